@@ -1,0 +1,102 @@
+//! Placing a whole vector of parameters in one span.
+
+use super::job::Axis;
+use crate::simd::{Scalar, Vector};
+
+/// A span's ends, each as the sum of two `T`s so that `f32` parameters meet unrounded knots.
+pub(super) struct Frame<V> {
+    pub span: usize,
+    start: [V; 2],
+    end: [V; 2],
+    inverse_length: V,
+    /// The least distances from each end that count as inside.
+    least: [V; 2],
+}
+
+/// Parameters' positions in a span, and the lanes for which they hold.
+#[derive(Clone, Copy)]
+pub(super) struct Local<V> {
+    pub inside: u32,
+    pub t: V,
+    pub s: V,
+}
+
+impl<V> Frame<V> {
+    #[inline(always)]
+    pub fn new<T: Scalar>(axis: &Axis<T>, span: usize) -> Self
+    where
+        V: Vector<T>,
+    {
+        let knots = axis.knots;
+        let (from, end) = knots.spans.ends(span);
+        let [start_high, end_high] = [T::narrow(from.start), T::narrow(end)];
+        let [start_low, end_low] =
+            [T::narrow(from.start - start_high.widen()), T::narrow(end - end_high.widen())];
+        // A lane that this test turns away is placed in scalar code, so it may err on that side.
+        let open = [axis.rule.left && span > 0, !axis.rule.left && span + 1 < knots.spans.count()];
+        let least = open.map(|open| match knots.suits::<T>() {
+            true => T::narrow(if open { T::SMALLEST_NORMAL } else { 0.0 }),
+            false => T::narrow(f64::NAN),
+        });
+        Self {
+            span,
+            start: [V::splat(start_high), V::splat(start_low)],
+            end: [V::splat(end_high), V::splat(end_low)],
+            inverse_length: V::splat(T::narrow(from.inverse_length)),
+            least: [V::splat(least[0]), V::splat(least[1])],
+        }
+    }
+
+    #[inline(always)]
+    pub fn measure<T: Scalar>(&self, u: V) -> Local<V>
+    where
+        V: Vector<T>,
+    {
+        let (mut after, mut before) = (u - self.start[0], self.end[0] - u);
+        if T::SINGLE {
+            (after, before) = (after - self.start[1], before + self.end[1]);
+        }
+        let inside = after.at_least(self.least[0]) & before.at_least(self.least[1]);
+        let (t, s, one) =
+            (after * self.inverse_length, before * self.inverse_length, V::splat(T::narrow(1.0)));
+        Local { inside, t: s.if_at_least(t, t, one - s), s: s.if_at_least(t, one - t, s) }
+    }
+}
+
+impl<T: Scalar> Axis<'_, T> {
+    /// The span of one parameter.
+    #[inline(always)]
+    pub fn span(&self, index: usize) -> usize {
+        let u = self.parameters[index].widen();
+        if self.knots.contains(u) {
+            self.knots.span_of(u, self.rule.left)
+        } else {
+            self.place(index).span
+        }
+    }
+
+    /// `count` parameters from `index` on.
+    #[inline(always)]
+    pub fn load<V: Vector<T>>(&self, index: usize, count: usize) -> V {
+        let parameters = &self.parameters[index..index + count];
+        if count == V::LANES { V::load(parameters) } else { V::load_partial(parameters) }
+    }
+
+    /// One parameter that no frame accepts, such as a wrapped one, in every lane.
+    #[inline(always)]
+    pub fn alone<V: Vector<T>>(&self, index: usize, lane: usize) -> Local<V> {
+        let place = self.place(index);
+        Local {
+            inside: 1 << lane,
+            t: V::splat(T::narrow(place.t)),
+            s: V::splat(T::narrow(place.s)),
+        }
+    }
+
+    /// A bound on how much a first derivative on the span magnifies a control point's error.
+    #[inline(always)]
+    pub fn gain(&self, span: usize) -> T {
+        let degree = self.knots.degree;
+        T::narrow(degree as f64 / self.knots.window(span, degree).unit())
+    }
+}

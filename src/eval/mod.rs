@@ -1,0 +1,42 @@
+//! Evaluation: batches on the vector kernels, single points on handles, and conversions.
+
+mod banded;
+mod basis;
+mod batch;
+mod convert;
+mod curve;
+mod emit;
+mod fields;
+mod fold;
+mod frame;
+mod jet;
+mod job;
+mod limit;
+mod model;
+mod net;
+mod options;
+mod output;
+mod pass;
+mod plan;
+mod points;
+mod real;
+mod scattered;
+mod schedule;
+mod surface;
+mod survey;
+mod tile;
+
+pub(crate) use batch::{Batch, Sampling};
+pub(crate) use convert::{for_each_bezier, narrow_into};
+pub use curve::Curve;
+pub(crate) use curve::CurveData;
+pub(crate) use model::{Bounds, Model, Pieces};
+pub use options::Options;
+pub use output::{Output, Quantity};
+pub(crate) use output::{Outputs, extent};
+pub use plan::Plan;
+pub use points::Points;
+pub use real::Real;
+pub use surface::Surface;
+pub(crate) use surface::SurfaceData;
+pub(crate) use survey::exact_origin;

@@ -1,0 +1,245 @@
+//! Basis values for a tile of parameters, in the form that the banded route streams rows past.
+//!
+//! A *block* is one vector of consecutive parameters with a window of control points that covers
+//! all their spans; a lane's values are zero outside its own span's functions. So no lane is
+//! wasted where a span ends, and parameters need not be sorted.
+
+use super::frame::Frame;
+use super::job::Axis;
+use super::pass::{ORDERS, bits};
+use super::scattered::BernsteinScratch;
+use crate::simd::{Isa, MAX_LANES, Scalar, Scratch, Vector, low_bits};
+use crate::table::{Layer, LayerView, bernstein};
+use std::ops::Range;
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Block<T> {
+    /// Its first parameter, and how many it has.
+    pub index: usize,
+    pub count: u16,
+    /// Its window, among the tile's columns.
+    pub offset: u16,
+    pub width: u16,
+    /// Where its values start: `width` vectors for each order.
+    pub basis: u16,
+    pub gain: T,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Tile<'a, T> {
+    pub blocks: &'a [Block<T>],
+    /// The basis functions whose control points the blocks read.
+    pub columns: &'a [u32],
+    pub basis: &'a [T],
+    /// A bit for each order that the blocks hold.
+    pub orders: u32,
+}
+
+/// Half of a small L1 cache, in doubles: enough for one block at the highest degree.
+const BASIS_ROOM: usize = 2304;
+const MOST_BLOCKS: usize = 64;
+pub(super) const MOST_COLUMNS: usize = 128;
+
+pub(super) struct Tiler<'a, T> {
+    axis: &'a Axis<'a, T>,
+    layers: [&'a Layer; ORDERS],
+    orders: u32,
+    most_columns: usize,
+    with_gains: bool,
+    blocks: Scratch<Block<T>, MOST_BLOCKS>,
+    columns: Scratch<u32, MOST_COLUMNS>,
+    basis: Scratch<f64, BASIS_ROOM>,
+}
+
+/// The lanes of one block, sorted by span.
+struct Lanes<V> {
+    t: V,
+    s: V,
+    count: usize,
+    /// A span and the lanes in it.
+    pieces: [(u32, u32); MAX_LANES],
+    piece_count: usize,
+    functions: Range<usize>,
+}
+
+impl<'a, T: Scalar> Tiler<'a, T> {
+    #[inline(always)]
+    pub fn new(
+        axis: &'a Axis<'a, T>,
+        layers: [&'a Layer; ORDERS],
+        orders: u32,
+        most_columns: usize,
+        with_gains: bool,
+    ) -> Self {
+        let (blocks, columns, basis) = (Scratch::new(), Scratch::new(), Scratch::new());
+        Self { axis, layers, orders, most_columns, with_gains, blocks, columns, basis }
+    }
+
+    /// A tile for as many of the parameters as fit, which it takes off the range.
+    #[inline(always)]
+    pub fn next<S: Isa>(&mut self, parameters: &mut Range<usize>) -> Tile<'_, T> {
+        S::enter(
+            #[inline(always)]
+            || self.build::<T::Wide<S>>(parameters),
+        )
+    }
+
+    #[inline(always)]
+    fn build<V: Vector<T>>(&mut self, parameters: &mut Range<usize>) -> Tile<'_, T> {
+        let (axis, terms) = (self.axis, self.axis.knots.degree + 1);
+        let per_function = self.orders.count_ones() as usize * V::LANES;
+        let room = BASIS_ROOM * size_of::<f64>() / size_of::<T>();
+        // A window wider than this would cost more than giving each lane a block of its own.
+        let widest = (terms * V::LANES)
+            .min(self.most_columns)
+            .min(room / per_function)
+            .min(axis.knots.function_count());
+        let vectors = parameters.len().div_ceil(V::LANES);
+        let blocks = self.blocks.first(MOST_BLOCKS.min(2 * vectors));
+        let basis = self
+            .basis
+            .scalars::<T>(room.min(per_function * (widest + (vectors - 1) * (terms + 1))));
+        let columns = self.columns.first(self.most_columns);
+        let mut scratch = BernsteinScratch::new();
+        let scratch = scratch.scalars::<T>(terms * V::LANES);
+
+        let (mut block_count, mut column_count, mut used) = (0, 0, 0);
+        // The last of the runs of consecutive functions that make up `columns`.
+        let mut run = 0..0;
+        let mut frame = Frame::<V>::new(axis, axis.span(parameters.start));
+        while parameters.start < parameters.end && block_count < blocks.len() {
+            let lanes = sort_lanes(axis, &mut frame, parameters, widest);
+            let (functions, width) = (lanes.functions.clone(), lanes.functions.len());
+            if !(run.start..=run.end).contains(&functions.start) {
+                run = functions.start..functions.start;
+            }
+            let added = run.end..functions.end.max(run.end);
+            if column_count + added.len() > columns.len()
+                || used + width * per_function > basis.len()
+            {
+                break;
+            }
+            for function in added.clone() {
+                columns[column_count] = function as u32;
+                column_count += 1;
+            }
+            run.end = added.end;
+            let pieces = &lanes.pieces[..lanes.piece_count];
+            let mut gain = T::default();
+            for &(span, _) in if self.with_gains { pieces } else { &[] } {
+                let own = axis.gain(span as usize);
+                gain = if own > gain { own } else { gain };
+            }
+            blocks[block_count] = Block {
+                index: parameters.start,
+                count: lanes.count as u16,
+                offset: (column_count - (run.end - functions.start)) as u16,
+                width: width as u16,
+                basis: used as u16,
+                gain,
+            };
+            for order in bits(self.orders) {
+                let (layer, rows) =
+                    (self.layers[order].view::<T>(), &mut basis[used..used + width * V::LANES]);
+                bernstein(layer.terms, lanes.t, lanes.s, scratch);
+                fill_rows(axis, &layer, &lanes, &scratch[..layer.terms * V::LANES], rows);
+                used += width * V::LANES;
+            }
+            block_count += 1;
+            parameters.start += lanes.count;
+        }
+        Tile {
+            blocks: &blocks[..block_count],
+            columns: &columns[..column_count],
+            basis: &basis[..used],
+            orders: self.orders,
+        }
+    }
+}
+
+/// Takes as many of the next parameters as fit one vector and a window of `widest` functions.
+#[inline(always)]
+fn sort_lanes<T: Scalar, V: Vector<T>>(
+    axis: &Axis<T>,
+    frame: &mut Frame<V>,
+    parameters: &Range<usize>,
+    widest: usize,
+) -> Lanes<V> {
+    let (at, count) = (parameters.start, V::LANES.min(parameters.len()));
+    let u = axis.load::<V>(at, count);
+    let functions = Range { start: usize::MAX, end: 0 };
+    let mut lanes = Lanes {
+        t: V::zero(),
+        s: V::zero(),
+        count,
+        pieces: [(0, 0); MAX_LANES],
+        piece_count: 0,
+        functions,
+    };
+    let (mut pending, mut local) = (low_bits(count), frame.measure(u));
+    while pending != 0 {
+        let lane = pending.trailing_zeros() as usize;
+        if local.inside >> lane & 1 == 0 {
+            *frame = Frame::new(axis, axis.span(at + lane));
+            local = frame.measure(u);
+            if local.inside >> lane & 1 == 0 {
+                local = axis.alone(at + lane, lane);
+            }
+        }
+        let first = axis.knots.spans.first(frame.span);
+        let functions = lanes.functions.start.min(first)
+            ..lanes.functions.end.max(first + axis.knots.degree + 1);
+        if functions.len() > widest {
+            lanes.count = lane;
+            break;
+        }
+        let taken = local.inside & pending;
+        match &mut lanes.pieces[..lanes.piece_count] {
+            [.., (span, mask)] if *span as usize == frame.span => *mask |= taken,
+            _ => {
+                lanes.pieces[lanes.piece_count] = (frame.span as u32, taken);
+                lanes.piece_count += 1;
+            }
+        }
+        (lanes.t, lanes.s) =
+            (V::select(taken, local.t, lanes.t), V::select(taken, local.s, lanes.s));
+        (lanes.functions, pending) = (functions, pending & !taken);
+    }
+    lanes
+}
+
+/// One vector for each function of the block's window.
+#[inline(always)]
+fn fill_rows<T: Scalar, V: Vector<T>>(
+    axis: &Axis<T>,
+    layer: &LayerView<T>,
+    lanes: &Lanes<V>,
+    bernstein: &[T],
+    rows: &mut [T],
+) {
+    let is_mixed = lanes.piece_count > 1;
+    if is_mixed || layer.terms == 0 {
+        rows.fill(T::default());
+    }
+    for &(span, mask) in &lanes.pieces[..lanes.piece_count] {
+        let (columns, first) = (layer.span(span as usize), axis.knots.spans.first(span as usize));
+        let rows =
+            &mut rows[(first - lanes.functions.start) * V::LANES..][..layer.functions * V::LANES];
+        for (group, rows) in rows.chunks_mut(4 * V::LANES).enumerate() {
+            let mut sums = [V::zero(); 4];
+            for (k, polynomial) in bernstein.chunks_exact(V::LANES).enumerate() {
+                let (polynomial, coefficients) =
+                    (V::load(polynomial), &columns[k * layer.functions + 4 * group..][..4]);
+                for i in 0..4 {
+                    sums[i] = polynomial.mul_add(V::splat(coefficients[i]), sums[i]);
+                }
+            }
+            for i in 0..4 {
+                if let Some(row) = rows.get_mut(i * V::LANES..(i + 1) * V::LANES) {
+                    (if is_mixed { V::select(mask, sums[i], V::load(row)) } else { sums[i] })
+                        .write(row);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,143 @@
+//! Per-call options, and the host's job system.
+
+use super::arrays::{input, non_null};
+use crate::error::{Cause, Result};
+use crate::{JobSystem, Options, Outside, Side};
+use libc::c_void;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::atomic::{AtomicBool, Ordering};
+
+/// Outside the domain: wrap if the knots are periodic, and refuse otherwise.
+pub const BBS_OUTSIDE_DEFAULT: u32 = 0;
+/// Outside the domain: fail with BBS_ERROR_DOMAIN.
+pub const BBS_OUTSIDE_REFUSE: u32 = 1;
+/// Outside the domain: use its nearer end.
+pub const BBS_OUTSIDE_CLAMP: u32 = 2;
+/// Outside the domain: continue the polynomial of the nearer end's span.
+pub const BBS_OUTSIDE_EXTRAPOLATE: u32 = 3;
+/// Outside the domain: shift by whole lengths of it.
+pub const BBS_OUTSIDE_WRAP: u32 = 4;
+/// At a knot, the span that starts there answers; at the domain's end, the last span does.
+pub const BBS_SIDE_RIGHT: u32 = 0;
+/// At a knot, the span that ends there answers; at the domain's start, the first span does.
+pub const BBS_SIDE_LEFT: u32 = 1;
+
+/// One job of a parallel call.
+pub type bbs_task = Option<unsafe extern "C" fn(task_context: *mut c_void, index: usize)>;
+
+/// The host's job system. It calls `task(task_context, i)` for each i below `count`, on any
+/// threads, and returns once all of those calls have.
+pub type bbs_parallel_for = Option<
+    unsafe extern "C" fn(
+        context: *mut c_void,
+        count: usize,
+        task: bbs_task,
+        task_context: *mut c_void,
+    ),
+>;
+
+/// Per-call settings. Start from BBS_OPTIONS_INIT; later versions may add fields at the end.
+///
+/// A parameter within 4 ulps of the domain's magnitude, in the call's precision, beyond an end
+/// always counts as that end. NaN and infinite parameters are always refused.
+#[repr(C)]
+pub struct bbs_options {
+    /// sizeof(bbs_options).
+    pub size: u32,
+    /// A BBS_OUTSIDE_ value, for a curve's parameter or a surface's u.
+    pub outside_u: u32,
+    /// A BBS_OUTSIDE_ value, for a surface's v.
+    pub outside_v: u32,
+    /// A BBS_SIDE_ value, for a curve's parameter or a surface's u.
+    pub side_u: u32,
+    /// A BBS_SIDE_ value, for a surface's v.
+    pub side_v: u32,
+    /// The most threads that a large bbs_eval_* batch may use; the results have the same bits for
+    /// any number. 0 means 8 with `parallel_for` and 1 without. More than 1 needs `parallel_for`,
+    /// or a library built with the `threads` feature.
+    pub threads: u32,
+    /// The host's job system, or NULL.
+    pub parallel_for: bbs_parallel_for,
+    /// Passed to `parallel_for`.
+    pub context: *mut c_void,
+}
+
+impl JobSystem for bbs_options {
+    fn parallel_for(&self, count: usize, task: &(dyn Fn(usize) + Sync)) {
+        struct Work<'a>(&'a (dyn Fn(usize) + Sync), AtomicBool);
+
+        unsafe extern "C" fn run(work: *mut c_void, index: usize) {
+            // SAFETY: the host passes back the `Work` below, and only until it returns.
+            let Work(task, panicked) = unsafe { &*work.cast::<Work>() };
+            // A panic must not unwind through the host's frames.
+            if catch_unwind(AssertUnwindSafe(|| task(index))).is_err() {
+                panicked.store(true, Ordering::Relaxed);
+            }
+        }
+
+        let work = Work(task, AtomicBool::new(false));
+        if let Some(parallel_for) = self.parallel_for {
+            // SAFETY: the contract of `bbs_parallel_for`.
+            unsafe {
+                parallel_for(self.context, count, Some(run), (&raw const work).cast_mut().cast())
+            };
+        }
+        if work.1.into_inner() {
+            resume_unwind(Box::new(()));
+        }
+    }
+}
+
+#[inline(always)]
+fn outside(name: &'static str, value: u32) -> Result<Outside> {
+    match value {
+        BBS_OUTSIDE_DEFAULT => Ok(Outside::Default),
+        BBS_OUTSIDE_REFUSE => Ok(Outside::Refuse),
+        BBS_OUTSIDE_CLAMP => Ok(Outside::Clamp),
+        BBS_OUTSIDE_EXTRAPOLATE => Ok(Outside::Extrapolate),
+        BBS_OUTSIDE_WRAP => Ok(Outside::Wrap),
+        _ => Cause::Unknown { name, value: value.into() }.fail(),
+    }
+}
+
+#[inline(always)]
+fn side(name: &'static str, value: u32) -> Result<Side> {
+    match value {
+        BBS_SIDE_RIGHT => Ok(Side::Right),
+        BBS_SIDE_LEFT => Ok(Side::Left),
+        _ => Cause::Unknown { name, value: value.into() }.fail(),
+    }
+}
+
+#[inline(always)]
+pub(super) unsafe fn read<'a>(options: *const bbs_options) -> Result<Options<'a>> {
+    // SAFETY: the same contract.
+    if options.is_null() { Ok(Options::new()) } else { unsafe { read_given(options) } }
+}
+
+#[inline]
+unsafe fn read_given<'a>(options: *const bbs_options) -> Result<Options<'a>> {
+    const KNOWN: usize = size_of::<bbs_options>();
+    const LARGEST: usize = 1024;
+    let pointer = non_null("options", options)?;
+    // SAFETY: every version of the struct starts with its size.
+    let size = unsafe { pointer.cast::<u32>().read() } as usize;
+    if !(KNOWN..=LARGEST).contains(&size) {
+        return Cause::OptionsSize(size).fail();
+    }
+    // SAFETY: the struct has `size` bytes, which cover this version's fields.
+    let (given, newer) =
+        unsafe { (pointer.as_ref(), input("options", options.add(1).cast::<u8>(), size - KNOWN)?) };
+    if newer.iter().any(|&byte| byte != 0) {
+        return Cause::Unsupported("options sets a field from a newer version of the library")
+            .fail();
+    }
+    let options = Options::new()
+        .outside_uv(
+            outside("options.outside_u", given.outside_u)?,
+            outside("options.outside_v", given.outside_v)?,
+        )
+        .side_uv(side("options.side_u", given.side_u)?, side("options.side_v", given.side_v)?)
+        .threads(given.threads as usize);
+    Ok(if given.parallel_for.is_some() { options.jobs(given) } else { options })
+}

@@ -1,0 +1,110 @@
+//! Status codes, the last error's text, and the guard round every call.
+
+use crate::error::{Cause, Error, ErrorKind, Result};
+use libc::c_char;
+use std::cell::Cell;
+use std::io::Write;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+/// BBS_OK, or one of the BBS_ERROR_ codes. Later versions may add codes.
+pub type bbs_status = i32;
+
+/// Success.
+pub const BBS_OK: bbs_status = 0;
+/// A pointer is NULL or misaligned.
+pub const BBS_ERROR_POINTER: bbs_status = 1;
+/// An option or a flag is unknown, or does not apply to the call.
+pub const BBS_ERROR_OPTION: bbs_status = 2;
+/// One of the BBS_MAX_ limits is exceeded.
+pub const BBS_ERROR_LIMIT: bbs_status = 3;
+/// The knots are not a valid knot vector.
+pub const BBS_ERROR_KNOTS: bbs_status = 4;
+/// A parameter is outside the domain, or is not finite.
+pub const BBS_ERROR_DOMAIN: bbs_status = 5;
+/// Counts, dimensions or strides do not fit the call.
+pub const BBS_ERROR_SHAPE: bbs_status = 6;
+/// An output array is too short.
+pub const BBS_ERROR_BUFFER: bbs_status = 7;
+/// A weight is not positive and finite.
+pub const BBS_ERROR_WEIGHT: bbs_status = 8;
+/// A coordinate is NaN or infinite.
+pub const BBS_ERROR_NOT_FINITE: bbs_status = 9;
+/// A span or function index is out of range.
+pub const BBS_ERROR_INDEX: bbs_status = 10;
+/// An output shares memory with an input or another output.
+pub const BBS_ERROR_OVERLAP: bbs_status = 11;
+/// A size does not fit the address space.
+pub const BBS_ERROR_OVERFLOW: bbs_status = 12;
+/// An allocation failed.
+pub const BBS_ERROR_MEMORY: bbs_status = 13;
+/// This spline, build or processor cannot do what was asked.
+pub const BBS_ERROR_UNSUPPORTED: bbs_status = 14;
+/// A tolerance is not positive and finite, or is too small to be met.
+pub const BBS_ERROR_TOLERANCE: bbs_status = 15;
+/// The chosen method lost too many digits.
+pub const BBS_ERROR_INACCURATE: bbs_status = 16;
+/// A bug in the library. It is the one failure after which outputs may have been written.
+pub const BBS_ERROR_INTERNAL: bbs_status = 17;
+
+const MESSAGE_BYTES: usize = 256;
+
+thread_local! {
+    // A fixed array needs neither the heap nor a destructor.
+    static MESSAGE: Cell<[u8; MESSAGE_BYTES]> = const { Cell::new([0; MESSAGE_BYTES]) };
+}
+
+/// This thread's last failure, in words; empty before the first, and never NULL. The text is
+/// valid until the thread's next failure, or its end.
+#[unsafe(no_mangle)]
+pub extern "C" fn bbs_last_error() -> *const c_char {
+    MESSAGE.with(|message| message.as_ptr().cast_const().cast())
+}
+
+#[cold]
+#[inline(never)]
+fn report(error: &Error) -> bbs_status {
+    let mut text = [0; MESSAGE_BYTES];
+    // A message too long for the array is cut short, which leaves the final NUL in place.
+    let _ = write!(&mut text[..MESSAGE_BYTES - 1], "{error}");
+    MESSAGE.set(text);
+    match error.kind() {
+        ErrorKind::Pointer => BBS_ERROR_POINTER,
+        ErrorKind::Option => BBS_ERROR_OPTION,
+        ErrorKind::Limit => BBS_ERROR_LIMIT,
+        ErrorKind::Knots => BBS_ERROR_KNOTS,
+        ErrorKind::Domain => BBS_ERROR_DOMAIN,
+        ErrorKind::Shape => BBS_ERROR_SHAPE,
+        ErrorKind::Buffer => BBS_ERROR_BUFFER,
+        ErrorKind::Weight => BBS_ERROR_WEIGHT,
+        ErrorKind::NotFinite => BBS_ERROR_NOT_FINITE,
+        ErrorKind::Index => BBS_ERROR_INDEX,
+        ErrorKind::Overlap => BBS_ERROR_OVERLAP,
+        ErrorKind::Overflow => BBS_ERROR_OVERFLOW,
+        ErrorKind::Memory => BBS_ERROR_MEMORY,
+        ErrorKind::Unsupported => BBS_ERROR_UNSUPPORTED,
+        ErrorKind::Tolerance => BBS_ERROR_TOLERANCE,
+        ErrorKind::Inaccurate => BBS_ERROR_INACCURATE,
+        ErrorKind::Internal => BBS_ERROR_INTERNAL,
+    }
+}
+
+/// Turns an error, or a panic, into a status.
+#[inline(always)]
+pub(super) fn guard(body: impl FnOnce() -> Result<()>) -> bbs_status {
+    let status = AssertUnwindSafe(
+        #[inline(always)]
+        || body().map_or_else(|error| report(&error), |()| BBS_OK),
+    );
+    catch_unwind(status).unwrap_or_else(|_| report(&Cause::Internal.error()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_panic_becomes_a_status() {
+        assert_eq!(guard(|| panic!("a bug")), BBS_ERROR_INTERNAL);
+        assert!(MESSAGE.get().starts_with(b"internal error"));
+    }
+}

@@ -1,0 +1,201 @@
+//! Tessellating a curve. A chord is accepted when the control polygon of its piece is close to it,
+//! which proves that the curve is.
+
+use super::check_tolerance;
+use super::patch::{Outline, WHOLE, restrict_curve};
+use super::space::{Quad, dot, project, times, weight};
+use crate::error::{Cause, Result};
+use crate::eval::{Curve, CurveData, Pieces, Real};
+use crate::host::Buffer;
+use crate::knots::KnotData;
+use crate::limits::{MAX_TERMS, MAX_VERTICES};
+use crate::simd::{Scalar, Scratch};
+
+/// A tessellated curve.
+pub struct Polyline<T> {
+    points: Buffer<T>,
+    parameters: Buffer<T>,
+}
+
+impl<T> Polyline<T> {
+    /// The vertices in order, packed.
+    pub fn points(&self) -> &[T] {
+        &self.points
+    }
+
+    /// Each vertex's parameter. Where the curve jumps, two vertices have the same one.
+    pub fn parameters(&self) -> &[T] {
+        &self.parameters
+    }
+}
+
+impl<T> std::fmt::Debug for Polyline<T> {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.debug_struct("Polyline").field("vertices", &self.parameters.len()).finish()
+    }
+}
+
+struct Tracer<'a, T> {
+    pieces: &'a Pieces,
+    knots: &'a KnotData,
+    dim: usize,
+    asked: f64,
+    /// In the pieces' space, less what rounding takes.
+    tolerance: f64,
+    /// The most that the inner Bernstein polynomials add up to.
+    inner_share: f64,
+    part: &'a mut [Quad],
+    polyline: Polyline<T>,
+}
+
+impl<T: Scalar> Tracer<'_, T> {
+    fn too_many<R>(&self) -> Result<R> {
+        Cause::ToleranceLimit { value: self.asked, limit: MAX_VERTICES, what: "vertices" }.fail()
+    }
+
+    fn add(&mut self, span: usize, t: f64, point: Quad) -> Result<()> {
+        if self.polyline.parameters.len() == MAX_VERTICES {
+            return self.too_many();
+        }
+        let point = self.pieces.to_world(project(point));
+        self.polyline.points.extend(point.0[..self.dim].iter().map(|&value| T::narrow(value)))?;
+        self.polyline.parameters.push(T::narrow(self.knots.parameter(span, t)))
+    }
+
+    /// Leaves the interval's piece in `part`, and returns a bound on its distance from its chord.
+    fn deviation(&mut self, span: usize, interval: [f64; 2]) -> f64 {
+        restrict_curve(self.pieces.patch(span), interval, self.part);
+        let [first, inner @ .., last] = &*self.part else {
+            return 0.0;
+        };
+        let (start, chord) = (project(*first), project(*last) - project(*first));
+        let inverse = 1.0 / dot(chord, chord).max(f64::MIN_POSITIVE);
+        let square = |&point: &Quad| {
+            let offset = project(point) - start;
+            let away = offset - times(chord, (dot(offset, chord) * inverse).clamp(0.0, 1.0));
+            dot(away, away)
+        };
+        // The inner points' share of any point of the piece, which their weights can raise.
+        let heavy = self.inner_share * inner.iter().map(|&point| weight(point)).fold(0.0, f64::max);
+        let share = heavy / (heavy + (1.0 - self.inner_share) * weight(*first).min(weight(*last)));
+        share * inner.iter().map(square).fold(0.0, f64::max).sqrt()
+    }
+
+    /// Refuses at once a tolerance that is sure to need too many vertices.
+    fn check_size(&mut self) -> Result<()> {
+        const PARTS: usize = 8;
+        let (spans, terms) = (self.pieces.spans[1], self.pieces.terms[1]);
+        if (spans * terms) as f64 * (4.0 / self.tolerance).sqrt() < MAX_VERTICES as f64 {
+            return Ok(());
+        }
+        let mut estimate = 0.0;
+        for part in 0..spans * PARTS {
+            let interval = [part % PARTS, part % PARTS + 1].map(|end| end as f64 / PARTS as f64);
+            estimate += (self.deviation(part / PARTS, interval) / self.tolerance).sqrt();
+        }
+        if estimate > 0.9 * MAX_VERTICES as f64 { self.too_many() } else { Ok(()) }
+    }
+
+    /// Adds vertices after `from` up to `to`. Deviation grows as the square of a step, which
+    /// predicts the next step from the last.
+    fn march(&mut self, span: usize, [mut from, to]: [f64; 2]) -> Result<()> {
+        let mut step = to - from;
+        while from < to {
+            let steps = ((to - from) / step).ceil();
+            let end =
+                if steps <= 1.0 { to } else { (from + (to - from) / steps).max(from.next_up()) };
+            let deviation = self.deviation(span, [from, end]);
+            step = (end - from) * (0.96 * (self.tolerance / deviation).sqrt()).min(4.0);
+            if deviation <= self.tolerance {
+                self.add(span, end, self.part[self.part.len() - 1])?;
+                from = end;
+            } else if end == from.next_up() {
+                return Cause::Tolerance {
+                    value: self.asked,
+                    reason: "is finer than the curve's parameter resolves",
+                }
+                .fail();
+            } else {
+                step = step.min(0.9 * (end - from));
+            }
+        }
+        Ok(())
+    }
+
+    /// Marches from `*done` to each cusp in the interval, so that those corners are vertices too.
+    fn march_to_cusps(
+        &mut self,
+        span: usize,
+        [from, to]: [f64; 2],
+        noise: f64,
+        done: &mut f64,
+    ) -> Result<()> {
+        // Cutting off centre keeps the usual cusps, at simple fractions, inside a part.
+        const CUT: f64 = 0.487_139_2;
+        restrict_curve(self.pieces.patch(span), [from, to], self.part);
+        if Outline::of(self.part, noise).advances {
+            return Ok(());
+        }
+        if to - from > 1e-5 {
+            let cut = from + CUT * (to - from);
+            self.march_to_cusps(span, [from, cut], noise, done)?;
+            return self.march_to_cusps(span, [cut, to], noise, done);
+        }
+        // On so short a part the velocity is linear; the cusp is where it is least.
+        let leg = |index: usize| project(self.part[index + 1]) - project(self.part[index]);
+        let (first, change) = (leg(0), leg(self.part.len() - 2) - leg(0));
+        let cusp = from - (to - from) * dot(first, change) / dot(change, change);
+        if cusp > from.max(*done) && cusp < to {
+            self.march(span, [*done, cusp])?;
+            *done = cusp;
+        }
+        Ok(())
+    }
+}
+
+impl CurveData {
+    pub fn tessellate<T: Scalar>(&self, tolerance: f64) -> Result<Polyline<T>> {
+        let (model, pieces, knots) =
+            (&self.model, self.model.pieces()?, self.model.along.0.knots());
+        let noise = pieces.noise(&[pieces.tree[0].low, pieces.tree[0].high]);
+        let rounding = noise * pieces.scale + T::EPSILON * model.magnitude;
+        check_tolerance(tolerance, 2.0 * rounding)?;
+        let mut scratch = Scratch::<Quad, MAX_TERMS>::new();
+        let mut tracer = Tracer {
+            pieces,
+            knots,
+            dim: model.dim,
+            asked: tolerance,
+            tolerance: ((tolerance - rounding) / pieces.scale).min(f64::MAX),
+            inner_share: 1.0 - 0.5f64.powi(knots.degree.max(1) as i32 - 1),
+            part: scratch.first(knots.degree + 1),
+            polyline: Polyline {
+                points: Buffer::with_capacity(64 * model.dim)?,
+                parameters: Buffer::with_capacity(64)?,
+            },
+        };
+        tracer.check_size()?;
+        for span in 0..pieces.spans[1] {
+            let start = pieces.patch(span)[0];
+            let jumps = |before: usize| {
+                knots.may_jump_after(before)
+                    && project(pieces.patch(before)[knots.degree]) != project(start)
+            };
+            if span == 0 || jumps(span - 1) {
+                tracer.add(span, 0.0, start)?;
+            }
+            let mut done = 0.0;
+            tracer.march_to_cusps(span, WHOLE, noise, &mut done)?;
+            tracer.march(span, [done, 1.0])?;
+        }
+        Ok(tracer.polyline)
+    }
+}
+
+impl Curve {
+    /// A polyline such that it and the curve are each within `tolerance` of the other. Its
+    /// vertices are on the curve, and include every knot and every cusp.
+    pub fn tessellate<T: Real>(&self, tolerance: f64) -> Result<Polyline<T>> {
+        self.0.tessellate(tolerance)
+    }
+}

@@ -1,0 +1,140 @@
+//! A growable array. Unlike `Vec` it honours the host's allocator and never aborts.
+
+use super::allocator::{Allocation, check_handle_bytes};
+use crate::error::{Cause, Result};
+use std::alloc::Layout;
+use std::marker::PhantomData;
+use std::ops::{Deref, DerefMut};
+
+pub(crate) type Buffer<T> = Array<T, 1>;
+/// A buffer whose vectors never straddle cache lines.
+pub(crate) type AlignedBuffer<T> = Array<T, 64>;
+
+pub(crate) struct Array<T, const ALIGN: usize> {
+    memory: Allocation,
+    len: usize,
+    capacity: usize,
+    owns: PhantomData<T>,
+}
+
+// SAFETY: a buffer owns its items, and its allocator works from any thread.
+unsafe impl<T: Send, const ALIGN: usize> Send for Array<T, ALIGN> {}
+// SAFETY: a shared buffer only hands out shared items.
+unsafe impl<T: Sync, const ALIGN: usize> Sync for Array<T, ALIGN> {}
+
+impl<T, const ALIGN: usize> Array<T, ALIGN> {
+    pub fn new() -> Self {
+        Self { memory: Allocation::empty::<T>(), len: 0, capacity: 0, owns: PhantomData }
+    }
+
+    #[inline]
+    pub fn with_capacity(capacity: usize) -> Result<Self> {
+        if capacity == 0 {
+            return Ok(Self::new());
+        }
+        let bytes = (capacity as u64).saturating_mul(size_of::<T>() as u64);
+        check_handle_bytes("the handle's size in bytes", bytes)?;
+        let layout = Layout::array::<T>(capacity).and_then(|layout| layout.align_to(ALIGN));
+        let layout = layout.map_err(|_| Cause::Overflow("the handle").error())?;
+        Ok(Self { memory: Allocation::new(layout)?, len: 0, capacity, owns: PhantomData })
+    }
+
+    #[inline]
+    pub fn collect(items: impl ExactSizeIterator<Item = T>) -> Result<Self> {
+        let mut buffer = Self::with_capacity(items.len())?;
+        buffer.extend(items)?;
+        Ok(buffer)
+    }
+
+    #[inline]
+    pub fn filled(len: usize, value: T) -> Result<Self>
+    where
+        T: Copy,
+    {
+        Self::collect((0..len).map(|_| value))
+    }
+
+    fn start(&self) -> *mut T {
+        self.memory.address.as_ptr().cast()
+    }
+
+    #[cold]
+    fn grow(&mut self, extra: usize) -> Result<()> {
+        let capacity = self.len.saturating_add(extra).max(self.capacity * 2).max(16);
+        let mut larger = Self::with_capacity(capacity)?;
+        // SAFETY: the blocks are distinct and hold `len` items; ownership moves with the length.
+        unsafe { std::ptr::copy_nonoverlapping(self.start(), larger.start(), self.len) };
+        larger.len = std::mem::take(&mut self.len);
+        *self = larger;
+        Ok(())
+    }
+
+    #[inline]
+    pub fn extend(&mut self, items: impl ExactSizeIterator<Item = T>) -> Result<()> {
+        let count = items.len();
+        if count > self.capacity - self.len {
+            self.grow(count)?;
+        }
+        let (start, mut len) = (self.start(), self.len);
+        for (_, item) in (0..count).zip(items) {
+            // SAFETY: there is room for `count` more items, and at most that many are written.
+            unsafe { start.add(len).write(item) };
+            len += 1;
+        }
+        self.len = len;
+        Ok(())
+    }
+
+    #[inline]
+    pub fn push(&mut self, item: T) -> Result<()> {
+        self.extend(std::iter::once(item))
+    }
+
+    /// Shortens the array; the items are `Copy`, so none needs dropping.
+    #[inline]
+    pub fn truncate(&mut self, len: usize)
+    where
+        T: Copy,
+    {
+        self.len = self.len.min(len);
+    }
+
+    #[inline]
+    pub fn pop(&mut self) -> Option<T>
+    where
+        T: Copy,
+    {
+        let last = *self.last()?;
+        self.len -= 1;
+        Some(last)
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.capacity * size_of::<T>()
+    }
+}
+
+impl<T, const ALIGN: usize> Deref for Array<T, ALIGN> {
+    type Target = [T];
+
+    #[inline(always)]
+    fn deref(&self) -> &[T] {
+        // SAFETY: the first `len` items are initialised, and the address is aligned.
+        unsafe { std::slice::from_raw_parts(self.start(), self.len) }
+    }
+}
+
+impl<T, const ALIGN: usize> DerefMut for Array<T, ALIGN> {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [T] {
+        // SAFETY: as for `deref`, and `self` is borrowed exclusively.
+        unsafe { std::slice::from_raw_parts_mut(self.start(), self.len) }
+    }
+}
+
+impl<T, const ALIGN: usize> Drop for Array<T, ALIGN> {
+    fn drop(&mut self) {
+        // SAFETY: the items are initialised and never used again.
+        unsafe { std::ptr::drop_in_place::<[T]>(&mut **self) };
+    }
+}

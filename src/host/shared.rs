@@ -1,0 +1,85 @@
+//! A reference-counted value. Unlike `Arc` it honours the host's allocator and never aborts.
+
+use super::allocator::Allocation;
+use crate::error::Result;
+use std::alloc::Layout;
+use std::ops::Deref;
+use std::ptr::NonNull;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+/// The value comes first so that a pointer to it is also a pointer to its box.
+#[repr(C)]
+struct Counted<T> {
+    value: T,
+    owners: AtomicUsize,
+    memory: Allocation,
+}
+
+pub(crate) struct Shared<T>(NonNull<Counted<T>>);
+
+// SAFETY: as for `Arc`: any owner may read the value or be the one to drop it.
+unsafe impl<T: Send + Sync> Send for Shared<T> {}
+// SAFETY: as for `Send`.
+unsafe impl<T: Send + Sync> Sync for Shared<T> {}
+// The value is immutable once built, so a panic cannot leave it half changed.
+impl<T> std::panic::UnwindSafe for Shared<T> {}
+impl<T> std::panic::RefUnwindSafe for Shared<T> {}
+
+impl<T> Shared<T> {
+    #[inline]
+    pub fn new(value: T) -> Result<Self> {
+        let memory = Allocation::new(Layout::new::<Counted<T>>())?;
+        let address = memory.address.cast();
+        // SAFETY: the block is fresh and has the layout of `Counted<T>`.
+        unsafe { address.write(Counted { value, owners: AtomicUsize::new(1), memory }) };
+        Ok(Self(address))
+    }
+
+    pub fn as_raw(&self) -> *mut T {
+        self.0.as_ptr().cast()
+    }
+
+    pub fn into_raw(self) -> *mut T {
+        std::mem::ManuallyDrop::new(self).as_raw()
+    }
+
+    /// # Safety
+    /// `value` must come from `as_raw` or `into_raw`, and dropping the result gives up a share.
+    pub unsafe fn from_raw(value: NonNull<T>) -> Self {
+        Self(value.cast())
+    }
+
+    fn owners(&self) -> &AtomicUsize {
+        // SAFETY: the box lives while `self` holds a share.
+        unsafe { &self.0.as_ref().owners }
+    }
+}
+
+impl<T> Deref for Shared<T> {
+    type Target = T;
+
+    #[inline(always)]
+    fn deref(&self) -> &T {
+        // SAFETY: the box lives while `self` holds a share.
+        unsafe { &self.0.as_ref().value }
+    }
+}
+
+impl<T> Clone for Shared<T> {
+    fn clone(&self) -> Self {
+        // Only leaking billions of clones gets here; wrapping round would free a live value.
+        if self.owners().fetch_add(1, Ordering::Relaxed) > isize::MAX as usize {
+            std::process::abort();
+        }
+        Self(self.0)
+    }
+}
+
+impl<T> Drop for Shared<T> {
+    fn drop(&mut self) {
+        if self.owners().fetch_sub(1, Ordering::AcqRel) == 1 {
+            // SAFETY: this was the last share. The box moves out before its memory is released.
+            drop(unsafe { self.0.read() });
+        }
+    }
+}

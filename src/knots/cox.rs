@@ -1,0 +1,79 @@
+//! The de Boor-Cox recurrences on one span, in scalar code that no spacing of knots upsets.
+
+/// `(x - from) / (to - from)`, even where a difference overflows.
+#[inline]
+pub(crate) fn fraction(x: f64, from: f64, to: f64) -> f64 {
+    let (part, whole) = (x - from, to - from);
+    if part.is_finite() && whole.is_finite() {
+        part / whole
+    } else {
+        (0.5 * x - 0.5 * from) / (0.5 * to - 0.5 * from)
+    }
+}
+
+/// The `2 * degree + 2` knots round a span, which lies between the middle two.
+#[derive(Clone, Copy)]
+pub(crate) struct Window<'a>(pub &'a [f64]);
+
+impl Window<'_> {
+    #[inline(always)]
+    pub fn degree(self) -> usize {
+        self.0.len() / 2 - 1
+    }
+
+    /// The support of function `index` among those of degree `level - 1` on the span.
+    #[inline(always)]
+    fn support(self, level: usize, index: usize) -> (f64, f64) {
+        let end = self.degree() + 1 + index;
+        (self.0[end - level], self.0[end])
+    }
+
+    /// Turns the values of the functions of degree `level - 1` into those of degree `level`.
+    /// With different `x` at different levels, the result is their blossom.
+    #[inline]
+    pub fn raise(self, values: &mut [f64], level: usize, x: f64) {
+        let mut carried = 0.0;
+        for index in 0..level {
+            let (from, to) = self.support(level, index);
+            let value = values[index];
+            values[index] = carried + value * fraction(x, to, from);
+            carried = value * fraction(x, from, to);
+        }
+        values[level] = carried;
+    }
+
+    /// Turns values of the functions of degree `self.degree() - order` into the `self.degree()`
+    /// weights that, applied to the differences of neighbouring control points, give the derivative
+    /// of that order with respect to `u / unit`.
+    ///
+    /// Every denominator is the length of a support, never of the span alone, so a tiny span
+    /// magnifies no rounding error; and equal control points give exactly zero.
+    #[inline]
+    pub fn differentiate(self, values: &mut [f64], order: usize, unit: f64) {
+        let degree = self.degree();
+        for level in degree + 1 - order..=degree {
+            let mut carried = 0.0;
+            for index in 0..level {
+                let (from, to) = self.support(level, index);
+                let length = match (to - from).is_finite() {
+                    true => (to - from) / unit,
+                    false => to / unit - from / unit,
+                };
+                let scaled = values[index] * level as f64 / length;
+                values[index] = if level < degree { carried - scaled } else { scaled };
+                carried = scaled;
+            }
+            if level < degree {
+                values[level] = carried;
+            }
+        }
+    }
+
+    /// The shortest support in a first derivative: the natural unit of length for derivatives.
+    #[inline]
+    pub fn unit(self) -> f64 {
+        let level = self.degree().max(1);
+        let lengths = (0..level).map(|index| self.support(level, index)).map(|(a, b)| b - a);
+        lengths.fold(f64::MAX, |least, length| if length < least { length } else { least })
+    }
+}

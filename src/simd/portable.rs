@@ -1,0 +1,140 @@
+//! The baseline level: arrays of four, which the compiler maps to whatever the target has.
+
+use super::{Isa, Scalar, Vector};
+use std::array::from_fn;
+use std::cell::Cell;
+
+pub struct Baseline;
+
+impl Isa for Baseline {
+    type Wide32 = Four<f32>;
+    type Wide64 = Four<f64>;
+    type Quad32 = Four<f32>;
+    type Quad64 = Four<f64>;
+
+    #[inline(never)]
+    fn enter<R>(body: impl FnOnce() -> R) -> R {
+        body()
+    }
+}
+
+/// Four lanes. Scalar code also uses it for a point and its weight.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct Four<T>(pub [T; 4]);
+
+macro_rules! lanewise {
+    ($($operator:ident $method:ident),*) => {$(
+        impl<T: Scalar> std::ops::$operator for Four<T> {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                let (Self(a), Self(b)) = (self, other);
+                Self([a[0].$method(b[0]), a[1].$method(b[1]), a[2].$method(b[2]), a[3].$method(b[3])])
+            }
+        }
+    )*};
+}
+lanewise!(Add add, Sub sub, Mul mul, Div div);
+
+/// Copies as many lanes as fit, in moves of fixed sizes: a loop would become a call of `memcpy`.
+#[inline(always)]
+pub fn copy_partial<T: Copy, const N: usize>(lanes: &[T; N], to: &[Cell<T>]) {
+    let count = to.len().min(N);
+    let mut done = 0;
+    for size in [8, 4, 2, 1] {
+        if size <= N && count & size != 0 {
+            for (cell, &lane) in to[done..][..size].iter().zip(&lanes[done..][..size]) {
+                cell.set(lane);
+            }
+            done += size;
+        }
+    }
+}
+
+impl<T: Scalar> Vector<T> for Four<T> {
+    const LANES: usize = 4;
+
+    #[inline(always)]
+    fn zero() -> Self {
+        Self::default()
+    }
+
+    #[inline(always)]
+    fn splat(value: T) -> Self {
+        Self([value; 4])
+    }
+
+    #[inline(always)]
+    fn load(from: &[T]) -> Self {
+        let from = &from[..4];
+        Self([from[0], from[1], from[2], from[3]])
+    }
+
+    #[inline(always)]
+    fn load_partial(from: &[T]) -> Self {
+        let zero = T::default();
+        match *from {
+            [] => Self::zero(),
+            [x] => Self([x, zero, zero, zero]),
+            [x, y] => Self([x, y, zero, zero]),
+            [x, y, z] => Self([x, y, z, zero]),
+            [x, y, z, w, ..] => Self([x, y, z, w]),
+        }
+    }
+
+    #[inline(always)]
+    fn store(self, to: &[Cell<T>]) {
+        copy_partial(&self.0, &to[..4]);
+    }
+
+    #[inline(always)]
+    fn store_partial(self, to: &[Cell<T>]) {
+        copy_partial(&self.0, to);
+    }
+
+    #[inline(always)]
+    fn mul_add(self, factor: Self, addend: Self) -> Self {
+        self * factor + addend
+    }
+
+    #[inline(always)]
+    fn sqrt(self) -> Self {
+        Self(self.0.map(T::root))
+    }
+
+    #[inline(always)]
+    fn min(self, other: Self) -> Self {
+        Self(from_fn(|i| if self.0[i] < other.0[i] { self.0[i] } else { other.0[i] }))
+    }
+
+    #[inline(always)]
+    fn max(self, other: Self) -> Self {
+        Self(from_fn(|i| if self.0[i] > other.0[i] { self.0[i] } else { other.0[i] }))
+    }
+
+    #[inline(always)]
+    fn at_least(self, other: Self) -> u32 {
+        (0..4).fold(0, |mask, i| mask | u32::from(self.0[i] >= other.0[i]) << i)
+    }
+
+    #[inline(always)]
+    fn select(mask: u32, set: Self, clear: Self) -> Self {
+        Self(from_fn(|i| if mask >> i & 1 != 0 { set.0[i] } else { clear.0[i] }))
+    }
+
+    #[inline(always)]
+    fn if_at_least(self, other: Self, yes: Self, no: Self) -> Self {
+        Self(from_fn(|i| if self.0[i] >= other.0[i] { yes.0[i] } else { no.0[i] }))
+    }
+
+    #[inline(always)]
+    fn zip(Self(a): Self, Self(b): Self) -> [Self; 2] {
+        [Self([a[0], b[0], a[1], b[1]]), Self([a[2], b[2], a[3], b[3]])]
+    }
+
+    #[inline(always)]
+    fn zip3(Self(a): Self, Self(b): Self, Self(c): Self) -> [Self; 3] {
+        [[a[0], b[0], c[0], a[1]], [b[1], c[1], a[2], b[2]], [c[2], a[3], b[3], c[3]]].map(Self)
+    }
+}

@@ -1,0 +1,69 @@
+//! The least and greatest items of an array: the check that precedes every batch.
+
+use super::{MAX_LANES, Scalar, Vector, low_bits};
+
+/// Both ends are NaN if an item was, and `low > high` if there were no items.
+#[derive(Clone, Copy)]
+pub struct Range {
+    pub low: f64,
+    pub high: f64,
+}
+
+impl Range {
+    pub const EMPTY: Self = Self { low: f64::INFINITY, high: f64::NEG_INFINITY };
+    const NAN: Self = Self { low: f64::NAN, high: f64::NAN };
+
+    #[inline(always)]
+    pub fn join(self, other: Self) -> Self {
+        if other.low.is_nan() {
+            return other;
+        }
+        Self {
+            low: if other.low < self.low { other.low } else { self.low },
+            high: if other.high > self.high { other.high } else { self.high },
+        }
+    }
+
+    #[inline(always)]
+    pub fn with(self, item: f64) -> Self {
+        self.join(Self { low: item, high: item })
+    }
+
+    /// Whether every item is in `low..=high`.
+    #[inline(always)]
+    pub fn within(self, low: f64, high: f64) -> bool {
+        self.low >= low && self.high <= high
+    }
+}
+
+#[inline(always)]
+pub fn range<T: Scalar, V: Vector<T>>(items: &[T]) -> Range {
+    let Some(last) = items.len().checked_sub(V::LANES) else {
+        return items.iter().fold(Range::EMPTY, |range, item| range.with(item.widen()));
+    };
+    // The last vector overlaps the others rather than being partial.
+    let tail = V::load(&items[last..]);
+    let (mut low, mut high, mut ordered) = (tail, tail, tail.at_least(tail));
+    let mut pairs = items.chunks_exact(2 * V::LANES);
+    for pair in &mut pairs {
+        let (a, b) = (V::load(pair), V::load(&pair[V::LANES..]));
+        low = low.min(a.min(b));
+        high = high.max(a.max(b));
+        ordered &= a.at_least(a) & b.at_least(b);
+    }
+    if pairs.remainder().len() > V::LANES {
+        let a = V::load(pairs.remainder());
+        (low, high, ordered) = (low.min(a), high.max(a), ordered & a.at_least(a));
+    }
+    if ordered != low_bits(V::LANES) {
+        return Range::NAN;
+    }
+    for _ in 0..V::LANES.ilog2() {
+        let ([a, b], [c, d]) = (V::zip(low, low), V::zip(high, high));
+        (low, high) = (a.min(b), c.max(d));
+    }
+    let mut lanes = [[T::default(); MAX_LANES]; 2];
+    low.write(&mut lanes[0]);
+    high.write(&mut lanes[1]);
+    Range { low: lanes[0][0].widen(), high: lanes[1][0].widen() }
+}

@@ -1,0 +1,71 @@
+//! The traits that kernels are written over.
+
+use std::cell::Cell;
+use std::ops::{Add, Div, Mul, Sub};
+
+/// The most lanes of any vector.
+pub const MAX_LANES: usize = 16;
+
+/// A mask of the first `count` lanes, for `count` up to `MAX_LANES`.
+#[inline(always)]
+pub fn low_bits(count: usize) -> u32 {
+    (1 << count) - 1
+}
+
+/// Several `T`s side by side. Masks have one bit a lane, lane 0 lowest.
+pub trait Vector<T: Copy>:
+    Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self>
+{
+    const LANES: usize;
+
+    fn zero() -> Self;
+    fn splat(value: T) -> Self;
+    /// The first `LANES` items; panics if there are fewer.
+    fn load(from: &[T]) -> Self;
+    /// At most `LANES` items, then zeros.
+    fn load_partial(from: &[T]) -> Self;
+    /// Fills the first `LANES` cells; panics if there are fewer.
+    fn store(self, to: &[Cell<T>]);
+    /// Fills at most `LANES` cells.
+    fn store_partial(self, to: &[Cell<T>]);
+    /// `self * factor + addend`, fused where the level has that instruction.
+    fn mul_add(self, factor: Self, addend: Self) -> Self;
+    fn sqrt(self) -> Self;
+    /// Unspecified in lanes that hold a NaN.
+    fn min(self, other: Self) -> Self;
+    /// Unspecified in lanes that hold a NaN.
+    fn max(self, other: Self) -> Self;
+    /// The lanes in which `self >= other`, which excludes NaN.
+    fn at_least(self, other: Self) -> u32;
+    fn select(mask: u32, set: Self, clear: Self) -> Self;
+    /// `yes` where `self >= other`, and `no` elsewhere.
+    fn if_at_least(self, other: Self, yes: Self, no: Self) -> Self;
+    /// a0 b0 a1 b1 ...
+    fn zip(a: Self, b: Self) -> [Self; 2];
+    /// a0 b0 c0 a1 b1 c1 ...
+    fn zip3(a: Self, b: Self, c: Self) -> [Self; 3];
+
+    #[inline(always)]
+    fn write(self, to: &mut [T]) {
+        self.store(Cell::from_mut(to).as_slice_of_cells());
+    }
+}
+
+/// One instruction set: its widest vectors, and its vectors of four lanes.
+pub trait Isa: 'static {
+    type Wide32: Vector<f32>;
+    type Wide64: Vector<f64>;
+    type Quad32: Vector<f32>;
+    type Quad64: Vector<f64>;
+
+    /// Runs `body` as a function of its own, compiled for this instruction set. Everything that
+    /// touches a vector must be `#[inline(always)]` all the way up to such a body.
+    fn enter<R>(body: impl FnOnce() -> R) -> R;
+}
+
+/// Work that can run on any instruction set.
+pub trait Kernel {
+    type Output;
+
+    fn run<S: Isa>(self) -> Self::Output;
+}

@@ -1,0 +1,36 @@
+//! Uniform knots, in exact integers: the paper's section 7 with its starting value corrected.
+
+/// 21! does not fit in 64 bits.
+pub(super) const MAX_EXACT_DEGREE: usize = 20;
+
+/// Writes m! times coefficient k of function i to `out[i * (m + 1) + k]`, and returns m!.
+pub(super) fn numerators(m: usize, out: &mut [u64]) -> u64 {
+    let terms = m + 1;
+    out[..terms * terms].fill(0);
+    out[0] = 1;
+    out[terms * terms - 1] = 1;
+    for i in (1..m).rev() {
+        let (row, above) = out[i * terms..].split_at_mut(terms);
+        // Each function continues the one above it, shifted by a span. The paper prints this
+        // condition the other way round.
+        row[0] = above[m];
+        let (back, forth) = ((m - i) as i128, i as i128 + 1);
+        for k in 0..m {
+            let from_above = (forth + 1) * i128::from(above[k + 1]) - forth * i128::from(above[k]);
+            row[k + 1] = (((back + 1) * i128::from(row[k]) - from_above) / back) as u64;
+        }
+    }
+    (1..=m as u64).product()
+}
+
+pub(super) fn fill(m: usize, columns: &mut [f64]) {
+    const MOST: usize = (MAX_EXACT_DEGREE + 1) * (MAX_EXACT_DEGREE + 1);
+    let (mut exact, terms) = (crate::simd::Scratch::<u64, MOST>::new(), m + 1);
+    let exact = exact.first(terms * terms);
+    let denominator = numerators(m, exact) as f64;
+    for (i, row) in exact.chunks_exact(terms).enumerate() {
+        for (k, &numerator) in row.iter().enumerate() {
+            columns[k * terms + i] = numerator as f64 / denominator;
+        }
+    }
+}
