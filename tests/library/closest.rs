@@ -1,0 +1,116 @@
+//! Closest points, against closed forms and brute force.
+
+use crate::exact::Spline;
+use crate::fixtures::*;
+use bbspline::Closest;
+use fastrand::Rng;
+
+/// The answers, each checked to be a point of the spline at the distance that it claims.
+fn closest(spline: &Spline, queries: &[f64], tolerance: f64) -> Vec<Closest> {
+    let (loaded, dim) = (Loaded::<f64>::new(spline), spline.dim);
+    let (is_curve, mut answers) =
+        (spline.bases[0].count() == 1, vec![Closest::default(); queries.len() / dim]);
+    (if is_curve {
+        loaded.curve().closest(queries, tolerance, &mut answers)
+    } else {
+        loaded.surface().closest(queries, tolerance, &mut answers)
+    })
+    .unwrap();
+    for (answer, query) in answers.iter().zip(queries.chunks(dim)) {
+        let at = if is_curve { [0.5, answer.u] } else { [answer.u, answer.v] };
+        let point = loaded.grid(&at[..1], &at[1..], &[POSITION], DEFAULTS).remove(0);
+        assert_close(&answer.point[..dim], &point, 1e-12, answer);
+        assert_close(&[answer.distance], &[norm(&minus(&point, query))], 1e-12, answer);
+    }
+    answers
+}
+
+fn check(spline: &Spline, special: &[f64], exact: impl Fn(&[f64]) -> f64) {
+    let rng = &mut Rng::with_seed(60);
+    let queries: Vec<f64> = special
+        .iter()
+        .copied()
+        .chain((0..200 * spline.dim).map(|_| 8.0 * rng.f64() - 4.0))
+        .collect();
+    for tolerance in [1e-3, 1e-11] {
+        for (answer, query) in
+            closest(spline, &queries, tolerance).iter().zip(queries.chunks(spline.dim))
+        {
+            assert_close(&[answer.distance], &[exact(query)], tolerance, (query, answer));
+        }
+    }
+}
+
+#[test]
+fn a_circle_is_right_at_its_centre_and_on_both_sides_of_its_seam() {
+    let circle = arc(2.0, [0.0; 2], 0.0, 4);
+    check(&circle, &[0., 0., 1e-9, -2e-9, 2., 0., 3., 0.], |query| (norm(query) - 2.0).abs());
+    let answers = closest(&circle, &[3., 1e-4, 3., -1e-4], 1e-12);
+    assert!(
+        answers[0].u > 0.0 && answers[0].u < 1e-4 && answers[1].u < 1.0 && answers[1].u > 0.9999
+    );
+}
+
+#[test]
+fn a_sphere_is_right_at_its_centre_and_its_poles() {
+    check(
+        &sphere(2.0),
+        &[0., 0., 0., 0., 0., 3., 0., 0., -1., 1e-7, 1e-8, 2.5, 1e-8, 2e-8, -1e-8, 0., 0., 2.],
+        |query| (norm(query) - 2.0).abs(),
+    );
+}
+
+#[test]
+fn a_torus_is_right_on_its_axis_and_its_spine() {
+    check(
+        &torus(2.5, 1.0),
+        &[0., 0., 0., 0., 0., 1.7, 2.5, 0., 0., 1.5, 2., 0., 1e-6, 0., 0.3],
+        |query| ((query[0].hypot(query[1]) - 2.5).hypot(query[2]) - 1.0).abs(),
+    );
+}
+
+#[test]
+fn edges_and_ends_are_included() {
+    let tube = revolved(&bezier(&[[1.0, -1.0], [1.0, 1.0]]));
+    check(&tube, &[0., 0., 0.2, 0., 0., 3.], |query| {
+        (query[0].hypot(query[1]) - 1.0).hypot((query[2].abs() - 1.0).max(0.0))
+    });
+    check(&bezier(&[[-1., 0.], [-1., 0.], [1., 0.], [1., 0.]]), &[], |query| {
+        (query[0].abs() - 1.0).max(0.0).hypot(query[1])
+    });
+}
+
+#[test]
+fn brute_force_finds_nothing_closer_on_tangled_splines() {
+    let rng = &mut Rng::with_seed(61);
+    for case in 0..60 {
+        let is_curve = case % 3 != 0;
+        let bases = [
+            if is_curve { rows(1) } else { rough_knots(rng, 1 + case % 4, 3, 1.0) },
+            rough_knots(rng, case % 7, 4, 1.0),
+        ];
+        let dense = |d: usize, count: usize| {
+            steps(count)
+                .iter()
+                .map(|t| (1.0 - t) * bases[d].domain().0 + t * bases[d].domain().1)
+                .collect::<Vec<_>>()
+        };
+        let spline = random_spline(rng, bases.clone(), 2 + case % 2, case % 4 < 2);
+        let (u, v) =
+            if is_curve { (vec![0.5], dense(1, 5000)) } else { (dense(0, 120), dense(1, 120)) };
+        let samples = Loaded::<f64>::new(&spline).grid(&u, &v, &[POSITION], DEFAULTS).remove(0);
+        let queries: Vec<f64> = (0..20 * spline.dim).map(|_| 2.4 * rng.f64() - 1.2).collect();
+        for (answer, query) in
+            closest(&spline, &queries, 1e-10).iter().zip(queries.chunks(spline.dim))
+        {
+            let nearest = samples
+                .chunks(spline.dim)
+                .map(|sample| norm(&minus(sample, query)))
+                .fold(f64::MAX, f64::min);
+            assert!(
+                answer.distance <= nearest + 1e-10,
+                "case {case}: {answer:?}, but a sample is at {nearest}"
+            );
+        }
+    }
+}
