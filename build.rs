@@ -4,6 +4,8 @@ use std::{env, path::PathBuf};
 
 fn main() {
     println!("cargo::rerun-if-changed=src/ffi");
+    // Tests and benchmarks compile C for this target.
+    println!("cargo::rustc-env=BBS_TARGET={}", env::var("TARGET").expect("cargo sets TARGET"));
     let mut config =
         cbindgen::Config::from_file("src/ffi/cbindgen.toml").expect("a valid cbindgen.toml");
     let mut preamble = String::new();

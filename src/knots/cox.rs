@@ -35,9 +35,13 @@ impl Window<'_> {
         let mut carried = 0.0;
         for index in 0..level {
             let (from, to) = self.support(level, index);
-            let value = values[index];
-            values[index] = carried + value * fraction(x, to, from);
-            carried = value * fraction(x, from, to);
+            // Measuring only the smaller share keeps the total, so errors cannot pile up one way.
+            let (value, is_early) = (values[index], x - from <= to - x);
+            let (near, far) = if is_early { (from, to) } else { (to, from) };
+            let lesser = value * fraction(x, near, far);
+            let (falling, rising) =
+                if is_early { (value - lesser, lesser) } else { (lesser, value - lesser) };
+            (values[index], carried) = (carried + falling, rising);
         }
         values[level] = carried;
     }

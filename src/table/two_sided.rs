@@ -10,6 +10,10 @@ use crate::simd::{
     unrolled,
 };
 
+/// A span whose modelled error is above this is redone by blossoms. The model is pessimistic: on
+/// the paper's knots, spans that pass are within 2e-15.
+const MOST_ULPS: f64 = 14.0;
+
 /// Fills `out` with the coefficients of as many spans as it has room for.
 pub(super) fn fill(knots: &KnotData, degree: usize, out: &mut [f64]) -> Result<()> {
     if degree == 0 {
@@ -17,7 +21,7 @@ pub(super) fn fill(knots: &KnotData, degree: usize, out: &mut [f64]) -> Result<(
         return Ok(());
     }
     const ON_STACK: usize = 2048;
-    let needed = ((degree + 1) * (degree + 1) + 2 * degree + 2) * MAX_LANES / 2;
+    let needed = ((degree + 1) * (degree + 1) + 3 * degree + 2) * MAX_LANES / 2;
     let (mut stack, mut heap) = (Scratch::<f64, ON_STACK>::new(), AlignedBuffer::new());
     if needed > ON_STACK {
         heap = AlignedBuffer::filled(needed, 0.0)?;
@@ -48,14 +52,15 @@ impl Fill<'_> {
     fn all_spans<V: Vector<f64>>(self, degree: usize) {
         let size = (degree + 1) * (degree + 1);
         let (window, columns) = self.work.split_at_mut((2 * degree + 2) * V::LANES);
-        let columns = &mut columns[..size * V::LANES];
+        let (columns, errors) = columns[..(size + degree) * V::LANES].split_at_mut(size * V::LANES);
         for (group, out) in self.out.chunks_mut(size * V::LANES).enumerate() {
             let (first_span, count) = (group * V::LANES, out.len() / size);
             gather::<V>(self.knots, degree, first_span, count, window);
-            let mut lanes = Lanes::<V> { degree, window, columns, vector: Default::default() };
+            let mut lanes =
+                Lanes::<V> { degree, window, columns, errors, vector: Default::default() };
             lanes.end_columns();
-            lanes.sweep();
-            let trusted = if self.knots.suits::<f64>() { lanes.check_and_clamp() } else { 0 };
+            let is_accurate = V::splat(MOST_ULPS * MOST_ULPS).at_least(lanes.sweep());
+            let trusted = if self.knots.suits::<f64>() { is_accurate & lanes.clamp() } else { 0 };
             lanes.scatter(out, count);
             let mut doubtful = !trusted & low_bits(count);
             while doubtful != 0 {
@@ -100,6 +105,7 @@ struct Lanes<'a, V> {
     degree: usize,
     window: &'a [f64],
     columns: &'a mut [f64],
+    errors: &'a mut [f64],
     vector: std::marker::PhantomData<V>,
 }
 
@@ -155,59 +161,83 @@ impl<V: Vector<f64>> Lanes<'_, V> {
     }
 
     /// The inner coefficients: the upper functions downward from the last, the rest upward.
+    ///
+    /// A model of their rounding errors runs through the same recurrence, and the result is the
+    /// square of its largest entry, in ulps of 1. Column sums would not do: errors come in opposite pairs.
     #[inline(always)]
-    fn sweep(&mut self) {
-        let m = self.degree;
+    fn sweep(&mut self) -> V {
+        let (m, mut worst) = (self.degree, V::zero());
         let (start, end) = (self.knot(m), self.knot(m + 1));
         for k in 1..m {
             self.set(0, k, V::zero());
             self.set(m, k, V::zero());
         }
+        self.errors.fill(0.0);
         for i in (m / 2 + 1..m).rev() {
             let (low, high) = (self.knot(i), self.knot(m + i + 2));
-            let own = (start - low) / (end - low);
             let scale = (self.knot(m + i + 1) - low) / (end - low) / (high - self.knot(i + 1));
-            let (same, next) = ((end - high) * scale, (high - start) * scale);
-            let (mut value, mut neighbour) = (self.get(i, m), self.get(i + 1, m));
-            for k in (1..m).rev() {
-                let from_next = next * neighbour;
-                neighbour = self.get(i + 1, k);
-                value = own.mul_add(value, same.mul_add(neighbour, from_next));
-                self.set(i, k, value);
-            }
+            let factors =
+                [(start - low) / (end - low), (end - high) * scale, (high - start) * scale];
+            worst = worst.max(self.sweep_function::<true>(i, i + 1, factors));
         }
+        self.errors.fill(0.0);
         for i in 0..m / 2 {
             let (low, high) = (self.knot(i), self.knot(m + i + 2));
-            let own = (high - end) / (high - start);
             let scale = (high - self.knot(i + 1)) / (high - start) / (self.knot(m + i + 1) - low);
-            let (same, previous) = ((low - start) * scale, (end - low) * scale);
-            let (mut value, mut neighbour) = (self.get(i + 1, 0), self.get(i, 0));
-            for k in 1..m {
-                let from_previous = previous * neighbour;
-                neighbour = self.get(i, k);
-                value = own.mul_add(value, same.mul_add(neighbour, from_previous));
-                self.set(i + 1, k, value);
-            }
+            let factors =
+                [(high - end) / (high - start), (low - start) * scale, (end - low) * scale];
+            worst = worst.max(self.sweep_function::<false>(i + 1, i, factors));
         }
+        worst
     }
 
-    /// The lanes whose columns sum to 1. Entries that rounded below zero are then made zero.
+    /// Each coefficient from the one before it and from two of a `known` neighbour's. The errors
+    /// go in as the neighbour's and come out as this function's.
     #[inline(always)]
-    fn check_and_clamp(&mut self) -> u32 {
-        let slack = (8 + self.degree / 4) as f64 * f64::EPSILON;
-        let (low, high) = (V::splat(1.0 - slack), V::splat(1.0 + slack));
-        let mut trusted = u32::MAX;
-        for column in self.columns.chunks_exact_mut((self.degree + 1) * V::LANES) {
-            let (mut sum, mut clamped_sum) = (V::zero(), V::zero());
-            for entry in column.chunks_exact_mut(V::LANES) {
-                let value = V::load(entry);
-                let clamped = value.max(V::zero());
-                clamped.write(entry);
-                (sum, clamped_sum) = (sum + value, clamped_sum + clamped);
-            }
-            trusted &= sum.at_least(low) & high.at_least(clamped_sum);
+    fn sweep_function<const BACKWARD: bool>(
+        &mut self,
+        function: usize,
+        known: usize,
+        factors: [V; 3],
+    ) -> V {
+        let (m, [own, beside, behind]) = (self.degree, factors);
+        let column = |step: usize| if BACKWARD { m - step } else { step };
+        let (mut value, mut neighbour) =
+            (self.get(function, column(0)), self.get(known, column(0)));
+        // Signs that alternate between functions, on alternate steps, excite every growing mode.
+        let sign = V::splat(if function.is_multiple_of(2) { 1.0 } else { -1.0 });
+        let (mut error, mut inherited) = (sign * value, V::load(self.errors));
+        let mut worst = V::zero();
+        error.write(self.errors);
+        for step in 1..m {
+            let (from_behind, error_behind) = (behind * neighbour, behind * inherited);
+            (neighbour, inherited) =
+                (self.get(known, column(step)), V::load(&self.errors[step * V::LANES..]));
+            value = own.mul_add(value, beside.mul_add(neighbour, from_behind));
+            let fresh = if step % 2 == 1 {
+                sign.mul_add(from_behind + value, error_behind)
+            } else {
+                error_behind
+            };
+            error = own.mul_add(error, beside.mul_add(inherited, fresh));
+            worst = worst.max(error * error);
+            self.set(function, column(step), value);
+            error.write(&mut self.errors[step * V::LANES..]);
         }
-        trusted
+        worst
+    }
+
+    /// Makes zero the entries that rounded below it. Returns the lanes in which nothing overflowed.
+    #[inline(always)]
+    fn clamp(&mut self) -> u32 {
+        let mut sums = [V::zero(); 2];
+        for entry in self.columns.chunks_exact_mut(V::LANES) {
+            let value = V::load(entry);
+            value.max(V::zero()).write(entry);
+            sums = [sums[1], sums[0] + value];
+        }
+        let total = sums[0] + sums[1];
+        total.at_least(V::zero()) & V::splat(f64::MAX).at_least(total)
     }
 
     /// Transposes the lanes into one span after another, four entries at a time.

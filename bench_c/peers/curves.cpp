@@ -1,0 +1,139 @@
+#include "splines.hpp"
+#include <GeomConvert_BSplineCurveToBezierCurve.hxx>
+#include <Geom_BezierCurve.hxx>
+#include <gsl/gsl_bspline.h>
+#include <unsupported/Eigen/Splines>
+
+namespace {
+
+uint64_t seed = 1;
+
+// GSL and Eigen give basis values, which all the curves then share.
+template <int Degree> void combine(const Entry &curves, size_t first, const double *basis, size_t count, double *out) {
+    for (size_t row = 0; row < curves.count[0]; row++) {
+        const double *points = curves.points + 3 * (row * curves.count[1] + first);
+        double sum[3] = {};
+        for (int k = 0; k <= Degree; k++) {
+            for (int c = 0; c < 3; c++) sum[c] += basis[k] * points[3 * k + c];
+        }
+        std::copy_n(sum, 3, out + 3 * row * count);
+    }
+}
+
+template <int Degree> Entrant gsl(const Entry &curves, const Numbers &u) {
+    size_t breaks = curves.count[1] - Degree + 1;
+    std::shared_ptr<gsl_bspline_workspace> workspace(gsl_bspline_alloc(Degree + 1, breaks), gsl_bspline_free);
+    gsl_vector_const_view knots = gsl_vector_const_view_array(curves.knots[1] + Degree, breaks);
+    gsl_bspline_knots(&knots.vector, workspace.get());
+    return {"GSL", [=](Numbers &out) {
+                double basis[Degree + 1];
+                gsl_vector_view view = gsl_vector_view_array(basis, Degree + 1);
+                for (size_t i = 0, first, last; i < u.size(); i++) {
+                    gsl_bspline_eval_nonzero(u[i], &view.vector, &first, &last, workspace.get());
+                    combine<Degree>(curves, first, basis, u.size(), &out[3 * i]);
+                }
+            }};
+}
+
+// A degree fixed at compile time is Eigen's fastest form.
+template <int Degree> Entrant eigen(const Entry &curves, const Numbers &u) {
+    Eigen::Spline<double, 3, Degree> spline(Eigen::Map<Eigen::RowVectorXd>(curves.knots[1], long(knot_count(&curves, 1))),
+                                            Eigen::Map<Eigen::Matrix3Xd>(curves.points, 3, long(curves.count[1])));
+    return {"Eigen", [=](Numbers &out) {
+                for (size_t i = 0; i < u.size(); i++) {
+                    if (curves.count[0] == 1) {
+                        Eigen::Map<Eigen::Array3d>{&out[3 * i]} = spline(u[i]);
+                    } else {
+                        combine<Degree>(curves, size_t(spline.span(u[i]) - Degree), spline.basisFunctions(u[i]).data(), u.size(), &out[3 * i]);
+                    }
+                }
+            }};
+}
+
+template <int Degree> void one_curve(const Entry &entry, const Numbers &u, const std::string &order, double single_target) {
+    Handle(Geom_BSplineCurve) curve = occt_curve(entry);
+    GeomAdaptor_Curve adaptor(curve);
+    SislCurve sisl = sisl_curve(entry);
+    std::vector<Entrant> entrants = {
+        {"bbspline", [&](Numbers &out) { our_curves(entry, u, out.data()); }},
+        {"OCCT", [&](Numbers &out) { occt_points(adaptor, u, out.data()); }},
+        {"OCCT-uncached", [&](Numbers &out) { occt_points(*curve, u, out.data()); }},
+        {"SISL", [&](Numbers &out) { sisl_points(sisl.get(), u, out.data()); }},
+        gsl<Degree>(entry, u),
+        eigen<Degree>(entry, u),
+    };
+    compare({"one curve, " + order, Degree, 5, u.size(), 3 * u.size(), 1e-10}, entrants);
+    if (Degree > 5) return;
+    std::shared_ptr<bbs_curve> handle(entry_curve(&entry), bbs_curve_free);
+    entrants[0].run = [&](Numbers &out) {
+        for (size_t i = 0; i < u.size(); i++) MUST(bbs_curve_at_f64(handle.get(), u[i], 0, &out[3 * i], 3, nullptr));
+    };
+    compare({"curve, one point a call, " + order, Degree, single_target, u.size(), 3 * u.size(), 1e-10}, entrants);
+}
+
+template <int Degree> void many_curves(size_t count) {
+    Entry curves = random_entry(seed, Degree, count - Degree, 20, false), stacked = curves;
+    Numbers u = steps(curves, 1, 1001), columns(curves.points, curves.points + 3 * count * curves.count[1]);
+    std::vector<GeomAdaptor_Curve> adaptors;
+    for (Entry one = curves; adaptors.size() < count; one.points += 3 * one.count[1]) adaptors.emplace_back(occt_curve(one));
+    // SISL shares the basis when the curves are stacked into one of a high dimension.
+    transpose(columns.data(), count, curves.count[1]);
+    stacked.count[0] = 1;
+    stacked.dim = 3 * count;
+    stacked.points = columns.data();
+    SislCurve sisl = sisl_curve(stacked);
+    auto with_occt = [&](Numbers &out) {
+        for (size_t row = 0; row < count; row++) occt_points(adaptors[row], u, &out[3 * row * u.size()]);
+    };
+    compare({"20 curves on the same knots", Degree, 15, count * u.size(), 3 * count * u.size(), 1e-10},
+            {{"bbspline", [&](Numbers &out) { our_curves(curves, u, out.data()); }},
+             {"OCCT", with_occt},
+             {"SISL", [&](Numbers &out) { sisl_points(sisl.get(), u, out.data()); }, [&](Numbers &out) { transpose(out.data(), u.size(), count); }},
+             gsl<Degree>(curves, u),
+             eigen<Degree>(curves, u)});
+}
+
+void extraction(const Entry &entry) {
+    Handle(Geom_BSplineCurve) curve = occt_curve(entry);
+    SislCurve sisl = sisl_curve(entry);
+    auto ours = [&](Numbers &out) {
+        bbs_table *table = entry_table(&entry, 1);
+        bbs_points_f64 control = entry_points(&entry);
+        MUST(bbs_curves_to_bezier_f64(table, &control, out.data(), out.size(), nullptr, 0));
+        bbs_table_free(table);
+    };
+    auto with_occt = [&](Numbers &out) {
+        GeomConvert_BSplineCurveToBezierCurve converter(curve);
+        double *next = out.data();
+        for (int arc = 1; arc <= converter.NbArcs(); arc++) {
+            Handle(Geom_BezierCurve) bezier = converter.Arc(arc);
+            for (const gp_Pnt &pole : bezier->Poles()) put(pole.XYZ(), std::exchange(next, next + 3));
+        }
+    };
+    auto with_sisl = [&](Numbers &out) {
+        SISLCurve *pieces = nullptr;
+        int status;
+        s1730(sisl.get(), &pieces, &status);
+        std::copy_n(pieces->ecoef, out.size(), out.data());
+        freeCurve(pieces);
+    };
+    size_t degree = entry.degree[1];
+    compare({"Bezier extraction, curve", int(degree), 3, 1, 3 * (degree + 1) * (entry.count[1] - degree), 1e-10},
+            {{"bbspline", ours}, {"OCCT", with_occt}, {"SISL", with_sisl}});
+}
+
+template <int Degree> void rows_of_degree() {
+    Entry entry = random_entry(seed, Degree, 0, 20, false);
+    one_curve<Degree>(entry, steps(entry, 1, 1001), "sorted", 1.5);
+    one_curve<Degree>(entry, shuffled(steps(entry, 1, 1001), seed), "shuffled", 4);
+    many_curves<Degree>(20);
+    extraction(entry);
+}
+
+} // namespace
+
+void curve_rows() {
+    rows_of_degree<3>();
+    rows_of_degree<5>();
+    rows_of_degree<9>();
+}

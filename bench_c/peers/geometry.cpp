@@ -1,0 +1,198 @@
+// Geometric queries on the corpus, against Open CASCADE at equal tolerances. Its curves and surfaces
+// are built outside the timing; our knots, tables and handles are built inside it. Brute force
+// judges both sides' answers.
+#include "splines.hpp"
+#include <Extrema_ExtPC.hxx>
+#include <Extrema_ExtPS.hxx>
+#include <GCPnts_AbscissaPoint.hxx>
+#include <GCPnts_QuasiUniformDeflection.hxx>
+
+namespace {
+
+constexpr size_t QUERIES = 16;
+// Lengths are relative to the curve's length, the others to the size of the spline's box.
+constexpr double LENGTH = 1e-7, DEFLECTION = 1e-4, CLOSEST = 1e-7;
+
+using Curve = std::shared_ptr<bbs_curve>;
+using Answer = std::function<void(size_t spline, double *out)>;
+using Judge = std::function<bool(size_t spline, size_t query, double answer)>;
+
+Curve our_curve(const Entry &entry) { return {entry_curve(&entry), bbs_curve_free}; }
+
+void judged_row(const char *work, size_t splines, size_t each, const Answer &ours, const Answer &theirs, const Judge &is_right) {
+    auto all = [&](const Answer &answer) {
+        return [&](Numbers &out) {
+            for (size_t i = 0; i < splines; i++) answer(i, &out[i * each]);
+        };
+    };
+    auto answers = compare({work, 0, 3, splines * each, splines * each, -1.0}, {{"bbspline", all(ours)}, {"OCCT", all(theirs)}});
+    size_t wrong[2] = {};
+    for (size_t side = 0; side < 2; side++) {
+        for (size_t k = 0; k < splines * each; k++) wrong[side] += !is_right(k / each, k % each, answers[side][k]);
+    }
+    printf("    wrong answers of %zu: bbspline %zu, OCCT %zu\n", splines * each, wrong[0], wrong[1]);
+}
+
+void length_rows(const std::vector<Entry> &entries, std::vector<GeomAdaptor_Curve> &adaptors) {
+    Numbers lengths;
+    std::vector<Curve> handles;
+    for (const Entry &entry : entries) {
+        handles.push_back(our_curve(entry));
+        lengths.push_back(brute_length(&entry, handles.back().get(), INFINITY));
+    }
+    auto wanted = [&](size_t i, size_t k) { return lengths[i] * (double(k) + 0.5) / QUERIES; };
+    judged_row(
+        "arc length", entries.size(), 1,
+        [&](size_t i, double *out) {
+            MUST(bbs_curve_length_f64(our_curve(entries[i]).get(), adaptors[i].FirstParameter(), adaptors[i].LastParameter(), LENGTH, out, nullptr));
+        },
+        [&](size_t i, double *out) { *out = GCPnts_AbscissaPoint::Length(adaptors[i], LENGTH * lengths[i]); },
+        [&](size_t i, size_t, double length) { return fabs(length - lengths[i]) <= LENGTH * lengths[i]; });
+    judged_row(
+        "parameter at a length", entries.size(), QUERIES,
+        [&](size_t i, double *out) {
+            double along[QUERIES];
+            for (size_t k = 0; k < QUERIES; k++) along[k] = wanted(i, k);
+            bbs_length_map *map;
+            MUST(bbs_length_map_new(our_curve(entries[i]).get(), LENGTH, &map));
+            MUST(bbs_length_map_parameters_f64(map, along, QUERIES, out, nullptr));
+            bbs_length_map_free(map);
+        },
+        [&](size_t i, double *out) {
+            // Going on from the last point is faster than measuring from the start each time.
+            for (size_t k = 0; k < QUERIES; k++) {
+                double step = wanted(i, k) - (k ? wanted(i, k - 1) : 0.0);
+                GCPnts_AbscissaPoint point(LENGTH * lengths[i], adaptors[i], step, k ? out[k - 1] : adaptors[i].FirstParameter());
+                out[k] = point.IsDone() ? point.Parameter() : adaptors[i].FirstParameter();
+            }
+        },
+        [&](size_t i, size_t k, double u) {
+            // Open CASCADE takes k + 1 steps to get here, so both sides are allowed that many tolerances.
+            return fabs(brute_length(&entries[i], handles[i].get(), u) - wanted(i, k)) <= double(k + 1) * LENGTH * lengths[i];
+        });
+}
+
+void tessellation_row(const std::vector<Entry> &entries, std::vector<GeomAdaptor_Curve> &adaptors) {
+    constexpr size_t ROOM = 20000;
+    struct Polyline {
+        Numbers u = Numbers(ROOM), points = Numbers(3 * ROOM);
+        size_t count = 0;
+    };
+    std::vector<Polyline> lines[2] = {std::vector<Polyline>(entries.size()), std::vector<Polyline>(entries.size())};
+    size_t vertices[2] = {};
+    // The answer that is judged is just the side's number.
+    judged_row(
+        "tessellation", entries.size(), 1,
+        [&](size_t i, double *side) {
+            Polyline &line = lines[size_t(*side = 0)][i];
+            MUST(bbs_curve_tessellate_f64(our_curve(entries[i]).get(), DEFLECTION * entries[i].size, line.points.data(), line.u.data(), ROOM, &line.count));
+        },
+        [&](size_t i, double *side) {
+            Polyline &line = lines[size_t(*side = 1)][i];
+            GCPnts_QuasiUniformDeflection sampler(adaptors[i], DEFLECTION * entries[i].size);
+            line.count = sampler.IsDone() ? std::min(size_t(sampler.NbPoints()), ROOM) : 0;
+            for (size_t k = 0; k < line.count; k++) {
+                line.u[k] = sampler.Parameter(int(k) + 1);
+                put(sampler.Value(int(k) + 1).XYZ(), &line.points[3 * k]);
+            }
+        },
+        [&](size_t i, size_t, double side) {
+            const Polyline &line = lines[size_t(side)][i];
+            vertices[size_t(side)] += line.count;
+            return line.count > 1 && polyline_error(our_curve(entries[i]).get(), line.u.data(), line.points.data(), line.count) <= DEFLECTION * entries[i].size;
+        });
+    printf("    vertices: bbspline %zu, OCCT %zu\n", vertices[0], vertices[1]);
+}
+
+// Points near each spline, and the least distance from each to dense samples of it. A surface's
+// are straight off its inside, since Extrema_ExtPS does not look at edges.
+struct Queries {
+    Numbers points, nearest;
+
+    explicit Queries(const std::vector<Entry> &entries) {
+        uint64_t seed = 3;
+        for (const Entry &entry : entries) {
+            size_t side = 200, count = side * side;
+            Numbers dense(6 * count);
+            entry.is_surface ? our_grid(entry, steps(entry, 0, side), steps(entry, 1, side), true, dense.data())
+                             : our_curves(entry, steps(entry, 1, count), dense.data());
+            for (size_t k = 0; k < QUERIES; k++) {
+                size_t at = 3 * ((10 + random_below(&seed, side - 20)) * side + 10 + random_below(&seed, side - 20));
+                double height = random_in(&seed, -0.05, 0.05), least = INFINITY;
+                for (size_t c = 0; c < 3; c++) {
+                    points.push_back(dense[at + c] + entry.size * (entry.is_surface ? height * dense[3 * count + at + c] : random_in(&seed, -0.1, 0.1)));
+                }
+                for (size_t i = 0; i < count; i++) least = fmin(least, distance_between(&points[points.size() - 3], &dense[3 * i], 3));
+                nearest.push_back(least + CLOSEST * entry.size);
+            }
+        }
+    }
+
+    const double *of(size_t spline) const { return &points[3 * QUERIES * spline]; }
+    gp_Pnt point(size_t spline, size_t k) const { return {of(spline)[3 * k], of(spline)[3 * k + 1], of(spline)[3 * k + 2]}; }
+    bool operator()(size_t spline, size_t k, double distance) const { return distance <= nearest[QUERIES * spline + k]; }
+};
+
+template <class Extrema> double least_square(const Extrema &extrema, double square) {
+    for (int n = 1; extrema.IsDone() && n <= extrema.NbExt(); n++) square = fmin(square, extrema.SquareDistance(n));
+    return square;
+}
+
+void closest_on_curves(const std::vector<Entry> &entries, std::vector<GeomAdaptor_Curve> &adaptors) {
+    Queries queries(entries);
+    judged_row(
+        "closest point, curve", entries.size(), QUERIES,
+        [&](size_t i, double *out) {
+            double u[QUERIES];
+            MUST(bbs_curve_closest_f64(our_curve(entries[i]).get(), queries.of(i), QUERIES, CLOSEST * entries[i].size, u, nullptr, out));
+        },
+        [&](size_t i, double *out) {
+            Extrema_ExtPC extrema;
+            extrema.Initialize(adaptors[i], adaptors[i].FirstParameter(), adaptors[i].LastParameter(), CLOSEST * entries[i].size);
+            for (size_t k = 0; k < QUERIES; k++) {
+                double to_start, to_end;
+                gp_Pnt start, end;
+                extrema.Perform(queries.point(i, k));
+                extrema.TrimmedSquareDistances(to_start, to_end, start, end);
+                out[k] = sqrt(least_square(extrema, fmin(to_start, to_end)));
+            }
+        },
+        queries);
+}
+
+void closest_on_surfaces(const std::vector<Entry> &entries) {
+    Queries queries(entries);
+    std::vector<GeomAdaptor_Surface> adaptors;
+    for (const Entry &entry : entries) adaptors.emplace_back(occt_surface(entry));
+    judged_row(
+        "closest point, surface", entries.size(), QUERIES,
+        [&](size_t i, double *out) {
+            double u[QUERIES], v[QUERIES];
+            std::shared_ptr<bbs_surface> surface(entry_surface(&entries[i]), bbs_surface_free);
+            MUST(bbs_surface_closest_f64(surface.get(), queries.of(i), QUERIES, CLOSEST * entries[i].size, u, v, nullptr, out));
+        },
+        [&](size_t i, double *out) {
+            const GeomAdaptor_Surface &surface = adaptors[i];
+            double tolerance = CLOSEST * entries[i].size;
+            Extrema_ExtPS extrema;
+            extrema.SetFlag(Extrema_ExtFlag_MIN);
+            extrema.Initialize(surface, surface.FirstUParameter(), surface.LastUParameter(), surface.FirstVParameter(), surface.LastVParameter(),
+                               surface.UResolution(tolerance), surface.VResolution(tolerance));
+            for (size_t k = 0; k < QUERIES; k++) {
+                extrema.Perform(queries.point(i, k));
+                out[k] = sqrt(least_square(extrema, INFINITY));
+            }
+        },
+        queries);
+}
+
+} // namespace
+
+void geometry_rows(const std::vector<Entry> &curves, const std::vector<Entry> &surfaces) {
+    std::vector<GeomAdaptor_Curve> adaptors;
+    for (const Entry &entry : curves) adaptors.emplace_back(occt_curve(entry));
+    length_rows(curves, adaptors);
+    tessellation_row(curves, adaptors);
+    closest_on_curves(curves, adaptors);
+    closest_on_surfaces(surfaces);
+}

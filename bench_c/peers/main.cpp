@@ -1,0 +1,85 @@
+// bbspline against Open CASCADE, SISL, GSL and Eigen: f64, 3-D, one thread.
+#include "report.hpp"
+#include <algorithm>
+
+namespace {
+
+FILE *csv;
+std::string only;
+
+struct Result {
+    Row row;
+    std::string peer;
+    double ratio;
+};
+std::vector<Result> worst_results;
+
+void remember(const Result &result) {
+    auto same_work = [&](const Result &other) { return other.row.work == result.row.work; };
+    auto known = std::find_if(worst_results.begin(), worst_results.end(), same_work);
+    if (known == worst_results.end()) {
+        worst_results.push_back(result);
+    } else if (result.ratio < known->ratio) {
+        *known = result;
+    }
+}
+
+} // namespace
+
+bool is_wanted(const std::string &group) { return only.empty() || only == group; }
+
+std::vector<Numbers> compare(const Row &row, const std::vector<Entrant> &entrants) {
+    std::vector<Numbers> answers(entrants.size(), Numbers(row.scalars));
+    std::vector<std::function<void()>> calls;
+    std::vector<Contestant> contestants;
+    for (size_t i = 0; i < entrants.size(); i++) calls.push_back([&, i] { entrants[i].run(answers[i]); });
+    for (auto &call : calls) {
+        contestants.push_back({[](void *own) { (*static_cast<std::function<void()> *>(own))(); }, &call, 0.0});
+    }
+    race(contestants.data(), contestants.size(), 25, 1.0);
+
+    size_t fastest = 1;
+    printf("%-34s %2s", row.work.c_str(), row.degree ? std::to_string(row.degree).c_str() : "");
+    for (size_t i = 0; i < entrants.size(); i++) {
+        if (entrants[i].tidy) entrants[i].tidy(answers[i]);
+        double difference = answers[i].size() == answers[0].size() ? 0.0 : INFINITY;
+        for (size_t k = 0; k < std::min(answers[i].size(), answers[0].size()); k++) {
+            difference = worse(difference, fabs(answers[i][k] - answers[0][k]));
+        }
+        if (row.tolerance >= 0.0) require_agreement(entrants[i].name.c_str(), difference, row.tolerance);
+        double nanoseconds = 1e9 * contestants[i].seconds / double(row.items);
+        printf("  %s %.*f", entrants[i].name.c_str(), nanoseconds < 100 ? 2 : 0, nanoseconds);
+        if (csv) fprintf(csv, "\"%s\",%d,%s,%.4g,%g\n", row.work.c_str(), row.degree, entrants[i].name.c_str(), nanoseconds, row.target);
+        if (i > 0 && contestants[i].seconds < contestants[fastest].seconds) fastest = i;
+    }
+    double ratio = contestants[fastest].seconds / contestants[0].seconds;
+    printf("  => %.1fx\n", ratio);
+    remember({row, entrants[fastest].name, ratio});
+    return answers;
+}
+
+int main(int argc, char **argv) {
+    for (int i = 1; i < argc; i += 2) {
+        std::string flag = argv[i], value = i + 1 < argc ? argv[i + 1] : "";
+        if (flag == "--csv" && (csv = fopen(value.c_str(), "w"))) {
+            fprintf(csv, "work,degree,library,nanoseconds,target\n");
+        } else if (flag == "--only" && (value == "curves" || value == "surfaces" || value == "corpus" || value == "geometry")) {
+            only = value;
+        } else {
+            fprintf(stderr, "usage: cargo bench --bench peers -- [--csv WRITABLE_FILE] [--only curves|surfaces|corpus|geometry]\n");
+            return 2;
+        }
+    }
+    setvbuf(stdout, nullptr, _IOLBF, 0);
+    printf("%s. Each line: the work, its degree, and nanoseconds for each point, spline or query.\n", level_name(bbs_simd_level()));
+    if (is_wanted("curves")) curve_rows();
+    if (is_wanted("surfaces")) surface_rows();
+    if (is_wanted("corpus") || is_wanted("geometry")) corpus_rows();
+
+    printf("\n%-34s %7s %7s  at the worst degree, against\n", "work", "target", "ratio");
+    for (const Result &result : worst_results) {
+        printf("%-34s %6.1fx %6.1fx  %s%s\n", result.row.work.c_str(), result.row.target, result.ratio, result.peer.c_str(),
+               result.ratio < result.row.target ? "  (below target)" : "");
+    }
+    return csv && fclose(csv) != 0;
+}

@@ -1,0 +1,174 @@
+#include "splines.hpp"
+#include <BSplCLib.hxx>
+
+namespace {
+
+struct OcctKnots {
+    TColStd_Array1OfReal values;
+    TColStd_Array1OfInteger multiplicities;
+
+    OcctKnots(const Entry &entry, int direction) {
+        TColStd_Array1OfReal flat(entry.knots[direction][0], 1, int(knot_count(&entry, direction)));
+        int distinct = BSplCLib::KnotsLength(flat);
+        values.Resize(1, distinct, false);
+        multiplicities.Resize(1, distinct, false);
+        BSplCLib::Knots(flat, values, multiplicities);
+    }
+};
+
+gp_Pnt pole(const Entry &entry, size_t index) {
+    const double *point = entry.points + 3 * index;
+    return {point[0], point[1], point[2]};
+}
+
+double weight(const Entry &entry, size_t index) { return entry.weights ? entry.weights[index] : 1.0; }
+
+// u fastest, and premultiplied if rational.
+Numbers sisl_coefficients(const Entry &entry) {
+    Numbers coefficients;
+    for (size_t j = 0; j < entry.count[1]; j++) {
+        for (size_t index = j; index < entry.count[0] * entry.count[1]; index += entry.count[1]) {
+            for (size_t c = 0; c < entry.dim; c++) coefficients.push_back(entry.points[index * entry.dim + c] * weight(entry, index));
+            if (entry.weights) coefficients.push_back(entry.weights[index]);
+        }
+    }
+    return coefficients;
+}
+
+void normalise(double *vector) {
+    double square = vector[0] * vector[0] + vector[1] * vector[1] + vector[2] * vector[2];
+    double scale = square > 0.0 ? 1.0 / sqrt(square) : 0.0;
+    for (int c = 0; c < 3; c++) vector[c] *= scale;
+}
+
+double *random_array(uint64_t &seed, size_t count, double low, double high) {
+    auto *values = static_cast<double *>(allocate(count, sizeof(double)));
+    for (size_t i = 0; i < count; i++) values[i] = random_in(&seed, low, high);
+    return values;
+}
+
+} // namespace
+
+Entry random_entry(uint64_t &seed, size_t degree, size_t spans_u, size_t spans, bool is_rational) {
+    Entry entry = {};
+    entry.is_surface = spans_u > 0;
+    entry.count[0] = 1;
+    entry.dim = 3;
+    for (int d = !entry.is_surface; d < 2; d++) {
+        entry.degree[d] = degree;
+        entry.count[d] = (d ? spans : spans_u) + degree;
+        entry.knots[d] = static_cast<double *>(allocate(knot_count(&entry, d), sizeof(double)));
+        random_knots(&seed, degree, entry.count[d] - degree, entry.knots[d]);
+    }
+    entry.points = random_array(seed, entry.count[0] * entry.count[1] * 3, -1.0, 1.0);
+    if (is_rational) entry.weights = random_array(seed, entry.count[0] * entry.count[1], 0.5, 2.0);
+    return entry;
+}
+
+Handle(Geom_BSplineCurve) occt_curve(const Entry &entry) {
+    int count = int(entry.count[1]);
+    TColgp_Array1OfPnt poles(1, count);
+    TColStd_Array1OfReal weights(1, count);
+    for (int i = 0; i < count; i++) {
+        poles(i + 1) = pole(entry, size_t(i));
+        weights(i + 1) = weight(entry, size_t(i));
+    }
+    OcctKnots knots(entry, 1);
+    return new Geom_BSplineCurve(poles, weights, knots.values, knots.multiplicities, int(entry.degree[1]));
+}
+
+Handle(Geom_BSplineSurface) occt_surface(const Entry &entry) {
+    int rows = int(entry.count[0]), columns = int(entry.count[1]);
+    TColgp_Array2OfPnt poles(1, rows, 1, columns);
+    TColStd_Array2OfReal weights(1, rows, 1, columns);
+    for (int i = 0; i < rows * columns; i++) {
+        poles(i / columns + 1, i % columns + 1) = pole(entry, size_t(i));
+        weights(i / columns + 1, i % columns + 1) = weight(entry, size_t(i));
+    }
+    OcctKnots u(entry, 0), v(entry, 1);
+    return new Geom_BSplineSurface(poles, weights, u.values, v.values, u.multiplicities, v.multiplicities,
+                                   int(entry.degree[0]), int(entry.degree[1]));
+}
+
+SislCurve sisl_curve(const Entry &entry) {
+    return {newCurve(int(entry.count[1]), int(entry.degree[1]) + 1, entry.knots[1], sisl_coefficients(entry).data(),
+                     entry.weights ? 2 : 1, int(entry.dim), 1),
+            freeCurve};
+}
+
+SislSurface sisl_surface(const Entry &entry) {
+    return {newSurf(int(entry.count[0]), int(entry.count[1]), int(entry.degree[0]) + 1, int(entry.degree[1]) + 1, entry.knots[0],
+                    entry.knots[1], sisl_coefficients(entry).data(), entry.weights ? 2 : 1, 3, 1),
+            freeSurf};
+}
+
+Numbers steps(const Entry &entry, int direction, size_t count) {
+    Numbers values(count);
+    entry_steps(&entry, direction, count, values.data());
+    return values;
+}
+
+Numbers shuffled(Numbers values, uint64_t &seed) {
+    for (size_t i = values.size(); i > 1; i--) std::swap(values[i - 1], values[random_below(&seed, i)]);
+    return values;
+}
+
+void our_grid(const Entry &entry, const Numbers &u, const Numbers &v, bool with_normals, double *out) {
+    bbs_table *table_u = entry_table(&entry, 0), *table_v = entry_table(&entry, 1);
+    bbs_points_f64 control = entry_points(&entry);
+    size_t len = 3 * u.size() * v.size();
+    bbs_output_f64 outputs[] = {{out, len, 0, 0, 0, 0}, {out + len, len, 0, 0, 0, BBS_UNIT_NORMAL}};
+    MUST(bbs_eval_grid_f64(table_u, table_v, &control, u.data(), u.size(), v.data(), v.size(), outputs, with_normals ? 2 : 1, nullptr));
+    bbs_table_free(table_u);
+    bbs_table_free(table_v);
+}
+
+void occt_grid(const GeomAdaptor_Surface &surface, const Numbers &u, const Numbers &v, bool with_normals, double *out) {
+    double *normal = out + 3 * u.size() * v.size();
+    gp_Pnt point;
+    gp_Vec along_u, along_v;
+    for (double a : u) {
+        for (double b : v) {
+            if (with_normals) {
+                surface.D1(a, b, point, along_u, along_v);
+                put(along_u.Crossed(along_v).XYZ(), normal);
+                normalise(normal);
+                normal += 3;
+            } else {
+                surface.D0(a, b, point);
+            }
+            put(point.XYZ(), out);
+            out += 3;
+        }
+    }
+}
+
+void sisl_grid(SISLSurf *surface, Numbers &u, Numbers &v, bool with_normals, double *out) {
+    static Numbers jets;
+    size_t count = u.size() * v.size();
+    int status;
+    if (jets.size() < 9 * count) jets.resize(9 * count);
+    s1506(surface, with_normals, int(u.size()), u.data(), int(v.size()), v.data(), with_normals ? jets.data() : out, out + 3 * count, &status);
+    for (size_t i = 0; with_normals && i < count; i++) {
+        std::copy_n(&jets[9 * i], 3, out + 3 * i);
+        normalise(out + 3 * (count + i));
+    }
+}
+
+void transpose(double *points, size_t rows, size_t columns) {
+    Numbers copy(points, points + 3 * rows * columns);
+    for (size_t i = 0; i < rows * columns; i++) std::copy_n(&copy[3 * i], 3, points + 3 * (i % columns * rows + i / columns));
+}
+
+void our_curves(const Entry &entry, const Numbers &u, double *out) {
+    bbs_table *table = entry_table(&entry, 1);
+    bbs_points_f64 control = entry_points(&entry);
+    bbs_output_f64 output = {out, 3 * control.rows * u.size(), 0, 0, 0, 0};
+    MUST(bbs_eval_curves_f64(table, &control, u.data(), u.size(), &output, 1, nullptr));
+    bbs_table_free(table);
+}
+
+void sisl_points(SISLCurve *curve, const Numbers &u, double *out) {
+    int span = 0, status;
+    for (size_t i = 0; i < u.size(); i++) s1221(curve, 0, u[i], &span, out + i * size_t(curve->idim), &status);
+}

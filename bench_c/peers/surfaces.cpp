@@ -1,0 +1,116 @@
+#include "splines.hpp"
+#include <GeomConvert_BSplineSurfaceToBezierSurface.hxx>
+#include <Geom_BezierSurface.hxx>
+
+namespace {
+
+uint64_t seed = 2;
+constexpr size_t SIDE = 161, SPANS = 10;
+
+void grid(const Entry &entry, const std::string &work, double target, bool with_normals) {
+    Numbers u = steps(entry, 0, SIDE), v = steps(entry, 1, SIDE);
+    GeomAdaptor_Surface adaptor(occt_surface(entry));
+    SislSurface sisl = sisl_surface(entry);
+    auto to_our_order = [&](Numbers &out) {
+        for (size_t at = 0; at < out.size(); at += 3 * SIDE * SIDE) transpose(&out[at], SIDE, SIDE);
+    };
+    compare({work, int(entry.degree[1]), target, SIDE * SIDE, (with_normals ? 6 : 3) * SIDE * SIDE, with_normals ? 1e-7 : 1e-9},
+            {{"bbspline", [&](Numbers &out) { our_grid(entry, u, v, with_normals, out.data()); }},
+             {"OCCT", [&](Numbers &out) { occt_grid(adaptor, u, v, with_normals, out.data()); }},
+             {"SISL", [&](Numbers &out) { sisl_grid(sisl.get(), u, v, with_normals, out.data()); }, to_our_order}});
+}
+
+template <class Surface> Entrant occt_pairs(const char *name, const Surface &surface, const Numbers &u, const Numbers &v) {
+    return {name, [&](Numbers &out) {
+                gp_Pnt point;
+                for (size_t i = 0; i < u.size(); i++) {
+                    surface.D0(u[i], v[i], point);
+                    put(point.XYZ(), &out[3 * i]);
+                }
+            }};
+}
+
+void pairs(const Entry &entry, const Numbers &u, const Numbers &v, bool is_scattered) {
+    Handle(Geom_BSplineSurface) surface = occt_surface(entry);
+    GeomAdaptor_Surface adaptor(surface);
+    SislSurface sisl = sisl_surface(entry);
+    auto ours = [&](Numbers &out) {
+        bbs_table *table_u = entry_table(&entry, 0), *table_v = entry_table(&entry, 1);
+        bbs_points_f64 control = entry_points(&entry);
+        bbs_output_f64 output = {out.data(), out.size(), 0, 0, 0, 0};
+        MUST(bbs_eval_pairs_f64(table_u, table_v, &control, u.data(), v.data(), u.size(), &output, 1, nullptr));
+        bbs_table_free(table_u);
+        bbs_table_free(table_v);
+    };
+    auto with_sisl = [&](Numbers &out) {
+        int span_u = 0, span_v = 0, status;
+        for (size_t i = 0; i < u.size(); i++) {
+            double at[] = {u[i], v[i]};
+            s1424(sisl.get(), 0, 0, at, &span_u, &span_v, &out[3 * i], &status);
+        }
+    };
+    std::vector<Entrant> entrants = {{"bbspline", ours}, occt_pairs("OCCT", adaptor, u, v), occt_pairs("OCCT-uncached", *surface, u, v), {"SISL", with_sisl}};
+    int degree = int(entry.degree[1]);
+    if (is_scattered) compare({"scattered (u, v) pairs", degree, 5, u.size(), 3 * u.size(), 1e-9}, entrants);
+    if (degree > 5) return;
+    std::shared_ptr<bbs_surface> handle(entry_surface(&entry), bbs_surface_free);
+    entrants[0].run = [&](Numbers &out) {
+        for (size_t i = 0; i < u.size(); i++) MUST(bbs_surface_at_f64(handle.get(), u[i], v[i], 0, &out[3 * i], 3, nullptr));
+    };
+    std::string order = is_scattered ? "shuffled" : "sorted";
+    compare({"surface, one point a call, " + order, degree, is_scattered ? 4 : 1.5, u.size(), 3 * u.size(), 1e-9}, entrants);
+}
+
+void extraction(const Entry &entry) {
+    Handle(Geom_BSplineSurface) surface = occt_surface(entry);
+    SislSurface sisl = sisl_surface(entry);
+    size_t terms = entry.degree[1] + 1, side = SPANS * terms;
+    auto ours = [&](Numbers &out) {
+        bbs_table *table_u = entry_table(&entry, 0), *table_v = entry_table(&entry, 1);
+        bbs_points_f64 control = entry_points(&entry);
+        MUST(bbs_surface_to_bezier_f64(table_u, table_v, &control, out.data(), out.size(), nullptr, 0));
+        bbs_table_free(table_u);
+        bbs_table_free(table_v);
+    };
+    auto with_occt = [&](Numbers &out) {
+        GeomConvert_BSplineSurfaceToBezierSurface converter(surface);
+        double *next = out.data();
+        for (int patch = 0; patch < int(SPANS * SPANS); patch++) {
+            Handle(Geom_BezierSurface) bezier = converter.Patch(patch / int(SPANS) + 1, patch % int(SPANS) + 1);
+            for (int i = 0; i < int(terms * terms); i++, next += 3) put(bezier->Pole(i / int(terms) + 1, i % int(terms) + 1).XYZ(), next);
+        }
+    };
+    auto with_sisl = [&](Numbers &out) {
+        SISLSurf *pieces = nullptr;
+        int status;
+        s1731(sisl.get(), &pieces, &status);
+        std::copy_n(pieces->ecoef, out.size(), out.data());
+        freeSurf(pieces);
+    };
+    auto into_patches = [&](Numbers &out) {
+        Numbers net = out;
+        for (size_t index = 0; index < side * side; index++) {
+            size_t i = index % side, j = index / side;
+            std::copy_n(&net[3 * index], 3, &out[3 * (((i / terms * SPANS + j / terms) * terms + i % terms) * terms + j % terms)]);
+        }
+    };
+    compare({"Bezier extraction, surface", int(terms) - 1, 3, 1, 3 * side * side, 1e-10},
+            {{"bbspline", ours}, {"OCCT", with_occt}, {"SISL", with_sisl, into_patches}});
+}
+
+} // namespace
+
+void surface_rows() {
+    for (size_t degree : {3, 5, 9}) {
+        Entry entry = random_entry(seed, degree, SPANS, SPANS, false);
+        grid(entry, "161 x 161 grid", 10, false);
+        grid(random_entry(seed, degree, SPANS, SPANS, true), "the grid, rational, with normals", 8, true);
+        Numbers u, v;
+        for (double a : steps(entry, 0, SIDE)) {
+            for (double b : steps(entry, 1, SIDE)) u.push_back(a), v.push_back(b);
+        }
+        pairs(entry, u, v, false);
+        pairs(entry, shuffled(steps(entry, 0, 10001), seed), shuffled(steps(entry, 1, 10001), seed), true);
+        extraction(entry);
+    }
+}
