@@ -61,7 +61,7 @@ pub fn build<S: AsRef<std::ffi::OsStr>>(
 /// Returns what the command printed, or panics with it.
 pub fn run(command: &mut Command) -> String {
     let line = format!("{:?} {:?}", command.get_program(), command.get_args().collect::<Vec<_>>());
- let output = command.output().unwrap_or_else(|error| panic!("{line}: {error}"));
+    let output = command.output().unwrap_or_else(|error| panic!("{line}: {error}"));
     let (printed, complaints) =
         (String::from_utf8_lossy(&output.stdout), String::from_utf8_lossy(&output.stderr));
     assert!(output.status.success(), "{line}: {}\n{printed}{complaints}", output.status);

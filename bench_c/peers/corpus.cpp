@@ -15,7 +15,13 @@ void keep(Entry *entry) {
         free(std::exchange(entry->points, points));
         entry->dim = 3;
     }
-    (entry->is_surface ? surfaces : curves).push_back(*entry);
+    try {
+        entry->is_surface ? void(occt_surface(*entry)) : void(occt_curve(*entry));
+        (entry->is_surface ? surfaces : curves).push_back(*entry);
+    } catch (const Standard_Failure &) {
+        printf("    left out, since Open CASCADE refuses its knots: %s\n", entry->name);
+        free_entry(entry);
+    }
 }
 
 // Whether Su x Sv is large enough for its plain direction, which is all that the peers give, to be sound.

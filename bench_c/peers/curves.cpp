@@ -85,12 +85,14 @@ template <int Degree> void many_curves(size_t count) {
     auto with_occt = [&](Numbers &out) {
         for (size_t row = 0; row < count; row++) occt_points(adaptors[row], u, &out[3 * row * u.size()]);
     };
-    compare({"20 curves on the same knots", Degree, 15, count * u.size(), 3 * count * u.size(), 1e-10},
-            {{"bbspline", [&](Numbers &out) { our_curves(curves, u, out.data()); }},
-             {"OCCT", with_occt},
-             {"SISL", [&](Numbers &out) { sisl_points(sisl.get(), u, out.data()); }, [&](Numbers &out) { transpose(out.data(), u.size(), count); }},
-             gsl<Degree>(curves, u),
-             eigen<Degree>(curves, u)});
+    std::vector<Entrant> entrants = {
+        {"bbspline", [&](Numbers &out) { our_curves(curves, u, out.data()); }},
+        {"OCCT", with_occt},
+        {"SISL", [&](Numbers &out) { sisl_points(sisl.get(), u, out.data()); }, [&](Numbers &out) { transpose(out.data(), u.size(), count); }},
+        gsl<Degree>(curves, u),
+        eigen<Degree>(curves, u),
+    };
+    compare({"20 curves on the same knots", Degree, 15, count * u.size(), 3 * count * u.size(), 1e-10}, entrants);
 }
 
 void extraction(const Entry &entry) {

@@ -72,7 +72,7 @@ void length_rows(const std::vector<Entry> &entries, std::vector<GeomAdaptor_Curv
         });
 }
 
-void tessellation_row(const std::vector<Entry> &entries, std::vector<GeomAdaptor_Curve> &adaptors) {
+void tessellation_row(const std::vector<Entry> &entries, std::vector<GeomAdaptor_Curve> &adaptors, bool keeps_handles) {
     constexpr size_t ROOM = 20000;
     struct Polyline {
         Numbers u = Numbers(ROOM), points = Numbers(3 * ROOM);
@@ -80,12 +80,15 @@ void tessellation_row(const std::vector<Entry> &entries, std::vector<GeomAdaptor
     };
     std::vector<Polyline> lines[2] = {std::vector<Polyline>(entries.size()), std::vector<Polyline>(entries.size())};
     size_t vertices[2] = {};
+    std::vector<Curve> kept;
+    for (const Entry &entry : entries) kept.push_back(our_curve(entry));
     // The answer that is judged is just the side's number.
     judged_row(
-        "tessellation", entries.size(), 1,
+        keeps_handles ? "tessellation, our handles kept" : "tessellation", entries.size(), 1,
         [&](size_t i, double *side) {
             Polyline &line = lines[size_t(*side = 0)][i];
-            MUST(bbs_curve_tessellate_f64(our_curve(entries[i]).get(), DEFLECTION * entries[i].size, line.points.data(), line.u.data(), ROOM, &line.count));
+            Curve curve = keeps_handles ? kept[i] : our_curve(entries[i]);
+            MUST(bbs_curve_tessellate_f64(curve.get(), DEFLECTION * entries[i].size, line.points.data(), line.u.data(), ROOM, &line.count));
         },
         [&](size_t i, double *side) {
             Polyline &line = lines[size_t(*side = 1)][i];
@@ -99,7 +102,7 @@ void tessellation_row(const std::vector<Entry> &entries, std::vector<GeomAdaptor
         [&](size_t i, size_t, double side) {
             const Polyline &line = lines[size_t(side)][i];
             vertices[size_t(side)] += line.count;
-            return line.count > 1 && polyline_error(our_curve(entries[i]).get(), line.u.data(), line.points.data(), line.count) <= DEFLECTION * entries[i].size;
+            return line.count > 1 && polyline_error(kept[i].get(), line.u.data(), line.points.data(), line.count) <= DEFLECTION * entries[i].size;
         });
     printf("    vertices: bbspline %zu, OCCT %zu\n", vertices[0], vertices[1]);
 }
@@ -192,7 +195,8 @@ void geometry_rows(const std::vector<Entry> &curves, const std::vector<Entry> &s
     std::vector<GeomAdaptor_Curve> adaptors;
     for (const Entry &entry : curves) adaptors.emplace_back(occt_curve(entry));
     length_rows(curves, adaptors);
-    tessellation_row(curves, adaptors);
+    tessellation_row(curves, adaptors, false);
+    tessellation_row(curves, adaptors, true);
     closest_on_curves(curves, adaptors);
     closest_on_surfaces(surfaces);
 }

@@ -11,6 +11,7 @@ struct Result {
     Row row;
     std::string peer;
     double ratio;
+    double cad_ratio; // against the faster of Open CASCADE and SISL
 };
 std::vector<Result> worst_results;
 
@@ -19,8 +20,10 @@ void remember(const Result &result) {
     auto known = std::find_if(worst_results.begin(), worst_results.end(), same_work);
     if (known == worst_results.end()) {
         worst_results.push_back(result);
-    } else if (result.ratio < known->ratio) {
-        *known = result;
+    } else {
+        double cad_ratio = fmin(known->cad_ratio, result.cad_ratio);
+        if (result.ratio < known->ratio) *known = result;
+        known->cad_ratio = cad_ratio;
     }
 }
 
@@ -39,7 +42,8 @@ std::vector<Numbers> compare(const Row &row, const std::vector<Entrant> &entrant
     race(contestants.data(), contestants.size(), 25, 1.0);
 
     size_t fastest = 1;
-    printf("%-34s %2s", row.work.c_str(), row.degree ? std::to_string(row.degree).c_str() : "");
+    double cad_seconds = INFINITY;
+    printf("%-36s %2s", row.work.c_str(), row.degree ? std::to_string(row.degree).c_str() : "");
     for (size_t i = 0; i < entrants.size(); i++) {
         if (entrants[i].tidy) entrants[i].tidy(answers[i]);
         double difference = answers[i].size() == answers[0].size() ? 0.0 : INFINITY;
@@ -51,10 +55,11 @@ std::vector<Numbers> compare(const Row &row, const std::vector<Entrant> &entrant
         printf("  %s %.*f", entrants[i].name.c_str(), nanoseconds < 100 ? 2 : 0, nanoseconds);
         if (csv) fprintf(csv, "\"%s\",%d,%s,%.4g,%g\n", row.work.c_str(), row.degree, entrants[i].name.c_str(), nanoseconds, row.target);
         if (i > 0 && contestants[i].seconds < contestants[fastest].seconds) fastest = i;
+        if (entrants[i].name.find("OCCT") == 0 || entrants[i].name == "SISL") cad_seconds = fmin(cad_seconds, contestants[i].seconds);
     }
     double ratio = contestants[fastest].seconds / contestants[0].seconds;
     printf("  => %.1fx\n", ratio);
-    remember({row, entrants[fastest].name, ratio});
+    remember({row, entrants[fastest].name, ratio, cad_seconds / contestants[0].seconds});
     return answers;
 }
 
@@ -76,10 +81,10 @@ int main(int argc, char **argv) {
     if (is_wanted("surfaces")) surface_rows();
     if (is_wanted("corpus") || is_wanted("geometry")) corpus_rows();
 
-    printf("\n%-34s %7s %7s  at the worst degree, against\n", "work", "target", "ratio");
+    printf("\n%-36s %7s %12s %13s\n", "at the worst degree", "target", "OCCT or SISL", "fastest peer");
     for (const Result &result : worst_results) {
-        printf("%-34s %6.1fx %6.1fx  %s%s\n", result.row.work.c_str(), result.row.target, result.ratio, result.peer.c_str(),
-               result.ratio < result.row.target ? "  (below target)" : "");
+        printf("%-36s %6.1fx %11.1fx %12.1fx  %s%s\n", result.row.work.c_str(), result.row.target, result.cad_ratio, result.ratio,
+               result.peer.c_str(), result.ratio < result.row.target ? ", below target" : "");
     }
     return csv && fclose(csv) != 0;
 }

@@ -1,5 +1,5 @@
 #include "splines.hpp"
-#include <BSplCLib.hxx>
+
 
 namespace {
 
@@ -8,11 +8,18 @@ struct OcctKnots {
     TColStd_Array1OfInteger multiplicities;
 
     OcctKnots(const Entry &entry, int direction) {
-        TColStd_Array1OfReal flat(entry.knots[direction][0], 1, int(knot_count(&entry, direction)));
-        int distinct = BSplCLib::KnotsLength(flat);
+        const double *flat = entry.knots[direction];
+        size_t count = knot_count(&entry, direction);
+        auto is_new = [&](size_t i) { return i == 0 || flat[i] > flat[i - 1]; };
+        int distinct = 0;
+        for (size_t i = 0; i < count; i++) distinct += is_new(i);
         values.Resize(1, distinct, false);
         multiplicities.Resize(1, distinct, false);
-        BSplCLib::Knots(flat, values, multiplicities);
+        distinct = 0;
+        for (size_t i = 0; i < count; i++) {
+            if (is_new(i)) values(++distinct) = flat[i], multiplicities(distinct) = 0;
+            multiplicities(distinct)++;
+        }
     }
 };
 

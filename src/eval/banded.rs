@@ -1,13 +1,17 @@
 //! The route for many curves and for grids: a tile of basis values stays in L1 while rows of
 //! control points stream past it, at O(m) a coordinate.
 
-use super::emit::{Emitter, Source, Spot, with_form};
+use super::emit::{Emitter, Source, Spot, redo, unit_tangent, with_form};
 use super::fields::{Band, Fields, most_columns};
 use super::job::{Shape, Task};
 use super::net::Group;
-use super::pass::{ORDERS, Target, bits, rank};
+use super::pass::{ORDERS, Target, Wanted, bits, rank};
 use super::tile::{Block, Tile, Tiler};
-use crate::simd::{Isa, Scalar, Vector, store_points, with_width};
+use crate::simd::{Isa, Lattice, Scalar, Vector, low_bits, store_packed, store_rows, with_width};
+use std::cell::Cell;
+
+/// Stores to an output of more bytes than this wait for memory, unless the next rows are prefetched.
+const BEYOND_CACHE: usize = 1 << 19;
 
 #[inline(always)]
 pub(super) fn run<T: Scalar, S: Isa>(task: &Task<T>) {
@@ -47,22 +51,19 @@ fn apply<T: Scalar, S: Isa>(task: &Task<T>, tile: &Tile<T>, fields: &mut Fields<
             for group in net.groups() {
                 let mut rows = task.rows.clone();
                 while !rows.is_empty() {
-                    let band = fields.next::<S>(tile.columns, group, rows.clone());
-                    for target in
-                        pass.targets().iter().filter(|target| !net.rational && !target.is_unit())
+                    let band = fields.next::<S>(tile, group, rows.clone());
+                    for target in pass
+                        .targets()
+                        .iter()
+                        .filter(|target| !net.rational && target.wanted != Wanted::Normal)
                     {
                         with_width!(
                             D = group.width,
-                            plain::<T, S, D>(task, tile, &band, target, group)
+                            one_sum::<T, S, D>(task, tile, &band, target, group)
                         );
                     }
-                    if pass.combined != 0 {
-                        with_form!(
-                            C,
-                            RATIONAL = net,
-                            group,
-                            combined::<T, S, C, RATIONAL>(task, tile, &band, group)
-                        );
+                    if net.rational || (pass.has_units && task.job.across.is_some()) {
+                        with_form!(C = net, combined::<T, S, C>(task, tile, &band, group));
                     }
                     rows.start = band.rows.end;
                 }
@@ -74,7 +75,7 @@ fn apply<T: Scalar, S: Isa>(task: &Task<T>, tile: &Tile<T>, fields: &mut Fields<
 /// What one slot multiplies: a field, and which of each block's orders.
 #[derive(Clone, Copy)]
 struct Operand<'a, T> {
-    field: &'a [[T; 4]],
+    field: Lattice<'a, T>,
     rank: usize,
     /// There is one difference fewer than there are points.
     shortfall: usize,
@@ -87,29 +88,25 @@ impl<'a, T: Scalar> Operand<'a, T> {
         Self { field: band.field(slot), rank: rank(tile.orders, slot % ORDERS), shortfall }
     }
 
-    /// The block's points on `R` rows, the first of which starts at quad `start` of the field.
+    /// The block's points on `R` rows of the band, from `row` on.
     #[inline(always)]
     fn sums<V: Vector<T>, const C: usize, const R: usize>(
         &self,
         basis: &[T],
         block: &Block<T>,
-        start: usize,
-        pitch: usize,
+        row: usize,
     ) -> [[V; 4]; R] {
         let width = usize::from(block.width);
-        let count = width - self.shortfall;
+        let count = usize::from(block.width - self.shortfall as u16);
         let basis =
             &basis[usize::from(block.basis) + self.rank * width * V::LANES..][..count * V::LANES];
-        let mut windows = [&self.field[..0]; R];
-        for r in 0..R {
-            windows[r] = &self.field[start + r * pitch + usize::from(block.offset)..][..count];
-        }
+        let window = self.field.narrowed(0, C).part([row, block.offset.into()], [R, count]);
         let mut sums = [[V::zero(); 4]; R];
         for (i, function) in (0..count).zip(basis.chunks_exact(V::LANES)) {
             let function = V::load(function);
             for r in 0..R {
                 for c in 0..C {
-                    sums[r][c] = function.mul_add(V::splat(windows[r][i][c]), sums[r][c]);
+                    sums[r][c] = function.mul_add(V::splat(window.item(r, i)[c]), sums[r][c]);
                 }
             }
         }
@@ -117,68 +114,109 @@ impl<'a, T: Scalar> Operand<'a, T> {
     }
 }
 
-/// A polynomial's derivative goes straight from the sums to the output.
+/// A polynomial's derivative or tangent goes straight from one sum to the output.
 #[inline(always)]
-fn plain<T: Scalar, S: Isa, const D: usize>(
+fn one_sum<T: Scalar, S: Isa, const D: usize>(
     task: &Task<T>,
     tile: &Tile<T>,
     band: &Band<T>,
     target: &Target<T>,
     group: Group,
 ) {
-    S::enter(
-        #[inline(always)]
-        || {
-            let operand = Operand::new(task, tile, band, target.slot);
-            let row_size = task.job.along.parameters.len() * target.stride;
-            let out = Target {
-                data: &target.data[band.rows.start * row_size + group.start..],
-                ..*target
-            };
-            let mut row = 0;
-            // Several rows at once share each load of the basis and hide the latency of the sums.
-            while D <= 2 && row + 4 <= band.rows.len() {
-                rows_at_once::<T, T::Wide<S>, D, 4>(*tile, operand, band.pitch, row, out, row_size);
-                row += 4;
-            }
-            while row + 2 <= band.rows.len() {
-                rows_at_once::<T, T::Wide<S>, D, 2>(*tile, operand, band.pitch, row, out, row_size);
-                row += 2;
-            }
-            if row < band.rows.len() {
-                rows_at_once::<T, T::Wide<S>, D, 1>(*tile, operand, band.pitch, row, out, row_size);
-            }
-        },
-    );
+    let (rows, sheet) = (band.rows.len(), task.sheet(target, group));
+    let sheet = sheet.part([band.rows.start, 0], [rows, sheet.counts()[1]]);
+    let sweep = Sweep {
+        task,
+        target,
+        tile: *tile,
+        operand: Operand::new(task, tile, band, target.slot),
+        sheet,
+        first_row: band.rows.start,
+    };
+    // Several rows at once share each load of the basis and hide the latency of the sums.
+    let mut done = rows;
+    if const { 4 * D + 4 <= T::Wide::<S>::REGISTERS } {
+        done -= rows % 4;
+        sweep.rows::<S, D, 4>(0, done);
+    } else {
+        done -= rows % 2;
+        sweep.rows::<S, D, 2>(0, done);
+    }
+    sweep.rows::<S, D, 1>(done, rows);
 }
 
-#[inline(always)]
-fn rows_at_once<T: Scalar, V: Vector<T>, const D: usize, const R: usize>(
-    tile: Tile<T>,
-    operand: Operand<T>,
-    pitch: usize,
-    row: usize,
-    out: Target<T>,
-    row_size: usize,
-) {
-    for block in tile.blocks {
-        let sums = operand.sums::<V, D, R>(tile.basis, block, row * pitch, pitch);
-        let at = row * row_size + block.index * out.stride;
-        if out.stride == D && usize::from(block.count) == V::LANES {
-            for r in 0..R {
-                store_points::<T, V, D>(sums[r], out.data, at + r * row_size, D, V::LANES);
-            }
-        } else {
-            for r in 0..R {
-                store_points::<T, V, D>(
-                    sums[r],
-                    out.data,
-                    at + r * row_size,
-                    out.stride,
-                    block.count.into(),
-                );
-            }
+#[derive(Clone, Copy)]
+struct Sweep<'a, T> {
+    task: &'a Task<'a, T>,
+    target: &'a Target<'a, T>,
+    tile: Tile<'a, T>,
+    operand: Operand<'a, T>,
+    sheet: Lattice<'a, Cell<T>>,
+    first_row: usize,
+}
+
+impl<T: Scalar> Sweep<'_, T> {
+    #[inline(always)]
+    fn rows<S: Isa, const D: usize, const R: usize>(&self, from: usize, to: usize) {
+        if from == to {
+            return;
         }
+        S::enter_with(
+            self,
+            from,
+            to,
+            #[inline(always)]
+            |sweep, from, to| {
+                let Sweep { tile, operand, .. } = *sweep;
+                let (sheet, lanes, is_unit) =
+                    (sweep.sheet.narrowed(0, D), T::Wide::<S>::LANES, sweep.target.is_unit());
+                let (noise, is_large) =
+                    (sweep.task.job.noise, size_of_val(sweep.target.data) > BEYOND_CACHE);
+                for row in (from..to).step_by(R) {
+                    for block in tile.blocks {
+                        if is_large {
+                            for r in 0..R {
+                                for line in 0..(D * lanes * size_of::<T>()).div_ceil(64) {
+                                    sheet.prefetch(row + R + r, block.index, 64 * line);
+                                }
+                            }
+                        }
+                        let mut sums = operand.sums::<T::Wide<S>, D, R>(tile.basis, block, row);
+                        let (count, mut sure) = (usize::from(block.count), [u32::MAX; R]);
+                        if D <= 3 && is_unit {
+                            for r in 0..R {
+                                (sums[r], sure[r]) =
+                                    unit_tangent(sums[r], Vector::splat(block.gain), noise);
+                            }
+                        }
+                        if count == lanes && sheet.strides()[1] == D {
+                            let to = sheet.part([row, block.index], [R, lanes]);
+                            for r in 0..R {
+                                store_packed::<T, _, D>(sums[r], to.packed_row(r));
+                            }
+                        } else {
+                            store_rows::<T, S>(
+                                &{ sums },
+                                sheet.part([row, block.index], [R, count]),
+                            );
+                        }
+                        if is_unit
+                            && !sure.iter().fold(u32::MAX, |all, own| all & own) & low_bits(count)
+                                != 0
+                        {
+                            for r in 0..R {
+                                redo(
+                                    sweep.task.job,
+                                    sweep.target,
+                                    [sweep.first_row + row + r, block.index],
+                                    !sure[r] & low_bits(count),
+                                );
+                            }
+                        }
+                    }
+                }
+            },
+        );
     }
 }
 
@@ -186,14 +224,14 @@ struct Banded<'a, T> {
     operands: &'a [Operand<'a, T>; ORDERS * ORDERS],
     basis: &'a [T],
     block: &'a Block<T>,
-    start: usize,
+    row: usize,
     gain_across: T,
 }
 
 impl<T: Scalar, V: Vector<T>> Source<V> for Banded<'_, T> {
     #[inline(always)]
     fn sample<const C: usize>(&self, slot: usize) -> [V; 4] {
-        self.operands[slot].sums::<V, C, 1>(self.basis, self.block, self.start, 0)[0]
+        self.operands[slot].sums::<V, C, 1>(self.basis, self.block, self.row)[0]
     }
 
     #[inline(always)]
@@ -203,7 +241,7 @@ impl<T: Scalar, V: Vector<T>> Source<V> for Banded<'_, T> {
 }
 
 #[inline(always)]
-fn combined<T: Scalar, S: Isa, const C: usize, const RATIONAL: bool>(
+fn combined<T: Scalar, S: Isa, const C: usize>(
     task: &Task<T>,
     tile: &Tile<T>,
     band: &Band<T>,
@@ -212,23 +250,23 @@ fn combined<T: Scalar, S: Isa, const C: usize, const RATIONAL: bool>(
     S::enter(
         #[inline(always)]
         || {
-            let mut operands = [Operand { field: &[], rank: 0, shortfall: 0 }; ORDERS * ORDERS];
+            let mut operands =
+                [Operand { field: Lattice::empty(), rank: 0, shortfall: 0 }; ORDERS * ORDERS];
             for slot in bits(task.pass.combined) {
                 operands[slot] = Operand::new(task, tile, band, slot);
             }
-            let mut emitter = Emitter::new(task, group, false);
+            let mut emitter = Emitter::new(task, group);
             for (offset, row) in band.rows.clone().enumerate() {
-                let (start, gain_across) = (offset * band.pitch, band.gains[offset]);
                 for block in tile.blocks {
                     let source = Banded {
                         operands: &operands,
                         basis: tile.basis,
                         block,
-                        start,
-                        gain_across,
+                        row: offset,
+                        gain_across: band.gains[offset],
                     };
                     let count = block.count.into();
-                    emitter.emit::<T::Wide<S>, C, RATIONAL>(
+                    emitter.emit::<S, C>(
                         &source,
                         Spot { row, index: block.index, count, stored: count },
                     );

@@ -4,12 +4,12 @@
 use super::batch::Batch;
 use super::job::Axis;
 use super::output::{Demand, Subject};
-use super::scattered::{BATCH, BernsteinScratch, Located, WEIGHTS, functions_at, weights_at};
+use super::weights::{BATCH, BernsteinScratch, Located};
 use super::{Output, Quantity, extent, schedule};
 use crate::error::{Cause, Element, Result, check_len};
 use crate::host::Workers;
 use crate::limits::{MAX_ORDER, MAX_TERMS};
-use crate::simd::{Available, Isa, Kernel, Scalar, Scratch, Vector, dispatch, unrolled};
+use crate::simd::{Available, Isa, Kernel, Lattice, Scalar, Vector, cells, dispatch};
 use crate::table::Layer;
 use std::cell::Cell;
 use std::ops::Range;
@@ -67,10 +67,14 @@ pub(super) fn run<T: Scalar>(
 }
 
 /// A function's derivative is the weight of the difference before its point, less the one after.
+/// The first `weights` values come in as those weights.
 #[inline(always)]
-fn from_differences<T: Scalar>(weights: &[T], mut set: impl FnMut(usize, T), terms: usize) {
-    let weight = |index: usize| weights.get(index).copied().unwrap_or_default();
-    (0..terms).for_each(|index| set(index, weight(index.wrapping_sub(1)) - weight(index)));
+fn from_differences<T: Scalar>(values: &[Cell<T>], weights: usize) {
+    let mut before = T::default();
+    for (index, value) in values.iter().enumerate() {
+        let after = if index < weights { value.get() } else { T::default() };
+        value.set(std::mem::replace(&mut before, after) - after);
+    }
 }
 
 #[cold]
@@ -78,8 +82,12 @@ fn on_scalars<T: Scalar>(axis: &Axis<T>, order: usize, output: Output<T>, indice
     let mut weights = [0.0; MAX_TERMS];
     for index in indices {
         let (site, out) = (axis.site(index), &output.data[index * output.stride..]);
-        let set = |i: usize, value: f64| out[i].set(T::narrow(site.unscale(value, order)));
-        from_differences(site.weights(order, &mut weights), set, axis.knots.degree + 1);
+        let count = site.weights(order, &mut weights).len();
+        let values = cells(&mut weights[..site.terms()]);
+        from_differences(values, count);
+        out.iter()
+            .zip(values)
+            .for_each(|(cell, value)| cell.set(T::narrow(site.unscale(value.get(), order))));
     }
 }
 
@@ -97,65 +105,32 @@ impl<T: Scalar> Kernel for Functions<'_, T> {
 
     #[inline(always)]
     fn run<S: Isa>(self) {
-        match self.order {
-            0 => unrolled!(
-                terms = self.axis.knots.degree + 1,
-                [3, 4],
-                self.each_point::<S>(terms, false)
-            ),
-            _ => self.each_point::<S>(self.axis.knots.degree + 1, true),
-        }
-    }
-}
-
-impl<T: Scalar> Functions<'_, T> {
-    #[inline(always)]
-    fn each_point<S: Isa>(&self, terms: usize, differenced: bool) {
-        let (axis, output, lanes) = (self.axis, self.output, T::Wide::<S>::LANES);
-        let mut layer = self.layer.view::<T>();
-        if !differenced {
-            (layer.functions, layer.terms) = (terms, terms);
-        }
-        let (mut located, mut scratch, mut weights) =
-            (Located::new(), BernsteinScratch::new(), Scratch::<T, WEIGHTS>::new());
-        let (bernstein, weights) =
-            (scratch.scalars::<T>(terms * lanes), weights.first(terms + lanes));
+        let (axis, layer, lanes) = (self.axis, self.layer.view::<T>(), T::Wide::<S>::LANES);
+        let (terms, firsts) = (axis.knots.degree + 1, axis.knots.spans.firsts());
+        let sheet = Lattice::new(
+            self.output.data,
+            [1, axis.parameters.len()],
+            [0, self.output.stride],
+            terms,
+        );
+        let (mut located, mut scratch) = (Located::new(), BernsteinScratch::new());
         for at in self.indices.clone().step_by(BATCH) {
             let count = BATCH.min(self.indices.end - at);
-            located.fill(axis, at..at + count);
+            located.fill::<S>(axis, at..at + count);
             for (first, &span) in self
                 .first
                 .map_or(&[][..], |first| &first[at..at + count])
                 .iter()
                 .zip(&located.spans)
             {
-                first.set(axis.knots.spans.first(span as usize));
+                first.set(firsts[span as usize] as usize);
             }
             for from in (0..count).step_by(lanes) {
-                located.bernstein::<T::Wide<S>>(from, layer.terms, bernstein);
-                for lane in 0..lanes.min(count - from) {
-                    let (span, bernstein) =
-                        (located.spans[from + lane] as usize, &bernstein[lane..]);
-                    let out = &output.data[(at + from + lane) * output.stride..][..terms];
-                    if differenced {
-                        let weights = weights_at::<T, S>(&layer, span, bernstein, lanes, weights);
-                        from_differences(weights, |i, value| out[i].set(value), terms);
-                    } else if terms <= 4 {
-                        functions_at::<T, T::Quad<S>>(&layer, span, 0, bernstein, lanes)
-                            .store_partial(out);
-                    } else {
-                        for (part, out) in out.chunks(lanes).enumerate() {
-                            functions_at::<T, T::Wide<S>>(
-                                &layer,
-                                span,
-                                part * lanes,
-                                bernstein,
-                                lanes,
-                            )
-                            .store_partial(out);
-                        }
-                    }
-                }
+                let out = sheet.part([0, at + from], [1, lanes.min(count - from)]);
+                located.weights::<S>(&layer, from, &mut scratch, out.narrowed(0, layer.functions));
+            }
+            for index in if self.order > 0 { at..at + count } else { 0..0 } {
+                from_differences(sheet.item(0, index), layer.functions);
             }
         }
     }

@@ -1,134 +1,16 @@
-//! Splines in other forms: Bézier pieces, power series, and integrals.
+//! What follows from a table besides evaluation: its coefficients, other forms, and integrals.
 
+use super::bezier::{check_room, checked, to_bezier};
 use super::jet::Site;
-use super::net::Net;
-use super::survey::Survey;
 use super::{Options, Points, Real};
 use crate::error::{Cause, Element, Result, check_index, check_len, check_limit, product};
 use crate::host::Buffer;
 use crate::limits::{MAX_ORDER, MAX_TERMS};
-use crate::simd::{Four, Scalar, Scratch, Vector};
+use crate::simd::Scalar;
 use crate::table::{Table, TableData};
 
-/// Calls `take` with the index and value of every Bézier point of `quad`, a homogeneous net.
-/// They are indexed `[span across][span along][row][column]`; without `across`, each of `rows` is
-/// a curve, and counts as a span across of one row.
-#[inline(always)]
-pub(crate) fn for_each_bezier(
-    (across, along): (Option<&TableData>, &TableData),
-    rows: usize,
-    quad: impl Fn(usize, usize) -> Four<f64>,
-    mut take: impl FnMut(usize, Four<f64>),
-) {
-    let (knots, layer) = (along.knots(), along.values().view::<f64>());
-    let (terms, spans) = (knots.degree + 1, knots.spans.count());
-    let across_terms = across.map_or(1, |table| table.knots().degree + 1);
-    let mut scratch = Scratch::<Four<f64>, MAX_TERMS>::new();
-    let polygon = scratch.first(terms);
-    for span_across in 0..across.map_or(rows, |table| table.knots().spans.count()) {
-        for row in 0..across_terms {
-            let (first_row, weights) = across.map_or((span_across, &[1.0][..]), |table| {
-                let columns = table.values().view::<f64>().span(span_across);
-                (
-                    table.knots().spans.first(span_across),
-                    &columns[row * across_terms..][..across_terms],
-                )
-            });
-            // Neighbouring spans share columns, so the polygon slides along.
-            let mut next_column = 0;
-            for span in 0..spans {
-                let first = knots.spans.first(span);
-                let kept = usize::saturating_sub(next_column, first);
-                for j in 0..terms {
-                    polygon[j] = match j < kept {
-                        true => polygon[j + terms - kept],
-                        false => weighted(weights, |i| quad(first_row + i, first + j)),
-                    };
-                }
-                next_column = first + terms;
-                let start = ((span_across * spans + span) * across_terms + row) * terms;
-                for (k, column) in layer.span(span).chunks_exact(terms).take(terms).enumerate() {
-                    take(start + k, weighted(column, |j| polygon[j]));
-                }
-            }
-        }
-    }
-}
-
-#[inline(always)]
-fn weighted(weights: &[f64], item: impl Fn(usize) -> Four<f64>) -> Four<f64> {
-    weights
-        .iter()
-        .enumerate()
-        .fold(Four::zero(), |sum, (i, &weight)| item(i).mul_add(Four::splat(weight), sum))
-}
-
-/// Control points that have passed every check.
-fn checked<'a, T: Scalar>(
-    across: Option<&TableData>,
-    along: &TableData,
-    control: &Points<'a, T>,
-) -> Result<(Net<'a, T>, Survey)> {
-    let mut net = Net::new(control, across.map(TableData::knots), along.knots())?;
-    let survey = net.survey(net.whole())?;
-    Ok((net, survey))
-}
-
-/// Checks the room for `count` points, and their weights if they have any or there is a place.
-fn check_room<T>(net: &Net<T>, count: usize, points: &[T], weights: &[T]) -> Result<()> {
-    check_len("points_len", points.len(), product("points", &[count, net.dim])?)?;
-    if net.rational || !weights.is_empty() {
-        check_len("weights_len", weights.len(), count)
-    } else {
-        Ok(())
-    }
-}
-
-/// Whole-spline conversions. They compute in `f64`, and may allocate.
+/// These compute in `f64`, and may allocate.
 impl TableData {
-    /// `self` is the table along.
-    pub fn to_bezier<T: Scalar>(
-        &self,
-        across: Option<&Self>,
-        control: &Points<T>,
-        points: &mut [T],
-        weights: &mut [T],
-    ) -> Result<()> {
-        let (net, survey) = checked(across, self, control)?;
-        let size = |table: &Self| table.knots().spans.count() * (table.knots().degree + 1);
-        let count = product("points", &[across.map_or(net.counts[0], size), size(self)])?;
-        check_room(&net, count, points, weights)?;
-        // A power of two, so that the weights come back exactly.
-        let scale =
-            f64::from_bits(survey.weights.high.max(f64::MIN_POSITIVE).to_bits() & (0x7ff << 52));
-        for axis in (0..net.dim).step_by(3) {
-            let width = (net.dim - axis).min(3);
-            let origin = if axis == 0 { net.origin.map(T::widen) } else { [0.0; 3] };
-            let quad = |row: usize, column: usize| {
-                let (row, column) = (net.wrap(0, row), net.wrap(1, column));
-                let weight =
-                    if net.rational { 0.25 * (net.weight(row, column) / scale) } else { 1.0 };
-                let lane = |c: usize| {
-                    if c < width { net.coordinate(row, column, axis + c) - origin[c] } else { 0.0 }
-                };
-                Four([lane(0), lane(1), lane(2), 1.0]) * Four::splat(weight)
-            };
-            for_each_bezier((across, self), net.counts[0], quad, |index, Four(quad)| {
-                for (c, out) in points[index * net.dim + axis..][..width].iter_mut().enumerate() {
-                    *out = T::narrow(if net.rational {
-                        quad[c] / quad[3] + origin[c]
-                    } else {
-                        quad[c]
-                    });
-                }
-                if let Some(out) = weights.get_mut(index) {
-                    *out = T::narrow(if net.rational { 4.0 * quad[3] * scale } else { 1.0 });
-                }
-            });
-        }
-        Ok(())
-    }
-
     /// Calls `take` with each power k, the weights that give the k-th derivative at the span's
     /// start, and what turns their sum into the power's coefficient.
     fn for_each_power(
@@ -166,7 +48,7 @@ impl TableData {
         points: &mut [T],
         weights: &mut [T],
     ) -> Result<()> {
-        let (net, _) = checked(None, self, control)?;
+        let (net, _) = checked((None, self), control)?;
         let (terms, spans) = (self.knots().degree + 1, self.knots().spans.count());
         check_room(&net, product("points", &[net.counts[0], spans, terms])?, points, weights)?;
         for span in 0..spans {
@@ -241,7 +123,7 @@ impl TableData {
         out: &mut [T],
         options: &Options,
     ) -> Result<()> {
-        let (net, _) = checked(None, self, control)?;
+        let (net, _) = checked((None, self), control)?;
         if net.rational {
             return Cause::Unsupported(
                 "control.weights is set, but only polynomial curves have exact integrals",
@@ -317,7 +199,7 @@ impl Table {
         points: &mut [T],
         weights: &mut [T],
     ) -> Result<()> {
-        self.0.to_bezier(None, control, points, weights)
+        to_bezier((None, &self.0), control, points, weights)
     }
 
     /// The Bézier patches of the surface with this table along u: Cartesian `points` ordered
@@ -329,7 +211,7 @@ impl Table {
         points: &mut [T],
         weights: &mut [T],
     ) -> Result<()> {
-        table_v.0.to_bezier(Some(&self.0), control, points, weights)
+        to_bezier((Some(&self.0), &table_v.0), control, points, weights)
     }
 
     /// Each curve's coefficients of `(u - start)^k` on each span, ordered `[curve][span][k]`. A

@@ -1,16 +1,17 @@
 //! One curve, prepared for one point a call.
 
-use super::fold::{fold, gather};
+use super::fold::{Folder, across_lanes};
 use super::model::{Model, READY, weight_of, write_point, write_unit};
 use super::{Options, Points, Real};
 use crate::error::{Element, Result, product};
 use crate::host::{Buffer, Shared, check_handle_bytes};
-use crate::knots::Place;
-use crate::limits::MAX_TERMS;
+use crate::knots::{Knots, Place, Side};
+
 use crate::simd::{
-    Available, Four, Isa, Kernel, Scalar, Scratch, Vector, cells, dispatch, unrolled,
+    Available, Four, Isa, Kernel, PointKernel, Scalar, Vector, cells, dispatch, dispatch_point,
+    unrolled,
 };
-use crate::table::{Table, horner};
+use crate::table::Table;
 use std::cell::Cell;
 
 /// One curve, prepared for single queries. It keeps its own copy of the control points and has no
@@ -20,9 +21,10 @@ pub struct Curve(pub(crate) Shared<CurveData>);
 
 pub(crate) struct CurveData {
     pub model: Model,
-    /// For each ready order, then each span, `degree + 1` places for homogeneous Bézier points
-    /// times their binomial coefficients.
-    beziers: Buffer<[f64; 4]>,
+    /// The model's, one step nearer.
+    knots: Knots,
+    /// For each ready order, each span's homogeneous Bézier points times their binomial coefficients.
+    beziers: [Buffer<[f64; 4]>; READY],
 }
 
 impl Curve {
@@ -36,27 +38,17 @@ impl Curve {
         let (terms, spans) = (knots.degree + 1, knots.spans.count());
         let count = product("the curve", &[model.ready, spans, terms])?;
         check_handle_bytes("the curve's size in bytes", model.bytes() as u64 + 32 * count as u64)?;
-        let mut beziers = Buffer::filled(count, [0.0; 4])?;
-        let mut scratch = Scratch::<f64, { 4 * MAX_TERMS }>::new();
-        let (polygon, reader) =
-            (scratch.first(4 * terms), model.net().reader::<Four<f64>>(model.only_group()));
+        let mut beziers = std::array::from_fn(|_| Buffer::new());
         for order in 0..model.ready {
-            let layer = table.layer(order)?.view::<f64>();
-            for (span, out) in
-                beziers[order * spans * terms..].chunks_exact_mut(terms).take(spans).enumerate()
-            {
-                gather(&reader, 0, knots.spans.first(span), polygon);
-                let shape = [layer.functions, layer.terms];
-                fold::<f64, Four<f64>>(
-                    layer.span(span),
-                    shape,
-                    polygon,
-                    order > 0,
-                    out.as_flattened_mut(),
-                );
-            }
+            let folder =
+                Folder { layer: table.layer(order)?.view(), differenced: order > 0, points: terms };
+            beziers[order] = Buffer::filled(spans * folder.layer.terms, [0.0; 4])?;
+            dispatch(
+                Available::current(),
+                FoldAll { model: &model, folder, out: &mut beziers[order] },
+            );
         }
-        Ok(Self(Shared::new(CurveData { model, beziers })?))
+        Ok(Self(Shared::new(CurveData { knots: model.along.knots().clone(), model, beziers })?))
     }
 
     /// The table that the curve was built on.
@@ -72,7 +64,12 @@ impl Curve {
     /// Writes the position, then derivatives 1 to `order`, `dim` scalars each.
     #[inline]
     pub fn at<T: Real>(&self, u: T, order: usize, out: &mut [T], options: &Options) -> Result<()> {
-        self.0.at(u, order, cells(out), options)
+        let out = cells(out);
+        if options.side[0] == Side::Right && self.0.quick(u, order, out) {
+            Ok(())
+        } else {
+            self.0.at(u, order, out, options)
+        }
     }
 
     /// Writes the unit tangent, as [`Quantity::UnitTangent`](crate::Quantity::UnitTangent) describes.
@@ -99,7 +96,17 @@ impl CurveData {
         Ok((knots.checked_place(at, u.widen(), rule)?, rule.left))
     }
 
+    /// The usual query, from the right and well inside the domain. If it declines, it writes nothing.
     #[inline(always)]
+    pub fn quick<T: Scalar>(&self, u: T, order: usize, out: &[Cell<T>]) -> bool {
+        match order {
+            0 => dispatch_point::<Quick<0>, _, _, _>(self, u, out),
+            1 => dispatch_point::<Quick<1>, _, _, _>(self, u, out),
+            2 => dispatch_point::<Quick<2>, _, _, _>(self, u, out),
+            _ => false,
+        }
+    }
+
     pub fn at<T: Scalar>(
         &self,
         u: T,
@@ -112,17 +119,41 @@ impl CurveData {
         Ok(())
     }
 
-    #[inline(always)]
     pub fn derivatives<T: Scalar>(&self, place: (Place, bool), order: usize, out: &[Cell<T>]) {
-        let (curve, level, Place { span, t, s, .. }) = (self, Available::current(), place.0);
         match order {
             _ if order >= self.model.ready => {
-                self.model
-                    .probe(None, place, &mut |probe| probe.all_derivatives(false, order, out));
+                self.model.probe(None, place, &mut |probe| probe.all_derivatives(false, order, out))
             }
-            0 => dispatch(level, Derivatives::<T, 0> { curve, span, t, s, out }),
-            1 => dispatch(level, Derivatives::<T, 1> { curve, span, t, s, out }),
-            _ => dispatch(level, Derivatives::<T, 2> { curve, span, t, s, out }),
+            0 => self.evaluate::<T, Four<f64>, 0>(place.0, out),
+            1 => self.evaluate::<T, Four<f64>, 1>(place.0, out),
+            _ => self.evaluate::<T, Four<f64>, 2>(place.0, out),
+        }
+    }
+
+    #[inline(always)]
+    fn evaluate<T: Scalar, Q: Vector<f64>, const ORDER: usize>(
+        &self,
+        place: Place,
+        out: &[Cell<T>],
+    ) {
+        let (model, mut jets) = (&self.model, [Q::zero(); READY]);
+        unrolled!(terms = self.knots.0.degree + 1, [4, 6], {
+            for order in 0..ORDER + 1 {
+                let own = terms.saturating_sub(order);
+                jets[order] =
+                    across_lanes(&self.beziers[order][place.span * own..][..own], place.t, place.s);
+            }
+        });
+        if model.is_rational() {
+            let (slope, bend) = (weight_of(jets[1]), weight_of(jets[2]));
+            let inverse = Q::splat(1.0) / weight_of(jets[0]);
+            jets[0] = jets[0] * inverse;
+            jets[1] = (jets[1] - slope * jets[0]) * inverse;
+            jets[2] = (jets[2] - (slope + slope) * jets[1] - bend * jets[0]) * inverse;
+            jets[0] = jets[0] + Q::load_partial(&model.origin);
+        }
+        for order in 0..ORDER + 1 {
+            write_point(jets[order], &out[order * model.dim..][..model.dim]);
         }
     }
 
@@ -150,44 +181,34 @@ impl CurveData {
     }
 }
 
-struct Derivatives<'a, T, const ORDER: usize> {
-    curve: &'a CurveData,
-    span: usize,
-    t: f64,
-    s: f64,
-    out: &'a [Cell<T>],
+struct FoldAll<'a> {
+    model: &'a Model,
+    folder: Folder<'a, f64>,
+    out: &'a mut [[f64; 4]],
 }
 
-impl<T: Scalar, const ORDER: usize> Kernel for Derivatives<'_, T, ORDER> {
+impl Kernel for FoldAll<'_> {
     type Output = ();
 
     #[inline(always)]
     fn run<S: Isa>(self) {
-        let (model, knots) = (&self.curve.model, self.curve.model.along.0.knots());
-        let (t, s) = (S::Quad64::splat(self.t), S::Quad64::splat(self.s));
-        let mut jets = [S::Quad64::zero(); READY];
-        unrolled!(terms = knots.degree + 1, [3, 4, 6], {
-            for order in 0..ORDER + 1 {
-                let from = (order * knots.spans.count() + self.span) * terms;
-                jets[order] = horner::<f64, S::Quad64, 1>(
-                    &self.curve.beziers[from..from + terms.saturating_sub(order)],
-                    t,
-                    s,
-                    #[inline(always)]
-                    |point, _| Vector::load(point),
-                )[0];
-            }
-        });
-        if model.is_rational() {
-            let (slope, bend) = (weight_of(jets[1]), weight_of(jets[2]));
-            let inverse = S::Quad64::splat(1.0) / weight_of(jets[0]);
-            jets[0] = jets[0] * inverse;
-            jets[1] = (jets[1] - slope * jets[0]) * inverse;
-            jets[2] = (jets[2] - (slope + slope) * jets[1] - bend * jets[0]) * inverse;
-            jets[0] = jets[0] + Vector::load_partial(&model.origin);
+        let reader = self.model.net().reader::<S::Quad64>(self.model.only_group());
+        self.folder.fold_all(self.model.along.0.knots(), reader, 0, true, self.out);
+    }
+}
+
+struct Quick<const ORDER: usize>;
+
+impl<T: Scalar, const ORDER: usize> PointKernel<&CurveData, T, &[Cell<T>]> for Quick<ORDER> {
+    #[inline(always)]
+    fn run<S: Isa>(curve: &CurveData, u: T, out: &[Cell<T>]) -> bool {
+        if ORDER >= curve.model.ready || out.len() < (ORDER + 1) * curve.model.dim {
+            return false;
         }
-        for order in 0..ORDER + 1 {
-            write_point(jets[order], &self.out[order * model.dim..][..model.dim]);
-        }
+        let Some(place) = curve.knots.0.finder::<f64>(false).quick(u.widen()) else {
+            return false;
+        };
+        curve.evaluate::<T, S::Quad64, ORDER>(place, out);
+        true
     }
 }

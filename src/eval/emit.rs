@@ -3,9 +3,12 @@
 
 use super::job::{Job, Task};
 use super::net::Group;
-use super::pass::{ACROSS, ALONG, ORDERS, POSITION, Pass, Target, Wanted, bits};
-use crate::simd::{MAX_LANES, Scalar, Scratch, Vector, low_bits, store_points};
+use super::pass::{ACROSS, ALONG, ORDERS, POSITION, Target, Wanted, bits};
+use crate::simd::{
+    Isa, Lattice, MAX_LANES, Scalar, Scratch, Vector, low_bits, store_packed, store_rows,
+};
 use crate::table::binomials;
+use std::cell::Cell;
 
 /// Where a route's derivatives come from. Only the first `C` coordinates need be right.
 pub(super) trait Source<V> {
@@ -24,50 +27,85 @@ pub(super) struct Spot {
     pub stored: usize,
 }
 
-/// Runs `$body` with `$c` the coordinates to compute and `$rational` saying if the last is a weight.
+/// Runs `$body` with `$c` the lanes of a quad to compute: the fourth is only ever a weight.
 macro_rules! with_form {
-    ($c:ident, $rational:ident = $net:expr, $group:expr, $body:expr) => {
+    ($c:ident = $net:expr, $body:expr) => {
         if $net.rational {
             const $c: usize = 4;
-            const $rational: bool = true;
             $body
         } else {
-            const $rational: bool = false;
-            crate::simd::with_width!($c = $group.width, $body)
+            const $c: usize = 3;
+            $body
         }
     };
 }
 pub(super) use with_form;
 
+/// Serves every target of a rational spline, and a polynomial's unit vectors.
 pub(super) struct Emitter<'a, T> {
-    job: &'a Job<'a, T>,
-    pass: &'a Pass<'a, T>,
-    group: Group,
-    /// The slots to compute; targets that need others are left to the route.
+    task: &'a Task<'a, T>,
     slots: u32,
-    every_target: bool,
+    origin: [T; 3],
+    /// Where each slot's derivative goes, if anywhere.
+    sheets: [Option<Lattice<'a, Cell<T>>>; ORDERS * ORDERS],
+    unit: Option<(&'a Target<'a, T>, Lattice<'a, Cell<T>>)>,
     jets: Scratch<f64, { ORDERS * ORDERS * 4 * MAX_LANES / 2 }>,
 }
 
 impl<'a, T: Scalar> Emitter<'a, T> {
-    /// Without `every_target`, a polynomial's plain derivatives are the route's to store.
     #[inline(always)]
-    pub fn new(task: &Task<'a, T>, group: Group, every_target: bool) -> Self {
-        let (job, pass) = (task.job, task.pass);
-        let every_target = every_target || job.net.rational;
-        let slots = if every_target { pass.slots } else { pass.combined };
-        Self { job, pass, group, slots, every_target, jets: Scratch::new() }
+    pub fn new(task: &'a Task<'a, T>, group: Group) -> Self {
+        let (slots, origin) = (task.pass.combined, task.job.net.origin_of(group));
+        let mut emitter = Self {
+            task,
+            slots,
+            origin,
+            sheets: [None; ORDERS * ORDERS],
+            unit: None,
+            jets: Scratch::new(),
+        };
+        for target in task.pass.targets() {
+            match target.is_unit() {
+                true => emitter.unit = Some((target, task.sheet(target, group))),
+                false => emitter.sheets[target.slot] = Some(task.sheet(target, group)),
+            }
+        }
+        emitter
     }
 
     #[inline(always)]
-    pub fn emit<V: Vector<T>, const C: usize, const RATIONAL: bool>(
+    pub fn emit<S: Isa, const C: usize>(&mut self, source: &impl Source<T::Wide<S>>, spot: Spot) {
+        self.emit_lanes::<T::Wide<S>, C>(
+            source,
+            spot,
+            #[inline(always)]
+            |value, sheet| {
+                let lanes = T::Wide::<S>::LANES;
+                match (sheet.width(), sheet.strides()[1], spot.stored == lanes) {
+                    (3, 3, true) => store_packed::<T, _, 3>(
+                        value,
+                        sheet.part([spot.row, spot.index], [1, lanes]).packed_row(0),
+                    ),
+                    _ => store_rows::<T, S>(
+                        &[value],
+                        sheet.part([spot.row, spot.index], [1, spot.stored]),
+                    ),
+                }
+            },
+        );
+    }
+
+    #[inline(always)]
+    fn emit_lanes<V: Vector<T>, const C: usize>(
         &mut self,
         source: &impl Source<V>,
         spot: Spot,
+        store: impl Fn([V; 4], &Lattice<Cell<T>>),
     ) {
+        let (job, is_rational) = (self.task.job, C == 4);
         const FIRST_ORDER: u32 = 1 << POSITION | 1 << ALONG | 1 << ACROSS;
         let mut first = [[V::zero(); 4]; 3];
-        if self.slots & 1 << POSITION != 0 {
+        if is_rational {
             first[0] = source.sample::<C>(POSITION);
         }
         if self.slots & 1 << ALONG != 0 {
@@ -77,7 +115,7 @@ impl<'a, T: Scalar> Emitter<'a, T> {
             first[2] = source.sample::<C>(ACROSS);
         }
         let mut inverse = V::zero();
-        if RATIONAL {
+        if is_rational {
             inverse = V::splat(T::narrow(1.0)) / first[0][3];
             for c in 0..3 {
                 first[0][c] = first[0][c] * inverse;
@@ -92,64 +130,56 @@ impl<'a, T: Scalar> Emitter<'a, T> {
             }
         }
         let higher = self.slots & !FIRST_ORDER;
-        let mut jets: &mut [T] = &mut [];
-        if higher != 0 {
-            jets = self.jets.scalars((higher.max(1 << ACROSS).ilog2() as usize + 1) * 4 * V::LANES);
+
+        if is_rational && higher != 0 {
+            let jets =
+                self.jets.scalars((higher.max(1 << ACROSS).ilog2() as usize + 1) * 4 * V::LANES);
             for (slot, value) in [POSITION, ALONG, ACROSS].into_iter().zip(first) {
                 put(jets, slot, value);
             }
             for slot in bits(higher) {
-                let value = source.sample::<C>(slot);
-                let value = if RATIONAL { quotient(jets, slot, value, inverse) } else { value };
+                let value = quotient(jets, slot, source.sample::<C>(slot), inverse);
                 put(jets, slot, value);
-            }
-        }
-        if RATIONAL {
-            for (c, origin) in self.job.net.origin_of(self.group).into_iter().enumerate() {
-                first[0][c] = first[0][c] + V::splat(origin);
-            }
-        }
-        for target in self.pass.targets() {
-            let (value, sure) = match (target.wanted, target.slot) {
-                (Wanted::Normal, _) if C >= 3 => {
-                    unit_normal(first[2], first[1], source.gains(), self.job.noise)
+                if let Some(sheet) = &self.sheets[slot] {
+                    store(value, sheet);
                 }
-                (Wanted::Tangent, _) => unit_tangent(first[1], source.gains()[1], self.job.noise),
-                _ if !self.every_target => continue,
-                (_, POSITION) => (first[0], u32::MAX),
-                (_, ALONG) => (first[1], u32::MAX),
-                (_, ACROSS) => (first[2], u32::MAX),
-                (_, slot) => (get(jets, slot), u32::MAX),
-            };
-            match if RATIONAL { self.group.width } else { C } {
-                1 => store::<T, V, 1>(self.job, target, self.group, spot, value),
-                2 => store::<T, V, 2>(self.job, target, self.group, spot, value),
-                4 if !RATIONAL => store::<T, V, 4>(self.job, target, self.group, spot, value),
-                _ => store::<T, V, 3>(self.job, target, self.group, spot, value),
             }
-            let doubtful = !sure & low_bits(spot.count);
-            if doubtful != 0 {
-                redo(self.job, target, spot, doubtful);
+        }
+        for c in 0..3 {
+            first[0][c] = first[0][c] + V::splat(self.origin[c]);
+        }
+        if let (true, Some(sheet)) = (is_rational, &self.sheets[POSITION]) {
+            store(first[0], sheet);
+        }
+        if let (true, Some(sheet)) = (is_rational, &self.sheets[ALONG]) {
+            store(first[1], sheet);
+        }
+        if let (true, Some(sheet)) = (is_rational, &self.sheets[ACROSS]) {
+            store(first[2], sheet);
+        }
+        if let Some((target, sheet)) = &self.unit {
+            let (value, sure) = match target.wanted {
+                Wanted::Normal => unit_normal(first[2], first[1], source.gains(), job.noise),
+                _ => unit_tangent(first[1], source.gains()[1], job.noise),
+            };
+            store(value, sheet);
+            if !sure & low_bits(spot.count) != 0 {
+                redo(job, target, [spot.row, spot.index], !sure & low_bits(spot.count));
             }
         }
     }
 }
 
+/// Hands the lanes whose unit vectors are in doubt to the scalar route.
 #[cold]
-fn redo<T: Scalar>(job: &Job<T>, target: &Target<T>, spot: Spot, lanes: u32) {
-    bits(lanes).for_each(|lane| job.unit_vector(target, spot.row, spot.index + lane));
-}
-
-#[inline(always)]
-fn store<T: Scalar, V: Vector<T>, const D: usize>(
+#[inline(never)]
+pub(super) fn redo<T: Scalar>(
     job: &Job<T>,
     target: &Target<T>,
-    group: Group,
-    spot: Spot,
-    value: [V; 4],
+    [row, index]: [usize; 2],
+    lanes: u32,
 ) {
-    let at = (spot.row * job.along.parameters.len() + spot.index) * target.stride + group.start;
-    store_points::<T, V, D>(value, target.data, at, target.stride, spot.stored);
+    bits(lanes).for_each(|lane| job.unit_vector(target, row, index + lane));
 }
 
 #[inline(always)]
@@ -208,7 +238,11 @@ fn normalise<T: Scalar, V: Vector<T>>(vector: [V; 4], floor: V) -> ([V; 4], u32)
 }
 
 #[inline(always)]
-fn unit_tangent<T: Scalar, V: Vector<T>>(derivative: [V; 4], gain: V, noise: T) -> ([V; 4], u32) {
+pub(super) fn unit_tangent<T: Scalar, V: Vector<T>>(
+    derivative: [V; 4],
+    gain: V,
+    noise: T,
+) -> ([V; 4], u32) {
     let error = gain * V::splat(noise);
     normalise(derivative, error * error)
 }

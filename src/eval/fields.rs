@@ -5,13 +5,11 @@
 //! a second of differences along if the pass has derivatives along.
 
 use super::job::{Axis, Shape, Task};
-use super::net::{Group, Reader};
+use super::net::{Group, Reader, by_kind};
 use super::pass::{ORDERS, bits, rank};
-use super::scattered::{WEIGHTS, weights_at};
-use super::tile::MOST_COLUMNS;
-use crate::limits::MAX_TERMS;
-use crate::simd::{Four, Isa, Scalar, Scratch, Vector, unrolled};
-use crate::table::{LayerView, bernstein};
+use super::tile::{MOST_COLUMNS, Tile};
+use super::weights::{WEIGHTS, single_weights};
+use crate::simd::{Isa, Lattice, Scalar, Scratch, Vector, unrolled};
 use std::ops::Range;
 
 /// Quads of doubles in all the fields together, and in the slab.
@@ -41,25 +39,32 @@ pub(super) fn most_columns(slots: u32, base: [usize; 2]) -> usize {
 
 /// The fields of a band of rows.
 pub(super) struct Band<'a, T> {
-    quads: &'a [[T; 4]],
+    /// All the stored fields, one below another.
+    stored: Lattice<'a, T>,
     kinds: u32,
     base: [usize; 2],
+    /// The caller's own control points, where they can serve as the first field.
+    in_place: Option<Lattice<'a, T>>,
     pub rows: Range<usize>,
-    /// Quads from one row to the next.
-    pub pitch: usize,
     /// Each row's `Axis::gain` across.
     pub gains: &'a [T],
 }
 
 impl<'a, T> Band<'a, T> {
-    /// The field that a slot reads, from the band's first row on.
+    /// The field that a slot reads, `[row of the band][column of the tile]`.
     #[inline(always)]
-    pub fn field(&self, slot: usize) -> &'a [[T; 4]] {
-        &self.quads[rank(self.kinds, kind_of(slot, self.base)) * self.rows.len() * self.pitch..]
+    pub fn field(&self, slot: usize) -> Lattice<'a, T> {
+        let (kind, rows) = (kind_of(slot, self.base), self.rows.len());
+        match self.in_place {
+            Some(points) if kind == 0 => points,
+            _ => self
+                .stored
+                .part([rank(self.kinds, kind) * rows, 0], [rows, self.stored.counts()[1]]),
+        }
     }
 }
 
-const MOST_ROWS: usize = 16;
+const MOST_ROWS: usize = 32;
 
 pub(super) struct Fields<'a, T> {
     task: &'a Task<'a, T>,
@@ -93,115 +98,134 @@ impl<'a, T: Scalar> Fields<'a, T> {
     #[inline(always)]
     pub fn next<S: Isa>(
         &mut self,
-        columns: &[u32],
+        tile: &Tile<T>,
         group: Group,
         rows: Range<usize>,
     ) -> Band<'_, T> {
-        let (pitch, fields) = (columns.len().next_multiple_of(4), self.kinds.count_ones() as usize);
-        let fitting = (ROOM * size_of::<f64>() / size_of::<T>() / (pitch * fields)).min(MOST_ROWS);
-        // An even count suits the kernel that takes two rows at once.
-        let rows = rows.start..rows.end.min(rows.start + (fitting & !1).max(1));
+        let (job, reader) = (self.task.job, self.task.job.net.reader::<T::Quad<S>>(group));
+        let in_place = match (tile.runs, job.net.rational || job.across.is_some()) {
+            (&[[first, _]], false) => {
+                reader.points.try_part([rows.start, first as usize], [rows.len(), tile.columns])
+            }
+            _ => None,
+        };
+        let (kinds, pitch) =
+            (self.kinds & !u32::from(in_place.is_some()), tile.columns.next_multiple_of(4));
+        let fields = kinds.count_ones() as usize;
+        let fitting =
+            (ROOM * size_of::<f64>() / size_of::<T>() / (pitch * fields).max(1)).min(MOST_ROWS);
+        // The kernel takes four rows at once, or two.
+        let rows = rows.start
+            ..rows.end.min(rows.start + if fitting >= 4 { fitting & !3 } else { fitting });
         if rows.start == self.task.rows.start {
             self.slab_span = None;
         }
-        S::enter(
-            #[inline(always)]
-            || {
-                let reader = self.task.job.net.reader::<T::Quad<S>>(group);
-                match &self.task.job.across {
-                    None => self.gather(reader, columns, pitch, rows.clone()),
-                    Some(axis) => self.collapse::<S>(axis, &reader, columns, pitch, rows.clone()),
-                }
-            },
-        );
-        let quads = self.quads.scalars::<T>(4 * fields * rows.len() * pitch).as_chunks().0;
-        Band {
-            quads,
-            kinds: self.kinds,
-            base: self.task.pass.base,
-            rows,
-            pitch,
-            gains: &self.gains,
+        match (&job.across, in_place) {
+            (Some(axis), _) => S::enter(
+                #[inline(always)]
+                || self.collapse::<S>(axis, reader, tile, rows.clone()),
+            ),
+            (None, Some(points)) => {
+                let quads =
+                    self.quads.scalars::<T>(4 * fields * rows.len() * pitch).as_chunks_mut().0;
+                S::enter(
+                    #[inline(always)]
+                    || differences::<T, T::Quad<S>>(points, quads, pitch),
+                );
+            }
+            (None, None) => S::enter(
+                #[inline(always)]
+                || self.gather(reader, tile, rows.clone()),
+            ),
         }
+        let quads = self.quads.scalars::<T>(4 * fields * rows.len() * pitch);
+        let stored = Lattice::new(quads, [fields * rows.len(), pitch], [4 * pitch, 4], 4);
+        Band { stored, kinds, base: self.task.pass.base, in_place, rows, gains: &self.gains }
     }
 
     #[inline(always)]
-    fn gather<Q: Vector<T>>(
-        &mut self,
-        reader: Reader<T, Q>,
-        columns: &[u32],
-        pitch: usize,
-        rows: Range<usize>,
-    ) {
-        let size = 4 * rows.len() * pitch;
-        let quads = self.quads.scalars::<T>(self.kinds.count_ones() as usize * size);
-        let (first, second) = quads.split_at_mut(size);
-        for (row, quads) in rows.zip(first.chunks_exact_mut(4 * pitch)) {
-            read_row(&reader, row, columns, quads);
+    fn gather<Q: Vector<T>>(&mut self, reader: Reader<T, Q>, tile: &Tile<T>, rows: Range<usize>) {
+        let (count, pitch) = (rows.len(), tile.columns.next_multiple_of(4));
+        let quads = self
+            .quads
+            .scalars::<T>(4 * self.kinds.count_ones() as usize * count * pitch)
+            .as_chunks_mut()
+            .0;
+        let (first, second) = quads.split_at_mut(count * pitch);
+        // With no plain points in the pass, they wait in the slab for their differences.
+        let (points, second) = match self.kinds {
+            2 => (self.slab.scalars::<T>(4 * count * pitch).as_chunks_mut().0, first),
+            _ => (first, second),
+        };
+        for (row, quads) in rows.zip(points.chunks_exact_mut(pitch)) {
+            read_row(reader, row, tile.runs, 0..tile.columns, quads);
         }
-        if self.kinds & 2 != 0 {
-            // Without plain points in the pass, the differences replace them.
-            let points = crate::simd::cells(first);
-            let differences = if self.kinds == 2 { points } else { crate::simd::cells(second) };
-            let points = points.as_chunks::<4>().0;
-            let mut previous = load_cells::<T, Q>(&points[0]);
-            for (next, to) in points[1..].iter().zip(differences.chunks_exact(4)) {
-                let next = load_cells::<T, Q>(next);
-                (next - previous).store(to);
-                previous = next;
-            }
-        }
+        differences::<T, Q>(
+            Lattice::new(points.as_flattened(), [count, tile.columns], [4 * pitch, 4], 4),
+            second,
+            pitch,
+        );
     }
 
     #[inline(always)]
     fn collapse<S: Isa>(
         &mut self,
         axis: &Axis<T>,
-        reader: &Reader<T, T::Quad<S>>,
-        columns: &[u32],
-        pitch: usize,
+        reader: Reader<T, T::Quad<S>>,
+        tile: &Tile<T>,
         rows: Range<usize>,
     ) {
-        let (pass, terms) = (self.task.pass, axis.knots.degree + 1);
+        let (pass, terms, pitch) =
+            (self.task.pass, axis.knots.degree + 1, tile.columns.next_multiple_of(4));
         let quads =
             self.quads.scalars::<T>(4 * self.kinds.count_ones() as usize * rows.len() * pitch);
         // Each slab row has one quad more than the strip, for the last difference.
         let strip = ((ROOM * size_of::<f64>() / size_of::<T>() / terms - 1) / 4 * 4).min(pitch);
         let slab = self.slab.scalars::<T>(4 * terms * (strip + 1));
         let orders = bits(self.kinds).fold(0u32, |orders, kind| orders | 1 << (kind / 2));
-        let fresh = self.weights.first((orders.ilog2() as usize + 1) * terms + T::Wide::<S>::LANES);
+        let fresh = self.weights.first((orders.ilog2() as usize + 1) * terms + 4);
+        let (layers, finder) =
+            (pass.layers[0].map(|layer| layer.view::<T>()), axis.knots.finder::<T>(axis.rule.left));
         for (offset, row) in rows.clone().enumerate() {
             let (span, weights) = match self.task.job.shape {
                 Shape::Planned(plan) => plan.across_weights(row),
                 _ => {
-                    let place = axis.place(row);
+                    let place = axis.locate(&finder, axis.parameters[row]);
                     for order in bits(orders) {
-                        let layer = pass.layers[0][order].view();
-                        single_weights::<T, S>(&layer, place, &mut fresh[order * terms..]);
+                        let mut layer = layers[order];
+                        unrolled!(own = layer.terms, [3, 4], {
+                            layer.terms = own;
+                            single_weights::<T, T::Quad<S>>(
+                                &layer,
+                                place,
+                                &mut fresh[order * terms..],
+                            );
+                        });
                     }
-                    (place.span, &*fresh)
+                    (place.0, &*fresh)
                 }
             };
             if pass.has_units {
                 self.gains[offset] = axis.gain(span);
             }
             let mut from = 0;
-            while from < columns.len() {
+            while from < tile.columns {
                 if self.slab_span != Some(span) {
-                    let part = &columns[from..columns.len().min(from + strip + 1)];
-                    for (i, quads) in slab.chunks_exact_mut(4 * (strip + 1)).enumerate() {
+                    let (first, part) =
+                        (axis.knots.spans.first(span), from..tile.columns.min(from + strip + 1));
+                    for i in 0..terms {
                         read_row(
                             reader,
-                            reader.net.wrap(0, axis.knots.spans.first(span) + i),
-                            part,
-                            quads,
+                            first + i,
+                            tile.runs,
+                            part.clone(),
+                            slab[4 * i * (strip + 1)..].as_chunks_mut().0,
                         );
                     }
                     self.slab_span = (strip == pitch).then_some(span);
                 }
                 for (field, kind) in bits(self.kinds).enumerate() {
-                    let functions = pass.layers[0][kind / 2].view::<T>().functions;
-                    let weights = &weights[kind / 2 * terms..][..functions];
+                    let weights = &weights[kind / 2 * terms..][..layers[kind / 2].functions];
                     let out = &mut quads[4 * ((field * rows.len() + offset) * pitch + from)..]
                         [..4 * strip.min(pitch - from)];
                     match (pass.is_differenced(0, kind / 2), kind % 2 == 1) {
@@ -225,63 +249,69 @@ impl<'a, T: Scalar> Fields<'a, T> {
     }
 }
 
+/// Fills as many rows of `out` as it has with the steps from each point to the next.
 #[inline(always)]
-fn load_cells<T: Scalar, Q: Vector<T>>([x, y, z, w]: &[std::cell::Cell<T>; 4]) -> Q {
-    Q::load(&[x.get(), y.get(), z.get(), w.get()])
-}
-
-#[inline(always)]
-fn read_row<T: Scalar, Q: Vector<T>>(
-    reader: &Reader<T, Q>,
-    row: usize,
-    columns: &[u32],
-    quads: &mut [T],
-) {
-    for (&function, to) in columns.iter().zip(quads.chunks_exact_mut(4)) {
-        reader.quad(row, reader.net.wrap(1, function as usize)).write(to);
+fn differences<T: Scalar, Q: Vector<T>>(points: Lattice<T>, out: &mut [[T; 4]], pitch: usize) {
+    for (row, out) in (0..points.counts()[0]).zip(out.chunks_exact_mut(pitch)) {
+        let mut previous = Q::load_partial(points.item(row, 0));
+        for (column, to) in (1..points.counts()[1]).zip(out) {
+            let next = Q::load_partial(points.item(row, column));
+            (next - previous).write(to);
+            previous = next;
+        }
     }
 }
 
-/// A layer's functions at one place. It writes up to a vector past them.
+/// One row's control points for some of a tile's columns.
 #[inline(always)]
-pub(super) fn single_weights<T: Scalar, S: Isa>(
-    layer: &LayerView<T>,
-    place: crate::knots::Place,
-    out: &mut [T],
+fn read_row<T: Scalar, Q: Vector<T>>(
+    reader: Reader<T, Q>,
+    row: usize,
+    runs: &[[u32; 2]],
+    columns: Range<usize>,
+    quads: &mut [[T; 4]],
 ) {
-    let mut scratch = Scratch::<T, { 4 * MAX_TERMS }>::new();
-    let (t, s) = (T::narrow(place.t), T::narrow(place.s));
-    unrolled!(terms = layer.terms, [3, 4], {
-        let polynomials = scratch.first(4 * terms);
-        bernstein(terms, Four::splat(t), Four::splat(s), polynomials);
-        weights_at::<T, S>(layer, place.span, polynomials, 4, out);
-    });
+    let mut start = 0;
+    for &[first, count] in runs {
+        let (from, to) = (columns.start.max(start), columns.end.min(start + count as usize));
+        if from < to {
+            let quads = &mut quads[from - columns.start..to - columns.start];
+            by_kind!(reader, reader.gather(row, first as usize + from - start, quads));
+        }
+        start += count as usize;
+    }
 }
 
 /// The weighted sum of the slab's rows, or of their differences in either direction.
 #[inline(always)]
-fn weigh_rows<T: Scalar, V: Vector<T>, const ACROSS: bool, const ALONG: bool>(
+pub(super) fn weigh_rows<T: Scalar, V: Vector<T>, const ACROSS: bool, const ALONG: bool>(
     slab: &[T],
     pitch: usize,
     weights: &[T],
     out: &mut [T],
 ) {
-    #[inline(always)]
-    fn item<T: Scalar, V: Vector<T>, const ALONG: bool>(row: &[T]) -> V {
-        if ALONG { V::load(&row[4..]) - V::load(row) } else { V::load(row) }
-    }
-    for (index, to) in out.chunks_exact_mut(V::LANES).enumerate() {
-        let (mut sum, mut at) = (V::zero(), index * V::LANES);
-        let mut previous = V::zero();
-        if ACROSS {
-            previous = item::<T, V, ALONG>(&slab[at..]);
-            at += 4 * pitch;
+    // Each item is up to two vectors of one slab row, and the quad after them.
+    let (rows, step) =
+        (weights.len() + usize::from(ACROSS), if V::LANES == 16 { 16 } else { 2 * V::LANES });
+    let slab = Lattice::new(slab, [out.len() / step, rows], [step, 4 * pitch], step + 4);
+    for (index, to) in (0..slab.counts()[0]).zip(out.chunks_exact_mut(step)) {
+        let (mut sums, mut previous) = ([V::zero(); 2], [V::zero(); 2]);
+        for i in 0..rows {
+            for half in 0..step / V::LANES {
+                let items = &slab.item(index, i)[half * V::LANES..];
+                let next =
+                    if ALONG { V::load(&items[4..]) - V::load(items) } else { V::load(items) };
+                if !ACROSS {
+                    sums[half] = next.mul_add(V::splat(weights[i]), sums[half]);
+                } else if i > 0 {
+                    sums[half] =
+                        (next - previous[half]).mul_add(V::splat(weights[i - 1]), sums[half]);
+                }
+                previous[half] = next;
+            }
         }
-        for &weight in weights {
-            let next = item::<T, V, ALONG>(&slab[at..at + V::LANES + 4]);
-            sum = (if ACROSS { next - previous } else { next }).mul_add(V::splat(weight), sum);
-            (previous, at) = (next, at + 4 * pitch);
+        for half in 0..step / V::LANES {
+            sums[half].write(&mut to[half * V::LANES..]);
         }
-        sum.write(to);
     }
 }

@@ -1,6 +1,7 @@
 //! Placing a whole vector of parameters in one span.
 
 use super::job::Axis;
+use crate::knots::{Finder, Place};
 use crate::simd::{Scalar, Vector};
 
 /// A span's ends, each as the sum of two `T`s so that `f32` parameters meet unrounded knots.
@@ -33,11 +34,15 @@ impl<V> Frame<V> {
         let [start_low, end_low] =
             [T::narrow(from.start - start_high.widen()), T::narrow(end - end_high.widen())];
         // A lane that this test turns away is placed in scalar code, so it may err on that side.
-        let open = [axis.rule.left && span > 0, !axis.rule.left && span + 1 < knots.spans.count()];
-        let least = open.map(|open| match knots.suits::<T>() {
-            true => T::narrow(if open { T::SMALLEST_NORMAL } else { 0.0 }),
-            false => T::narrow(f64::NAN),
-        });
+        let (open, closed) = match knots.suits::<T>() {
+            true => (T::narrow(T::SMALLEST_NORMAL), T::default()),
+            false => (T::narrow(f64::NAN), T::narrow(f64::NAN)),
+        };
+        let least = if axis.rule.left {
+            [open, closed]
+        } else {
+            [closed, if end == knots.end { closed } else { open }]
+        };
         Self {
             span,
             start: [V::splat(start_high), V::splat(start_low)],
@@ -64,15 +69,20 @@ impl<V> Frame<V> {
 }
 
 impl<T: Scalar> Axis<'_, T> {
+    /// A parameter's span, `t` and `s`, for a loop that keeps the finder at hand.
+    #[inline(always)]
+    pub fn locate(&self, finder: &Finder, u: T) -> (usize, T, T) {
+        let narrowed = |place: Place| (place.span, T::narrow(place.t), T::narrow(place.s));
+        match finder.quick(u.widen()) {
+            Some(place) => narrowed(place),
+            None => narrowed(self.knots.place_slowly(u.widen(), self.rule)),
+        }
+    }
+
     /// The span of one parameter.
     #[inline(always)]
     pub fn span(&self, index: usize) -> usize {
-        let u = self.parameters[index].widen();
-        if self.knots.contains(u) {
-            self.knots.span_of(u, self.rule.left)
-        } else {
-            self.place(index).span
-        }
+        self.place(index).span
     }
 
     /// `count` parameters from `index` on.

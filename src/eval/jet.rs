@@ -48,6 +48,17 @@ impl<'a> Site<'a> {
         self.window.degree() + 1
     }
 
+    /// If the point is on a knot at which one row of control points alone counts: that row, and
+    /// the next one into the span.
+    pub fn interpolated_row(&self) -> Option<(usize, usize)> {
+        let (m, t) = (self.window.degree(), self.window.0);
+        match m {
+            1.. if t[1] == self.u && t[m] == self.u => Some((0, 1)),
+            1.. if t[2 * m] == self.u && t[m + 1] == self.u => Some((m, m - 1)),
+            _ => None,
+        }
+    }
+
     /// The basis values for order 0, and otherwise the weights of control points' differences.
     pub fn weights<'b>(&self, order: usize, out: &'b mut [f64; MAX_TERMS]) -> &'b [f64] {
         let Some(lower) = self.window.degree().checked_sub(order) else {

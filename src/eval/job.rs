@@ -5,7 +5,7 @@
 
 use super::batch::Batch;
 use super::jet::{Probe, Site};
-use super::net::Net;
+use super::net::{Group, Net};
 use super::output::{Demand, Subject};
 use super::pass::{Pass, Target, Wanted};
 use super::plan::Stored;
@@ -13,8 +13,9 @@ use super::{Options, Points, banded, fold, scattered, schedule};
 use crate::error::{Result, product};
 use crate::host::Workers;
 use crate::knots::{KnotData, Place, Rule};
-use crate::simd::{Available, Isa, Kernel, Range, Scalar, dispatch, range};
+use crate::simd::{Available, Isa, Kernel, Lattice, Range, Scalar, dispatch, range};
 use crate::table::TableData;
+use std::cell::Cell;
 use std::ops::Range as Indices;
 
 /// One direction's table and checked parameters.
@@ -69,7 +70,7 @@ impl<'a, T: Scalar> Axis<'a, T> {
         if count < 256 || !is_simple || self.parameters.is_empty() {
             return 0..count;
         }
-        let first = |u| knots.spans.first(knots.span_of(u, self.rule.left));
+        let first = |u| knots.spans.first(knots.spans.search(u, self.rule.left));
         first(self.range.low)..first(self.range.high) + knots.degree + 1
     }
 }
@@ -151,6 +152,23 @@ pub(super) struct Task<'a, T> {
     pub parameters: Indices<usize>,
 }
 
+impl<'a, T: Scalar> Task<'a, T> {
+    /// Where a target's points go, `[row][parameter]`, for one group of coordinates.
+    #[inline(always)]
+    pub fn sheet(&self, target: &Target<'a, T>, group: Group) -> Lattice<'a, Cell<T>> {
+        let (rows, count) = (self.job.rows, self.job.along.parameters.len());
+        let strides = [count.wrapping_mul(target.stride), target.stride];
+        Lattice::new(target.data, [rows, count], strides, self.job.net.dim)
+            .narrowed(group.start, group.width)
+    }
+
+    /// The targets that need no emitter: a polynomial's derivatives.
+    #[inline(always)]
+    pub fn plain_targets(&self) -> impl Iterator<Item = &'a Target<'a, T>> {
+        self.pass.targets().iter().filter(|target| !self.job.net.rational && !target.is_unit())
+    }
+}
+
 impl<T: Scalar> Kernel for &Task<'_, T> {
     type Output = ();
 
@@ -215,12 +233,7 @@ impl<T: Scalar> Job<'_, T> {
         );
     }
 
-    fn point_of<'b>(
-        &self,
-        target: &Target<'b, T>,
-        row: usize,
-        index: usize,
-    ) -> &'b [std::cell::Cell<T>] {
+    fn point_of<'b>(&self, target: &Target<'b, T>, row: usize, index: usize) -> &'b [Cell<T>] {
         &target.data[(row * self.along.parameters.len() + index) * target.stride..][..self.net.dim]
     }
 

@@ -83,19 +83,57 @@ impl<T: Scalar> Probe<'_, T> {
 
     /// `epsilon` is the precision that the control points came in.
     pub fn unit_normal<U: Scalar>(&self, epsilon: f64, out: &[Cell<U>]) {
+        let normal = (0..2).find_map(|direction| self.collapsed_edge_normal(direction, epsilon));
+        let normal =
+            normal.or_else(|| self.searched_normal(epsilon)).map_or(Quad::zero(), |normal| {
+                let Four([x, y, z, _]) = normal / Four::splat(largest(normal));
+                Four([x, y, z, 0.0]) / Four::splat((x * x + y * y + z * z).sqrt())
+            });
+        out.iter().zip(normal.0).for_each(|(cell, value)| cell.set(U::narrow(value)));
+    }
+
+    /// The usual limit has a closed form. If the point is on a row of control points that are all
+    /// one point, and Q is the curve of the next row as seen from there, the normal is along Q x Q'.
+    fn collapsed_edge_normal(&self, direction: usize, epsilon: f64) -> Option<Quad> {
+        let (site, other) = (self.sites[direction], self.sites[1 - direction]);
+        let (edge, next) = site.interpolated_row()?;
+        let point = |own: usize, j: usize| {
+            self.cartesian(if direction == 0 { [own, j] } else { [j, own] }, 0)
+        };
+        let (pole, mut buffers) = (point(edge, 0), [[0.0; MAX_TERMS]; 2]);
+        let [values, slopes] = &mut buffers;
+        let (values, slopes) = (other.weights(0, values), other.weights(1, slopes));
+        let (mut ray, mut turn, mut previous) = (Quad::zero(), Quad::zero(), Quad::zero());
+        let (mut magnitude, mut gap, mut gain) = (largest(pole), 0.0f64, 0.0);
+        for (j, &value) in values.iter().enumerate() {
+            let beside = point(next, j);
+            let offset = (beside - pole) * Four::splat(beside.0[3]);
+            (magnitude, gap) =
+                (magnitude.max(largest(beside)), gap.max(largest(point(edge, j) - pole)));
+            ray = offset.mul_add(Four::splat(value), ray);
+            if j > 0 {
+                (turn, gain) = (
+                    (offset - previous).mul_add(Four::splat(slopes[j - 1]), turn),
+                    gain + slopes[j - 1].abs(),
+                );
+            }
+            previous = offset;
+        }
+        let (ray, turn, noise) =
+            (ray / Four::splat(magnitude), turn / Four::splat(magnitude), ULPS * epsilon);
+        let normal = cross(ray, turn, -1.0)
+            * Four::splat(if (edge == 0) == (direction == 0) { 1.0 } else { -1.0 });
+        let is_sound = largest(normal) > 8.0 * noise * (largest(ray) * gain + largest(turn));
+        (gap <= 2.0 * noise * magnitude && is_sound).then_some(normal)
+    }
+
+    fn searched_normal(&self, epsilon: f64) -> Option<Quad> {
         let (magnitude, spread) = self.size(0);
         let by_rounding = Four::splat(ULPS * epsilon);
         let by_spread = spread / Four::splat(magnitude) * by_rounding;
         let searches =
             [(2, by_rounding), (4, by_rounding), (DEEPEST, by_rounding), (DEEPEST, by_spread)];
-        let normal = searches
-            .into_iter()
-            .find_map(|(depth, noise)| self.leading_normal(depth, magnitude, noise));
-        let normal = normal.map_or(Quad::zero(), |normal| {
-            let Four([x, y, z, _]) = normal / Four::splat(largest(normal));
-            Four([x, y, z, 0.0]) / Four::splat((x * x + y * y + z * z).sqrt())
-        });
-        out.iter().zip(normal.0).for_each(|(cell, value)| cell.set(U::narrow(value)));
+        searches.into_iter().find_map(|(depth, noise)| self.leading_normal(depth, magnitude, noise))
     }
 
     /// The first term of Su x Sv, along the diagonal into the span, that stands out of the noise.

@@ -3,6 +3,7 @@
 mod banded;
 mod basis;
 mod batch;
+mod bezier;
 mod convert;
 mod curve;
 mod emit;
@@ -25,9 +26,11 @@ mod schedule;
 mod surface;
 mod survey;
 mod tile;
+mod weights;
 
 pub(crate) use batch::{Batch, Sampling};
-pub(crate) use convert::{for_each_bezier, narrow_into};
+pub(crate) use bezier::{for_each_bezier, to_bezier};
+pub(crate) use convert::narrow_into;
 pub use curve::Curve;
 pub(crate) use curve::CurveData;
 pub(crate) use model::{Bounds, Model, Pieces};
@@ -39,4 +42,4 @@ pub use points::Points;
 pub use real::Real;
 pub use surface::Surface;
 pub(crate) use surface::SurfaceData;
-pub(crate) use survey::exact_origin;
+pub(crate) use survey::{exact_origin, power_of_two_below};

@@ -188,8 +188,8 @@ pub(super) fn write_unit<T: Scalar>(vector: [f64; 3], floor: f64, out: &[Cell<T>
 
 /// A quad's last lane, in all lanes.
 #[inline(always)]
-pub(super) fn weight_of<Q: Vector<f64>>(quad: Q) -> Q {
-    let mut lanes = [0.0; 4];
+pub(super) fn weight_of<T: Scalar, Q: Vector<T>>(quad: Q) -> Q {
+    let mut lanes = [T::default(); 4];
     quad.write(&mut lanes);
     Q::splat(lanes[3])
 }

@@ -3,7 +3,7 @@
 use super::Points;
 use crate::error::{Cause, Result, check_len};
 use crate::knots::KnotData;
-use crate::simd::{Scalar, Vector};
+use crate::simd::{Lattice, Scalar, Vector};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Net<'a, T> {
@@ -97,8 +97,7 @@ impl<'a, T: Scalar> Net<'a, T> {
     /// The stored row or column of a basis function; they differ only on periodic knots.
     #[inline(always)]
     pub fn wrap(&self, direction: usize, function: usize) -> usize {
-        let count = self.counts[direction];
-        if function < count { function } else { function % count }
+        wrap(function, self.counts[direction])
     }
 
     #[inline(always)]
@@ -121,9 +120,13 @@ impl<'a, T: Scalar> Net<'a, T> {
     #[inline(always)]
     pub fn reader<Q: Vector<T>>(&self, group: Group) -> Reader<'a, T, Q> {
         let ([x, y, z], zero) = (self.origin_of(group), T::default());
+        let weighted = if self.rational { self.counts } else { [0; 2] };
         Reader {
-            net: Self { data: &self.data[group.start..], ..*self },
-            width: group.width,
+            points: Lattice::new(self.data, self.counts, self.strides, self.dim)
+                .narrowed(group.start, group.width),
+            weights: Lattice::new(self.weights, weighted, self.weight_strides, 1),
+            rational: self.rational,
+            premultiplied: self.premultiplied,
             shift: Q::load(&[zero - x, zero - y, zero - z, T::narrow(1.0)]),
         }
     }
@@ -138,29 +141,105 @@ fn check_count(name: &'static str, value: usize, knots: &KnotData) -> Result<()>
     Cause::Shape { name, value, reason: "the knots call for", expected }.fail()
 }
 
+/// Reads one group of coordinates.
 #[derive(Clone, Copy)]
 pub(crate) struct Reader<'a, T, Q> {
-    pub net: Net<'a, T>,
-    pub width: usize,
+    pub points: Lattice<'a, T>,
+    weights: Lattice<'a, T>,
+    rational: bool,
+    premultiplied: bool,
     shift: Q,
 }
 
+/// Runs `$body` twice over, so that a polynomial's loops hold no test for weights.
+macro_rules! by_kind {
+    ($reader:ident, $body:expr) => {
+        match $reader.is_rational() {
+            true => {
+                let $reader = $reader.known(true);
+                $body
+            }
+            false => {
+                let $reader = $reader.known(false);
+                $body
+            }
+        }
+    };
+}
+pub(crate) use by_kind;
+
 impl<T: Scalar, Q: Vector<T>> Reader<'_, T, Q> {
-    /// The point as stored if it is polynomial, and otherwise `(point - origin, 1) * weight`.
+    #[inline(always)]
+    pub fn is_rational(&self) -> bool {
+        self.rational
+    }
+
+    /// Restates `is_rational` as a constant.
+    #[inline(always)]
+    pub fn known(self, rational: bool) -> Self {
+        Self { rational, weights: self.weights.narrowed(0, 1), ..self }
+    }
+
+    /// The control points of `counts` basis functions, unless they cross a periodic seam.
+    #[inline(always)]
+    pub fn try_part(&self, from: [usize; 2], counts: [usize; 2]) -> Option<Self> {
+        let points = self.points.try_part(from, counts)?;
+        Some(Self {
+            points,
+            weights: if self.rational { self.weights.part(from, counts) } else { self.weights },
+            ..*self
+        })
+    }
+
+    #[inline(always)]
+    pub fn transposed(&self) -> Self {
+        Self { points: self.points.transposed(), weights: self.weights.transposed(), ..*self }
+    }
+
+    /// The control point of two basis functions: as stored if it is polynomial, and otherwise
+    /// `(point - origin, 1) * weight`.
     #[inline(always)]
     pub fn quad(&self, row: usize, column: usize) -> Q {
-        let net = &self.net;
-        let at = row * net.strides[0] + column * net.strides[1];
-        let point = Q::load_partial(&net.data[at..][..self.width]);
-        if !net.rational {
+        let [rows, columns] = self.points.counts();
+        if row < rows && column < columns {
+            self.stored(row, column)
+        } else {
+            self.stored(row % rows, column % columns)
+        }
+    }
+
+    #[inline(always)]
+    fn stored(&self, row: usize, column: usize) -> Q {
+        let point = Q::load_partial(self.points.item(row, column));
+        if !self.rational {
             return point;
         }
-        let weight =
-            Q::splat(net.weights[row * net.weight_strides[0] + column * net.weight_strides[1]]);
-        if net.premultiplied {
+        let weight = Q::splat(self.weights.item(row, column)[0]);
+        if self.premultiplied {
             self.shift.mul_add(weight, point)
         } else {
             (point + self.shift) * weight
         }
     }
+
+    /// Fills `quads` with the control points of one row from function `first` on.
+    #[inline(always)]
+    pub fn gather(&self, row: usize, first: usize, quads: &mut [[T; 4]]) {
+        let (count, row) = (quads.len(), wrap(row, self.points.counts()[0]));
+        let mut done = 0;
+        while done < count {
+            let column = wrap(first + done, self.points.counts()[1]);
+            let run = (count - done).min(self.points.counts()[1] - column);
+            let part = self.try_part([row, column], [1, run]).expect("a run inside the net");
+            for (index, to) in quads[done..done + run].iter_mut().enumerate() {
+                part.stored(0, index).write(to);
+            }
+            done += run;
+        }
+    }
+}
+
+#[inline(always)]
+fn wrap(function: usize, count: usize) -> usize {
+    if function < count { function } else { function % count }
 }

@@ -10,6 +10,7 @@ use std::cell::Cell;
 
 /// Orders of derivative in each direction of one pass. A *slot* is `across * ORDERS + along`.
 pub(super) const ORDERS: usize = 4;
+const MOST_TARGETS: usize = 6;
 pub(super) const POSITION: usize = 0;
 pub(super) const ALONG: usize = 1;
 pub(super) const ACROSS: usize = ORDERS;
@@ -51,7 +52,7 @@ impl<'a, T> Target<'a, T> {
 }
 
 pub(super) struct Pass<'a, T> {
-    targets: [Target<'a, T>; 8],
+    targets: [Target<'a, T>; MOST_TARGETS],
     count: usize,
     /// The orders that slot 0 stands for; not zero only for high derivatives of a polynomial.
     pub base: [usize; 2],
@@ -69,7 +70,7 @@ impl<'a, T: Scalar> Pass<'a, T> {
         let unused = Target { data: &[], stride: 0, wanted: Wanted::Normal, slot: 0 };
         let layers = [[job.along.table.values(); ORDERS]; 2];
         Self {
-            targets: [unused; 8],
+            targets: [unused; MOST_TARGETS],
             count: 0,
             base: [0; 2],
             slots: 0,
@@ -108,6 +109,7 @@ impl<'a, T: Scalar> Pass<'a, T> {
         };
         if self.count == self.targets.len()
             || (self.count > 0 && base != self.base)
+            || self.targets().iter().any(|other| other.wanted == target.wanted)
             || !fields::have_room(self.slots | slots, base, job.along.knots.degree)
         {
             return Ok(false);

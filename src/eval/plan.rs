@@ -1,12 +1,12 @@
 //! Sampling plans: the banded route's tiles, kept for fixed parameters.
 
 use super::batch::{self, Sampling};
-use super::fields::{most_columns, single_weights};
+use super::fields::most_columns;
 use super::job::Axis;
 use super::pass::ORDERS;
-use super::scattered::WEIGHTS;
 use super::schedule::CHUNK;
 use super::tile::{Block, Tile, Tiler};
+use super::weights::{WEIGHTS, single_weights};
 use super::{Options, Output, Points, Real};
 use crate::error::{Cause, Result, check_limit};
 use crate::host::{AlignedBuffer, Buffer, check_handle_bytes};
@@ -116,7 +116,7 @@ impl<T: Scalar> Direction<T> {
 
 pub(crate) struct Values<T> {
     blocks: Buffer<Block<T>>,
-    columns: Buffer<u32>,
+    runs: Buffer<[u32; 2]>,
     basis: AlignedBuffer<T>,
     /// Where each tile ends in those three.
     tile_ends: Buffer<[usize; 3]>,
@@ -130,7 +130,7 @@ impl<T> Values<T> {
     fn new() -> Self {
         Self {
             blocks: Buffer::new(),
-            columns: Buffer::new(),
+            runs: Buffer::new(),
             basis: AlignedBuffer::new(),
             tile_ends: Buffer::new(),
             chunk_ends: Buffer::new(),
@@ -151,9 +151,11 @@ impl<T: Scalar> Stored<T> {
         let (values, chunk) = (&self.values, start / CHUNK);
         (values.chunk_ends[chunk]..values.chunk_ends[chunk + 1]).map(move |tile| {
             let (from, to) = (values.tile_ends[tile], values.tile_ends[tile + 1]);
+            let runs = &values.runs[from[1]..to[1]];
             Tile {
                 blocks: &values.blocks[from[0]..to[0]],
-                columns: &values.columns[from[1]..to[1]],
+                runs,
+                columns: runs.iter().map(|run| run[1] as usize).sum(),
                 basis: &values.basis[from[2]..to[2]],
                 orders: low_bits(self.order + 1),
             }
@@ -205,10 +207,11 @@ impl<T: Scalar> Kernel for &Stored<T> {
         if let Some(axis) = across {
             let (layers, mut weights) = (layers(&axis, self.order)?, [T::default(); WEIGHTS]);
             for row in 0..axis.parameters.len() {
-                let place = axis.place(row);
-                values.across_spans.push(place.span as u32)?;
+                let place =
+                    axis.locate(&axis.knots.finder::<T>(axis.rule.left), axis.parameters[row]);
+                values.across_spans.push(place.0 as u32)?;
                 for layer in &layers[..=self.order] {
-                    single_weights::<T, S>(&layer.view(), place, &mut weights);
+                    single_weights::<T, T::Quad<S>>(&layer.view(), place, &mut weights);
                     values.across_weights.extend(weights[..=axis.knots.degree].iter().copied())?;
                 }
             }
@@ -222,18 +225,18 @@ impl<T: Scalar> Kernel for &Stored<T> {
             while !parameters.is_empty() {
                 let tile = tiler.next::<S>(&mut parameters);
                 values.blocks.extend(tile.blocks.iter().copied())?;
-                values.columns.extend(tile.columns.iter().copied())?;
+                values.runs.extend(tile.runs.iter().copied())?;
                 values.basis.extend(tile.basis.iter().copied())?;
                 values.tile_ends.push([
                     values.blocks.len(),
-                    values.columns.len(),
+                    values.runs.len(),
                     values.basis.len(),
                 ])?;
             }
             values.chunk_ends.push(values.tile_ends.len() - 1)?;
             let sizes = [
                 values.blocks.bytes(),
-                values.columns.bytes(),
+                values.runs.bytes(),
                 values.basis.bytes(),
                 values.across_weights.bytes(),
             ];

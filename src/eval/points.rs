@@ -1,6 +1,7 @@
 //! The caller's description of control points.
 
 use crate::error::{Cause, Result};
+use crate::simd::Lattice;
 
 /// Control points, read in place: `rows` curves of `columns` points each, or a surface's net with
 /// u along the rows and v along the columns. The call that reads them checks them.
@@ -77,13 +78,11 @@ impl<'a, T> Points<'a, T> {
     ) -> Result<([usize; 2], usize)> {
         let resolve = || {
             let column = if given[1] == 0 { width } else { given[1] };
-            if self.rows == 0 || self.columns == 0 {
-                return Some(([width, column], 0));
-            }
-            let row = if given[0] == 0 { column.checked_mul(self.columns)? } else { given[0] };
-            let last = (self.rows - 1).checked_mul(row)?;
-            let last = last.checked_add((self.columns - 1).checked_mul(column)?)?;
-            Some(([row, column], last.checked_add(width)?))
+            let row = if given[0] == 0 { column.saturating_mul(self.columns) } else { given[0] };
+            Some((
+                [row, column],
+                Lattice::<T>::extent([self.rows, self.columns], [row, column], width)?,
+            ))
         };
         resolve().ok_or_else(|| Cause::Overflow(name).error())
     }

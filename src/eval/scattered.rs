@@ -1,93 +1,15 @@
-//! The route for parameters in no order, and for (u, v) pairs: one point at a time, with lanes
-//! across its basis functions and then across its coordinates.
+//! The route for (u, v) pairs, and for parameters in no order on many spans: one point at a time,
+//! with lanes across its coordinates.
 
 use super::emit::{Emitter, Source, Spot, with_form};
-use super::job::{Axis, Task};
+use super::job::Task;
 use super::net::{Group, Reader};
 use super::pass::{ORDERS, bits, rank};
+use super::weights::{BATCH, BernsteinScratch, Located};
 use crate::limits::MAX_TERMS;
-use crate::simd::{Isa, MAX_LANES, Scalar, Scratch, Vector, cells, unrolled, unzip4};
-use crate::table::{LayerView, bernstein};
+use crate::simd::{Isa, Lattice, MAX_LANES, Scalar, Scratch, Vector, cells, unrolled, unzip4};
 use std::cell::Cell;
 use std::ops::Range;
-
-/// Points placed together; a multiple of every vector's lanes.
-pub(super) const BATCH: usize = 32;
-/// Room for one point's weights, written in whole vectors.
-pub(super) const WEIGHTS: usize = MAX_TERMS + MAX_LANES;
-pub(super) type BernsteinScratch = Scratch<f64, { MAX_TERMS * MAX_LANES / 2 }>;
-
-pub(super) struct Located<T> {
-    pub spans: [u32; BATCH],
-    pub t: [T; BATCH],
-    pub s: [T; BATCH],
-}
-
-impl<T: Scalar> Located<T> {
-    #[inline(always)]
-    pub fn new() -> Self {
-        Self { spans: [0; BATCH], t: [T::default(); BATCH], s: [T::default(); BATCH] }
-    }
-
-    #[inline(always)]
-    pub fn fill(&mut self, axis: &Axis<T>, indices: Range<usize>) {
-        for (lane, &u) in (0..BATCH).zip(&axis.parameters[indices]) {
-            let place = axis.knots.place(u.widen(), axis.rule);
-            self.spans[lane] = place.span as u32;
-            (self.t[lane], self.s[lane]) = (T::narrow(place.t), T::narrow(place.s));
-        }
-    }
-
-    /// The Bernstein polynomials of the vector of points that starts at `from`.
-    #[inline(always)]
-    pub fn bernstein<V: Vector<T>>(&self, from: usize, terms: usize, out: &mut [T]) {
-        bernstein(terms, V::load(&self.t[from..]), V::load(&self.s[from..]), out);
-    }
-}
-
-/// Functions `from..` of a layer at one point, whose Bernstein values lie `stride` apart.
-#[inline(always)]
-pub(super) fn functions_at<T: Scalar, V: Vector<T>>(
-    layer: &LayerView<T>,
-    span: usize,
-    from: usize,
-    bernstein: &[T],
-    stride: usize,
-) -> V {
-    if layer.terms == 0 {
-        return V::zero();
-    }
-    let columns = &layer.span(span)[from..][..(layer.terms - 1) * layer.functions + V::LANES];
-    let bernstein = &bernstein[..(layer.terms - 1) * stride + 1];
-    let mut sum = V::load(columns) * V::splat(bernstein[0]);
-    for k in 1..layer.terms {
-        sum =
-            V::load(&columns[k * layer.functions..]).mul_add(V::splat(bernstein[k * stride]), sum);
-    }
-    sum
-}
-
-/// All the functions of a layer at one point.
-#[inline(always)]
-pub(super) fn weights_at<'a, T: Scalar, S: Isa>(
-    layer: &LayerView<T>,
-    span: usize,
-    bernstein: &[T],
-    stride: usize,
-    out: &'a mut [T],
-) -> &'a [T] {
-    if layer.functions <= 4 {
-        functions_at::<T, T::Quad<S>>(layer, span, 0, bernstein, stride).write(out);
-    } else {
-        let mut from = 0;
-        while from < layer.functions {
-            functions_at::<T, T::Wide<S>>(layer, span, from, bernstein, stride)
-                .write(&mut out[from..]);
-            from += T::Wide::<S>::LANES;
-        }
-    }
-    &out[..layer.functions]
-}
 
 #[inline(always)]
 pub(super) fn run<T: Scalar, S: Isa>(task: &Task<T>) {
@@ -107,30 +29,29 @@ pub(super) fn stretch<T: Scalar, S: Isa>(
         #[inline(always)]
         || {
             let (job, pass) = (task.job, task.pass);
-            let mut blender = Blender::new(task, row, group);
+            let (located, weights) =
+                ([Located::new(), Located::new()], [Scratch::new(), Scratch::new()]);
+            let mut blender =
+                Blender { task, row, group, located, bernstein: Scratch::new(), weights };
             let mut staging = Scratch::<f64, { ORDERS * ORDERS * BATCH * 4 }>::new();
             let staged = staging.scalars::<T>(pass.combined.count_ones() as usize * BATCH * 4);
             for at in indices.clone().step_by(BATCH) {
                 let count = BATCH.min(indices.end - at);
-                blender.locate(at..at + count);
-                for target in
-                    pass.targets().iter().filter(|target| !job.net.rational && !target.is_unit())
+                for (located, axis) in
+                    blender.located.iter_mut().zip([job.across.as_ref(), Some(&job.along)])
                 {
-                    let from =
-                        (row * job.along.parameters.len() + at) * target.stride + group.start;
-                    let out = Destination {
-                        data: &target.data[from..],
-                        stride: target.stride,
-                        width: group.width,
-                    };
-                    blender.blend::<S>(target.slot, count, out);
+                    if let Some(axis) = axis {
+                        located.fill::<S>(axis, at..at + count);
+                    }
+                }
+                for target in task.plain_targets() {
+                    blender.blend::<S>(
+                        target.slot,
+                        task.sheet(target, group).part([row, at], [1, count]),
+                    );
                 }
                 for (slot, quads) in bits(pass.combined).zip(staged.chunks_exact_mut(BATCH * 4)) {
-                    blender.blend::<S>(
-                        slot,
-                        count,
-                        Destination { data: cells(quads), stride: 4, width: 4 },
-                    );
+                    blender.blend::<S>(slot, Lattice::new(cells(quads), [1, count], [0, 4], 4));
                 }
                 if pass.combined != 0 {
                     combine::<T, S>(&blender, staged, at, count);
@@ -140,182 +61,161 @@ pub(super) fn stretch<T: Scalar, S: Isa>(
     );
 }
 
-#[derive(Clone, Copy)]
-struct Destination<'a, T> {
-    data: &'a [Cell<T>],
-    stride: usize,
-    width: usize,
-}
-
 struct Blender<'a, T> {
     task: &'a Task<'a, T>,
     row: usize,
     group: Group,
     located: [Located<T>; 2],
-    bernstein: [BernsteinScratch; 2],
-    weights: [Scratch<T, WEIGHTS>; 2],
+    bernstein: BernsteinScratch,
+    weights: [Scratch<f64, { MAX_TERMS * MAX_LANES / 2 }>; 2],
 }
 
-impl<'a, T: Scalar> Blender<'a, T> {
-    #[inline(always)]
-    fn new(task: &'a Task<'a, T>, row: usize, group: Group) -> Self {
-        let (located, bernstein) =
-            ([Located::new(), Located::new()], [Scratch::new(), Scratch::new()]);
-        Self { task, row, group, located, bernstein, weights: [Scratch::new(), Scratch::new()] }
-    }
-
-    #[inline(always)]
-    fn locate(&mut self, indices: Range<usize>) {
-        if let Some(across) = &self.task.job.across {
-            self.located[0].fill(across, indices.clone());
-        }
-        self.located[1].fill(&self.task.job.along, indices);
-    }
-
-    /// One homogeneous derivative at each of the first `count` located points.
-    #[inline(always)]
-    fn blend<S: Isa>(&mut self, slot: usize, count: usize, out: Destination<T>) {
-        S::enter(
-            #[inline(always)]
-            || {
-                let (job, pass) = (self.task.job, self.task.pass);
-                let orders = [slot / ORDERS, slot % ORDERS];
-                let mut layers =
-                    [pass.layers[0][orders[0]].view::<T>(), pass.layers[1][orders[1]].view::<T>()];
-                let differenced =
-                    [pass.is_differenced(0, orders[0]), pass.is_differenced(1, orders[1])];
-                let mut reader = job.net.reader::<T::Quad<S>>(self.group);
-                if differenced != [false; 2] || job.net.rational {
-                    return self.blend_with::<S>(&reader, layers, differenced, count, out);
-                }
-                // Restating what is known lets the compiler drop the other cases.
-                reader.net.rational = false;
-                unrolled!(terms = layers[1].terms, [4, 6], {
-                    (layers[1].functions, layers[1].terms) = (terms, terms);
-                    self.blend_with::<S>(&reader, layers, [false; 2], count, out)
-                });
-            },
-        );
-    }
-
-    #[inline(always)]
-    fn blend_with<S: Isa>(
-        &mut self,
-        reader: &Reader<T, T::Quad<S>>,
-        layers: [LayerView<T>; 2],
-        differenced: [bool; 2],
-        count: usize,
-        out: Destination<T>,
-    ) {
-        let (job, lanes) = (self.task.job, T::Wide::<S>::LANES);
-        let ([bernstein_u, bernstein_v], [weights_u, weights_v]) =
-            (&mut self.bernstein, &mut self.weights);
-        let [located_u, located_v] = &self.located;
-        let (bernstein_u, bernstein_v) = (
-            bernstein_u.scalars::<T>(layers[0].terms.max(1) * lanes),
-            bernstein_v.scalars::<T>(layers[1].terms.max(1) * lanes),
-        );
-        let (weights_u, weights_v) = (
-            weights_u.first(layers[0].functions + lanes),
-            weights_v.first(layers[1].functions + lanes),
-        );
-        for from in (0..count.min(BATCH)).step_by(lanes) {
-            located_v.bernstein::<T::Wide<S>>(from, layers[1].terms, bernstein_v);
-            if job.across.is_some() {
-                located_u.bernstein::<T::Wide<S>>(from, layers[0].terms, bernstein_u);
-            }
-            for lane in 0..lanes.min(count - from) {
-                let span = located_v.spans[from + lane] as usize;
-                let along = Line {
-                    direction: 1,
-                    first: job.along.knots.spans.first(span),
-                    weights: weights_at::<T, S>(
-                        &layers[1],
-                        span,
-                        &bernstein_v[lane..],
-                        lanes,
-                        weights_v,
-                    ),
-                    differenced: differenced[1],
-                };
-                let point = match &job.across {
-                    None => along.sum(reader, self.row),
-                    Some(axis) => {
-                        let span = located_u.spans[from + lane] as usize;
-                        let across = Line {
-                            direction: 0,
-                            first: axis.knots.spans.first(span),
-                            weights: weights_at::<T, S>(
-                                &layers[0],
-                                span,
-                                &bernstein_u[lane..],
-                                lanes,
-                                weights_u,
-                            ),
-                            differenced: differenced[0],
-                        };
-                        // Differences are taken first, while they are exact.
-                        if differenced == [true, false] {
-                            along.over(&across, reader)
-                        } else {
-                            across.over(&along, reader)
-                        }
-                    }
-                };
-                point.store_partial(&out.data[(from + lane) * out.stride..][..out.width]);
-            }
-        }
-    }
-}
-
-/// One point's weights for the control points in one direction.
-struct Line<'a, T> {
-    direction: usize,
-    first: usize,
-    weights: &'a [T],
+/// What one direction contributes to a vector of points.
+#[derive(Clone, Copy)]
+struct Lines<'a, T> {
+    spans: &'a [u32],
+    firsts: &'a [u32],
+    /// One item a point.
+    weights: Lattice<'a, T>,
     differenced: bool,
 }
 
-impl<T: Scalar> Line<'_, T> {
+impl<T: Scalar> Blender<'_, T> {
+    /// One homogeneous derivative at each located point, to the first row of `out`.
     #[inline(always)]
-    fn weigh<Q: Vector<T>>(&self, reader: &Reader<T, Q>, item: impl Fn(usize) -> Q) -> Q {
-        let (mut sum, mut previous) = (Q::zero(), Q::zero());
-        if self.differenced {
-            previous = item(reader.net.wrap(self.direction, self.first));
-        }
-        for (offset, &weight) in self.weights.iter().enumerate() {
-            let next = item(
-                reader
-                    .net
-                    .wrap(self.direction, self.first + offset + usize::from(self.differenced)),
-            );
-            sum = (if self.differenced { next - previous } else { next })
-                .mul_add(Q::splat(weight), sum);
-            previous = next;
-        }
-        sum
-    }
-
-    /// The weighted sum along row or column `other`.
-    #[inline(always)]
-    fn sum<Q: Vector<T>>(&self, reader: &Reader<T, Q>, other: usize) -> Q {
-        self.weigh(
-            reader,
+    fn blend<S: Isa>(&mut self, slot: usize, out: Lattice<Cell<T>>) {
+        S::enter(
             #[inline(always)]
-            |own| {
-                if self.direction == 1 { reader.quad(other, own) } else { reader.quad(own, other) }
+            || {
+                let (job, pass, lanes) = (self.task.job, self.task.pass, T::Wide::<S>::LANES);
+                let (orders, reader) =
+                    ([slot / ORDERS, slot % ORDERS], job.net.reader::<T::Quad<S>>(self.group));
+                let layers =
+                    [0, 1].map(|direction| pass.layers[direction][orders[direction]].view::<T>());
+                // A curve is a surface with one function across, of weight 1, on its own row.
+                let (own_row, one) = ([self.row as u32], [T::narrow(1.0)]);
+                let weights = Lattice::new(&one, [1, lanes], [0, 0], 1);
+                let row =
+                    Lines { spans: &[0; MAX_LANES], firsts: &own_row, weights, differenced: false };
+                for from in (0..out.counts()[1]).step_by(lanes) {
+                    let (count, mut lines) = (lanes.min(out.counts()[1] - from), [row; 2]);
+                    let axes = [job.across.as_ref(), Some(&job.along)];
+                    for (direction, (scratch, axis)) in
+                        self.weights.iter_mut().zip(axes).enumerate()
+                    {
+                        let Some(axis) = axis else { continue };
+                        let (layer, located) = (&layers[direction], &self.located[direction]);
+                        let (weights, shape) =
+                            (scratch.scalars::<T>(lanes * layer.functions), [0, layer.functions]);
+                        let room = Lattice::new(cells(weights), [1, count], shape, layer.functions);
+                        located.weights::<S>(layer, from, &mut self.bernstein, room);
+                        lines[direction] = Lines {
+                            spans: &located.spans[from..],
+                            firsts: axis.knots.spans.firsts(),
+                            weights: Lattice::new(weights, [1, count], shape, layer.functions),
+                            differenced: pass.is_differenced(direction, orders[direction]),
+                        };
+                    }
+                    weigh_points::<T, S>(reader, lines, out.part([0, from], [1, count]));
+                }
             },
-        )
+        );
     }
+}
 
-    #[inline(always)]
-    fn over<Q: Vector<T>>(&self, inner: &Self, reader: &Reader<T, Q>) -> Q {
-        self.weigh(
-            reader,
-            #[inline(always)]
-            |own| inner.sum(reader, own),
-        )
+#[inline(always)]
+fn weigh_points<T: Scalar, S: Isa>(
+    reader: Reader<T, T::Quad<S>>,
+    [across, along]: [Lines<T>; 2],
+    out: Lattice<Cell<T>>,
+) {
+    // Differences are taken first, while they are exact, so their direction goes inside.
+    let (reader, outer, inner) = match across.differenced && !along.differenced {
+        true => (reader.transposed(), along, across),
+        false => (reader, across, along),
+    };
+    if reader.is_rational() {
+        each_point(reader.known(true), outer, inner, out);
+    } else if inner.differenced {
+        each_point(reader.known(false), outer, inner, out);
+    } else {
+        unrolled!(terms = inner.weights.width(), [4, 6], {
+            let inner =
+                Lines { weights: inner.weights.narrowed(0, terms), differenced: false, ..inner };
+            each_point(reader.known(false), Lines { differenced: false, ..outer }, inner, out);
+        });
     }
+}
+
+#[inline(always)]
+fn each_point<T: Scalar, Q: Vector<T>>(
+    reader: Reader<T, Q>,
+    outer: Lines<T>,
+    inner: Lines<T>,
+    out: Lattice<Cell<T>>,
+) {
+    let counts = [outer, inner].map(|lines| lines.weights.width() + usize::from(lines.differenced));
+    for point in 0..out.counts()[1] {
+        let first = [outer, inner].map(|lines| lines.firsts[lines.spans[point] as usize] as usize);
+        let weights = [outer.weights.item(0, point), inner.weights.item(0, point)];
+        let differenced = [outer.differenced, inner.differenced];
+        let sum = match reader.try_part(first, counts) {
+            Some(part) => double_sum(
+                weights,
+                differenced,
+                #[inline(always)]
+                |i, j| part.quad(i, j),
+            ),
+            None => double_sum(
+                weights,
+                differenced,
+                #[inline(always)]
+                |i, j| reader.quad(first[0] + i, first[1] + j),
+            ),
+        };
+        sum.store_partial(out.item(0, point));
+    }
+}
+
+#[inline(always)]
+fn double_sum<T: Scalar, Q: Vector<T>>(
+    weights: [&[T]; 2],
+    differenced: [bool; 2],
+    item: impl Fn(usize, usize) -> Q,
+) -> Q {
+    weigh(
+        weights[0],
+        differenced[0],
+        #[inline(always)]
+        |i| {
+            weigh(
+                weights[1],
+                differenced[1],
+                #[inline(always)]
+                |j| item(i, j),
+            )
+        },
+    )
+}
+
+/// The weighted sum of items, or of the differences between each and the next.
+#[inline(always)]
+pub(super) fn weigh<T: Scalar, Q: Vector<T>>(
+    weights: &[T],
+    differenced: bool,
+    item: impl Fn(usize) -> Q,
+) -> Q {
+    let (mut sum, mut previous) = (Q::zero(), Q::zero());
+    for index in 0..weights.len() + usize::from(differenced) {
+        let next = item(index);
+        if !differenced {
+            sum = next.mul_add(Q::splat(weights[index]), sum);
+        } else if index > 0 {
+            sum = (next - previous).mul_add(Q::splat(weights[index - 1]), sum);
+        }
+        previous = next;
+    }
+    sum
 }
 
 struct Staged<'a, T> {
@@ -352,17 +252,17 @@ fn combine<T: Scalar, S: Isa>(blender: &Blender<T>, staged: &[T], at: usize, cou
                 .for_each(|(gain, &span)| *gain = axis.gain(span as usize));
         }
     }
-    with_form!(C, RATIONAL = task.job.net, group, {
+    with_form!(C = task.job.net, {
         S::enter(
             #[inline(always)]
             || {
-                let mut emitter = Emitter::new(task, group, false);
+                let mut emitter = Emitter::new(task, group);
                 for from in (0..count).step_by(T::Wide::<S>::LANES) {
                     let count = T::Wide::<S>::LANES.min(count - from);
                     let gains = [&gains[0][from..], &gains[1][from..]];
                     let source =
                         Staged { quads: &staged[4 * from..], slots: task.pass.combined, gains };
-                    emitter.emit::<T::Wide<S>, C, RATIONAL>(
+                    emitter.emit::<S, C>(
                         &source,
                         Spot { row, index: at + from, count, stored: count },
                     );

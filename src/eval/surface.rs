@@ -1,16 +1,15 @@
 //! One surface, prepared for one point a call.
 
 use super::model::{Model, READY, weight_of, write_point, write_unit};
-use super::scattered::{WEIGHTS, weights_at};
+use super::weights::{WEIGHTS, single_weights};
 use super::{Options, Points, Real};
 use crate::error::{Cause, Element, Result};
 use crate::host::{Buffer, Shared, check_handle_bytes};
-use crate::knots::Place;
-use crate::limits::MAX_TERMS;
+use crate::knots::{Place, Side};
 use crate::simd::{
-    Available, Four, Isa, Kernel, Scalar, Scratch, Vector, cells, dispatch, unrolled,
+    Four, Isa, Lattice, PointKernel, Scalar, Scratch, Vector, cells, dispatch_point,
 };
-use crate::table::{Table, TableData, bernstein};
+use crate::table::{Table, TableData};
 use std::cell::Cell;
 
 /// One surface, prepared for single queries. It keeps its own copy of the control points and has
@@ -71,7 +70,12 @@ impl Surface {
         out: &mut [T],
         options: &Options,
     ) -> Result<()> {
-        self.0.at([u, v], order, cells(out), options)
+        let out = cells(out);
+        if options.side == [Side::Right; 2] && self.0.quick((u, v), order, out) {
+            Ok(())
+        } else {
+            self.0.at([u, v], order, out, options)
+        }
     }
 
     /// Writes the unit normal, as [`Quantity::UnitNormal`](crate::Quantity::UnitNormal) describes.
@@ -107,7 +111,17 @@ impl SurfaceData {
         ])
     }
 
+    /// The usual query, from the right and well inside the domain. If it declines, it writes nothing.
     #[inline(always)]
+    pub fn quick<T: Scalar>(&self, uv: (T, T), order: usize, out: &[Cell<T>]) -> bool {
+        match order {
+            0 => dispatch_point::<Quick<0>, _, _, _>(self, uv, out),
+            1 => dispatch_point::<Quick<1>, _, _, _>(self, uv, out),
+            2 => dispatch_point::<Quick<2>, _, _, _>(self, uv, out),
+            _ => false,
+        }
+    }
+
     pub fn at<T: Scalar>(
         &self,
         uv: [T; 2],
@@ -121,19 +135,23 @@ impl SurfaceData {
         Ok(())
     }
 
-    #[inline(always)]
     pub fn derivatives<T: Scalar>(&self, places: &Places, order: usize, out: &[Cell<T>]) {
-        let (surface, level) = (self, Available::current());
+        let (uv, terms) = (places.map(|place| place.0), self.terms());
         match order {
             _ if order >= self.model.ready => {
                 self.model.probe(Some(places[0]), places[1], &mut |probe| {
                     probe.all_derivatives(true, order, out)
                 });
             }
-            0 => dispatch(level, Derivatives::<T, 0> { surface, places, out }),
-            1 => dispatch(level, Derivatives::<T, 1> { surface, places, out }),
-            _ => dispatch(level, Derivatives::<T, 2> { surface, places, out }),
+            0 => self.evaluate::<T, Four<f64>, 0>(uv, terms, out),
+            1 => self.evaluate::<T, Four<f64>, 1>(uv, terms, out),
+            _ => self.evaluate::<T, Four<f64>, 2>(uv, terms, out),
         }
+    }
+
+    #[inline(always)]
+    fn terms(&self) -> [usize; 2] {
+        [self.tables[0].0.knots().degree + 1, self.tables[1].0.knots().degree + 1]
     }
 
     pub fn check_3d(&self, reason: &'static str) -> Result<()> {
@@ -180,59 +198,69 @@ impl SurfaceData {
     }
 }
 
-struct Derivatives<'a, T, const ORDER: usize> {
-    surface: &'a SurfaceData,
-    places: &'a Places,
-    out: &'a [Cell<T>],
+struct Quick<const ORDER: usize>;
+
+impl<T: Scalar, const ORDER: usize> PointKernel<&SurfaceData, (T, T), &[Cell<T>]> for Quick<ORDER> {
+    #[inline(always)]
+    fn run<S: Isa>(surface: &SurfaceData, (u, v): (T, T), out: &[Cell<T>]) -> bool {
+        if ORDER >= surface.model.ready
+            || out.len() < (ORDER + 1) * (ORDER + 2) / 2 * surface.model.dim
+        {
+            return false;
+        }
+        let find = |direction: usize, u: T| {
+            surface.tables[direction].0.knots().finder::<f64>(false).quick(u.widen())
+        };
+        let (Some(u), Some(v)) = (find(0, u), find(1, v)) else {
+            return false;
+        };
+        match surface.terms() {
+            [4, 4] => surface.evaluate::<T, S::Quad64, ORDER>([u, v], [4, 4], out),
+            [6, 6] if ORDER == 0 => surface.evaluate::<T, S::Quad64, ORDER>([u, v], [6, 6], out),
+            terms => surface.evaluate::<T, S::Quad64, ORDER>([u, v], terms, out),
+        }
+        true
+    }
 }
 
-type WeightScratch = [Scratch<f64, WEIGHTS>; READY];
-
-/// One direction's weights for each order; those of derivatives are for differences.
+/// One direction's weights of one order; those of a derivative are for differences.
 #[inline(always)]
-fn weights<'a, S: Isa, const ORDER: usize>(
+fn weights<'a, Q: Vector<f64>>(
     table: &TableData,
     place: Place,
     terms: usize,
-    scratch: &'a mut WeightScratch,
-) -> [&'a [f64]; READY] {
-    let mut all: [&[f64]; READY] = [&[]; READY];
-    let mut polynomials = Scratch::<f64, { 4 * MAX_TERMS }>::new();
-    let (t, s, polynomials) =
-        (S::Quad64::splat(place.t), S::Quad64::splat(place.s), polynomials.first(4 * terms));
-    for (order, scratch) in (0..ORDER + 1).zip(scratch) {
-        // The surface built its layers, so none can fail here.
-        let mut layer = table.layer(order).unwrap_or(table.values()).view::<f64>();
-        (layer.functions, layer.terms) = (terms - order.min(1), terms.saturating_sub(order));
-        bernstein(layer.terms, t, s, polynomials);
-        let out =
-            scratch.first(if terms <= 4 { 4 } else { terms.next_multiple_of(S::Wide64::LANES) });
-        all[order] = weights_at::<f64, S>(&layer, place.span, polynomials, 4, out);
+    order: usize,
+    scratch: &'a mut Scratch<f64, WEIGHTS>,
+) -> &'a [f64] {
+    let (functions, out) = (terms - order.min(1), scratch.first(terms.next_multiple_of(4)));
+    // The surface built its layers, so none can fail here; above the degree the weights stay zero.
+    if let (true, Ok(layer)) = (order < terms, table.layer(order)) {
+        let mut layer = layer.view::<f64>();
+        (layer.functions, layer.terms) = (functions, terms - order);
+        single_weights::<f64, Q>(&layer, (place.span, place.t, place.s), out);
     }
-    all
+    &out[..functions]
 }
 
-impl<T: Scalar, const ORDER: usize> Kernel for Derivatives<'_, T, ORDER> {
-    type Output = ();
-
+impl SurfaceData {
     #[inline(always)]
-    fn run<S: Isa>(self) {
-        let (model, [across, along]) = (&self.surface.model, &self.surface.tables);
-        let terms = [across.0.knots().degree + 1, along.0.knots().degree + 1];
-        let mut jets =
-            unrolled!(common = if terms[0] == terms[1] { terms[0] } else { 0 }, [4, 6], {
-                self.homogeneous::<S>(if common == 4 || common == 6 { [common; 2] } else { terms })
-            });
+    fn evaluate<T: Scalar, Q: Vector<f64>, const ORDER: usize>(
+        &self,
+        uv: [Place; 2],
+        terms: [usize; 2],
+        out: &[Cell<T>],
+    ) {
+        let (model, mut jets) = (&self.model, self.homogeneous::<Q, ORDER>(uv, terms));
         if model.is_rational() {
             let mut w = jets;
             for index in 0..(ORDER + 1) * (ORDER + 2) / 2 {
                 w[index] = weight_of(jets[index]);
             }
-            let inverse = S::Quad64::splat(1.0) / w[0];
+            let inverse = Q::splat(1.0) / w[0];
             let point = jets[0] * inverse;
             let (u, v) = ((jets[1] - w[1] * point) * inverse, (jets[2] - w[2] * point) * inverse);
             jets = [
-                point + Vector::load_partial(&model.origin),
+                point + Q::load_partial(&model.origin),
                 u,
                 v,
                 (jets[3] - (w[1] + w[1]) * u - w[3] * point) * inverse,
@@ -241,54 +269,73 @@ impl<T: Scalar, const ORDER: usize> Kernel for Derivatives<'_, T, ORDER> {
             ];
         }
         for index in 0..(ORDER + 1) * (ORDER + 2) / 2 {
-            write_point(jets[index], &self.out[index * model.dim..][..model.dim]);
+            write_point(jets[index], &out[index * model.dim..][..model.dim]);
         }
     }
-}
 
-impl<T: Scalar, const ORDER: usize> Derivatives<'_, T, ORDER> {
     /// S, Su, Sv, Suu, Suv and Svv of the homogeneous surface, as far as `ORDER` goes.
     #[inline(always)]
-    fn homogeneous<S: Isa>(&self, terms: [usize; 2]) -> [S::Quad64; 6] {
-        let (surface, [(u, _), (v, _)]) = (self.surface, *self.places);
-        let [across, along] = [&*surface.tables[0].0, &*surface.tables[1].0];
-        let mut scratch_u: WeightScratch = [Scratch::new(), Scratch::new(), Scratch::new()];
-        let mut scratch_v: WeightScratch = [Scratch::new(), Scratch::new(), Scratch::new()];
-        let in_u = weights::<S, ORDER>(across, u, terms[0], &mut scratch_u);
-        let in_v = weights::<S, ORDER>(along, v, terms[1], &mut scratch_v);
-        let columns = surface.model.counts[1];
+    fn homogeneous<Q: Vector<f64>, const ORDER: usize>(
+        &self,
+        [u, v]: [Place; 2],
+        terms: [usize; 2],
+    ) -> [Q; 6] {
+        let [across, along] = [&*self.tables[0].0, &*self.tables[1].0];
+        let (mut u0, mut u1, mut u2, mut v0, mut v1, mut v2) = (
+            Scratch::new(),
+            Scratch::new(),
+            Scratch::new(),
+            Scratch::new(),
+            Scratch::new(),
+            Scratch::new(),
+        );
+        let mut in_u = [weights::<Q>(across, u, terms[0], 0, &mut u0); READY];
+        let mut in_v = [weights::<Q>(along, v, terms[1], 0, &mut v0); READY];
+        if ORDER > 0 {
+            (in_u[1], in_v[1]) = (
+                weights::<Q>(across, u, terms[0], 1, &mut u1),
+                weights::<Q>(along, v, terms[1], 1, &mut v1),
+            );
+        }
+        if ORDER > 1 {
+            (in_u[2], in_v[2]) = (
+                weights::<Q>(across, u, terms[0], 2, &mut u2),
+                weights::<Q>(along, v, terms[1], 2, &mut v2),
+            );
+        }
+        let columns = self.model.counts[1];
         let corner =
             across.knots().spans.first(u.span) * columns + along.knots().spans.first(v.span);
-        let zero = S::Quad64::zero();
-        let (mut jets, mut previous_slope) = ([zero; 6], zero);
-        let mut previous_row = &surface.quads[corner..][..terms[1]];
+        let net = Lattice::new(&self.quads[corner..], terms, [columns, 1], 1);
+        let (mut jets, mut previous_slope) = ([Q::zero(); 6], Q::zero());
         for i in 0..terms[0] {
-            let row = &surface.quads[corner + i * columns..][..terms[1]];
             // The row's point, its derivatives in v, and its difference from the row before.
-            let (mut sums, mut rise) = ([zero; READY], zero);
+            let (mut sums, mut rise) = ([Q::zero(); READY], Q::zero());
             for j in 0..terms[1] {
-                let (point, weight) = (S::Quad64::load(&row[j]), S::Quad64::splat(in_v[0][j]));
+                let (point, weight) = (Q::load(&net.item(i, j)[0]), Q::splat(in_v[0][j]));
                 sums[0] = point.mul_add(weight, sums[0]);
-                if ORDER > 0 {
-                    rise = (point - Vector::load(&previous_row[j])).mul_add(weight, rise);
+                if ORDER > 0 && i > 0 {
+                    rise = (point - Q::load(&net.item(i - 1, j)[0])).mul_add(weight, rise);
                 }
-                for order in 1..if j > 0 { ORDER + 1 } else { 0 } {
-                    let step = point - Vector::load(&row[j - 1]);
-                    sums[order] = step.mul_add(Vector::splat(in_v[order][j - 1]), sums[order]);
+                for order in 1..ORDER + 1 {
+                    if j > 0 {
+                        let step = point - Q::load(&net.item(i, j - 1)[0]);
+                        sums[order] = step.mul_add(Q::splat(in_v[order][j - 1]), sums[order]);
+                    }
                 }
             }
-            for (order, index) in [0, 2, 5].into_iter().enumerate().take(ORDER + 1) {
-                jets[index] = sums[order].mul_add(Vector::splat(in_u[0][i]), jets[index]);
+            for order in 0..ORDER + 1 {
+                let index = order * (order + 3) / 2;
+                jets[index] = sums[order].mul_add(Q::splat(in_u[0][i]), jets[index]);
             }
             if ORDER > 0 && i > 0 {
-                jets[1] = rise.mul_add(Vector::splat(in_u[1][i - 1]), jets[1]);
+                jets[1] = rise.mul_add(Q::splat(in_u[1][i - 1]), jets[1]);
             }
             if ORDER > 1 && i > 0 {
-                jets[3] = rise.mul_add(Vector::splat(in_u[2][i - 1]), jets[3]);
-                jets[4] =
-                    (sums[1] - previous_slope).mul_add(Vector::splat(in_u[1][i - 1]), jets[4]);
+                jets[3] = rise.mul_add(Q::splat(in_u[2][i - 1]), jets[3]);
+                jets[4] = (sums[1] - previous_slope).mul_add(Q::splat(in_u[1][i - 1]), jets[4]);
             }
-            (previous_row, previous_slope) = (row, sums[1]);
+            previous_slope = sums[1];
         }
         jets
     }

@@ -80,6 +80,11 @@ pub(crate) fn exact_origin(low: f64, high: f64) -> f64 {
     if (low > 0.0 || high < 0.0) && far.abs() <= 2.0 * near.abs() { near } else { 0.0 }
 }
 
+/// Scaling by such a number is exact.
+pub(crate) fn power_of_two_below(value: f64) -> f64 {
+    f64::from_bits(value.max(f64::MIN_POSITIVE).to_bits() & (0x7ff << 52))
+}
+
 struct Scan<'a, 'b, T> {
     net: &'a mut Net<'b, T>,
     part: [Indices<usize>; 2],

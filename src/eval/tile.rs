@@ -7,8 +7,8 @@
 use super::frame::Frame;
 use super::job::Axis;
 use super::pass::{ORDERS, bits};
-use super::scattered::BernsteinScratch;
-use crate::simd::{Isa, MAX_LANES, Scalar, Scratch, Vector, low_bits};
+use super::weights::BernsteinScratch;
+use crate::simd::{Isa, Lattice, MAX_LANES, Scalar, Scratch, Vector, cells, low_bits, unrolled};
 use crate::table::{Layer, LayerView, bernstein};
 use std::ops::Range;
 
@@ -28,8 +28,10 @@ pub(super) struct Block<T> {
 #[derive(Clone, Copy)]
 pub(super) struct Tile<'a, T> {
     pub blocks: &'a [Block<T>],
-    /// The basis functions whose control points the blocks read.
-    pub columns: &'a [u32],
+    /// The basis functions whose control points the blocks read, as runs `[first, count]`. Laid
+    /// end to end, they are the tile's `columns`.
+    pub runs: &'a [[u32; 2]],
+    pub columns: usize,
     pub basis: &'a [T],
     /// A bit for each order that the blocks hold.
     pub orders: u32,
@@ -42,22 +44,22 @@ pub(super) const MOST_COLUMNS: usize = 128;
 
 pub(super) struct Tiler<'a, T> {
     axis: &'a Axis<'a, T>,
-    layers: [&'a Layer; ORDERS],
+    layers: [LayerView<'a, T>; ORDERS],
     orders: u32,
     most_columns: usize,
     with_gains: bool,
     blocks: Scratch<Block<T>, MOST_BLOCKS>,
-    columns: Scratch<u32, MOST_COLUMNS>,
+    runs: Scratch<[u32; 2], MOST_BLOCKS>,
     basis: Scratch<f64, BASIS_ROOM>,
 }
 
 /// The lanes of one block, sorted by span.
-struct Lanes<V> {
+struct Lanes<'a, V> {
     t: V,
     s: V,
     count: usize,
     /// A span and the lanes in it.
-    pieces: [(u32, u32); MAX_LANES],
+    pieces: &'a mut [(u32, u32); MAX_LANES],
     piece_count: usize,
     functions: Range<usize>,
 }
@@ -71,8 +73,17 @@ impl<'a, T: Scalar> Tiler<'a, T> {
         most_columns: usize,
         with_gains: bool,
     ) -> Self {
-        let (blocks, columns, basis) = (Scratch::new(), Scratch::new(), Scratch::new());
-        Self { axis, layers, orders, most_columns, with_gains, blocks, columns, basis }
+        let (blocks, runs, basis) = (Scratch::new(), Scratch::new(), Scratch::new());
+        Self {
+            axis,
+            layers: layers.map(Layer::view),
+            orders,
+            most_columns,
+            with_gains,
+            blocks,
+            runs,
+            basis,
+        }
     }
 
     /// A tile for as many of the parameters as fit, which it takes off the range.
@@ -86,7 +97,7 @@ impl<'a, T: Scalar> Tiler<'a, T> {
 
     #[inline(always)]
     fn build<V: Vector<T>>(&mut self, parameters: &mut Range<usize>) -> Tile<'_, T> {
-        let (axis, terms) = (self.axis, self.axis.knots.degree + 1);
+        let (axis, terms) = (&{ *self.axis }, self.axis.knots.degree + 1);
         let per_function = self.orders.count_ones() as usize * V::LANES;
         let room = BASIS_ROOM * size_of::<f64>() / size_of::<T>();
         // A window wider than this would cost more than giving each lane a block of its own.
@@ -99,31 +110,28 @@ impl<'a, T: Scalar> Tiler<'a, T> {
         let basis = self
             .basis
             .scalars::<T>(room.min(per_function * (widest + (vectors - 1) * (terms + 1))));
-        let columns = self.columns.first(self.most_columns);
+        let runs = self.runs.first(blocks.len());
         let mut scratch = BernsteinScratch::new();
         let scratch = scratch.scalars::<T>(terms * V::LANES);
 
-        let (mut block_count, mut column_count, mut used) = (0, 0, 0);
-        // The last of the runs of consecutive functions that make up `columns`.
-        let mut run = 0..0;
-        let mut frame = Frame::<V>::new(axis, axis.span(parameters.start));
+        let (mut block_count, mut run_count, mut columns, mut used) = (0, 0, 0, 0);
+        let mut run = usize::MAX..0;
+        let (mut frame, mut pieces) =
+            (Frame::<V>::new(axis, axis.span(parameters.start)), [(0, 0); MAX_LANES]);
         while parameters.start < parameters.end && block_count < blocks.len() {
-            let lanes = sort_lanes(axis, &mut frame, parameters, widest);
+            let lanes = sort_lanes(axis, &mut frame, parameters, widest, &mut pieces);
             let (functions, width) = (lanes.functions.clone(), lanes.functions.len());
-            if !(run.start..=run.end).contains(&functions.start) {
+            let is_new_run = !(run.start..=run.end).contains(&functions.start);
+            if is_new_run {
                 run = functions.start..functions.start;
             }
-            let added = run.end..functions.end.max(run.end);
-            if column_count + added.len() > columns.len()
-                || used + width * per_function > basis.len()
-            {
+            let added = functions.end.saturating_sub(run.end);
+            if columns + added > self.most_columns || used + width * per_function > basis.len() {
                 break;
             }
-            for function in added.clone() {
-                columns[column_count] = function as u32;
-                column_count += 1;
-            }
-            run.end = added.end;
+            (run.end, columns, run_count) =
+                (run.end + added, columns + added, run_count + usize::from(is_new_run));
+            runs[run_count - 1] = [run.start as u32, run.len() as u32];
             let pieces = &lanes.pieces[..lanes.piece_count];
             let mut gain = T::default();
             for &(span, _) in if self.with_gains { pieces } else { &[] } {
@@ -133,16 +141,19 @@ impl<'a, T: Scalar> Tiler<'a, T> {
             blocks[block_count] = Block {
                 index: parameters.start,
                 count: lanes.count as u16,
-                offset: (column_count - (run.end - functions.start)) as u16,
+                offset: (columns - (run.end - functions.start)) as u16,
                 width: width as u16,
                 basis: used as u16,
                 gain,
             };
             for order in bits(self.orders) {
-                let (layer, rows) =
-                    (self.layers[order].view::<T>(), &mut basis[used..used + width * V::LANES]);
-                bernstein(layer.terms, lanes.t, lanes.s, scratch);
-                fill_rows(axis, &layer, &lanes, &scratch[..layer.terms * V::LANES], rows);
+                let (mut layer, rows) =
+                    (self.layers[order], &mut basis[used..used + width * V::LANES]);
+                unrolled!(terms = layer.terms, [4], {
+                    layer.terms = terms;
+                    bernstein(terms, lanes.t, lanes.s, scratch);
+                    fill_rows(axis, &layer, &lanes, &scratch[..terms * V::LANES], rows);
+                });
                 used += width * V::LANES;
             }
             block_count += 1;
@@ -150,7 +161,8 @@ impl<'a, T: Scalar> Tiler<'a, T> {
         }
         Tile {
             blocks: &blocks[..block_count],
-            columns: &columns[..column_count],
+            runs: &runs[..run_count],
+            columns,
             basis: &basis[..used],
             orders: self.orders,
         }
@@ -159,24 +171,18 @@ impl<'a, T: Scalar> Tiler<'a, T> {
 
 /// Takes as many of the next parameters as fit one vector and a window of `widest` functions.
 #[inline(always)]
-fn sort_lanes<T: Scalar, V: Vector<T>>(
+fn sort_lanes<'a, T: Scalar, V: Vector<T>>(
     axis: &Axis<T>,
     frame: &mut Frame<V>,
     parameters: &Range<usize>,
     widest: usize,
-) -> Lanes<V> {
+    pieces: &'a mut [(u32, u32); MAX_LANES],
+) -> Lanes<'a, V> {
     let (at, count) = (parameters.start, V::LANES.min(parameters.len()));
     let u = axis.load::<V>(at, count);
-    let functions = Range { start: usize::MAX, end: 0 };
-    let mut lanes = Lanes {
-        t: V::zero(),
-        s: V::zero(),
-        count,
-        pieces: [(0, 0); MAX_LANES],
-        piece_count: 0,
-        functions,
-    };
     let (mut pending, mut local) = (low_bits(count), frame.measure(u));
+    let functions = Range { start: usize::MAX, end: 0 };
+    let mut lanes = Lanes { t: local.t, s: local.s, count, pieces, piece_count: 0, functions };
     while pending != 0 {
         let lane = pending.trailing_zeros() as usize;
         if local.inside >> lane & 1 == 0 {
@@ -217,27 +223,30 @@ fn fill_rows<T: Scalar, V: Vector<T>>(
     bernstein: &[T],
     rows: &mut [T],
 ) {
-    let is_mixed = lanes.piece_count > 1;
-    if is_mixed || layer.terms == 0 {
-        rows.fill(T::default());
+    let rows = Lattice::new(cells(rows), [1, lanes.functions.len()], [0, V::LANES], V::LANES);
+    if lanes.piece_count > 1 || layer.terms == 0 {
+        // A visible zero would become a call of memset, and every vector would spill round it.
+        let zero = std::hint::black_box(V::zero());
+        for row in 0..rows.counts()[1] {
+            zero.store(rows.item(0, row));
+        }
     }
     for &(span, mask) in &lanes.pieces[..lanes.piece_count] {
-        let (columns, first) = (layer.span(span as usize), axis.knots.spans.first(span as usize));
-        let rows =
-            &mut rows[(first - lanes.functions.start) * V::LANES..][..layer.functions * V::LANES];
-        for (group, rows) in rows.chunks_mut(4 * V::LANES).enumerate() {
-            let mut sums = [V::zero(); 4];
-            for (k, polynomial) in bernstein.chunks_exact(V::LANES).enumerate() {
-                let (polynomial, coefficients) =
-                    (V::load(polynomial), &columns[k * layer.functions + 4 * group..][..4]);
+        let first = axis.knots.spans.first(span as usize);
+        let rows = rows.part([0, first - lanes.functions.start], [1, layer.functions]);
+        for group in 0..layer.functions.div_ceil(4) {
+            let (columns, mut sums) = (layer.columns(span as usize, 4 * group, 4), [V::zero(); 4]);
+            for (k, polynomial) in (0..layer.terms).zip(bernstein.chunks_exact(V::LANES)) {
+                let (polynomial, coefficients) = (V::load(polynomial), columns.item(0, k));
                 for i in 0..4 {
                     sums[i] = polynomial.mul_add(V::splat(coefficients[i]), sums[i]);
                 }
             }
             for i in 0..4 {
-                if let Some(row) = rows.get_mut(i * V::LANES..(i + 1) * V::LANES) {
-                    (if is_mixed { V::select(mask, sums[i], V::load(row)) } else { sums[i] })
-                        .write(row);
+                if 4 * group + i < layer.functions {
+                    let row = rows.item(0, 4 * group + i);
+                    // Lanes that no piece has keep what was there; they are never stored.
+                    V::select(mask, sums[i], V::load_cells(row)).store(row);
                 }
             }
         }

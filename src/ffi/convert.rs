@@ -7,6 +7,7 @@ use super::options::{self, bbs_options};
 use super::status::{bbs_status, guard};
 use super::table::bbs_table;
 use crate::error::Result;
+use crate::eval::to_bezier;
 use crate::{Points, Real};
 
 /// Reads control points, and the two arrays that a conversion of them fills.
@@ -63,7 +64,7 @@ pub unsafe extern "C" fn bbs_curves_to_bezier_f64(
             control.cast(),
             [(points, points_len), (weights, weights_len)],
             |control, points, weights| {
-                data("table", table)?.to_bezier(None, control, points, weights)
+                to_bezier((None, data("table", table)?), control, points, weights)
             },
         )
     }
@@ -85,7 +86,7 @@ pub unsafe extern "C" fn bbs_curves_to_bezier_f32(
             control.cast(),
             [(points, points_len), (weights, weights_len)],
             |control, points, weights| {
-                data("table", table)?.to_bezier(None, control, points, weights)
+                to_bezier((None, data("table", table)?), control, points, weights)
             },
         )
     }
@@ -109,8 +110,8 @@ pub unsafe extern "C" fn bbs_surface_to_bezier_f64(
             control.cast(),
             [(points, points_len), (weights, weights_len)],
             |control, points, weights| {
-                data("table_v", table_v)?.to_bezier(
-                    Some(data("table_u", table_u)?),
+                to_bezier(
+                    (Some(data("table_u", table_u)?), data("table_v", table_v)?),
                     control,
                     points,
                     weights,
@@ -137,8 +138,8 @@ pub unsafe extern "C" fn bbs_surface_to_bezier_f32(
             control.cast(),
             [(points, points_len), (weights, weights_len)],
             |control, points, weights| {
-                data("table_v", table_v)?.to_bezier(
-                    Some(data("table_u", table_u)?),
+                to_bezier(
+                    (Some(data("table_u", table_u)?), data("table_v", table_v)?),
                     control,
                     points,
                     weights,

@@ -2,17 +2,58 @@
 
 use super::arrays::{Arrays, cells};
 use super::descriptors::{bbs_points_f32, bbs_points_f64};
-use super::handle::{borrow, create, data, free, handle, query};
+use super::handle::{attempt, borrow, create, data, free, handle, query};
 use super::options::{self, bbs_options};
-use super::status::{bbs_status, guard};
+use super::status::{BBS_OK, bbs_status, guard};
 use super::table::bbs_table;
-use crate::Curve;
 use crate::eval::CurveData;
+use crate::{Curve, Real};
 
 /// One curve, prepared for single queries. It has its own copy of the control points and no cache.
 /// Geometric queries take dimensions up to 3, and may allocate.
 pub struct bbs_curve;
 handle!(bbs_curve, CurveData, Curve);
+
+#[inline(always)]
+unsafe fn at<T: Real>(
+    curve: *const bbs_curve,
+    u: T,
+    order: u32,
+    out: *mut T,
+    len: usize,
+    options: *const bbs_options,
+) -> bbs_status {
+    #[inline(never)]
+    unsafe fn in_full<T: Real>(
+        curve: *const bbs_curve,
+        u: T,
+        order: u32,
+        out: *mut T,
+        len: usize,
+        options: *const bbs_options,
+    ) -> bbs_status {
+        guard(|| {
+            // SAFETY: the same contract.
+            let (curve, out, options) = unsafe {
+                (
+                    borrow("curve", curve)?,
+                    Arrays::new().write("out", out, len)?,
+                    options::read(options)?,
+                )
+            };
+            curve.at(u, order as usize, out, &options)
+        })
+    }
+    // SAFETY: the same contract.
+    unsafe {
+        match options.is_null()
+            && attempt(curve, out, len, |curve, out| curve.quick(u, order as usize, out))
+        {
+            true => BBS_OK,
+            false => in_full(curve, u, order, out, len, options),
+        }
+    }
+}
 
 /// From one row of control points.
 #[unsafe(no_mangle)]
@@ -76,14 +117,7 @@ pub unsafe extern "C" fn bbs_curve_at_f64(
     options: *const bbs_options,
 ) -> bbs_status {
     // SAFETY: the header's contract.
-    guard(|| unsafe {
-        data("curve", curve)?.at(
-            u,
-            order as usize,
-            cells("out", out, len)?,
-            &options::read(options)?,
-        )
-    })
+    unsafe { at(curve, u, order, out, len, options) }
 }
 
 /// As bbs_curve_at_f64, in single precision.
@@ -97,14 +131,7 @@ pub unsafe extern "C" fn bbs_curve_at_f32(
     options: *const bbs_options,
 ) -> bbs_status {
     // SAFETY: the header's contract.
-    guard(|| unsafe {
-        data("curve", curve)?.at(
-            u,
-            order as usize,
-            cells("out", out, len)?,
-            &options::read(options)?,
-        )
-    })
+    unsafe { at(curve, u, order, out, len, options) }
 }
 
 /// The unit tangent, as BBS_UNIT_TANGENT describes.

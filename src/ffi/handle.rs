@@ -4,7 +4,9 @@ use super::arrays::{cell, non_null};
 use super::status::{bbs_status, guard};
 use crate::error::Result;
 use crate::host::Shared;
+use std::cell::Cell;
 use std::mem::ManuallyDrop;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
 /// An opaque C type, and what it points to.
 pub(super) trait Handle: Sized {
@@ -59,6 +61,25 @@ pub(super) unsafe fn borrow<H: Handle>(
     let data = non_null(name, handle.cast::<H::Data>())?;
     // SAFETY: a live handle came from a `Shared`, and this one is never dropped.
     Ok(ManuallyDrop::new(H::own(unsafe { Shared::from_raw(data) })))
+}
+
+/// Tries a query's quick form, which has nothing to report: on any doubt the full one runs.
+#[inline(always)]
+pub(super) unsafe fn attempt<H: Handle, T>(
+    handle: *const H,
+    out: *mut T,
+    len: usize,
+    quick: impl FnOnce(&H::Data, &[Cell<T>]) -> bool,
+) -> bool {
+    let handle = handle.cast::<H::Data>();
+    let is_sound = !handle.is_null()
+        && handle.is_aligned()
+        && !out.is_null()
+        && out.is_aligned()
+        && len <= i32::MAX as usize / 8;
+    // SAFETY: the pointers have passed their checks, and the contract covers the rest.
+    let run = || unsafe { quick(&*handle, std::slice::from_raw_parts(out.cast(), len)) };
+    is_sound && catch_unwind(AssertUnwindSafe(run)).unwrap_or(false)
 }
 
 /// Answers a query that cannot fail, or gives `otherwise` for NULL.

@@ -2,17 +2,60 @@
 
 use super::arrays::{Arrays, cells};
 use super::descriptors::{bbs_points_f32, bbs_points_f64};
-use super::handle::{borrow, create, data, free, handle, query};
+use super::handle::{attempt, borrow, create, data, free, handle, query};
 use super::options::{self, bbs_options};
-use super::status::{bbs_status, guard};
+use super::status::{BBS_OK, bbs_status, guard};
 use super::table::bbs_table;
-use crate::Surface;
 use crate::eval::SurfaceData;
+use crate::{Real, Surface};
 
 /// One surface, prepared for single queries. It has its own copy of the control points and no
 /// cache. Geometric queries take dimensions up to 3, and may allocate.
 pub struct bbs_surface;
 handle!(bbs_surface, SurfaceData, Surface);
+
+#[inline(always)]
+unsafe fn at<T: Real>(
+    surface: *const bbs_surface,
+    u: T,
+    v: T,
+    order: u32,
+    out: *mut T,
+    len: usize,
+    options: *const bbs_options,
+) -> bbs_status {
+    #[inline(never)]
+    unsafe fn in_full<T: Real>(
+        surface: *const bbs_surface,
+        u: T,
+        v: T,
+        order: u32,
+        out: *mut T,
+        len: usize,
+        options: *const bbs_options,
+    ) -> bbs_status {
+        guard(|| {
+            // SAFETY: the same contract.
+            let (surface, out, options) = unsafe {
+                (
+                    borrow("surface", surface)?,
+                    Arrays::new().write("out", out, len)?,
+                    options::read(options)?,
+                )
+            };
+            surface.at(u, v, order as usize, out, &options)
+        })
+    }
+    // SAFETY: the same contract.
+    unsafe {
+        match options.is_null()
+            && attempt(surface, out, len, |surface, out| surface.quick((u, v), order as usize, out))
+        {
+            true => BBS_OK,
+            false => in_full(surface, u, v, order, out, len, options),
+        }
+    }
+}
 
 /// From a net with u along its rows and v along its columns.
 #[unsafe(no_mangle)]
@@ -94,14 +137,7 @@ pub unsafe extern "C" fn bbs_surface_at_f64(
     options: *const bbs_options,
 ) -> bbs_status {
     // SAFETY: the header's contract.
-    guard(|| unsafe {
-        data("surface", surface)?.at(
-            [u, v],
-            order as usize,
-            cells("out", out, len)?,
-            &options::read(options)?,
-        )
-    })
+    unsafe { at(surface, u, v, order, out, len, options) }
 }
 
 /// As bbs_surface_at_f64, in single precision.
@@ -116,14 +152,7 @@ pub unsafe extern "C" fn bbs_surface_at_f32(
     options: *const bbs_options,
 ) -> bbs_status {
     // SAFETY: the header's contract.
-    guard(|| unsafe {
-        data("surface", surface)?.at(
-            [u, v],
-            order as usize,
-            cells("out", out, len)?,
-            &options::read(options)?,
-        )
-    })
+    unsafe { at(surface, u, v, order, out, len, options) }
 }
 
 /// The unit normal, as BBS_UNIT_NORMAL describes.

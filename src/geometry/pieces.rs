@@ -2,16 +2,12 @@
 
 use super::space::{Quad, largest, project, times};
 use crate::error::{Cause, Result, product};
-use crate::eval::{Bounds, Model, Pieces, exact_origin, for_each_bezier};
+use crate::eval::{Bounds, Model, Pieces, exact_origin, for_each_bezier, power_of_two_below};
 use crate::host::{Buffer, check_handle_bytes};
 use crate::simd::{Four, Range, Vector};
 
 /// Beyond this, neighbouring `f64` parameters can be far apart on the spline.
 const MOST_WEIGHT_RATIO: f64 = 1e12;
-
-fn power_of_two_below(value: f64) -> f64 {
-    f64::from_bits(value.max(f64::MIN_POSITIVE).to_bits() & (0x7ff << 52))
-}
 
 impl Model {
     /// The range of one coordinate of the control points.
@@ -70,17 +66,25 @@ impl Model {
             .saturating_add(patches as u64 * 2 * size_of::<Bounds>() as u64);
         check_handle_bytes("the size in bytes of the Bézier pieces", bytes)?;
         let mut points = Buffer::filled(count, Quad::zero())?;
-        let quad = |row: usize, column: usize| {
-            let point = &net.data[(row * self.counts[1] + column) * self.dim..][..self.dim];
-            let Four([x, y, z, _]) = times(Quad::load_partial(point) - origin, 1.0 / scale);
-            times(
-                Four([x, y, z, 1.0]),
-                if net.rational { net.weight(row, column) / weight_scale } else { 1.0 },
-            )
+        let gather = |row: usize, quads: &mut [[f64; 4]]| {
+            let points = net.data[row * self.counts[1] * self.dim..].chunks_exact(self.dim);
+            for (column, (quad, point)) in quads.iter_mut().zip(points).enumerate() {
+                let Four([x, y, z, _]) = times(Quad::load_partial(point) - origin, 1.0 / scale);
+                *quad = times(
+                    Four([x, y, z, 1.0]),
+                    if net.rational { net.weight(row, column) / weight_scale } else { 1.0 },
+                )
+                .0;
+            }
         };
-        for_each_bezier((across, along), 1, quad, |index, Four([x, y, z, w])| {
-            points[index] = Four([x, y, z, if net.rational { w } else { 1.0 }]);
-        });
+        for_each_bezier::<f64, Quad, Quad>(
+            (across, along),
+            1,
+            gather,
+            |index, Four([x, y, z, w])| {
+                points[index] = Four([x, y, z, if net.rational { w } else { 1.0 }]);
+            },
+        )?;
         let mut pieces = Pieces {
             terms,
             spans,

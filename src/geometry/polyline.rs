@@ -40,12 +40,44 @@ struct Tracer<'a, T> {
     knots: &'a KnotData,
     dim: usize,
     asked: f64,
-    /// In the pieces' space, less what rounding takes.
-    tolerance: f64,
+    /// For the tolerance in the pieces' space, less what rounding takes.
+    per_square_tolerance: f64,
     /// The most that the inner Bernstein polynomials add up to.
     inner_share: f64,
     part: &'a mut [Quad],
     polyline: Polyline<T>,
+}
+
+/// A quick way to rule out a cusp: every leg is within a right angle of the first.
+fn is_gentle(polygon: &[Quad]) -> bool {
+    let leg = |pair: &[Quad]| project(pair[1]) - project(pair[0]);
+    polygon.len() < 3 || polygon.windows(2).all(|pair| dot(leg(pair), leg(polygon)) > 0.0)
+}
+
+#[inline(always)]
+fn square_deviation(
+    polygon: &[Quad],
+    interval: [f64; 2],
+    part: &mut [Quad],
+    inner_share: f64,
+) -> (f64, Quad) {
+    restrict_curve(polygon, interval, part);
+    let [first, inner @ .., last] = &*part else {
+        return (0.0, part[0]);
+    };
+    let (start, chord) = (project(*first), project(*last) - project(*first));
+    let inverse = 1.0 / (dot(chord, chord) + f64::MIN_POSITIVE);
+    let (mut square, mut heavy) = (0.0, 0.0);
+    for &point in inner {
+        let offset = project(point) - start;
+        let away = offset - times(chord, (dot(offset, chord) * inverse).clamp(0.0, 1.0));
+        square = if dot(away, away) > square { dot(away, away) } else { square };
+        heavy = if weight(point) > heavy { weight(point) } else { heavy };
+    }
+    // The inner points' share of any point of the piece, which their weights can raise.
+    let share = heavy * inner_share
+        / (heavy * inner_share + (1.0 - inner_share) * weight(*first).min(weight(*last)));
+    (share * share * square, *last)
 }
 
 impl<T: Scalar> Tracer<'_, T> {
@@ -62,36 +94,30 @@ impl<T: Scalar> Tracer<'_, T> {
         self.polyline.parameters.push(T::narrow(self.knots.parameter(span, t)))
     }
 
-    /// Leaves the interval's piece in `part`, and returns a bound on its distance from its chord.
-    fn deviation(&mut self, span: usize, interval: [f64; 2]) -> f64 {
-        restrict_curve(self.pieces.patch(span), interval, self.part);
-        let [first, inner @ .., last] = &*self.part else {
-            return 0.0;
+    /// A bound on the square of a piece's distance from its chord, in tolerances; and its last point.
+    #[inline(always)]
+    fn deviation(&mut self, span: usize, interval: [f64; 2]) -> (f64, Quad) {
+        let (patch, mut cubic) = (self.pieces.patch(span), [Quad::default(); 4]);
+        let (square, last) = match patch.len() {
+            4 => square_deviation(&patch[..4], interval, &mut cubic, self.inner_share),
+            _ => square_deviation(patch, interval, self.part, self.inner_share),
         };
-        let (start, chord) = (project(*first), project(*last) - project(*first));
-        let inverse = 1.0 / dot(chord, chord).max(f64::MIN_POSITIVE);
-        let square = |&point: &Quad| {
-            let offset = project(point) - start;
-            let away = offset - times(chord, (dot(offset, chord) * inverse).clamp(0.0, 1.0));
-            dot(away, away)
-        };
-        // The inner points' share of any point of the piece, which their weights can raise.
-        let heavy = self.inner_share * inner.iter().map(|&point| weight(point)).fold(0.0, f64::max);
-        let share = heavy / (heavy + (1.0 - self.inner_share) * weight(*first).min(weight(*last)));
-        share * inner.iter().map(square).fold(0.0, f64::max).sqrt()
+        (square * self.per_square_tolerance, last)
     }
 
     /// Refuses at once a tolerance that is sure to need too many vertices.
     fn check_size(&mut self) -> Result<()> {
         const PARTS: usize = 8;
         let (spans, terms) = (self.pieces.spans[1], self.pieces.terms[1]);
-        if (spans * terms) as f64 * (4.0 / self.tolerance).sqrt() < MAX_VERTICES as f64 {
+        if (spans * terms) as f64 * 2.0 * self.per_square_tolerance.sqrt().sqrt()
+            < MAX_VERTICES as f64
+        {
             return Ok(());
         }
         let mut estimate = 0.0;
         for part in 0..spans * PARTS {
             let interval = [part % PARTS, part % PARTS + 1].map(|end| end as f64 / PARTS as f64);
-            estimate += (self.deviation(part / PARTS, interval) / self.tolerance).sqrt();
+            estimate += self.deviation(part / PARTS, interval).0.sqrt().sqrt();
         }
         if estimate > 0.9 * MAX_VERTICES as f64 { self.too_many() } else { Ok(()) }
     }
@@ -99,15 +125,19 @@ impl<T: Scalar> Tracer<'_, T> {
     /// Adds vertices after `from` up to `to`. Deviation grows as the square of a step, which
     /// predicts the next step from the last.
     fn march(&mut self, span: usize, [mut from, to]: [f64; 2]) -> Result<()> {
-        let mut step = to - from;
+        // Steps for each unit of the parameter.
+        let mut density = 0.0;
         while from < to {
-            let steps = ((to - from) / step).ceil();
-            let end =
-                if steps <= 1.0 { to } else { (from + (to - from) / steps).max(from.next_up()) };
-            let deviation = self.deviation(span, [from, end]);
-            step = (end - from) * (0.96 * (self.tolerance / deviation).sqrt()).min(4.0);
-            if deviation <= self.tolerance {
-                self.add(span, end, self.part[self.part.len() - 1])?;
+            let steps = ((to - from) * density) as i64 + 1;
+            let end = if steps == 1 {
+                to
+            } else {
+                (from + (to - from) / steps as f64).max(from.next_up())
+            };
+            let (deviation, last) = self.deviation(span, [from, end]);
+            density = (1.04 * deviation.sqrt().sqrt() + 1e-3) / (end - from);
+            if deviation <= 1.0 {
+                self.add(span, end, last)?;
                 from = end;
             } else if end == from.next_up() {
                 return Cause::Tolerance {
@@ -115,8 +145,6 @@ impl<T: Scalar> Tracer<'_, T> {
                     reason: "is finer than the curve's parameter resolves",
                 }
                 .fail();
-            } else {
-                step = step.min(0.9 * (end - from));
             }
         }
         Ok(())
@@ -133,7 +161,7 @@ impl<T: Scalar> Tracer<'_, T> {
         // Cutting off centre keeps the usual cusps, at simple fractions, inside a part.
         const CUT: f64 = 0.487_139_2;
         restrict_curve(self.pieces.patch(span), [from, to], self.part);
-        if Outline::of(self.part, noise).advances {
+        if is_gentle(self.part) || Outline::of(self.part, noise).advances {
             return Ok(());
         }
         if to - from > 1e-5 {
@@ -166,7 +194,7 @@ impl CurveData {
             knots,
             dim: model.dim,
             asked: tolerance,
-            tolerance: ((tolerance - rounding) / pieces.scale).min(f64::MAX),
+            per_square_tolerance: (pieces.scale / (tolerance - rounding)).powi(2),
             inner_share: 1.0 - 0.5f64.powi(knots.degree.max(1) as i32 - 1),
             part: scratch.first(knots.degree + 1),
             polyline: Polyline {

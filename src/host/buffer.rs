@@ -39,7 +39,7 @@ impl<T, const ALIGN: usize> Array<T, ALIGN> {
         Ok(Self { memory: Allocation::new(layout)?, len: 0, capacity, owns: PhantomData })
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn collect(items: impl ExactSizeIterator<Item = T>) -> Result<Self> {
         let mut buffer = Self::with_capacity(items.len())?;
         buffer.extend(items)?;
@@ -69,7 +69,7 @@ impl<T, const ALIGN: usize> Array<T, ALIGN> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn extend(&mut self, items: impl ExactSizeIterator<Item = T>) -> Result<()> {
         let count = items.len();
         if count > self.capacity - self.len {

@@ -54,23 +54,36 @@ impl Window<'_> {
     /// magnifies no rounding error; and equal control points give exactly zero.
     #[inline]
     pub fn differentiate(self, values: &mut [f64], order: usize, unit: f64) {
-        let degree = self.degree();
-        for level in degree + 1 - order..=degree {
-            let mut carried = 0.0;
-            for index in 0..level {
-                let (from, to) = self.support(level, index);
-                let length = match (to - from).is_finite() {
-                    true => (to - from) / unit,
-                    false => to / unit - from / unit,
-                };
-                let scaled = values[index] * level as f64 / length;
-                values[index] = if level < degree { carried - scaled } else { scaled };
-                carried = scaled;
-            }
-            if level < degree {
-                values[level] = carried;
-            }
+        for level in self.degree() + 1 - order..=self.degree() {
+            self.differentiate_once(values, level, |index, value| {
+                value * level as f64 / self.length(level, index, unit)
+            });
         }
+    }
+
+    /// One level of `differentiate`. `scale` must multiply by `level` and divide by `length`.
+    #[inline(always)]
+    pub fn differentiate_once(
+        self,
+        values: &mut [f64],
+        level: usize,
+        scale: impl Fn(usize, f64) -> f64,
+    ) {
+        let (is_last, mut carried) = (level == self.degree(), 0.0);
+        for (index, value) in values[..level].iter_mut().enumerate() {
+            let scaled = scale(index, *value);
+            (*value, carried) = (if is_last { scaled } else { carried - scaled }, scaled);
+        }
+        if !is_last {
+            values[level] = carried;
+        }
+    }
+
+    /// The length of a support, in units.
+    #[inline(always)]
+    pub fn length(self, level: usize, index: usize, unit: f64) -> f64 {
+        let (from, to) = self.support(level, index);
+        if (to - from).is_finite() { (to - from) / unit } else { to / unit - from / unit }
     }
 
     /// The shortest support in a first derivative: the natural unit of length for derivatives.

@@ -14,6 +14,7 @@ use crate::error::{Cause, Element, Result, check_index, check_limit};
 use crate::host::{Buffer, Shared, check_handle_bytes};
 use crate::limits::{MAX_DEGREE, MAX_KNOTS};
 use crate::simd::Scalar;
+pub(crate) use spans::Finder;
 use spans::Spans;
 
 /// A degree and a checked knot vector. Clones share their data.
@@ -33,8 +34,8 @@ pub(crate) struct KnotData {
     /// How many control points a periodic spline stores.
     pub poles: Option<usize>,
     pub uniform: bool,
-    /// The least and greatest magnitudes of the knots that are not zero.
-    magnitudes: [f64; 2],
+    /// The answers of `suits`, for `f64` and `f32`.
+    suited: [bool; 2],
 }
 
 impl Knots {
@@ -57,11 +58,12 @@ impl Knots {
         let below = values[..values.partition_point(|&knot| knot < 0.0)].last();
         let above = values.get(values.partition_point(|&knot| knot <= 0.0));
         let smallest = below.into_iter().chain(above).fold(largest, |least, k| least.min(k.abs()));
-        let spans = Spans::new(&values[degree..values.len() - degree])?;
+        let suited = [1e280, 1e20].map(|bound| smallest >= 1.0 / bound && largest <= bound);
+        let spans = Spans::new(&values[degree..values.len() - degree], suited[0])?;
         check_handle_bytes("the knots' size in bytes", (values.bytes() + spans.bytes()) as u64)?;
         let uniform = is_uniform(degree, &values);
-        let magnitudes = [smallest, largest];
-        let data = KnotData { degree, values, start, end, spans, poles, uniform, magnitudes };
+
+        let data = KnotData { degree, values, start, end, spans, poles, uniform, suited };
         Ok(Self(Shared::new(data)?))
     }
 
@@ -147,8 +149,7 @@ impl KnotData {
     /// Whether differences of knots, and their reciprocals, are normal numbers in `T`.
     #[inline(always)]
     pub fn suits<T: Scalar>(&self) -> bool {
-        let bound = if T::SINGLE { 1e20 } else { 1e280 };
-        self.magnitudes[0] >= 1.0 / bound && self.magnitudes[1] <= bound
+        self.suited[usize::from(T::SINGLE)]
     }
 
     /// The knots that shape a span's basis functions of `degree`, which may be below the knots' own.
@@ -171,6 +172,16 @@ fn check_counts(degree: usize, name: &'static str, count: usize, omitted: usize)
 }
 
 fn check_sorted<T: Copy + Into<f64>>(name: &'static str, knots: &[T], strict: bool) -> Result<()> {
+    // A scan without early exits vectorises; only a failure needs the search below.
+    let rises =
+        |(&a, &b): (&T, &T)| if strict { a.into() < b.into() } else { a.into() <= b.into() };
+    let is_sorted =
+        knots.iter().zip(knots.iter().skip(1)).fold(true, |all, pair| all & rises(pair));
+    if is_sorted
+        && knots.first().into_iter().chain(knots.last()).all(|&end| f64::is_finite(end.into()))
+    {
+        return Ok(());
+    }
     let mut previous = f64::NEG_INFINITY;
     for (index, &knot) in knots.iter().enumerate() {
         let value: f64 = knot.into();

@@ -1,6 +1,6 @@
 //! From a parameter to a span and a position in it.
 
-use super::{KnotData, fraction};
+use super::{Finder, KnotData, fraction};
 use crate::error::{Cause, Element, Result};
 use crate::simd::{Range, Scalar};
 use std::hint::select_unpredictable;
@@ -52,6 +52,20 @@ pub(crate) struct Place {
     pub t: f64,
     /// `1 - t`. The smaller of the two is measured and the other derived, so both ends are exact.
     pub s: f64,
+}
+
+impl Place {
+    /// From `t` and `s` as each was measured from its own end.
+    #[inline(always)]
+    pub fn new(span: usize, u: f64, t: f64, s: f64) -> Self {
+        let is_early = s >= t;
+        Self {
+            span,
+            u,
+            t: select_unpredictable(is_early, t, 1.0 - s),
+            s: select_unpredictable(is_early, 1.0 - t, s),
+        }
+    }
 }
 
 impl KnotData {
@@ -121,20 +135,16 @@ impl KnotData {
         Ok(self.place(u, rule))
     }
 
+    /// The quick search, as exact as `T` needs at this degree.
+    #[inline(always)]
+    pub fn finder<T: Scalar>(&self, left: bool) -> Finder<'_> {
+        self.spans.finder(left, !T::SINGLE && self.degree > 5)
+    }
+
     /// Places a parameter that has passed its check.
     #[inline(always)]
     pub fn place(&self, u: f64, rule: Rule) -> Place {
-        match self.contains(u) {
-            true => self.place_in(self.span_of(u, rule.left), u),
-            false => self.place_outsider(u, rule),
-        }
-    }
-
-    /// The span of a parameter in the domain.
-    #[inline(always)]
-    pub fn span_of(&self, u: f64, left: bool) -> usize {
-        let span = self.spans.search(u);
-        if left && span > 0 && self.spans.interval(span)[0] == u { span - 1 } else { span }
+        self.spans.finder(rule.left, true).quick(u).unwrap_or_else(|| self.place_slowly(u, rule))
     }
 
     #[inline(always)]
@@ -144,15 +154,15 @@ impl KnotData {
             true => ((u - from.start) * from.inverse_length, (end - u) * from.inverse_length),
             false => (fraction(u, from.start, end), fraction(u, end, from.start)),
         };
-        let (t, s) = select_unpredictable(s >= t, (t, 1.0 - t), (1.0 - s, s));
-        Place { span, u, t, s }
+        Place::new(span, u, t, s)
     }
 
     #[inline(never)]
-    fn place_outsider(&self, u: f64, rule: Rule) -> Place {
+    #[cold]
+    pub fn place_slowly(&self, u: f64, rule: Rule) -> Place {
         let nearer_end = u.clamp(self.start, self.end);
         let (inside, u) = match rule.outside {
-            _ if self.is_near(u, rule) => (nearer_end, nearer_end),
+            _ if u == nearer_end || self.is_near(u, rule) => (nearer_end, nearer_end),
             Outside::Extrapolate => (nearer_end, u),
             Outside::Wrap => {
                 let wrapped = self.wrap(u);
@@ -161,7 +171,7 @@ impl KnotData {
             }
             _ => (nearer_end, nearer_end),
         };
-        self.place_in(self.span_of(inside, rule.left), u)
+        self.place_in(self.spans.search(inside, rule.left), u)
     }
 
     fn wrap(&self, u: f64) -> f64 {

@@ -1,8 +1,8 @@
-//! The non-empty spans, and a search that takes O(1) on even knots and O(log n) on any.
+//! The non-empty spans, and finding a parameter's: in O(1) nearly always, and O(log n) at worst.
 
+use super::Place;
 use crate::error::Result;
 use crate::host::Buffer;
-use std::hint::select_unpredictable;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Break {
@@ -13,73 +13,111 @@ pub(crate) struct Break {
 pub(crate) struct Spans {
     /// One a span, then one for the end of the domain.
     breaks: Buffer<Break>,
-    /// Each span's first basis function; then, for each of some equal slices of the domain, the
-    /// first span that can hold a parameter in it. They share an allocation to keep set-up cheap.
-    indices: Buffer<u32>,
+    /// Each span's first basis function.
+    firsts: Buffer<u32>,
+    /// For each of some equal slices of the domain, the last span that starts before it.
+    candidates: Buffer<u32>,
     slices: Slices,
-    /// The search's first step: half the power of two above the most knots in one slice.
-    first_step: usize,
 }
 
 #[derive(Clone, Copy)]
 struct Slices {
     start: f64,
     per_unit: f64,
-    last: f64,
 }
 
 impl Slices {
-    /// Never decreases as `u` grows, which is all that the search relies on.
+    /// Never decreases as `u` crosses the domain. Adding 2^52 leaves an integer in the low bits.
     #[inline(always)]
     fn of(self, u: f64) -> usize {
-        let slice = (u - self.start) * self.per_unit;
-        (if slice < self.last { slice } else { self.last }) as u32 as usize
+        ((u - self.start) * self.per_unit + (1u64 << 52) as f64).to_bits() as u32 as usize
+    }
+}
+
+/// A copy of what the quick search reads, for a loop to keep in registers.
+#[derive(Clone, Copy)]
+pub(crate) struct Finder<'a> {
+    breaks: &'a [Break],
+    candidates: &'a [u32],
+    slices: Slices,
+    /// The least distance from a span's start that is surely its own.
+    least: f64,
+    /// Measuring from the start alone is quicker, and near the end costs a few ulps for each degree.
+    from_both_ends: bool,
+}
+
+impl Finder<'_> {
+    /// Right whenever it answers, for any `u` at all. It declines outside the domain and at its
+    /// end, and in the few slices that hold more than one knot.
+    #[inline(always)]
+    pub fn quick(&self, u: f64) -> Option<Place> {
+        let candidate = *self.candidates.get(self.slices.of(u))? as usize;
+        let span = candidate + usize::from(self.breaks.get(candidate + 1)?.start <= u);
+        let (end, from) = (self.breaks.get(span + 1)?.start, self.breaks[span]);
+        if !(u - from.start >= self.least && u < end) {
+            return None;
+        }
+        let t = (u - from.start) * from.inverse_length;
+        Some(match self.from_both_ends {
+            true => Place::new(span, u, t, (end - u) * from.inverse_length),
+            false => Place { span, u, t, s: 1.0 - t },
+        })
     }
 }
 
 impl Spans {
     const MOST_SLICES: usize = 1 << 22;
 
-    /// `knots` run from the start of the domain to its end.
-    pub fn new(knots: &[f64]) -> Result<Self> {
-        let count = knots.windows(2).filter(|pair| pair[0] < pair[1]).count();
-        let slice_count = (2 * count).min(Self::MOST_SLICES);
+    /// `knots` run from the start of the domain to its end. Only `tame` ones, whose differences
+    /// have finite reciprocals, get the quick search.
+    pub fn new(knots: &[f64], tame: bool) -> Result<Self> {
+        let count = knots.iter().zip(&knots[1..]).filter(|(start, end)| start < end).count();
         let (start, end) = (knots[0], knots[knots.len() - 1]);
-        let per_unit = (slice_count as f64 / (end - start)).min(f64::MAX);
-        let slices = Slices { start, per_unit, last: (slice_count - 1) as f64 };
-
         let mut breaks = Buffer::filled(count + 1, Break { start: end, inverse_length: 0.0 })?;
-        let mut indices = Buffer::filled(count + slice_count, 0u32)?;
-        let (firsts, candidates) = indices.split_at_mut(count);
-        let non_empty = knots.windows(2).enumerate().filter(|(_, pair)| pair[0] < pair[1]);
-        for (span, (first, pair)) in non_empty.enumerate() {
-            breaks[span] = Break { start: pair[0], inverse_length: 1.0 / (pair[1] - pair[0]) };
-            firsts[span] = first as u32;
-            candidates[slices.of(pair[0])] += u32::from(span > 0);
+        let mut firsts = Buffer::filled(count, 0)?;
+        let non_empty =
+            knots.iter().zip(&knots[1..]).zip(0..).filter(|((start, end), _)| start < end);
+        for (((&start, end), index), (own, first)) in
+            non_empty.zip(breaks.iter_mut().zip(firsts.iter_mut()))
+        {
+            (*own, *first) = (Break { start, inverse_length: 1.0 / (end - start) }, index);
         }
-        let (mut before, mut most) = (0, 0);
-        for candidate in candidates {
-            most = most.max(*candidate);
-            before += std::mem::replace(candidate, before);
+
+        let last_slice = (4 * (count - 1)).min(Self::MOST_SLICES);
+        let slices = Slices { start, per_unit: last_slice as f64 / (end - start) };
+        let mut candidates = Buffer::filled(if tame { last_slice + 1 } else { 0 }, 0)?;
+        for (span, own) in (0..).zip(&breaks[..count]).skip(1) {
+            if let Some(after) = candidates.get_mut(slices.of(own.start).wrapping_add(1)) {
+                *after = span;
+            }
         }
-        let first_step = (most as usize + 1).next_power_of_two() / 2;
-        Ok(Self { breaks, indices, slices, first_step })
+        let mut latest = 0;
+        for candidate in candidates.iter_mut() {
+            latest = latest.max(*candidate);
+            *candidate = latest;
+        }
+        Ok(Self { breaks, firsts, candidates, slices })
     }
 
     #[inline(always)]
     pub fn count(&self) -> usize {
-        self.breaks.len() - 1
+        self.firsts.len()
     }
 
     #[inline(always)]
     pub fn first(&self, span: usize) -> usize {
-        self.indices[span] as usize
+        self.firsts[span] as usize
+    }
+
+    #[inline(always)]
+    pub fn firsts(&self) -> &[u32] {
+        &self.firsts
     }
 
     #[inline(always)]
     pub fn ends(&self, span: usize) -> (Break, f64) {
-        let pair = &self.breaks[span..span + 2];
-        (pair[0], pair[1].start)
+        let end = self.breaks[span + 1].start;
+        (self.breaks[span], end)
     }
 
     #[inline(always)]
@@ -88,21 +126,25 @@ impl Spans {
         [start.start, end]
     }
 
-    /// The last span that starts at or before `u`, which must be in the domain.
     #[inline(always)]
-    pub fn search(&self, u: f64) -> usize {
-        let breaks = &self.breaks[..self.count()];
-        let mut span = self.indices[breaks.len() + self.slices.of(u)] as usize;
-        let mut step = self.first_step;
-        while step > 0 {
-            let probe = (span + step).min(breaks.len() - 1);
-            span = select_unpredictable(breaks[probe].start <= u, probe, span);
-            step /= 2;
+    pub fn finder(&self, left: bool, from_both_ends: bool) -> Finder<'_> {
+        let least = if left { f64::MIN_POSITIVE } else { 0.0 };
+        Finder {
+            breaks: &self.breaks,
+            candidates: &self.candidates,
+            slices: self.slices,
+            least,
+            from_both_ends,
         }
-        span
+    }
+
+    /// The span of `u`, which must be in the domain.
+    pub fn search(&self, u: f64, left: bool) -> usize {
+        self.breaks[1..self.count()]
+            .partition_point(|own| own.start < u || (own.start == u && !left))
     }
 
     pub fn bytes(&self) -> usize {
-        self.breaks.bytes() + self.indices.bytes()
+        self.breaks.bytes() + self.firsts.bytes() + self.candidates.bytes()
     }
 }

@@ -21,14 +21,14 @@ impl Isa for Avx2 {
     type Quad64 = F64x4;
 
     #[inline(always)]
-    fn enter<R>(body: impl FnOnce() -> R) -> R {
+    fn enter_with<A, B, C, R>(a: A, b: B, c: C, body: impl FnOnce(A, B, C) -> R) -> R {
         #[target_feature(enable = "avx2,fma,bmi1,bmi2,popcnt")]
         #[inline(never)]
-        fn compiled<R>(body: impl FnOnce() -> R) -> R {
-            body()
+        fn compiled<A, B, C, R>(a: A, b: B, c: C, body: impl FnOnce(A, B, C) -> R) -> R {
+            body(a, b, c)
         }
         // SAFETY: `dispatch` names this type only after `is_available`.
-        unsafe { compiled(body) }
+        unsafe { compiled(a, b, c, body) }
     }
 }
 
@@ -43,6 +43,7 @@ operators!(F32x8: Add add _mm256_add_ps, Sub sub _mm256_sub_ps, Mul mul _mm256_m
 
 impl Vector<f32> for F32x8 {
     const LANES: usize = 8;
+    const REGISTERS: usize = 16;
 
     whole_vector_access!(f32, _mm256_loadu_ps, _mm256_storeu_ps);
     store_partial_by_copy!(f32);
@@ -139,6 +140,7 @@ operators!(F32x4<AVX512>: Add add _mm_add_ps, Sub sub _mm_sub_ps, Mul mul _mm_mu
 
 impl<const AVX512: bool> Vector<f32> for F32x4<AVX512> {
     const LANES: usize = 4;
+    const REGISTERS: usize = 16;
 
     whole_vector_access!(f32, _mm_loadu_ps, _mm_storeu_ps);
     partial_quad_access!(
@@ -183,6 +185,7 @@ operators!(F64x4<AVX512>: Add add _mm256_add_pd, Sub sub _mm256_sub_pd, Mul mul 
 
 impl<const AVX512: bool> Vector<f64> for F64x4<AVX512> {
     const LANES: usize = 4;
+    const REGISTERS: usize = 16;
 
     whole_vector_access!(f64, _mm256_loadu_pd, _mm256_storeu_pd);
     partial_quad_access!(

@@ -21,14 +21,14 @@ impl Isa for Avx512 {
     type Quad64 = avx2::F64x4<true>;
 
     #[inline(always)]
-    fn enter<R>(body: impl FnOnce() -> R) -> R {
+    fn enter_with<A, B, C, R>(a: A, b: B, c: C, body: impl FnOnce(A, B, C) -> R) -> R {
         #[target_feature(enable = "avx512f,avx512vl,avx512dq,avx512bw,avx2,fma,bmi1,bmi2,popcnt")]
         #[inline(never)]
-        fn compiled<R>(body: impl FnOnce() -> R) -> R {
-            body()
+        fn compiled<A, B, C, R>(a: A, b: B, c: C, body: impl FnOnce(A, B, C) -> R) -> R {
+            body(a, b, c)
         }
         // SAFETY: `dispatch` names this type only after `is_available`.
-        unsafe { compiled(body) }
+        unsafe { compiled(a, b, c, body) }
     }
 }
 
@@ -69,6 +69,7 @@ macro_rules! wide_vector {
 
         impl Vector<$scalar> for $vector {
             const LANES: usize = $lanes;
+            const REGISTERS: usize = 32;
 
             whole_vector_access!($scalar, $load, $store);
 

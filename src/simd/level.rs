@@ -1,6 +1,6 @@
 //! Which instruction set runs.
 
-use super::{Isa, Kernel};
+use super::{Isa, Kernel, PointKernel};
 use crate::error::{Cause, Result};
 use std::sync::atomic::{AtomicU8, Ordering};
 
@@ -103,22 +103,58 @@ impl Available {
     }
 }
 
+/// Evaluates `$body` with `$isa` naming the level's instruction set.
+macro_rules! with_isa {
+    ($isa:ident = $level:expr, $body:expr) => {
+        match $level.0 {
+            #[cfg(target_arch = "x86_64")]
+            level if level == SimdLevel::Avx512 as u8 => {
+                type $isa = super::avx512::Avx512;
+                $body
+            }
+            #[cfg(target_arch = "x86_64")]
+            level if level == SimdLevel::Avx2 as u8 => {
+                type $isa = super::avx2::Avx2;
+                $body
+            }
+            #[cfg(target_arch = "aarch64")]
+            level if level == SimdLevel::Neon as u8 => {
+                type $isa = super::neon::Neon;
+                $body
+            }
+            _ => {
+                type $isa = super::portable::Baseline;
+                $body
+            }
+        }
+    };
+}
+
 #[inline(always)]
 pub(crate) fn dispatch<K: Kernel>(level: Available, kernel: K) -> K::Output {
-    #[inline(always)]
-    fn on<S: Isa, K: Kernel>(kernel: K) -> K::Output {
-        S::enter(
+    with_isa!(
+        S = level,
+        S::enter_with(
+            kernel,
+            (),
+            (),
             #[inline(always)]
-            move || kernel.run::<S>(),
+            |kernel, (), ()| kernel.run::<S>()
         )
-    }
-    match level.0 {
-        #[cfg(target_arch = "x86_64")]
-        level if level == SimdLevel::Avx512 as u8 => on::<super::avx512::Avx512, K>(kernel),
-        #[cfg(target_arch = "x86_64")]
-        level if level == SimdLevel::Avx2 as u8 => on::<super::avx2::Avx2, K>(kernel),
-        #[cfg(target_arch = "aarch64")]
-        level if level == SimdLevel::Neon as u8 => on::<super::neon::Neon, K>(kernel),
-        _ => on::<super::portable::Baseline, K>(kernel),
-    }
+    )
+}
+
+/// Runs the kernel at the current level.
+#[inline(always)]
+pub(crate) fn dispatch_point<K: PointKernel<A, B, C>, A, B, C>(a: A, b: B, c: C) -> bool {
+    with_isa!(
+        S = Available::current(),
+        S::enter_with(
+            a,
+            b,
+            c,
+            #[inline(always)]
+            |a, b, c| K::run::<S>(a, b, c)
+        )
+    )
 }

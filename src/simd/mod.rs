@@ -14,6 +14,7 @@ mod wrap;
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
+mod lattice;
 mod level;
 #[cfg(target_arch = "aarch64")]
 mod neon;
@@ -24,14 +25,15 @@ mod scalar;
 mod scratch;
 mod vector;
 
+pub(crate) use lattice::Lattice;
 pub use level::SimdLevel;
-pub(crate) use level::{Available, dispatch};
-pub(crate) use points::{cells, store_points, unzip4};
+pub(crate) use level::{Available, dispatch, dispatch_point};
+pub(crate) use points::{cells, store_packed, store_rows, store_strided, unzip4};
 pub(crate) use portable::Four;
 pub(crate) use range::{Range, range};
 pub(crate) use scalar::Scalar;
 pub(crate) use scratch::Scratch;
-pub(crate) use vector::{Isa, Kernel, MAX_LANES, Vector, low_bits};
+pub(crate) use vector::{Isa, Kernel, MAX_LANES, PointKernel, Vector, low_bits};
 
 /// Runs `$body` with `$name` bound to a literal when `$value` is one of `$common`, so that the
 /// compiler unrolls those cases. Every other value takes the same code with a run-time count.

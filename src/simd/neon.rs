@@ -12,14 +12,14 @@ impl Isa for Neon {
     type Quad64 = F64x4;
 
     #[inline(always)]
-    fn enter<R>(body: impl FnOnce() -> R) -> R {
+    fn enter_with<A, B, C, R>(a: A, b: B, c: C, body: impl FnOnce(A, B, C) -> R) -> R {
         #[target_feature(enable = "neon")]
         #[inline(never)]
-        fn compiled<R>(body: impl FnOnce() -> R) -> R {
-            body()
+        fn compiled<A, B, C, R>(a: A, b: B, c: C, body: impl FnOnce(A, B, C) -> R) -> R {
+            body(a, b, c)
         }
         // SAFETY: `dispatch` names this type only after detecting NEON.
-        unsafe { compiled(body) }
+        unsafe { compiled(a, b, c, body) }
     }
 }
 
@@ -35,6 +35,7 @@ operators!(F32x4: Add add vaddq_f32, Sub sub vsubq_f32, Mul mul vmulq_f32, Div d
 
 impl Vector<f32> for F32x4 {
     const LANES: usize = 4;
+    const REGISTERS: usize = 32;
 
     whole_vector_access!(f32, vld1q_f32, vst1q_f32);
     store_partial_by_copy!(f32);
@@ -101,6 +102,7 @@ impl F64x4 {
 
 impl Vector<f64> for F64x4 {
     const LANES: usize = 4;
+    const REGISTERS: usize = 16;
 
     whole_vector_access!(f64, vld1q_f64_x2, vst1q_f64_x2);
     store_partial_by_copy!(f64);

@@ -1,6 +1,6 @@
 //! Moving between one vector a coordinate and one point after another.
 
-use super::{MAX_LANES, Scalar, Vector};
+use super::{Isa, Lattice, MAX_LANES, Scalar, Vector, with_width};
 use std::cell::Cell;
 
 #[inline(always)]
@@ -46,53 +46,60 @@ fn interleave<T: Scalar, V: Vector<T>>(coordinates: [V; 4], ways: usize) -> [V; 
     }
 }
 
-/// Writes the first `D` coordinates of the first `count` lanes as points `stride` apart, from
-/// `to[at]` on. Nothing between or after the points is touched.
+/// Fills `to`, of at most `LANES` points, with the first `D` coordinates of the first lanes.
 #[inline(always)]
-pub fn store_points<T: Scalar, V: Vector<T>, const D: usize>(
-    coordinates: [V; 4],
-    to: &[Cell<T>],
-    at: usize,
-    stride: usize,
-    count: usize,
-) {
-    if stride == D {
-        let packed = interleave(coordinates, D);
-        if count == V::LANES {
-            let to = &to[at..at + D * V::LANES];
-            for i in 0..D {
-                packed[i].store(&to[i * V::LANES..]);
-            }
-        } else {
-            let to = &to[at..at + D * count];
-            for i in 0..D {
-                if i * V::LANES < to.len() {
-                    packed[i].store_partial(&to[i * V::LANES..]);
-                }
-            }
-        }
-        return;
+pub fn store_packed<T: Scalar, V: Vector<T>, const D: usize>(coordinates: [V; 4], to: &[Cell<T>]) {
+    let packed = interleave(coordinates, D);
+    for i in 0..D {
+        let rest = &to[to.len().min(i * V::LANES)..];
+        if rest.len() >= V::LANES { packed[i].store(rest) } else { packed[i].store_partial(rest) }
     }
+}
+
+/// As `store_packed`, to the first row of a lattice. Nothing between its points is touched.
+#[inline(always)]
+pub fn store_strided<T: Scalar, V: Vector<T>, const D: usize>(
+    coordinates: [V; 4],
+    to: Lattice<Cell<T>>,
+) {
     // Padding three coordinates to four keeps each point inside one register.
     let ways = D.next_power_of_two();
-    let packed = interleave(coordinates, ways);
+    let (packed, to) = (interleave(coordinates, ways), to.narrowed(0, D));
     let mut staged = [T::default(); 4 * MAX_LANES];
     for i in 0..ways {
         packed[i].write(&mut staged[i * V::LANES..]);
     }
-    let count = count.min(V::LANES);
-    if count == 0 {
-        return;
+    let copy = |lane: usize| {
+        let (from, to) = (&staged[lane * ways..][..D], to.item(0, lane));
+        // SAFETY: both slices have `D` items, the cells are writable, and `staged` is a local.
+        unsafe { (to.as_ptr() as *mut T).copy_from_nonoverlapping(from.as_ptr(), D) };
+    };
+    match to.counts()[1] {
+        count if count >= V::LANES => (0..V::LANES).for_each(copy),
+        count => (0..count).for_each(copy),
     }
-    let extent = (count - 1).checked_mul(stride).and_then(|last| last.checked_add(D));
-    let to = to[at..][..extent.unwrap_or(usize::MAX)].as_ptr() as *mut T;
-    for lane in 0..V::LANES {
-        if lane < count {
-            // SAFETY: the cells reach to the end of point `count - 1`; `staged` is a local array
-            // of `LANES * ways` items or more.
-            unsafe {
-                to.add(lane * stride).copy_from_nonoverlapping(staged[lane * ways..].as_ptr(), D)
-            };
-        }
-    }
+}
+
+/// Stores each of `rows` to a row of a lattice of any layout, up to four wide. It is a call, since
+/// its many cases and addresses would crowd the registers of a caller's loop.
+#[inline(always)]
+pub fn store_rows<T: Scalar, S: Isa>(rows: &[[T::Wide<S>; 4]], to: Lattice<Cell<T>>) {
+    S::enter_with(
+        rows,
+        to,
+        (),
+        #[inline(always)]
+        |rows, to, ()| {
+            with_width!(
+                D = to.width(),
+                for (r, &row) in rows.iter().enumerate() {
+                    let to = to.narrowed(0, D).part([r, 0], [1, to.counts()[1]]);
+                    match to.strides()[1] == D {
+                        true => store_packed::<T, _, D>(row, to.packed_row(0)),
+                        false => store_strided::<T, _, D>(row, to),
+                    }
+                }
+            )
+        },
+    );
 }

@@ -13,8 +13,8 @@ impl Isa for Baseline {
     type Quad64 = Four<f64>;
 
     #[inline(never)]
-    fn enter<R>(body: impl FnOnce() -> R) -> R {
-        body()
+    fn enter_with<A, B, C, R>(a: A, b: B, c: C, body: impl FnOnce(A, B, C) -> R) -> R {
+        body(a, b, c)
     }
 }
 
@@ -54,6 +54,7 @@ pub fn copy_partial<T: Copy, const N: usize>(lanes: &[T; N], to: &[Cell<T>]) {
 
 impl<T: Scalar> Vector<T> for Four<T> {
     const LANES: usize = 4;
+    const REGISTERS: usize = if T::SINGLE { 16 } else { 8 };
 
     #[inline(always)]
     fn zero() -> Self {

@@ -10,7 +10,7 @@ pub struct Scratch<T, const N: usize> {
     initialised: usize,
 }
 
-impl<T: Copy + Default, const N: usize> Scratch<T, N> {
+impl<T: Copy, const N: usize> Scratch<T, N> {
     #[inline(always)]
     pub fn new() -> Self {
         Self { items: [const { MaybeUninit::uninit() }; N], initialised: 0 }
@@ -18,10 +18,18 @@ impl<T: Copy + Default, const N: usize> Scratch<T, N> {
 
     /// The first `len` items: as they were left, or the default on first use.
     #[inline(always)]
-    pub fn first(&mut self, len: usize) -> &mut [T] {
+    pub fn first(&mut self, len: usize) -> &mut [T]
+    where
+        T: Default,
+    {
+        self.first_or(len, T::default())
+    }
+
+    #[inline(always)]
+    pub fn first_or(&mut self, len: usize, default: T) -> &mut [T] {
         let items = &mut self.items[..len];
         if len > self.initialised {
-            items[self.initialised..].fill(MaybeUninit::new(T::default()));
+            items[self.initialised..].fill(MaybeUninit::new(default));
             self.initialised = len;
         }
         // SAFETY: the first `initialised` items have been written, and `len` is no more.

@@ -17,6 +17,8 @@ pub trait Vector<T: Copy>:
     Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self>
 {
     const LANES: usize;
+    /// How many of these the processor's registers hold.
+    const REGISTERS: usize;
 
     fn zero() -> Self;
     fn splat(value: T) -> Self;
@@ -46,6 +48,12 @@ pub trait Vector<T: Copy>:
     fn zip3(a: Self, b: Self, c: Self) -> [Self; 3];
 
     #[inline(always)]
+    fn load_cells(from: &[Cell<T>]) -> Self {
+        // SAFETY: a cell has its value's layout, and nothing writes while the load borrows them.
+        Self::load(unsafe { std::slice::from_raw_parts(from.as_ptr().cast(), from.len()) })
+    }
+
+    #[inline(always)]
     fn write(self, to: &mut [T]) {
         self.store(Cell::from_mut(to).as_slice_of_cells());
     }
@@ -60,7 +68,24 @@ pub trait Isa: 'static {
 
     /// Runs `body` as a function of its own, compiled for this instruction set. Everything that
     /// touches a vector must be `#[inline(always)]` all the way up to such a body.
-    fn enter<R>(body: impl FnOnce() -> R) -> R;
+    #[inline(always)]
+    fn enter<R>(body: impl FnOnce() -> R) -> R {
+        Self::enter_with(
+            (),
+            (),
+            (),
+            #[inline(always)]
+            move |(), (), ()| body(),
+        )
+    }
+
+    /// As `enter`, with arguments that travel in registers rather than in the closure.
+    fn enter_with<A, B, C, R>(a: A, b: B, c: C, body: impl FnOnce(A, B, C) -> R) -> R;
+}
+
+/// A kernel so short that passing its arguments through memory would show.
+pub trait PointKernel<A, B, C> {
+    fn run<S: Isa>(a: A, b: B, c: C) -> bool;
 }
 
 /// Work that can run on any instruction set.

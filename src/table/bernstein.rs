@@ -1,7 +1,7 @@
 //! Bernstein polynomials and their binomial coefficients.
 
 use crate::limits::MAX_TERMS;
-use crate::simd::{Scalar, Vector};
+use crate::simd::{Lattice, Scalar, Vector, cells};
 
 const ENTRIES: usize = MAX_TERMS * (MAX_TERMS + 1) / 2;
 
@@ -35,16 +35,25 @@ pub(crate) fn binomials<T: Scalar>(terms: usize) -> &'static [T] {
 /// division, and nothing cancels.
 #[inline(always)]
 pub(crate) fn bernstein<T: Scalar, V: Vector<T>>(terms: usize, t: V, s: V, out: &mut [T]) {
-    let (out, binomials) = (&mut out[..terms * V::LANES], binomials::<T>(terms));
-    let mut power = V::splat(T::narrow(1.0));
-    for (to, &binomial) in out.chunks_exact_mut(V::LANES).zip(binomials) {
-        (power * V::splat(binomial)).write(to);
-        power = power * t;
+    let (out, binomials) =
+        (Lattice::new(cells(out), [1, terms], [0, V::LANES], V::LANES), binomials::<T>(terms));
+    let (mut rising, mut falling) = (V::splat(T::narrow(1.0)), V::splat(T::narrow(1.0)));
+    // The powers of t climb from one end and those of s from the other, and meet in the middle.
+    for k in 0..terms / 2 {
+        (rising * V::splat(binomials[k])).store(out.item(0, k));
+        (falling * V::splat(binomials[k])).store(out.item(0, terms - 1 - k));
+        (rising, falling) = (rising * t, falling * s);
     }
-    power = s;
-    for to in out.chunks_exact_mut(V::LANES).rev().skip(1) {
-        (V::load(to) * power).write(to);
-        power = power * s;
+    if terms % 2 == 1 {
+        (rising * falling * V::splat(binomials[terms / 2])).store(out.item(0, terms / 2));
+        (rising, falling) = (rising * t, falling * s);
+    }
+    for k in (0..terms / 2).rev() {
+        let (low, high) = (out.item(0, k), out.item(0, terms - 1 - k));
+        let [low_half, high_half] = [V::load_cells(low), V::load_cells(high)];
+        (low_half * falling).store(low);
+        (high_half * rising).store(high);
+        (rising, falling) = (rising * t, falling * s);
     }
 }
 

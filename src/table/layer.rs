@@ -4,7 +4,9 @@ use crate::error::Result;
 use crate::host::Buffer;
 use crate::knots::KnotData;
 use crate::limits::MAX_TERMS;
-use crate::simd::{MAX_LANES, Scalar};
+use crate::simd::{
+    Available, Isa, Kernel, Lattice, MAX_LANES, Scalar, Scratch, dispatch, unrolled,
+};
 use std::sync::LazyLock;
 
 /// For each span, `terms` columns of `functions` coefficients: column k multiplies Bernstein
@@ -15,6 +17,7 @@ use std::sync::LazyLock;
 pub(crate) struct Layer {
     functions: usize,
     terms: usize,
+    spans: usize,
     /// Zero when all spans share one set of coefficients.
     span_stride: usize,
     double: Buffer<f64>,
@@ -28,15 +31,21 @@ pub(crate) struct Layer {
 pub(crate) struct LayerView<'a, T> {
     pub functions: usize,
     pub terms: usize,
-    span_stride: usize,
-    coefficients: &'a [T],
+    /// `[span][k]`. Each item runs on past its column, so a vector may be loaded from any entry.
+    columns: Lattice<'a, T>,
 }
 
 impl<'a, T> LayerView<'a, T> {
-    /// Starts at the span's first column, and runs on far enough for a vector load from any entry.
+    /// One row: the span's `terms` columns, each cut to `width` entries from `start` on.
+    #[inline(always)]
+    pub fn columns(&self, span: usize, start: usize, width: usize) -> Lattice<'a, T> {
+        self.columns.narrowed(start, width).part([span, 0], [1, self.terms])
+    }
+
+    /// The span's coefficients, column after column.
     #[inline(always)]
     pub fn span(&self, span: usize) -> &'a [T] {
-        &self.coefficients[span * self.span_stride..]
+        if self.terms == 0 { &[] } else { self.columns(span, 0, self.functions).packed_row(0) }
     }
 }
 
@@ -63,9 +72,17 @@ impl Layer {
         double: Buffer<f64>,
         magnitudes: [f64; 2],
     ) -> Result<Self> {
-        let single = Buffer::collect(double.iter().map(|&value| value as f32))?;
+        let single = dispatch(Available::current(), Rounded(&double))?;
         let span_stride = if knots.uniform { 0 } else { functions * terms };
-        Ok(Self { functions, terms, span_stride, double, single, magnitudes })
+        Ok(Self {
+            functions,
+            terms,
+            spans: knots.spans.count(),
+            span_stride,
+            double,
+            single,
+            magnitudes,
+        })
     }
 
     pub fn of_values(knots: &KnotData, coefficients: Buffer<f64>) -> Result<Self> {
@@ -77,19 +94,42 @@ impl Layer {
         let (functions, terms) = (knots.degree, knots.degree + 1 - order);
         let spans = Self::stored_spans(knots);
         let mut double = Self::zeros(spans * functions * terms)?;
-        let mut magnitudes = [f64::INFINITY, 0.0f64];
-        let mut values = [0.0; MAX_TERMS];
-        for (span, columns) in double.chunks_exact_mut(functions * terms).take(spans).enumerate() {
-            let window = knots.window(span, knots.degree);
-            for (k, column) in columns.chunks_exact_mut(functions).enumerate() {
-                values[..terms].copy_from_slice(&lower[(span * terms + k) * terms..][..terms]);
-                window.differentiate(&mut values, order, 1.0);
-                column.copy_from_slice(&values[..functions]);
-            }
-            let total: f64 = columns.iter().map(|value| value.abs()).sum();
-            let total = if total.is_nan() { f64::INFINITY } else { total };
-            magnitudes = [magnitudes[0].min(total), magnitudes[1].max(total)];
-        }
+        let (mut magnitudes, mut factors) =
+            ([f64::INFINITY, 0.0f64], Scratch::<f64, MAX_TERMS>::new());
+        unrolled!(
+            functions = functions,
+            [2, 3],
+            unrolled!(order = order, [1, 2], {
+                let (terms, factors) =
+                    ((functions + 1).saturating_sub(order), factors.first(functions));
+                for span in 0..spans {
+                    let (window, lower) = (
+                        knots.window(span, functions),
+                        &lower[span * terms * terms..][..terms * terms],
+                    );
+                    let columns = &mut double[span * functions * terms..][..functions * terms];
+                    for k in 0..terms {
+                        columns[k * functions..][..terms]
+                            .copy_from_slice(&lower[k * terms..][..terms]);
+                    }
+                    for level in terms..functions + 1 {
+                        (0..level).for_each(|index| {
+                            factors[index] = level as f64 / window.length(level, index, 1.0)
+                        });
+                        for k in 0..terms {
+                            window.differentiate_once(
+                                &mut columns[k * functions..],
+                                level,
+                                |index, value| value * factors[index],
+                            );
+                        }
+                    }
+                    let total = columns.iter().map(|value| value.abs()).sum::<f64>();
+                    let total = if total.is_nan() { f64::INFINITY } else { total };
+                    magnitudes = [magnitudes[0].min(total), magnitudes[1].max(total)];
+                }
+            })
+        );
         Self::new(knots, [functions, terms], double, magnitudes)
     }
 
@@ -98,6 +138,7 @@ impl Layer {
         static VANISHING: LazyLock<Layer> = LazyLock::new(|| Layer {
             functions: 0,
             terms: 0,
+            spans: usize::MAX,
             span_stride: 0,
             double: Buffer::new(),
             single: Buffer::new(),
@@ -115,16 +156,29 @@ impl Layer {
 
     #[inline(always)]
     pub fn view<T: Scalar>(&self) -> LayerView<'_, T> {
-        let Self { functions, terms, span_stride, .. } = *self;
-        LayerView {
-            functions,
-            terms,
-            span_stride,
-            coefficients: T::pick(&self.single, &self.double),
-        }
+        let Self { functions, terms, spans, span_stride, .. } = *self;
+        let coefficients = T::pick(&self.single, &self.double);
+        let columns = Lattice::new(
+            coefficients,
+            [spans, terms],
+            [span_stride, functions],
+            functions + Self::PADDING,
+        );
+        LayerView { functions, terms, columns }
     }
 
     pub fn bytes(&self) -> usize {
         self.double.bytes() + self.single.bytes()
+    }
+}
+
+struct Rounded<'a>(&'a [f64]);
+
+impl Kernel for Rounded<'_> {
+    type Output = Result<Buffer<f32>>;
+
+    #[inline(always)]
+    fn run<S: Isa>(self) -> Self::Output {
+        Buffer::collect(self.0.iter().map(|&value| value as f32))
     }
 }

@@ -3,10 +3,10 @@
 
 use super::blossom;
 use crate::error::Result;
-use crate::host::AlignedBuffer;
+use crate::host::Buffer;
 use crate::knots::KnotData;
 use crate::simd::{
-    Available, Isa, Kernel, MAX_LANES, Scratch, Vector, cells, dispatch, low_bits, store_points,
+    Available, Isa, Kernel, Lattice, Scratch, Vector, cells, dispatch, low_bits, store_strided,
     unrolled,
 };
 
@@ -16,243 +16,203 @@ const MOST_ULPS: f64 = 14.0;
 
 /// Fills `out` with the coefficients of as many spans as it has room for.
 pub(super) fn fill(knots: &KnotData, degree: usize, out: &mut [f64]) -> Result<()> {
-    if degree == 0 {
-        out.fill(1.0);
+    let (size, first) = ((degree + 1) * (degree + 1), knots.window(0, degree).0);
+    // A lone Bézier span, as a third of real curves are, has the identity for its table.
+    if degree == 0
+        || (out.len() == size
+            && first[1] == first[degree]
+            && first[degree + 1] == first[2 * degree])
+    {
+        out.iter_mut()
+            .step_by(if degree == 0 { 1 } else { degree + 2 })
+            .for_each(|entry| *entry = 1.0);
         return Ok(());
     }
-    const ON_STACK: usize = 2048;
-    let needed = ((degree + 1) * (degree + 1) + 3 * degree + 2) * MAX_LANES / 2;
-    let (mut stack, mut heap) = (Scratch::<f64, ON_STACK>::new(), AlignedBuffer::new());
-    if needed > ON_STACK {
-        heap = AlignedBuffer::filled(needed, 0.0)?;
-    }
-    let work = if needed > ON_STACK { &mut heap[..] } else { stack.first(needed) };
-    dispatch(Available::current(), Fill { knots, degree, work, out });
-    Ok(())
+    dispatch(Available::current(), Fill { knots, degree, out })
 }
 
 struct Fill<'a> {
     knots: &'a KnotData,
     degree: usize,
-    work: &'a mut [f64],
     out: &'a mut [f64],
 }
 
 impl Kernel for Fill<'_> {
-    type Output = ();
+    type Output = Result<()>;
 
     #[inline(always)]
-    fn run<S: Isa>(self) {
-        unrolled!(degree = self.degree, [2, 3], self.all_spans::<S::Wide64>(degree));
+    fn run<S: Isa>(self) -> Result<()> {
+        unrolled!(degree = self.degree, [2, 3], self.all_spans::<S::Wide64>(degree))
     }
 }
 
 impl Fill<'_> {
     #[inline(always)]
-    fn all_spans<V: Vector<f64>>(self, degree: usize) {
-        let size = (degree + 1) * (degree + 1);
-        let (window, columns) = self.work.split_at_mut((2 * degree + 2) * V::LANES);
-        let (columns, errors) = columns[..(size + degree) * V::LANES].split_at_mut(size * V::LANES);
-        for (group, out) in self.out.chunks_mut(size * V::LANES).enumerate() {
-            let (first_span, count) = (group * V::LANES, out.len() / size);
-            gather::<V>(self.knots, degree, first_span, count, window);
-            let mut lanes =
-                Lanes::<V> { degree, window, columns, errors, vector: Default::default() };
-            lanes.end_columns();
-            let is_accurate = V::splat(MOST_ULPS * MOST_ULPS).at_least(lanes.sweep());
-            let trusted = if self.knots.suits::<f64>() { is_accurate & lanes.clamp() } else { 0 };
-            lanes.scatter(out, count);
-            let mut doubtful = !trusted & low_bits(count);
+    fn all_spans<V: Vector<f64>>(self, m: usize) -> Result<()> {
+        const ON_STACK: usize = 256;
+        let (terms, size) = (m + 1, (m + 1) * (m + 1));
+        let (mut stack, mut heap, needed) =
+            (Scratch::<V, ON_STACK>::new(), Buffer::new(), size + 3 * terms);
+        let work = if needed <= ON_STACK {
+            stack.first_or(needed, V::zero())
+        } else {
+            heap.extend(std::iter::repeat_n(V::zero(), needed))?;
+            &mut heap[..needed]
+        };
+        let (window, rest) = work.split_at_mut(2 * terms);
+        let (errors, columns) = rest.split_at_mut(terms);
+        let spans = self.out.len() / size;
+        let mut span = 0;
+        while span < spans {
+            let (count, out) = (V::LANES.min(spans - span), &mut self.out[span * size..]);
+            gather(self.knots, m, span, count, window);
+            end_columns(m, window, columns);
+            let is_accurate =
+                V::splat(MOST_ULPS * MOST_ULPS).at_least(sweep(m, window, columns, errors));
+            scatter(columns, out, count);
+            let mut doubtful =
+                low_bits(count) & if self.knots.suits::<f64>() { !is_accurate } else { u32::MAX };
             while doubtful != 0 {
                 let lane = doubtful.trailing_zeros() as usize;
-                blossom::fill(
-                    self.knots.window(first_span + lane, degree),
-                    &mut out[lane * size..],
-                );
+                blossom::fill(self.knots.window(span + lane, m), &mut out[lane * size..]);
                 doubtful &= doubtful - 1;
             }
+            span += count;
         }
+        Ok(())
     }
 }
 
-/// Puts each span's knots in its lane; spare lanes repeat the last span.
+/// Puts each span's knots in its lane, so that knot `m` starts the span. Spare lanes hold whatever
+/// follows; their results are dropped.
 #[inline(always)]
-fn gather<V: Vector<f64>>(
-    knots: &KnotData,
-    degree: usize,
-    span: usize,
-    count: usize,
-    window: &mut [f64],
-) {
-    let first = knots.spans.first(span);
-    if count == V::LANES && knots.spans.first(span + count - 1) == first + count - 1 {
-        let values = &knots.values[first + knots.degree - degree..];
-        for (index, to) in window.chunks_exact_mut(V::LANES).enumerate() {
-            V::load(&values[index..]).write(to);
+fn gather<V: Vector<f64>>(knots: &KnotData, m: usize, span: usize, count: usize, window: &mut [V]) {
+    let firsts = &knots.spans.firsts()[span..span + count];
+    let values = &knots.values[knots.degree - m..];
+    if (firsts[count - 1] - firsts[0]) as usize == count - 1 {
+        let runs = Lattice::new(&values[firsts[0] as usize..], [1, window.len()], [0, 1], count);
+        for (index, to) in window.iter_mut().enumerate() {
+            *to = V::load_partial(runs.item(0, index));
         }
         return;
     }
-    for lane in 0..V::LANES {
-        let values = knots.window(span + lane.min(count - 1), degree).0;
-        for (to, &value) in window.chunks_exact_mut(V::LANES).zip(values) {
-            to[lane] = value;
+    let (mut lanes, len) = (low_bits(V::LANES), window.len());
+    for &first in firsts {
+        for (to, &value) in window.iter_mut().zip(&values[first as usize..][..len]) {
+            *to = V::select(lanes, V::splat(value), *to);
         }
+        lanes <<= 1;
     }
 }
 
-/// One span a lane. Knot `degree` of the window starts the span.
-struct Lanes<'a, V> {
-    degree: usize,
-    window: &'a [f64],
-    columns: &'a mut [f64],
-    errors: &'a mut [f64],
-    vector: std::marker::PhantomData<V>,
+/// The basis values at the span's two ends, by de Boor-Cox triangles that share their divisions.
+#[inline(always)]
+fn end_columns<V: Vector<f64>>(m: usize, t: &[V], columns: &mut [V]) {
+    let (start, end, one) = (t[m], t[m + 1], V::splat(1.0));
+    let (at_start, at_end) = columns.split_at_mut(m * (m + 1));
+    let (at_start, at_end) = (&mut at_start[..m + 1], &mut at_end[..m + 1]);
+    (at_start[0], at_end[0]) = (one, one);
+    for level in 1..m + 1 {
+        let (lows, highs) = (&t[m + 1 - level..][..level], &t[m + 1..][..level]);
+        let (lefts, rights) = (&mut at_start[..level], &mut at_end[..level]);
+        let mut carried = [V::zero(); 2];
+        for i in 0..level {
+            let inverse = one / (highs[i] - lows[i]);
+            let (left, right) = (lefts[i] * inverse, rights[i] * inverse);
+            lefts[i] = (highs[i] - start).mul_add(left, carried[0]);
+            rights[i] = (highs[i] - end).mul_add(right, carried[1]);
+            carried = [(start - lows[i]) * left, (end - lows[i]) * right];
+        }
+        [at_start[level], at_end[level]] = carried;
+    }
+    // Equal supports repeat one rounding error at every level; the sums show it, and undo it.
+    let mut factors = [one + one; 2];
+    for i in 0..m + 1 {
+        factors = [factors[0] - at_start[i], factors[1] - at_end[i]];
+    }
+    for i in 0..m + 1 {
+        (at_start[i], at_end[i]) = (at_start[i] * factors[0], at_end[i] * factors[1]);
+    }
+    // Where a knot is repeated `m` times the spline must hit its control point exactly.
+    at_start[0] = t[1].if_at_least(start, one, at_start[0]);
+    at_end[m] = end.if_at_least(t[2 * m], one, at_end[m]);
 }
 
-impl<V: Vector<f64>> Lanes<'_, V> {
-    #[inline(always)]
-    fn knot(&self, index: usize) -> V {
-        V::load(&self.window[index * V::LANES..])
+/// The inner coefficients: the upper functions downward from the last, the rest upward. Those of
+/// the first and last functions stay zero.
+///
+/// A model of their rounding errors runs through the same recurrence, and the result is the square
+/// of its largest entry, in ulps of 1. Column sums would not do: errors come in opposite pairs.
+#[inline(always)]
+fn sweep<V: Vector<f64>>(m: usize, t: &[V], columns: &mut [V], errors: &mut [V]) -> V {
+    let (start, end, mut worst) = (t[m], t[m + 1], V::zero());
+    errors.fill(V::zero());
+    for i in (m / 2 + 1..m).rev() {
+        let (low, high, inverse) = (t[i], t[m + i + 2], V::splat(1.0) / (end - t[i]));
+        let scale = (t[m + i + 1] - low) * inverse / (high - t[i + 1]);
+        let factors = [(start - low) / (end - low), (end - high) * scale, (high - start) * scale];
+        worst = sweep_function::<V, true>(m, i, factors, columns, errors, worst);
     }
-
-    #[inline(always)]
-    fn get(&self, function: usize, k: usize) -> V {
-        V::load(&self.columns[(k * (self.degree + 1) + function) * V::LANES..])
+    errors.fill(V::zero());
+    for i in 0..m / 2 {
+        let (low, high, inverse) = (t[i], t[m + i + 2], V::splat(1.0) / (t[m + i + 2] - start));
+        let scale = (high - t[i + 1]) * inverse / (t[m + i + 1] - low);
+        let factors = [(high - end) / (high - start), (low - start) * scale, (end - low) * scale];
+        worst = sweep_function::<V, false>(m, i, factors, columns, errors, worst);
     }
+    worst
+}
 
-    #[inline(always)]
-    fn set(&mut self, function: usize, k: usize, value: V) {
-        value.write(&mut self.columns[(k * (self.degree + 1) + function) * V::LANES..]);
+/// One of functions `pair` and `pair + 1` from the other: each coefficient from the one before it
+/// and from two of the neighbour's. The errors go in as the neighbour's and come out as its own.
+#[inline(always)]
+fn sweep_function<V: Vector<f64>, const BACKWARD: bool>(
+    m: usize,
+    pair: usize,
+    [own, beside, behind]: [V; 3],
+    columns: &mut [V],
+    errors: &mut [V],
+    worst: V,
+) -> V {
+    let pairs = Lattice::new(cells(&mut columns[pair..]), [1, m + 1], [0, m + 1], 2);
+    let entries = |step: usize| {
+        let both = pairs.item(0, if BACKWARD { m - step } else { step });
+        (&both[usize::from(!BACKWARD)], both[usize::from(BACKWARD)].get())
+    };
+    // Signs that alternate between functions, on alternate steps, excite every growing mode.
+    let sign = V::splat(if pair.is_multiple_of(2) { 1.0 } else { -1.0 });
+    let (mut value, mut neighbour, mut share) = (entries(0).0.get(), entries(0).1, sign);
+    let (mut error, mut inherited, mut peak) = (sign * value, errors[0], worst);
+    errors[0] = error;
+    for (step, stored) in errors[..m].iter_mut().enumerate().skip(1) {
+        let (from_behind, error_behind, (entry, known)) =
+            (behind * neighbour, behind * inherited, entries(step));
+        (neighbour, inherited) = (known, *stored);
+        value = own.mul_add(value, beside.mul_add(neighbour, from_behind));
+        error = own.mul_add(
+            error,
+            beside.mul_add(inherited, share.mul_add(from_behind + value, error_behind)),
+        );
+        (peak, share, *stored) = (peak.max(error * error), sign - share, error);
+        // Rounding can leave a true zero just below it.
+        entry.set(value.max(V::zero()));
     }
+    // An overflow anywhere reaches the last error, and this turns it into a NaN that fails the test.
+    let overflow = error * V::zero() + worst * V::zero();
+    peak + overflow
+}
 
-    /// The basis values at the span's two ends, by de Boor-Cox triangles that share divisions.
-    #[inline(always)]
-    fn end_columns(&mut self) {
-        let (m, one) = (self.degree, V::splat(1.0));
-        let (start, end) = (self.knot(m), self.knot(m + 1));
-        self.set(0, 0, one);
-        self.set(0, m, one);
-        for level in 1..m + 1 {
-            let (mut at_start, mut at_end) = (V::zero(), V::zero());
-            for i in 0..level {
-                let (from, to) = (self.knot(m + 1 + i - level), self.knot(m + 1 + i));
-                let inverse = one / (to - from);
-                let (left, right) = (self.get(i, 0) * inverse, self.get(i, m) * inverse);
-                self.set(i, 0, (to - start).mul_add(left, at_start));
-                self.set(i, m, (to - end).mul_add(right, at_end));
-                (at_start, at_end) = ((start - from) * left, (end - from) * right);
-            }
-            self.set(level, 0, at_start);
-            self.set(level, m, at_end);
-        }
-        // Equal supports repeat one rounding error at every level; the sums show it, and undo it.
-        for k in [0, m] {
-            let mut factor = one + one;
-            for i in 0..m + 1 {
-                factor = factor - self.get(i, k);
-            }
-            for i in 0..m + 1 {
-                self.set(i, k, self.get(i, k) * factor);
-            }
-        }
-        // Where a knot is repeated `m` times the spline must hit its control point exactly.
-        self.set(0, 0, self.knot(1).if_at_least(start, one, self.get(0, 0)));
-        self.set(m, m, end.if_at_least(self.knot(2 * m), one, self.get(m, m)));
-    }
-
-    /// The inner coefficients: the upper functions downward from the last, the rest upward.
-    ///
-    /// A model of their rounding errors runs through the same recurrence, and the result is the
-    /// square of its largest entry, in ulps of 1. Column sums would not do: errors come in opposite pairs.
-    #[inline(always)]
-    fn sweep(&mut self) -> V {
-        let (m, mut worst) = (self.degree, V::zero());
-        let (start, end) = (self.knot(m), self.knot(m + 1));
-        for k in 1..m {
-            self.set(0, k, V::zero());
-            self.set(m, k, V::zero());
-        }
-        self.errors.fill(0.0);
-        for i in (m / 2 + 1..m).rev() {
-            let (low, high) = (self.knot(i), self.knot(m + i + 2));
-            let scale = (self.knot(m + i + 1) - low) / (end - low) / (high - self.knot(i + 1));
-            let factors =
-                [(start - low) / (end - low), (end - high) * scale, (high - start) * scale];
-            worst = worst.max(self.sweep_function::<true>(i, i + 1, factors));
-        }
-        self.errors.fill(0.0);
-        for i in 0..m / 2 {
-            let (low, high) = (self.knot(i), self.knot(m + i + 2));
-            let scale = (high - self.knot(i + 1)) / (high - start) / (self.knot(m + i + 1) - low);
-            let factors =
-                [(high - end) / (high - start), (low - start) * scale, (end - low) * scale];
-            worst = worst.max(self.sweep_function::<false>(i + 1, i, factors));
-        }
-        worst
-    }
-
-    /// Each coefficient from the one before it and from two of a `known` neighbour's. The errors
-    /// go in as the neighbour's and come out as this function's.
-    #[inline(always)]
-    fn sweep_function<const BACKWARD: bool>(
-        &mut self,
-        function: usize,
-        known: usize,
-        factors: [V; 3],
-    ) -> V {
-        let (m, [own, beside, behind]) = (self.degree, factors);
-        let column = |step: usize| if BACKWARD { m - step } else { step };
-        let (mut value, mut neighbour) =
-            (self.get(function, column(0)), self.get(known, column(0)));
-        // Signs that alternate between functions, on alternate steps, excite every growing mode.
-        let sign = V::splat(if function.is_multiple_of(2) { 1.0 } else { -1.0 });
-        let (mut error, mut inherited) = (sign * value, V::load(self.errors));
-        let mut worst = V::zero();
-        error.write(self.errors);
-        for step in 1..m {
-            let (from_behind, error_behind) = (behind * neighbour, behind * inherited);
-            (neighbour, inherited) =
-                (self.get(known, column(step)), V::load(&self.errors[step * V::LANES..]));
-            value = own.mul_add(value, beside.mul_add(neighbour, from_behind));
-            let fresh = if step % 2 == 1 {
-                sign.mul_add(from_behind + value, error_behind)
-            } else {
-                error_behind
-            };
-            error = own.mul_add(error, beside.mul_add(inherited, fresh));
-            worst = worst.max(error * error);
-            self.set(function, column(step), value);
-            error.write(&mut self.errors[step * V::LANES..]);
-        }
-        worst
-    }
-
-    /// Makes zero the entries that rounded below it. Returns the lanes in which nothing overflowed.
-    #[inline(always)]
-    fn clamp(&mut self) -> u32 {
-        let mut sums = [V::zero(); 2];
-        for entry in self.columns.chunks_exact_mut(V::LANES) {
-            let value = V::load(entry);
-            value.max(V::zero()).write(entry);
-            sums = [sums[1], sums[0] + value];
-        }
-        let total = sums[0] + sums[1];
-        total.at_least(V::zero()) & V::splat(f64::MAX).at_least(total)
-    }
-
-    /// Transposes the lanes into one span after another, four entries at a time.
-    #[inline(always)]
-    fn scatter(&self, out: &mut [f64], count: usize) {
-        let size = (self.degree + 1) * (self.degree + 1);
-        let out = cells(out);
-        for group in 0..size.div_ceil(4) {
-            let at = (4 * group).min(size - 4);
-            let from = &self.columns[at * V::LANES..][..4 * V::LANES];
-            let mut entries = [V::zero(); 4];
-            for i in 0..4 {
-                entries[i] = V::load(&from[i * V::LANES..]);
-            }
-            store_points::<f64, V, 4>(entries, out, at, size, count);
-        }
+/// Transposes the lanes into one span after another, four entries at a time.
+#[inline(always)]
+fn scatter<V: Vector<f64>>(columns: &[V], out: &mut [f64], count: usize) {
+    let size = columns.len();
+    let spans = Lattice::new(cells(out), [size - 3, count], [1, size], 4);
+    for group in 0..size.div_ceil(4) {
+        let at = (4 * group).min(size - 4);
+        let entries = &columns[at..at + 4];
+        store_strided::<f64, V, 4>(
+            [entries[0], entries[1], entries[2], entries[3]],
+            spans.part([at, 0], [1, count]),
+        );
     }
 }
