@@ -1,30 +1,33 @@
 /* Time and memory against size. */
 #include "scaling.h"
 
-static size_t live_bytes, peak_bytes;
+/* An arena, through the allocator hook: it counts bytes, and its pages are already mapped. Fresh
+ * pages from the system would add their own cost, but only to the largest sizes. */
+enum { ARENA_BYTES = 400 << 20 };
+static char *arena;
+static size_t used_bytes, live_bytes, peak_bytes;
 
-static void *counted_allocate(void *context, size_t size, size_t alignment) {
+static void *arena_allocate(void *context, size_t size, size_t alignment) {
     (void)context;
+    size_t start = used_bytes + (-(uintptr_t)(arena + used_bytes) & (alignment - 1));
+    if (start + size > ARENA_BYTES) return NULL;
+    used_bytes = start + size;
     live_bytes += size;
     if (live_bytes > peak_bytes) peak_bytes = live_bytes;
-    return aligned_alloc(alignment, (size + alignment - 1) / alignment * alignment);
+    return arena + start;
 }
 
-static void counted_release(void *context, void *block, size_t size, size_t alignment) {
-    (void)context, (void)alignment;
+static void arena_release(void *context, void *block, size_t size, size_t alignment) {
+    (void)context, (void)block, (void)alignment;
     live_bytes -= size;
-    free(block);
+    if (live_bytes == 0) used_bytes = 0;
 }
 
 /* Returns the seconds for the curves, and sets `peak_bytes`, after checking their points. */
 static double measure(Curves curves) {
-    bbs_allocator counting = {counted_allocate, counted_release, NULL};
     Contestant contestant = {evaluate_curves, &curves, 0.0};
-    race(&contestant, 1, 15, 0.5);
     peak_bytes = 0;
-    MUST(bbs_set_allocator(&counting));
-    evaluate_curves(&curves);
-    MUST(bbs_set_allocator(NULL));
+    race(&contestant, 1, 15, 0.5);
 
     Curves reference = random_curves(curves.degree, curves.spans, curves.curves, curves.count);
     double difference = 0.0;
@@ -37,6 +40,8 @@ static double measure(Curves curves) {
 }
 
 void growth(void) {
+    arena = allocate(ARENA_BYTES, 1);
+    MUST(bbs_set_allocator(&(bbs_allocator){arena_allocate, arena_release, NULL}));
     const size_t tables[][2] = {{3, 1000}, {3, 10000}, {3, 100000}, {3, 1000000}, {5, 1000}, {9, 1000}, {16, 1000}, {32, 1000}, {64, 1000}};
     printf("\nBuilding knots and a table, for each coefficient\n%6s %8s %8s %11s\n", "degree", "spans", "ns", "peak bytes");
     for (size_t i = 0; i < COUNT(tables); i++) {
@@ -53,6 +58,8 @@ void growth(void) {
         double seconds = measure(random_curves(3, spans, curves, count));
         printf("%6zu %10zu %7zu %12.1f %11.2f %11zu\n", spans, count, curves, 1e6 * seconds, 1e9 * seconds / (double)(count * curves), peak_bytes);
     }
+    MUST(bbs_set_allocator(NULL));
+    free(arena);
 }
 
 void break_even(void) {

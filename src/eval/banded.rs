@@ -11,7 +11,7 @@ use crate::simd::{Isa, Lattice, Scalar, Vector, low_bits, store_packed, store_ro
 use std::cell::Cell;
 
 /// Stores to an output of more bytes than this wait for memory, unless the next rows are prefetched.
-const BEYOND_CACHE: usize = 1 << 19;
+const BEYOND_CACHE: usize = 1 << 20;
 
 #[inline(always)]
 pub(super) fn run<T: Scalar, S: Isa>(task: &Task<T>) {
@@ -175,10 +175,15 @@ impl<T: Scalar> Sweep<'_, T> {
                 for row in (from..to).step_by(R) {
                     for block in tile.blocks {
                         if is_large {
-                            for r in 0..R {
-                                for line in 0..(D * lanes * size_of::<T>()).div_ceil(64) {
-                                    sheet.prefetch(row + R + r, block.index, 64 * line);
+                            match sheet.strides()[1] {
+                                stride if stride == D => {
+                                    prefetch::<T, R>(&sheet, [row + R, block.index], D * lanes)
                                 }
+                                stride => prefetch::<T, R>(
+                                    &sheet,
+                                    [row + R, block.index],
+                                    stride.min(16) * lanes,
+                                ),
                             }
                         }
                         let mut sums = operand.sums::<T::Wide<S>, D, R>(tile.basis, block, row);
@@ -217,6 +222,19 @@ impl<T: Scalar> Sweep<'_, T> {
                 }
             },
         );
+    }
+}
+
+#[inline(always)]
+fn prefetch<T, const R: usize>(
+    sheet: &Lattice<Cell<T>>,
+    [row, column]: [usize; 2],
+    scalars: usize,
+) {
+    for line in 0..(scalars * size_of::<T>()).div_ceil(64) {
+        for r in 0..R {
+            sheet.prefetch(row + r, column, 64 * line);
+        }
     }
 }
 

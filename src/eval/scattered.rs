@@ -134,22 +134,19 @@ fn weigh_points<T: Scalar, S: Isa>(
         true => (reader.transposed(), along, across),
         false => (reader, across, along),
     };
-    if reader.is_rational() {
-        each_point(reader.known(true), outer, inner, out);
-    } else if inner.differenced {
-        each_point(reader.known(false), outer, inner, out);
-    } else {
-        unrolled!(terms = inner.weights.width(), [4, 6], {
-            let inner =
-                Lines { weights: inner.weights.narrowed(0, terms), differenced: false, ..inner };
-            each_point(reader.known(false), Lines { differenced: false, ..outer }, inner, out);
-        });
+    if reader.is_rational() || inner.differenced {
+        return each_point::<T, S>(reader, outer, inner, out);
     }
+    unrolled!(terms = inner.weights.width(), [4, 6], {
+        let inner =
+            Lines { weights: inner.weights.narrowed(0, terms), differenced: false, ..inner };
+        each_point::<T, S>(reader.known(false), Lines { differenced: false, ..outer }, inner, out);
+    });
 }
 
 #[inline(always)]
-fn each_point<T: Scalar, Q: Vector<T>>(
-    reader: Reader<T, Q>,
+fn each_point<T: Scalar, S: Isa>(
+    reader: Reader<T, T::Quad<S>>,
     outer: Lines<T>,
     inner: Lines<T>,
     out: Lattice<Cell<T>>,
@@ -166,15 +163,30 @@ fn each_point<T: Scalar, Q: Vector<T>>(
                 #[inline(always)]
                 |i, j| part.quad(i, j),
             ),
-            None => double_sum(
+            None => across_a_seam::<T, S>(reader, first, weights, differenced),
+        };
+        sum.store_partial(out.item(0, point));
+    }
+}
+
+#[inline(always)]
+fn across_a_seam<T: Scalar, S: Isa>(
+    reader: Reader<T, T::Quad<S>>,
+    first: [usize; 2],
+    weights: [&[T]; 2],
+    differenced: [bool; 2],
+) -> T::Quad<S> {
+    S::enter(
+        #[inline(always)]
+        move || {
+            double_sum(
                 weights,
                 differenced,
                 #[inline(always)]
                 |i, j| reader.quad(first[0] + i, first[1] + j),
-            ),
-        };
-        sum.store_partial(out.item(0, point));
-    }
+            )
+        },
+    )
 }
 
 #[inline(always)]
@@ -200,7 +212,7 @@ fn double_sum<T: Scalar, Q: Vector<T>>(
 
 /// The weighted sum of items, or of the differences between each and the next.
 #[inline(always)]
-pub(super) fn weigh<T: Scalar, Q: Vector<T>>(
+fn weigh<T: Scalar, Q: Vector<T>>(
     weights: &[T],
     differenced: bool,
     item: impl Fn(usize) -> Q,

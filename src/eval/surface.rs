@@ -136,16 +136,27 @@ impl SurfaceData {
     }
 
     pub fn derivatives<T: Scalar>(&self, places: &Places, order: usize, out: &[Cell<T>]) {
-        let (uv, terms) = (places.map(|place| place.0), self.terms());
+        let uv = places.map(|place| place.0);
         match order {
             _ if order >= self.model.ready => {
                 self.model.probe(Some(places[0]), places[1], &mut |probe| {
                     probe.all_derivatives(true, order, out)
                 });
             }
-            0 => self.evaluate::<T, Four<f64>, 0>(uv, terms, out),
-            1 => self.evaluate::<T, Four<f64>, 1>(uv, terms, out),
-            _ => self.evaluate::<T, Four<f64>, 2>(uv, terms, out),
+            _ => {
+                let mut jets = [0.0; 4 * 6];
+                self.evaluate_portably(uv, order, cells(&mut jets));
+                out.iter().zip(jets).for_each(|(cell, value)| cell.set(T::narrow(value)));
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn evaluate_portably(&self, uv: [Place; 2], order: usize, out: &[Cell<f64>]) {
+        match order {
+            0 => self.evaluate::<f64, Four<f64>, 0>(uv, self.terms(), out),
+            1 => self.evaluate::<f64, Four<f64>, 1>(uv, self.terms(), out),
+            _ => self.evaluate::<f64, Four<f64>, 2>(uv, self.terms(), out),
         }
     }
 
@@ -215,7 +226,7 @@ impl<T: Scalar, const ORDER: usize> PointKernel<&SurfaceData, (T, T), &[Cell<T>]
             return false;
         };
         match surface.terms() {
-            [4, 4] => surface.evaluate::<T, S::Quad64, ORDER>([u, v], [4, 4], out),
+            [4, 4] if ORDER < 2 => surface.evaluate::<T, S::Quad64, ORDER>([u, v], [4, 4], out),
             [6, 6] if ORDER == 0 => surface.evaluate::<T, S::Quad64, ORDER>([u, v], [6, 6], out),
             terms => surface.evaluate::<T, S::Quad64, ORDER>([u, v], terms, out),
         }

@@ -10,6 +10,7 @@ use super::pass::{ORDERS, bits};
 use super::weights::BernsteinScratch;
 use crate::simd::{Isa, Lattice, MAX_LANES, Scalar, Scratch, Vector, cells, low_bits, unrolled};
 use crate::table::{Layer, LayerView, bernstein};
+use std::cell::Cell;
 use std::ops::Range;
 
 #[derive(Clone, Copy, Default)]
@@ -234,21 +235,39 @@ fn fill_rows<T: Scalar, V: Vector<T>>(
     for &(span, mask) in &lanes.pieces[..lanes.piece_count] {
         let first = axis.knots.spans.first(span as usize);
         let rows = rows.part([0, first - lanes.functions.start], [1, layer.functions]);
-        for group in 0..layer.functions.div_ceil(4) {
-            let (columns, mut sums) = (layer.columns(span as usize, 4 * group, 4), [V::zero(); 4]);
-            for (k, polynomial) in (0..layer.terms).zip(bernstein.chunks_exact(V::LANES)) {
-                let (polynomial, coefficients) = (V::load(polynomial), columns.item(0, k));
-                for i in 0..4 {
-                    sums[i] = polynomial.mul_add(V::splat(coefficients[i]), sums[i]);
-                }
-            }
-            for i in 0..4 {
-                if 4 * group + i < layer.functions {
-                    let row = rows.item(0, 4 * group + i);
-                    // Lanes that no piece has keep what was there; they are never stored.
-                    V::select(mask, sums[i], V::load_cells(row)).store(row);
-                }
-            }
+        // Eight sums at once hide the latency of each.
+        let mut done = 0;
+        while V::REGISTERS >= 16 && done + 4 < layer.functions {
+            sum_rows::<T, V, 8>(layer.columns(span as usize, done, 8), bernstein, mask, rows, done);
+            done += 8;
+        }
+        while done < layer.functions {
+            sum_rows::<T, V, 4>(layer.columns(span as usize, done, 4), bernstein, mask, rows, done);
+            done += 4;
+        }
+    }
+}
+
+/// Sets the lanes of `mask` in up to `N` rows from `first` on. Lanes that no span sets keep what
+/// was there, and are never stored.
+#[inline(always)]
+fn sum_rows<T: Scalar, V: Vector<T>, const N: usize>(
+    columns: Lattice<T>,
+    bernstein: &[T],
+    mask: u32,
+    rows: Lattice<Cell<T>>,
+    first: usize,
+) {
+    let mut sums = [V::zero(); N];
+    for (k, polynomial) in (0..columns.counts()[1]).zip(bernstein.chunks_exact(V::LANES)) {
+        for i in 0..N {
+            sums[i] = V::load(polynomial).mul_add(V::splat(columns.item(0, k)[i]), sums[i]);
+        }
+    }
+    for i in 0..N {
+        if first + i < rows.counts()[1] {
+            let row = rows.item(0, first + i);
+            V::select(mask, sums[i], V::load_cells(row)).store(row);
         }
     }
 }

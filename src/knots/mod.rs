@@ -6,7 +6,7 @@ mod layouts;
 mod place;
 mod spans;
 
-pub(crate) use cox::{Window, fraction};
+pub(crate) use cox::{Split, Window, fraction};
 pub use place::{Outside, Side};
 pub(crate) use place::{Place, Rule};
 

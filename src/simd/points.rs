@@ -58,7 +58,7 @@ pub fn store_packed<T: Scalar, V: Vector<T>, const D: usize>(coordinates: [V; 4]
 
 /// As `store_packed`, to the first row of a lattice. Nothing between its points is touched.
 #[inline(always)]
-pub fn store_strided<T: Scalar, V: Vector<T>, const D: usize>(
+pub fn store_strided<T: Scalar, V: Vector<T>, Q: Vector<T>, const D: usize>(
     coordinates: [V; 4],
     to: Lattice<Cell<T>>,
 ) {
@@ -69,14 +69,26 @@ pub fn store_strided<T: Scalar, V: Vector<T>, const D: usize>(
     for i in 0..ways {
         packed[i].write(&mut staged[i * V::LANES..]);
     }
-    let copy = |lane: usize| {
-        let (from, to) = (&staged[lane * ways..][..D], to.item(0, lane));
-        // SAFETY: both slices have `D` items, the cells are writable, and `staged` is a local.
-        unsafe { (to.as_ptr() as *mut T).copy_from_nonoverlapping(from.as_ptr(), D) };
-    };
     match to.counts()[1] {
-        count if count >= V::LANES => (0..V::LANES).for_each(copy),
-        count => (0..count).for_each(copy),
+        count if count >= V::LANES => copy_points::<T, Q, D>(&staged, to, V::LANES),
+        count => copy_points::<T, Q, D>(&staged, to, count),
+    }
+}
+
+#[inline(always)]
+fn copy_points<T: Scalar, Q: Vector<T>, const D: usize>(
+    staged: &[T],
+    to: Lattice<Cell<T>>,
+    count: usize,
+) {
+    for lane in 0..count {
+        let (from, to) = (&staged[lane * D.next_power_of_two()..], to.item(0, lane));
+        if D == 3 {
+            Q::load(from).store_partial(to);
+        } else {
+            // SAFETY: both slices have `D` items, the cells are writable, and `staged` is not cells.
+            unsafe { (to[..D].as_ptr() as *mut T).copy_from_nonoverlapping(from[..D].as_ptr(), D) };
+        }
     }
 }
 
@@ -96,7 +108,7 @@ pub fn store_rows<T: Scalar, S: Isa>(rows: &[[T::Wide<S>; 4]], to: Lattice<Cell<
                     let to = to.narrowed(0, D).part([r, 0], [1, to.counts()[1]]);
                     match to.strides()[1] == D {
                         true => store_packed::<T, _, D>(row, to.packed_row(0)),
-                        false => store_strided::<T, _, D>(row, to),
+                        false => store_strided::<T, _, T::Quad<S>, D>(row, to),
                     }
                 }
             )

@@ -6,13 +6,13 @@ use crate::error::Result;
 use crate::host::Buffer;
 use crate::knots::KnotData;
 use crate::simd::{
-    Available, Isa, Kernel, Lattice, Scratch, Vector, cells, dispatch, low_bits, store_strided,
-    unrolled,
+    Available, Four, Isa, Kernel, Lattice, Scratch, Vector, cells, dispatch, low_bits,
+    store_strided, unrolled,
 };
 
 /// A span whose modelled error is above this is redone by blossoms. The model is pessimistic: on
 /// the paper's knots, spans that pass are within 2e-15.
-const MOST_ULPS: f64 = 14.0;
+const MOST_ULPS: f64 = 12.0;
 
 /// Fills `out` with the coefficients of as many spans as it has room for.
 pub(super) fn fill(knots: &KnotData, degree: usize, out: &mut [f64]) -> Result<()> {
@@ -210,7 +210,7 @@ fn scatter<V: Vector<f64>>(columns: &[V], out: &mut [f64], count: usize) {
     for group in 0..size.div_ceil(4) {
         let at = (4 * group).min(size - 4);
         let entries = &columns[at..at + 4];
-        store_strided::<f64, V, 4>(
+        store_strided::<f64, V, Four<f64>, 4>(
             [entries[0], entries[1], entries[2], entries[3]],
             spans.part([at, 0], [1, count]),
         );
