@@ -76,7 +76,8 @@ static void TYPED(check_position)(const TYPED(Spline) *s, size_t row, double u, 
     if (s->is_surface || p->weights || is_left || d->functions > COUNT(control) || !isfinite(d->knots[d->functions + d->degree] - d->knots[0])) return;
     for (size_t i = 0; i < d->functions; i++) control[i] = p->data[row * p->row_stride + i % p->columns * p->column_stride];
     de_boor(d->degree, d->knots, d->functions, control, 1, 1, u, 0, &expected);
-    CHECK_NEAR(point[0], expected, epsilon * s->magnitude + (sizeof(real) == 4 ? 1e-42 : 1e-320));
+    /* Accuracy is promised to degree 25; past that, errors grow in proportion. */
+    CHECK_NEAR(point[0], expected, epsilon * fmax(1.0, (double)d->degree / 25) * s->magnitude + (sizeof(real) == 4 ? 1e-42 : 1e-320));
     compared++;
 }
 

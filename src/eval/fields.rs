@@ -12,8 +12,10 @@ use super::weights::{WEIGHTS, single_weights};
 use crate::simd::{Isa, Lattice, Scalar, Scratch, Vector, unrolled};
 use std::ops::Range;
 
-/// Quads of doubles in all the fields together, and in the slab.
-const ROOM: usize = 408;
+/// Quads of doubles in all the fields together: enough for four at the highest degree.
+const ROOM: usize = 272;
+/// Quads of doubles in the slab: enough for a strip of four at the highest degree.
+const SLAB_ROOM: usize = 328;
 
 /// Bit `2 * order across + differenced` for each field that the slots need.
 #[inline]
@@ -72,7 +74,7 @@ pub(super) struct Fields<'a, T> {
     quads: Scratch<f64, { 4 * ROOM }>,
     gains: [T; MOST_ROWS],
     /// The net's rows on one span across, homogeneous, for a strip of the tile's columns.
-    slab: Scratch<f64, { 4 * ROOM }>,
+    slab: Scratch<f64, { 4 * SLAB_ROOM }>,
     /// The span whose rows the slab holds for the whole tile, if any.
     slab_span: Option<usize>,
     weights: Scratch<T, { ORDERS * WEIGHTS }>,
@@ -180,7 +182,8 @@ impl<'a, T: Scalar> Fields<'a, T> {
         let quads =
             self.quads.scalars::<T>(4 * self.kinds.count_ones() as usize * rows.len() * pitch);
         // Each slab row has one quad more than the strip, for the last difference.
-        let strip = ((ROOM * size_of::<f64>() / size_of::<T>() / terms - 1) / 4 * 4).min(pitch);
+        let strip =
+            ((SLAB_ROOM * size_of::<f64>() / size_of::<T>() / terms - 1) / 4 * 4).min(pitch);
         let slab = self.slab.scalars::<T>(4 * terms * (strip + 1));
         let orders = bits(self.kinds).fold(0u32, |orders, kind| orders | 1 << (kind / 2));
         let fresh = self.weights.first((orders.ilog2() as usize + 1) * terms + 4);

@@ -2,6 +2,8 @@
 //!
 //! The direction is that of the first Taylor term that rounding the control points could not
 //! explain. If there is none, the control points are taken as exact and the search is repeated.
+//!
+//! This runs on top of the kernels' stack frames, so helpers with arrays are kept out of line.
 
 use super::jet::{Probe, Region};
 use crate::limits::MAX_TERMS;
@@ -40,6 +42,7 @@ impl<T: Scalar> Probe<'_, T> {
     }
 
     /// By how much a derivative in one direction can magnify an error in the control points.
+    #[inline(never)]
     fn gain(&self, direction: usize, order: usize) -> f64 {
         let mut buffer = [0.0; MAX_TERMS];
         match order {
@@ -94,6 +97,7 @@ impl<T: Scalar> Probe<'_, T> {
 
     /// The usual limit has a closed form. If the point is on a row of control points that are all
     /// one point, and Q is the curve of the next row as seen from there, the normal is along Q x Q'.
+    #[inline(never)]
     fn collapsed_edge_normal(&self, direction: usize, epsilon: f64) -> Option<Quad> {
         let (site, other) = (self.sites[direction], self.sites[1 - direction]);
         let (edge, next) = site.interpolated_row()?;
@@ -187,6 +191,7 @@ impl<T: Scalar> Probe<'_, T> {
     }
 
     /// Three coordinates of a multiple of a derivative, given that the lower ones vanish.
+    #[inline(never)]
     fn leading_derivative(&self, axis: usize, order: usize) -> Quad {
         let (mut position, mut derivative) = (Quad::zero(), Quad::zero());
         self.homogeneous(axis, 0..1, order, |_, value| derivative = value);

@@ -8,7 +8,7 @@ use super::schedule::CHUNK;
 use super::tile::{Block, Tile, Tiler};
 use super::weights::{WEIGHTS, single_weights};
 use super::{Options, Output, Points, Real};
-use crate::error::{Cause, Result, check_limit};
+use crate::error::{Result, check_limit};
 use crate::host::{AlignedBuffer, Buffer, check_handle_bytes};
 use crate::knots::{Outside, Rule};
 use crate::limits::MAX_PLAN_ORDER;
@@ -197,12 +197,8 @@ impl<T: Scalar> Kernel for &Stored<T> {
         let rows = if across.is_some() { self.order } else { 0 };
         let columns =
             most_columns((0..=rows).fold(0, |slots, row| slots | orders << (row * ORDERS)), [0; 2]);
-        if columns <= along.knots.degree {
-            return Cause::Unsupported(
-                "order = 3 is too high for a plan of a grid of degree 48 or more in v",
-            )
-            .fail();
-        }
+        // Where even one span is too wide for every order at once, such passes take the scalar route.
+        let columns = columns.max(along.knots.degree + 1);
         let mut values = Values::new();
         if let Some(axis) = across {
             let (layers, mut weights) = (layers(&axis, self.order)?, [T::default(); WEIGHTS]);

@@ -39,7 +39,7 @@ pub(super) struct Tile<'a, T> {
 }
 
 /// Half of a small L1 cache, in doubles: enough for one block at the highest degree.
-const BASIS_ROOM: usize = 2304;
+const BASIS_ROOM: usize = 2112;
 const MOST_BLOCKS: usize = 64;
 pub(super) const MOST_COLUMNS: usize = 128;
 
