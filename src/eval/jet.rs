@@ -112,6 +112,7 @@ pub(crate) struct Probe<'a, T> {
 }
 
 impl<'a, T: Scalar> Probe<'a, T> {
+    #[inline(never)]
     pub fn new(net: &'a Net<'a, T>, sites: [Site<'a>; 2]) -> Self {
         let mut probe = Self { net, sites, anchor: [0; 2], heaviest: 1.0 };
         if net.rational {
@@ -205,6 +206,7 @@ impl<'a, T: Scalar> Probe<'a, T> {
     }
 
     /// Fills `jets` with the derivatives of three coordinates, and of the weight in the last lane.
+    #[inline(never)]
     pub(super) fn jets(&self, axis: usize, region: Region, jets: &mut [Quad]) {
         for along in 0..=region.most[1] {
             let orders = 0..region.most[0].min(region.total - along) + 1;

@@ -146,10 +146,21 @@ impl<T: Scalar> Probe<'_, T> {
         let mut scratch = Scratch::<Quad, { (DEEPEST + 1) * (DEEPEST + 2) / 2 }>::new();
         let jets = scratch.first(region.len());
         self.jets(0, region, jets);
+        self.leading_term(jets, region, magnitude, noise)
+    }
+
+    #[inline(never)]
+    fn leading_term(
+        &self,
+        jets: &[Quad],
+        region: Region,
+        magnitude: f64,
+        noise: Quad,
+    ) -> Option<Quad> {
         let mut gains = [[1.0; DEEPEST + 1]; 2];
         // The Taylor coefficients of Su and Sv, and the gains of their errors.
         let mut series = [[(Quad::zero(), 0.0); DEEPEST]; 2];
-        for order in 0..depth {
+        for order in 0..region.total {
             for direction in 0..2 {
                 gains[direction][order + 1] = self.gain(direction, order + 1);
             }

@@ -116,7 +116,7 @@ impl<'a, T: Scalar> Tiler<'a, T> {
         let scratch = scratch.scalars::<T>(terms * V::LANES);
 
         let (mut block_count, mut run_count, mut columns, mut used) = (0, 0, 0, 0);
-        let mut run = usize::MAX..0;
+        let mut run = usize::MAX..usize::MAX;
         let (mut frame, mut pieces) =
             (Frame::<V>::new(axis, axis.span(parameters.start)), [(0, 0); MAX_LANES]);
         while parameters.start < parameters.end && block_count < blocks.len() {

@@ -19,6 +19,7 @@ unsafe fn closest<T: Real>(
     tolerance: f64,
     out: [*mut T; 4],
 ) -> Result<()> {
+    model.check_geometric()?;
     let (mut arrays, len) = (Arrays::new(), product("queries", &[count, model.dim])?);
     // SAFETY: the same contract.
     let (queries, u, v, points, distances) = unsafe {

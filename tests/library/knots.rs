@@ -82,7 +82,8 @@ fn every_route_follows_the_options_outside_the_domain() {
             2,
             false,
         );
-        let moves: [(Outside, fn(f64) -> f64); 3] = [
+        type Move = fn(f64) -> f64;
+        let moves: [(Outside, Move); 3] = [
             (Outside::Clamp, |u| u.clamp(0.0, 4.0)),
             (Outside::Extrapolate, |u| u),
             (Outside::Wrap, |u| if u == 4.0 { u } else { u.rem_euclid(4.0) }),
