@@ -39,3 +39,7 @@ pub use limits::{
 };
 pub use simd::SimdLevel;
 pub use table::{Method, Table};
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/integration.md")]
+struct SamplesInTheDocs;
