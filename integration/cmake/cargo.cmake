@@ -1,5 +1,5 @@
 # The target bbspline_cargo, which leaves both libraries in `bbspline_staged` under their final names.
-find_program(BBSPLINE_CARGO cargo HINTS "$ENV{CARGO_HOME}/bin" "$ENV{HOME}/.cargo/bin" REQUIRED NO_CMAKE_FIND_ROOT_PATH)
+find_program(BBSPLINE_CARGO cargo PATHS "$ENV{CARGO_HOME}/bin" "$ENV{HOME}/.cargo/bin" REQUIRED NO_CMAKE_FIND_ROOT_PATH)
 
 set(arguments rustc --lib --release --locked
   --manifest-path "${PROJECT_SOURCE_DIR}/Cargo.toml" --target-dir "${BBSPLINE_CARGO_TARGET_DIR}")

@@ -3,6 +3,7 @@
 //! Unlike evaluation they may allocate. They compute in `f64`, on up to three dimensions.
 
 mod bounds;
+mod chords;
 mod closest;
 mod curvature;
 mod density;

@@ -2,14 +2,16 @@
 //! which proves that the curve is.
 
 use super::check_tolerance;
+use super::chords::{Chords, Measures, PARTS};
 use super::patch::{Outline, WHOLE, restrict_curve};
-use super::space::{Quad, dot, project, times, weight};
+use super::space::{Quad, dot, project};
 use crate::error::{Cause, Result};
 use crate::eval::{Curve, CurveData, Pieces, Real};
 use crate::host::Buffer;
 use crate::knots::KnotData;
 use crate::limits::{MAX_TERMS, MAX_VERTICES};
-use crate::simd::{Scalar, Scratch};
+use crate::simd::{Four, Scalar, Scratch};
+use std::array::from_fn;
 
 /// A tessellated curve.
 pub struct Polyline<T> {
@@ -39,6 +41,8 @@ struct Tracer<'a, T> {
     pieces: &'a Pieces,
     knots: &'a KnotData,
     dim: usize,
+    is_rational: bool,
+
     asked: f64,
     /// For the tolerance in the pieces' space, less what rounding takes.
     per_square_tolerance: f64,
@@ -54,70 +58,42 @@ fn is_gentle(polygon: &[Quad]) -> bool {
     polygon.len() < 3 || polygon.windows(2).all(|pair| dot(leg(pair), leg(polygon)) > 0.0)
 }
 
-#[inline(always)]
-fn square_deviation(
-    polygon: &[Quad],
-    interval: [f64; 2],
-    part: &mut [Quad],
-    inner_share: f64,
-) -> (f64, Quad) {
-    restrict_curve(polygon, interval, part);
-    let [first, inner @ .., last] = &*part else {
-        return (0.0, part[0]);
-    };
-    let (start, chord) = (project(*first), project(*last) - project(*first));
-    let inverse = 1.0 / (dot(chord, chord) + f64::MIN_POSITIVE);
-    let (mut square, mut heavy) = (0.0, 0.0);
-    for &point in inner {
-        let offset = project(point) - start;
-        let away = offset - times(chord, (dot(offset, chord) * inverse).clamp(0.0, 1.0));
-        square = if dot(away, away) > square { dot(away, away) } else { square };
-        heavy = if weight(point) > heavy { weight(point) } else { heavy };
-    }
-    // The inner points' share of any point of the piece, which their weights can raise.
-    let share = heavy * inner_share
-        / (heavy * inner_share + (1.0 - inner_share) * weight(*first).min(weight(*last)));
-    (share * share * square, *last)
-}
-
 impl<T: Scalar> Tracer<'_, T> {
     fn too_many<R>(&self) -> Result<R> {
         Cause::ToleranceLimit { value: self.asked, limit: MAX_VERTICES, what: "vertices" }.fail()
     }
 
+    #[inline(always)]
     fn add(&mut self, span: usize, t: f64, point: Quad) -> Result<()> {
         if self.polyline.parameters.len() == MAX_VERTICES {
             return self.too_many();
         }
-        let point = self.pieces.to_world(project(point));
+        let point = self.pieces.to_world(point);
         self.polyline.points.extend(point.0[..self.dim].iter().map(|&value| T::narrow(value)))?;
         self.polyline.parameters.push(T::narrow(self.knots.parameter(span, t)))
     }
 
-    /// A bound on the square of a piece's distance from its chord, in tolerances; and its last point.
+    /// Squares of deviations come out in tolerances.
     #[inline(always)]
-    fn deviation(&mut self, span: usize, interval: [f64; 2]) -> (f64, Quad) {
-        let (patch, mut cubic) = (self.pieces.patch(span), [Quad::default(); 4]);
-        let (square, last) = match patch.len() {
-            4 => square_deviation(&patch[..4], interval, &mut cubic, self.inner_share),
-            _ => square_deviation(patch, interval, self.part, self.inner_share),
-        };
-        (square * self.per_square_tolerance, last)
+    fn measure(&self, span: usize, cuts: &[f64; PARTS + 1], out: &mut Measures) {
+        let (polygon, is_rational) = (self.pieces.patch(span), self.is_rational);
+        Chords { polygon, is_rational, inner_share: self.inner_share, cuts, out }.measure();
+        out.squares = out.squares.map(|square| square * self.per_square_tolerance);
     }
 
     /// Refuses at once a tolerance that is sure to need too many vertices.
     fn check_size(&mut self) -> Result<()> {
-        const PARTS: usize = 8;
         let (spans, terms) = (self.pieces.spans[1], self.pieces.terms[1]);
         if (spans * terms) as f64 * 2.0 * self.per_square_tolerance.sqrt().sqrt()
             < MAX_VERTICES as f64
         {
             return Ok(());
         }
-        let mut estimate = 0.0;
-        for part in 0..spans * PARTS {
-            let interval = [part % PARTS, part % PARTS + 1].map(|end| end as f64 / PARTS as f64);
-            estimate += self.deviation(part / PARTS, interval).0.sqrt().sqrt();
+        let (mut estimate, mut measures) = (0.0, Measures::default());
+        for half in 0..2 * spans {
+            let cuts = from_fn(|cut| (half % 2 * PARTS + cut) as f64 / (2 * PARTS) as f64);
+            self.measure(half / 2, &cuts, &mut measures);
+            estimate += measures.squares.iter().map(|square| square.sqrt().sqrt()).sum::<f64>();
         }
         if estimate > 0.9 * MAX_VERTICES as f64 { self.too_many() } else { Ok(()) }
     }
@@ -126,26 +102,35 @@ impl<T: Scalar> Tracer<'_, T> {
     /// predicts the next step from the last.
     fn march(&mut self, span: usize, [mut from, to]: [f64; 2]) -> Result<()> {
         // Steps for each unit of the parameter.
-        let mut density = 0.0;
+        let (mut density, mut measures) = (0.0, Measures::default());
         while from < to {
-            let steps = ((to - from) * density) as i64 + 1;
-            let end = if steps == 1 {
-                to
-            } else {
-                (from + (to - from) / steps as f64).max(from.next_up())
-            };
-            let (deviation, last) = self.deviation(span, [from, end]);
-            density = (1.04 * deviation.sqrt().sqrt() + 1e-3) / (end - from);
-            if deviation <= 1.0 {
-                self.add(span, end, last)?;
-                from = end;
-            } else if end == from.next_up() {
+            let steps = ((to - from) * density) as usize + 1;
+            let step = ((to - from) / steps as f64).max(to.next_up() - to);
+            let cuts =
+                from_fn(|cut| if cut < steps { to.min(from + cut as f64 * step) } else { to });
+            self.measure(span, &cuts, &mut measures);
+            let mut part = 0;
+            while part < PARTS && from < to && measures.squares[part] <= 1.0 {
+                let [x, y, z] = measures.ends.map(|axis| axis[part]);
+                (from, part) = (cuts[part + 1], part + 1);
+                let last = self.pieces.patch(span)[self.knots.degree];
+                self.add(
+                    span,
+                    from,
+                    if from == 1.0 { project(last) } else { Four([x, y, z, 1.0]) },
+                )?;
+            }
+            if from == to {
+                break;
+            } else if part == 0 && step == to.next_up() - to {
                 return Cause::Tolerance {
                     value: self.asked,
                     reason: "is finer than the curve's parameter resolves",
                 }
                 .fail();
             }
+            let ahead = measures.squares[part.min(PARTS - 1)..].iter().copied().fold(0.0, f64::max);
+            density = (1.04 * ahead.sqrt().sqrt() + 1e-3) / step;
         }
         Ok(())
     }
@@ -193,8 +178,10 @@ impl CurveData {
             pieces,
             knots,
             dim: model.dim,
+            is_rational: model.net().rational,
             asked: tolerance,
-            per_square_tolerance: (pieces.scale / (tolerance - rounding)).powi(2),
+            // A curve that is all at the origin has no rounding to keep this finite.
+            per_square_tolerance: (pieces.scale / (tolerance - rounding)).min(1e100).powi(2),
             inner_share: 1.0 - 0.5f64.powi(knots.degree.max(1) as i32 - 1),
             part: scratch.first(knots.degree + 1),
             polyline: Polyline {
@@ -210,7 +197,7 @@ impl CurveData {
                     && project(pieces.patch(before)[knots.degree]) != project(start)
             };
             if span == 0 || jumps(span - 1) {
-                tracer.add(span, 0.0, start)?;
+                tracer.add(span, 0.0, project(start))?;
             }
             let mut done = 0.0;
             tracer.march_to_cusps(span, WHOLE, noise, &mut done)?;
