@@ -20,6 +20,12 @@ fn a_diamond_keeps_its_corners_exactly() {
 }
 
 #[test]
+fn a_curve_at_the_origin_takes_any_tolerance() {
+    let polyline = curve_of(&bezier(&[[0.0; 3]; 4])).tessellate::<f64>(1e-300).unwrap();
+    assert_eq!((polyline.points(), polyline.parameters()), (&[0.0; 6][..], &[0.0, 1.0][..]));
+}
+
+#[test]
 fn cusps_and_jumps_are_vertices() {
     let cusp = curve_of(&bezier(&[[1., -1.], [-1., 2.], [0., -4.], [4., 8.]]))
         .tessellate::<f64>(0.5)
