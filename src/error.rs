@@ -82,6 +82,8 @@ pub(crate) enum Cause {
     Multiplicity { index: usize, value: u32, reason: Name },
     #[error("{at} = {value:?} is outside the domain [{start:?}, {end:?}]")]
     Outside { at: Element, value: f64, start: f64, end: f64 },
+    #[error("from = {from:?} and to = {to:?} are more than 2^53 turns of the domain apart")]
+    Turns { from: f64, to: f64 },
     #[error("{at} = {value:?} is not finite")]
     ParameterNotFinite { at: Element, value: f64 },
     #[error("{name} = {value}, but {reason} {expected}")]
@@ -164,7 +166,7 @@ impl Error {
             Limit { .. } | OutputOrder { .. } | ToleranceLimit { .. } => ErrorKind::Limit,
             TooFewKnots { .. } | KnotNotFinite { .. } | KnotOrder { .. } => ErrorKind::Knots,
             BadDomain { .. } | Multiplicity { .. } => ErrorKind::Knots,
-            Outside { .. } | ParameterNotFinite { .. } => ErrorKind::Domain,
+            Outside { .. } | ParameterNotFinite { .. } | Turns { .. } => ErrorKind::Domain,
             Shape { .. } | OutputStride { .. } => ErrorKind::Shape,
             Short { .. } | OutputShort { .. } => ErrorKind::Buffer,
             Weight { .. } | WeightRatio { .. } => ErrorKind::Weight,

@@ -132,6 +132,10 @@ impl<T: Scalar> Probe<'_, T> {
     }
 
     fn searched_normal(&self, epsilon: f64) -> Option<Quad> {
+        // Degree 0 has no derivative, and a search that finds nothing is the slowest kind.
+        if self.sites.iter().any(|site| site.terms() == 1) {
+            return None;
+        }
         let (magnitude, spread) = self.size(0);
         let by_rounding = Four::splat(ULPS * epsilon);
         let by_spread = spread / Four::splat(magnitude) * by_rounding;

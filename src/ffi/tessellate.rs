@@ -76,7 +76,7 @@ unsafe fn mesh<T: Real>(
             arrays.write("vertex_count", counts[0], 1)?,
             arrays.write("triangle_count", counts[1], 1)?,
         );
-        let mesh = surface.tessellate::<T>(tolerance)?;
+        let mesh = surface.tessellate::<T>(tolerance, !vertices[1].is_null())?;
         check_capacity("vertex_capacity", is_wanted[0], capacities[0], mesh.positions().len())?;
         check_capacity("triangle_capacity", is_wanted[1], capacities[1], mesh.triangles().len())?;
         copy_if_wanted(mesh.positions(), positions);

@@ -56,7 +56,7 @@ struct Lines {
 }
 
 impl SurfaceData {
-    pub fn tessellate<T: Scalar>(&self, tolerance: f64) -> Result<Mesh<T>> {
+    pub fn tessellate<T: Scalar>(&self, tolerance: f64, with_normals: bool) -> Result<Mesh<T>> {
         self.check_3d("a mesh needs")?;
         let (model, pieces) = (&self.model, self.model.pieces()?);
         // Vertices this close are one point, told apart only by rounding.
@@ -80,7 +80,7 @@ impl SurfaceData {
         if u.len() * v.len() > MAX_VERTICES {
             return too_many.fail();
         }
-        let [mut positions, normals] = self.vertices(u, v)?;
+        let [mut positions, normals] = self.vertices(u, v, with_normals)?;
         for index in 0..positions.len() {
             let neighbours = [(index % v.len() > 0).then(|| index - 1), index.checked_sub(v.len())];
             let is_same = |&other: &usize| {
@@ -145,19 +145,20 @@ impl SurfaceData {
         (0..net.counts[1 - direction]).any(|other| point(first, other) != point(second, other))
     }
 
-    fn vertices(&self, u: &[f64], v: &[f64]) -> Result<[Buffer<[f64; 3]>; 2]> {
+    fn vertices(&self, u: &[f64], v: &[f64], with_normals: bool) -> Result<[Buffer<[f64; 3]>; 2]> {
         let (net, options) = (self.model.net(), Options::new());
         let control = Points::new(net.data, net.counts[0], net.counts[1], 3);
         let control = if net.rational { control.weights(net.weights) } else { control };
         let (mut positions, mut normals) = (
             Buffer::filled(u.len() * v.len(), [0.0; 3])?,
-            Buffer::filled(u.len() * v.len(), [0.0; 3])?,
+            Buffer::filled(if with_normals { u.len() * v.len() } else { 0 }, [0.0; 3])?,
         );
         let outputs = [
             Output::new(positions.as_flattened_mut()),
             Output::new(normals.as_flattened_mut()).quantity(Quantity::UnitNormal),
         ];
-        self.tables[0].eval_grid(&self.tables[1], &control, u, v, &outputs, &options)?;
+        let wanted = &outputs[..1 + usize::from(with_normals)];
+        self.tables[0].eval_grid(&self.tables[1], &control, u, v, wanted, &options)?;
         // The grid takes the control points as exact doubles; the handle knows when they were
         // floats, whose collapsed edges are collapsed less exactly.
         if self.model.epsilon > f64::EPSILON {
@@ -196,6 +197,6 @@ impl Surface {
     /// A triangle mesh of a 3-D surface, every point of which is within `tolerance` of the surface
     /// at the same (u, v). It has no cracks between spans, and no triangle collapses at a pole.
     pub fn tessellate<T: Real>(&self, tolerance: f64) -> Result<Mesh<T>> {
-        self.0.tessellate(tolerance)
+        self.0.tessellate(tolerance, true)
     }
 }

@@ -1,7 +1,10 @@
 //! The way from one parameter to another, for whatever is summed along it.
 
 use super::{KnotData, Outside, Place, Rule};
-use crate::error::{Element, Result};
+use crate::error::{Cause, Element, Result};
+
+/// Beyond this a double cannot count them.
+const MOST_TURNS: f64 = (1u64 << 53) as f64;
 
 impl KnotData {
     /// Rising intervals, each with how many times it is travelled, negative for backward.
@@ -17,8 +20,11 @@ impl KnotData {
         let turns = |u: f64, place: Place| {
             ((0.5 * u - 0.5 * place.u) / (0.5 * end.u - 0.5 * start.u)).round()
         };
-        let has_wrapped = rule.outside == Outside::Wrap && (from != a.u || to != b.u);
+        let has_wrapped = rule.outside == Outside::Wrap && from != to && (from != a.u || to != b.u);
         let turns = if has_wrapped { turns(to, b) - turns(from, a) } else { 0.0 };
+        if !(-MOST_TURNS..=MOST_TURNS).contains(&turns) {
+            return Cause::Turns { from, to }.fail();
+        }
         // Going by way of the seam, rather than back, keeps every part of one sign.
         let (leave, enter) = if turns > 0.0 { (end, start) } else { (start, end) };
         let legs = match turns == 0.0 {

@@ -104,6 +104,18 @@ fn lengths_wrap_round_a_closed_curve() {
 }
 
 #[test]
+fn uncountable_turns_are_refused() {
+    let curve = curve_of(&curve_spline(basis(1, &[0., 0., 1e-9, 1e-9]), &[[0.], [1.]], None));
+    let wrap = Options::new().outside(Outside::Wrap);
+    for (from, to) in [(0.0, f64::MAX), (1e300, f64::MAX), (1e9, 0.0)] {
+        let length = curve.length(from, to, 1e-9, &wrap).unwrap_err();
+        let integral = curve.table().integrate_basis(from, to, &mut [0.0; 2], &wrap).unwrap_err();
+        assert_eq!([length.kind(), integral.kind()], [bbspline::ErrorKind::Domain; 2]);
+    }
+    assert_eq!(curve.length(f64::MAX, f64::MAX, 1e-9, &wrap).unwrap(), 0.0);
+}
+
+#[test]
 fn a_curve_that_is_a_point_has_no_length() {
     let point = curve_of(&bezier(&[[0.1, 0.2]; 4]));
     let (map, mut u) = (point.length_map(1e-9).unwrap(), [9.0; 2]);
