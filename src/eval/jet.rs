@@ -159,11 +159,18 @@ impl<'a, T: Scalar> Probe<'a, T> {
     }
 
     fn origin(&self, axis: usize) -> Quad {
-        // From a huge origin, the distance to another huge point could overflow.
-        let usable =
-            |value: f64| if self.net.rational && value.abs() < 1e290 { value } else { 0.0 };
-        let Four([x, y, z, _]) = self.cartesian(self.anchor, axis);
-        Four([usable(x), usable(y), usable(z), 0.0])
+        if !self.net.rational {
+            return Quad::zero();
+        }
+        let anchor = self.cartesian(self.anchor, axis).0;
+        // From a huge origin, the distance to a point of the other sign could overflow.
+        let is_usable = |c: usize| {
+            anchor[c].abs() < 1e290
+                || self
+                    .polygon()
+                    .all(|at| self.cartesian(at, axis).0[c] * anchor[c].signum() >= 0.0)
+        };
+        Four(std::array::from_fn(|c| if c < 3 && is_usable(c) { anchor[c] } else { 0.0 }))
     }
 
     /// Calls `take` with the homogeneous derivative of each of `orders` across and of order

@@ -186,7 +186,7 @@ impl CurveData {
         stops.sort_unstable_by(|a, b| a.0.0.u.total_cmp(&b.0.0.u));
         let pivot = stops.partition_point(|stop| stop.0.0.u < first.0.u);
         let mut budget = Budget::new(
-            (1 << 22) + 4096 * knots.spans.count().min(1 << 16) + 4 * u.len(),
+            (1 << 20) + 4096 * knots.spans.count().min(1 << 16) + 4 * u.len(),
             tolerance,
         );
         let (before, after) = stops.split_at_mut(pivot);

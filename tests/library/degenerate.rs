@@ -166,6 +166,22 @@ fn tangents_are_limits_at_repeated_points_and_cusps() {
 }
 
 #[test]
+fn a_rational_point_has_no_direction_at_any_magnitude() {
+    for scale in [1e-300, 1.0, 1e306] {
+        let mut point = bezier(&[[scale, 0.0, -scale]; 3]);
+        point.weights = Some(vec![2.7, 2.5, 0.6]);
+        let tangents =
+            Loaded::<f64>::new(&point).curves(&steps(9), &[Quantity::UnitTangent], DEFAULTS);
+        assert_eq!(tangents[0], [0.0; 27]);
+        let mut patch = flat(2, 3, |_, _| [scale, 0.3 * scale, -scale]);
+        patch.weights = Some((0..patch.points.len() / 3).map(|i| 0.7 + i as f64).collect());
+        let (surface, mut normal) = (surface_of(&patch), [9.0; 3]);
+        surface.normal_at(0.3, 0.6, &mut normal, DEFAULTS).unwrap();
+        assert_eq!(normal, [0.0; 3]);
+    }
+}
+
+#[test]
 fn a_circles_tangent_is_across_its_radius() {
     let (circle, u) = (arc(3.0, [0.0; 2], 0.0, 4), steps(33));
     let turned = |&u: &f64| {
