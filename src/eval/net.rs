@@ -208,8 +208,9 @@ impl<T: Scalar, Q: Vector<T>> Reader<'_, T, Q> {
         }
     }
 
+    /// As `quad`, away from a periodic seam.
     #[inline(always)]
-    fn stored(&self, row: usize, column: usize) -> Q {
+    pub fn stored(&self, row: usize, column: usize) -> Q {
         let point = Q::load_partial(self.points.item(row, column));
         if !self.rational {
             return point;

@@ -91,7 +91,7 @@ impl<T: Scalar> Blender<'_, T> {
                 let (orders, reader) =
                     ([slot / ORDERS, slot % ORDERS], job.net.reader::<T::Quad<S>>(self.group));
                 let layers =
-                    [0, 1].map(|direction| pass.layers[direction][orders[direction]].view::<T>());
+                    [pass.layers[0][orders[0]].view::<T>(), pass.layers[1][orders[1]].view()];
                 // A curve is a surface with one function across, of weight 1, on its own row.
                 let (own_row, one) = ([self.row as u32], [T::narrow(1.0)]);
                 let weights = Lattice::new(&one, [1, lanes], [0, 0], 1);
@@ -157,11 +157,16 @@ fn each_point<T: Scalar, S: Isa>(
         let weights = [outer.weights.item(0, point), inner.weights.item(0, point)];
         let differenced = [outer.differenced, inner.differenced];
         let sum = match reader.try_part(first, counts) {
+            Some(part) if differenced == [false; 2] && !reader.is_rational() => rows_in_pairs(
+                weights,
+                #[inline(always)]
+                |i, j| part.stored(i, j),
+            ),
             Some(part) => double_sum(
                 weights,
                 differenced,
                 #[inline(always)]
-                |i, j| part.quad(i, j),
+                |i, j| part.stored(i, j),
             ),
             None => across_a_seam::<T, S>(reader, first, weights, differenced),
         };
@@ -208,6 +213,36 @@ fn double_sum<T: Scalar, Q: Vector<T>>(
             )
         },
     )
+}
+
+/// A plain double sum. Two rows share each inner weight, and hide each other's latency.
+#[inline(always)]
+fn rows_in_pairs<T: Scalar, Q: Vector<T>>(
+    [outer, inner]: [&[T]; 2],
+    item: impl Fn(usize, usize) -> Q,
+) -> Q {
+    let (mut total, mut row) = (Q::zero(), 0);
+    while row + 1 < outer.len() {
+        let mut sums = [Q::zero(); 2];
+        for column in 0..inner.len() {
+            let weight = inner[column];
+            sums[0] = item(row, column).mul_add(Q::splat(weight), sums[0]);
+            sums[1] = item(row + 1, column).mul_add(Q::splat(weight), sums[1]);
+        }
+        total = sums[0].mul_add(Q::splat(outer[row]), total);
+        total = sums[1].mul_add(Q::splat(outer[row + 1]), total);
+        row += 2;
+    }
+    if row < outer.len() {
+        let sum = weigh(
+            inner,
+            false,
+            #[inline(always)]
+            |column| item(row, column),
+        );
+        total = sum.mul_add(Q::splat(outer[row]), total);
+    }
+    total
 }
 
 /// The weighted sum of items, or of the differences between each and the next.

@@ -2,6 +2,7 @@
 
 use super::frame::Frame;
 use super::job::Axis;
+use crate::knots::Finder;
 use crate::limits::MAX_TERMS;
 use crate::simd::{Isa, Lattice, MAX_LANES, Scalar, Scratch, Vector, low_bits, unrolled};
 use crate::table::{LayerView, bernstein};
@@ -32,9 +33,12 @@ impl<T: Scalar> Located<T> {
             #[inline(always)]
             || {
                 let (finder, lanes) = (axis.knots.finder::<T>(axis.rule.left), T::Wide::<S>::LANES);
-                for (from, parameters) in
-                    (0..BATCH).step_by(lanes).zip(axis.parameters[indices].chunks(lanes))
-                {
+                let all = &axis.parameters[indices];
+                let falls = all.iter().zip(all.iter().skip(1)).filter(|(a, b)| a > b).count();
+                if falls > BATCH / 8 {
+                    return self.fill_shuffled(axis, &finder, all);
+                }
+                for (from, parameters) in (0..BATCH).step_by(lanes).zip(all.chunks(lanes)) {
                     let (spans, t, s) = (
                         &mut self.spans[from..][..lanes],
                         &mut self.t[from..][..lanes],
@@ -61,6 +65,24 @@ impl<T: Scalar> Located<T> {
                 }
             },
         );
+    }
+
+    #[inline(always)]
+    fn fill_shuffled(&mut self, axis: &Axis<T>, finder: &Finder, parameters: &[T]) {
+        for (span, u) in self.spans.iter_mut().zip(parameters) {
+            *span = finder.guess(u.widen());
+        }
+        for (index, u) in (0..BATCH).zip(parameters) {
+            (self.t[index], self.s[index]) =
+                match finder.confirm(self.spans[index] as usize, u.widen()) {
+                    Some(place) => (T::narrow(place.t), T::narrow(place.s)),
+                    None => {
+                        let place = axis.knots.place_slowly(u.widen(), axis.rule);
+                        self.spans[index] = place.span as u32;
+                        (T::narrow(place.t), T::narrow(place.s))
+                    }
+                };
+        }
     }
 
     /// The Bernstein polynomials `[k][point]` of the vector of points from `from` on.

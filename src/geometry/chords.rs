@@ -32,7 +32,7 @@ impl Kernel for Chords<'_> {
 
     #[inline(always)]
     fn run<S: Isa>(self) {
-        unrolled!(terms = self.polygon.len(), [3, 4], self.in_lanes::<S::Quad64>(terms));
+        unrolled!(terms = self.polygon.len(), [2, 3, 4], self.in_lanes::<S::Quad64>(terms));
     }
 }
 

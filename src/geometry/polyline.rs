@@ -54,8 +54,14 @@ struct Tracer<'a, T> {
 
 /// A quick way to rule out a cusp: every leg is within a right angle of the first.
 fn is_gentle(polygon: &[Quad]) -> bool {
-    let leg = |pair: &[Quad]| project(pair[1]) - project(pair[0]);
-    polygon.len() < 3 || polygon.windows(2).all(|pair| dot(leg(pair), leg(polygon)) > 0.0)
+    let [first, second, rest @ ..] = polygon else {
+        return true;
+    };
+    let mut previous = project(*second);
+    let lead = previous - project(*first);
+    rest.iter()
+        .map(|&point| project(point))
+        .all(|point| dot(point - std::mem::replace(&mut previous, point), lead) > 0.0)
 }
 
 impl<T: Scalar> Tracer<'_, T> {
@@ -200,7 +206,9 @@ impl CurveData {
                 tracer.add(span, 0.0, project(start))?;
             }
             let mut done = 0.0;
-            tracer.march_to_cusps(span, WHOLE, noise, &mut done)?;
+            if !is_gentle(pieces.patch(span)) {
+                tracer.march_to_cusps(span, WHOLE, noise, &mut done)?;
+            }
             tracer.march(span, [done, 1.0])?;
         }
         Ok(tracer.polyline)

@@ -52,7 +52,22 @@ impl Finder<'_> {
     #[inline(always)]
     pub fn quick(&self, u: f64) -> Option<Place> {
         let candidate = *self.candidates.get(self.slices.of(u))? as usize;
-        let span = candidate + usize::from(self.breaks.get(candidate + 1)?.start <= u);
+        self.confirm(candidate + usize::from(self.breaks.get(candidate + 1)?.start <= u), u)
+    }
+
+    /// The first half of `quick`. A loop that guesses all its spans before it
+    /// confirms any has shorter chains of loads, which overlap better.
+    #[inline(always)]
+    pub fn guess(&self, u: f64) -> u32 {
+        let Some(&candidate) = self.candidates.get(self.slices.of(u)) else {
+            return u32::MAX - 1;
+        };
+        let next = self.breaks.get(candidate as usize + 1);
+        candidate + u32::from(next.is_some_and(|next| next.start <= u))
+    }
+
+    #[inline(always)]
+    pub fn confirm(&self, span: usize, u: f64) -> Option<Place> {
         let (end, from) = (self.breaks.get(span + 1)?.start, self.breaks[span]);
         if !(u - from.start >= self.least && u < end) {
             return None;
