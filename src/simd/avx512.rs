@@ -1,6 +1,6 @@
 //! AVX-512, as found from Skylake servers on.
 
-use super::{Isa, Vector, avx2, low_bits};
+use super::{Isa, Lattice, Vector, avx2, low_bits};
 use std::arch::x86_64::*;
 use std::cell::Cell;
 
@@ -55,10 +55,24 @@ const fn third_lanes(lanes: usize, part: usize) -> u32 {
     (0x4924_9249_2492_4924u64 >> (part * lanes)) as u32
 }
 
+/// For each stride up to `L`, where the scalars from `L` points' first on come from: lane `point`
+/// of vector `coordinate`, as `coordinate * L + point`. Coordinates past the fourth all count as 4.
+const fn sources<const L: usize>() -> [[[u8; L]; L]; L] {
+    let (mut table, mut entry) = ([[[0; L]; L]; L], 0);
+    while entry < L * L * L {
+        let (stride, scalar) = (entry / (L * L) + 1, entry % (L * L));
+        let coordinate = if scalar % stride < 4 { scalar % stride } else { 4 };
+        table[stride - 1][scalar / L][scalar % L] = (coordinate * L + scalar / stride % L) as u8;
+        entry += 1;
+    }
+    table
+}
+
 macro_rules! wide_vector {
     ($vector:ident, $scalar:ty, $lanes:literal, $mask:ty, $set1:ident, $load:ident, $store:ident,
      $masked_load:ident, $masked_store:ident, $fma:ident, $sqrt:ident, $min:ident, $max:ident,
-     $compare:ident, $blend:ident, $permute2:ident, $masked_permute:ident) => {
+     $compare:ident, $blend:ident, $permute2:ident, $masked_permute:ident, $widen:ident,
+     $set_integers:ident, $integers_below:ident) => {
         impl $vector {
             in_registers! {
                 fn third(a: Self, b: Self, c: Self, indices: __m512i, from_c: u32) -> Self {
@@ -85,6 +99,41 @@ macro_rules! wide_vector {
                 let mask = low_bits(to.len().min($lanes)) as $mask;
                 // SAFETY: only lanes below the slice's length are written, and they are cells.
                 unsafe { $masked_store(to.as_ptr() as *mut $scalar, mask, self.0) }
+            }
+
+            #[inline(always)]
+            fn try_store_spread<const D: usize>(rows: &[[Self; 4]], to: Lattice<Cell<$scalar>>) -> bool {
+                static SOURCES: [[[u8; $lanes]; $lanes]; $lanes] = sources();
+                let (stride, count) = (to.strides()[1], to.counts()[1].min($lanes));
+                if !(D..=$lanes).contains(&stride) {
+                    return false;
+                }
+                let to = to.narrowed(0, D).part([0, 0], [rows.len(), count]);
+                let vectors = &SOURCES[stride - 1][..(count * stride).div_ceil($lanes)];
+                for (vector, sources) in vectors.iter().enumerate() {
+                    let mut bytes = [0u8; 16];
+                    bytes[..$lanes].copy_from_slice(sources);
+                    // SAFETY: the mask keeps the `D` coordinates of the first `count` points, so
+                    // only cells of the lattice's items are written.
+                    unsafe {
+                        let sources = $widen(_mm_loadu_si128(bytes.as_ptr().cast()));
+                        let points = _mm512_and_si512(sources, $set_integers($lanes - 1));
+                        let wanted = $integers_below(sources, $set_integers((D * $lanes) as _))
+                            & $integers_below(points, $set_integers(count as _));
+                        let later = $integers_below($set_integers(2 * $lanes - 1), sources);
+                        for (row, [x, y, z, w]) in rows.iter().enumerate() {
+                            let first_two = $permute2(x.0, sources, y.0);
+                            let all = match D {
+                                1 | 2 => first_two,
+                                3 => $masked_permute(first_two, later, sources, z.0),
+                                _ => $blend(later, first_two, $permute2(z.0, sources, w.0)),
+                            };
+                            let address = to.address([row, 0]).wrapping_add(vector * $lanes);
+                            $masked_store(address as *mut $scalar, wanted, all);
+                        }
+                    }
+                }
+                true
             }
 
             in_registers! {
@@ -124,12 +173,14 @@ operators!(F32x16: Add add _mm512_add_ps, Sub sub _mm512_sub_ps, Mul mul _mm512_
 wide_vector! {
     F32x16, f32, 16, u16, _mm512_set1_ps, _mm512_loadu_ps, _mm512_storeu_ps, _mm512_maskz_loadu_ps,
     _mm512_mask_storeu_ps, _mm512_fmadd_ps, _mm512_sqrt_ps, _mm512_min_ps, _mm512_max_ps,
-    _mm512_cmp_ps_mask, _mm512_mask_blend_ps, _mm512_permutex2var_ps, _mm512_mask_permutexvar_ps
+    _mm512_cmp_ps_mask, _mm512_mask_blend_ps, _mm512_permutex2var_ps, _mm512_mask_permutexvar_ps,
+    _mm512_cvtepu8_epi32, _mm512_set1_epi32, _mm512_cmplt_epi32_mask
 }
 
 operators!(F64x8: Add add _mm512_add_pd, Sub sub _mm512_sub_pd, Mul mul _mm512_mul_pd, Div div _mm512_div_pd);
 wide_vector! {
     F64x8, f64, 8, u8, _mm512_set1_pd, _mm512_loadu_pd, _mm512_storeu_pd, _mm512_maskz_loadu_pd,
     _mm512_mask_storeu_pd, _mm512_fmadd_pd, _mm512_sqrt_pd, _mm512_min_pd, _mm512_max_pd,
-    _mm512_cmp_pd_mask, _mm512_mask_blend_pd, _mm512_permutex2var_pd, _mm512_mask_permutexvar_pd
+    _mm512_cmp_pd_mask, _mm512_mask_blend_pd, _mm512_permutex2var_pd, _mm512_mask_permutexvar_pd,
+    _mm512_cvtepu8_epi64, _mm512_set1_epi64, _mm512_cmplt_epi64_mask
 }

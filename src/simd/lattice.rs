@@ -63,7 +63,7 @@ impl<'a, E> Lattice<'a, E> {
     }
 
     #[inline(always)]
-    fn address(&self, [row, column]: [usize; 2]) -> *const E {
+    pub(super) fn address(&self, [row, column]: [usize; 2]) -> *const E {
         let offset =
             row.wrapping_mul(self.strides[0]).wrapping_add(column.wrapping_mul(self.strides[1]));
         self.start.wrapping_add(offset)

@@ -102,16 +102,20 @@ pub fn store_rows<T: Scalar, S: Isa>(rows: &[[T::Wide<S>; 4]], to: Lattice<Cell<
         (),
         #[inline(always)]
         |rows, to, ()| {
-            with_width!(
-                D = to.width(),
+            with_width!(D = to.width(), {
+                let to = to.narrowed(0, D);
+                let is_packed = to.strides()[1] == D;
+                if !is_packed && Vector::try_store_spread::<D>(rows, to) {
+                    return;
+                }
                 for (r, &row) in rows.iter().enumerate() {
-                    let to = to.narrowed(0, D).part([r, 0], [1, to.counts()[1]]);
-                    match to.strides()[1] == D {
+                    let to = to.part([r, 0], [1, to.counts()[1]]);
+                    match is_packed {
                         true => store_packed::<T, _, D>(row, to.packed_row(0)),
                         false => store_strided::<T, _, T::Quad<S>, D>(row, to),
                     }
                 }
-            )
+            })
         },
     );
 }

@@ -1,5 +1,6 @@
 //! The traits that kernels are written over.
 
+use super::Lattice;
 use std::cell::Cell;
 use std::ops::{Add, Div, Mul, Sub};
 
@@ -46,6 +47,13 @@ pub trait Vector<T: Copy>:
     fn zip(a: Self, b: Self) -> [Self; 2];
     /// a0 b0 c0 a1 b1 c1 ...
     fn zip3(a: Self, b: Self, c: Self) -> [Self; 3];
+
+    /// As `store_rows`, for points with other scalars between them. It declines unless this level
+    /// has a quicker way than one point at a time.
+    #[inline(always)]
+    fn try_store_spread<const D: usize>(_rows: &[[Self; 4]], _to: Lattice<Cell<T>>) -> bool {
+        false
+    }
 
     #[inline(always)]
     fn load_cells(from: &[Cell<T>]) -> Self {

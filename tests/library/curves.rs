@@ -311,6 +311,45 @@ fn strides_and_interleaving_touch_only_their_own_scalars() {
     }
 }
 
+fn vertices_of_every_size<T: Float>(spline: &Spline, u: &[f64], expected: &Expected) {
+    let (loaded, dim, gap) = (Loaded::<T>::new(spline), spline.dim, T::near(-7.0));
+    let (table, u) = (&loaded.tables[1], narrowed::<T>(u));
+    let plan = Plan::curves(table, &u, 0, DEFAULTS).unwrap();
+    for (stride, planned) in (dim..=17).flat_map(|stride| [(stride, false), (stride, true)]) {
+        let (used, spare) = (expected.len() * stride, 32);
+        let vertices = vec![Cell::new(gap); used + spare];
+        let outputs = [Output::strided(&vertices[..used], stride)];
+        match planned {
+            true => plan.eval(&loaded.control(), &outputs, DEFAULTS).unwrap(),
+            false => table.eval_curves(&loaded.control(), &u, &outputs, DEFAULTS).unwrap(),
+        }
+        let is_own = |index: usize| index < used && index % stride < dim;
+        let scalars = |own: bool| -> Vec<T> {
+            (0..used + spare).filter(|&i| is_own(i) == own).map(|i| vertices[i].get()).collect()
+        };
+        let context = (dim, stride, planned, bbspline::SimdLevel::current());
+        compare(&scalars(true), expected, context);
+        assert!(scalars(false).iter().all(|&value| value == gap), "{context:?}");
+    }
+}
+
+#[test]
+fn every_stride_up_to_a_vector_and_beyond_is_filled_exactly() {
+    let rng = &mut Rng::with_seed(19);
+    for dim in 1..=4 {
+        for (curves, count) in [(1, 37), (9, 5), (9, 16), (5, 47)] {
+            let basis = paper_knots(rng, 3, 2);
+            let u = parameters(rng, &basis, count);
+            let spline = random_spline(rng, [rows(curves), basis], dim, count == 47);
+            let expected = exact::<Fixed>(&spline, &u, 0, false);
+            at_every_level(|_| {
+                vertices_of_every_size::<f32>(&spline, &u, &expected);
+                vertices_of_every_size::<f64>(&spline, &u, &expected);
+            });
+        }
+    }
+}
+
 fn basis_functions<T: Float>(spline: &Spline, u: &[f64], expected: &[Expected]) {
     let (basis, table) = (&spline.bases[1], table_of(&spline.bases[1]));
     let (terms, mut first) = (basis.degree + 1, vec![0; u.len()]);
