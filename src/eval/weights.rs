@@ -2,6 +2,7 @@
 
 use super::frame::Frame;
 use super::job::Axis;
+use super::pass::bits;
 use crate::knots::Finder;
 use crate::limits::MAX_TERMS;
 use crate::simd::{Isa, Lattice, MAX_LANES, Scalar, Scratch, Vector, low_bits, unrolled};
@@ -34,9 +35,11 @@ impl<T: Scalar> Located<T> {
             || {
                 let (finder, lanes) = (axis.knots.finder::<T>(axis.rule.left), T::Wide::<S>::LANES);
                 let all = &axis.parameters[indices];
-                let falls = all.iter().zip(all.iter().skip(1)).filter(|(a, b)| a > b).count();
-                if falls > BATCH / 8 {
-                    return self.fill_shuffled(axis, &finder, all);
+                if falls::<T, T::Wide<S>>(all) > BATCH / 8 {
+                    if !self.try_fill_in_lanes::<S>(axis, &finder, all) {
+                        self.fill_shuffled(axis, &finder, all);
+                    }
+                    return;
                 }
                 for (from, parameters) in (0..BATCH).step_by(lanes).zip(all.chunks(lanes)) {
                     let (spans, t, s) = (
@@ -68,20 +71,42 @@ impl<T: Scalar> Located<T> {
     }
 
     #[inline(always)]
+    fn try_fill_in_lanes<S: Isa>(&mut self, axis: &Axis<T>, finder: &Finder, all: &[T]) -> bool {
+        let Ok(parameters) = <&[T; BATCH]>::try_from(all) else { return false };
+        let mut widened = [0.0; BATCH];
+        for index in 0..BATCH {
+            widened[index] = parameters[index].widen();
+        }
+        let Some(found) = finder.try_in_lanes::<S, BATCH>(&widened) else { return false };
+        for index in 0..BATCH {
+            self.spans[index] = found.spans[index].to_bits() as u32;
+            (self.t[index], self.s[index]) = (T::narrow(found.t[index]), T::narrow(found.s[index]));
+        }
+        for index in bits(!found.answered) {
+            self.place_slowly(axis, index, parameters[index]);
+        }
+        true
+    }
+
+    #[inline(always)]
+    fn place_slowly(&mut self, axis: &Axis<T>, index: usize, u: T) {
+        let place = axis.knots.place_slowly(u.widen(), axis.rule);
+        self.spans[index] = place.span as u32;
+        (self.t[index], self.s[index]) = (T::narrow(place.t), T::narrow(place.s));
+    }
+
+    #[inline(always)]
     fn fill_shuffled(&mut self, axis: &Axis<T>, finder: &Finder, parameters: &[T]) {
         for (span, u) in self.spans.iter_mut().zip(parameters) {
             *span = finder.guess(u.widen());
         }
         for (index, u) in (0..BATCH).zip(parameters) {
-            (self.t[index], self.s[index]) =
-                match finder.confirm(self.spans[index] as usize, u.widen()) {
-                    Some(place) => (T::narrow(place.t), T::narrow(place.s)),
-                    None => {
-                        let place = axis.knots.place_slowly(u.widen(), axis.rule);
-                        self.spans[index] = place.span as u32;
-                        (T::narrow(place.t), T::narrow(place.s))
-                    }
-                };
+            match finder.confirm(self.spans[index] as usize, u.widen()) {
+                Some(place) => {
+                    (self.t[index], self.s[index]) = (T::narrow(place.t), T::narrow(place.s))
+                }
+                None => self.place_slowly(axis, index, *u),
+            }
         }
     }
 
@@ -134,6 +159,19 @@ impl<T: Scalar> Located<T> {
             },
         );
     }
+}
+
+/// How many parameters are below the one before.
+#[inline(always)]
+fn falls<T: Scalar, V: Vector<T>>(parameters: &[T]) -> usize {
+    let (mut rest, mut falls) = (parameters, 0);
+    while rest.len() > 1 {
+        let pairs = V::LANES.min(rest.len() - 1);
+        let rises = V::load_partial(&rest[1..]).at_least(V::load_partial(rest));
+        falls += (!rises & low_bits(pairs)).count_ones() as usize;
+        rest = &rest[pairs..];
+    }
+    falls
 }
 
 /// `polynomials` is `[k][point]`. Spans past the last point are stale but valid.

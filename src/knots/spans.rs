@@ -3,6 +3,7 @@
 use super::Place;
 use crate::error::Result;
 use crate::host::Buffer;
+use crate::simd::{INDEX_BIAS, Isa, LOOK_UP, Vector};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Break {
@@ -27,10 +28,10 @@ struct Slices {
 }
 
 impl Slices {
-    /// Never decreases as `u` crosses the domain. Adding 2^52 leaves an integer in the low bits.
+    /// Never decreases as `u` crosses the domain.
     #[inline(always)]
     fn of(self, u: f64) -> usize {
-        ((u - self.start) * self.per_unit + (1u64 << 52) as f64).to_bits() as u32 as usize
+        ((u - self.start) * self.per_unit + INDEX_BIAS).to_bits() as u32 as usize
     }
 }
 
@@ -77,6 +78,60 @@ impl Finder<'_> {
             true => Place::new(span, u, t, (end - u) * from.inverse_length),
             false => Place { span, u, t, s: 1.0 - t },
         })
+    }
+}
+
+/// The quick search's answers for a batch.
+pub(crate) struct Found<const N: usize> {
+    /// Each span, plus `INDEX_BIAS`.
+    pub spans: [f64; N],
+    pub t: [f64; N],
+    pub s: [f64; N],
+    /// A bit for each parameter that was answered.
+    pub answered: u32,
+}
+
+impl Finder<'_> {
+    /// As `quick`, by bisection in every lane at once, where the knots fit in registers.
+    #[inline(always)]
+    pub fn try_in_lanes<S: Isa, const N: usize>(&self, parameters: &[f64; N]) -> Option<Found<N>> {
+        if self.candidates.is_empty() || self.breaks.len() > LOOK_UP {
+            return None;
+        }
+        // With this padding, parameters from the domain's end on fail the test against `end`.
+        let (mut starts, mut inverses) = ([self.breaks.last()?.start; LOOK_UP], [0.0; LOOK_UP]);
+        for (index, own) in self.breaks.iter().enumerate() {
+            (starts[index], inverses[index]) = (own.start, own.inverse_length);
+        }
+        let mut found = Found { spans: [INDEX_BIAS; N], t: [0.0; N], s: [0.0; N], answered: 0 };
+        let (one, lanes) = (S::Wide64::splat(1.0), S::Wide64::LANES);
+        // The vectors take turns, to hide each other's latency.
+        for level in (0..LOOK_UP.ilog2()).rev() {
+            for from in (0..N / lanes).map(|vector| vector * lanes) {
+                let (u, span) =
+                    (S::Wide64::load(&parameters[from..]), Vector::load(&found.spans[from..]));
+                let later = S::Wide64::splat(f64::from(1 << level)) + span;
+                u.if_at_least(S::try_look_up(&starts, later)?, later, span)
+                    .write(&mut found.spans[from..]);
+            }
+        }
+        for from in (0..N / lanes).map(|vector| vector * lanes) {
+            let (u, span) =
+                (S::Wide64::load(&parameters[from..]), S::Wide64::load(&found.spans[from..]));
+            let (start, end) =
+                (S::try_look_up(&starts, span)?, S::try_look_up(&starts, span + one)?);
+            let inverse = S::try_look_up(&inverses, span)?;
+            let (t, s) = ((u - start) * inverse, (end - u) * inverse);
+            let (t, s) = match self.from_both_ends {
+                true => (s.if_at_least(t, t, one - s), s.if_at_least(t, one - t, s)),
+                false => (t, one - t),
+            };
+            let inside = (u - start).at_least(Vector::splat(self.least)) & !u.at_least(end);
+            found.answered |= inside << from;
+            t.write(&mut found.t[from..]);
+            s.write(&mut found.s[from..]);
+        }
+        Some(found)
     }
 }
 

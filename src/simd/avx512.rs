@@ -1,6 +1,6 @@
 //! AVX-512, as found from Skylake servers on.
 
-use super::{Isa, Lattice, Vector, avx2, low_bits};
+use super::{Isa, LOOK_UP, Lattice, Vector, avx2, low_bits};
 use std::arch::x86_64::*;
 use std::cell::Cell;
 
@@ -19,6 +19,21 @@ impl Isa for Avx512 {
     type Wide64 = F64x8;
     type Quad32 = avx2::F32x4<true>;
     type Quad64 = avx2::F64x4<true>;
+
+    #[inline(always)]
+    fn try_look_up(table: &[f64; LOOK_UP], indices: F64x8) -> Option<F64x8> {
+        let (a, b) = (F64x8::load(table).0, F64x8::load(&table[8..]).0);
+        let (c, d) = (F64x8::load(&table[16..]).0, F64x8::load(&table[24..]).0);
+        // SAFETY: these only touch registers, and the type's existence shows the level is there.
+        Some(F64x8(unsafe {
+            let indices = _mm512_castpd_si512(indices.0);
+            _mm512_mask_blend_pd(
+                _mm512_test_epi64_mask(indices, _mm512_set1_epi64(16)),
+                _mm512_permutex2var_pd(a, indices, b),
+                _mm512_permutex2var_pd(c, indices, d),
+            )
+        }))
+    }
 
     #[inline(always)]
     fn enter_with<A, B, C, R>(a: A, b: B, c: C, body: impl FnOnce(A, B, C) -> R) -> R {

@@ -33,7 +33,9 @@ pub(crate) use portable::Four;
 pub(crate) use range::{Range, range};
 pub(crate) use scalar::Scalar;
 pub(crate) use scratch::Scratch;
-pub(crate) use vector::{Isa, Kernel, MAX_LANES, PointKernel, Vector, low_bits};
+pub(crate) use vector::{
+    INDEX_BIAS, Isa, Kernel, LOOK_UP, MAX_LANES, PointKernel, Vector, low_bits,
+};
 
 /// Runs `$body` with `$name` bound to a literal when `$value` is one of `$common`, so that the
 /// compiler unrolls those cases. Every other value takes the same code with a run-time count.

@@ -7,6 +7,11 @@ use std::ops::{Add, Div, Mul, Sub};
 /// The most lanes of any vector.
 pub const MAX_LANES: usize = 16;
 
+/// The entries of a table for `Isa::try_look_up`.
+pub const LOOK_UP: usize = 32;
+/// Adding this to a small number leaves the nearest integer in the sum's low bits.
+pub const INDEX_BIAS: f64 = (1u64 << 52) as f64;
+
 /// A mask of the first `count` lanes, for `count` up to `MAX_LANES`.
 #[inline(always)]
 pub fn low_bits(count: usize) -> u32 {
@@ -73,6 +78,13 @@ pub trait Isa: 'static {
     type Wide64: Vector<f64>;
     type Quad32: Vector<f32>;
     type Quad64: Vector<f64>;
+
+    /// Each lane's entry of a table, where this level can hold the table in registers. A lane is
+    /// `INDEX_BIAS` plus its index, which wraps at the table's end.
+    #[inline(always)]
+    fn try_look_up(_table: &[f64; LOOK_UP], _indices: Self::Wide64) -> Option<Self::Wide64> {
+        None
+    }
 
     /// Runs `body` as a function of its own, compiled for this instruction set. Everything that
     /// touches a vector must be `#[inline(always)]` all the way up to such a body.

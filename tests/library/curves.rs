@@ -2,7 +2,7 @@
 
 use crate::exact::{Fixed, Number, Rational, Spline};
 use crate::fixtures::*;
-use bbspline::{Options, Output, Plan, Points, Quantity, Side};
+use bbspline::{Options, Output, Outside, Plan, Points, Quantity, Side};
 use fastrand::Rng;
 use std::cell::Cell;
 
@@ -134,6 +134,29 @@ fn derivatives_are_accurate_from_both_sides() {
             orders,
             [Side::Left, Side::Right][case / 8 % 2],
         );
+    }
+}
+
+#[test]
+fn shuffled_parameters_find_their_spans_whatever_the_number_of_spans() {
+    let rng = &mut Rng::with_seed(20);
+    for (spans, degree) in (1..=34).zip([1, 7].into_iter().cycle()).chain([(30, 1), (31, 7)]) {
+        let mut basis = paper_knots(rng, degree, spans);
+        basis.knots.iter_mut().for_each(|knot| *knot = f64::from(*knot as f32));
+        let (start, end) = basis.domain();
+        let mut u = [parameters(rng, &basis, 60), basis.knots.clone()].concat();
+        u.extend([start - 1.0, end + 1.0, 1e30]);
+        rng.shuffle(&mut u);
+        let clamped: Vec<_> = u.iter().map(|u| u.clamp(start, end)).collect();
+        let spline = random_spline(rng, [rows(1), basis], 3, false);
+        for side in [Side::Left, Side::Right] {
+            let options = Options::new().side(side).outside(Outside::Clamp);
+            let expected = [0, 1].map(|k| exact::<Fixed>(&spline, &clamped, k, side == Side::Left));
+            at_every_level(|_| {
+                every_route::<f64>(&spline, &u, &[0, 1], &expected, &options);
+                every_route::<f32>(&spline, &u, &[0, 1], &expected, &options);
+            });
+        }
     }
 }
 
