@@ -1,7 +1,7 @@
 //! Placing a whole vector of parameters in one span.
 
 use super::job::Axis;
-use crate::knots::{Finder, Place};
+use crate::knots::{Finder, Place, from_nearer_end};
 use crate::simd::{Scalar, Vector};
 
 /// A span's ends, each as the sum of two `T`s so that `f32` parameters meet unrounded knots.
@@ -62,9 +62,8 @@ impl<V> Frame<V> {
             (after, before) = (after - self.start[1], before + self.end[1]);
         }
         let inside = after.at_least(self.least[0]) & before.at_least(self.least[1]);
-        let (t, s, one) =
-            (after * self.inverse_length, before * self.inverse_length, V::splat(T::narrow(1.0)));
-        Local { inside, t: s.if_at_least(t, t, one - s), s: s.if_at_least(t, one - t, s) }
+        let (t, s) = from_nearer_end(after * self.inverse_length, before * self.inverse_length);
+        Local { inside, t, s }
     }
 }
 
@@ -72,8 +71,14 @@ impl<T: Scalar> Axis<'_, T> {
     /// A parameter's span, `t` and `s`, for a loop that keeps the finder at hand.
     #[inline(always)]
     pub fn locate(&self, finder: &Finder, u: T) -> (usize, T, T) {
+        self.settle(finder.quick(u.widen()), u)
+    }
+
+    /// As `locate`, given a quick search's answer. If that declined, the slow search decides.
+    #[inline(always)]
+    pub fn settle(&self, quick: Option<Place>, u: T) -> (usize, T, T) {
         let narrowed = |place: Place| (place.span, T::narrow(place.t), T::narrow(place.s));
-        match finder.quick(u.widen()) {
+        match quick {
             Some(place) => narrowed(place),
             None => narrowed(self.knots.place_slowly(u.widen(), self.rule)),
         }

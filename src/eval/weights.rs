@@ -83,16 +83,14 @@ impl<T: Scalar> Located<T> {
             (self.t[index], self.s[index]) = (T::narrow(found.t[index]), T::narrow(found.s[index]));
         }
         for index in bits(!found.answered) {
-            self.place_slowly(axis, index, parameters[index]);
+            self.set(index, axis.settle(None, parameters[index]));
         }
         true
     }
 
     #[inline(always)]
-    fn place_slowly(&mut self, axis: &Axis<T>, index: usize, u: T) {
-        let place = axis.knots.place_slowly(u.widen(), axis.rule);
-        self.spans[index] = place.span as u32;
-        (self.t[index], self.s[index]) = (T::narrow(place.t), T::narrow(place.s));
+    fn set(&mut self, index: usize, (span, t, s): (usize, T, T)) {
+        (self.spans[index], self.t[index], self.s[index]) = (span as u32, t, s);
     }
 
     #[inline(always)]
@@ -101,12 +99,8 @@ impl<T: Scalar> Located<T> {
             *span = finder.guess(u.widen());
         }
         for (index, u) in (0..BATCH).zip(parameters) {
-            match finder.confirm(self.spans[index] as usize, u.widen()) {
-                Some(place) => {
-                    (self.t[index], self.s[index]) = (T::narrow(place.t), T::narrow(place.s))
-                }
-                None => self.place_slowly(axis, index, *u),
-            }
+            let quick = finder.confirm(self.spans[index] as usize, u.widen());
+            self.set(index, axis.settle(quick, *u));
         }
     }
 

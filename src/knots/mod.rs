@@ -8,7 +8,7 @@ mod spans;
 
 pub(crate) use cox::{Split, Window, fraction};
 pub use place::{Outside, Side};
-pub(crate) use place::{Place, Rule};
+pub(crate) use place::{Place, Rule, from_nearer_end};
 
 use crate::error::{Cause, Element, Result, check_index, check_limit};
 use crate::host::{Buffer, Shared, check_handle_bytes};

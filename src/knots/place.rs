@@ -2,7 +2,7 @@
 
 use super::{Finder, KnotData, fraction};
 use crate::error::{Cause, Element, Result};
-use crate::simd::{Range, Scalar};
+use crate::simd::{Range, Scalar, Vector};
 use std::hint::select_unpredictable;
 
 /// What happens to a parameter outside the domain.
@@ -66,6 +66,13 @@ impl Place {
             s: select_unpredictable(is_early, 1.0 - t, s),
         }
     }
+}
+
+/// As `Place::new`, in every lane: keeps the smaller of `t` and `s`, and derives the other.
+#[inline(always)]
+pub(crate) fn from_nearer_end<T: Scalar, V: Vector<T>>(t: V, s: V) -> (V, V) {
+    let one = V::splat(T::narrow(1.0));
+    (s.if_at_least(t, t, one - s), s.if_at_least(t, one - t, s))
 }
 
 impl KnotData {

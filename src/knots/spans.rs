@@ -1,6 +1,6 @@
 //! The non-empty spans, and finding a parameter's: in O(1) nearly always, and O(log n) at worst.
 
-use super::Place;
+use super::{Place, from_nearer_end};
 use crate::error::Result;
 use crate::host::Buffer;
 use crate::simd::{INDEX_BIAS, Isa, LOOK_UP, Vector};
@@ -123,7 +123,7 @@ impl Finder<'_> {
             let inverse = S::try_look_up(&inverses, span)?;
             let (t, s) = ((u - start) * inverse, (end - u) * inverse);
             let (t, s) = match self.from_both_ends {
-                true => (s.if_at_least(t, t, one - s), s.if_at_least(t, one - t, s)),
+                true => from_nearer_end(t, s),
                 false => (t, one - t),
             };
             let inside = (u - start).at_least(Vector::splat(self.least)) & !u.at_least(end);
