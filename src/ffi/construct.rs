@@ -11,7 +11,7 @@ use super::status::{bbs_status, guard};
 use super::surface::bbs_surface;
 use crate::error::{Cause, Result};
 use crate::{Curve, Points, Real, Surface};
-use libc::c_double;
+use std::ffi::c_double;
 
 /// Accepts untidy data from which one spline is plainly meant. Knots may be out of order by
 /// rounding. Weights may be negative, zero or tiny, as long as the denominator keeps one sign;

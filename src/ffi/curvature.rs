@@ -10,7 +10,7 @@ use super::options::{self, bbs_options};
 use super::status::{bbs_status, guard};
 use super::surface::bbs_surface;
 use crate::{Curve, Options, Real, Result};
-use libc::c_double;
+use std::ffi::c_double;
 
 twins!(
     /// The curvature, never negative, at each of `count` parameters. It is NaN where the first

@@ -13,7 +13,7 @@ use super::surface::bbs_surface;
 use crate::error::{Cause, Result};
 use crate::host::Buffer;
 use crate::{Curve, Direction, Surface};
-use libc::c_double;
+use std::ffi::c_double;
 
 /// A surface's first parameter, which runs along the rows of its net.
 pub const BBS_DIRECTION_U: u32 = 0;

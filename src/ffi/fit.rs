@@ -16,7 +16,7 @@ use super::surface::bbs_surface;
 use crate::error::edit::EditCause;
 use crate::error::{Cause, Result, product};
 use crate::{Curve, Ends, FitOptions, Points, Real, Spacing, Surface};
-use libc::c_double;
+use std::ffi::c_double;
 
 /// Chosen parameters: apart in proportion to the distance between the points.
 pub const BBS_SPACING_CHORD: u32 = 0;

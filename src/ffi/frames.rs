@@ -8,7 +8,7 @@ use super::curve::bbs_curve;
 use super::options::bbs_options;
 use super::status::bbs_status;
 use crate::{Curve, Real};
-use libc::c_double;
+use std::ffi::c_double;
 
 twins!(
     /// As bbs_curve_frames_f64, with the least twist added that brings the frame back to itself

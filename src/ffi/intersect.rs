@@ -13,7 +13,7 @@ use crate::error::check_len;
 use crate::host::Buffer;
 use crate::intersect::SectionData;
 use crate::{Branch, Hit, HitKind, Hits, Real, Sections};
-use libc::c_double;
+use std::ffi::c_double;
 
 /// The curve passes to the other side, or ends there at an angle.
 pub const BBS_HIT_CROSSING: u32 = 0;

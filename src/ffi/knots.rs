@@ -10,7 +10,7 @@ use super::status::{bbs_status, guard};
 use crate::error::{Result, check_limit};
 use crate::knots::KnotData;
 use crate::{Knots, MAX_KNOTS, Real};
-use libc::c_double;
+use std::ffi::c_double;
 
 /// A degree and a checked knot vector. Any finite, non-decreasing knots with a non-empty domain
 /// are valid, whatever their multiplicities. They are compared exactly, never merged.

@@ -9,7 +9,7 @@ use super::options::{self, bbs_options};
 use super::status::{bbs_status, guard};
 use crate::host::Shared;
 use crate::{LengthMap, Real};
-use libc::c_double;
+use std::ffi::c_double;
 
 twins!(
     /// The arc length between two parameters, in either order, to a relative `tolerance` of 1e-14

@@ -15,7 +15,7 @@ use crate::error::{Cause, Result, check_index, check_len};
 use crate::host::{Buffer, with_host_floats};
 use crate::mesh::MeshData;
 use crate::{Curve, Edge, MeshOptions, Real, Shell, TriangleMesh, Trim};
-use libc::{c_double, c_void};
+use std::ffi::{c_double, c_void};
 
 /// In a trim's flags: the loop travels its edge backwards. In a face's: the outward normal is
 /// -(Su x Sv).

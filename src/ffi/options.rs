@@ -7,7 +7,7 @@ use super::arrays::{input, non_null};
 use crate::error::{Cause, Result};
 use crate::host::{Reach, with_host_floats};
 use crate::{JobSystem, Options, Outside, Side};
-use libc::c_void;
+use std::ffi::c_void;
 
 /// Outside the domain: wrap if the knots are periodic, and refuse otherwise.
 pub const BBS_OUTSIDE_DEFAULT: u32 = 0;

@@ -6,7 +6,7 @@ use super::curve::bbs_curve;
 use super::handle::{borrow, create};
 use super::status::bbs_status;
 use super::surface::bbs_surface;
-use libc::c_double;
+use std::ffi::c_double;
 
 /// A 2-D curve (u(t), v(t)) on the domain of `curve`. The surface's point there is within
 /// `tolerance` of its point closest to curve(t). That is checked by sampling, which can miss a brief

@@ -13,7 +13,7 @@ use crate::error::{Result, product};
 use crate::query::{Ranges, closest_from};
 use crate::spline::Spline;
 use crate::{Closest, Real};
-use libc::c_double;
+use std::ffi::c_double;
 
 twins!(
     /// For each of `count` packed queries, a point of the curve, ends included, such that none is

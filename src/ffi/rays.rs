@@ -11,7 +11,7 @@ use crate::error::intersect::IntersectCause;
 use crate::error::{Cause, Result, product};
 use crate::intersect::RayOutputs;
 use crate::{RayOptions, Real};
-use libc::{c_double, c_void};
+use std::ffi::{c_double, c_void};
 
 /// Take whichever hit is found first, as a shadow needs.
 pub const BBS_RAY_ANY_HIT: u32 = 1;

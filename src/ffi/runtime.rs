@@ -7,7 +7,7 @@ use super::status::{bbs_status, guard};
 use crate::SimdLevel;
 use crate::error::Cause;
 use crate::host::{Hook, set_hook};
-use libc::c_void;
+use std::ffi::c_void;
 
 /// Portable kernels, for any processor.
 pub const BBS_SIMD_BASELINE: u32 = 0;

@@ -5,8 +5,8 @@
 
 use crate::error::{Cause, Error, ErrorKind, Result};
 use crate::host::with_standard_floats;
-use libc::c_char;
 use std::cell::Cell;
+use std::ffi::c_char;
 use std::io::Write;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 

@@ -11,7 +11,7 @@ use super::surface::bbs_surface;
 use crate::Real;
 use crate::error::{Result, check_len, product};
 use crate::mesh::{Precision, check_resolved, narrow_into};
-use libc::c_double;
+use std::ffi::c_double;
 
 twins!(
     /// A polyline such that it and the curve are each within `tolerance` of the other. Its vertices
