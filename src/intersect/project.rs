@@ -443,7 +443,7 @@ impl Curve {
             nearest: Nearest::new(chart, [None; 2], margin)?,
             tolerance: (tolerance / chart.pieces.scale).min(1e300),
             nodes: lobatto_nodes(),
-            budget: Budget::new(512 + spans * steps_a_span, tolerance),
+            budget: Budget::new(spans.saturating_mul(steps_a_span).saturating_add(512), tolerance),
             slivers: Budget::new(64 + 2 * spans, tolerance),
             knots: Buffer::new(),
             points: Buffer::new(),
