@@ -1398,12 +1398,14 @@ bbs_status bbs_table_gram_f32(const struct bbs_table *table, uint32_t row_order,
 #define BBS_SIMD_AVX512 2
 /** Kernels for NEON. */
 #define BBS_SIMD_NEON 3
+/** Kernels for WebAssembly's SIMD128. Builds for other targets do not know this level. */
+#define BBS_SIMD_SIMD128 4
 
 /** The version of the library that is running, in the form of BBS_VERSION. */
 uint32_t bbs_version(void);
 
 /** The BBS_SIMD_ level in use. It starts as the best that the processor has, unless the environment variable BBS_SIMD
- *  names another that it has: baseline, avx2, avx512 or neon. */
+ *  names another that it has: baseline, avx2, avx512, neon or simd128. */
 uint32_t bbs_simd_level(void);
 
 /** Makes later calls on every thread use a BBS_SIMD_ level, if the processor has it. A plan keeps the level that it was

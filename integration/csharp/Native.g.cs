@@ -252,6 +252,10 @@ namespace BbSpline
         /// </summary>
         public const uint BBS_SIMD_NEON = 3;
         /// <summary>
+        ///  Kernels for WebAssembly's SIMD128. Builds for other targets do not know this level.
+        /// </summary>
+        public const uint BBS_SIMD_SIMD128 = 4;
+        /// <summary>
         ///  The highest degree of a spline.
         /// </summary>
         public const uint BBS_MAX_DEGREE = 64;
@@ -1711,7 +1715,8 @@ namespace BbSpline
 
         /// <summary>
         ///  The BBS_SIMD_ level in use. It starts as the best that the processor has, unless the
-        ///  environment variable BBS_SIMD names another that it has: baseline, avx2, avx512 or neon.
+        ///  environment variable BBS_SIMD names another that it has: baseline, avx2, avx512, neon or
+        ///  simd128.
         /// </summary>
         [DllImport(__DllName, EntryPoint = "bbs_simd_level", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         public static extern uint bbs_simd_level();

@@ -15,6 +15,8 @@ mod macros;
 
 mod arrays;
 mod handle;
+#[cfg(all(target_arch = "wasm32", target_os = "unknown"))]
+mod wasm_memory;
 
 // The sections, from the common to the rare. The blank lines keep rustfmt from sorting them.
 mod status;

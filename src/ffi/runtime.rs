@@ -17,6 +17,8 @@ pub const BBS_SIMD_AVX2: u32 = 1;
 pub const BBS_SIMD_AVX512: u32 = 2;
 /// Kernels for NEON.
 pub const BBS_SIMD_NEON: u32 = 3;
+/// Kernels for WebAssembly's SIMD128. Builds for other targets do not know this level.
+pub const BBS_SIMD_SIMD128: u32 = 4;
 
 /// The version of the library that is running, in the form of BBS_VERSION.
 #[unsafe(no_mangle)]
@@ -30,7 +32,8 @@ pub extern "C" fn bbs_version() -> u32 {
 }
 
 /// The BBS_SIMD_ level in use. It starts as the best that the processor has, unless the
-/// environment variable BBS_SIMD names another that it has: baseline, avx2, avx512 or neon.
+/// environment variable BBS_SIMD names another that it has: baseline, avx2, avx512, neon or
+/// simd128.
 #[unsafe(no_mangle)]
 pub extern "C" fn bbs_simd_level() -> u32 {
     match SimdLevel::current() {
@@ -38,6 +41,7 @@ pub extern "C" fn bbs_simd_level() -> u32 {
         SimdLevel::Avx2 => BBS_SIMD_AVX2,
         SimdLevel::Avx512 => BBS_SIMD_AVX512,
         SimdLevel::Neon => BBS_SIMD_NEON,
+        SimdLevel::Simd128 => BBS_SIMD_SIMD128,
     }
 }
 
@@ -50,6 +54,9 @@ pub extern "C" fn bbs_set_simd_level(level: u32) -> bbs_status {
         BBS_SIMD_AVX2 => SimdLevel::Avx2.force(),
         BBS_SIMD_AVX512 => SimdLevel::Avx512.force(),
         BBS_SIMD_NEON => SimdLevel::Neon.force(),
+        // Elsewhere, version 1.0 refuses this number as unknown, and programs may rely on that.
+        #[cfg(target_arch = "wasm32")]
+        BBS_SIMD_SIMD128 => SimdLevel::Simd128.force(),
         _ => Cause::Unknown { name: "level", value: level.into() }.fail(),
     })
 }

@@ -98,10 +98,28 @@ fn report(error: &Error) -> bbs_status {
     }
 }
 
+/// Emscripten's stack is 64 KiB unless the host asks for more, and has no guard page: a call that
+/// overran it would write over static data. The deepest, a ray at a high degree, takes 140 KiB.
+#[cfg(target_os = "emscripten")]
+fn check_stack() -> Result<()> {
+    unsafe extern "C" {
+        safe fn emscripten_stack_get_free() -> usize;
+    }
+    if emscripten_stack_get_free() < 192 << 10 {
+        let advice = "a call needs 192 KiB of free stack: link with -sSTACK_SIZE=256KB or more";
+        return Cause::Unsupported(advice).fail();
+    }
+    Ok(())
+}
+
 /// Runs a call under the standard floating-point settings, and turns an error, or a panic, into a
 /// status. All of the call's arithmetic, even a conversion of an argument, must be in `body`.
 #[inline(always)]
 pub(super) fn guard(body: impl FnOnce() -> Result<()>) -> bbs_status {
+    #[cfg(target_os = "emscripten")]
+    if let Err(error) = check_stack() {
+        return report(&error);
+    }
     let status = AssertUnwindSafe(
         #[inline(always)]
         || body().map_or_else(|error| report(&error), |()| BBS_OK),

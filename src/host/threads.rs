@@ -8,6 +8,7 @@ use std::ffi::c_void;
 type Work<'a> = &'a (dyn Fn() + Sync);
 
 /// Ample even for unoptimised code. Only the pages that are used cost anything.
+#[cfg(any(unix, windows))]
 const STACK_BYTES: usize = 2 << 20;
 
 /// Calls `work`, which must not unwind, on up to `count` threads, of which this is one.

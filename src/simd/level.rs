@@ -17,11 +17,13 @@ pub enum SimdLevel {
     Avx512,
     /// NEON on 64-bit ARM.
     Neon,
+    /// WebAssembly's 128-bit vectors, in a build with the target feature `simd128`.
+    Simd128,
 }
 
 /// In rising order of preference, and of discriminant.
-const LEVELS: [SimdLevel; 4] =
-    [SimdLevel::Baseline, SimdLevel::Avx2, SimdLevel::Avx512, SimdLevel::Neon];
+const LEVELS: [SimdLevel; 5] =
+    [SimdLevel::Baseline, SimdLevel::Avx2, SimdLevel::Avx512, SimdLevel::Neon, SimdLevel::Simd128];
 const UNDECIDED: u8 = u8::MAX;
 static CURRENT: AtomicU8 = AtomicU8::new(UNDECIDED);
 
@@ -46,7 +48,7 @@ impl SimdLevel {
     }
 
     fn name(self) -> &'static [u8] {
-        [&b"baseline"[..], b"avx2", b"avx512", b"neon"][self as usize]
+        [&b"baseline"[..], b"avx2", b"avx512", b"neon", b"simd128"][self as usize]
     }
 
     fn is_available(self) -> bool {
@@ -58,6 +60,8 @@ impl SimdLevel {
             Self::Avx512 => super::avx512::is_available(),
             #[cfg(target_arch = "aarch64")]
             Self::Neon => std::arch::is_aarch64_feature_detected!("neon"),
+            #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+            Self::Simd128 => true,
             _ => false,
         }
     }
@@ -120,6 +124,11 @@ macro_rules! with_isa {
             #[cfg(target_arch = "aarch64")]
             level if level == SimdLevel::Neon as u8 => {
                 type $isa = super::neon::Neon;
+                $body
+            }
+            #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+            level if level == SimdLevel::Simd128 as u8 => {
+                type $isa = super::simd128::Simd128;
                 $body
             }
             _ => {

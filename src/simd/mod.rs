@@ -6,7 +6,7 @@
 
 #![allow(unsafe_code)]
 
-#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64", target_feature = "simd128"))]
 #[macro_use]
 mod wrap;
 
@@ -26,6 +26,8 @@ mod quads;
 mod range;
 mod scalar;
 mod scratch;
+#[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+mod simd128;
 mod strided;
 mod unroll;
 mod vector;
