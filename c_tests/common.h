@@ -94,10 +94,15 @@ static inline double distance_between(const double *a, const double *b, size_t d
 
 /* Indexed by BBS_SIMD_ level. */
 static inline const char *level_name(uint32_t level) {
-    static const char *const names[] = {"baseline", "AVX2", "AVX-512", "NEON"};
+    static const char *const names[] = {"baseline", "AVX2", "AVX-512", "NEON", "SIMD128"};
     return names[level];
 }
 
+/* The levels that this target knows of. */
+#ifdef __wasm__
+#define LEVEL_COUNT 5u
+#else
 #define LEVEL_COUNT 4u
+#endif
 
 #endif

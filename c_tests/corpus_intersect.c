@@ -122,8 +122,16 @@ static void plant(Entry *entry) {
     free_entry(entry);
 }
 
+/* Wraps only beyond a seam. Rounding may put a parameter just past an open edge, which must not send it to the other. */
+static uint32_t outside_for(const Entry *face, int direction, double parameter) {
+    double ends[2];
+    entry_steps(face, direction, 2, ends);
+    double rounding = 1e-14 * fmax(fabs(ends[0]), fabs(ends[1]));
+    return parameter < ends[0] - rounding || parameter > ends[1] + rounding ? BBS_OUTSIDE_WRAP : BBS_OUTSIDE_CLAMP;
+}
+
 static void project(const Entry *edge, const Entry *face, const bbs_surface *surface, double tolerance) {
-    bbs_options wrap = options_with(BBS_OUTSIDE_WRAP, BBS_SIDE_RIGHT);
+    bbs_options options = BBS_OPTIONS_INIT;
     bbs_curve *curve = entry_curve(edge), *flat;
     double t[7], point[3], uv[2], lifted[3], closest[3];
     MUST(bbs_curve_new_projected(curve, surface, tolerance, &flat));
@@ -131,7 +139,9 @@ static void project(const Entry *edge, const Entry *face, const bbs_surface *sur
     for (size_t i = 0; i < COUNT(t); i++) {
         MUST(bbs_curve_at_f64(curve, t[i], 0, point, 3, NULL));
         MUST(bbs_curve_at_f64(flat, t[i], 0, uv, 2, NULL));
-        MUST(bbs_surface_at_f64(surface, uv[0], uv[1], 0, lifted, 3, &wrap));
+        options.outside_u = outside_for(face, 0, uv[0]);
+        options.outside_v = outside_for(face, 1, uv[1]);
+        MUST(bbs_surface_at_f64(surface, uv[0], uv[1], 0, lifted, 3, &options));
         MUST(bbs_surface_closest_f64(surface, point, 1, 1e-3 * tolerance + 1e-15 * face->magnitude, NULL, NULL, closest, NULL));
         CHECK_NEAR(distance_between(lifted, closest, 3), 0, tolerance);
     }

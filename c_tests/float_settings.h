@@ -6,7 +6,7 @@
 #include <stdint.h>
 
 /* Each is a difference from the standard settings. USUAL_TRAPS are invalid, divide-by-zero and overflow. */
-#if defined(__x86_64__)
+#if defined(__x86_64__) || defined(__i386__)
 /* MXCSR, with the x87 control word in the upper half. */
 #define USUAL_TRAPS 0x000d0680u
 #define OTHER_TRAPS 0x00321900u

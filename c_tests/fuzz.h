@@ -71,15 +71,20 @@ static inline void *run_job(void *argument) {
 
 /* A bbs_parallel_for with a thread for each job. It counts its calls in the size_t at `context`. */
 static inline void on_pthreads(void *context, size_t count, bbs_task task, void *task_context) {
-    pthread_t threads[MOST_THREADS];
-    Job jobs[MOST_THREADS];
     if (!CHECK(count <= MOST_THREADS)) exit(1);
     ++*(size_t *)context;
+#ifdef __wasm__
+    /* There are no threads here, so only the order is unusual. */
+    while (count > 0) task(task_context, --count);
+#else
+    pthread_t threads[MOST_THREADS];
+    Job jobs[MOST_THREADS];
     for (size_t i = 0; i < count; i++) {
         jobs[i] = (Job){task, task_context, i};
         if (!CHECK(pthread_create(threads + i, NULL, run_job, jobs + i) == 0)) exit(1);
     }
     for (size_t i = 0; i < count; i++) pthread_join(threads[i], NULL);
+#endif
 }
 
 static inline bbs_options with_threads(bbs_options options, size_t *calls) {
@@ -97,8 +102,13 @@ static inline unsigned long fuzz(int argc, char **argv, unsigned long usual_case
     if (asked && strchr(asked, '%')) cases = usual_cases * cases / 100;
     unsigned long first = argc > 2 ? strtoul(argv[2], NULL, 10) : 0;
     for (size_t i = 0; i < SLOTS; i++) {
+#ifdef __wasm__
+        /* Nor are there guard pages. */
+        slots[i] = allocate_aligned(SLOT_BYTES);
+#else
         unsigned char *pages = mmap(NULL, SLOT_BYTES + 2 * GUARD_BYTES, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
         if (pages == MAP_FAILED || mprotect(slots[i] = pages + GUARD_BYTES, SLOT_BYTES, PROT_READ | PROT_WRITE)) exit(2);
+#endif
     }
     for (unsigned long number = first; number < first + cases; number++) {
         CONTEXT("case %lu", number);

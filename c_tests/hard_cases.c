@@ -138,6 +138,7 @@ static void tangent_at_a_repeated_point(void) {
     bbs_curve_free(curve);
 }
 
+#ifndef __wasm__
 typedef struct {
     const bbs_curve *curve;
     double jets[500][9];
@@ -165,6 +166,7 @@ static void eight_threads_on_one_handle(void) {
     bbs_curve_free(curve);
     bbs_table_free(table);
 }
+#endif
 
 int main(void) {
     AT_EVERY_LEVEL {
@@ -176,7 +178,9 @@ int main(void) {
         high_derivatives();
         a_circle_stays_in_its_plane();
         tangent_at_a_repeated_point();
+#ifndef __wasm__
         eight_threads_on_one_handle();
+#endif
     }
     return finish();
 }

@@ -79,7 +79,7 @@ static void bad_tables(void) {
     REFUSED(BUFFER, "15 are needed", bbs_table_gram_f64(table, 0, 0, sink.out, 14));
     REFUSED(UNSUPPORTED, "not exactly uniform", bbs_table_uniform_numerators(table, sink.integers + 1, 9, sink.integers));
     REFUSED(INDEX, "function = 3", bbs_eval_basis_function_f64(table, 3, 0.5, sink.out, NULL));
-    REFUSED(OPTION, "level = 4", bbs_set_simd_level(LEVEL_COUNT));
+    REFUSED(OPTION, LEVEL_COUNT == 4 ? "level = 4" : "level = 5", bbs_set_simd_level(LEVEL_COUNT));
     REFUSED(UNSUPPORTED, "lacks", bbs_set_simd_level(bbs_simd_level() == BBS_SIMD_NEON ? BBS_SIMD_AVX2 : BBS_SIMD_NEON));
     REFUSED(POINTER, "allocator.allocate", bbs_set_allocator(&(bbs_allocator){NULL, NULL, NULL}));
     CHECK(bbs_table_span_count(NULL) == 0 && bbs_knots_values(NULL) == NULL && bbs_curve_dim(NULL) == 0);

@@ -9,12 +9,12 @@ static size_t allocations;
 static void *count_allocation(void *context, size_t size, size_t alignment) {
     (void)context;
     allocations++;
-    return alignment <= 16 ? malloc(size) : NULL;
+    return alignment <= 16 ? allocate_aligned(size) : NULL;
 }
 
 static void release(void *context, void *block, size_t size, size_t alignment) {
     (void)context, (void)size, (void)alignment;
-    free(block);
+    free_aligned(block);
 }
 
 static float odd_float(uint32_t bits) {
