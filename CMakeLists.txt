@@ -8,6 +8,7 @@ include(GNUInstallDirs)
 
 string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" is_top_level)
 option(BBSPLINE_THREADS "Include the built-in threads" OFF)
+option(BBSPLINE_WASM_SIMD "On WebAssembly, include the SIMD128 kernels, which the engine must then support" ON)
 option(BBSPLINE_INSTALL "Add bbspline's install rules" ${is_top_level})
 set(BBSPLINE_RUST_TARGET "" CACHE STRING "Rust's target triple, in place of the toolchain's")
 set(BBSPLINE_BUILD_SHARED AUTO CACHE STRING "Whether to build the shared library too: ON, OFF, or AUTO where the target has one")

@@ -6,7 +6,9 @@ if(APPLE)
   set(format Mach-O)
 elseif(MINGW)
   set(format COFF)
-elseif(UNIX AND NOT CYGWIN AND NOT bbspline_triple MATCHES "^wasm")
+elseif(bbspline_triple MATCHES "^wasm")
+  set(format Wasm)
+elseif(UNIX AND NOT CYGWIN)
   set(format ELF)
 else()
   set(format other)
@@ -69,6 +71,11 @@ elseif(NOT WIN32)
   list(APPEND linking -C "link-arg=-Wl,-soname,${bbspline_soname}")
 endif()
 
+set(features "")
+if(bbspline_triple MATCHES "^wasm" AND BBSPLINE_WASM_SIMD)
+  set(features -C target-feature=+simd128)
+endif()
+
 # Adds a target that has cargo build for `rust_target`, which is empty for its own, and leaves the libraries in `folder`.
 # Further arguments go to the C compiler.
 function(bbspline_add_cargo name rust_target folder)
@@ -91,11 +98,11 @@ function(bbspline_add_cargo name rust_target folder)
 
   # Cargo decides what is out of date, so this runs on every build.
   add_custom_target(${name} ALL
-    COMMAND ${cargo} -- ${linking}
+    COMMAND ${cargo} -- ${linking} ${features}
     COMMAND "${CMAKE_COMMAND}" -E make_directory "${folder}"
     COMMAND "${CMAKE_COMMAND}" "-DARCHIVE=${built}/${bbspline_static_file}" "-DSEALED=${folder}/${bbspline_static_file}"
       -DFORMAT=${format} "-DCC=${compiler}" "-DOBJCOPY=${CMAKE_OBJCOPY}" "-DAR=${CMAKE_AR}" "-DNM=${CMAKE_NM}"
-      "-DLIBRARIES=${bbspline_system_libraries}" -P "${CMAKE_CURRENT_FUNCTION_LIST_DIR}/seal.cmake"
+      "-DUNWINDER=${BBSPLINE_UNWINDER}" "-DLIBRARIES=${bbspline_system_libraries}" -P "${CMAKE_CURRENT_FUNCTION_LIST_DIR}/seal.cmake"
     ${stage_shared}
     BYPRODUCTS ${products}
     VERBATIM USES_TERMINAL)

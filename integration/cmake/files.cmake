@@ -24,6 +24,12 @@ else()
   set(bbspline_soname ${bbspline_shared_file})
 endif()
 
+# Rust's standard library for Emscripten unwinds with WebAssembly's own exceptions.
+set(bbspline_link_options "")
+if(bbspline_triple MATCHES "emscripten$")
+  set(bbspline_link_options -fwasm-exceptions)
+endif()
+
 if(bbspline_triple MATCHES "^wasm")
   set(bbspline_system_libraries m)
 elseif(bbspline_triple MATCHES "gnullvm$")

@@ -25,7 +25,9 @@ install(FILES "${PROJECT_BINARY_DIR}/bbspline-config.cmake" "${PROJECT_BINARY_DI
   integration/cmake/files.cmake integration/cmake/targets.cmake DESTINATION "${package_dir}")
 
 file(RELATIVE_PATH to_include_dir "${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig" "${CMAKE_INSTALL_FULL_INCLUDEDIR}")
-list(JOIN bbspline_system_libraries " -l" system_flags)
+list(TRANSFORM bbspline_system_libraries PREPEND -l OUTPUT_VARIABLE system_flags)
+list(APPEND system_flags ${bbspline_link_options})
+list(JOIN system_flags " " system_flags)
 configure_file(integration/cmake/bbspline.pc.in bbspline.pc @ONLY)
 install(FILES "${PROJECT_BINARY_DIR}/bbspline.pc" DESTINATION "${CMAKE_INSTALL_LIBDIR}/pkgconfig")
 

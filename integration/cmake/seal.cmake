@@ -1,16 +1,22 @@
 # Makes a static library whose global names all start with bbs_:
-#   cmake -DARCHIVE=<cargo's> -DSEALED=<to write> -DFORMAT=<ELF, Mach-O or COFF> -DCC=<compiler;flags>
-#         -DOBJCOPY=<objcopy> -DAR=<ar> -DNM=<nm> -DLIBRARIES=<the system's> -P seal.cmake
+#   cmake -DARCHIVE=<cargo's> -DSEALED=<to write> -DFORMAT=<ELF, Mach-O, COFF or Wasm> -DCC=<compiler;flags>
+#         -DOBJCOPY=<objcopy> -DAR=<ar> -DNM=<nm> -DLIBRARIES=<the system's> [-DUNWINDER=<to include>] -P seal.cmake
 #
 # Cargo's archive also offers all of Rust's runtime. That takes the place of the host's sqrt and floor, clashes with
 # other Rust libraries, and is exported from plugins. So the members are linked into one object, in which every other
 # name can be made local. If that fails, the archive is copied as it is, with a warning.
 cmake_minimum_required(VERSION 3.20)
 
+# No tool can make a name local in WebAssembly. There is little need: a module exports only what it lists.
+if(FORMAT STREQUAL "Wasm")
+  configure_file("${ARCHIVE}" "${SEALED}" COPYONLY)
+  return()
+endif()
+
 # The stamp saves doing this on every build.
 file(SHA1 "${ARCHIVE}" archive_hash)
 file(SHA1 "${CMAKE_CURRENT_LIST_FILE}" script_hash)
-set(inputs "${archive_hash} ${script_hash} ${CC} ${OBJCOPY} ${AR} ${NM}")
+set(inputs "${archive_hash} ${script_hash} ${CC} ${OBJCOPY} ${AR} ${NM} ${UNWINDER}")
 set(work "${SEALED}.work")
 if(EXISTS "${SEALED}" AND EXISTS "${work}/stamp")
   file(READ "${work}/stamp" earlier_inputs)
@@ -52,6 +58,9 @@ file(WRITE "${work}/wanted" "-Wl,-u,${lines}\n")
 get_filename_component(ARCHIVE "${ARCHIVE}" ABSOLUTE)
 list(POP_FRONT CC compiler)
 set(link "the C compiler" "${compiler}" ${CC} -r -nostdlib @wanted "${ARCHIVE}" -o bbspline.o)
+if(UNWINDER)
+  list(APPEND link "${UNWINDER}")
+endif()
 if(FORMAT STREQUAL "ELF")
   run(${link} -Wl,--build-id=none)
   # A linker keeps one section group of each name, and would drop ours for another Rust library's.

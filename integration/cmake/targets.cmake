@@ -9,6 +9,7 @@ function(bbspline_add_targets include_dir library_dir dll_dir)
   set_target_properties(bbspline::static PROPERTIES
     INTERFACE_INCLUDE_DIRECTORIES "${include_dir}"
     IMPORTED_LOCATION "${library_dir}/${bbspline_static_file}"
+    INTERFACE_LINK_OPTIONS "${bbspline_link_options}"
     INTERFACE_LINK_LIBRARIES "${bbspline_system_libraries}")
   if(NOT bbspline_has_shared)
     if(BBSPLINE_SHARED)
