@@ -154,6 +154,30 @@ static class BatchesTest
         Throws<ArgumentException>(() => mesh.GetVectors<Float3>(new Float3[1]), "too short");
     }
 
+    // Down onto the surface (u, v, u u v), and then beside it.
+    static void Rays(Surface surface)
+    {
+        double[] starts = { 0.5, 0.7, 3, 1.5, 0.7, 3 }, down = { 0, 0, -1, 0, 0, -1 }, t = new double[2], v = new double[2];
+        Double3[] origins = Vectors(starts), directions = Vectors(down);
+        surface.Raycast<double, Double3>(origins, directions, 1e-10, t, new double[0], v);
+        Near(t[0], 2.825, 1e-9, "a ray's t");
+        Near(v[0], 0.7, 1e-9, "a ray's v");
+        Require(double.IsPositiveInfinity(t[1]), "a miss");
+        float[] depths = new float[2], u = new float[2];
+        surface.Raycast<float, Float3>(FloatVectors(starts), FloatVectors(down), 1e-5, depths, u);
+        Near(depths[0], 2.825, 1e-5, "a ray of floats");
+        Near(u[0], 0.5, 1e-5, "its u");
+
+        long before = GC.GetAllocatedBytesForCurrentThread();
+        surface.Raycast<double, Double3>(origins, directions, 1e-10, t, maxT: 2);
+        Require(GC.GetAllocatedBytesForCurrentThread() == before && double.IsPositiveInfinity(t[0]), "a short ray, and no garbage");
+        surface.Raycast<double, Double3>(new Double3[0], new Double3[0], 1e-10, t);
+        Throws<ArgumentException>(() => surface.Raycast<float, Double3>(origins, directions, 1e-5, depths), "not made of Single");
+        Throws<ArgumentException>(() => surface.Raycast<double, double>(starts, down, 1e-5, t), "not 3");
+        Throws<ArgumentException>(() => surface.Raycast<double, Double3>(origins, new Double3[1], 1e-5, t), "as long as");
+        Throws<ArgumentException>(() => surface.Raycast<double, Double3>(origins, directions, 1e-5, t, new double[1]), "too short");
+    }
+
     // The parabola (u, s u u) and the twisted cubic (3 u, 3 u u, 3 s u u u), and their mirror images.
     static void CurvatureAndTorsion(Table quadratic)
     {
@@ -183,6 +207,7 @@ static class BatchesTest
         Structs(inU, inV);
         Structs(new SplineBasis(2, Quadratic), new SplineBasis(1, Linear));
         Handles(inU, inV);
+        Rays(new Surface(inU, inV, new PointArray(Net, 3, 2, 3)));
         CurvatureAndTorsion(inU);
         Console.WriteLine("the C# batches and spans pass");
     }

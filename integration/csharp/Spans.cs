@@ -104,6 +104,29 @@ namespace BbSpline
                 SplineException.Check(Native.bbs_surface_normal_at_f64((bbs_surface*)lease.Pointer, u, v, normal, Size(3), null));
             return SpanCall.ToVector<TVector>(normal);
         }
+
+        /// <summary>Each ray's first hit, or an infinite t. An empty output is left out. It makes no garbage.</summary>
+        public void Raycast<TReal, TVector>(ReadOnlySpan<TVector> origins, ReadOnlySpan<TVector> directions, double tolerance, Span<TReal> t,
+            Span<TReal> u = default(Span<TReal>), Span<TReal> v = default(Span<TReal>), double maxT = double.PositiveInfinity, bool anyHit = false)
+            where TReal : struct where TVector : struct
+        {
+            StructLayoutOf<TVector>.RequireDim(3);
+            bool isSingle = SpanCall.IsSingle<TReal, TVector>();
+            int count = origins.Length;
+            if (directions.Length != count) throw new ArgumentException("not as long as the origins", nameof(directions));
+            if (SpanCall.IsShort(t, count) || SpanCall.IsShort(u, count) || SpanCall.IsShort(v, count)) throw new ArgumentException("an output is too short");
+            var options = new bbs_ray_options { size = (uint)sizeof(bbs_ray_options), flags = anyHit ? Native.BBS_RAY_ANY_HIT : 0, max_t = maxT };
+            using (var lease = new Lease(this))
+            fixed (byte* from = &SpanCall.First(origins), ways = &SpanCall.First(directions))
+            fixed (byte* first = &SpanCall.First<TReal>(t), second = &SpanCall.First<TReal>(u), third = &SpanCall.First<TReal>(v))
+            {
+                var own = (bbs_surface*)lease.Pointer;
+                byte* depths = t.IsEmpty ? null : first, across = u.IsEmpty ? null : second, along = v.IsEmpty ? null : third;
+                SplineException.Check(isSingle
+                    ? Native.bbs_surface_raycast_f32(own, (float*)from, (float*)ways, Size(count), tolerance, (float*)depths, (float*)across, (float*)along, &options)
+                    : Native.bbs_surface_raycast_f64(own, (double*)from, (double*)ways, Size(count), tolerance, (double*)depths, (double*)across, (double*)along, &options));
+            }
+        }
     }
 
     public sealed unsafe partial class TriangleMesh
@@ -168,12 +191,22 @@ namespace BbSpline
     {
         public static ref byte First<T>(ReadOnlySpan<T> items) where T : struct => ref MemoryMarshal.GetReference(MemoryMarshal.AsBytes(items));
 
+        /// <summary>Whether an output that is wanted has fewer than `count` items.</summary>
+        public static bool IsShort<T>(Span<T> output, int count) => !output.IsEmpty && output.Length < count;
+
+        /// <summary>Whether a vector is of floats. It must be of TReal.</summary>
+        public static bool IsSingle<TReal, TVector>() where TVector : struct
+        {
+            bool isSingle = StructLayoutOf<TVector>.HasFloats;
+            if (typeof(TReal) != (isSingle ? typeof(float) : typeof(double))) throw new ArgumentException($"{typeof(TVector).Name} is not made of {typeof(TReal).Name}");
+            return isSingle;
+        }
+
         public static PinnedPoints Describe<TReal, TVector>(ReadOnlySpan<TVector> control, int rows, ReadOnlySpan<TReal> weights, byte* data, byte* factors)
             where TReal : struct where TVector : struct
         {
             int dim = StructLayoutOf<TVector>.Dim;
-            bool isSingle = StructLayoutOf<TVector>.HasFloats;
-            if (typeof(TReal) != (isSingle ? typeof(float) : typeof(double))) throw new ArgumentException($"{typeof(TVector).Name} is not made of {typeof(TReal).Name}");
+            bool isSingle = IsSingle<TReal, TVector>();
             if (rows < 1 || control.Length % rows != 0) throw new ArgumentException("does not divide the control points", nameof(rows));
             if (!weights.IsEmpty && weights.Length != control.Length) throw new ArgumentException("not one for each control point", nameof(weights));
             return new PinnedPoints(isSingle, data, weights.IsEmpty ? null : factors, rows, control.Length / rows, dim);
