@@ -59,11 +59,12 @@ typedef struct {
     TYPED(bbs_output) outputs[3];
 } TYPED(Batch);
 
+#define KNOTS(knots) bbs_knots_degree(knots), bbs_knots_values(knots), bbs_knots_count(knots)
+
 static bbs_status TYPED(evaluate)(const TYPED(Spline) *s, const TYPED(Batch) *b, const bbs_options *options) {
     const bbs_knots *u = bbs_table_knots(s->u.table), *v = bbs_table_knots(s->v.table);
     /* A third of the batches go straight from the knots, where those alone say what the spline is. */
     if (b->count % 3 == 1 && v && !bbs_knots_is_periodic(v) && !bbs_knots_is_periodic(u)) {
-#define KNOTS(knots) bbs_knots_degree(knots), bbs_knots_values(knots), bbs_knots_count(knots)
         if (b->route == CURVES) return TYPED(bbs_eval_curves_from_knots)(KNOTS(v), &s->control, b->v, b->count, b->outputs, b->fields, options);
         if (b->route == PAIRS && u) {
             return TYPED(bbs_eval_pairs_from_knots)(KNOTS(u), KNOTS(v), &s->control, b->u, b->v, b->count, b->outputs, b->fields, options);
@@ -71,7 +72,6 @@ static bbs_status TYPED(evaluate)(const TYPED(Spline) *s, const TYPED(Batch) *b,
         if (b->route == GRID && u) {
             return TYPED(bbs_eval_grid_from_knots)(KNOTS(u), KNOTS(v), &s->control, b->u, b->rows, b->v, b->count, b->outputs, b->fields, options);
         }
-#undef KNOTS
     }
     switch (b->route) {
     case BASIS: return TYPED(bbs_eval_basis)(s->v.table, b->v, b->count, b->first, b->outputs, b->fields, options);
@@ -178,6 +178,13 @@ static void TYPED(conversion)(const TYPED(Spline) *s) {
     real *out = guarded(OUT, len * sizeof(real)), *weights = guarded(MORE_OUT, count * sizeof(real));
     real from = (real)random_parameter(&s->v, 1), to = (real)random_parameter(&s->v, 1);
     bbs_options options = random_options();
+    const bbs_knots *u = bbs_table_knots(s->u.table), *v = bbs_table_knots(table);
+    if (kind == 0 && one_in(2)) {
+        accepted(s->is_surface ? TYPED(bbs_surface_to_bezier_from_knots)(KNOTS(u), KNOTS(v), &s->control, out, len, weights, count)
+                               : TYPED(bbs_curves_to_bezier_from_knots)(KNOTS(v), &s->control, out, len, weights, count),
+                 out, len * sizeof(real));
+        return;
+    }
     accepted(kind == 0 && s->is_surface ? TYPED(bbs_surface_to_bezier)(s->u.table, table, &s->control, out, len, weights, count)
              : kind == 0                ? TYPED(bbs_curves_to_bezier)(table, &s->control, out, len, weights, count)
              : kind == 1                ? TYPED(bbs_curves_to_power)(table, &s->control, out, len, weights, count)

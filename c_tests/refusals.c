@@ -188,6 +188,10 @@ static void bad_conversions(void) {
     REFUSED(BUFFER, "weights_len = 0", bbs_curves_to_power_f64(table, &rational, sink.out, 9, NULL, 0));
     REFUSED(OVERLAP, "weights overlaps points", bbs_curves_to_bezier_f64(table, &rational, sink.out, 9, sink.out + 8, 3));
     REFUSED(SHAPE, "control.rows = 1", bbs_surface_to_bezier_f64(table, table, &rational, sink.out, 99, sink.out + 99, 9));
+    const double knots[] = {0, 0, 0, 1, 1, 1}, unsorted[] = {0, 0, 2, 1, 1, 1};
+    REFUSED(BUFFER, "points_len = 8", bbs_curves_to_bezier_from_knots_f64(2, knots, 6, &rational, sink.out, 8, sink.out + 9, 3));
+    REFUSED(KNOTS, "knots_v[3]", bbs_surface_to_bezier_from_knots_f64(0, knots + 2, 2, 2, unsorted, 6, &rational, sink.out, 9, sink.out + 9, 3));
+    REFUSED(OVERLAP, "points overlaps knots", bbs_curves_to_bezier_from_knots_f64(2, sink.out, 6, &rational, sink.out, 9, sink.out + 9, 3));
     REFUSED(UNSUPPORTED, "polynomial", bbs_integrate_curves_f64(table, &rational, 0, 1, sink.out, 3, NULL));
     REFUSED(DOMAIN, "to = 2.0", bbs_integrate_basis_f64(table, 0, 2, sink.out, 3, NULL));
 }

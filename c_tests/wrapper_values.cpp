@@ -112,6 +112,9 @@ template <class T> static void from_knots() {
     CHECK_ALL(pairs, 4, 5.5);
     CHECK_ALL(grid, 4, 2.5, 7, 5.5);
     CHECK_ALL(curves, 3, 1.5, 5, 3.5, 9, 7.5);
+    const std::vector<double> jump = {0, 0, 1, 1, 3, 3};
+    CHECK_ALL(bbs::curves_to_bezier({1, jump}, bbs::Points<T>(net.data(), 1, 4, 1)).points, 0, 3, 2, 5);
+    CHECK_ALL(bbs::surface_to_bezier({1, two}, {1, one}, bbs::Points<T>(net.data(), 3, 2, 1)).points, 0, 3, 2, 5, 2, 5, 6, 9);
 }
 
 int main() {

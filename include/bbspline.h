@@ -1322,6 +1322,21 @@ bbs_status bbs_surface_to_bezier_f64(const struct bbs_table *table_u, const stru
 bbs_status bbs_surface_to_bezier_f32(const struct bbs_table *table_u, const struct bbs_table *table_v,
     const struct bbs_points_f32 *control, float *points, size_t points_len, float *weights, size_t weights_len);
 
+/** As bbs_curves_to_bezier_f64, straight from the full knot vector, which is quicker than building a table for one use.
+ *  There is a span between each two distinct knots of the domain, so never more than `columns - degree`. */
+bbs_status bbs_curves_to_bezier_from_knots_f64(uint32_t degree, const double *knots, size_t knot_count,
+    const struct bbs_points_f64 *control, double *points, size_t points_len, double *weights, size_t weights_len);
+bbs_status bbs_curves_to_bezier_from_knots_f32(uint32_t degree, const double *knots, size_t knot_count,
+    const struct bbs_points_f32 *control, float *points, size_t points_len, float *weights, size_t weights_len);
+
+/** As bbs_surface_to_bezier_f64, straight from the full knot vectors. */
+bbs_status bbs_surface_to_bezier_from_knots_f64(uint32_t degree_u, const double *knots_u, size_t knot_count_u,
+    uint32_t degree_v, const double *knots_v, size_t knot_count_v, const struct bbs_points_f64 *control, double *points,
+    size_t points_len, double *weights, size_t weights_len);
+bbs_status bbs_surface_to_bezier_from_knots_f32(uint32_t degree_u, const double *knots_u, size_t knot_count_u,
+    uint32_t degree_v, const double *knots_v, size_t knot_count_v, const struct bbs_points_f32 *control, float *points,
+    size_t points_len, float *weights, size_t weights_len);
+
 /** Each curve's coefficients of (u - start)^k on each span, ordered [curve][span][k]. A rational curve is the series of
  *  `points` over that of `weights`, which may otherwise be (NULL, 0). */
 bbs_status bbs_curves_to_power_f64(const struct bbs_table *table, const struct bbs_points_f64 *control, double *points,

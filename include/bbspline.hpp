@@ -317,6 +317,15 @@ template <class T> struct Pieces {
     std::vector<T> points, weights;
 };
 
+namespace detail {
+// Makes room for `count` Bezier points, and has `convert` fill it.
+template <class T, class Convert, class... Knots> Pieces<T> pieces(size_t count, const Points<T> &control, Convert convert, Knots... knots) {
+    Pieces<T> out{std::vector<T>(count * control.dim), std::vector<T>(count)};
+    if (!succeeded(convert(knots..., &control, out.points.data(), out.points.size(), out.weights.data(), count))) return {};
+    return out;
+}
+} // namespace detail
+
 /// Exact coefficients, each a numerator over the one denominator.
 struct Fractions {
     std::vector<uint64_t> numerators;
@@ -402,16 +411,12 @@ public:
 private:
     size_t terms() const noexcept { return knots()->degree() + size_t(1); }
 
-    // Makes room for `rows` times this table's Bezier points, and has `convert` fill it.
     template <class T, class Convert, class... Tables> Pieces<T> pieces(size_t rows, const Points<T> &control, Convert convert, Tables... tables) const {
-        size_t count = rows * span_count() * terms();
-        Pieces<T> out{std::vector<T>(count * control.dim), std::vector<T>(count)};
-        if (!detail::succeeded(convert(tables..., &control, out.points.data(), out.points.size(), out.weights.data(), count))) return {};
-        return out;
+        return detail::pieces(rows * span_count() * terms(), control, convert, tables...);
     }
 };
 
-/// A degree and its full knot vector, for the batches that need no handle. It does not copy the knots, so it refuses a temporary.
+/// A degree and its full knot vector, for the calls that need no handle. It does not copy the knots, so it refuses a temporary.
 struct KnotView {
     KnotView(uint32_t m, const double *values, size_t count) noexcept : degree(m), knots(values, count) {}
     template <class Container> KnotView(uint32_t m, Container &values) noexcept : degree(m), knots(values) {}
@@ -433,6 +438,24 @@ void eval_pairs(KnotView in_u, KnotView in_v, const Points<T> &control, In<T> u,
     if (!detail::sizes_agree(u.size(), v.size(), "u and v differ in size")) return;
     check(BBS_TYPED(bbs_eval_pairs_from_knots)(in_u.degree, in_u.knots.data(), in_u.knots.size(), in_v.degree, in_v.knots.data(), in_v.knots.size(), &control,
                                                u.data(), v.data(), u.size(), outputs.data(), outputs.size(), options));
+}
+
+namespace detail {
+inline size_t bezier_points(KnotView basis) noexcept {
+    const double *knots = basis.knots.data();
+    size_t terms = basis.degree + size_t(1), spans = 0;
+    for (size_t i = terms; knots && i + terms <= basis.knots.size(); i++) spans += knots[i - 1] < knots[i];
+    return spans * terms;
+}
+} // namespace detail
+
+template <class T> Pieces<T> curves_to_bezier(KnotView basis, const Points<T> &control) {
+    return detail::pieces(control.rows * detail::bezier_points(basis), control, BBS_TYPED(bbs_curves_to_bezier_from_knots), basis.degree, basis.knots.data(),
+                          basis.knots.size());
+}
+template <class T> Pieces<T> surface_to_bezier(KnotView in_u, KnotView in_v, const Points<T> &control) {
+    return detail::pieces(detail::bezier_points(in_u) * detail::bezier_points(in_v), control, BBS_TYPED(bbs_surface_to_bezier_from_knots), in_u.degree,
+                          in_u.knots.data(), in_u.knots.size(), in_v.degree, in_v.knots.data(), in_v.knots.size());
 }
 
 template <class T> class Plan : public detail::Owner<bbs_plan, bbs_plan_free> {

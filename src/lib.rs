@@ -39,7 +39,10 @@ mod simd;
 mod spline;
 mod table;
 
-pub use batch::{Plan, Real, eval_curves_from_knots, eval_grid_from_knots, eval_pairs_from_knots};
+pub use batch::{
+    Plan, Real, curves_to_bezier_from_knots, eval_curves_from_knots, eval_grid_from_knots,
+    eval_pairs_from_knots, surface_to_bezier_from_knots,
+};
 pub use edit::Direction;
 pub use error::{Error, ErrorKind, Result};
 pub use fit::{Ends, FitOptions, Spacing};

@@ -77,6 +77,7 @@ fn deepest_stack<T: Real + From<f32>>(degree: usize, rational: bool) -> usize {
     let plan = Plan::grid(&table, &table, &u, &u, 1, &options).unwrap();
     let (mut first, mut second, mut jets) =
         (vec![T::from(0.0); 7000], vec![T::from(0.0); 7000], vec![T::from(0.0); 7000]);
+    let sorted: Vec<T> = (0..33u8).map(|i| T::from(f32::from(i) / 32.0)).collect();
     let high = if degree < 9 { 32 } else { 3 };
     table.prepare(32).unwrap();
 
@@ -110,6 +111,18 @@ fn deepest_stack<T: Real + From<f32>>(degree: usize, rational: bool) -> usize {
             curve.at(u[2], 2 * order, &mut jets, &options).unwrap();
             surface.at(u[2], u[3], 2 * order, &mut jets, &options).unwrap();
         }
+        let (slope, position) = (first.quantity(derivative(1, 0)), first);
+        table.eval_curves(&control(1), &sorted, &[slope, tangent], &options).unwrap();
+        table
+            .eval_grid(
+                &table,
+                &control(count),
+                &sorted[..4],
+                &sorted[..4],
+                &[position, normal],
+                &options,
+            )
+            .unwrap();
         let (degrees, knots) = ([degree; 2], [table.knots().values(); 2]);
         eval_curves_from_knots(degree, knots[0], &control(1), &u, &[first, tangent], &options)
             .unwrap();

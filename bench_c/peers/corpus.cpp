@@ -15,12 +15,6 @@ bool has_plain_normal(const Entry &entry, const bbs_surface *surface, double u, 
 }
 
 // A spline that is seen once needs no handle.
-void curve_from_knots(const Entry &entry, const Numbers &u, double *out) {
-    bbs_points_f64 control = entry_points(&entry);
-    bbs_output_f64 output = {out, 3 * u.size(), 0, 0, 0, 0};
-    MUST(bbs_eval_curves_from_knots_f64(uint32_t(entry.degree[1]), entry.knots[1], knot_count(&entry, 1), &control, u.data(), u.size(), &output, 1, nullptr));
-}
-
 void grid_from_knots(const Entry &entry, const Numbers &u, const Numbers &v, double *out) {
     bbs_points_f64 control = entry_points(&entry);
     bbs_output_f64 outputs[] = {{out, GRID, 0, 0, 0, 0}, {out + GRID, GRID, 0, 0, 0, BBS_UNIT_NORMAL}};
@@ -55,7 +49,7 @@ void sampling_row() {
         return Entrant{name, run, make_relative};
     };
     compare({"the corpus, with set-up", 0, 6, curves.size() + surfaces.size(), after_curves + 2 * GRID * surfaces.size(), 1e-6},
-            {entrant("bbspline", curve_from_knots, grid_from_knots, false),
+            {entrant("bbspline", our_curve_from_knots, grid_from_knots, false),
              entrant("OCCT", [](auto &entry, auto &a, double *out) { occt_points(CachedCurve(occt_curve(entry)), a, out); },
                      [](auto &entry, auto &a, auto &b, double *out) { occt_grid(CachedSurface(occt_surface(entry)), a, b, true, out); }, false),
              entrant("SISL", [](auto &entry, auto &a, double *out) { sisl_points(sisl_curve(entry).get(), a, out); },

@@ -56,7 +56,7 @@ template <int Degree> void one_curve(const Entry &entry, const Numbers &u, const
     CachedCurve cached(curve);
     SislCurve sisl = sisl_curve(entry);
     std::vector<Entrant> entrants = {
-        {"bbspline", [&](Numbers &out) { our_curves(entry, u, out.data()); }},
+        {"bbspline", [&](Numbers &out) { (order == "sorted" ? our_curve_from_knots : our_curves)(entry, u, out.data()); }},
         {"OCCT", [&](Numbers &out) { occt_points(cached, u, out.data()); }},
         {"OCCT-adaptor", [&](Numbers &out) { occt_points(adaptor, u, out.data()); }},
         {"OCCT-uncached", [&](Numbers &out) { occt_points(*curve, u, out.data()); }},
@@ -102,10 +102,8 @@ void extraction(const Entry &entry) {
     Handle(Geom_BSplineCurve) curve = occt_curve(entry);
     SislCurve sisl = sisl_curve(entry);
     auto ours = [&](Numbers &out) {
-        bbs_table *table = entry_table(&entry, 1);
         bbs_points_f64 control = entry_points(&entry);
-        MUST(bbs_curves_to_bezier_f64(table, &control, out.data(), out.size(), nullptr, 0));
-        bbs_table_free(table);
+        MUST(bbs_curves_to_bezier_from_knots_f64(uint32_t(entry.degree[1]), entry.knots[1], knot_count(&entry, 1), &control, out.data(), out.size(), nullptr, 0));
     };
     // Every knot up to multiplicity `degree`, straight into the output.
     size_t degree = entry.degree[1], spans = entry.count[1] - degree;

@@ -198,6 +198,12 @@ void transpose(double *points, size_t rows, size_t columns) {
     for (size_t i = 0; i < rows * columns; i++) std::copy_n(&copy[3 * i], 3, points + 3 * (i % columns * rows + i / columns));
 }
 
+void our_curve_from_knots(const Entry &entry, const Numbers &u, double *out) {
+    bbs_points_f64 control = entry_points(&entry);
+    bbs_output_f64 output = {out, 3 * u.size(), 0, 0, 0, 0};
+    MUST(bbs_eval_curves_from_knots_f64(uint32_t(entry.degree[1]), entry.knots[1], knot_count(&entry, 1), &control, u.data(), u.size(), &output, 1, nullptr));
+}
+
 void our_curves(const Entry &entry, const Numbers &u, double *out) {
     bbs_table *table = entry_table(&entry, 1);
     bbs_points_f64 control = entry_points(&entry);

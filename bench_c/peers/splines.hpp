@@ -84,6 +84,7 @@ void occt_grid(const CachedSurface &surface, const Numbers &u, const Numbers &v,
 void sisl_grid(SISLSurf *surface, Numbers &u, Numbers &v, bool with_normals, double *out);
 void transpose(double *points, size_t rows, size_t columns);
 
+void our_curve_from_knots(const Entry &entry, const Numbers &u, double *out);
 void our_curves(const Entry &entry, const Numbers &u, double *out);
 void sisl_points(SISLCurve *curve, const Numbers &u, double *out);
 void sisl_single_points(SISLCurve *curve, const Numbers &u, double *out);

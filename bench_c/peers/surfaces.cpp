@@ -65,11 +65,9 @@ void extraction(const Entry &entry) {
     SislSurface sisl = sisl_surface(entry);
     size_t terms = entry.degree[1] + 1, side = SPANS * terms;
     auto ours = [&](Numbers &out) {
-        bbs_table *table_u = entry_table(&entry, 0), *table_v = entry_table(&entry, 1);
         bbs_points_f64 control = entry_points(&entry);
-        MUST(bbs_surface_to_bezier_f64(table_u, table_v, &control, out.data(), out.size(), nullptr, 0));
-        bbs_table_free(table_u);
-        bbs_table_free(table_v);
+        MUST(bbs_surface_to_bezier_from_knots_f64(uint32_t(entry.degree[0]), entry.knots[0], knot_count(&entry, 0), uint32_t(entry.degree[1]), entry.knots[1],
+                                                  knot_count(&entry, 1), &control, out.data(), out.size(), nullptr, 0));
     };
     // Every knot up to multiplicity `degree`, in u and then in v.
     int degree = int(entry.degree[1]), joined = int(SPANS) * degree + 1;

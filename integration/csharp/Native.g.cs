@@ -1595,6 +1595,32 @@ namespace BbSpline
         public static extern int bbs_surface_to_bezier_f32(bbs_table* table_u, bbs_table* table_v, bbs_points_f32* control, float* points, System.UIntPtr points_len, float* weights, System.UIntPtr weights_len);
 
         /// <summary>
+        ///  As bbs_curves_to_bezier_f64, straight from the full knot vector, which is quicker than
+        ///  building a table for one use. There is a span between each two distinct knots of the domain,
+        ///  so never more than `columns - degree`.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_curves_to_bezier_from_knots_f64", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_curves_to_bezier_from_knots_f64(uint degree, double* knots, System.UIntPtr knot_count, bbs_points_f64* control, double* points, System.UIntPtr points_len, double* weights, System.UIntPtr weights_len);
+
+        /// <summary>
+        ///  As bbs_curves_to_bezier_from_knots_f64, in single precision.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_curves_to_bezier_from_knots_f32", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_curves_to_bezier_from_knots_f32(uint degree, double* knots, System.UIntPtr knot_count, bbs_points_f32* control, float* points, System.UIntPtr points_len, float* weights, System.UIntPtr weights_len);
+
+        /// <summary>
+        ///  As bbs_surface_to_bezier_f64, straight from the full knot vectors.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_surface_to_bezier_from_knots_f64", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_surface_to_bezier_from_knots_f64(uint degree_u, double* knots_u, System.UIntPtr knot_count_u, uint degree_v, double* knots_v, System.UIntPtr knot_count_v, bbs_points_f64* control, double* points, System.UIntPtr points_len, double* weights, System.UIntPtr weights_len);
+
+        /// <summary>
+        ///  As bbs_surface_to_bezier_from_knots_f64, in single precision.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_surface_to_bezier_from_knots_f32", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_surface_to_bezier_from_knots_f32(uint degree_u, double* knots_u, System.UIntPtr knot_count_u, uint degree_v, double* knots_v, System.UIntPtr knot_count_v, bbs_points_f32* control, float* points, System.UIntPtr points_len, float* weights, System.UIntPtr weights_len);
+
+        /// <summary>
         ///  Each curve's coefficients of (u - start)^k on each span, ordered [curve][span][k]. A
         ///  rational curve is the series of `points` over that of `weights`, which may otherwise be
         ///  (NULL, 0).

@@ -28,6 +28,9 @@ fn parameters<T: Real>(rng: &mut Rng, table: &Table, count: usize) -> Vec<T> {
     if rng.u8(..3) > 0 {
         values.sort_by(f64::total_cmp);
     }
+    if rng.u8(..8) == 0 {
+        values.reverse();
+    }
     values.into_iter().map(T::narrow).collect()
 }
 
@@ -111,7 +114,8 @@ fn one_case<T: Real>(seed: u64) {
     let call =
         |out: &mut [T]| across.eval_pairs(&along, &surface, &u, &v, &output(out, du, dv), options);
     compare((&net, [du, dv], count), bases, call, ("pairs", seed));
-    let u = &u[..count.min(7)];
+    // A few rows far apart take one kernel, and many another.
+    let u = &u[..count.min(if count > 33 || rng.bool() { 7 } else { 33 })];
     let bases = |i: usize| [basis(&across, u[i / count]), basis(&along, v[i % count])];
     let call =
         |out: &mut [T]| across.eval_grid(&along, &surface, u, &v, &output(out, du, dv), options);

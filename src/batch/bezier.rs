@@ -4,7 +4,8 @@ use crate::bezier::{Quad, times};
 use crate::error::{Result, check_len, product};
 use crate::host::Buffer;
 use crate::kernels::Extraction;
-use crate::layout::{Magnitudes, Net, Parameters, Points, power_of_two_below};
+use crate::knots::Window;
+use crate::layout::{Magnitudes, Net, Parameters, Points, Source, power_of_two_below};
 use crate::simd::{Available, Four, Scalar, Scratch, Strided, Vector, cells, dispatch};
 use crate::table::TableData;
 use std::cell::Cell;
@@ -32,26 +33,47 @@ pub(super) fn check_room<T>(net: &Net<T>, count: usize, points: &[T], weights: &
     }
 }
 
-pub(crate) fn to_bezier<T: Scalar>(
-    tables: Tables,
+/// Where a net's knots come from, across and along.
+#[derive(Clone, Copy)]
+#[doc(hidden)]
+pub struct Sources<'a>(pub(crate) Option<Source<'a>>, pub(crate) Source<'a>);
+
+pub(super) fn to_bezier<T: Scalar>(
+    sources: &Sources,
     control: &Points<T>,
     points: &mut [T],
     weights: &mut [T],
 ) -> Result<()> {
-    let (net, magnitudes) = checked(tables, control)?;
-    let size = |table: &TableData| table.knots().spans.count() * (table.knots().degree + 1);
-    let count = product("points", &[tables.0.map_or(net.counts[0], size), size(tables.1)])?;
+    let mut across = sources.0.as_ref().map(Parameters::<T>::new).transpose()?;
+    let mut along = Parameters::new(&sources.1)?;
+    let mut net = Net::with_counts(
+        control,
+        across.as_ref().map(Parameters::control_counts),
+        along.control_counts(),
+    )?;
+    let magnitudes = net.validate(net.whole())?;
+    let spans = |own: &Parameters<T>| {
+        if own.indexed.is_some() { own.span_count() } else { own.spans().count() }
+    };
+    let rows = across.as_ref().map_or(net.counts[0], |own| spans(own) * (own.degree() + 1));
+    let spans = spans(&along);
+    let count = product("points", &[rows, spans, along.degree() + 1])?;
     check_room(&net, count, points, weights)?;
     let points = Strided::new(cells(points), [1, count], [0, net.dim], net.dim);
-    let (mut across, mut along) =
-        (tables.0.map(Parameters::<T>::of_table), Parameters::of_table(tables.1));
     let mut suits = magnitudes.suits::<T>();
     for own in across.iter_mut().chain([&mut along]) {
         own.weigh(magnitudes.weight_ratio());
-        suits &= own.suits(0)?;
     }
+    suits &= along.is_tame && across.as_ref().map_or(Ok(true), |across| across.suits(0))?;
     if suits {
-        by_kernels(across.as_ref(), &along, &net, points, cells(weights))?;
+        by_kernels(&Extraction {
+            across: across.as_ref(),
+            along: &along,
+            spans,
+            net: &net,
+            points,
+            weights: cells(weights),
+        })?;
     } else {
         patch_by_patch(across.as_ref(), &along, &net, &magnitudes, points, weights)?;
     }
@@ -61,29 +83,22 @@ pub(crate) fn to_bezier<T: Scalar>(
     Ok(())
 }
 
-fn by_kernels<T: Scalar>(
-    across: Option<&Parameters<T>>,
-    along: &Parameters<T>,
-    net: &Net<T>,
-    points: Strided<Cell<T>>,
-    weights: &[Cell<T>],
-) -> Result<()> {
+fn by_kernels<T: Scalar>(whole: &Extraction<T>) -> Result<()> {
     const ON_STACK: usize = 256;
-    let pitch = along.knots.function_count();
-    let slab = product("the net", &[pitch, across.map_or(0, |across| across.degree() + 2)])?;
-    let len = product("the net", &[along.span_count(), along.degree() + 1])?.saturating_add(slab);
+    let net = whole.net;
+    if net.counts[0] == 0 {
+        return Ok(());
+    }
+    let len = Extraction { net: &net.group(0), ..*whole }.scratch_len();
     let (mut stack, mut heap) = (Scratch::<[T; 4], ON_STACK>::new(), Buffer::new());
     if len > ON_STACK {
         heap = Buffer::filled(len, [T::default(); 4])?;
     }
     let scratch = if len > ON_STACK { &mut heap[..] } else { stack.first(len) };
-    for axis in (0..net.dim).step_by(net.group_width()).filter(|_| net.counts[0] > 0) {
+    for axis in (0..net.dim).step_by(net.group_width()) {
         let net = &net.group(axis);
-        let points = points.narrowed(axis, net.dim);
-        dispatch(
-            Available::current(),
-            Extraction { across, along, net, points, weights, scratch, pitch },
-        );
+        let group = Extraction { net, points: whole.points.narrowed(axis, net.dim), ..*whole };
+        dispatch(Available::current(), (&group, &mut *scratch));
     }
     Ok(())
 }
@@ -103,11 +118,10 @@ fn patch_by_patch<T: Scalar>(
     let (height, terms) = (across.map_or(1, |across| across.degree() + 1), along.degree() + 1);
     let mut patch = Buffer::filled(height * terms, Quad::zero())?;
     let mut column = Buffer::filled(height, Quad::zero())?;
-    let patches = across.map_or(net.counts[0], Parameters::span_count) * along.span_count();
-    for (index, axis) in
-        (0..patches).flat_map(|index| (0..net.dim).step_by(3).map(move |axis| (index, axis)))
-    {
-        let spans = [index / along.span_count(), index % along.span_count()];
+    let rows = (0..across.map_or(net.counts[0], Parameters::span_count))
+        .filter(|&span| across.is_none_or(|own| own.interval(span)[0] < own.interval(span)[1]));
+    let patches = rows.flat_map(|row| along.spans().map(move |span| [row, span]));
+    let mut one_patch = |index: usize, spans: [usize; 2], axis: usize| {
         let first =
             [across.map_or(spans[0], |across| across.first(spans[0])), along.first(spans[1])];
         let width = (net.dim - axis).min(3);
@@ -117,12 +131,12 @@ fn patch_by_patch<T: Scalar>(
             let lane = |c| if c < width { net.coordinate(row, column, axis + c) } else { 1.0 };
             *point = times(Four(std::array::from_fn(lane)), net.weight(row, column) * scale);
         }
-        patch.chunks_exact_mut(terms).for_each(|row| along.window(spans[1]).extract(row));
+        patch.chunks_exact_mut(terms).for_each(|row| extract(along.window(spans[1]), row));
         for (across, j) in
             across.into_iter().flat_map(|across| (0..terms).map(move |j| (across, j)))
         {
             (0..height).for_each(|i| column[i] = patch[i * terms + j]);
-            across.window(spans[0]).extract(&mut column);
+            extract(across.window(spans[0]), &mut column);
             (0..height).for_each(|i| patch[i * terms + j] = column[i]);
         }
         for (at, &Four(quad)) in (index * patch.len()..).zip(patch.iter()) {
@@ -132,6 +146,16 @@ fn patch_by_patch<T: Scalar>(
                 weights[at] = T::narrow(quad[3] / scale);
             }
         }
+    };
+    for (index, spans) in patches.enumerate() {
+        for axis in (0..net.dim).step_by(3) {
+            one_patch(index, spans, axis);
+        }
     }
     Ok(())
+}
+
+#[inline(never)]
+fn extract(window: Window, points: &mut [Quad]) {
+    window.extract(points);
 }

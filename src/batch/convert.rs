@@ -1,9 +1,9 @@
 //! What follows from a table besides evaluation: its coefficients, and other forms.
 
-use super::bezier::{check_room, checked};
+use super::bezier::{Sources, check_room, checked};
 use super::real::Real;
 use crate::error::{Element, Result, check_index, check_len, product};
-use crate::layout::{Options, Points};
+use crate::layout::{Options, Points, Source};
 use crate::limits::MAX_TERMS;
 use crate::reference::LocalBasis;
 use crate::simd::Scalar;
@@ -134,7 +134,7 @@ impl Table {
         points: &mut [T],
         weights: &mut [T],
     ) -> Result<()> {
-        T::extract((None, self), control, points, weights)
+        T::extract(&Sources(None, Source::Table(&self.0)), control, points, weights)
     }
 
     /// The Bézier patches of the surface with this table along u: Cartesian `points` ordered
@@ -146,7 +146,12 @@ impl Table {
         points: &mut [T],
         weights: &mut [T],
     ) -> Result<()> {
-        T::extract((Some(self), table_v), control, points, weights)
+        T::extract(
+            &Sources(Some(Source::Table(&self.0)), Source::Table(&table_v.0)),
+            control,
+            points,
+            weights,
+        )
     }
 
     /// Each curve's coefficients of `(u - start)^k` on each span, ordered `[curve][span][k]`. A
@@ -159,4 +164,28 @@ impl Table {
     ) -> Result<()> {
         self.0.curves_to_power(control, numerators, denominators)
     }
+}
+
+/// As [`Table::curves_to_bezier`], straight from the full knot vector, which is quicker than building
+/// a table for one use. Empty spans give no points.
+pub fn curves_to_bezier_from_knots<T: Real>(
+    degree: usize,
+    knots: &[f64],
+    control: &Points<T>,
+    points: &mut [T],
+    weights: &mut [T],
+) -> Result<()> {
+    T::extract(&Sources(None, Source::of_curve(degree, knots)), control, points, weights)
+}
+
+/// As [`curves_to_bezier_from_knots`], for [`Table::surface_to_bezier`]. Degrees and knots are u's, then v's.
+pub fn surface_to_bezier_from_knots<T: Real>(
+    degrees: [usize; 2],
+    knots: [&[f64]; 2],
+    control: &Points<T>,
+    points: &mut [T],
+    weights: &mut [T],
+) -> Result<()> {
+    let [across, along] = Source::of_surface(degrees, knots);
+    T::extract(&Sources(Some(across), along), control, points, weights)
 }

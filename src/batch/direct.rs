@@ -4,9 +4,9 @@
 //! evaluating it. This makes the same checks for the one case, and runs the same kernel. It has
 //! nothing to report: on any doubt it writes nothing, and the general route decides.
 
-use crate::kernels::{CHUNK, Powers, suits_powers};
+use crate::kernels::{CHUNK, Hodograph, Powers, suits_powers};
 use crate::knots::Side;
-use crate::layout::{Options, Output, Parameters, Points, Quantity, Source};
+use crate::layout::{Options, Output, Parameters, Points, Quantity, Reader, Source};
 use crate::simd::{
     Available, Isa, Kernel, Range, Scalar, Strided, are_within, dispatch, enter, is_sorted,
 };
@@ -41,7 +41,7 @@ impl<'a, T: Scalar> PlainCurve<'a, T> {
         let is_plain = control.rows == 1
             && control.weights.is_none()
             && !control.premultiplied
-            && (2..=4).contains(&dim)
+            && (1..=4).contains(&dim)
             && (stride == 0 || stride == dim)
             && row_stride == 0
             && (output.stride == 0 || output.stride == dim)
@@ -84,11 +84,12 @@ impl<T: Scalar> Kernel for &PlainCurve<'_, T> {
                 && points.len() == columns * dim
                 && along.is_inside()
                 && is_sorted::<T, T::Wide<S>>(u)
-                && are_within::<T, T::Wide<S>>(points, T::narrow(T::MODERATE * T::MODERATE))
-                && suits_powers(&along, dim);
+                && suits_powers(&along, 0)
+                && are_within::<T, T::Wide<S>>(points, T::narrow(T::MODERATE * T::MODERATE));
             if is_sound {
-                let points = Strided::new(points, [1, columns], [0, dim], dim);
-                Kernel::run::<S>(&Powers { along: &along, points, values: u, out });
+                let reader = Reader::plain(Strided::new(points, [1, columns], [0, dim], dim));
+                let curve = Hodograph { along: &along, reader: &reader, row: 0, order: 0 };
+                Kernel::run::<S>(&Powers { curve, values: u, out });
             }
             is_sound
         })

@@ -17,7 +17,8 @@ mod request;
 mod route;
 mod schedule;
 
-pub(crate) use bezier::to_bezier;
+pub(crate) use bezier::Sources;
+pub use convert::{curves_to_bezier_from_knots, surface_to_bezier_from_knots};
 pub(crate) use direct::PlainCurve;
 pub use evaluate::{eval_curves_from_knots, eval_grid_from_knots, eval_pairs_from_knots};
 pub(crate) use integrals::narrow_into;

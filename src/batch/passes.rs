@@ -1,9 +1,10 @@
 //! Grouping a batch's outputs into passes.
 
-use crate::kernels::{ACROSS, ALONG, ORDERS, POSITION, Pass, Target, Wanted, have_room};
+use crate::kernels::{
+    ACROSS, ALONG, MOST_TARGETS, ORDERS, POSITION, Pass, Target, Wanted, have_room,
+};
 use crate::layout::{Output, Quantity};
 use crate::simd::{Scalar, Scratch};
-const MOST_TARGETS: usize = 6;
 
 /// An output as kernels see it, and the orders that slot 0 of its pass must stand for.
 #[inline(always)]

@@ -1,13 +1,12 @@
 //! The two precisions.
 
-use super::bezier::to_bezier;
+use super::bezier::{Sources, to_bezier};
 use super::direct::PlainCurve;
 use super::request::{Batch, Sampling};
 use crate::error::Result;
 use crate::host::{JobSystem, batch_from_rust};
 use crate::layout::{Options, Output, Points};
 use crate::simd::Scalar;
-use crate::table::Table;
 
 /// `f32` or `f64`. Knots and tables are `f64` whichever a call uses.
 pub trait Real: Sealed + Copy + Into<f64> {}
@@ -21,7 +20,7 @@ pub trait Sealed: Scalar {
     fn run(batch: &Batch<'_, Self>) -> Result<()>;
     fn run_direct(curve: &PlainCurve<'_, Self>) -> bool;
     fn extract(
-        tables: (Option<&Table>, &Table),
+        sources: &Sources<'_>,
         control: &Points<Self>,
         points: &mut [Self],
         weights: &mut [Self],
@@ -39,8 +38,8 @@ macro_rules! seal {
                 curve.attempt()
             }
 
-            fn extract((across, along): (Option<&Table>, &Table), control: &Points<Self>, points: &mut [Self], weights: &mut [Self]) -> Result<()> {
-                to_bezier((across.map(|table| &*table.0), &along.0), control, points, weights)
+            fn extract(sources: &Sources<'_>, control: &Points<Self>, points: &mut [Self], weights: &mut [Self]) -> Result<()> {
+                to_bezier(sources, control, points, weights)
             }
         }
     )*};

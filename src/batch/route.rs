@@ -8,8 +8,8 @@ use super::{fallback, schedule};
 use crate::error::{Result, product};
 use crate::host::Workers;
 use crate::kernels::{
-    Job, ORDERS, Pass, StoredBasis, Target, Task, Wanted, are_few, few_curves, have_room,
-    many_curves, scattered,
+    Job, ORDERS, Pass, StoredBasis, Target, Task, Wanted, are_few, few_curves, grid, have_room,
+    many_curves, scattered, suits_rows,
 };
 use crate::layout::{
     Magnitudes, Net, Options, OutputShape, Outputs, Parameters, Parts, Points, Quantity, Subject,
@@ -241,6 +241,8 @@ impl<T: Scalar> Kernel for Routed<'_, T> {
             scattered::<T, S>(task, task.parameters.clone());
         } else if stored.is_none() && are_few(task.job, task.pass) {
             few_curves::<T, S>(task);
+        } else if const { S::UNROLLS } && stored.is_none() && suits_rows(task.job, task.pass) {
+            grid::<T, S>(task);
         } else {
             many_curves::<T, S>(task, stored);
         }

@@ -36,5 +36,4 @@ pub(crate) use subdivide::{
 };
 pub(crate) use taylor::expand_in_cell;
 
-pub(crate) use bernstein::choose;
 pub(crate) use each::{pair, triple};

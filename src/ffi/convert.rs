@@ -8,8 +8,9 @@ use super::descriptors::bbs_points;
 use super::handle::data;
 use super::status::{bbs_status, guard};
 use super::table::bbs_table;
-use crate::batch::to_bezier;
+use crate::batch::Sources;
 use crate::error::Result;
+use crate::layout::Source;
 use crate::{Points, Real};
 
 twins!(
@@ -25,13 +26,9 @@ twins!(
     ) -> bbs_status {
         // SAFETY: the header's contract.
         unsafe {
-            convert(
-                control,
-                [(points, points_len), (weights, weights_len)],
-                |control, points, weights| {
-                    to_bezier((None, data("table", table)?), control, points, weights)
-                },
-            )
+            to_bezier(control, [(points, points_len), (weights, weights_len)], &|_| {
+                Ok(Sources(None, Source::Table(data("table", table)?)))
+            })
         }
     }
 
@@ -48,14 +45,60 @@ twins!(
     ) -> bbs_status {
         // SAFETY: the header's contract.
         unsafe {
-            convert(
-                control,
-                [(points, points_len), (weights, weights_len)],
-                |control, points, weights| {
-                    let tables = (Some(data("table_u", table_u)?), data("table_v", table_v)?);
-                    to_bezier(tables, control, points, weights)
-                },
-            )
+            to_bezier(control, [(points, points_len), (weights, weights_len)], &|_| {
+                let across = Source::Table(data("table_u", table_u)?);
+                Ok(Sources(Some(across), Source::Table(data("table_v", table_v)?)))
+            })
+        }
+    }
+
+    /// As bbs_curves_to_bezier_f64, straight from the full knot vector, which is quicker than
+    /// building a table for one use. There is a span between each two distinct knots of the domain,
+    /// so never more than `columns - degree`.
+    pub unsafe fn bbs_curves_to_bezier_from_knots<T: Real>(
+        degree: u32,
+        knots: *const f64,
+        knot_count: usize,
+        control: *const bbs_points<T>,
+        points: *mut T,
+        points_len: usize,
+        weights: *mut T,
+        weights_len: usize,
+    ) -> bbs_status {
+        // SAFETY: the header's contract.
+        unsafe {
+            to_bezier(control, [(points, points_len), (weights, weights_len)], &|arrays| {
+                let knots = arrays.read("knots", knots, knot_count)?;
+                Ok(Sources(None, Source::of_curve(degree as usize, knots)))
+            })
+        }
+    }
+
+    /// As bbs_surface_to_bezier_f64, straight from the full knot vectors.
+    pub unsafe fn bbs_surface_to_bezier_from_knots<T: Real>(
+        degree_u: u32,
+        knots_u: *const f64,
+        knot_count_u: usize,
+        degree_v: u32,
+        knots_v: *const f64,
+        knot_count_v: usize,
+        control: *const bbs_points<T>,
+        points: *mut T,
+        points_len: usize,
+        weights: *mut T,
+        weights_len: usize,
+    ) -> bbs_status {
+        // SAFETY: the header's contract.
+        unsafe {
+            to_bezier(control, [(points, points_len), (weights, weights_len)], &|arrays| {
+                let knots = [
+                    arrays.read("knots_u", knots_u, knot_count_u)?,
+                    arrays.read("knots_v", knots_v, knot_count_v)?,
+                ];
+                let [across, along] =
+                    Source::of_surface([degree_u as usize, degree_v as usize], knots);
+                Ok(Sources(Some(across), along))
+            })
         }
     }
 
@@ -75,25 +118,41 @@ twins!(
             convert(
                 control,
                 [(points, points_len), (weights, weights_len)],
-                |control, points, weights| {
-                    data("table", table)?.curves_to_power(control, points, weights)
-                },
+                |_| data("table", table),
+                |table, control, points, weights| table.curves_to_power(control, points, weights),
             )
         }
     }
 );
 
-/// Reads control points, and the two arrays that a conversion of them fills.
-unsafe fn convert<T: Real>(
+#[inline(never)]
+unsafe fn to_bezier<'a, T: Real>(
+    control: *const bbs_points<T>,
+    outputs: [(*mut T, usize); 2],
+    sources: &dyn Fn(&mut Arrays) -> Result<Sources<'a>>,
+) -> bbs_status {
+    // SAFETY: the same contract.
+    unsafe {
+        convert(control, outputs, sources, |sources, control, points, weights| {
+            T::extract(&sources, control, points, weights)
+        })
+    }
+}
+
+/// Reads knots, control points, and the two arrays that a conversion of them fills.
+unsafe fn convert<T: Real, K>(
     control: *const bbs_points<T>,
     [points, weights]: [(*mut T, usize); 2],
-    fill: impl FnOnce(&Points<T>, &mut [T], &mut [T]) -> Result<()>,
+    knots: impl FnOnce(&mut Arrays) -> Result<K>,
+    fill: impl FnOnce(K, &Points<T>, &mut [T], &mut [T]) -> Result<()>,
 ) -> bbs_status {
     let mut arrays = Arrays::new();
     // SAFETY: the same contract.
     guard(|| unsafe {
+        let control = arrays.control(control)?;
         fill(
-            &arrays.control(control)?,
+            knots(&mut arrays)?,
+            &control,
             arrays.write("points", points.0, points.1)?,
             arrays.write("weights", weights.0, weights.1)?,
         )

@@ -6,8 +6,7 @@
 //!
 //! Cost: m + 1 multiply-adds for each vector of functions.
 
-use super::basis_values::basis_values;
-use super::coefficients::BasisScratch;
+use super::basis_values::{basis_values, room_for_polynomials};
 use super::spans::{BATCH, Located};
 use crate::layout::{Output, Parameters};
 use crate::simd::{Isa, Kernel, Scalar, Strided, Workspace};
@@ -42,7 +41,7 @@ impl<T: Scalar> Kernel for Functions<'_, T> {
         let output =
             Strided::new(output.data, [1, direction.values.len()], [0, output.stride], degree + 1);
         Workspace::with(degree, &mut |mut workspace| {
-            let mut scratch = BasisScratch::new(None, direction, &mut workspace);
+            let polynomials = room_for_polynomials(degree, &mut workspace);
             let mut located = Located::new();
             for at in self.indices.clone().step_by(BATCH) {
                 let count = BATCH.min(self.indices.end - at);
@@ -56,7 +55,7 @@ impl<T: Scalar> Kernel for Functions<'_, T> {
                     direction,
                     order,
                     &located,
-                    &mut scratch,
+                    polynomials,
                     out.narrowed(0, functions),
                 );
                 if order > 0 {

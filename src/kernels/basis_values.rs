@@ -1,67 +1,47 @@
 //! Basis values at points that need not share a span. Lanes run across the functions.
 
-use super::coefficients::BasisScratch;
+use super::recurrence::by_recurrence;
 use super::spans::Located;
 use crate::layout::Parameters;
-use crate::simd::{Isa, Scalar, Strided, Vector, enter, unrolled};
+use crate::simd::{Isa, Scalar, Strided, Vector, Workspace, enter, per_line, unrolled};
 use crate::table::LayerView;
 use std::cell::Cell;
 
+/// A vector for each Bernstein polynomial.
+#[inline(always)]
+pub(super) fn room_for_polynomials<'a, T: Scalar>(
+    degree: usize,
+    workspace: &mut Workspace<'a>,
+) -> &'a mut [T] {
+    workspace.take((degree + 1) * per_line::<T>())
+}
+
 /// Writes the functions of one order at the located points to the first row of `out`. Its items may
-/// be up to three wider than the functions are many, and then get whole quads.
+/// be up to three wider than the functions are many, and then may get whole quads.
 #[inline(always)]
 pub(super) fn basis_values<T: Scalar, S: Isa>(
     direction: &Parameters<T>,
     order: usize,
     located: &Located<T>,
-    scratch: &mut BasisScratch<T>,
+    polynomials: &mut [T],
     out: Strided<Cell<T>>,
 ) {
+    let Some(layer) = direction.layer(order) else {
+        return by_recurrence::<T, S::ForQuads>(direction, order, located, out);
+    };
     enter!(S, BasisValues, {
         let (lanes, terms) = (T::Wide::<S>::LANES, direction.shape(order)[1]);
-        let Some(layer) = direction.layer(order) else {
-            for from in (0..out.counts()[1]).step_by(lanes) {
-                let polynomials = located.bernstein::<T::Wide<S>>(from, terms, scratch.polynomials);
-                for point in from..out.counts()[1].min(from + lanes) {
-                    let columns =
-                        scratch.cache.columns(direction, located.spans[point] as usize, order);
-                    one_point::<T, T::Quad<S>>(
-                        columns,
-                        polynomials,
-                        point - from,
-                        out.item(0, point),
-                    );
-                }
-            }
-            return;
-        };
         if out.width() > 4 && (S::HAS_MASKS || out.width() >= lanes) {
-            from_table::<T, S, T::Wide<S>>(layer, terms, located, scratch.polynomials, out);
+            from_table::<T, S, T::Wide<S>>(layer, terms, located, polynomials, out);
         } else {
             unrolled!(
                 S,
                 terms = terms,
                 [2, 3, 4],
-                from_table::<T, S, T::Quad<S>>(layer, terms, located, scratch.polynomials, out)
+                from_table::<T, S, T::Quad<S>>(layer, terms, located, polynomials, out)
             );
         }
     });
-}
-
-#[inline(always)]
-fn one_point<T: Scalar, Q: Vector<T>>(
-    columns: Strided<T>,
-    polynomials: Strided<T>,
-    lane: usize,
-    out: &[Cell<T>],
-) {
-    for (quad, to) in out.chunks(4).enumerate() {
-        let (columns, mut sum) = (columns.narrowed(4 * quad, 4), Q::zero());
-        for k in 0..columns.counts()[1] {
-            sum = Q::load(columns.item(0, k)).mul_add(Q::splat(polynomials.item(k, lane)[0]), sum);
-        }
-        sum.store_partial(to);
-    }
 }
 
 /// Four points at once hide each other's latency. Spans past the last point are stale but valid.

@@ -7,20 +7,17 @@ use crate::bezier::Quad;
 use crate::knots::Window;
 use crate::layout::Parameters;
 use crate::limits::MAX_TERMS;
-use crate::simd::{MAX_LANES, Scalar, Scratch, Strided, Vector, Workspace, per_line};
+use crate::simd::{MAX_LANES, Scalar, Scratch, Strided, Vector, Workspace};
+
 /// Turns a span's control points, or for a derivative their differences, into that order's Bézier
 /// points, which are the first `degree + 1 - order`.
 #[inline(always)]
-pub(super) fn insert_knots<T: Scalar, V: Vector<T>>(
-    window: Window,
-    order: usize,
-    points: &mut [V],
-) {
+fn insert_knots(window: Window, order: usize, points: &mut [Quad]) {
     let degree = window.degree();
     for level in (degree + 1 - order..degree + 1).rev() {
         for i in 0..level {
             let step = if level == degree { points[i] } else { points[i + 1] - points[i] };
-            points[i] = step * V::splat(T::narrow(level as f64 / window.length(level, i, 1.0)));
+            points[i] = step * Quad::splat(level as f64 / window.length(level, i, 1.0));
         }
     }
     Window(&window.0[order..window.0.len() - order]).extract(points);
@@ -76,27 +73,5 @@ impl<'a, T: Scalar> SpanCache<'a, T> {
             }
         }
         Strided::new(columns, [1, terms], [0, functions], functions + MAX_LANES)
-    }
-}
-
-/// What kernels need at hand to compute basis values.
-pub(super) struct BasisScratch<'a, T> {
-    pub cache: SpanCache<'a, T>,
-    /// A vector for each Bernstein polynomial.
-    pub polynomials: &'a mut [T],
-}
-
-impl<'a, T: Scalar> BasisScratch<'a, T> {
-    #[inline(always)]
-    pub fn new(
-        across: Option<&Parameters<T>>,
-        along: &Parameters<T>,
-        workspace: &mut Workspace<'a>,
-    ) -> Self {
-        let degree = along.degree().max(across.map_or(0, Parameters::degree));
-        let has_tables =
-            along.table.is_some() && across.is_none_or(|across| across.table.is_some());
-        let cache = SpanCache::new(degree, workspace.take(if has_tables { 0 } else { CACHE_LEN }));
-        Self { cache, polynomials: workspace.take((degree + 1) * per_line::<T>()) }
     }
 }

@@ -18,7 +18,7 @@ pub(super) struct Collapse<'a, T> {
 
 impl<T: Scalar> Collapse<'_, T> {
     /// `points` has one item for each row of the span, in which a point takes `stride` scalars.
-    #[inline(always)]
+    #[inline(never)]
     pub fn run<S: Isa>(&self, points: Strided<T>, stride: usize, out: &mut [T]) {
         let Some(across) = self.task.job.across else { return };
         let step = (across.degree() + 1).next_multiple_of(4);
@@ -54,7 +54,7 @@ impl<T: Scalar> Collapse<'_, T> {
 /// For each item of `basis`, fills one of `out` with that sum of the items of `points`, or of their
 /// differences in either direction. Differences along are between a row and its last `out.width()` scalars.
 #[inline(always)]
-pub(super) fn combine_rows<T: Scalar, S: Isa, const ACROSS: bool, const ALONG: bool>(
+fn combine_rows<T: Scalar, S: Isa, const ACROSS: bool, const ALONG: bool>(
     points: Strided<T>,
     basis: Strided<T>,
     out: Strided<Cell<T>>,

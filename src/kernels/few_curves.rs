@@ -7,17 +7,17 @@
 //! vector for each coordinate. Parameters that do not come in runs would waste those lanes, and go
 //! to `scattered`.
 //!
-//! Cost: (m + 1)² multiply-adds of a quad for a span, then about 1.5 m a coordinate for a vector.
+//! Cost: m (m - 1) / 2 combinations of quads for a span, then about 1.5 m a coordinate for a vector.
 
+use super::hodograph::Hodograph;
 use super::interval::{Interval, load_from};
-use super::pass::{Pass, Target, Wanted};
+use super::pass::{MOST_TARGETS, Pass, Target, Wanted};
 use super::powers::{Powers, suits_powers};
 use super::runs::{MOST_RUNS, Run, find_runs};
 use super::scattered::{extracts_whole_curve, scattered};
-use super::span_beziers::span_beziers;
 use super::stage::Stage;
 use super::task::{Job, Task};
-use crate::bezier::curve_in_lanes;
+use crate::bezier::{binomials, curve_in_lanes};
 use crate::simd::{
     Isa, Kernel, Scalar, Scratch, Vector, Workspace, bits, enter, low_bits, with_width,
 };
@@ -41,47 +41,69 @@ pub(crate) fn are_few<T: Scalar>(job: &Job<T>, pass: &Pass<T>) -> bool {
     job.across.is_none() && along.degree() < MOST_TERMS && (job.rows <= 3 || has_long_runs())
 }
 
-#[inline(always)]
+#[inline(never)]
 fn takes_powers<T: Scalar>(job: &Job<T>, target: &Target<T>) -> bool {
-    target.wanted == Wanted::Derivative([0; 2])
+    matches!(target.wanted, Wanted::Derivative([_, order]) if suits_powers(job.along, order.into()))
         && target.stride == job.net.dim
         && !job.net.rational
-        && suits_powers(job.along, job.net.dim)
 }
 
-#[inline(never)]
+#[inline(always)]
 pub(crate) fn few_curves<T: Scalar, S: Isa>(task: &Task<T>) {
+    by_target(task, in_powers::<T, S>, in_runs::<T, S>);
+}
+
+/// Gives each target and parameter to the first of two kernels that can take it.
+#[inline(never)]
+fn by_target<T: Scalar>(
+    task: &Task<T>,
+    in_powers: fn(&Task<T>, &Target<T>, Range<usize>),
+    in_runs: fn(&Task<T>, Range<usize>),
+) {
     let (job, pass, along) = (task.job, task.pass, task.job.along);
-    let Some(index) = pass.targets.iter().position(|target| takes_powers(job, target)) else {
-        return in_runs::<T, S>(task, task.parameters.clone());
-    };
+    let others = pass.targets_where(|target| !takes_powers(job, target));
+    if others == low_bits(pass.targets.len()) {
+        return in_runs(task, task.parameters.clone());
+    }
     let Range { mut start, mut end } = task.parameters;
     if !along.is_inside() {
         end = start + along.values[start..end].partition_point(|u| u.widen() <= along.domain.end);
         start += along.values[start..end].partition_point(|u| u.widen() < along.domain.start);
-        in_runs::<T, S>(task, task.parameters.start..start);
-        in_runs::<T, S>(task, end..task.parameters.end);
+        in_runs(task, task.parameters.start..start);
+        in_runs(task, end..task.parameters.end);
     }
-    let (points, output) = (job.net.reader().points, task.output(&pass.targets[index]));
-    for row in task.rows.clone() {
-        let points = points.part([row, 0], [1, points.counts()[1]]);
-        let out = &output.packed_row(row)[start * job.net.dim..end * job.net.dim];
-        Kernel::run::<S>(&Powers { along, points, values: &along.values[start..end], out });
+    let mut targets = Scratch::<_, MOST_TARGETS>::new();
+    for (index, target) in pass.targets.iter().enumerate() {
+        match others >> index & 1 {
+            0 => in_powers(task, target, start..end),
+            _ => targets.push(*target),
+        }
     }
-    for targets in [&pass.targets[..index], &pass.targets[index + 1..]]
-        .into_iter()
-        .filter(|targets| !targets.is_empty())
-    {
-        let slots = targets.iter().fold(0, |slots, target| slots | u32::from(target.slots));
-        let others = Task {
+    if others != 0 {
+        let rest = Task {
             job,
-            pass: &Pass { targets, slots, ..*pass },
+            pass: &Pass { targets: targets.used(), slots: pass.slots_of(others), ..*pass },
             rows: task.rows.clone(),
             parameters: start..end,
             has_doubts: false.into(),
         };
-        in_runs::<T, S>(&others, start..end);
-        task.has_doubts.set(task.has_doubts.get() || others.has_doubts.get());
+        in_runs(&rest, start..end);
+        task.has_doubts.set(task.has_doubts.get() || rest.has_doubts.get());
+    }
+}
+
+#[inline(never)]
+fn in_powers<T: Scalar, S: Isa>(
+    task: &Task<T>,
+    target: &Target<T>,
+    Range { start, end }: Range<usize>,
+) {
+    let (along, net, output) = (task.job.along, task.job.net, task.output(target));
+    let (reader, order) = (net.reader(), task.pass.order(target.slot.into(), 1));
+    for row in task.rows.clone() {
+        let curve = Hodograph { along, reader: &reader, row, order };
+        let out = &output.packed_row(row)[start * net.dim..end * net.dim];
+        Kernel::run::<S>(&Powers { curve, values: &along.values[start..end], out });
     }
 }
 
@@ -131,19 +153,14 @@ fn in_bernstein_form<T: Scalar, S: Isa>(task: &Task<T>, from: usize, runs: &[Run
             workspace.take::<T>(4 * per_slot * stage.slots.count_ones() as usize).as_chunks_mut().0;
         for row in task.rows.clone() {
             for (slot, beziers) in bits(stage.slots).zip(beziers.chunks_exact_mut(per_slot)) {
-                span_beziers::<T, S::ForQuads>(
-                    along,
-                    &reader,
-                    row,
-                    pass.order(slot, 1),
-                    &spans[..runs.len()],
-                    true,
-                    beziers,
-                );
+                let order = pass.order(slot, 1);
+                Hodograph { along, reader: &reader, row, order }
+                    .on_spans::<S::ForQuads>(&spans[..runs.len()], beziers);
+                scale_for_horner::<T, S::ForQuads>(along.shape(order)[1], beziers);
             }
             let work = Evaluation { task, row, from, runs, beziers };
             with_width!(
-                C = if job.net.rational { 4 } else { job.net.dim },
+                C = if job.net.rational || const { !S::UNROLLS } { 4 } else { job.net.dim },
                 enter!(
                     S,
                     FewCurves,
@@ -155,6 +172,20 @@ fn in_bernstein_form<T: Scalar, S: Isa>(task: &Task<T>, from: usize, runs: &[Run
             );
         }
         stage.flush::<S>();
+    });
+}
+
+/// Multiplies each Bézier point by its binomial coefficient.
+#[inline(never)]
+fn scale_for_horner<T: Scalar, S: Isa>(terms: usize, beziers: &mut [[T; 4]]) {
+    enter!(S, ScaleForHorner, {
+        for (k, &binomial) in
+            binomials::<T>(terms).iter().enumerate().take(terms.saturating_sub(1)).skip(1)
+        {
+            for point in beziers[k..].iter_mut().step_by(terms) {
+                (T::Quad::<S>::load(point) * Vector::splat(binomial)).write(point);
+            }
+        }
     });
 }
 

@@ -29,21 +29,30 @@ impl<V> Interval<V> {
         V: Vector<T>,
     {
         let [start, end] = direction.interval(span);
-        let [start_high, end_high] = [T::narrow(start), T::narrow(end)];
-        let [start_low, end_low] =
-            [T::narrow(start - start_high.widen()), T::narrow(end - end_high.widen())];
         // A lane that this test turns away is placed in scalar code, so it may err on that side.
         let (open, closed) = (T::narrow(T::SMALLEST_NORMAL), T::default());
         let least = match direction.rule.left {
             true => [open, closed],
             false => [closed, if end == direction.domain.end { closed } else { open }],
         };
+        Self { span, least: [V::splat(least[0]), V::splat(least[1])], ..Self::between(start, end) }
+    }
+
+    /// A closed interval that is no span in particular.
+    #[inline(always)]
+    pub fn between<T: Scalar>(start: f64, end: f64) -> Self
+    where
+        V: Vector<T>,
+    {
+        let [start_high, end_high] = [T::narrow(start), T::narrow(end)];
+        let [start_low, end_low] =
+            [T::narrow(start - start_high.widen()), T::narrow(end - end_high.widen())];
         Self {
-            span,
+            span: 0,
             start: [V::splat(start_high), V::splat(start_low)],
             end: [V::splat(end_high), V::splat(end_low)],
             inverse_length: V::splat(T::narrow(1.0 / (end - start))),
-            least: [V::splat(least[0]), V::splat(least[1])],
+            least: [V::zero(); 2],
         }
     }
 

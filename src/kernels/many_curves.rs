@@ -10,22 +10,18 @@
 //! Cost: m + 1 multiply-adds a coordinate for a vector, or a few more where it straddles a knot.
 
 use super::budget::{most_columns, most_quads};
-use super::coefficients::BasisScratch;
 use super::pass::{ORDERS, Target};
 use super::polygons::{Band, Polygons, is_read_in_place};
 use super::stage::{Segment, Stage};
 use super::stored::StoredBasis;
-use super::task::Task;
-use super::tile::{Block, Tile, Tiler, Tiling};
+use super::task::{BEYOND_CACHE, Task};
+use super::tile::{BasisScratch, Block, Tile, Tiler, Tiling};
 use crate::simd::{
     Isa, MAX_LANES, Scalar, Strided, Vector, Workspace, bits, cells, enter, low_bits, rank,
     store_packed, with_width,
 };
 use std::cell::Cell;
 use std::ops::Range;
-
-/// Stores to an output of more bytes than this wait for memory, unless the next rows are prefetched.
-const BEYOND_CACHE: usize = 1 << 20;
 
 /// How many rows share each load of the basis: as many as have registers for their sums.
 #[inline(always)]
@@ -65,13 +61,15 @@ fn all_tiles<'a, T: Scalar, S: Isa>(
         (count + T::Block::<S>::LANES).saturating_mul(job.rows),
         &mut workspace,
     );
-    let mut scratch = BasisScratch::new(job.across, job.along, &mut workspace);
+    let mut scratch = BasisScratch::new(job.along, job.degree(), &mut workspace);
     let mut polygons = Polygons::new(task, columns, step, &mut workspace);
     let reader = job.net.reader();
     let mut apply = |tile: &Tile<T>, scratch: &mut BasisScratch<T>| {
         let mut rows = task.rows.clone();
         while !rows.is_empty() {
-            let band = polygons.next::<S>(tile, rows.clone(), &reader, scratch);
+            // Polygons are a small part of the work, so levels share their code.
+            let band =
+                polygons.next::<S::ForQuads>(tile, rows.clone(), &reader, scratch.polynomials);
             for index in bits(low_bits(pass.targets.len()) & !staged) {
                 with_width!(
                     D = job.net.dim,
@@ -143,7 +141,7 @@ struct Operand<'a, T> {
 }
 
 impl<'a, T: Scalar> Operand<'a, T> {
-    #[inline(always)]
+    #[inline(never)]
     fn new(task: &Task<T>, tile: &Tile<T>, band: &Band<'a, T>, slot: usize) -> Self {
         let shortfall = task.pass.order(slot, 1).min(1);
         Self { polygon: band.polygon(slot), rank: rank(tile.orders, slot % ORDERS), shortfall }

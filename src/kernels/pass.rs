@@ -9,6 +9,8 @@ pub(crate) const POSITION: usize = 0;
 pub(crate) const ALONG: usize = 1;
 pub(crate) const ACROSS: usize = ORDERS;
 
+pub(crate) const MOST_TARGETS: usize = 6;
+
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Wanted {
     Derivative([u8; 2]),

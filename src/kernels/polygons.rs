@@ -6,7 +6,6 @@
 
 use super::basis_values::basis_values;
 use super::budget::{MOST_BASIS_ACROSS, kind_of, kinds, most_quads};
-use super::coefficients::BasisScratch;
 use super::collapse::Collapse;
 use super::pass::ORDERS;
 use super::spans::{BATCH, Located};
@@ -108,13 +107,13 @@ impl<'a, T: Scalar> Polygons<'a, T> {
 
     /// The polygons for as many of `rows` as fit. All of a task's rows come in order for one tile
     /// before any come for the next.
-    #[inline(always)]
+    #[inline(never)]
     pub fn next<S: Isa>(
         &mut self,
         tile: &Tile<T>,
         mut rows: Range<usize>,
         reader: &Reader<'a, T>,
-        scratch: &mut BasisScratch<T>,
+        polynomials: &mut [T],
     ) -> Band<'_, T> {
         let job = self.task.job;
         let in_place = match (tile.runs, job.net.rational || job.across.is_some()) {
@@ -128,7 +127,7 @@ impl<'a, T: Scalar> Polygons<'a, T> {
         }
         if let Some(across) = job.across {
             if !self.basis_rows.contains(&rows.start) {
-                self.find_basis_across::<S>(across, rows.start, scratch);
+                self.find_basis_across::<S>(across, rows.start, polynomials);
             }
             rows.end = rows.end.min(self.basis_rows.end);
         }
@@ -182,7 +181,7 @@ impl<'a, T: Scalar> Polygons<'a, T> {
         &mut self,
         across: &Parameters<T>,
         row: usize,
-        scratch: &mut BasisScratch<T>,
+        polynomials: &mut [T],
     ) {
         let (pass, pitch) = (self.task.pass, (across.degree() + 1).next_multiple_of(4));
         let most = BATCH.min(self.basis.len() / (pitch * orders_across(self.kinds)));
@@ -198,7 +197,7 @@ impl<'a, T: Scalar> Polygons<'a, T> {
                 [0, pitch],
                 width,
             );
-            basis_values::<T, S>(across, pass.base[0] + order, &self.located, scratch, out);
+            basis_values::<T, S>(across, pass.base[0] + order, &self.located, polynomials, out);
         }
         if pass.has_units() {
             for (gain, &span) in self.gains[..count].iter_mut().zip(&self.located.spans) {
@@ -310,7 +309,7 @@ fn differences<T: Scalar, S: Isa>(points: Strided<T>, out: &mut [[T; 4]], pitch:
 }
 
 /// One row's control points for some of a tile's columns.
-#[inline(always)]
+#[inline(never)]
 fn read_row<T: Scalar, S: Isa>(
     reader: &Reader<T>,
     row: usize,

@@ -9,10 +9,9 @@
 //!
 //! Cost: m + 1 multiply-adds for each vector of basis values, and one of a quad for each control point.
 
-use super::basis_values::basis_values;
-use super::coefficients::{BasisScratch, CACHE_LEN};
+use super::basis_values::{basis_values, room_for_polynomials};
+use super::hodograph::Hodograph;
 use super::pass::Target;
-use super::span_beziers::extract_curve;
 use super::spans::{BATCH, Located};
 use super::stage::{STAGE_LINES, Stage};
 use super::sums::{Lines, Sums};
@@ -28,15 +27,11 @@ use std::ops::Range;
 /// Whether extracting every span of a curve fits, and pays for this many points.
 #[inline(never)]
 pub(super) fn extracts_whole_curve<T: Scalar>(task: &Task<T>, points: usize) -> bool {
-    // What a stage, a batch of sums and the cache of spans may take of the workspace.
-    const RESERVED_LINES: usize = STAGE_LINES + 16 + CACHE_LEN.div_ceil(8);
+    // What a stage and a batch of sums may take of the workspace.
+    const RESERVED_LINES: usize = STAGE_LINES + 16;
     let (along, degree) = (task.job.along, task.job.along.degree());
     let lines = Workspace::lines_for(degree)
-        - if task.job.net.rational || along.table.is_none() || task.pass.has_units() {
-            RESERVED_LINES
-        } else {
-            0
-        }
+        - if task.job.net.rational || task.pass.has_units() { RESERVED_LINES } else { 0 }
         - (degree + 1).next_multiple_of(4) * (1 + BATCH / per_line::<T>());
     task.job.across.is_none()
         && task.pass.slots.is_power_of_two()
@@ -55,7 +50,7 @@ struct Direction<'a, T> {
 }
 
 impl<'a, T: Scalar> Direction<'a, T> {
-    #[inline(always)]
+    #[inline(never)]
     fn new(parameters: &'a Parameters<'a, T>, batch: usize, workspace: &mut Workspace<'a>) -> Self {
         let basis = workspace.take(batch * (parameters.degree() + 1).next_multiple_of(4));
         Self { parameters, located: Located::new(), firsts: [0; BATCH], basis, order: None }
@@ -72,20 +67,22 @@ impl<'a, T: Scalar> Direction<'a, T> {
     }
 
     #[inline(never)]
-    fn lines<S: Isa>(
-        &mut self,
-        order: usize,
-        count: usize,
-        scratch: &mut BasisScratch<T>,
-    ) -> Lines<'_, T> {
+    fn lines<S: Isa>(&mut self, order: usize, count: usize, polynomials: &mut [T]) -> Lines<'_, T> {
         let functions = self.parameters.shape(order)[0];
         let pitch = functions.next_multiple_of(4);
         if self.order.replace(order) != Some(order) {
             let out = Strided::new(cells(self.basis), [1, count], [0, pitch], pitch);
-            basis_values::<T, S>(self.parameters, order, &self.located, scratch, out);
+            basis_values::<T, S>(self.parameters, order, &self.located, polynomials, out);
         }
         let basis = Strided::new(self.basis, [count, functions], [pitch, 1], 1);
         Lines { firsts: &self.firsts, basis, differenced: order > 0 }
+    }
+
+    #[inline(never)]
+    fn gains(&self, out: &mut [T]) {
+        for (gain, &span) in out.iter_mut().zip(&self.located.spans) {
+            *gain = self.parameters.gain(span as usize);
+        }
     }
 
     /// As `locate` and `lines`, for Bézier points of `terms` a span.
@@ -133,7 +130,7 @@ fn all_rows<'a, T: Scalar, S: Isa>(
     let is_whole = extracts_whole_curve(task, indices.len());
     let batch = if combined == 0 { BATCH } else { BATCH.min(stage.capacity()) };
     let room = if is_whole { BATCH } else { batch.min(indices.len()) };
-    let mut scratch = BasisScratch::new(job.across, job.along, &mut workspace);
+    let polynomials = room_for_polynomials(job.degree(), &mut workspace);
     let mut across = job.across.map(|across| Direction::new(across, room, &mut workspace));
     let mut along = Direction::new(job.along, room, &mut workspace);
     let sums = workspace.take::<T>(if combined == 0 { 0 } else { 4 * BATCH });
@@ -154,7 +151,8 @@ fn all_rows<'a, T: Scalar, S: Isa>(
     for row in task.rows.clone() {
         let mut reader = job.net.reader();
         if is_whole {
-            extract_curve::<T, S>(job.along, &reader, row, order, quads.as_chunks_mut().0);
+            Hodograph { along: job.along, reader: &reader, row, order }
+                .on_all_spans::<S::ForQuads>(quads.as_chunks_mut().0);
         } else if is_small {
             for (row, quads) in quads.as_chunks_mut().0.chunks_exact_mut(shape[1]).enumerate() {
                 reader.gather::<S>(row, 0, quads);
@@ -175,10 +173,10 @@ fn all_rows<'a, T: Scalar, S: Isa>(
             for slot in bits(pass.slots) {
                 let outer = across
                     .as_mut()
-                    .map(|own| own.lines::<S>(pass.order(slot, 0), count, &mut scratch));
+                    .map(|own| own.lines::<S>(pass.order(slot, 0), count, polynomials));
                 let inner = match is_whole {
                     true => along.bezier_lines::<S>(at..at + count, terms),
-                    false => along.lines::<S>(pass.order(slot, 1), count, &mut scratch),
+                    false => along.lines::<S>(pass.order(slot, 1), count, polynomials),
                 };
                 let work = Sums { reader, row: if is_whole { 0 } else { row }, outer, inner };
                 let is_own = |target: &&Target<T>| {
@@ -197,14 +195,8 @@ fn all_rows<'a, T: Scalar, S: Isa>(
                 }
             }
             if stage.has_units {
-                for (direction, own) in [across.as_ref(), Some(&along)].into_iter().enumerate() {
-                    let Some(own) = own else { continue };
-                    for (gain, &span) in
-                        stage.gains(direction)[offset..][..count].iter_mut().zip(&own.located.spans)
-                    {
-                        *gain = own.parameters.gain(span as usize);
-                    }
-                }
+                across.iter().for_each(|own| own.gains(&mut stage.gains(0)[offset..][..count]));
+                along.gains(&mut stage.gains(1)[offset..][..count]);
             }
         }
     }

@@ -5,6 +5,7 @@ use crate::bezier::bernstein;
 use crate::knots::{Finder, Place};
 use crate::layout::Parameters;
 use crate::simd::{Isa, Scalar, Strided, Vector, bits, enter, low_bits};
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
 /// Points placed together; a multiple of every vector's lanes.
@@ -29,13 +30,15 @@ impl<T: Scalar> Located<T> {
             let mut unplaced = u32::MAX >> (BATCH - all.len());
             if let Some(data) = direction.indexed {
                 let finder = data.spans.finder(direction.rule.left, direction.from_both_ends);
-                unplaced &= if direction.is_sorted || falls::<T, T::Wide<S>>(all) <= BATCH / 8 {
+                unplaced &= if has_runs::<T, T::Wide<S>>(direction, &finder, all) {
                     self.fill_sorted::<T::Wide<S>>(direction, &finder, all)
                 } else if let Some(declined) = self.try_fill_in_lanes::<S>(&finder, all) {
                     declined
                 } else {
                     self.fill_shuffled(&finder, 0, all)
                 };
+            } else if !direction.rule.left {
+                unplaced &= self.fill_by_bisection(direction, all);
             }
             for index in bits(unplaced) {
                 self.set(index, direction.place(all[index].widen()));
@@ -94,6 +97,29 @@ impl<T: Scalar> Located<T> {
         Some(!found.answered)
     }
 
+    /// For borrowed knots. The searches keep in step, so that each hides the others' latency.
+    #[inline(never)]
+    fn fill_by_bisection(&mut self, direction: &Parameters<T>, all: &[T]) -> u32 {
+        let starts = &direction.knots.values[direction.degree()..=direction.knots.function_count()];
+        let (mut spans, mut size) = ([0; BATCH], starts.len() - 1);
+        while size > 1 {
+            let half = size / 2;
+            for (span, u) in spans.iter_mut().zip(all) {
+                *span =
+                    select_unpredictable(starts[*span + half] <= u.widen(), *span + half, *span);
+            }
+            size -= half;
+        }
+        let mut declined = 0;
+        for (index, (span, u)) in spans.into_iter().zip(all).enumerate() {
+            let (u, start, end) = (u.widen(), starts[span], starts[span + 1]);
+            let inverse = 1.0 / (end - start);
+            self.set(index, Place::new(span, u, (u - start) * inverse, (end - u) * inverse));
+            declined |= u32::from(!(start <= u && u <= end && start < end)) << index;
+        }
+        declined
+    }
+
     #[inline(always)]
     fn fill_shuffled(&mut self, finder: &Finder, from: usize, values: &[T]) -> u32 {
         let mut declined = 0;
@@ -117,6 +143,18 @@ impl<T: Scalar> Located<T> {
         bernstein(terms, V::load(&self.t[from..]), V::load(&self.s[from..]), room);
         Strided::new(room, [terms, V::LANES], [V::LANES, 1], 1)
     }
+}
+
+/// Whether most vectors of the parameters are likely to lie in one span.
+#[inline(always)]
+fn has_runs<T: Scalar, V: Vector<T>>(
+    direction: &Parameters<T>,
+    finder: &Finder,
+    all: &[T],
+) -> bool {
+    let [low, .., high] = all else { return false };
+    let crossed = || finder.guess(high.widen()).abs_diff(finder.guess(low.widen())) as usize;
+    (direction.is_sorted || falls::<T, V>(all) <= BATCH / 8) && crossed() <= BATCH / (2 * V::LANES)
 }
 
 /// How many parameters are below the one before.

@@ -7,6 +7,7 @@
 
 use super::pass::{ACROSS, ALONG, ORDERS, POSITION, Wanted};
 use super::task::Task;
+use super::units::{Direction, Slope};
 use crate::bezier::{ANY_TERMS, Numerator, quotient};
 use crate::simd::{
     Isa, Scalar, Scratch, Strided, Vector, Workspace, bits, cells, enter, low_bits, per_line, rank,
@@ -182,11 +183,6 @@ fn set_coordinates<T: Scalar, V: Vector<T>>(slot: &Strided<Cell<T>>, at: usize, 
     }
 }
 
-#[inline(always)]
-fn square<T: Scalar, V: Vector<T>>([x, y, z]: [V; 3]) -> V {
-    x.mul_add(x, y.mul_add(y, z * z))
-}
-
 impl<'a, T: Scalar> Rows<'a, T> {
     #[inline(always)]
     fn slot(&self, slot: usize) -> Strided<'a, Cell<T>> {
@@ -256,39 +252,27 @@ impl<'a, T: Scalar> Rows<'a, T> {
     }
 
     /// Replaces the derivative along with the unit vector, and returns whether the first `count`
-    /// lanes are all sure: their squares are in range and well above what rounding could make.
+    /// lanes are all sure.
     #[inline(always)]
     fn normalise<V: Vector<T>>(self, wanted: Wanted, noise: [T; 2], count: usize) -> bool {
         let [rows, vectors] = self.all.counts();
         let (along, gains) = (self.slot(ALONG), self.all.part([rows - 2, 0], [2, vectors]));
         let across = self.slot(if wanted == Wanted::Normal { ACROSS } else { ALONG });
-        let bound = T::MODERATE * T::MODERATE * T::MODERATE;
         let mut doubts = 0;
         for at in 0..vectors {
-            let mut vector = coordinates::<T, V>(&along, at);
-            let error_v = V::load_cells(gains.item(1, at)) * V::splat(noise[1]);
-            let mut floor = error_v * error_v;
-            if wanted == Wanted::Normal {
-                let (u, v) = (coordinates::<T, V>(&across, at), vector);
-                let error_u = V::load_cells(gains.item(0, at)) * V::splat(noise[0]);
-                floor = square(u).mul_add(floor, square(v) * (error_u * error_u));
-                vector = [
-                    u[1] * v[2] - u[2] * v[1],
-                    u[2] * v[0] - u[0] * v[2],
-                    u[0] * v[1] - u[1] * v[0],
-                ];
-            }
-            let length = square(vector);
-            let sure = length.at_least(floor + V::splat(T::narrow(1.0 / bound)))
-                & V::splat(T::narrow(bound)).at_least(length);
-            let mut unit = Numerator::<T>::times(vector, V::splat(T::narrow(1.0)) / length.sqrt());
-            if sure != low_bits(V::LANES) {
-                doubts |= !sure & low_bits(V::LANES.min(count - at * V::LANES));
-                // The rows of a plane curve's missing coordinate must stay zero.
-                for (c, mark) in [f64::NAN, 0.0, 0.0].into_iter().enumerate() {
-                    unit[c] = V::select(sure, unit[c], V::splat(T::narrow(mark)));
-                }
-            }
+            let slope = std::convert::identity(
+                #[inline(always)]
+                |slot: &Strided<Cell<T>>, direction: usize| Slope {
+                    vector: coordinates::<T, V>(slot, at),
+                    error: V::load_cells(gains.item(direction, at)) * V::splat(noise[direction]),
+                },
+            );
+            let direction = match wanted {
+                Wanted::Normal => Direction::normal(slope(&across, 0), slope(&along, 1)),
+                _ => Direction::tangent(slope(&along, 1)),
+            };
+            let (unit, unsure) = direction.unit();
+            doubts |= unsure & low_bits(V::LANES.min(count - at * V::LANES));
             set_coordinates(&along, at, unit);
         }
         doubts == 0

@@ -1,9 +1,8 @@
 //! What a plan keeps: the tiles of `many_curves`, for fixed parameters.
 
 use super::budget::most_columns;
-use super::coefficients::BasisScratch;
 use super::pass::ORDERS;
-use super::tile::{Block, Tile, Tiler, Tiling};
+use super::tile::{BasisScratch, Block, Tile, Tiler, Tiling};
 use crate::error::Result;
 use crate::host::{AlignedBuffer, Buffer, check_handle_bytes};
 use crate::layout::Parameters;
@@ -95,7 +94,7 @@ impl<T: Scalar> Kernel for Fill<'_, T> {
     fn run<S: Isa>(self) -> Result<()> {
         let Self { stored, along, tiling, mut workspace } = self;
         let count = along.values.len();
-        let mut scratch = BasisScratch::new(None, along, &mut workspace);
+        let mut scratch = BasisScratch::new(along, along.degree(), &mut workspace);
         let mut tiler = Tiler::new::<S>(along, tiling, count, &mut workspace);
         stored.tile_ends.push([0; 3])?;
         stored.chunk_ends.push(0)?;

@@ -6,6 +6,9 @@ use crate::simd::{Scalar, Strided};
 use std::cell::Cell;
 use std::ops::Range as Indices;
 
+/// Stores to an output of more bytes than this wait for memory, unless the next rows are prefetched.
+pub(super) const BEYOND_CACHE: usize = 1 << 20;
+
 /// A batch that has passed every check, for the coordinates that fit one quad.
 pub(crate) struct Job<'a, T> {
     pub net: &'a Net<'a, T>,
@@ -43,7 +46,7 @@ pub(crate) struct Task<'a, T> {
 
 impl<'a, T: Scalar> Task<'a, T> {
     /// Where a target's points go, `[row][parameter]`.
-    #[inline(always)]
+    #[inline(never)]
     pub fn output(&self, target: &Target<'a, T>) -> Strided<'a, Cell<T>> {
         let (job, count) = (self.job, self.job.along.values.len());
         debug_assert!(self.rows.end <= job.rows && self.parameters.end <= count);

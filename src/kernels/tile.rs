@@ -4,7 +4,8 @@
 //! all their spans; a lane's values are zero outside its own span's functions. So no lane is
 //! wasted where a span ends, and parameters need not be sorted.
 
-use super::coefficients::BasisScratch;
+use super::basis_values::room_for_polynomials;
+use super::coefficients::{CACHE_LEN, SpanCache};
 use super::interval::{Interval, Local, load_from};
 use super::pass::ORDERS;
 use crate::bezier::bernstein;
@@ -56,6 +57,24 @@ pub(super) struct Tiler<'a, T> {
     blocks: Scratch<Block<T>, MOST_BLOCKS>,
     runs: Scratch<[u32; 2], MOST_BLOCKS>,
     basis: &'a mut [T],
+}
+
+/// What a `Tiler` needs at hand to compute basis values.
+pub(super) struct BasisScratch<'a, T> {
+    cache: SpanCache<'a, T>,
+    pub polynomials: &'a mut [T],
+}
+
+impl<'a, T: Scalar> BasisScratch<'a, T> {
+    /// The polynomials have room for `degree`.
+    #[inline(always)]
+    pub fn new(along: &Parameters<T>, degree: usize, workspace: &mut Workspace<'a>) -> Self {
+        let entries = workspace.take(if along.table.is_some() { 0 } else { CACHE_LEN });
+        Self {
+            cache: SpanCache::new(along.degree(), entries),
+            polynomials: room_for_polynomials(degree, workspace),
+        }
+    }
 }
 
 /// The lanes of one block, sorted by span.
@@ -326,7 +345,8 @@ fn sum_rows<T: Scalar, V: Vector<T>, const N: usize>(
         if first + i < rows.counts()[1] {
             let row = rows.item(0, first + i);
             match mask {
-                Some(mask) => V::select(mask, sums[i], V::load_cells(row)).store(row),
+                // A choice between the sum and the row would become a masked store, which is slow on AMD.
+                Some(mask) => (V::select(mask, sums[i], V::zero()) + V::load_cells(row)).store(row),
                 None => sums[i].store(row),
             }
         }

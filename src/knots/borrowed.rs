@@ -45,24 +45,33 @@ impl BorrowedKnots<'_> {
         Domain { start: self.values[self.degree], end: self.values[self.function_count()] }
     }
 
+    /// The span of a parameter inside the domain.
+    #[inline(always)]
+    pub fn span_of(&self, u: f64, left: bool) -> usize {
+        let (domain, inner) = (self.domain(), &self.values[self.degree + 1..self.function_count()]);
+        match u == domain.end || (left && u != domain.start) {
+            true => inner.partition_point(|&knot| knot < u),
+            false => inner.partition_point(|&knot| knot <= u),
+        }
+    }
+
     /// Places a parameter that has passed its check, by bisection.
     pub fn place(&self, u: f64, rule: Rule) -> Place {
         let domain = self.domain();
         let (inside, u) = if domain.contains(u) { (u, u) } else { domain.bring_inside(u, rule) };
-        let left = inside == domain.end || (rule.left && inside != domain.start);
-        let inner = &self.values[self.degree + 1..self.function_count()];
-        let span = inner.partition_point(|&knot| (knot < inside) | ((knot == inside) & !left));
+        let span = self.span_of(inside, rule.left);
         let (start, end) = (self.values[span + self.degree], self.values[span + self.degree + 1]);
         Place::new(span, u, fraction(u, start, end), fraction(u, end, start))
     }
 
     /// Whether derivatives of this order magnify differences of points by a moderate factor.
     pub fn suits_order<T: Scalar>(&self, order: usize) -> bool {
+        let exponent = if T::SINGLE { 59 } else { 465 } / order as u32;
+        // Its power of this order is just under `T::MODERATE` squared.
+        let bound = f64::from_bits(u64::from(1023 + exponent) << 52);
+        let least = 2.0 * self.degree as f64 / bound;
         let gaps = self.values.iter().zip(&self.values[1..]).map(|(low, high)| high - low);
-        let least =
-            gaps.fold(f64::MAX, |least, gap| if gap > 0.0 && gap < least { gap } else { least });
         let width = self.values[self.values.len() - 1] - self.values[0];
-        let (bound, order) = (T::MODERATE * T::MODERATE, order as i32);
-        (2.0 * self.degree as f64 / least).powi(order) <= bound && width.powi(order) <= bound
+        gaps.fold(width <= bound, |suits, gap| suits & ((gap >= least) | (gap == 0.0)))
     }
 }

@@ -21,8 +21,22 @@ impl Window<'_> {
     /// Differences of the points must not overflow.
     #[inline(always)]
     pub fn extract<T: Scalar, V: Vector<T>>(self, points: &mut [V]) {
+        self.insert_start(points);
         let (m, knots) = (self.degree(), self.0);
         let (start, end, points) = (knots[m], knots[m + 1], &mut points[..=m]);
+        for level in (1..m).take_while(|&level| knots[2 * m + 1 - level] > end) {
+            for i in (level + 1..=m).rev() {
+                points[i] =
+                    between([points[i - 1], points[i]], [start, knots[m + 1 + i - level]], end);
+            }
+        }
+    }
+
+    /// The first half of `extract`, which leaves the last point alone and does not need it.
+    #[inline(always)]
+    pub fn insert_start<T: Scalar, V: Vector<T>>(self, points: &mut [V]) {
+        let (m, knots) = (self.degree(), self.0);
+        let (start, points) = (knots[m], &mut points[..m]);
         for level in (1..m).take_while(|&level| knots[level] < start) {
             for i in 0..m - level {
                 points[i] = between(
@@ -30,12 +44,6 @@ impl Window<'_> {
                     [knots[i + level], knots[i + m + 1]],
                     start,
                 );
-            }
-        }
-        for level in (1..m).take_while(|&level| knots[2 * m + 1 - level] > end) {
-            for i in (level + 1..=m).rev() {
-                points[i] =
-                    between([points[i - 1], points[i]], [start, knots[m + 1 + i - level]], end);
             }
         }
     }

@@ -16,6 +16,6 @@ pub use output::{Output, Quantity};
 pub(crate) use output::{OutputShape, Outputs, Subject, extent};
 pub(crate) use parameters::{Parameters, Source};
 pub use points::Points;
-pub(crate) use reader::{Reader, wrap};
+pub(crate) use reader::Reader;
 pub(crate) use support::{Support, functions_at};
 pub(crate) use validate::{Magnitudes, Parts, exact_origin, power_of_two_below};

@@ -168,6 +168,24 @@ impl<'a, T: Scalar> Parameters<'a, T> {
         self.firsts.get(span).map_or(span, |&first| first as usize)
     }
 
+    /// From the first basis function of one span to that of another.
+    #[inline(always)]
+    pub fn firsts_of(&self, spans: std::ops::Range<usize>) -> std::ops::Range<usize> {
+        self.first(spans.start)..self.first(spans.end - 1) + 1
+    }
+
+    /// The numbers of the spans that are not empty.
+    #[inline]
+    pub fn spans(&self) -> impl Iterator<Item = usize> + Clone {
+        (0..self.span_count()).filter(|&span| self.interval(span)[0] < self.interval(span)[1])
+    }
+
+    /// How many of the handle's spans have a first function below this one.
+    #[inline]
+    pub fn spans_before(&self, function: usize) -> usize {
+        self.firsts.partition_point(|&first| (first as usize) < function)
+    }
+
     #[inline(always)]
     pub fn interval(&self, span: usize) -> [f64; 2] {
         let at = self.first(span) + self.degree();
@@ -211,7 +229,7 @@ impl<'a, T: Scalar> Parameters<'a, T> {
     /// Only the spans that are reached count, so that a short batch on long knots stays cheap.
     fn suits_without_table(&self, order: usize) -> bool {
         let suits = |values| BorrowedKnots { values, ..self.knots }.suits_order::<T>(order);
-        if self.values.len() * 2 * self.degree() >= self.knots.values.len() {
+        if self.values.len() * 32 >= self.knots.values.len() {
             return suits(self.knots.values);
         }
         self.values.iter().all(|u| suits(self.window(self.place(u.widen()).span).0))

@@ -25,6 +25,12 @@ impl<'a, T: Scalar> Reader<'a, T> {
         Some(Self { points, weights, ..*self })
     }
 
+    /// The lanes of a quad that count.
+    #[inline(always)]
+    pub fn lanes(&self) -> usize {
+        if self.weights.is_some() { 4 } else { self.points.width() }
+    }
+
     #[inline(always)]
     pub fn transposed(&self) -> Self {
         let weights = self.weights.as_ref().map(Strided::transposed);
@@ -77,6 +83,6 @@ impl<'a, T: Scalar> Reader<'a, T> {
 
 /// The stored row or column of a basis function; they differ only on periodic knots.
 #[inline(always)]
-pub(crate) fn wrap(function: usize, count: usize) -> usize {
+pub(super) fn wrap(function: usize, count: usize) -> usize {
     if function < count { function } else { function % count }
 }

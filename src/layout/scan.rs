@@ -108,8 +108,9 @@ impl<T: Scalar> Kernel for ScanSteps<'_, T> {
         if counts[direction] == 0 {
             return 0.0;
         }
-        // Packed points make one run a row.
+        // Packed points make one run a row, and across packed rows one run in all.
         let (counts, width) = match net.strides[1] == net.dim {
+            true if net.strides[0] == counts[1] * net.dim => ([1, 1], counts[0] * net.strides[0]),
             true => ([counts[0], 1], counts[1] * net.dim),
             false => (counts, net.dim),
         };
@@ -118,13 +119,18 @@ impl<T: Scalar> Kernel for ScanSteps<'_, T> {
         let later = Strided::new(&data[net.strides[direction]..], counts, net.strides, width);
         enter!(S, MeasureSteps, {
             let (mut low, mut high) = (T::Wide::<S>::zero(), T::Wide::<S>::zero());
-            for start in (0..width).step_by(T::Wide::<S>::LANES) {
-                let len = T::Wide::<S>::LANES.min(width - start);
-                let (earlier, later) = (earlier.narrowed(start, len), later.narrowed(start, len));
-                for row in 0..counts[0] {
-                    for column in 0..counts[1] {
-                        let step = T::Wide::<S>::load_partial(later.item(row, column))
-                            - Vector::load_partial(earlier.item(row, column));
+            let lanes = T::Wide::<S>::LANES;
+            for row in 0..counts[0] {
+                for column in 0..counts[1] {
+                    let (earlier, later) = (earlier.item(row, column), later.item(row, column));
+                    let tail = width.saturating_sub(lanes);
+                    let step = T::Wide::<S>::load_partial(&later[tail..])
+                        - Vector::load_partial(&earlier[tail..]);
+                    (low, high) = (low.min(step), high.max(step));
+                    for (earlier, later) in
+                        earlier.chunks_exact(lanes).zip(later.chunks_exact(lanes))
+                    {
+                        let step = T::Wide::<S>::load(later) - Vector::load(earlier);
                         (low, high) = (low.min(step), high.max(step));
                     }
                 }

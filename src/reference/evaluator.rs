@@ -16,8 +16,11 @@ impl<T: Scalar> Control for Net<'_, T> {
     fn point(&self, functions: [usize; 2], axis: usize) -> Quad {
         let row = self.wrap(0, functions[0]);
         let column = self.wrap(1, functions[1]);
-        let on = |axis| if axis < self.dim { self.coordinate(row, column, axis) } else { 0.0 };
-        Four([on(axis), on(axis + 1), on(axis + 2), self.weight(row, column)])
+        let stored = &self.data[row * self.strides[0] + column * self.strides[1]..][axis..self.dim];
+        let on = |axis: usize| stored.get(axis).map_or(0.0, |value| value.widen());
+        let (point, weight) = ([on(0), on(1), on(2)], self.weight(row, column));
+        let [x, y, z] = if self.premultiplied { point.map(|value| value / weight) } else { point };
+        Four([x, y, z, weight])
     }
 }
 

@@ -165,6 +165,7 @@ impl<const AVX512: bool> Vector<f32> for F32x4<AVX512> {
         fn if_at_least(self, other: Self, yes: Self, no: Self) -> Self {
             Self(_mm_blendv_ps(no.0, yes.0, _mm_cmpge_ps(self.0, other.0)))
         }
+        fn if_signed(self, yes: Self, no: Self) -> Self { Self(_mm_blendv_ps(no.0, yes.0, self.0)) }
         fn zip(a: Self, b: Self) -> [Self; 2] {
             [Self(_mm_unpacklo_ps(a.0, b.0)), Self(_mm_unpackhi_ps(a.0, b.0))]
         }
@@ -229,6 +230,7 @@ impl<const AVX512: bool> Vector<f64> for F64x4<AVX512> {
         fn if_at_least(self, other: Self, yes: Self, no: Self) -> Self {
             Self(_mm256_blendv_pd(no.0, yes.0, _mm256_cmp_pd::<_CMP_GE_OQ>(self.0, other.0)))
         }
+        fn if_signed(self, yes: Self, no: Self) -> Self { Self(_mm256_blendv_pd(no.0, yes.0, self.0)) }
         fn zip(a: Self, b: Self) -> [Self; 2] {
             let (low, high) = (_mm256_unpacklo_pd(a.0, b.0), _mm256_unpackhi_pd(a.0, b.0));
             [

@@ -70,6 +70,18 @@ const fn zip_indices(lanes: usize, ways: usize, part: usize) -> __m512i {
     unsafe { std::mem::transmute(words) }
 }
 
+/// The permutation that makes vector `part` of the first `dim` lanes, repeated without end.
+const fn cycle_indices(lanes: usize, dim: usize, part: usize) -> __m512i {
+    let mut words = [0i32; 16];
+    let mut lane = 0;
+    while lane < lanes {
+        words[lane * (16 / lanes)] = ((part * lanes + lane) % dim) as i32;
+        lane += 1;
+    }
+    // SAFETY: both types are 64 bytes of plain integers.
+    unsafe { std::mem::transmute(words) }
+}
+
 const fn third_lanes(lanes: usize, part: usize) -> u32 {
     (0x4924_9249_2492_4924u64 >> (part * lanes)) as u32
 }
@@ -118,6 +130,16 @@ macro_rules! wide_vector {
                 let mask = low_bits(to.len().min($lanes)) as $mask;
                 // SAFETY: only lanes below the slice's length are written, and they are cells.
                 unsafe { $masked_store(to.as_ptr() as *mut $scalar, mask, self.0) }
+            }
+
+            #[inline(always)]
+            fn cycle<const D: usize>(quad: &[$scalar; 4], part: usize) -> Self {
+                let indices = const {
+                    [cycle_indices($lanes, D, 0), cycle_indices($lanes, D, 1), cycle_indices($lanes, D, 2)]
+                };
+                let quad = Self::load_partial(quad).0;
+                // SAFETY: this only touches registers, and the type's existence shows the level is there.
+                Self(unsafe { $permute2(quad, indices[part % D.min(3)], quad) })
             }
 
             #[inline(always)]

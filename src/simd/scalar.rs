@@ -8,6 +8,7 @@ use std::ops::{Add, Div, Mul, Sub};
 pub trait Scalar:
     Copy
     + Default
+    + From<f32>
     + PartialOrd
     + Send
     + Sync

@@ -122,6 +122,45 @@ impl<'a, E> Strided<'a, E> {
         Self { counts: [1, self.counts[0]], strides: [0, self.strides[0]], width: len, ..*self }
     }
 
+    /// The same rows, with each `size` packed items as one. Any left over are dropped.
+    #[inline(always)]
+    pub fn packed_groups(&self, size: usize) -> Self {
+        assert!(self.strides[1] == self.width);
+        let width = size * self.width;
+        Self {
+            counts: [self.counts[0], self.counts[1] / size],
+            strides: [self.strides[0], width],
+            width,
+            ..*self
+        }
+    }
+
+    /// The same rows, with each packed item but the last joined to the next.
+    #[inline(always)]
+    pub fn doubled(&self) -> Self {
+        assert!(self.strides[1] == self.width && self.counts[1] > 0);
+        Self { counts: [self.counts[0], self.counts[1] - 1], width: 2 * self.width, ..*self }
+    }
+
+    /// The same rows, with each one's first item cut into `count` items of `width` elements.
+    #[inline(always)]
+    pub fn in_blocks(&self, count: usize, width: usize) -> Self {
+        assert!(
+            self.counts[1] > 0 && count.checked_mul(width).is_some_and(|len| len <= self.width)
+        );
+        Self { counts: [self.counts[0], count], strides: [self.strides[0], width], width, ..*self }
+    }
+
+    /// The first row as `counts[0]` rows of `counts[1]` items, which start `step` items apart.
+    #[inline(always)]
+    pub fn in_runs(&self, counts: [usize; 2], step: usize) -> Self {
+        assert!(
+            self.counts[0] > 0
+                && Self::extent(counts, [step, 1], 1).is_some_and(|len| len <= self.counts[1])
+        );
+        Self { counts, strides: [self.strides[1].wrapping_mul(step), self.strides[1]], ..*self }
+    }
+
     /// All the elements of one row, whose items must be packed.
     #[inline(always)]
     pub fn packed_row(&self, row: usize) -> &'a [E] {

@@ -47,6 +47,16 @@ pub trait Vector<T: Copy>:
     /// a0 b0 c0 a1 b1 c1 ...
     fn zip3(a: Self, b: Self, c: Self) -> [Self; 3];
 
+    /// `yes` where the sign bit is set, as it is in -0, and `no` elsewhere. Lanes must be finite.
+    #[inline(always)]
+    fn if_signed(self, yes: Self, no: Self) -> Self
+    where
+        T: From<f32>,
+    {
+        // A reciprocal is never zero. Callers loop on one `self`, so the compiler divides once.
+        (Self::splat(T::from(1.0)) / self).if_at_least(Self::zero(), no, yes)
+    }
+
     /// Vector `part` of the first `D` items of a quad, repeated without end.
     #[inline(always)]
     fn cycle<const D: usize>(quad: &[T; 4], part: usize) -> Self {

@@ -15,7 +15,7 @@
 use crate::bezier::{Quad, binomials, times};
 use crate::error::Result;
 use crate::host::{Arena, Deferred, Room};
-use crate::knots::{KnotData, Outline, Place, from_nearer_end};
+use crate::knots::{KnotData, Outline, Place};
 use crate::limits::MAX_TERMS;
 use crate::simd::{Scratch, Vector, unrolled};
 
@@ -41,23 +41,22 @@ impl Head<'_> {
         self.0[3].to_bits() as u32 as usize
     }
 
+    /// With the bits that the knots' own search gives.
     #[inline(always)]
     pub fn place(self, u: f64) -> Place {
-        let (t, s) = self.shares::<Quad>(u);
-        Place { span: (self.0[3].to_bits() >> 32) as usize, u, t, s }
+        let [start, end, inverse, indices] = *self.0;
+        Place::new(
+            (indices.to_bits() >> 32) as usize,
+            u,
+            (u - start) * inverse,
+            (end - u) * inverse,
+        )
     }
 
-    /// `t` and `s`, with the bits that the knots' own search gives.
     #[inline(always)]
-    pub fn shares<Q: Vector<f64>>(self, u: f64) -> (f64, f64) {
-        let [start, end, inverse, _] = *self.0;
-        // In vectors the choice stays free of branches, which shuffled parameters would defeat.
-        let (t, s) =
-            from_nearer_end(Q::splat((u - start) * inverse), Q::splat((end - u) * inverse));
-        let mut lanes = [[0.0; 4]; 2];
-        t.write(&mut lanes[0]);
-        s.write(&mut lanes[1]);
-        (lanes[0][0], lanes[1][0])
+    pub fn shares(self, u: f64) -> (f64, f64) {
+        let Place { t, s, .. } = self.place(u);
+        (t, s)
     }
 }
 

@@ -1,14 +1,18 @@
-//! Batches straight from knots, the kernel in powers, uneven weights, and what a short batch reads.
+//! Batches straight from knots, the kernels for powers, grids and extraction, uneven weights, and what a short batch reads.
 
 // Each crate uses only some of the shared helpers.
 #[allow(dead_code)]
 #[path = "../library/exact.rs"]
 mod exact;
+#[path = "../library/exact_bezier.rs"]
+mod exact_bezier;
 #[allow(dead_code)]
 #[path = "../library/fixtures.rs"]
 mod fixtures;
 
+mod extraction;
 mod from_knots;
+mod grids;
 mod powers;
 mod support;
 mod uneven_spans;

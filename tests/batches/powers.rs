@@ -1,15 +1,15 @@
-//! Sorted positions of a polynomial curve, which low degrees expand in powers.
+//! Sorted points of a polynomial curve, which low degrees expand in powers.
 
 use crate::exact::{Fixed, Spline};
 use crate::fixtures::*;
-use bbspline::{Options, Side, eval_curves_from_knots};
+use bbspline::{Options, Quantity, Side, eval_curves_from_knots};
 use fastrand::Rng;
 
 /// With a table, and with none.
-fn positions<T: Float>(spline: &Spline, u: &[f64], side: Side) -> [Vec<T>; 2] {
-    let (loaded, options, basis) =
-        (Loaded::<T>::new(spline), Options::new().side(side), &spline.bases[1]);
-    let direct = loaded.collect(u.len(), &[POSITION], |out| {
+fn derivatives<T: Float>(spline: &Spline, u: &[f64], order: usize, side: Side) -> [Vec<T>; 2] {
+    let (loaded, options) = (Loaded::<T>::new(spline), Options::new().side(side));
+    let (basis, wanted) = (&spline.bases[1], [Quantity::Derivative(order, 0)]);
+    let mut direct = loaded.collect(u.len(), &wanted, |out| {
         eval_curves_from_knots(
             basis.degree,
             &basis.knots,
@@ -19,7 +19,11 @@ fn positions<T: Float>(spline: &Spline, u: &[f64], side: Side) -> [Vec<T>; 2] {
             &options,
         )
     });
-    [loaded.curves(u, &[POSITION], &options).remove(0), direct[0].clone()]
+    [loaded.curves(u, &wanted, &options).remove(0), direct.remove(0)]
+}
+
+fn positions<T: Float>(spline: &Spline, u: &[f64], side: Side) -> [Vec<T>; 2] {
+    derivatives(spline, u, 0, side)
 }
 
 fn worst_error<T: Float>(spline: &Spline, u: &[f64], expected: &[f64]) -> f64 {
@@ -116,4 +120,62 @@ fn an_easing_curve_keeps_its_sign_and_its_digits_near_zero() {
         assert_eq!(positions::<f64>(&spline, &u, Side::Right), [cubes.clone(), cubes.clone()]);
         assert_eq!(positions::<f32>(&spline, &u, Side::Right)[0], narrowed::<f32>(&cubes));
     });
+}
+
+/// Long curves cross every limit on what the kernel takes at once, and clusters leave gaps to skip.
+#[test]
+fn long_curves_and_their_derivatives_are_accurate_at_any_density() {
+    let rng = &mut Rng::with_seed(4);
+    for case in 0..60 {
+        let (degree, dim, order) = (1 + case % 10, 1 + case % 4, [0, 0, 1, 2][case / 4 % 4]);
+        let along = rough_knots(rng, degree, 90, 3.0);
+        let mut u = Vec::new();
+        for span in along.spans() {
+            let (start, end) = (along.knots[span], along.knots[span + 1]);
+            let count =
+                rng.choice([[0, 0, 0, 9], [0, 1, 3, 17], [16, 17, 31, 40]][case % 3]).unwrap();
+            let shares = (0..count).map(|i| f64::from(i) / f64::from(count));
+            u.extend(shares.map(|t| f64::from((start + t * (end - start)) as f32)));
+        }
+        let (start, end) = along.domain();
+        u.retain(|u| (start..=end).contains(u));
+        let spline = random_spline(rng, [rows(1), along], dim, false);
+        let side = if case % 7 < 2 { Side::Left } else { Side::Right };
+        let (orders, left) = ([0, order], side == Side::Left);
+        let expected: Vec<_> = (case % 13..u.len())
+            .step_by(13)
+            .map(|i| {
+                (
+                    i,
+                    spline.derivative::<Fixed>([0.5, u[i]], orders, left),
+                    spline.growth([0.5, u[i]], orders, left),
+                )
+            })
+            .collect();
+        at_every_level(|_| {
+            check_samples::<f64>(&spline, &u, order, side, &expected);
+            check_samples::<f32>(&spline, &u, order, side, &expected);
+        });
+    }
+}
+
+fn check_samples<T: Float>(
+    spline: &Spline,
+    u: &[f64],
+    order: usize,
+    side: Side,
+    expected: &[(usize, Vec<f64>, f64)],
+) {
+    for got in derivatives::<T>(spline, u, order, side) {
+        for (index, exact, growth) in expected {
+            let scale = if order == 0 { 1.0 } else { growth.max(norm(exact)) };
+            let point = &got[index * spline.dim..][..spline.dim];
+            assert_close(
+                point,
+                exact,
+                T::TOLERANCE * scale,
+                (spline.bases[1].degree, order, index),
+            );
+        }
+    }
 }

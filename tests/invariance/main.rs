@@ -4,6 +4,8 @@
 #[allow(dead_code)]
 #[path = "../library/exact.rs"]
 mod exact;
+#[path = "../library/exact_bezier.rs"]
+mod exact_bezier;
 #[allow(dead_code)]
 #[path = "../library/fixtures.rs"]
 mod fixtures;

@@ -1,6 +1,7 @@
 //! Weights up to 1e12 apart, against exact values.
 
-use crate::exact::{Fixed, Number, Rational, Spline, sum};
+use crate::exact::{Fixed, Rational, Spline};
+use crate::exact_bezier::exact_bezier;
 use crate::fixtures::*;
 use crate::routes::{BATCHES, HANDLE, Route, grid, in_both_precisions};
 use bbspline::Quantity;
@@ -135,39 +136,6 @@ fn single_slopes_and_directions_keep_their_digits() {
 #[test]
 fn batches_of_slopes_and_directions_keep_their_digits() {
     check_slopes(BATCHES);
-}
-
-/// The Cartesian Bézier points and their weights, patch after patch.
-fn exact_bezier(spline: &Spline) -> (Vec<f64>, Vec<f64>) {
-    let [across, along] = &spline.bases;
-    let weights = spline.weights.as_ref().unwrap();
-    let (mut points, mut sums) = (Vec::new(), Vec::new());
-    let pairs =
-        |counts: [usize; 2]| (0..counts[0]).flat_map(move |i| (0..counts[1]).map(move |j| (i, j)));
-    let terms = [across.degree + 1, along.degree + 1];
-    for (row, column) in
-        across.spans().into_iter().flat_map(|i| along.spans().into_iter().map(move |j| (i, j)))
-    {
-        let (in_u, in_v) = (across.bezier::<Fixed>(row), along.bezier::<Fixed>(column));
-        for (k, l) in pairs(terms) {
-            let combine = |value: &dyn Fn(usize) -> f64| {
-                sum(pairs(terms).map(|(i, j)| {
-                    let at = (row - across.degree + i) * along.count() + column - along.degree + j;
-                    in_u[i][k].clone()
-                        * in_v[j][l].clone()
-                        * Fixed::of(weights[at])
-                        * Fixed::of(value(at))
-                }))
-            };
-            let weight = combine(&|_| 1.0);
-            points
-                .extend((0..3).map(|c| {
-                    (combine(&|at| spline.points[3 * at + c]) / weight.clone()).rounded()
-                }));
-            sums.push(weight.rounded());
-        }
-    }
-    (points, sums)
 }
 
 #[test]
