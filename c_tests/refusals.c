@@ -35,7 +35,7 @@ static void bad_knots(void) {
     bbs_knots **out = &sink.knots;
     REFUSED(POINTER, "out is NULL", bbs_knots_new_f64(2, bezier_knots, 6, NULL));
     REFUSED(POINTER, "knots is NULL", bbs_knots_new_f64(2, NULL, 6, out));
-    REFUSED(POINTER, "knots is not aligned", bbs_knots_new_f64(0, (const double *)((uintptr_t)bezier_knots + 4), 2, out));
+    REFUSED(POINTER, "knots is not aligned", bbs_knots_new_f64(0, (const double *)((uintptr_t)bezier_knots + 2), 2, out));
     REFUSED(LIMIT, "degree = 65", bbs_knots_new_f64(BBS_MAX_DEGREE + 1, bezier_knots, 6, out));
     REFUSED(LIMIT, "count = 134217729", bbs_knots_new_f64(2, bezier_knots, BBS_MAX_KNOTS + 1, out));
     REFUSED(KNOTS, "count = 0", bbs_knots_new_f32(0, NULL, 0, out));
