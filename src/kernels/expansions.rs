@@ -36,7 +36,7 @@ pub(super) fn in_vectors<T: Scalar, S: Isa, const ROOM: usize, const FULL: bool>
     out: &[Cell<T>],
 ) {
     match waiting.dim {
-        1 => in_bernstein_form::<T, S, ROOM, FULL>(&waiting, values, out),
+        1 => in_bernstein_form::<T, S::ForQuads, ROOM, FULL>(&waiting, values, out),
         2 => in_powers::<T, S, ROOM, FULL, 2>(&waiting, values, out),
         3 => in_powers::<T, S, ROOM, FULL, 3>(&waiting, values, out),
         _ => in_powers::<T, S, ROOM, FULL, 4>(&waiting, values, out),

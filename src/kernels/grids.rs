@@ -19,39 +19,75 @@ use super::spans::BATCH;
 use super::task::{BEYOND_CACHE, Job, Task};
 use crate::layout::Parameters;
 use crate::simd::{Isa, Scalar, Scratch, Strided, Vector, Workspace, per_line};
+use std::ops::Range;
 
 /// Whether this kernel can take a pass, and is likely to beat `many_curves`.
 #[inline(never)]
 pub(crate) fn suits_rows<T: Scalar>(job: &Job<T>, pass: &Pass<T>) -> bool {
     let (Some(across), along) = (job.across, job.along) else { return false };
+    let shape = Shape::of(job, across, pass);
+    let (count, columns) = (along.values.len(), along.knots.function_count());
+    // A polynomial's derivatives need no finishing, so on a fine grid the other kernel is quicker.
+    let is_fine = across.is_sorted && along.is_sorted && count >= 4 * along.span_count();
+    let takes_slopes = shape.with_slopes && job.net.dim <= 3 && (pass.has_units() || !is_fine);
     let is_covered = pass.base == [0; 2]
         && pass.slots & !(1 << POSITION | 1 << ALONG | 1 << ACROSS) == 0
-        && (job.net.rational || pass.has_units() || is_packed(job, pass))
+        && (job.net.rational || takes_slopes || shape.is_packed)
         && across.degree().min(along.degree()) > 0
-        && job.degree() <= MOST_DEGREE;
-    let (count, columns) = (along.values.len(), along.knots.function_count());
+        && job.degree() <= Workspace::MOST_SMALL_DEGREE
+        && shape.most_points > 0;
     let has_full_strips =
         !job.has_gaps && (columns <= MOST_COLUMNS || (along.is_sorted && 4 * count >= columns));
     // The other kernel collapses the columns once for each u, and this one sums the v once for each row.
-    let terms = across.degree() + 1;
-    let rows = match across.is_sorted {
-        true => across.knots.function_count().min(job.rows.saturating_mul(terms)),
-        false => job.rows.saturating_mul(terms),
-    };
+    let (terms, sweeps) =
+        (across.degree() + 1, if across.is_sorted { 1 } else { job.rows.div_ceil(shape.batch) });
+    let rows =
+        across.knots.function_count().saturating_mul(sweeps).min(job.rows.saturating_mul(terms));
     let extra = rows.saturating_mul(count).saturating_mul(along.degree() + 1);
-    let saved = job.rows.saturating_mul(columns * terms + count + 64).saturating_add(2048);
+    let saved = job.rows.saturating_mul(columns.saturating_mul(terms).saturating_add(count + 64));
     // It also stores longer streams, and its positions gain more from a high degree.
-    let is_bound_by_positions = is_packed(job, pass)
+    let is_bound_by_positions = shape.is_packed
+        && across.is_sorted
         && (job.degree() > 5 || size_of_val(pass.targets[0].data) > 4 * BEYOND_CACHE);
-    is_covered && has_full_strips && extra <= saved && !is_bound_by_positions
+    is_covered && has_full_strips && extra <= saved.saturating_add(2048) && !is_bound_by_positions
 }
 
-/// Above it the ring leaves no room for a vector of parameters.
-const MOST_DEGREE: usize = 11;
+/// How a pass uses the workspace.
+struct Shape {
+    is_packed: bool,
+    with_slopes: bool,
+    /// How many u have their basis at once.
+    batch: usize,
+    /// What one v takes of a row of the ring.
+    scalars: usize,
+    /// The most v in a strip, in whole cache lines. It is 0 if the ring does not fit.
+    most_points: usize,
+}
 
-#[inline(always)]
-fn is_packed<T: Scalar>(job: &Job<T>, pass: &Pass<T>) -> bool {
-    !job.net.rational && pass.slots == 1 << POSITION && pass.targets[0].stride == job.net.dim
+impl Shape {
+    #[inline(never)]
+    fn of<T: Scalar>(job: &Job<T>, across: &Parameters<T>, pass: &Pass<T>) -> Self {
+        let (terms, line) = (across.degree() + 1, per_line::<T>());
+        let with_slopes = pass.slots != 1 << POSITION;
+        let is_packed = !job.net.rational && !with_slopes && pass.targets[0].stride == job.net.dim;
+        let batch = if terms > 8 { BATCH / 2 } else { BATCH };
+        let scalars = if is_packed { job.net.dim } else { 4 + 8 * usize::from(with_slopes) };
+        let columns = job.along.knots.function_count().min(MOST_COLUMNS);
+        // The polynomials, each row's overshoot, and what three parts lose by starting a line.
+        let lines = job.degree() + 1 + terms + 3;
+        let fixed = lines * line
+            + batch * Samples::cost(across, with_slopes)
+            + 4 * columns * (1 + usize::from(with_slopes));
+        let room = (Workspace::lines_for(0) * line).saturating_sub(fixed);
+        let most = room / (terms * scalars + Samples::cost(job.along, with_slopes));
+        Self {
+            is_packed,
+            with_slopes,
+            batch,
+            scalars,
+            most_points: most.min(MOST_POINTS) / line * line,
+        }
+    }
 }
 
 #[inline(never)]
@@ -64,78 +100,88 @@ pub(crate) fn grid<T: Scalar, S: Isa>(task: &Task<T>) {
 fn all_strips<T: Scalar, S: Isa>(task: &Task<T>, across: &Parameters<T>, workspace: Workspace) {
     let (mut firsts_across, mut firsts_along) = ([0; BATCH], Scratch::<u32, MOST_POINTS>::new());
     let (job, mut workspace, terms) = (task.job, workspace, across.degree() + 1);
-    let (is_packed, with_slopes) = (is_packed(job, task.pass), task.pass.slots != 1 << POSITION);
+    let Shape { is_packed, with_slopes, batch, scalars, most_points } =
+        Shape::of(job, across, task.pass);
     let polynomials = room_for_polynomials(job.degree(), &mut workspace);
-    let batch = if terms > 8 { BATCH / 2 } else { BATCH };
-    let mut rows = Samples::new(
-        across,
-        &mut firsts_across[..batch.min(job.rows)],
-        with_slopes,
-        &mut workspace,
-    );
+    let firsts_across = &mut firsts_across[..batch.min(job.rows)];
+    let mut rows = Samples::new(across, firsts_across, with_slopes, &mut workspace);
 
     // Strips are as even as they can be, in whole vectors.
     let (lanes, count) = (T::Wide::<S>::LANES, task.parameters.len());
-    let scalars = if is_packed { job.net.dim } else { 4 + 8 * usize::from(with_slopes) };
-    let polygons =
-        4 * job.along.knots.function_count().min(MOST_COLUMNS) * (1 + usize::from(with_slopes));
-    let room = workspace.left::<T>() - polygons - (terms + 2) * per_line::<T>();
-    let most = (room / (terms * scalars + Samples::cost(job.along, with_slopes))).min(MOST_POINTS);
-    let width = count.div_ceil(count.div_ceil(most / lanes * lanes)).next_multiple_of(lanes);
+    let width = count.div_ceil(count.div_ceil(most_points)).next_multiple_of(lanes);
     let mut strip = Strip::new(job.along, firsts_along.first(width), with_slopes, &mut workspace);
     // A packed row's last quad overshoots.
     let pitch = width * scalars + if is_packed { lanes.max(4) } else { 0 };
     let (ring, reader) = (workspace.take::<T>(terms * pitch), job.net.reader());
 
-    let (mut parameters, mut sampled) = (task.parameters.clone(), 0..0);
+    let (mut parameters, mut sampled) = (task.parameters.clone(), None);
     while !parameters.is_empty() {
         strip.advance::<S>(parameters.clone(), polynomials);
         parameters.start = strip.indices.end;
         let outputs = Outputs::new(task, &strip.indices, lanes);
         // The rows of the net that the ring has, and the place of the first.
         let (mut held, mut head) = (0..0, 0);
-        let mut row = task.rows.start;
-        while row < task.rows.end {
-            if !sampled.contains(&row) {
-                // Batches start at the same places for any number of threads, since the way that a
-                // row's span is found depends on its neighbours.
-                sampled = row / batch * batch..job.rows.min((row / batch + 1) * batch);
-                rows.fill::<S>(sampled.clone(), polynomials);
+        // Batches start at the same places for any number of threads, since the way that a row's span
+        // is found depends on its neighbours.
+        for start in (task.rows.start / batch * batch..task.rows.end).step_by(batch) {
+            if sampled.replace(start) != Some(start) {
+                rows.fill::<S>(start..job.rows.min(start + batch), polynomials);
             }
-            let firsts =
-                &rows.firsts[row - sampled.start..sampled.end.min(task.rows.end) - sampled.start];
-            let (first, height) =
-                (firsts[0] as usize, firsts.iter().take_while(|&&own| own == firsts[0]).count());
-            for fresh in if held.contains(&first) { held.end } else { first }..first + terms {
-                let out = &mut ring[head * pitch..][..pitch];
-                match with_slopes {
-                    true => strip.points_and_slopes::<S>(&reader, fresh, out),
-                    false => strip.points::<S::ForQuads>(&reader, fresh, scalars, out),
+            let mut runs = Scratch::new();
+            find_bands(
+                rows.firsts,
+                task.rows.start.saturating_sub(start)..batch.min(task.rows.end - start),
+                &mut runs,
+            );
+            for &[from, to] in runs.used().iter() {
+                let (from, to) = (usize::from(from), usize::from(to));
+                let first = rows.firsts[from] as usize;
+                for fresh in if held.contains(&first) { held.end } else { first }..first + terms {
+                    let out = &mut ring[head * pitch..][..pitch];
+                    match with_slopes {
+                        true => strip.points_and_slopes::<S>(&reader, fresh, out),
+                        false => strip.points::<S::ForQuads>(&reader, fresh, scalars, out),
+                    }
+                    if !is_packed {
+                        transpose_in_place::<T, S>(out);
+                    }
+                    head = if head + 1 < terms { head + 1 } else { 0 };
                 }
-                if !is_packed {
-                    transpose_in_place::<T, S>(out);
+                held = first..first + terms;
+                let ring = Strided::new(ring, [terms, 1], [pitch, 0], pitch);
+                let band = Band {
+                    task,
+                    strip: &strip,
+                    outputs: &outputs,
+                    across: &rows,
+                    from,
+                    rows: start + from..start + to,
+                    ring,
+                    head,
+                };
+                match (is_packed, job.net.rational, with_slopes) {
+                    (true, ..) => band.packed::<S>(),
+                    (_, false, _) => band.in_lanes::<S, 3, true>(),
+                    (_, true, true) => band.in_lanes::<S, 4, true>(),
+                    (_, true, false) => band.in_lanes::<S, 4, false>(),
                 }
-                head = if head + 1 < terms { head + 1 } else { 0 };
             }
-            held = first..first + terms;
-            let ring = Strided::new(ring, [terms, 1], [pitch, 0], pitch);
-            let band = Band {
-                task,
-                strip: &strip,
-                outputs: &outputs,
-                across: &rows,
-                from: row - sampled.start,
-                rows: row..row + height,
-                ring,
-                head,
-            };
-            match (is_packed, job.net.rational, with_slopes) {
-                (true, ..) => band.packed::<S>(),
-                (_, false, _) => band.in_lanes::<S, 3, true>(),
-                (_, true, true) => band.in_lanes::<S, 4, true>(),
-                (_, true, false) => band.in_lanes::<S, 4, false>(),
-            }
-            row += height;
+        }
+    }
+}
+
+/// Cuts rows into runs that share a first function, and sorts those by it, so that the ring only moves on.
+#[inline(never)]
+fn find_bands(firsts: &[u32], rows: Range<usize>, runs: &mut Scratch<[u8; 2], BATCH>) {
+    let mut from = rows.start;
+    for run in firsts[rows].chunk_by(|a, b| a == b) {
+        runs.push([from as u8, (from + run.len()) as u8]);
+        from += run.len();
+        let runs = runs.used();
+        let mut at = runs.len() - 1;
+        while at > 0 && firsts[usize::from(runs[at - 1][0])] > run[0] {
+            runs.swap(at - 1, at);
+            at -= 1;
         }
     }
 }

@@ -17,7 +17,7 @@ use crate::layout::Parameters;
 use crate::simd::{Isa, Kernel, Scalar, Scratch, Strided, Vector, enter};
 use std::cell::Cell;
 use std::hint::select_unpredictable;
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 
 /// One curve at parameters that are sorted and inside the domain.
 #[derive(Clone, Copy)]
@@ -35,7 +35,7 @@ pub(crate) fn suits_powers<T: Scalar>(along: &Parameters<T>, order: usize) -> bo
         |u: f64| along.knots.span_of(u.clamp(along.domain.start, along.domain.end), false);
     let reached = || span_of(along.range.high) - span_of(along.range.low);
     along.is_sorted
-        && (order + 1..order + most_powers::<T>()).contains(&along.degree())
+        && along.degree() < order + most_powers::<T>()
         && (along.values.len() <= 4 || enough >= along.span_count() || enough >= reached())
 }
 
@@ -44,9 +44,26 @@ impl<T: Scalar> Kernel for &Powers<'_, T> {
 
     #[inline(always)]
     fn run<S: Isa>(self) {
+        self.in_stretches(Rest::evaluate::<S>, Hodograph::with_copy::<S::ForQuads>);
+    }
+}
+
+type WithCopy<'a, T> = fn(&Hodograph<'a, T>, Range<usize>, &mut dyn FnMut(&Stretch<T>)) -> usize;
+
+impl<'a, T: Scalar> Powers<'a, T> {
+    /// Levels share this, and bring their own steps.
+    #[inline(never)]
+    fn in_stretches(
+        &self,
+        evaluate: fn(&Rest<'a, T>, &Stretch<T>) -> usize,
+        with_copy: WithCopy<'a, T>,
+    ) {
         let Powers { ref curve, values, out } = *self;
         let (along, dim) = (curve.along, curve.reader.points.width());
         let (knots, left) = (along.knots, along.rule.left);
+        if curve.order > knots.degree {
+            return out.iter().for_each(|cell| cell.set(T::default()));
+        }
         // The end of the domain belongs to the span on its left, as every knot does from that side.
         let mut rest = Rest {
             values,
@@ -58,12 +75,10 @@ impl<T: Scalar> Kernel for &Powers<'_, T> {
             let first = if is_first { 0 } else { knots.span_of(low.widen(), left) };
             let mut done = 0;
             match curve.in_place(first..knots.function_count() - knots.degree) {
-                Some(stretch) => done = rest.evaluate::<S>(&stretch),
+                Some(stretch) => done = evaluate(&rest, &stretch),
                 None => {
                     let (firsts, rest) = (first..knots.span_of(high.widen(), left) + 1, rest);
-                    curve.with_copy::<S::ForQuads>(firsts, &mut |stretch| {
-                        done = rest.evaluate::<S>(stretch)
-                    });
+                    with_copy(curve, firsts, &mut |stretch| done = evaluate(&rest, stretch));
                 }
             }
             rest = Rest { values: &rest.values[done..], out: &rest.out[done * dim..], ..rest };
@@ -100,7 +115,7 @@ impl<T: Scalar> Rest<'_, T> {
                 }
             };
         }
-        by_terms!(2 3 4 5 6 7 8)
+        by_terms!(1 2 3 4 5 6 7 8)
     }
 
     #[inline(always)]
@@ -136,6 +151,8 @@ impl<T: Scalar> Rest<'_, T> {
         let roomy = &values[..if dim > 1 { count - 1 } else { 0 }];
         let quads = Strided::new(out, [1, roomy.len()], [0, dim], 4);
         let mut waiting = Scratch::<Expansion<T, ROOM>, MOST_WAITING>::new();
+        // Starting again after a gap costs more than walking a few spans.
+        let has_long_gaps = 2 * count < stretch.points.counts()[1];
         let mut at = 0;
         stretch.walk::<S, ROOM, FULL>(
             false,
@@ -146,7 +163,9 @@ impl<T: Scalar> Rest<'_, T> {
                 let is_closed = end >= closed_from;
                 match values.get(at).map(|u| u.widen()) {
                     Some(u) if u <= end => {}
-                    Some(u) if u <= knots[2 * m + 1] => return ControlFlow::Continue(()),
+                    Some(u) if !has_long_gaps || u <= knots[2 * m + 1] => {
+                        return ControlFlow::Continue(());
+                    }
                     _ => return ControlFlow::Break(()),
                 }
                 // At a repeated knot the curve may be a control point, which must come out exactly.

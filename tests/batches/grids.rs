@@ -64,7 +64,10 @@ fn positions_derivatives_and_normals_are_accurate_in_any_layout() {
         let degrees = [1 + case % 11, rng.choice([1, 2, 3, 3, 4, 5, 7, 11]).unwrap()];
         let bases = [0, 1].map(|d| rough_knots(rng, degrees[d], spans[d], 2.0));
         let counts = [rng.usize(20..70), rng.choice([1, 7, 16, 33, 300]).unwrap()];
-        let [u, v] = [0, 1].map(|d| parameters(rng, &bases[d], counts[d]));
+        let [mut u, v] = [0, 1].map(|d| parameters(rng, &bases[d], counts[d]));
+        if case % 5 == 0 {
+            rng.shuffle(&mut u);
+        }
         let spline = random_spline(rng, bases, 3, case % 2 == 0);
         let count = u.len() * v.len();
         let indices = (0..12).map(|_| rng.usize(..count)).chain([0, v.len() - 1, count - 1]);
@@ -75,6 +78,23 @@ fn positions_derivatives_and_normals_are_accurate_in_any_layout() {
                 check::<f64>(&spline, [&u, &v], &WANTED[..wanted], &samples);
                 check::<f32>(&spline, [&u, &v], &WANTED[..wanted], &samples);
             }
+        });
+    }
+}
+
+/// The ring and the strip share the stack, which is tightest at high degrees on long knots.
+#[test]
+fn every_pair_of_degrees_has_room() {
+    let rng = &mut Rng::with_seed(7);
+    for degrees in (1..=16).flat_map(|p| [1, 4, 8, 11, 15].map(|q| [p, q])) {
+        let bases = [rough_knots(rng, degrees[0], 1, 1.0), rough_knots(rng, degrees[1], 66, 1.0)];
+        let [mut u, v] = [parameters(rng, &bases[0], 40), parameters(rng, &bases[1], 24)];
+        rng.shuffle(&mut u);
+        let spline = random_spline(rng, bases, 3, degrees[0] % 2 == 0);
+        let samples = [sample(&spline, 39 * 24 + 23, [u[39], v[23]])];
+        at_every_level(|_| {
+            check::<f64>(&spline, [&u, &v], &WANTED[..2], &samples);
+            check::<f32>(&spline, [&u, &v], &WANTED[..1], &samples);
         });
     }
 }

@@ -127,7 +127,7 @@ fn an_easing_curve_keeps_its_sign_and_its_digits_near_zero() {
 fn long_curves_and_their_derivatives_are_accurate_at_any_density() {
     let rng = &mut Rng::with_seed(4);
     for case in 0..60 {
-        let (degree, dim, order) = (1 + case % 10, 1 + case % 4, [0, 0, 1, 2][case / 4 % 4]);
+        let (degree, dim, order) = (1 + case % 10, 1 + case % 4, [0, 0, 1, 2, 3][case / 4 % 5]);
         let along = rough_knots(rng, degree, 90, 3.0);
         let mut u = Vec::new();
         for span in along.spans() {
