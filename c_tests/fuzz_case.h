@@ -17,7 +17,6 @@ static void TYPED(compare_point)(const TYPED(Spline) *s, Route route, const Deri
     wide unit[DIMS];
     int is_position = !is_unit && du + dv == 0;
     if (is_position && !s->control.flags && s->magnitude < (sizeof(real) == 4 ? 1e38 : 1e307)) CHECK(isfinite(got[0]));
-    if (is_position ? expected->has_extreme_position : expected->has_extreme_derivatives) return;
     if (is_unit) {
         wide scale = unit_vector(expected, s->is_surface, dim, unit);
         /* Nearer than this to a singular point, the answer may be a limit. */

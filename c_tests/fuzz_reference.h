@@ -55,11 +55,7 @@ static inline int basis_at(const Direction *d, double u, uint32_t outside, uint3
 /* A spline's partial derivatives at one point, indexed by their orders in u and in v. */
 typedef struct {
     wide values[ORDERS][ORDERS][DIMS], scale[ORDERS][ORDERS];
-    /* A step on the way to a derivative, or to the position, may overflow or underflow a double. */
-    int has_extreme_derivatives, has_extreme_position;
 } Derivatives;
-
-static inline int is_extreme(wide scale) { return scale > 1e290 || (scale > 0 && scale < 1e-290); }
 
 static inline wide binomial(size_t n, size_t k) { return k == 0 ? 1 : binomial(n - 1, k - 1) * (wide)n / (wide)k; }
 

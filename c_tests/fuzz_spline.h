@@ -112,12 +112,9 @@ static inline void TYPED(reference)(const TYPED(Spline) *s, const Basis *u, cons
             }
         }
     }
-    out->has_extreme_position = p->weights && largest * heaviest < 1e-290;
-    out->has_extreme_derivatives = 0;
     for (size_t k = 0; k < u->orders; k++) {
         for (size_t l = 0; l < v->orders; l++) {
             wide growth = u->scale[k] * v->scale[l];
-            out->has_extreme_derivatives |= is_extreme(growth) || is_extreme(growth * largest) || is_extreme(growth * largest * heaviest);
             weight.scale[k][l] = heaviest * growth;
             out->scale[k][l] = largest * weight.scale[k][l];
         }

@@ -58,6 +58,20 @@ fn combine(weights: &[f64], item: impl Fn(usize) -> Quad) -> Quad {
     terms.fold(Quad::zero(), |sum, (index, &weight)| sum + times(item(index), weight))
 }
 
+/// Divides by each unit as often as its count. Some may be huge and others tiny, so each step is the
+/// one that keeps the value nearest 1.
+fn unscale(mut value: f64, mut units: [(f64, usize); 3]) -> f64 {
+    let distance = |value: f64| (value.abs().to_bits() >> 52).abs_diff(1023);
+    loop {
+        let left = units.iter_mut().filter(|(unit, count)| *count > 0 && *unit != 1.0);
+        let Some((unit, count)) = left.min_by_key(|(unit, _)| distance(value / unit)) else {
+            return value;
+        };
+        value /= *unit;
+        *count -= 1;
+    }
+}
+
 impl Local<'_> {
     /// The scalars that `derivatives` works in.
     fn scratch_len(&self, region: Region, width: usize) -> usize {
@@ -164,21 +178,34 @@ impl Local<'_> {
     }
 
     /// Gives derivatives in the caller's units, each at `dim` times its `place`.
-    fn write(&self, region: Region, place: &dyn Fn([usize; 2]) -> usize, out: Sink) {
+    fn write(mut self, region: Region, place: &dyn Fn([usize; 2]) -> usize, out: Sink) {
+        // Differences of huge coordinates can overflow where the derivative does not.
+        if !self.try_write(region, place, out) {
+            self.make_room();
+            self.try_write(region, place, out);
+        }
+    }
+
+    /// Returns whether all were finite in the local units.
+    fn try_write(&self, region: Region, place: &dyn Fn([usize; 2]) -> usize, out: Sink) -> bool {
+        let mut are_finite = true;
         let Evaluator { bases, dim, rational, .. } = self.evaluator;
         let mut give = |orders: [usize; 2], axis: usize, values: &[f64]| {
             let is_offset = *rational && orders == [0, 0];
             let origin = is_offset.then(|| self.origin(axis));
             for (c, &value) in values.iter().enumerate() {
-                let value = bases[1].unscale(bases[0].unscale(value, orders[0]), orders[1]);
+                are_finite &= value.is_finite();
                 let value = origin.map_or(value, |origin| origin.0[c] + value);
-                out(place(orders) * dim + axis + c, value / self.scale());
+                let units =
+                    [(bases[0].unit, orders[0]), (bases[1].unit, orders[1]), (self.scale(), 1)];
+                out(place(orders) * dim + axis + c, unscale(value, units));
             }
         };
         self.derivatives(0..*dim, region, &mut give);
         if !self.has_even_weights && region.total > 0 {
             self.refine(region, &mut give);
         }
+        are_finite
     }
 
     /// Gives the low orders again, more precisely. Along a heavy row of control points the quotient

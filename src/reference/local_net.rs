@@ -95,6 +95,11 @@ impl<'a> Local<'a> {
         self.snapped[direction] = pole.rows.clone();
     }
 
+    /// Shrinks the coordinates, so that their differences have room to grow.
+    pub fn make_room(&mut self) {
+        self.shrink = 1.0 / (1u128 << 127) as f64;
+    }
+
     pub fn is_anchored(&self) -> bool {
         self.anchor.is_some()
     }
@@ -131,7 +136,7 @@ impl<'a> Local<'a> {
     pub fn homogeneous(&self, at: [usize; 2], axis: usize, origin: Quad) -> Quad {
         let point = self.evaluator.point(at, axis);
         if !self.is_anchored() {
-            return point;
+            return times(point, self.shrink);
         }
         let stretch = if self.is_snapped(at) { 0.0 } else { self.stretch };
         let Four([x, y, z, _]) = times(times(point, self.shrink) - origin, stretch);

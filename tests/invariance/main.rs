@@ -12,6 +12,7 @@ mod fixtures;
 
 mod changes;
 mod curvature;
+mod extremes;
 mod handles;
 mod observed;
 mod properties;
