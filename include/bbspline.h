@@ -67,7 +67,7 @@
 /** The major version of this header. */
 #define BBS_VERSION_MAJOR 1
 /** The minor version of this header. */
-#define BBS_VERSION_MINOR 0
+#define BBS_VERSION_MINOR 1
 /** The patch version of this header. */
 #define BBS_VERSION_PATCH 0
 /** The version of this header as one number, to compare with bbs_version(). */

@@ -13,8 +13,9 @@ use std::ffi::c_double;
 /// leap of the closest point to another fold of the surface.
 ///
 /// Where the surface is closed, the result carries on across the seam and so leaves the domain:
-/// evaluate the surface with BBS_OUTSIDE_WRAP. One that runs along a seam lies at the start of the
-/// domain. At a pole it ends with the parameter that it was heading for.
+/// evaluate the surface with BBS_OUTSIDE_WRAP in that direction. In an open one use
+/// BBS_OUTSIDE_CLAMP, since rounding can pass an edge. One that runs along a seam lies at the start
+/// of the domain. At a pole it ends with the parameter that it was heading for.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bbs_curve_new_projected(
     curve: *const bbs_curve,

@@ -424,8 +424,8 @@ impl Curve {
     /// `tolerance` of its point closest to this curve's.
     ///
     /// Where the surface is closed, the result carries on across the seam and so leaves the domain:
-    /// evaluate the surface with [`Outside::Wrap`](crate::Outside::Wrap). One that runs along a seam
-    /// lies at the start of the domain.
+    /// evaluate the surface with [`Outside::Wrap`](crate::Outside::Wrap) in that direction. In an open
+    /// one clamp, since rounding can pass an edge. One that runs along a seam lies at the start of the domain.
     pub fn projected(&self, surface: &Surface, tolerance: f64) -> Result<Curve> {
         let splines = [&self.0.spline, &surface.0.spline];
         check_dim("the curve's dim", self.dim(), "the surface's is", surface.dim())?;
