@@ -1105,8 +1105,9 @@ bbs_status bbs_surface_tight_bounds_within_f32(const struct bbs_surface *surface
  *  of the surface.
  *
  *  Where the surface is closed, the result carries on across the seam and so leaves the domain: evaluate the surface
- *  with BBS_OUTSIDE_WRAP. One that runs along a seam lies at the start of the domain. At a pole it ends with the
- *  parameter that it was heading for. */
+ *  with BBS_OUTSIDE_WRAP in that direction. In an open one use BBS_OUTSIDE_CLAMP, since rounding can pass an edge. One
+ *  that runs along a seam lies at the start of the domain. At a pole it ends with the parameter that it was heading
+ *  for. */
 bbs_status bbs_curve_new_projected(const struct bbs_curve *curve, const struct bbs_surface *surface, double tolerance,
     struct bbs_curve **out);
 

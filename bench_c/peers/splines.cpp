@@ -105,6 +105,7 @@ Handle(Geom_BSplineCurve) occt_curve(const Entry &entry) {
         weights(i + 1) = weight(entry, size_t(i));
     }
     OcctKnots knots(entry, 1);
+    if (!entry.weights) return new Geom_BSplineCurve(poles, knots.values, knots.multiplicities, int(entry.degree[1]));
     return new Geom_BSplineCurve(poles, weights, knots.values, knots.multiplicities, int(entry.degree[1]));
 }
 
@@ -117,6 +118,9 @@ Handle(Geom_BSplineSurface) occt_surface(const Entry &entry) {
         weights(i / columns + 1, i % columns + 1) = weight(entry, size_t(i));
     }
     OcctKnots u(entry, 0), v(entry, 1);
+    if (!entry.weights) {
+        return new Geom_BSplineSurface(poles, u.values, v.values, u.multiplicities, v.multiplicities, int(entry.degree[0]), int(entry.degree[1]));
+    }
     return new Geom_BSplineSurface(poles, weights, u.values, v.values, u.multiplicities, v.multiplicities,
                                    int(entry.degree[0]), int(entry.degree[1]));
 }

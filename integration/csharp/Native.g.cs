@@ -1368,8 +1368,9 @@ namespace BbSpline
         ///  leap of the closest point to another fold of the surface.
         ///
         ///  Where the surface is closed, the result carries on across the seam and so leaves the domain:
-        ///  evaluate the surface with BBS_OUTSIDE_WRAP. One that runs along a seam lies at the start of the
-        ///  domain. At a pole it ends with the parameter that it was heading for.
+        ///  evaluate the surface with BBS_OUTSIDE_WRAP in that direction. In an open one use
+        ///  BBS_OUTSIDE_CLAMP, since rounding can pass an edge. One that runs along a seam lies at the start
+        ///  of the domain. At a pole it ends with the parameter that it was heading for.
         /// </summary>
         [DllImport(__DllName, EntryPoint = "bbs_curve_new_projected", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         public static extern int bbs_curve_new_projected(bbs_curve* curve, bbs_surface* surface, double tolerance, bbs_curve** @out);

@@ -6,7 +6,7 @@ use crate::host::Buffer;
 use crate::kernels::Extraction;
 use crate::knots::Window;
 use crate::layout::{Magnitudes, Net, Parameters, Points, Source, power_of_two_below};
-use crate::simd::{Available, Four, Scalar, Scratch, Strided, Vector, cells, dispatch};
+use crate::simd::{Available, Four, Scalar, Scratch, Strided, Vector, Workspace, cells, dispatch};
 use crate::table::TableData;
 use std::cell::Cell;
 
@@ -64,7 +64,11 @@ pub(super) fn to_bezier<T: Scalar>(
     for own in across.iter_mut().chain([&mut along]) {
         own.weigh(magnitudes.weight_ratio());
     }
-    suits &= along.is_tame && across.as_ref().map_or(Ok(true), |across| across.suits(0))?;
+    // With no table across, its coefficients must fit the stack.
+    let has_coefficients =
+        |own: &Parameters<T>| own.table.is_some() || own.degree() <= Workspace::MOST_SMALL_DEGREE;
+    suits &=
+        along.is_tame && across.as_ref().is_none_or(|own| own.is_tame && has_coefficients(own));
     if suits {
         by_kernels(&Extraction {
             across: across.as_ref(),

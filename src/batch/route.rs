@@ -16,7 +16,7 @@ use crate::layout::{
     Support,
 };
 use crate::limits::MAX_ORDER;
-use crate::simd::{Available, Isa, Kernel, Scalar, Workspace, bits, dispatch};
+use crate::simd::{Available, Isa, Kernel, Scalar, bits, dispatch};
 use std::cell::Cell;
 
 /// How the parameters of a batch combine.
@@ -147,10 +147,7 @@ impl<T: Scalar> Route<'_, T> {
     #[inline(always)]
     fn suits(&self, (target, base): &(Target<T>, [usize; 2])) -> Result<bool> {
         let (job, slots) = (&self.job, u32::from(target.slots));
-        // At high degrees the workspace has no room for coefficients, even the other direction's.
-        let mut suits = self.magnitudes.suits::<T>()
-            && (job.degree() <= Workspace::MOST_SMALL_DEGREE
-                || (job.along.table.is_some() && job.across.is_none_or(|own| own.table.is_some())));
+        let mut suits = self.magnitudes.suits::<T>();
         if target.wanted != Wanted::Derivative([0; 2]) {
             suits &= have_room(slots, *base, job.degree())
                 && (target.wanted != Wanted::Tangent || job.net.dim <= 3)

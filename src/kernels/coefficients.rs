@@ -11,7 +11,7 @@ use crate::simd::{MAX_LANES, Scalar, Scratch, Strided, Vector, Workspace};
 
 /// Turns a span's control points, or for a derivative their differences, into that order's Bézier
 /// points, which are the first `degree + 1 - order`.
-#[inline(always)]
+#[inline(never)]
 fn insert_knots(window: Window, order: usize, points: &mut [Quad]) {
     let degree = window.degree();
     for level in (degree + 1 - order..degree + 1).rev() {

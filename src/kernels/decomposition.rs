@@ -111,9 +111,13 @@ impl<T: Scalar> Stretch<'_, T> {
         let mut next = window;
         for span in 0..count - m {
             window[m] = Vector::load_partial(later.item(0, span));
-            next[..m].copy_from_slice(&window[1..=m]);
             let knots = windows.item(0, span);
             let is_empty = knots[m] >= knots[m + 1];
+            if !FULL && is_empty && !with_empty_spans {
+                window.copy_within(1..=m, 0);
+                continue;
+            }
+            next[..m].copy_from_slice(&window[1..=m]);
             if !is_empty && by_table {
                 let table = self.table.narrowed(0, (m + 1) * (m + 1)).item(0, tabled);
                 product(table, &mut window[..=m], &next[..m]);
@@ -136,12 +140,13 @@ fn product<T: Scalar, Q: Vector<T>>(table: &[T], window: &mut [Q], later: &[Q]) 
     let (terms, m) = (window.len(), later.len());
     for k in 0..terms {
         let column = &table[k * terms..][..terms];
-        // The first function bears only on the first Bézier point, and the last on the last.
-        let mut sum = later[0] * Q::splat(column[1]);
-        if k == 0 || k == m {
-            sum = window[k].mul_add(Q::splat(column[k]), sum);
-        }
-        for i in 2..m {
+        // The first function bears only on the first Bézier point, and the last on the last. Both sum in
+        // the order of the functions, so that equal coefficients give a joint the same bits on each side.
+        let mut sum = match k {
+            0 => later[0].mul_add(Q::splat(column[1]), window[0] * Q::splat(column[0])),
+            _ => later[0] * Q::splat(column[1]),
+        };
+        for i in 2..m + usize::from(k == m) {
             sum = later[i - 1].mul_add(Q::splat(column[i]), sum);
         }
         window[k] = sum;

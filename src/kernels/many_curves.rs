@@ -352,18 +352,33 @@ fn to_stage<T: Scalar, S: Isa, const C: usize>(
                         }
                     }
                 }
-                for direction in
-                    usize::from(task.job.across.is_none())..if stage.has_units { 2 } else { 0 }
-                {
-                    let gains = stage.gains(direction);
-                    for block in blocks {
-                        for row in 0..rows.len() {
-                            let gain =
-                                if direction == 0 { band.gains[start + row] } else { block.gain };
-                            T::Block::<S>::splat(gain)
-                                .write(&mut gains[lanes_of(block) + row * pitch..]);
-                        }
-                    }
+                if stage.has_units {
+                    let across = band.gains.get(rows.clone()).filter(|_| task.job.across.is_some());
+                    stage_gains::<T, S>(stage, blocks, across, [offset, rows.len()]);
+                }
+            }
+        }
+    });
+}
+
+/// The gains of some blocks on `rows` rows, whose lanes start at `offset`. A curve has none across.
+#[inline(never)]
+fn stage_gains<T: Scalar, S: Isa>(
+    stage: &mut Stage<T>,
+    blocks: &[Block<T>],
+    across: Option<&[T]>,
+    [offset, rows]: [usize; 2],
+) {
+    enter!(S, GainsToStage, {
+        let pitch = blocks.len() * T::Block::<S>::LANES;
+        for direction in usize::from(across.is_none())..2 {
+            let gains = &mut stage.gains(direction)[offset..];
+            for block in blocks {
+                for row in 0..rows {
+                    let gain =
+                        across.filter(|_| direction == 0).map_or(block.gain, |gains| gains[row]);
+                    T::Block::<S>::splat(gain)
+                        .write(&mut gains[block.index - blocks[0].index + row * pitch..]);
                 }
             }
         }

@@ -3,17 +3,16 @@
 //! Idea: each function's value is shared between itself and the next in a ratio of two lengths. The
 //! smaller share is measured, so a small value keeps its relative accuracy and the ends are exact.
 //!
-//! Layout: lanes run across four points, each with its own knots. The work is in `f64`.
+//! Layout: lanes run across four points, each with its own knots, or across a block of points on one span.
 //!
-//! Cost: m (m + 1) / 2 divisions for four points.
+//! Cost: m (m + 1) / 2 divisions for a vector of points.
 
 use super::spans::Located;
-use crate::knots::from_nearer_end;
+use crate::knots::{Window, from_nearer_end};
 use crate::layout::Parameters;
-use crate::simd::{Isa, Scalar, Strided, Vector, Workspace, enter};
+use crate::limits::MAX_TERMS;
+use crate::simd::{Isa, Scalar, Scratch, Strided, Vector, Workspace, enter};
 use std::cell::Cell;
-
-const MOST_TERMS: usize = Workspace::MOST_SMALL_DEGREE + 1;
 
 /// As `basis_values`.
 #[inline(never)]
@@ -24,20 +23,25 @@ pub(super) fn by_recurrence<T: Scalar, S: Isa>(
     out: Strided<Cell<T>>,
 ) {
     let work = Recurrence { direction, located, out };
-    enter!(
-        S,
-        BasisByRecurrence,
-        match (direction.degree(), order) {
-            (degree, _) if order > degree => {}
-            (1, 0) if const { S::UNROLLS } => work.run::<S::Quad64, 2>(1, 0),
-            (2, 0) if const { S::UNROLLS } => work.run::<S::Quad64, 3>(2, 0),
-            (3, 0) if const { S::UNROLLS } => work.run::<S::Quad64, 4>(3, 0),
-            (1, 1) if const { S::UNROLLS } => work.run::<S::Quad64, 2>(1, 1),
-            (2, 1) if const { S::UNROLLS } => work.run::<S::Quad64, 3>(2, 1),
-            (3, 1) if const { S::UNROLLS } => work.run::<S::Quad64, 4>(3, 1),
-            (degree, _) => work.run::<S::Quad64, MOST_TERMS>(degree, order),
+    match (direction.degree(), order) {
+        (degree, _) if order > degree => {}
+        (1..=3, 0 | 1) if const { S::UNROLLS } => enter!(S, BasisByRecurrence, {
+            let room = &mut [S::Quad64::zero(); 4];
+            match (direction.degree(), order) {
+                (1, 0) => work.run(1, 0, room),
+                (1, _) => work.run(1, 1, room),
+                (2, 0) => work.run(2, 0, room),
+                (2, _) => work.run(2, 1, room),
+                (_, 0) => work.run(3, 0, room),
+                (_, _) => work.run(3, 1, room),
+            }
+        }),
+        // Low degrees keep to a small frame.
+        (..=Workspace::MOST_SMALL_DEGREE, _) => {
+            work.with_room::<S, { Workspace::MOST_SMALL_DEGREE + 1 }>(order)
         }
-    );
+        _ => work.with_room::<S, MAX_TERMS>(order),
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -53,16 +57,28 @@ fn gather<Q: Vector<f64>>(lane: impl Fn(usize) -> f64) -> Q {
 }
 
 impl<T: Scalar> Recurrence<'_, T> {
-    /// Spans past the last point are stale but valid.
+    #[inline(never)]
+    fn with_room<S: Isa, const ROOM: usize>(&self, order: usize) {
+        let mut room = Scratch::<S::Quad64, ROOM>::new();
+        enter!(S, ClearRoom, {
+            room.first_or(self.direction.degree() + 1, Vector::zero());
+        });
+        self.in_loops::<S>(order, room.used());
+    }
+
+    #[inline(never)]
+    fn in_loops<S: Isa>(&self, order: usize, room: &mut [S::Quad64]) {
+        enter!(S, BasisByRecurrence, self.run(self.direction.degree(), order, room));
+    }
+
+    /// `room` has a vector for each function. Spans past the last point are stale but valid.
     #[inline(always)]
-    fn run<Q: Vector<f64>, const ROOM: usize>(self, m: usize, order: usize) {
-        assert!(m < ROOM && order <= m);
+    fn run<Q: Vector<f64>>(self, m: usize, order: usize, room: &mut [Q]) {
+        assert!(order <= m);
         let Self { direction, located, out } = self;
         let (count, functions) = (out.counts()[1], m + 1 - order.min(1));
         let out = out.narrowed(0, functions);
-        // Knots outward from the span's start, and from its end.
-        let (mut lows, mut highs) = ([Q::zero(); ROOM], [Q::zero(); ROOM]);
-        let mut values = [Q::zero(); ROOM];
+        let values = &mut room[..m + 1];
         for from in (0..count).step_by(4) {
             let spans = &located.spans[from..from + 4];
             let mut windows = [&[][..]; 4];
@@ -70,23 +86,24 @@ impl<T: Scalar> Recurrence<'_, T> {
                 windows[lane] =
                     &direction.knots.values[direction.first(spans[lane] as usize)..][..2 * m + 2];
             }
-            for i in 0..m {
-                lows[i] = gather(|lane| windows[lane][m - i]);
-                highs[i] = gather(|lane| windows[lane][m + 1 + i]);
-            }
+            let knot = std::convert::identity(
+                #[inline(always)]
+                |index: usize| gather::<Q>(|lane| windows[lane][index]),
+            );
+            let (start, end) = (knot(m), knot(m + 1));
             let (t, s) = (&located.t[from..from + 4], &located.s[from..from + 4]);
-            let after = gather::<Q>(|lane| t[lane].widen()) * (highs[0] - lows[0]);
-            let before = gather::<Q>(|lane| s[lane].widen()) * (highs[0] - lows[0]);
+            let after = gather::<Q>(|lane| t[lane].widen()) * (end - start);
+            let before = gather::<Q>(|lane| s[lane].widen()) * (end - start);
             values[0] = Q::splat(1.0);
             for level in 1..m + 1 {
                 let mut carried = Q::zero();
                 for i in 0..level {
-                    let (low, high, value) = (lows[level - 1 - i], highs[i], values[i]);
+                    let (low, high, value) = (knot(m + 1 + i - level), knot(m + 1 + i), values[i]);
                     let inverse = Q::splat(1.0) / (high - low);
                     if level + order <= m {
                         let (rising, falling) = from_nearer_end(
-                            (lows[0] - low + after) * inverse,
-                            (high - highs[0] + before) * inverse,
+                            (start - low + after) * inverse,
+                            (high - end + before) * inverse,
                         );
                         (values[i], carried) = (value.mul_add(falling, carried), value * rising);
                     } else {
@@ -98,19 +115,58 @@ impl<T: Scalar> Recurrence<'_, T> {
                 }
                 values[level] = carried;
             }
-            let mut lanes = [[0.0; 4]; 4];
-            for first in (0..functions).step_by(4) {
-                let width = (functions - first).min(4);
-                for i in 0..width {
-                    values[first + i].write(&mut lanes[i]);
-                }
-                for lane in 0..4 {
-                    if from + lane < count {
-                        let to = &out.item(0, from + lane)[first..first + width];
-                        (0..width).for_each(|i| to[i].set(T::narrow(lanes[i][lane])));
-                    }
+            let mut points = [&[][..]; 4];
+            for lane in 0..4 {
+                points[lane] = out.item(0, (from + lane).min(count - 1));
+            }
+            for i in 0..functions {
+                let mut lanes = [0.0; 4];
+                values[i].write(&mut lanes);
+                // Lanes past the last point go to its place first, and it overwrites them.
+                for lane in (0..4).rev() {
+                    points[lane][i].set(T::narrow(lanes[lane]));
                 }
             }
         }
     }
+}
+
+/// The functions of one order on one span, a block each, at `t = 1 - s`. The order must not exceed the degree.
+#[inline(never)]
+pub(super) fn on_one_span<T: Scalar, S: Isa>(
+    window: Window,
+    order: usize,
+    shares: &[T::Block<S>; 2],
+    out: &mut [T],
+) {
+    enter!(S, BlockByRecurrence, {
+        let (m, lanes, [t, s]) = (window.degree(), T::Block::<S>::LANES, *shares);
+        let (start, end) = (window.0[m], window.0[m + 1]);
+        let splat = std::convert::identity(
+            #[inline(always)]
+            |value: f64| T::Block::<S>::splat(T::narrow(value)),
+        );
+        splat(1.0).write(out);
+        for level in 1..m + 1 {
+            let supports = window.0[m + 1 - level..=m].iter().zip(&window.0[m + 1..]);
+            let mut carried = T::Block::<S>::zero();
+            for ((low, high), slot) in supports.zip(out.chunks_exact_mut(lanes)) {
+                let (value, inverse) = (T::Block::<S>::load(slot), 1.0 / (high - low));
+                if level + order <= m {
+                    let length = splat((end - start) * inverse);
+                    let (rising, falling) = from_nearer_end(
+                        t.mul_add(length, splat((start - low) * inverse)),
+                        s.mul_add(length, splat((high - end) * inverse)),
+                    );
+                    value.mul_add(falling, carried).write(slot);
+                    carried = value * rising;
+                } else {
+                    let scaled = value * splat(inverse * level as u32 as f64);
+                    (if level == m { scaled } else { carried - scaled }).write(slot);
+                    carried = scaled;
+                }
+            }
+            carried.write(&mut out[level * lanes..]);
+        }
+    });
 }

@@ -29,7 +29,7 @@ impl<T: Scalar> Parameters<'_, T> {
 }
 
 /// Finds at most `most` runs from the first of `indices` on. It stops at a parameter outside the
-/// domain, and before several runs of one parameter each, which do not repay a span's set-up.
+/// domain, and before several short runs, which do not repay a span's set-up.
 ///
 /// The searches branch, which the processor can run ahead of. Counting lanes would make each run
 /// wait for the one before.
@@ -68,7 +68,8 @@ pub(super) fn find_runs<T: Scalar>(
             at += values[at..].iter().take_while(|u| u.widen() >= low && u.widen() < high).count();
         }
         runs.push(Run { span: span as u32, stop: at });
-        lone = if at - start == 1 { lone + 1 } else { 0 };
+        // Out of order, each run starts its own walk of the spans.
+        lone = if at - start < if along.is_sorted { 2 } else { 6 } { lone + 1 } else { 0 };
         if lone == MOST_LONE && values.len() - at >= STRIDE {
             return runs.truncate(count - MOST_LONE);
         }

@@ -8,6 +8,7 @@ use super::basis_values::room_for_polynomials;
 use super::coefficients::{CACHE_LEN, SpanCache};
 use super::interval::{Interval, Local, load_from};
 use super::pass::ORDERS;
+use super::recurrence::on_one_span;
 use crate::bezier::bernstein;
 use crate::layout::Parameters;
 use crate::simd::{
@@ -61,7 +62,8 @@ pub(super) struct Tiler<'a, T> {
 
 /// What a `Tiler` needs at hand to compute basis values.
 pub(super) struct BasisScratch<'a, T> {
-    cache: SpanCache<'a, T>,
+    /// Without a table or this, each block takes the recurrence.
+    cache: Option<SpanCache<'a, T>>,
     pub polynomials: &'a mut [T],
 }
 
@@ -69,11 +71,13 @@ impl<'a, T: Scalar> BasisScratch<'a, T> {
     /// The polynomials have room for `degree`.
     #[inline(always)]
     pub fn new(along: &Parameters<T>, degree: usize, workspace: &mut Workspace<'a>) -> Self {
-        let entries = workspace.take(if along.table.is_some() { 0 } else { CACHE_LEN });
-        Self {
-            cache: SpanCache::new(along.degree(), entries),
-            polynomials: room_for_polynomials(degree, workspace),
-        }
+        // A span's coefficients cost several blocks' recurrences, and high degrees have no room for them.
+        let has_cache = along.table.is_none()
+            && degree <= Workspace::MOST_SMALL_DEGREE
+            && along.is_sorted
+            && along.values.len() / along.span_count() >= 2 * along.degree();
+        let cache = has_cache.then(|| SpanCache::new(along.degree(), workspace.take(CACHE_LEN)));
+        Self { cache, polynomials: room_for_polynomials(degree, workspace) }
     }
 }
 
@@ -218,12 +222,16 @@ impl<'a, T: Scalar> Tiler<'a, T> {
             for order in bits(self.orders) {
                 let rows = &mut self.basis[used..used + width * lanes_in_block];
                 let order = (self.base + order, &layers[order]);
-                unrolled!(
-                    S,
-                    terms = along.shape(order.0)[1],
-                    [2, 3, 4],
-                    fill_rows(along, order, terms, &lanes, scratch, rows)
-                );
+                if order.1.is_none() && scratch.cache.is_none() {
+                    fill_by_recurrence::<T, S>(along, order.0, &lanes, scratch.polynomials, rows);
+                } else {
+                    unrolled!(
+                        S,
+                        terms = along.shape(order.0)[1],
+                        [2, 3, 4],
+                        fill_rows(along, order, terms, &lanes, scratch, rows)
+                    );
+                }
                 used += width * lanes_in_block;
             }
             parameters.start += lanes.count;
@@ -305,9 +313,10 @@ fn fill_rows<T: Scalar, V: Vector<T>>(
         }
     }
     for &(span, mask) in &lanes.pieces[..lanes.piece_count] {
-        let columns = match layer {
-            Some(layer) => layer.columns(span as usize, 0, functions + MAX_LANES),
-            None => scratch.cache.columns(along, span as usize, order),
+        let columns = match (layer, &mut scratch.cache) {
+            (Some(layer), _) => layer.columns(span as usize, 0, functions + MAX_LANES),
+            (None, Some(cache)) => cache.columns(along, span as usize, order),
+            (None, None) => unreachable!("those blocks take the recurrence"),
         };
         let columns = columns.part([0, 0], [1, terms]);
         let rows =
@@ -322,6 +331,28 @@ fn fill_rows<T: Scalar, V: Vector<T>>(
         while done < functions {
             sum_rows::<T, V, 4>(columns.narrowed(done, 4), polynomials, mask, rows, done);
             done += 4;
+        }
+    }
+}
+
+/// As `fill_rows`, with no coefficients.
+#[inline(always)]
+fn fill_by_recurrence<T: Scalar, S: Isa>(
+    along: &Parameters<T>,
+    order: usize,
+    lanes: &Lanes<T::Block<S>>,
+    values: &mut [T],
+    rows: &mut [T],
+) {
+    let (len, functions) = (T::Block::<S>::LANES, along.shape(order)[0]);
+    rows.fill(T::default());
+    for &(span, mask) in &lanes.pieces[..if functions > 0 { lanes.piece_count } else { 0 }] {
+        on_one_span::<T, S>(along.window(span as usize), order, &[lanes.t, lanes.s], values);
+        let rows = &mut rows[(along.first(span as usize) - lanes.functions.start) * len..]
+            [..functions * len];
+        for (row, value) in rows.chunks_exact_mut(len).zip(values.chunks_exact(len)) {
+            let own = T::Block::<S>::select(mask, Vector::load(value), Vector::zero());
+            (own + Vector::load(row)).write(row);
         }
     }
 }

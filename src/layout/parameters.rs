@@ -4,7 +4,7 @@ use super::net::ControlCounts;
 use super::options::Options;
 use crate::error::Result;
 use crate::knots::{BorrowedKnots, Domain, KnotData, Outside, Place, Rule, Side, Window};
-use crate::simd::{Range, Scalar, Workspace, range_and_order};
+use crate::simd::{Range, Scalar, range_and_order};
 use crate::table::{LayerView, TableData};
 /// Where a direction's knots come from.
 #[derive(Clone, Copy)]
@@ -220,7 +220,6 @@ impl<'a, T: Scalar> Parameters<'a, T> {
     pub fn suits(&self, order: usize) -> Result<bool> {
         let is_moderate = match self.table {
             Some(table) => table.layer(order)?.suits::<T>(),
-            None if self.degree() > Workspace::MOST_SMALL_DEGREE => false,
             None => order == 0 || order > self.degree() || self.suits_without_table(order),
         };
         Ok(is_moderate && self.is_tame)

@@ -45,3 +45,24 @@ fn every_degree_and_dimension_is_accurate() {
         });
     }
 }
+
+#[test]
+fn segments_on_even_knots_meet_in_the_same_bits() {
+    let rng = &mut Rng::with_seed(8);
+    for degree in 1..=4 {
+        let knots: Vec<f64> = (0..=20 + 2 * degree).map(|i| i as f64).collect();
+        let spline = random_spline(rng, [rows(1), basis(degree, &knots)], 3, false);
+        let (loaded, len) = (Loaded::<f64>::new(&spline), 3 * (degree + 1));
+        at_every_level(|level| {
+            let mut points = vec![0.0; 20 * len];
+            loaded.tables[1].curves_to_bezier(&loaded.control(), &mut points, &mut []).unwrap();
+            for joint in (len..points.len()).step_by(len) {
+                assert_eq!(
+                    points[joint - 3..joint],
+                    points[joint..joint + 3],
+                    "{degree} {level:?}"
+                );
+            }
+        });
+    }
+}

@@ -47,7 +47,8 @@ fn every_route<T: Float>(
 fn curves_grids_and_pairs_are_accurate() {
     let rng = &mut Rng::with_seed(1);
     for case in 0..120 {
-        let (degree, spans) = (if case % 20 == 0 { 17 } else { case % 12 }, rng.usize(1..7));
+        let (degree, spans) =
+            (if case % 7 == 0 { 15 + case % 11 } else { case % 12 }, rng.usize(1..7));
         let (degree_u, curves) = (rng.usize(1..4), rng.choice([1, 1, 2, 5]).unwrap());
         let is_surface = case % 3 == 0;
         let across = if is_surface { rough_knots(rng, degree_u, 3, 2.0) } else { rows(curves) };
