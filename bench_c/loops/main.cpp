@@ -41,7 +41,7 @@ void compare(const std::string &work, size_t degree, size_t points, double targe
     std::function<void()> calls[2] = {[&] { ours(answers[0].data()); }, [&] { loop(answers[1].data()); }};
     auto call = [](void *own) { (*static_cast<std::function<void()> *>(own))(); };
     Contestant contestants[2] = {{call, &calls[0], 0.0}, {call, &calls[1], 0.0}};
-    race(contestants, 2, 40, 1.0);
+    race(contestants, 2, 300, 1.0);
     double difference = 0.0;
     for (size_t i = 0; i < 3 * points; i++) difference = worse(difference, fabs(answers[0][i] - answers[1][i]));
     require_agreement(work.c_str(), difference, 1e-11);

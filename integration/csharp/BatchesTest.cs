@@ -103,6 +103,7 @@ static class BatchesTest
         Throws<ArgumentException>(() => SplineBatch.Curves<float, Float3, Vertex>(inU, net, 4, u, vertices, Position), "divide");
         Throws<ArgumentException>(() => SplineBatch.Curves<float, Float3, Vertex>(inU, net, 2, u, vertices, Position, u), "one for each");
         Throws<ArgumentException>(() => SplineBatch.Curves<float, Float3, Vertex>(inU, net, 2, u, vertices, new[] { Field.Position(5) }), "outside its vertex");
+        Throws<ArgumentException>(() => SplineBatch.Curves<float, Float3, Vertex>(inU, net, 2, u, vertices, new[] { Field.Position(2) }), "other than Single");
     }
 
     static void Handles(Table inU, Table inV)

@@ -247,25 +247,33 @@ namespace BbSpline
             using (var call = new EditCall()) return EditCall.KnotValues(Native.bbs_curve_table(In(call)));
         }
 
-        /// <summary>9 scalars a parameter: the tangent, the normal and the binormal. `firstNormal` may be null.</summary>
-        public double[] ClosedFrames(double[] u, double[] firstNormal, double tolerance)
-        {
-            if (firstNormal != null && firstNormal.Length != 3) throw new ArgumentException("must have 3 scalars", nameof(firstNormal));
-            var frames = new double[checked(9 * u.Length)];
-            using (var call = new EditCall())
-                SplineException.Check(Native.bbs_curve_closed_frames_f64(In(call), (double*)call.Pin(u), Size(u.Length), (double*)call.Pin(firstNormal),
-                                                                         tolerance, (double*)call.Pin(frames), null));
-            return frames;
-        }
+        /// <summary>Rotation-minimising frames, of 9 scalars a parameter: the tangent, the normal and the binormal. `firstNormal` may be null.</summary>
+        public double[] Frames(double[] u, double[] firstNormal, double tolerance) => AnyFrames(false, u, firstNormal, tolerance);
 
-        /// <summary>9 scalars a parameter: the tangent, the normal and the binormal. `firstNormal` may be null.</summary>
-        public float[] ClosedFrames(float[] u, float[] firstNormal, double tolerance)
+        /// <summary>As for doubles.</summary>
+        public float[] Frames(float[] u, float[] firstNormal, double tolerance) => AnyFrames(false, u, firstNormal, tolerance);
+
+        /// <summary>As Frames, with the twist spread so that they meet after a lap.</summary>
+        public double[] ClosedFrames(double[] u, double[] firstNormal, double tolerance) => AnyFrames(true, u, firstNormal, tolerance);
+
+        /// <summary>As for doubles.</summary>
+        public float[] ClosedFrames(float[] u, float[] firstNormal, double tolerance) => AnyFrames(true, u, firstNormal, tolerance);
+
+        T[] AnyFrames<T>(bool isClosed, T[] u, T[] firstNormal, double tolerance) where T : struct
         {
             if (firstNormal != null && firstNormal.Length != 3) throw new ArgumentException("must have 3 scalars", nameof(firstNormal));
-            var frames = new float[checked(9 * u.Length)];
+            var frames = new T[checked(9 * u.Length)];
             using (var call = new EditCall())
-                SplineException.Check(Native.bbs_curve_closed_frames_f32(In(call), (float*)call.Pin(u), Size(u.Length), (float*)call.Pin(firstNormal),
-                                                                         tolerance, (float*)call.Pin(frames), null));
+            {
+                void* at = (void*)call.Pin(u), normal = (void*)call.Pin(firstNormal), results = (void*)call.Pin(frames);
+                bbs_curve* curve = In(call);
+                var count = Size(u.Length);
+                SplineException.Check(typeof(T) == typeof(float)
+                    ? isClosed ? Native.bbs_curve_closed_frames_f32(curve, (float*)at, count, (float*)normal, tolerance, (float*)results, null)
+                               : Native.bbs_curve_frames_f32(curve, (float*)at, count, (float*)normal, tolerance, (float*)results, null)
+                    : isClosed ? Native.bbs_curve_closed_frames_f64(curve, (double*)at, count, (double*)normal, tolerance, (double*)results, null)
+                               : Native.bbs_curve_frames_f64(curve, (double*)at, count, (double*)normal, tolerance, (double*)results, null));
+            }
             return frames;
         }
     }

@@ -49,6 +49,7 @@ static class EditTest
         Require(Has(Curve.Polyline(points), 1.5f, 1, 0.625), "a polyline");
         Require(Has(Curve.Arc(new double[] { 1, 1 }, new double[] { 2, 0 }, new double[] { 0, 2 }, 0, 1), 1, 1, 1 + 2 * Math.Sin(1)), "an arc");
         Require(curve.ClosedFrames(new double[] { 0 }, null, 1e-6)[4] == 1 && curve.ClosedFrames(new float[] { 0 }, null, 1e-6)[8] == 1, "frames");
+        Require(curve.Frames(new double[] { 0 }, null, 1e-6)[4] == 1 && curve.Frames(new float[] { 0 }, null, 1e-6)[8] == 1, "open frames");
 
         var saddle = Surface.FromKnots(1, line, 1, line, net);
         Curve[] edges = { Curve.Iso(saddle, Direction.V, 0), Curve.Iso(saddle, Direction.V, 1) };

@@ -187,6 +187,35 @@ namespace BbSpline
         }
     }
 
+    /// <summary>Which scalars' places in a vertex belong to fields of other types. Setting each one's bytes finds that whatever the layout.</summary>
+    static class ScalarPlaces<TReal, TVertex> where TReal : struct where TVertex : struct
+    {
+        public static readonly bool[] AreForeign = Find();
+
+        static bool[] Find()
+        {
+            int size = StructLayoutOf<TReal>.Size;
+            var areForeign = new bool[StructLayoutOf<TVertex>.Size / size];
+            for (int place = 0; place < areForeign.Length; place++)
+            {
+                var bytes = new byte[StructLayoutOf<TVertex>.Size];
+                for (int i = 0; i < size; i++) bytes[place * size + i] = 1;
+                object vertex = MemoryMarshal.Read<TVertex>(bytes);
+                areForeign[place] = IsSet(vertex, type => type != typeof(TReal)) && !IsSet(vertex, type => type == typeof(TReal));
+            }
+            return areForeign;
+        }
+
+        static bool IsSet(object value, Func<Type, bool> counts)
+        {
+            Type type = value.GetType();
+            if (!type.IsValueType) return false;
+            if (type.IsPrimitive) return counts(type) && !value.Equals(Activator.CreateInstance(type));
+            FieldInfo[] fields = type.GetFields(BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic);
+            return Array.Exists(fields, field => field.FieldType.IsValueType && IsSet(field.GetValue(value), counts));
+        }
+    }
+
     static unsafe class SpanCall
     {
         public static ref byte First<T>(ReadOnlySpan<T> items) where T : struct => ref MemoryMarshal.GetReference(MemoryMarshal.AsBytes(items));
@@ -226,6 +255,8 @@ namespace BbSpline
                 foreach (Field field in call.Fields)
                 {
                     if (field.Offset < 0 || field.Offset > stride - StructLayoutOf<TVector>.Dim) throw new ArgumentException("a field is outside its vertex", "fields");
+                    if (Array.IndexOf(ScalarPlaces<TReal, TVertex>.AreForeign, true, field.Offset, StructLayoutOf<TVector>.Dim) >= 0)
+                        throw new ArgumentException($"a field covers something other than {typeof(TReal).Name}", "fields");
                 }
                 call.Run(points, new PinnedScalars(across, u.Length), new PinnedScalars(along, v.Length), new PinnedScalars(start, vertices.Length * stride), stride);
             }

@@ -99,7 +99,7 @@ fn report(error: &Error) -> bbs_status {
 }
 
 /// Emscripten's stack is 64 KiB unless the host asks for more, and has no guard page: a call that
-/// overran it would write over static data. The deepest, a ray at a high degree, takes 140 KiB.
+/// overran it would write over static data. The deepest, a ray at a high degree, takes 156 KiB.
 #[cfg(target_os = "emscripten")]
 fn check_stack() -> Result<()> {
     unsafe extern "C" {

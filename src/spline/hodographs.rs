@@ -15,7 +15,7 @@
 use crate::bezier::{Quad, binomials, times};
 use crate::error::Result;
 use crate::host::{Arena, Deferred, Room};
-use crate::knots::{KnotData, Outline, Place};
+use crate::knots::{KnotData, Outline, Place, from_nearer_end};
 use crate::limits::MAX_TERMS;
 use crate::simd::{Scratch, Vector, unrolled};
 
@@ -53,10 +53,17 @@ impl Head<'_> {
         )
     }
 
+    /// The `t` and `s` of `place`. In a surface's kernels its choice would become a branch, which
+    /// shuffled parameters defeat. In vectors it does not.
     #[inline(always)]
-    pub fn shares(self, u: f64) -> (f64, f64) {
-        let Place { t, s, .. } = self.place(u);
-        (t, s)
+    pub fn shares<Q: Vector<f64>>(self, u: f64) -> (f64, f64) {
+        let [start, end, inverse, _] = *self.0;
+        let (t, s) =
+            from_nearer_end(Q::splat((u - start) * inverse), Q::splat((end - u) * inverse));
+        let mut lanes = [[0.0; 4]; 2];
+        t.write(&mut lanes[0]);
+        s.write(&mut lanes[1]);
+        (lanes[0][0], lanes[1][0])
     }
 }
 

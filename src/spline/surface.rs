@@ -354,7 +354,9 @@ impl SurfaceData {
             return false;
         }
         let head = |d: usize| Head(&at.records[d][0]);
-        if doubts.may_have_a_pole && (0..2).any(|d| is_near_an_edge(head(d).shares(at.uv[d]))) {
+        if doubts.may_have_a_pole
+            && (0..2).any(|d| is_near_an_edge(head(d).shares::<Quad>(at.uv[d])))
+        {
             return false;
         }
         let rates = [head(0).inverse_length(), head(1).inverse_length()];

@@ -221,7 +221,7 @@ fn low_orders<Q: Vector<f64>, const ORDERS: usize>(
     let mut both = [[[0.0; LOW_TERMS]; ORDERS]; 2];
     let mut is_late = [false; 2];
     for d in 0..2 {
-        let (t, s) = Head(at.records[d].first()?).shares(at.uv[d]);
+        let (t, s) = Head(at.records[d].first()?).shares::<Q>(at.uv[d]);
         weights::<Q, ORDERS>(at.records[d], surface.bases[d].shape.terms, (t, s), &mut both[d])?;
         is_late[d] = s < t;
     }
