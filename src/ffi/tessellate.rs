@@ -1,7 +1,11 @@
 //! Polylines and grids
 //!
-//! These fill the caller's arrays. Call once for the counts, and again with room for them. A
-//! parameter evaluates to its vertex; where floats are too coarse for that, asking for them fails.
+//! These fill the caller's arrays. Call once for the counts, and again with room for them.
+//!
+//! A vertex is put at a parameter that the call's precision holds, where it can be. At a knot or a
+//! cusp, or where floats are coarser than the steps, the vertex stays and its parameter is rounded.
+//! Evaluating that parameter misses the vertex by up to the spline's speed times an ulp of the
+//! parameter, which in single precision can exceed the tolerance. The vertices still keep to it.
 
 use super::arrays::Arrays;
 use super::curve::bbs_curve;
@@ -10,7 +14,7 @@ use super::status::{bbs_status, guard};
 use super::surface::bbs_surface;
 use crate::Real;
 use crate::error::{Result, check_len, product};
-use crate::mesh::{Precision, check_resolved, narrow_into};
+use crate::mesh::{Precision, narrow_into};
 use std::ffi::c_double;
 
 twins!(
@@ -57,7 +61,6 @@ twins!(
             let parameters = arrays.write_if_given("parameters", parameters, capacity)?;
             let count = arrays.write("count", count, 1)?;
             let polyline = curve.tessellate(tolerance, max_angle, Precision::of::<T>())?;
-            check_resolved(polyline.is_resolved || parameters.is_empty(), tolerance)?;
             check_capacity("capacity", is_wanted, capacity, polyline.parameters().len())?;
             narrow_into(polyline.points(), points);
             narrow_into(polyline.parameters(), parameters);
@@ -100,8 +103,7 @@ twins!(
                 arrays.write_if_given("triangles", triangles.cast(), triangle_capacity)?;
             let vertex_count = arrays.write("vertex_count", vertex_count, 1)?;
             let triangle_count = arrays.write("triangle_count", triangle_count, 1)?;
-            let (mesh, is_resolved) = surface.tessellate::<T>(tolerance, wants_normals)?;
-            check_resolved(is_resolved || parameters.is_empty(), tolerance)?;
+            let mesh = surface.tessellate::<T>(tolerance, wants_normals)?;
             let needed = [mesh.positions().len(), mesh.triangles().len()];
             check_capacity("vertex_capacity", wants_vertices, vertex_capacity, needed[0])?;
             check_capacity("triangle_capacity", wants_triangles, triangle_capacity, needed[1])?;

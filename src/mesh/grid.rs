@@ -2,7 +2,7 @@
 
 use super::density::{Band, bands};
 use super::joins::Joins;
-use super::rounding::{Noise, Precision, check_resolved, usable};
+use super::rounding::{Noise, Precision, usable};
 use crate::batch::Real;
 use crate::bezier::Quad;
 use crate::error::{Cause, Result};
@@ -33,7 +33,7 @@ impl<T> Mesh<T> {
         &self.normals
     }
 
-    /// Each vertex's (u, v).
+    /// Each vertex's (u, v), rounded as [`Polyline::parameters`](crate::Polyline::parameters) are.
     pub fn parameters(&self) -> &[[T; 2]] {
         &self.parameters
     }
@@ -83,30 +83,23 @@ struct Grid {
     /// As seen from `origin`.
     positions: Buffer<[f64; 3]>,
     normals: Buffer<[f64; 3]>,
-    is_resolved: bool,
 }
 
 impl SurfaceData {
-    /// Also says whether every vertex's parameters, in `T`, evaluate to it.
-    pub fn tessellate<T: Scalar>(
-        &self,
-        tolerance: f64,
-        with_normals: bool,
-    ) -> Result<(Mesh<T>, bool)> {
-        let Grid { lines, named, origin, positions, normals, is_resolved } =
+    pub fn tessellate<T: Scalar>(&self, tolerance: f64, with_normals: bool) -> Result<Mesh<T>> {
+        let Grid { lines, named, origin, positions, normals } =
             self.grid(tolerance, with_normals, Precision::of::<T>())?;
         let columns = lines[1].len();
         let placed = |point: &[f64; 3]| [0, 1, 2].map(|c| T::narrow(point[c] + origin.0[c]));
         let positions = Buffer::collect(positions.iter().map(placed))?;
         let parameters = (0..positions.len())
             .map(|index| [named[0][index / columns], named[1][index % columns]].map(T::narrow));
-        let mesh = Mesh {
+        Ok(Mesh {
             parameters: Buffer::collect(parameters)?,
             triangles: triangles(&lines, &positions)?,
             normals: Buffer::collect(normals.iter().map(|normal| normal.map(T::narrow)))?,
             positions,
-        };
-        Ok((mesh, is_resolved))
+        })
     }
 
     #[inline(never)]
@@ -115,7 +108,9 @@ impl SurfaceData {
         let (spline, pieces) = (&self.spline, self.spline.pieces()?);
         let noise = Noise::of(spline, pieces);
         let joins = Joins::of(pieces, &noise);
-        let rounding = 4.0 * noise.local + joins.reach + precision.epsilon * noise.magnitude;
+        // Around the origin the second bound is the less, and version 1.0 took tolerances by it.
+        let welding = (4.0 * noise.local + joins.reach).min(4.0 * noise.of_largest);
+        let rounding = welding + precision.epsilon * noise.magnitude;
         check_tolerance(tolerance, 2.0 * rounding)?;
         let too_many =
             Cause::ToleranceLimit { value: tolerance, limit: MAX_VERTICES, what: "vertices" };
@@ -145,9 +140,8 @@ impl SurfaceData {
 
         let points = self.moved_net(pieces.origin)?;
         let [mut positions, normals] = self.vertices(&points, &u, &v, with_normals)?;
-        let is_resolved = self.resolves(&points, [&u, &v], &named, &positions, tolerance)?;
         joins.weld(&mut positions, columns, &noise);
-        Ok(Grid { lines, named, origin: pieces.origin, positions, normals, is_resolved })
+        Ok(Grid { lines, named, origin: pieces.origin, positions, normals })
     }
 
     fn lines(
@@ -192,42 +186,6 @@ impl SurfaceData {
         }
         lines.push(Line { parameter: knots.end, is_torn: false })?;
         Ok(lines)
-    }
-
-    /// Whether the lines whose parameters the precision cannot hold stay within `tolerance` when rounded.
-    fn resolves(
-        &self,
-        points: &[f64],
-        exact: [&[f64]; 2],
-        named: &[Buffer<f64>; 2],
-        positions: &[[f64; 3]],
-        tolerance: f64,
-    ) -> Result<bool> {
-        let strides = [exact[1].len(), 1];
-        for direction in 0..2 {
-            let own = exact[direction];
-            let mut moved = Buffer::new();
-            for index in (0..own.len()).filter(|&index| own[index] != named[direction][index]) {
-                moved.push(index)?;
-            }
-            if moved.is_empty() {
-                continue;
-            }
-            let inside = |&index: &usize| named[direction][index].clamp(own[0], own[own.len() - 1]);
-            let parameters = Buffer::collect(moved.iter().map(inside))?;
-            let mut grid = exact;
-            grid[direction] = &parameters;
-            let [reached, _] = self.vertices(points, grid[0], grid[1], false)?;
-            for (index, point) in reached.iter().enumerate() {
-                let at = [index / grid[1].len(), index % grid[1].len()];
-                let vertex = moved[at[direction]] * strides[direction]
-                    + at[1 - direction] * strides[1 - direction];
-                if (0..3).any(|c| (point[c] - positions[vertex][c]).abs() > tolerance) {
-                    return Ok(false);
-                }
-            }
-        }
-        Ok(true)
     }
 
     /// Whether two rows, or two columns, of control points differ.
@@ -307,8 +265,6 @@ impl Surface {
     /// A triangle mesh of a 3-D surface, every point of which is within `tolerance` of the surface
     /// at the same (u, v). It has no cracks between spans or at a seam, and no triangle collapses at a pole.
     pub fn tessellate<T: Real>(&self, tolerance: f64) -> Result<Mesh<T>> {
-        let (mesh, is_resolved) = self.0.tessellate(tolerance, true)?;
-        check_resolved(is_resolved, tolerance)?;
-        Ok(mesh)
+        self.0.tessellate(tolerance, true)
     }
 }

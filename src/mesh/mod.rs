@@ -34,7 +34,7 @@ mod triangulation;
 pub use grid::Mesh;
 pub use options::MeshOptions;
 pub use polyline::Polyline;
-pub(crate) use rounding::{Precision, check_resolved, narrow_into};
+pub(crate) use rounding::{Precision, narrow_into};
 pub use shell::{Edge, Shell, Trim};
 pub(crate) use triangle_mesh::MeshData;
 pub use triangle_mesh::{SkippedFace, TriangleMesh};

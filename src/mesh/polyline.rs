@@ -2,17 +2,16 @@
 //! which proves that the curve is.
 
 use super::chords::{Chords, Measures, PARTS};
-use super::rounding::{Noise, Precision, check_resolved, usable};
+use super::rounding::{Noise, Precision, usable};
 use crate::batch::Real;
 use crate::bezier::{Polygon, Quad, cross, dot, norm, project, restrict_curve, times};
 use crate::error::mesh::MeshCause;
 use crate::error::{Cause, Result};
 use crate::host::Buffer;
 use crate::knots::{KnotData, Place};
-use crate::layout::Options;
 use crate::limits::{MAX_TERMS, MAX_VERTICES};
 use crate::query::check_tolerance;
-use crate::simd::{Four, Scratch, Vector, cells};
+use crate::simd::{Four, Scratch};
 use crate::spline::{Curve, CurveData, Pieces};
 use std::array::from_fn;
 
@@ -20,8 +19,6 @@ use std::array::from_fn;
 pub struct Polyline<T> {
     points: Buffer<T>,
     parameters: Buffer<T>,
-    /// Whether every parameter, in `T`, evaluates to its vertex.
-    pub(crate) is_resolved: bool,
 }
 
 impl<T> Polyline<T> {
@@ -32,6 +29,9 @@ impl<T> Polyline<T> {
 
     /// Each vertex's parameter. Where the curve jumps, two vertices have the same one, and the
     /// first is the limit from the left; if `T` cannot hold it, they have its two neighbours.
+    ///
+    /// A parameter that `T` cannot hold is rounded, and its vertex is not moved. The two then differ
+    /// by up to the curve's speed times an ulp of the parameter, which may exceed the tolerance.
     pub fn parameters(&self) -> &[T] {
         &self.parameters
     }
@@ -44,7 +44,6 @@ impl<T> std::fmt::Debug for Polyline<T> {
 }
 
 struct Tracer<'a> {
-    curve: &'a CurveData,
     pieces: &'a Pieces,
     knots: &'a KnotData,
     dim: usize,
@@ -111,26 +110,15 @@ impl Tracer<'_> {
         let point = self.pieces.to_world(point);
         self.polyline.points.extend(point.0[..self.dim].iter().copied())?;
         let exact = self.knots.parameter(span, t);
-        if self.precision.rounded(exact) == exact || (t < 1.0 && self.snapped(span, t) == t) {
-            return self.polyline.parameters.push(exact);
-        }
-        self.add_inexact(span, t, point)
-    }
-
-    /// Adds a parameter that the precision cannot hold, on the vertex's own side of any jump.
-    #[cold]
-    fn add_inexact(&mut self, span: usize, t: f64, point: Quad) -> Result<()> {
-        let exact = self.knots.parameter(span, t);
-        let named = match t {
+        let is_held =
+            self.precision.rounded(exact) == exact || (t < 1.0 && self.snapped(span, t) == t);
+        // Any other goes to the vertex's own side of a jump.
+        self.polyline.parameters.push(match t {
+            _ if is_held => exact,
             0.0 if span > 0 => self.precision.rounded_up(exact),
             1.0 if self.knots.may_jump_after(span) => self.precision.rounded_down(exact),
             _ => self.precision.rounded(exact),
-        };
-        let mut reached = [0.0; 3];
-        let inside = named.clamp(self.knots.start, self.knots.end);
-        self.curve.at(inside, 0, cells(&mut reached), &Options::new())?;
-        self.polyline.is_resolved &= norm(Quad::load_partial(&reached) - point) <= self.asked;
-        self.polyline.parameters.push(named)
+        })
     }
 
     /// The place in a span nearest `t` whose parameter the precision holds exactly.
@@ -288,13 +276,14 @@ impl CurveData {
         let ends = [pieces.points[0], pieces.points[pieces.points.len() - 1]].map(project);
         let opening = times(ends[1] - ends[0], pieces.scale);
         let is_whole = [from, to] == [knots.start, knots.end];
-        let is_closed = is_whole && given.explains(opening) && norm(opening) < 0.25 * tolerance;
-        let closing = if is_closed { norm(opening) } else { 0.0 };
-        let rounding = noise * pieces.scale + closing + precision.epsilon * given.magnitude;
+        let rounding = noise * pieces.scale + precision.epsilon * given.magnitude;
+        // Closing the ends must not cost so much that the tolerance is refused.
+        let room = (0.25 * tolerance).min(0.5 * tolerance - rounding);
+        let is_closed = is_whole && given.explains(opening) && norm(opening) < room;
         check_tolerance(tolerance, 2.0 * rounding)?;
+        let rounding = rounding + if is_closed { norm(opening) } else { 0.0 };
         let mut scratch = Scratch::<Quad, MAX_TERMS>::new();
         let mut tracer = Tracer {
-            curve: self,
             pieces,
             knots,
             noise,
@@ -310,7 +299,6 @@ impl CurveData {
             polyline: Polyline {
                 points: Buffer::with_capacity(64 * spline.dim)?,
                 parameters: Buffer::with_capacity(64)?,
-                is_resolved: true,
             },
         };
         tracer.check_size()?;
@@ -360,12 +348,10 @@ impl Curve {
         max_angle: f64,
     ) -> Result<Polyline<T>> {
         let polyline = self.0.tessellate(tolerance, max_angle, Precision::of::<T>())?;
-        check_resolved(polyline.is_resolved, tolerance)?;
         let narrowed = |values: &[f64]| Buffer::collect(values.iter().copied().map(T::narrow));
         Ok(Polyline {
             points: narrowed(&polyline.points)?,
             parameters: narrowed(&polyline.parameters)?,
-            is_resolved: true,
         })
     }
 }

@@ -2,7 +2,6 @@
 //! which parameters a precision can name.
 
 use crate::bezier::{Quad, largest};
-use crate::error::{Cause, Result};
 use crate::simd::{Four, Scalar};
 use crate::spline::{Pieces, Spline};
 
@@ -18,6 +17,8 @@ pub(super) struct Noise {
     by_axis: Quad,
     /// The part of that which does not depend on where the spline is.
     pub local: f64,
+    /// The rounding of the largest coordinate.
+    pub of_largest: f64,
     /// The largest coordinate.
     pub magnitude: f64,
 }
@@ -30,7 +31,8 @@ impl Noise {
         let [low, high] = [root.low, root.high].map(|corner| pieces.to_world(corner).0);
         let reach = Four([0, 1, 2, 2].map(|axis| low[axis].abs().max(high[axis].abs())));
         let by_axis = Four(reach.0.map(|reach| local.max(relative * reach)));
-        Self { by_axis, local, magnitude: largest(reach) }
+        let magnitude = largest(reach);
+        Self { by_axis, local, of_largest: relative * magnitude, magnitude }
     }
 
     /// Whether rounding alone could explain this difference between two points.
@@ -79,13 +81,4 @@ impl Precision {
 #[inline(never)]
 pub(crate) fn narrow_into<T: Scalar>(from: &[f64], to: &mut [T]) {
     to.iter_mut().zip(from).for_each(|(to, &from)| *to = T::narrow(from));
-}
-
-/// Refuses parameters that would not evaluate to their vertices.
-pub(crate) fn check_resolved(is_resolved: bool, tolerance: f64) -> Result<()> {
-    if is_resolved {
-        return Ok(());
-    }
-    let reason = "is finer than f32 parameters resolve on these knots: ask for f64";
-    Cause::Tolerance { value: tolerance, reason }.fail()
 }

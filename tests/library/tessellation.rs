@@ -281,12 +281,39 @@ fn f32_parameters_evaluate_to_their_vertices() {
         surface.at(u, v, 0, &mut point, DEFAULTS).unwrap();
         assert_close(vertex, &point.map(f64::from), slack(u).max(slack(v)), (u, v));
     }
-    let mut cramped = arc(1.0, [0.0; 2], 0.0, 4);
-    cramped.bases[1].knots.iter_mut().for_each(|knot| *knot += 1e6);
-    assert_eq!(
-        curve_of(&cramped).tessellate::<f32>(1e-3).unwrap_err().kind(),
-        ErrorKind::Tolerance
-    );
+}
+
+/// Floats near a million are 1/16 apart, and the whole circle is one unit of the parameter.
+#[test]
+fn f32_parameters_too_coarse_for_the_tolerance_are_rounded() {
+    let mut circle = arc(1.0, [0.0; 2], 0.0, 4);
+    circle.bases[1].knots.iter_mut().for_each(|knot| *knot += 1e6);
+    let curve = curve_of(&circle);
+    let check = |u: f32, vertex: &[f32]| {
+        let mut point = [0.0; 2];
+        curve.at(f64::from(u), 0, &mut point, DEFAULTS).unwrap();
+        // The speed is below 7.
+        assert_close(vertex, &point, 7.0 / 16.0, u);
+        assert!((vertex[0].hypot(vertex[1]) - 1.0).abs() < 1e-6);
+    };
+    let polyline = curve.tessellate::<f32>(1e-4).unwrap();
+    assert!(polyline.parameters().is_sorted());
+    let vertices: Vec<&[f32]> = polyline.points().chunks(2).collect();
+    polyline.parameters().iter().zip(&vertices).for_each(|(&u, vertex)| check(u, vertex));
+    for chord in vertices.windows(2) {
+        let middle = [0, 1].map(|c| 0.5 * f64::from(chord[0][c] + chord[1][c]));
+        assert!(1.0 - middle[0].hypot(middle[1]) <= 1e-4);
+    }
+
+    let points = circle.points.chunks(2).flat_map(|p| [p[0], p[1], 0.0, p[0], p[1], 1.0]);
+    let cylinder = Spline {
+        bases: [circle.bases[1].clone(), basis(1, &[0., 0., 1., 1.])],
+        dim: 3,
+        points: points.collect(),
+        weights: Some(circle.weights.iter().flatten().flat_map(|&w| [w, w]).collect()),
+    };
+    let mesh = surface_of(&cylinder).tessellate::<f32>(1e-4).unwrap();
+    mesh.parameters().iter().zip(mesh.positions()).for_each(|(uv, at)| check(uv[0], &at[..2]));
 }
 
 #[test]
