@@ -9,6 +9,8 @@
  * Failure    A function that can fail returns a bbs_status. Unless that is BBS_OK it has written
  *            nothing, and bbs_last_error() names the cause.
  * Arguments  Handles come first, then inputs, then outputs, then options, which may be NULL.
+ * Options    A struct of options starts with its size, and later versions may add fields at its
+ *            end. Zero is the default of each such field, and is what an older struct gets.
  * Arrays     A `count` counts items and a `len` counts scalars. (NULL, 0) is an empty array.
  *            Pointers must be aligned and valid for the sizes given; none is kept after a call.
  *            An output may not overlap an input or another output.
@@ -801,8 +803,12 @@ typedef struct bbs_options {
 
 
 /* ==== 13. Polylines and grids ========================================================================================
- * These fill the caller's arrays. Call once for the counts, and again with room for them. A parameter evaluates to its
- * vertex; where floats are too coarse for that, asking for them fails. */
+ * These fill the caller's arrays. Call once for the counts, and again with room for them.
+ *
+ * A vertex is put at a parameter that the call's precision holds, where it can be. At a knot or a cusp, or where floats
+ * are coarser than the steps, the vertex stays and its parameter is rounded. Evaluating that parameter misses the
+ * vertex by up to the spline's speed times an ulp of the parameter, which in single precision can exceed the tolerance.
+ * The vertices still keep to it. */
 
 /** A polyline such that it and the curve are each within `tolerance` of the other. Its vertices are on the curve, and
  *  include every knot and every cusp; at a jump, two have one parameter, or its two neighbours if a float cannot hold

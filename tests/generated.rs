@@ -2,15 +2,17 @@
 
 #![cfg(unix)]
 
+#[cfg(target_pointer_width = "64")]
+#[path = "generated/abi.rs"]
+mod abi;
 #[path = "../integration/codegen/mod.rs"]
 mod codegen;
 #[path = "../c_tests/toolchain.rs"]
 mod toolchain;
 
-use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::LazyLock;
-use toolchain::{Link, ROOT, build, run, scratch};
+use toolchain::{ROOT, scratch};
 
 /// The scratch file in which making the header leaves the interface as plain Rust.
 const EXPANDED: &str = "expanded.rs";
@@ -79,76 +81,48 @@ fn generated_csharp_is_the_committed_one() {
     assert_current("integration/csharp/Native.g.cs", &std::fs::read_to_string(out).unwrap());
 }
 
-/// One line for each thing that a compiled program depends on.
-fn abi() -> BTreeSet<String> {
-    let code: String = HEADER
-        .split("/*")
-        .map(|part| part.split_once("*/").map_or(part, |(_, code)| code))
-        .collect();
-    let (directives, declarations): (Vec<&str>, Vec<&str>) =
-        code.lines().partition(|line| line.starts_with('#') || line.contains("extern \"C\""));
-    // The version, and the initialiser of a struct that may grow, are meant to change.
-    let is_constant = |line: &&str| {
-        line.starts_with("#define BBS_") && !line.contains("BBS_VERSION") && !line.contains("_INIT")
-    };
-    let mut record: BTreeSet<String> =
-        directives.into_iter().filter(is_constant).map(str::to_owned).collect();
-    let (mut probe, mut open_struct) = (String::new(), None);
-    for statement in declarations
-        .join(" ")
-        .split(';')
-        .map(|statement| statement.split_whitespace().collect::<Vec<_>>().join(" "))
-    {
-        let statement = match statement.split_once(" { ") {
-            Some((opening, first_field)) => {
-                open_struct = opening.rsplit(' ').next().map(str::to_owned);
-                first_field
-            }
-            None => &statement,
-        };
-        match &open_struct {
-            Some(name) if statement.starts_with('}') => {
-                if name != "bbs_options" {
-                    probe += &format!(
-                        "printf(\"struct {name} has %d bytes\\n\", (int)sizeof({name}));\n"
-                    );
-                }
-                open_struct = None;
-            }
-            Some(name) => {
-                let declarator =
-                    statement.split_once(')').map_or(statement, |(pointer, _)| pointer);
-                let field = declarator.rsplit([' ', '*']).next().unwrap();
-                probe += &format!(
-                    "printf(\"struct {name} at %d: {statement}\\n\", (int)offsetof({name}, {field}));\n"
-                );
-            }
-            // A forward declaration promises nothing.
-            None if statement.starts_with("struct ") && !statement.contains('(') => {}
-            None => record.extend((!statement.is_empty()).then(|| statement.to_owned())),
-        }
-    }
-    let source = scratch("layouts.c");
-    std::fs::write(
-        &source,
-        format!("{}\n#include <stdio.h>\nint main(void) {{\n{probe}return 0;\n}}\n", *HEADER),
-    )
-    .unwrap();
-    record.extend(
-        run(&mut std::process::Command::new(build("layouts", "c99", Link::Dynamic, &[source])))
-            .lines()
-            .map(str::to_owned),
-    );
-    record
-}
-
 /// The record can only grow: not even `BBS_BLESS` removes or changes a line.
 #[test]
 #[cfg(target_pointer_width = "64")]
 fn generated_abi_record_is_kept() {
     const FILE: &str = "integration/abi.txt";
-    let (current, recorded) = (abi(), committed(FILE));
-    let broken: Vec<&str> = recorded.lines().filter(|line| !current.contains(*line)).collect();
-    assert!(broken.is_empty(), "these parts of the ABI were removed or changed: {broken:#?}");
-    assert_current(FILE, &current.into_iter().map(|line| line + "\n").collect::<String>());
+    let record = abi::updated(&committed(FILE), &HEADER, "layouts");
+    assert_current(FILE, &record.unwrap_or_else(|breaks| panic!("the ABI is broken: {breaks:#?}")));
+}
+
+#[test]
+#[cfg(target_pointer_width = "64")]
+fn generated_abi_record_lets_options_grow_and_nothing_else() {
+    let header = |fields: &str, values: &str, plain: &str| {
+        format!(
+            "#include <stddef.h>\n#include <stdint.h>\n\
+             typedef struct bbs_x {{ uint32_t size; {fields} }} bbs_x;\n\
+             #define BBS_X_INIT {{sizeof(bbs_x), {values}}}\n\
+             typedef struct bbs_plain {{ double a; {plain} }} bbs_plain;\n"
+        )
+    };
+    // It ends in padding with 32-bit pointers, and has some after `size` with either.
+    const FIRST: &str = "double a; void *b;";
+    let first = abi::updated("", &header(FIRST, "1.5, NULL", ""), "growth").unwrap();
+    let grow = |record: &str, fields: &str, values: &str| {
+        abi::updated(record, &header(&format!("{FIRST} {fields}"), values, ""), "growth")
+    };
+    let second = grow(&first, "double c; uint32_t d;", "1.5, NULL, 0.0, 0").unwrap();
+    assert!(first.lines().all(|line| second.contains(line)) && second.contains("uint32_t d"));
+
+    let changed = |fields: &str, values: &str, plain: &str| {
+        abi::updated(&first, &header(fields, values, plain), "growth")
+    };
+    for (outcome, reason) in [
+        (grow(&first, "double c;", "1.5, NULL, 2.0"), "not zero"),
+        (grow(&first, "uint32_t c;", "1.5, NULL, 0"), "32-bit"),
+        (grow(&second, "double c; uint32_t d; uint32_t e;", "1.5, NULL, 0, 0, 0"), "64-bit"),
+        (changed("uint32_t c; double a; void *b;", "0, 1.5, NULL", ""), "64-bit"),
+        (changed(FIRST, "2.5, NULL", ""), "a = 1.5"),
+        (changed("double a;", "1.5", ""), "void *b"),
+        (changed(FIRST, "1.5, NULL", "double b;"), "bbs_plain has 8 bytes"),
+    ] {
+        let breaks = outcome.expect_err(reason);
+        assert!(breaks.iter().any(|line| line.contains(reason)), "{reason}: {breaks:?}");
+    }
 }

@@ -25,8 +25,8 @@ pub(crate) enum Cause {
     OutputPointer(usize),
     #[error("{name} = {value} is not a known value")]
     Unknown { name: Name, value: u64 },
-    #[error("options.size = {0} is not sizeof(bbs_options): start from BBS_OPTIONS_INIT")]
-    OptionsSize(usize),
+    #[error("options.size = {size} is not sizeof({}): start from {}", names[0], names[1])]
+    OptionsSize { size: usize, names: &'static [Name; 2] },
     #[error("outputs[{index}].{field} = {value}: {reason}")]
     OutputOption { index: usize, field: Name, value: u64, reason: Name },
     #[error("{0}")]
@@ -143,7 +143,7 @@ impl Error {
         use Cause::*;
         match self.0 {
             Null(_) | Misaligned(_) | OutputPointer(_) => ErrorKind::Pointer,
-            Unknown { .. } | OptionsSize(_) | OutputOption { .. } | Conflict(_) => {
+            Unknown { .. } | OptionsSize { .. } | OutputOption { .. } | Conflict(_) => {
                 ErrorKind::Option
             }
             Limit { .. } | OutputOrder { .. } | ToleranceLimit { .. } => ErrorKind::Limit,

@@ -26,8 +26,6 @@ pub(crate) enum EditCause {
     Gap { name: Name, index: usize, gap: f64, tolerance: f64 },
     #[error("options.smoothing = {0:?} is negative or not finite")]
     Smoothing(f64),
-    #[error("options.size = {0} is not sizeof(bbs_fit_options): start from BBS_FIT_OPTIONS_INIT")]
-    OptionsSize(usize),
     #[error("the control points of the result overflow")]
     Overflows,
 }
@@ -40,7 +38,7 @@ impl EditCause {
             Disorder { .. } | Seam { .. } => ErrorKind::Knots,
             CurveVanishes(_) | SurfaceVanishes(_) | Weight { .. } => ErrorKind::Weight,
             Gap { .. } => ErrorKind::Tolerance,
-            Smoothing(_) | OptionsSize(_) => ErrorKind::Option,
+            Smoothing(_) => ErrorKind::Option,
             Overflows => ErrorKind::Overflow,
         }
     }

@@ -12,15 +12,13 @@ pub(crate) enum IntersectCause {
     Direction(usize),
     #[error("options.max_t = {0:?} is not zero or more")]
     MaxT(f64),
-    #[error("options.size = {0} is not sizeof(bbs_ray_options): start from BBS_RAY_OPTIONS_INIT")]
-    OptionsSize(usize),
 }
 
 impl IntersectCause {
     pub(super) fn kind(&self) -> ErrorKind {
         match self {
             Self::Backward { .. } | Self::Normal { .. } | Self::Direction(_) => ErrorKind::Domain,
-            Self::MaxT(_) | Self::OptionsSize(_) => ErrorKind::Option,
+            Self::MaxT(_) => ErrorKind::Option,
         }
     }
 }

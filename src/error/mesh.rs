@@ -6,8 +6,6 @@ use super::kind::ErrorKind;
 pub(crate) enum MeshCause {
     #[error("{name} = {value:?} is not 0 or a positive, finite number")]
     Setting { name: &'static str, value: f64 },
-    #[error("options.size = {0} is not sizeof(bbs_mesh_options): start from BBS_MESH_OPTIONS_INIT")]
-    OptionsSize(usize),
     #[error("the progress callback cancelled the mesh")]
     Cancelled,
     #[error("face {face}, loop {loop_index}, trim {trim}: {flaw}")]
@@ -61,7 +59,7 @@ impl Flaw {
 impl MeshCause {
     pub(super) fn kind(&self) -> ErrorKind {
         match self {
-            Self::Setting { .. } | Self::OptionsSize(_) => ErrorKind::Option,
+            Self::Setting { .. } => ErrorKind::Option,
             Self::Cancelled => ErrorKind::Cancelled,
             Self::Trim { flaw, .. } | Self::Face { flaw, .. } | Self::Edge { flaw, .. } => {
                 flaw.kind()

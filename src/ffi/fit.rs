@@ -9,11 +9,11 @@ use super::construct::{made, points_of};
 use super::curve::bbs_curve;
 use super::descriptors::bbs_points;
 use super::edit::with_all;
+use super::growing::{self, growing};
 use super::handle::borrow;
 use super::knots::bbs_knots;
 use super::status::bbs_status;
 use super::surface::bbs_surface;
-use crate::error::edit::EditCause;
 use crate::error::{Cause, Result, product};
 use crate::{Curve, Ends, FitOptions, Points, Real, Spacing, Surface};
 use std::ffi::c_double;
@@ -60,6 +60,8 @@ define!(
     const BBS_FIT_OPTIONS_INIT: &str = "{sizeof(bbs_fit_options), 0, 0, 0, NULL, NULL, 0}";
 );
 
+growing!(bbs_fit_options, BBS_FIT_OPTIONS_INIT, first ended with smoothing);
+
 /// `vectors` is how many tangents one end has, each of `dim` scalars.
 unsafe fn ends<'a>(
     names: [&'static str; 2],
@@ -91,13 +93,8 @@ unsafe fn read<'a>(
     vectors: [usize; 2],
     dim: usize,
 ) -> Result<FitOptions<'a>> {
-    if options.is_null() {
-        return Ok(FitOptions::new());
-    }
     // SAFETY: the header's contract.
-    let given = unsafe {
-        super::options::read_sized(options, |size| Cause::Edit(EditCause::OptionsSize(size)))?
-    };
+    let Some(given) = (unsafe { growing::read(options)? }) else { return Ok(FitOptions::new()) };
     let spacing = match given.spacing {
         BBS_SPACING_CHORD => Spacing::Chord,
         BBS_SPACING_UNIFORM => Spacing::Uniform,

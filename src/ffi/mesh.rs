@@ -5,8 +5,9 @@
 
 use super::arrays::{Arrays, input, non_null};
 use super::curve::bbs_curve;
+use super::growing::{self, growing};
 use super::handle::{borrow, create, free, handle, query};
-use super::options::{bbs_options, bbs_parallel_for};
+use super::options::{HostJobs, bbs_parallel_for};
 use super::status::{bbs_status, guard};
 use super::surface::bbs_surface;
 use super::tessellate::{check_capacity, copy_if_wanted};
@@ -131,6 +132,8 @@ define!(
         "{sizeof(bbs_mesh_options), 0, 0.0, 0.0, 0, 0, NULL, NULL, NULL, NULL}";
 );
 
+growing!(bbs_mesh_options, BBS_MESH_OPTIONS_INIT, first ended with progress_context);
+
 /// Triangles. Each face has its own vertices, and a crease has vertices for each side. Where faces,
 /// seams or poles meet, positions have the same bits, so a closed shell's mesh is watertight.
 pub struct bbs_mesh;
@@ -150,23 +153,11 @@ unsafe fn with_options(
     options: *const bbs_mesh_options,
     build: &dyn Fn(&MeshOptions) -> Result<TriangleMesh>,
 ) -> Result<TriangleMesh> {
-    if options.is_null() {
-        return build(&MeshOptions::new());
-    }
     // SAFETY: the same contract.
-    let given = unsafe {
-        super::options::read_sized(options, |size| Cause::Mesh(MeshCause::OptionsSize(size)))?
+    let Some(given) = (unsafe { growing::read(options)? }) else {
+        return build(&MeshOptions::new());
     };
-    let jobs = bbs_options {
-        size: 0,
-        outside_u: 0,
-        outside_v: 0,
-        side_u: 0,
-        side_v: 0,
-        threads: 0,
-        parallel_for: given.parallel_for,
-        context: given.context,
-    };
+    let jobs = HostJobs::new(given.parallel_for, given.context);
     let callback = given.progress;
     let context = given.progress_context.expose_provenance();
     let progress = |done: f64| {
@@ -181,7 +172,7 @@ unsafe fn with_options(
         .max_vertices(given.max_vertices as usize)
         .threads(given.threads as usize)
         .progress(&progress);
-    build(&if given.parallel_for.is_some() { options.jobs(&jobs) } else { options })
+    build(&jobs.as_ref().map_or(options, |jobs| options.jobs(jobs)))
 }
 
 unsafe fn optional_curve(name: &'static str, curve: *const bbs_curve) -> Result<Option<Curve>> {

@@ -14,6 +14,7 @@
 mod macros;
 
 mod arrays;
+mod growing;
 mod handle;
 #[cfg(all(target_arch = "wasm32", target_os = "unknown"))]
 mod wasm_memory;

@@ -3,11 +3,12 @@
 //! What happens outside the domain and at a knot, and how a batch shares its work between threads.
 //! NULL gives the defaults.
 
-use super::arrays::{input, non_null};
+use super::growing::{self, growing};
 use crate::error::{Cause, Result};
 use crate::host::{Reach, with_host_floats};
 use crate::{JobSystem, Options, Outside, Side};
 use std::ffi::c_void;
+use std::mem::offset_of;
 
 /// Outside the domain: wrap if the knots are periodic, and refuse otherwise.
 pub const BBS_OUTSIDE_DEFAULT: u32 = 0;
@@ -69,7 +70,22 @@ define!(
     const BBS_OPTIONS_INIT: &str = "{sizeof(bbs_options), 0, 0, 0, 0, 0, NULL, NULL}";
 );
 
-impl JobSystem for bbs_options {
+growing!(bbs_options, BBS_OPTIONS_INIT, first ended with context);
+
+/// The two fields by which options name the host's job system.
+#[repr(C)]
+pub(super) struct HostJobs {
+    parallel_for: bbs_parallel_for,
+    context: *mut c_void,
+}
+
+impl HostJobs {
+    pub fn new(parallel_for: bbs_parallel_for, context: *mut c_void) -> Option<Self> {
+        parallel_for.map(|_| Self { parallel_for, context })
+    }
+}
+
+impl JobSystem for HostJobs {
     fn parallel_for(&self, count: usize, task: &(dyn Fn(usize) + Sync)) {
         unsafe extern "C" fn run(task: *mut c_void, index: usize) {
             // SAFETY: the host passes back the address below, and only until it returns. The jobs
@@ -116,33 +132,10 @@ pub(super) unsafe fn read<'a>(options: *const bbs_options) -> Result<Options<'a>
     if options.is_null() { Ok(Options::new()) } else { unsafe { read_given(options) } }
 }
 
-/// A struct of options that starts with its size as a `u32`, from this version or a later one.
 #[inline]
-pub(super) unsafe fn read_sized<'a, T>(
-    options: *const T,
-    wrong_size: impl FnOnce(usize) -> Cause,
-) -> Result<&'a T> {
-    const LARGEST: usize = 1024;
-    let pointer = non_null("options", options)?;
-    // SAFETY: every version of the struct starts with its size.
-    let size = unsafe { pointer.cast::<u32>().read() } as usize;
-    if !(size_of::<T>()..=LARGEST).contains(&size) {
-        return wrong_size(size).fail();
-    }
-    // SAFETY: the struct has `size` bytes, which cover this version's fields.
-    let newer = unsafe { input("options", options.add(1).cast::<u8>(), size - size_of::<T>())? };
-    if newer.iter().any(|&byte| byte != 0) {
-        return Cause::Unsupported("options sets a field from a newer version of the library")
-            .fail();
-    }
-    // SAFETY: as above.
-    Ok(unsafe { pointer.as_ref() })
-}
-
-#[inline]
-unsafe fn read_given<'a>(options: *const bbs_options) -> Result<Options<'a>> {
+unsafe fn read_given<'a>(pointer: *const bbs_options) -> Result<Options<'a>> {
     // SAFETY: the header's contract.
-    let given = unsafe { read_sized(options, Cause::OptionsSize)? };
+    let Some(given) = (unsafe { growing::read(pointer)? }) else { return Ok(Options::new()) };
     let options = Options::new()
         .outside_uv(
             outside("options.outside_u", given.outside_u)?,
@@ -150,5 +143,12 @@ unsafe fn read_given<'a>(options: *const bbs_options) -> Result<Options<'a>> {
         )
         .side_uv(side("options.side_u", given.side_u)?, side("options.side_v", given.side_v)?)
         .threads(given.threads as usize);
-    Ok(if given.parallel_for.is_some() { options.jobs(given) } else { options })
+    if given.parallel_for.is_none() {
+        return Ok(options);
+    }
+    // SAFETY: every version has the fields of `HostJobs` there. Unlike the copy, the caller's
+    // struct lasts for the call.
+    Ok(options.jobs(unsafe {
+        &*pointer.byte_add(offset_of!(bbs_options, parallel_for)).cast::<HostJobs>()
+    }))
 }

@@ -1,5 +1,6 @@
 //! The quick forms of single-point calls. They run under the host's floating-point settings.
 
+use super::growing::read_known;
 use super::handle::Handle;
 use super::options::{BBS_OUTSIDE_WRAP, BBS_SIDE_LEFT, bbs_options};
 use super::status::{BBS_OK, bbs_status, guard};
@@ -50,20 +51,15 @@ pub(super) fn surely(kernel: impl FnOnce() -> bool) -> bbs_status {
     if succeeds(kernel) { BBS_OK } else { failed() }
 }
 
-/// Whether u and v are asked from the left. Options that could be invalid, or are of another
+/// Whether u and v are asked from the left. Options that could be invalid, or are of a later
 /// version, give nothing: the full form of the call reads those.
 #[inline(always)]
 pub(super) unsafe fn sides(options: *const bbs_options) -> Option<[bool; 2]> {
     if options.is_null() {
         return Some([false; 2]);
     }
-    // SAFETY: the header's contract; every version of the struct starts with its size.
-    let size = options.is_aligned().then(|| unsafe { options.cast::<u32>().read() })?;
-    if size as usize != size_of::<bbs_options>() {
-        return None;
-    }
-    // SAFETY: the struct is aligned, and has this version's size.
-    let given = unsafe { &*options };
+    // SAFETY: the header's contract.
+    let given = unsafe { read_known(options)? };
     let is_valid = given.outside_u.max(given.outside_v) <= BBS_OUTSIDE_WRAP
         && given.side_u | given.side_v <= BBS_SIDE_LEFT;
     is_valid.then_some([given.side_u == BBS_SIDE_LEFT, given.side_v == BBS_SIDE_LEFT])

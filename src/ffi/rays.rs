@@ -3,11 +3,11 @@
 //! Once a surface has answered any geometric query, even one of no rays, casting does not allocate.
 
 use super::arrays::Arrays;
+use super::growing::{self, growing};
 use super::handle::borrow;
-use super::options::{bbs_options, bbs_parallel_for};
+use super::options::{HostJobs, bbs_parallel_for};
 use super::status::{bbs_status, guard};
 use super::surface::bbs_surface;
-use crate::error::intersect::IntersectCause;
 use crate::error::{Cause, Result, product};
 use crate::intersect::RayOutputs;
 use crate::{RayOptions, Real};
@@ -38,6 +38,8 @@ define!(
     const BBS_RAY_OPTIONS_INIT: &str =
         "{sizeof(bbs_ray_options), 0, 1.7976931348623157e308, 0, NULL, NULL}";
 );
+
+growing!(bbs_ray_options, BBS_RAY_OPTIONS_INIT, first ended with context);
 
 twins!(
     /// For each of `count` packed 3-D rays, the first t >= 0 at which origin + t * direction meets
@@ -73,31 +75,16 @@ twins!(
 );
 
 /// The options, and the job system that they name.
-unsafe fn read<'a>(
-    options: *const bbs_ray_options,
-) -> Result<(RayOptions<'a>, Option<bbs_options>)> {
-    if options.is_null() {
-        return Ok((RayOptions::new(), None));
-    }
+unsafe fn read<'a>(options: *const bbs_ray_options) -> Result<(RayOptions<'a>, Option<HostJobs>)> {
     // SAFETY: the header's contract.
-    let given = unsafe {
-        super::options::read_sized(options, |size| IntersectCause::OptionsSize(size).into())?
+    let Some(given) = (unsafe { growing::read(options)? }) else {
+        return Ok((RayOptions::new(), None));
     };
-    let bbs_ray_options { size, flags, max_t, threads, parallel_for, context, .. } = *given;
+    let bbs_ray_options { flags, max_t, threads, parallel_for, context, .. } = given;
     if flags & !BBS_RAY_ANY_HIT != 0 {
         return Cause::Unknown { name: "options.flags", value: flags.into() }.fail();
     }
-    let jobs = bbs_options {
-        size,
-        outside_u: 0,
-        outside_v: 0,
-        side_u: 0,
-        side_v: 0,
-        threads,
-        parallel_for,
-        context,
-    };
     let options =
         RayOptions::new().max_t(max_t).any_hit(flags == BBS_RAY_ANY_HIT).threads(threads as usize);
-    Ok((options, parallel_for.map(|_| jobs)))
+    Ok((options, HostJobs::new(parallel_for, context)))
 }
