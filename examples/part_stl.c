@@ -5,6 +5,7 @@
  * Without an argument it only reports the mesh's size. No trim has a curve, so the library finds
  * them all from the edges. */
 #include <bbspline.h>
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -99,23 +100,35 @@ static void add_cap(size_t cap, bbs_trim *trims, bbs_loop *loops) {
     bbs_table_free(table);
 }
 
-/* STL is little-endian. A zero normal leaves it to the reader. */
+/* STL is little-endian. */
 static void put(FILE *file, const void *word) {
     uint32_t bits;
     memcpy(&bits, word, 4);
     for (int shift = 0; shift < 32; shift += 8) fputc((int)(bits >> shift & 255), file);
 }
 
+/* The corners, after the facet's unit normal. Some readers, such as three.js, light a facet by that alone. */
+static void put_facet(FILE *file, const float *a, const float *b, const float *c) {
+    double normal[3], square = 0;
+    for (size_t k = 0; k < 3; k++) {
+        size_t i = (k + 1) % 3, j = (k + 2) % 3;
+        normal[k] = ((double)b[i] - a[i]) * ((double)c[j] - a[j]) - ((double)b[j] - a[j]) * ((double)c[i] - a[i]);
+        square += normal[k] * normal[k];
+    }
+    for (size_t k = 0; k < 3; k++) put(file, &(float){square > 0 ? (float)(normal[k] / sqrt(square)) : 0});
+    for (size_t k = 0; k < 9; k++) put(file, (k < 3 ? a : k < 6 ? b : c) + k % 3);
+}
+
 static int write_stl(const char *path, const float *positions, const uint32_t *triangles, uint32_t count) {
-    const char header[80] = "bbspline", zeros[12] = {0};
+    const char header[80] = "bbspline", no_attributes[2] = {0};
     FILE *file = fopen(path, "wb");
     if (!file) return 0;
     fwrite(header, 1, sizeof header, file);
     put(file, &count);
     for (size_t t = 0; t < count; t++) {
-        fwrite(zeros, 1, 12, file);
-        for (size_t k = 0; k < 9; k++) put(file, &positions[3 * triangles[3 * t + k / 3] + k % 3]);
-        fwrite(zeros, 1, 2, file);
+        const uint32_t *corners = triangles + 3 * t;
+        put_facet(file, positions + 3 * corners[0], positions + 3 * corners[1], positions + 3 * corners[2]);
+        fwrite(no_attributes, 1, sizeof no_attributes, file);
     }
     int has_failed = ferror(file);
     return fclose(file) == 0 && !has_failed;

@@ -211,18 +211,43 @@ fn the_library_exports_the_headers_functions_and_nothing_else() {
     assert_eq!(exported, declared);
 }
 
+/// Counts the facets of a binary STL, whose normals must be unit, square to them, and outward.
+fn checked_facets(stl: &[u8]) -> usize {
+    let facets = stl[84..].chunks(50);
+    let mut has_bottom = false;
+    for facet in facets.clone() {
+        let scalar = |at: usize| f32::from_le_bytes(facet[4 * at..][..4].try_into().unwrap());
+        let along_normal =
+            |vector: usize| (0..3).map(|c| scalar(c) * scalar(3 * vector + c)).sum::<f32>();
+        assert!((along_normal(0) - 1.0).abs() < 1e-6);
+        assert!([2, 3].iter().all(|&corner| (along_normal(corner) - along_normal(1)).abs() < 1e-4));
+        // The lowest facets are those of the flat bottom.
+        if [5, 8, 11].iter().all(|&z| scalar(z) == 0.0) {
+            assert_eq!(scalar(2), -1.0);
+            has_bottom = true;
+        }
+    }
+    assert!(has_bottom);
+    facets.len()
+}
+
 /// Every example runs with no arguments, in a scratch folder, and prints something.
 #[test]
 fn the_examples_run() {
     for_each(&sources("examples", "c"), |source| {
         let program = build(&format!("example-{}", stem(source)), "c99", Link::Static, &[source]);
-        let printed = run(Command::new(program).current_dir(scratch("")));
+        let printed = run(Command::new(&program).current_dir(scratch("")));
         let count = |prefix: &str| printed.lines().filter(|line| line.starts_with(prefix)).count();
         match stem(source) {
             "curve_svg" => assert_eq!(printed.matches("<polyline").count(), 11),
             "surface_obj" => {
                 assert!(count("v ") > 100);
                 assert!(count("vn ") == count("v ") && count("f ") > count("v "));
+            }
+            "part_stl" => {
+                run(Command::new(program).arg(scratch("part.stl")));
+                let facets = checked_facets(&std::fs::read(scratch("part.stl")).unwrap());
+                assert_eq!(printed, format!("{facets} triangles\n"));
             }
             _ => assert!(!printed.is_empty(), "{source} printed nothing"),
         }
