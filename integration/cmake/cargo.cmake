@@ -14,8 +14,8 @@ else()
   set(format other)
 endif()
 
-# The target is settled by now, and cargo would put another one's libraries where they are not looked for.
-set(cargo "${CMAKE_COMMAND}" -E env --unset=CARGO_BUILD_TARGET)
+# Rust and Clang both read this from the environment. Without it, the sealed object would ask for the SDK's own version.
+set(deployment "")
 if(APPLE AND CMAKE_OSX_DEPLOYMENT_TARGET)
   if(bbspline_triple MATCHES "-ios")
     set(platform IPHONEOS)
@@ -26,9 +26,10 @@ if(APPLE AND CMAKE_OSX_DEPLOYMENT_TARGET)
   else()
     set(platform MACOSX)
   endif()
-  list(APPEND cargo "${platform}_DEPLOYMENT_TARGET=${CMAKE_OSX_DEPLOYMENT_TARGET}")
+  set(deployment "${platform}_DEPLOYMENT_TARGET=${CMAKE_OSX_DEPLOYMENT_TARGET}")
 endif()
-list(APPEND cargo "${BBSPLINE_CARGO}" rustc --lib --release --locked
+# The target is settled by now, and cargo would put another one's libraries where they are not looked for.
+set(cargo "${CMAKE_COMMAND}" -E env --unset=CARGO_BUILD_TARGET ${deployment} "${BBSPLINE_CARGO}" rustc --lib --release --locked
   --manifest-path "${PROJECT_SOURCE_DIR}/Cargo.toml" --target-dir "${BBSPLINE_CARGO_TARGET_DIR}")
 if(BBSPLINE_THREADS)
   list(APPEND cargo --features threads)
@@ -74,6 +75,10 @@ endif()
 set(features "")
 if(bbspline_triple MATCHES "^wasm" AND BBSPLINE_WASM_SIMD)
   set(features -C target-feature=+simd128)
+elseif(bbspline_triple MATCHES "msvc$")
+  # An empty argument would not be dropped, so the other case is an empty list of features.
+  bbspline_has_static_runtime(is_static)
+  set(features -C "target-feature=$<${is_static}:+crt-static>")
 endif()
 
 # Adds a target that has cargo build for `rust_target`, which is empty for its own, and leaves the libraries in `folder`.
@@ -101,7 +106,7 @@ function(bbspline_add_cargo name rust_target folder)
     COMMAND ${cargo} -- ${linking} ${features}
     COMMAND "${CMAKE_COMMAND}" -E make_directory "${folder}"
     COMMAND "${CMAKE_COMMAND}" "-DARCHIVE=${built}/${bbspline_static_file}" "-DSEALED=${folder}/${bbspline_static_file}"
-      -DFORMAT=${format} "-DCC=${compiler}" "-DOBJCOPY=${CMAKE_OBJCOPY}" "-DAR=${CMAKE_AR}" "-DNM=${CMAKE_NM}"
+      -DFORMAT=${format} "-DENVIRONMENT=${deployment}" "-DCC=${compiler}" "-DOBJCOPY=${CMAKE_OBJCOPY}" "-DAR=${CMAKE_AR}" "-DNM=${CMAKE_NM}"
       "-DUNWINDER=${BBSPLINE_UNWINDER}" "-DLIBRARIES=${bbspline_system_libraries}" -P "${CMAKE_CURRENT_FUNCTION_LIST_DIR}/seal.cmake"
     ${stage_shared}
     BYPRODUCTS ${products}

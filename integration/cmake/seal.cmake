@@ -1,6 +1,7 @@
 # Makes a static library whose global names all start with bbs_:
 #   cmake -DARCHIVE=<cargo's> -DSEALED=<to write> -DFORMAT=<ELF, Mach-O, COFF or Wasm> -DCC=<compiler;flags>
-#         -DOBJCOPY=<objcopy> -DAR=<ar> -DNM=<nm> -DLIBRARIES=<the system's> [-DUNWINDER=<to include>] -P seal.cmake
+#         -DOBJCOPY=<objcopy> -DAR=<ar> -DNM=<nm> -DLIBRARIES=<the system's> [-DUNWINDER=<to include>]
+#         [-DENVIRONMENT=<NAME=value, for the tools>] -P seal.cmake
 #
 # Cargo's archive also offers all of Rust's runtime. That takes the place of the host's sqrt and floor, clashes with
 # other Rust libraries, and is exported from plugins. So the members are linked into one object, in which every other
@@ -16,7 +17,7 @@ endif()
 # The stamp saves doing this on every build.
 file(SHA1 "${ARCHIVE}" archive_hash)
 file(SHA1 "${CMAKE_CURRENT_LIST_FILE}" script_hash)
-set(inputs "${archive_hash} ${script_hash} ${CC} ${OBJCOPY} ${AR} ${NM} ${UNWINDER}")
+set(inputs "${archive_hash} ${script_hash} ${CC} ${OBJCOPY} ${AR} ${NM} ${UNWINDER} ${ENVIRONMENT}")
 set(work "${SEALED}.work")
 if(EXISTS "${SEALED}" AND EXISTS "${work}/stamp")
   file(READ "${work}/stamp" earlier_inputs)
@@ -26,6 +27,10 @@ if(EXISTS "${SEALED}" AND EXISTS "${work}/stamp")
 endif()
 file(REMOVE_RECURSE "${work}" "${SEALED}")
 file(MAKE_DIRECTORY "${work}")
+
+if(ENVIRONMENT MATCHES "^([^=]+)=(.*)$")
+  set(ENV{${CMAKE_MATCH_1}} "${CMAKE_MATCH_2}")
+endif()
 
 # Runs a tool, unless an earlier one has left a `problem`, and sets `printed`.
 function(run name tool)

@@ -1,7 +1,7 @@
 # Rust's names for what a C compiler builds for.
 
 # Sets `out` to the target of a compiler that defines `macros`, or to nothing if it is not one known here.
-# `libc` is gnu or musl, and matters only on Linux.
+# `libc` is gnu or musl on Linux. With MinGW it is gnu, or gnullvm where LLVM's runtime takes the place of GCC's.
 function(bbspline_triple_of_macros out macros libc)
   set(${out} "" PARENT_SCOPE)
   set(arch "")
@@ -35,7 +35,7 @@ function(bbspline_triple_of_macros out macros libc)
     set(system linux-androideabi)
   elseif("__ANDROID__" IN_LIST macros)
     set(system linux-android)
-  elseif("__MINGW32__" IN_LIST macros AND arch STREQUAL "aarch64")
+  elseif("__MINGW32__" IN_LIST macros AND (arch STREQUAL "aarch64" OR libc STREQUAL "gnullvm"))
     set(system pc-windows-gnullvm)
   elseif("__MINGW32__" IN_LIST macros)
     set(system pc-windows-gnu)
