@@ -43,6 +43,21 @@ static inline uint32_t float_settings(void) {
 static inline void set_float_settings(uint32_t settings) {
     __asm__ volatile("msr fpcr, %0" : : "r"((uint64_t)settings) : "memory");
 }
+#elif defined(__arm__) && defined(__ARM_FP)
+#define USUAL_TRAPS 0x00000700u
+#define OTHER_TRAPS 0x00009800u
+#define FLUSH_TO_ZERO 0x01000000u
+#define ROUND_DOWN 0x00800000u
+#define ROUND_UP 0x00400000u
+
+/* FPSCR without its flags. */
+static inline uint32_t float_settings(void) {
+    uint32_t fpscr;
+    __asm__ volatile("vmrs %0, fpscr" : "=r"(fpscr) : : "memory");
+    return fpscr & 0x07ff9f00u;
+}
+
+static inline void set_float_settings(uint32_t settings) { __asm__ volatile("vmsr fpscr, %0" : : "r"(settings) : "memory"); }
 #else
 enum { USUAL_TRAPS, OTHER_TRAPS, FLUSH_TO_ZERO, ROUND_DOWN, ROUND_UP };
 

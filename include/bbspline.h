@@ -20,8 +20,9 @@
  *            A query that returns its answer directly gives 0 or NULL for a NULL handle.
  * Precision  Each _f64 name has an _f32 twin, declared under it. Knots and tolerances are doubles
  *            in both, and a handle other than a plan serves both, whichever made it.
- * Traps      Calls work with floating-point traps on, with flush-to-zero and in any rounding mode,
- *            and leave those settings as they found them. docs/integration.md has the details.
+ * Traps      On x86 and ARM, calls work with floating-point traps on, with flush-to-zero and in any
+ *            rounding mode, and leave those settings as they found them. Other processors must have
+ *            the standard settings. docs/integration.md has the details.
  * Terms      m is the degree. A span is a non-empty interval between knots inside the domain.
  *            Spans, basis functions and control points are numbered from 0.
  * Cost       bbs_eval_* and bbs_*_at_* neither allocate nor lock, and use under 32 KiB of stack
@@ -1446,7 +1447,7 @@ typedef struct bbs_allocator {
 
 /** Routes the library's later allocations to a copy of `allocator`, or with NULL to the default one. It may be called
  *  at any time: each block goes back to the allocator that it came from. The stacks of the built-in threads come from
- *  the system. */
+ *  the system, as does the room for bbs_last_error(). */
 bbs_status bbs_set_allocator(const struct bbs_allocator *allocator);
 
 

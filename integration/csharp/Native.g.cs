@@ -1758,7 +1758,7 @@ namespace BbSpline
         /// <summary>
         ///  Routes the library's later allocations to a copy of `allocator`, or with NULL to the default
         ///  one. It may be called at any time: each block goes back to the allocator that it came from.
-        ///  The stacks of the built-in threads come from the system.
+        ///  The stacks of the built-in threads come from the system, as does the room for bbs_last_error().
         /// </summary>
         [DllImport(__DllName, EntryPoint = "bbs_set_allocator", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         public static extern int bbs_set_allocator(bbs_allocator* allocator);

@@ -83,7 +83,7 @@ pub struct bbs_allocator {
 
 /// Routes the library's later allocations to a copy of `allocator`, or with NULL to the default
 /// one. It may be called at any time: each block goes back to the allocator that it came from.
-/// The stacks of the built-in threads come from the system.
+/// The stacks of the built-in threads come from the system, as does the room for bbs_last_error().
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bbs_set_allocator(allocator: *const bbs_allocator) -> bbs_status {
     // SAFETY: the header's contract, which includes the allocator's.

@@ -4,8 +4,7 @@
 //! cause.
 
 use crate::error::{Cause, Error, ErrorKind, Result};
-use crate::host::with_standard_floats;
-use std::cell::Cell;
+use crate::host::{MESSAGE_BYTES, message, set_message, with_standard_floats};
 use std::ffi::c_char;
 use std::io::Write;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -54,18 +53,11 @@ pub const BBS_ERROR_CANCELLED: bbs_status = 18;
 /// A face's loops are open or cross themselves.
 pub const BBS_ERROR_TOPOLOGY: bbs_status = 19;
 
-const MESSAGE_BYTES: usize = 256;
-
-thread_local! {
-    // A fixed array needs neither the heap nor a destructor.
-    static MESSAGE: Cell<[u8; MESSAGE_BYTES]> = const { Cell::new([0; MESSAGE_BYTES]) };
-}
-
 /// This thread's last failure, in words; empty before the first, and never NULL. The text is
 /// valid until the thread's next failure, or its end.
 #[unsafe(no_mangle)]
 pub extern "C" fn bbs_last_error() -> *const c_char {
-    MESSAGE.with(|message| message.as_ptr().cast_const().cast())
+    message()
 }
 
 #[cold]
@@ -74,7 +66,7 @@ fn report(error: &Error) -> bbs_status {
     let mut text = [0; MESSAGE_BYTES];
     // A message too long for the array is cut short, which leaves the final NUL in place.
     let _ = write!(&mut text[..MESSAGE_BYTES - 1], "{error}");
-    MESSAGE.set(text);
+    set_message(&text);
     match error.kind() {
         ErrorKind::Pointer => BBS_ERROR_POINTER,
         ErrorKind::Option => BBS_ERROR_OPTION,
@@ -137,6 +129,8 @@ mod tests {
     #[test]
     fn a_panic_becomes_a_status() {
         assert_eq!(guard(|| panic!("a bug")), BBS_ERROR_INTERNAL);
-        assert!(MESSAGE.get().starts_with(b"internal error"));
+        // SAFETY: the message is a C string until this thread's next failure.
+        let text = unsafe { std::ffi::CStr::from_ptr(bbs_last_error()) };
+        assert!(text.to_bytes().starts_with(b"internal error"));
     }
 }

@@ -2,7 +2,8 @@
 //!
 //! Each processor's `Settings` has `current`, `is_standard`, `standard`, `traps_on_rounding` (on
 //! underflow, an inexact result or a subnormal operand) and `install`, whose caller must do no
-//! floating-point arithmetic unless the settings are standard.
+//! floating-point arithmetic unless the settings are standard. `to_word` is zero only for standard
+//! settings, and `from_word` undoes it.
 
 pub(super) use processor::Settings;
 
@@ -57,6 +58,18 @@ mod processor {
             }
         }
 
+        /// The upper half of MXCSR is reserved.
+        pub fn to_word(self) -> usize {
+            (self.mxcsr ^ STANDARD_MXCSR) as usize | usize::from(self.x87 ^ EXCEPTIONS) << 16
+        }
+
+        pub fn from_word(word: usize) -> Self {
+            Self {
+                mxcsr: u32::from(word as u16) ^ STANDARD_MXCSR,
+                x87: (word >> 16) as u16 ^ EXCEPTIONS,
+            }
+        }
+
         pub unsafe fn install(self) {
             // SAFETY: the value has no reserved bit, and the caller answers for its effect.
             unsafe { asm!("ldmxcsr [{}]", in(reg) &self.mxcsr, options(nostack)) };
@@ -77,7 +90,7 @@ mod processor {
     }
 }
 
-#[cfg(target_arch = "aarch64")]
+#[cfg(any(target_arch = "aarch64", target_arch = "arm64ec"))]
 mod processor {
     use std::arch::asm;
 
@@ -108,6 +121,15 @@ mod processor {
             Self(0)
         }
 
+        /// The upper half is reserved.
+        pub fn to_word(self) -> usize {
+            self.0 as usize
+        }
+
+        pub fn from_word(word: usize) -> Self {
+            Self(word as u64)
+        }
+
         pub unsafe fn install(self) {
             // SAFETY: the value has no reserved bit, and the caller answers for its effect.
             unsafe { asm!("msr fpcr, {}", in(reg) self.0, options(nostack, preserves_flags)) };
@@ -115,10 +137,60 @@ mod processor {
     }
 }
 
+#[cfg(arm_vfp)]
+mod processor {
+    use std::arch::asm;
+
+    /// The bits of FPSCR that are not flags. As on AArch64, the standard settings have none of them.
+    const CONTROL: u32 = 0x07ff_9f00;
+
+    #[derive(Clone, Copy)]
+    pub struct Settings(u32);
+
+    impl Settings {
+        #[inline(always)]
+        pub fn current() -> Self {
+            let fpscr;
+            // SAFETY: it only reads a register.
+            unsafe { asm!("vmrs {}, fpscr", out(reg) fpscr, options(nostack, preserves_flags)) };
+            Self(fpscr)
+        }
+
+        #[inline(always)]
+        pub fn is_standard(self) -> bool {
+            self.0 & CONTROL == 0
+        }
+
+        pub fn traps_on_rounding(self) -> bool {
+            const ENABLES: u32 = 0x9800;
+            self.0 & ENABLES != 0
+        }
+
+        pub fn standard(self) -> Self {
+            Self(self.0 & !CONTROL)
+        }
+
+        pub fn to_word(self) -> usize {
+            self.0 as usize
+        }
+
+        pub fn from_word(word: usize) -> Self {
+            Self(word as u32)
+        }
+
+        pub unsafe fn install(self) {
+            // SAFETY: the value has no reserved bit, and the caller answers for its effect.
+            unsafe { asm!("vmsr fpscr, {}", in(reg) self.0, options(nostack)) };
+        }
+    }
+}
+
 #[cfg(not(any(
     target_arch = "x86_64",
     all(target_arch = "x86", target_feature = "sse"),
-    target_arch = "aarch64"
+    target_arch = "aarch64",
+    target_arch = "arm64ec",
+    arm_vfp
 )))]
 mod processor {
     #[derive(Clone, Copy)]
@@ -139,6 +211,14 @@ mod processor {
 
         pub fn standard(self) -> Self {
             self
+        }
+
+        pub fn to_word(self) -> usize {
+            0
+        }
+
+        pub fn from_word(_: usize) -> Self {
+            Self
         }
 
         pub unsafe fn install(self) {}

@@ -7,13 +7,9 @@
 //! settings. So whatever runs between two switches is a function of its own: see `out_of_line`.
 
 use super::float_registers::Settings;
-use std::cell::Cell;
+use super::per_thread::Word;
+use std::ptr;
 use std::sync::atomic::{AtomicBool, Ordering, compiler_fence};
-
-thread_local! {
-    /// The host's settings, while this thread has the standard ones in their place.
-    static SET_ASIDE: Cell<Option<Settings>> = const { Cell::new(None) };
-}
 
 /// Spares other hosts the thread-local, whose first use may allocate in a library from `dlopen`.
 static EVER_SET_ASIDE: AtomicBool = AtomicBool::new(false);
@@ -26,13 +22,21 @@ pub(crate) fn has_seen_rounding_traps() -> bool {
     HAS_SEEN_ROUNDING_TRAPS.load(Ordering::Relaxed)
 }
 
+/// Keeps the host's settings while this thread has the standard ones in their place, and returns
+/// those kept before. If there is no room for them, callbacks run with the standard ones.
+///
 /// Out of line, since a callback on a fibre may come back on another thread than it left.
 #[inline(never)]
 fn set_aside(settings: Option<Settings>) -> Option<Settings> {
     if settings.is_some() && !EVER_SET_ASIDE.load(Ordering::Relaxed) {
         EVER_SET_ASIDE.store(true, Ordering::Relaxed);
     }
-    if EVER_SET_ASIDE.load(Ordering::Relaxed) { SET_ASIDE.replace(settings) } else { None }
+    if !EVER_SET_ASIDE.load(Ordering::Relaxed) {
+        return None;
+    }
+    let earlier = Word::HostFloats.get().addr();
+    Word::HostFloats.set(ptr::without_provenance_mut(settings.map_or(0, Settings::to_word)));
+    (earlier != 0).then(|| Settings::from_word(earlier))
 }
 
 /// The fence gives the call an effect, which keeps it in order with the switches.

@@ -10,9 +10,12 @@ mod deferred;
 mod float_registers;
 mod floats;
 mod jobs;
+mod per_thread;
 mod shared;
 mod sort;
 mod tasks;
+#[cfg(thread_keys)]
+mod thread_keys;
 #[cfg(feature = "threads")]
 mod threads;
 mod turns;
@@ -24,5 +27,6 @@ pub(crate) use deferred::Deferred;
 pub(crate) use floats::{has_seen_rounding_traps, with_host_floats, with_standard_floats};
 pub use jobs::JobSystem;
 pub(crate) use jobs::{Reach, Workers, batch_from_rust};
+pub(crate) use per_thread::{MESSAGE_BYTES, message, set_message};
 pub(crate) use shared::Shared;
 pub(crate) use sort::{float_key, sort, sort_by_key, sort_floats};

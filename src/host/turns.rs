@@ -9,8 +9,8 @@
 //! - The cells of `Output::new` can be reached only by passing a copy of the output to another
 //!   batch. Workers then write at once, and any batch first finishes the one that is open.
 
+use super::per_thread::{Word, this_thread};
 use super::tasks::Tasks;
-use std::cell::Cell;
 use std::ptr;
 use std::sync::RwLock;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
@@ -19,18 +19,11 @@ use std::time::{Duration, Instant};
 /// Runs a job on some workers, and returns when they all have.
 type ParallelFor<'a> = &'a dyn Fn(&(dyn Fn(usize) + Sync));
 
-thread_local! {
-    /// The batch whose workers may be writing while this thread runs its job system.
-    static OPEN: Cell<*const Turns<'static>> = const { Cell::new(ptr::null()) };
-}
+/// The `Turns` of the batch whose workers may be writing while this thread runs its job system.
+const OPEN: Word = Word::OpenBatch;
 
 /// How many threads have an open batch. It spares most calls the thread-local.
 static OPEN_COUNT: AtomicUsize = AtomicUsize::new(0);
-
-/// Tells living threads apart. Unlike `thread::current`, it does not allocate.
-fn this_thread() -> usize {
-    OPEN.with(|open| ptr::from_ref(open).addr())
-}
 
 /// Must come before a batch writes to the outputs of a Rust caller.
 #[inline]
@@ -43,7 +36,8 @@ pub(crate) fn finish_open_batch() {
 #[cold]
 fn finish_this_threads() {
     // SAFETY: `Opened` takes the pointer away before the batch ends.
-    if let Some(turns) = unsafe { OPEN.replace(ptr::null()).as_ref() } {
+    if let Some(turns) = unsafe { OPEN.get().cast::<Turns>().as_ref() } {
+        OPEN.set(ptr::null_mut());
         turns.finish();
     }
 }
@@ -51,18 +45,20 @@ fn finish_this_threads() {
 struct Opened<'a>(&'a Turns<'a>);
 
 impl<'a> Opened<'a> {
-    fn new(turns: &'a Turns<'a>) -> Self {
+    /// Nothing, if the thread has no room to note the batch.
+    fn new(turns: &'a Turns<'a>) -> Option<Self> {
         finish_open_batch();
-        OPEN_COUNT.fetch_add(1, Ordering::Relaxed);
-        OPEN.set(ptr::from_ref(turns).cast());
-        Self(turns)
+        OPEN.set(ptr::from_ref(turns).cast_mut().cast()).then(|| {
+            OPEN_COUNT.fetch_add(1, Ordering::Relaxed);
+            Self(turns)
+        })
     }
 }
 
 impl Drop for Opened<'_> {
     fn drop(&mut self) {
         if ptr::addr_eq(OPEN.get(), self.0) {
-            OPEN.set(ptr::null());
+            OPEN.set(ptr::null_mut());
         }
         OPEN_COUNT.fetch_sub(1, Ordering::Relaxed);
     }
@@ -92,8 +88,10 @@ impl<'a> Turns<'a> {
 
     /// For outputs that only another batch can reach.
     pub fn until_another_batch(&self, parallel_for: ParallelFor) {
-        let _opened = Opened::new(self);
-        parallel_for(&|_| self.work());
+        // Otherwise the calling thread is left to do all of the tasks.
+        if let Some(_opened) = Opened::new(self) {
+            parallel_for(&|_| self.work());
+        }
     }
 
     /// For outputs that anyone may reach. The calling thread may never run a job, so workers wait
