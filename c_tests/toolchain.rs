@@ -3,7 +3,7 @@
 #![allow(dead_code, reason = "each test or benchmark uses a part of this")]
 
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Command, ExitCode};
 
 pub const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 
@@ -85,8 +85,8 @@ pub fn sources(folder: &str, extension: &str) -> Vec<String> {
     sources
 }
 
-/// Builds a folder of bench_c with every optimisation, and runs it with this process's arguments.
-pub fn benchmark(name: &str, standard: &str, extra: &[&str]) -> std::process::ExitCode {
+/// Builds a folder of bench_c with every optimisation.
+pub fn build_benchmark(name: &str, standard: &str, extra: &[&str]) -> PathBuf {
     let mut arguments =
         sources(&format!("bench_c/{name}"), if standard.contains("++") { "cpp" } else { "c" });
     let native = if cfg!(target_arch = "x86_64") { "-march=native" } else { "-mcpu=native" };
@@ -96,10 +96,21 @@ pub fn benchmark(name: &str, standard: &str, extra: &[&str]) -> std::process::Ex
             .chain(extra)
             .map(|flag| flag.to_string()),
     );
-    let program = build(&format!("bench-{name}"), standard, Link::Static, &arguments);
-    let status = Command::new(program)
-        .args(std::env::args().skip(1).filter(|argument| argument != "--bench"))
-        .status()
-        .unwrap();
-    std::process::ExitCode::from(status.code().map_or(1, |code| code as u8))
+    build(&format!("bench-{name}"), standard, Link::Static, &arguments)
+}
+
+/// This process's arguments, less the one that `cargo bench` adds.
+pub fn benchmark_arguments() -> Vec<String> {
+    std::env::args().skip(1).filter(|argument| argument != "--bench").collect()
+}
+
+/// Runs a benchmark's program, with this process's arguments after its own.
+pub fn run_benchmark(program: &mut Command) -> ExitCode {
+    let status = program.args(benchmark_arguments()).status().unwrap();
+    ExitCode::from(status.code().map_or(1, |code| code as u8))
+}
+
+/// Builds a folder of bench_c and runs it.
+pub fn benchmark(name: &str, standard: &str, extra: &[&str]) -> ExitCode {
+    run_benchmark(&mut Command::new(build_benchmark(name, standard, extra)))
 }

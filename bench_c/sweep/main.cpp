@@ -3,6 +3,7 @@
 //
 // A few quick passes over all the cases find suspects. The machine's speed drifts between them, so
 // each suspect then takes turns with the case that it is compared to, and only that ratio counts.
+#include "../filters.hpp"
 #include "cases.hpp"
 #include <algorithm>
 #include <map>
@@ -97,18 +98,6 @@ size_t sweep(std::vector<Case> cases, bool shows_all) {
     return flagged.size();
 }
 
-// Whether a filter such as "dim=2,3" lets the case through.
-bool passes(const Case &own, const std::string &filter) {
-    size_t equals = filter.find('=');
-    if (equals == std::string::npos) return false;
-    std::string key = filter.substr(0, equals), values = "," + filter.substr(equals + 1) + ",", value = "?";
-    if (key == "call") value = CALL_NAMES[own.call];
-    for (size_t axis = 0; axis < AXIS_COUNT; axis++) {
-        if (key == AXIS_NAMES[axis]) value = std::to_string(own.size[axis]);
-    }
-    return values.find("," + value + ",") != std::string::npos;
-}
-
 } // namespace
 
 int main(int argc, char **argv) {
@@ -118,7 +107,7 @@ int main(int argc, char **argv) {
     std::vector<Case> cases[CALL_COUNT];
     size_t count = 0, flagged = 0;
     for (const Case &own : all_cases()) {
-        if (!std::all_of(filters.begin(), filters.end(), [&](const std::string &filter) { return passes(own, filter); })) continue;
+        if (!passes(std::string("call=") + CALL_NAMES[own.call] + " " + own.name(), filters)) continue;
         cases[own.call].push_back(own);
         count++;
     }
