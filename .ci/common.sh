@@ -41,3 +41,23 @@ build_with_occt() {
     g++ -std=c++17 -O1 -Wall -Wextra -Werror -I"$1" -isystem/usr/include/opencascade "$2" \
         -lm target/release/deps/libbbspline.a "${occt_libraries[@]}" -o "$3"
 }
+
+# rust_suites FOLDER: the root file of each Rust test crate that calls the library. The others read the source, or build C.
+rust_suites() {
+    printf '%s\n' "$1"/tests/*.rs "$1"/tests/*/main.rs | grep -v '/\(generated\|layers\|wrapper\|c_programs\)\.rs$'
+}
+
+# suite_name FILE: `mesh` for tests/mesh/main.rs, tests/mesh.rs or c_tests/mesh.c.
+suite_name() {
+    local name=${1%/main.rs}
+    name=${name##*/}
+    echo "${name%.*}"
+}
+
+# only_suites [NAME...]: keeps the files of the input that have one of those names, or with none keeps all.
+only_suites() {
+    local file
+    while read -r file; do
+        if (( $# == 0 )) || [[ " $* " == *" $(suite_name "$file") "* ]]; then echo "$file"; fi
+    done
+}
