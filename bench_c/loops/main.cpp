@@ -36,7 +36,7 @@ struct Problem {
 
 bbs_output_f64 packed(double *out, size_t points) { return {out, 3 * points, 0, 0, 0, 0}; }
 
-void compare(const std::string &work, size_t degree, size_t points, double target, Work ours, Work loop) {
+void compare(const std::string &work, size_t degree, size_t points, Work ours, Work loop) {
     Numbers answers[2] = {Numbers(3 * points + 1), Numbers(3 * points + 1)};
     std::function<void()> calls[2] = {[&] { ours(answers[0].data()); }, [&] { loop(answers[1].data()); }};
     auto call = [](void *own) { (*static_cast<std::function<void()> *>(own))(); };
@@ -46,18 +46,18 @@ void compare(const std::string &work, size_t degree, size_t points, double targe
     for (size_t i = 0; i < 3 * points; i++) difference = worse(difference, fabs(answers[0][i] - answers[1][i]));
     require_agreement(work.c_str(), difference, 1e-11);
     const double ratio = contestants[1].seconds / contestants[0].seconds;
-    printf("%-48s %6zu %10.0f %10.0f %7.2fx%s\n", work.c_str(), degree, 1e9 * contestants[0].seconds,
-           1e9 * contestants[1].seconds, ratio, ratio < target ? ", below target" : "");
+    printf("%-48s %6zu %10.0f %10.0f %7.2fx\n", work.c_str(), degree, 1e9 * contestants[0].seconds,
+           1e9 * contestants[1].seconds, ratio);
 }
 
-template <int M> void one_curve(size_t per_span, double target) {
+template <int M> void one_curve(size_t per_span) {
     Problem p(M, 20, per_span, 1);
     auto ours = [&](double *out) {
         bbs_output_f64 output = packed(out, p.u.size());
         MUST(bbs_eval_curves_f64(p.table.get(), &p.control, p.u.data(), p.u.size(), &output, 1, nullptr));
     };
     auto loop = [&](double *out) { taylor_curve<M>(p.knots.data(), p.spans, p.points.data(), p.u.data(), p.u.size(), out); };
-    compare("20 spans, " + std::to_string(per_span) + " points a span, Taylor loop", M, p.u.size(), target, ours, loop);
+    compare("20 spans, " + std::to_string(per_span) + " points a span, Taylor loop", M, p.u.size(), ours, loop);
 }
 
 void seen_once(size_t count) {
@@ -71,8 +71,8 @@ void seen_once(size_t count) {
     auto de_boor = [&](double *out) { de_boor_curve<3>(p.knots.data(), 2, p.points.data(), p.u.data(), count, out); };
     auto taylor = [&](double *out) { taylor_curve<3>(p.knots.data(), 2, p.points.data(), p.u.data(), count, out); };
     const std::string work = "2 spans seen once, " + std::to_string(count) + " in all, ";
-    compare(work + "de Boor", 3, count, count == 16 ? 1.0 : 0.0, ours, de_boor);
-    compare(work + "Taylor loop", 3, count, 0.0, ours, taylor);
+    compare(work + "de Boor", 3, count, ours, de_boor);
+    compare(work + "Taylor loop", 3, count, ours, taylor);
 }
 
 template <int M> void grid(size_t spans, size_t per_span) {
@@ -87,17 +87,17 @@ template <int M> void grid(size_t spans, size_t per_span) {
     auto loop = [&](double *out) {
         two_pass_grid<M>(p.knots.data(), spans, p.points.data(), p.u.data(), count, along.data(), curve.data(), out);
     };
-    compare("grid of " + std::to_string(count) + " squared on " + std::to_string(spans) + " spans, two passes", M, count * count, 1.5, ours, loop);
+    compare("grid of " + std::to_string(count) + " squared on " + std::to_string(spans) + " spans, two passes", M, count * count, ours, loop);
 }
 
-template <int... M> void curves(size_t per_span, double target) { (one_curve<M>(per_span, target), ...); }
+template <int... M> void curves(size_t per_span) { (one_curve<M>(per_span), ...); }
 
 } // namespace
 
 int main() {
     printf("%s. Nanoseconds a call.\n%-48s %6s %10s %10s %8s\n", level_name(bbs_simd_level()), "work and loop", "degree", "bbspline", "loop", "speed");
-    curves<2, 3, 4, 5, 6, 7>(50, bbs_simd_level() == BBS_SIMD_AVX512 ? 1.5 : 1.0);
-    curves<3, 4, 5, 6, 7>(4, 0.7);
+    curves<2, 3, 4, 5, 6, 7>(50);
+    curves<3, 4, 5, 6, 7>(4);
     seen_once(16);
     seen_once(1);
     grid<3>(5, 30);

@@ -69,7 +69,7 @@ static void one_layout(size_t columns, int is_unit, int is_interleaved) {
 }
 
 void strands(void) {
-    printf("\n10,000 cubic strands of 32 points with tangents, f32, in microseconds; the target is 2x\n");
+    printf("\n10,000 cubic strands of 32 points with tangents, f32, in microseconds\n");
     printf("%14s %11s %12s %8s %8s %7s\n", "control points", "tangents", "layout", "plan", "memcpy", "ratio");
     for (size_t columns = 4; columns <= 16; columns *= 2) {
         for (int layout = 0; layout < 4; layout++) one_layout(columns, layout % 2, layout / 2);

@@ -49,7 +49,7 @@ void threads(void) {
     pool.threads = 2;
     int has_pool = bbs_eval_basis_f64(table, NULL, 0, NULL, NULL, 0, &pool) == BBS_OK;
     bbs_table_free(table);
-    printf("\nSpeed-up on two threads; the target is 1.7x for large work and 1x for small\n");
+    printf("\nSpeed-up on two threads\n");
     printf("%-38s %10s %10s %10s\n", "work", "one, in us", "host's", has_pool ? "built-in" : "(built-in: add --features threads)");
     one_size("4 curves of degree 25, 200,000 points", 25, 200000, 2 + (size_t)has_pool);
     one_size("4 curves of degree 9, 200,000 points", 9, 200000, 2 + (size_t)has_pool);
