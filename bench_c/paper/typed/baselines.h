@@ -1,7 +1,6 @@
-/* The paper's three methods in scalar C. They walk the sorted parameters without searching, and
+/* The paper's three methods in plain C. They walk the sorted parameters without searching, and
  * are compiled once for each dimension so that the loops over coordinates unroll. */
 #include "problem.h"
-#include <string.h>
 
 #define INLINE static inline __attribute__((always_inline))
 #define FOR_EACH_DIM(dim, call) ((dim) == 1 ? call(1) : (dim) == 2 ? call(2) : call(3))
@@ -54,7 +53,7 @@ static void de_boor_surface(const Problem *p, real *out) {
     }
 }
 
-void de_boor_cox(const Problem *p, real *out) {
+static void de_boor_cox(const Problem *p, real *out) {
 #define CURVES_OF(dim) de_boor_curves(p, dim, out)
     p->kind == SURFACE ? de_boor_surface(p, out) : FOR_EACH_DIM(p->dim, CURVES_OF);
 }
@@ -102,15 +101,23 @@ static void algorithm_4_1(const Direction *d, Table table) {
     }
 }
 
-/* The geometric algorithm, with its h shared by all m + 1 functions. */
-INLINE void basis_by_table(int m, const real *knots, real b[][MOST_TERMS], real x, real *restrict values) {
-    real t = (x - knots[m]) / (knots[m + 1] - knots[m]), h = 1;
-    for (int i = 0; i <= m; i++) values[i] = b[0][i];
+/* The geometric algorithm, with its h shared by all m + 1 functions. It writes `lanes` values. */
+INLINE void geometric(int lanes, int m, real b[][MOST_TERMS], real t, real *values) {
+    real h = 1, sums[MOST_TERMS];
+    for (int i = 0; i < lanes; i++) sums[i] = b[0][i];
     for (int k = 1; k <= m; k++) {
-        real g = h * t * (real)(m - k + 1);
+        real g = h * (t * (real)(m - k + 1));
         h = g / ((real)k * (1 - t) + g);
-        for (int i = 0; i <= m; i++) values[i] = (1 - h) * values[i] + h * b[k][i];
+        for (int i = 0; i < lanes; i++) sums[i] = (1 - h) * sums[i] + h * b[k][i];
     }
+    for (int i = 0; i < lanes; i++) values[i] = sums[i];
+}
+
+/* Rows padded to a fixed length stay in registers. A loop of m + 1 steps would be too short for the
+ * compiler's vectors below degree 7, and would lose to the recurrence there. */
+INLINE void basis_by_table(int m, const real *knots, real b[][MOST_TERMS], real x, real *values) {
+    real t = (x - knots[m]) / (knots[m + 1] - knots[m]);
+    m < 4 ? geometric(4, m, b, t, values) : m < 8 ? geometric(8, m, b, t, values) : geometric(MOST_TERMS, m, b, t, values);
 }
 
 /* Every parameter's span and basis values: from the table if there is one. */
@@ -172,9 +179,9 @@ static void by_basis(const Problem *p, Table table, real *out) {
     combine_surface(p, out);
 }
 
-void eval_splines(const Problem *p, real *out) { by_basis(p, NULL, out); }
+static void eval_splines(const Problem *p, real *out) { by_basis(p, NULL, out); }
 
-void new_method(const Problem *p, real *out) {
+static void new_method(const Problem *p, real *out) {
     static Table table;
     by_basis(p, table, out);
 }

@@ -1,19 +1,14 @@
-#include "cell.h"
-
-uint64_t seed = 1;
-FILE *csv;
+/* Makes a cell's data sets, races the methods on them, and checks that they agree. */
+#include "baselines.h"
+#include "library.h"
 
 typedef struct {
-    void (*method)(const Problem *, real *);
+    Method *method;
     uint32_t level;
     const Problem *problems;
     int count;
     real *out;
 } Work;
-
-static size_t output_size(const Problem *p) {
-    return (size_t)(p->kind == SURFACE ? p->u.count : p->rows) * (size_t)p->v.count * (size_t)p->dim;
-}
 
 static void clear(const Problem *p, real *out) { memset(out, 1, output_size(p) * sizeof *out); }
 
@@ -23,10 +18,9 @@ static void run(void *context) {
     for (int i = 0; i < work->count; i++) work->method(&work->problems[i], work->out);
 }
 
-static void random_direction(Direction *d, int degree, int spans) {
-    double knots[COUNT(d->knots)];
-    random_knots(&seed, (size_t)degree, (size_t)spans, knots);
-    for (int i = 0; i <= spans + 2 * degree; i++) d->knots[i] = (real)knots[i];
+static void random_direction(Direction *d, int degree, int spans, uint64_t *seed) {
+    random_knots(seed, (size_t)degree, (size_t)spans, d->wide_knots);
+    for (int i = 0; i <= spans + 2 * degree; i++) d->wide_knots[i] = d->knots[i] = (real)d->wide_knots[i];
     d->degree = degree;
     d->spans = spans;
     d->count = spans * SAMPLES_PER_SPAN + 1;
@@ -36,15 +30,15 @@ static void random_direction(Direction *d, int degree, int spans) {
     }
 }
 
-static void random_problem(Problem *p, Settings s) {
+static void random_problem(Problem *p, Settings s, uint64_t *seed) {
     p->kind = s.kind;
     p->rows = s.kind == SURFACE ? s.spans + s.degree_u : s.curves;
     p->dim = s.kind == BASIS ? s.degree + 1 : s.dim;
-    if (s.kind == SURFACE) random_direction(&p->u, s.degree_u, s.spans);
-    random_direction(&p->v, s.degree, s.spans);
+    if (s.kind == SURFACE) random_direction(&p->u, s.degree_u, s.spans, seed);
+    random_direction(&p->v, s.degree, s.spans, seed);
     size_t size = (size_t)(p->rows * (s.spans + s.degree) * s.dim);
     p->points = allocate(size, sizeof(real));
-    for (size_t i = 0; i < size; i++) p->points[i] = (real)random_in(&seed, -1.0, 1.0);
+    for (size_t i = 0; i < size; i++) p->points[i] = (real)random_in(seed, -1.0, 1.0);
 }
 
 /* Checks agreement, and returns the mean of -log10 of the relative difference, from 0 to DIGITS. */
@@ -60,11 +54,16 @@ static double common_digits(const char *name, const real *values, const real *re
     return total / (double)samples;
 }
 
-Cell measure(Settings s) {
-    static const char *const names[] = {"de Boor-Cox", "eval splines", "new method", "bbspline", "memset"};
-    void (*const methods[])(const Problem *, real *) = {de_boor_cox, eval_splines, new_method, with_bbspline, clear};
+/* De Boor-Cox gives no basis values, and the library gives them only from a table. */
+static int takes_part(int method, Kind kind) {
+    if (method == DE_BOOR || method == NO_TABLE) return kind != BASIS;
+    return method != MEMSET || kind == SURFACE;
+}
+
+Cell TYPED(measure)(Settings s, uint64_t *seed) {
+    Method *const methods[] = {de_boor_cox, eval_splines, new_method, with_paper_table, with_default_table, with_no_table, clear};
     Problem *problems = allocate((size_t)s.repeats, sizeof *problems);
-    for (int i = 0; i < s.repeats; i++) random_problem(&problems[i], s);
+    for (int i = 0; i < s.repeats; i++) random_problem(&problems[i], s, seed);
     size_t size = output_size(problems), count = 0;
     uint32_t best = bbs_simd_level();
 
@@ -74,26 +73,22 @@ Cell measure(Settings s) {
     for (int method = 0; method < METHOD_COUNT; method++) {
         uint32_t level = method < AT_LEVEL ? best : (uint32_t)(method - AT_LEVEL);
         if (method >= AT_LEVEL && (level >= best || bbs_set_simd_level(level) != BBS_OK)) continue;
-        if (method == (s.kind == BASIS ? DE_BOOR : s.kind == SURFACE ? EVAL_SPLINES : MEMSET)) continue;
-        works[count] = (Work){methods[method < AT_LEVEL ? method : LIBRARY], level, problems, s.repeats, allocate(size, sizeof(real))};
+        if (!takes_part(method, s.kind)) continue;
+        works[count] = (Work){methods[method < AT_LEVEL ? method : DEFAULT_TABLE], level, problems, s.repeats, allocate(size + MOST_TERMS, sizeof(real))};
         contestants[count] = (Contestant){run, &works[count], 0.0};
         entered[count++] = method;
     }
-    race(contestants, count, s.kind == BASIS || s.repeats > 1 || s.kind == SURFACE ? 5 : 1, 0.05);
+    race(contestants, count, s.kind == CURVES && s.repeats == 1 ? 2 : 5, 0.05);
     MUST(bbs_set_simd_level(best));
 
     /* Each buffer now holds the last data set's answers, and the first is the reference. */
     Cell cell = {{0}, {0}};
     for (size_t i = 0; i < count; i++) {
         int method = entered[i];
-        const char *name = method < AT_LEVEL ? names[method] : level_name(works[i].level);
         /* Algorithm 4.1 is known to lose about a bit for each degree. */
-        double tolerance = 300.0 * pow(10.0, -DIGITS) * (method == NEW_METHOD ? pow(2.0, s.degree + s.degree_u / 2) : 1.0);
+        double tolerance = 300.0 * pow(10.0, -DIGITS) * (method == NEW_METHOD || method == PAPER_TABLE ? pow(2.0, s.degree + s.degree_u / 2) : 1.0);
         cell.seconds[method] = contestants[i].seconds;
-        if (method != MEMSET) cell.digits[method] = common_digits(name, works[i].out, works[0].out, size, tolerance);
-        if (!csv) continue;
-        fprintf(csv, "%s,%d,%d,%d,%d,%d,%d,%s,%.6g,%.2f\n", s.example, s.spans, s.degree_u, s.degree, s.curves, s.dim,
-                s.repeats, name, cell.seconds[method], cell.digits[method]);
+        if (method != MEMSET) cell.digits[method] = common_digits(method_name(method), works[i].out, works[0].out, size, tolerance);
     }
     for (size_t i = 0; i < count; i++) free(works[i].out);
     for (int i = 0; i < s.repeats; i++) free(problems[i].points);
