@@ -48,10 +48,12 @@ void sampling_row() {
         };
         return Entrant{name, run, make_relative};
     };
-    compare({"the corpus, with set-up", 0, 6, curves.size() + surfaces.size(), after_curves + 2 * GRID * surfaces.size(), 1e-6},
+    compare({"the corpus, with set-up", 0, curves.size() + surfaces.size(), after_curves + 2 * GRID * surfaces.size(), 1e-6},
             {entrant("bbspline", our_curve_from_knots, grid_from_knots, false),
-             entrant("OCCT", [](auto &entry, auto &a, double *out) { occt_points(CachedCurve(occt_curve(entry)), a, out); },
+             entrant("OCCT", [](auto &entry, auto &a, double *out) { CachedCurve(occt_curve(entry)).sorted_points(a, out); },
                      [](auto &entry, auto &a, auto &b, double *out) { occt_grid(CachedSurface(occt_surface(entry)), a, b, true, out); }, false),
+             entrant("OCCT-grid", [](auto &entry, auto &a, double *out) { put(grid_evaluated(occt_curve(entry), a), out); },
+                     [](auto &entry, auto &a, auto &b, double *out) { grid_evaluated_with_normals(occt_surface(entry), a, b, out); }, false),
              entrant("SISL", [](auto &entry, auto &a, double *out) { sisl_points(sisl_curve(entry).get(), a, out); },
                      [](auto &entry, auto &a, auto &b, double *out) { sisl_grid(sisl_surface(entry).get(), a, b, true, out); }, true)});
 }

@@ -50,13 +50,24 @@ template <int Degree> Entrant eigen(const Entry &curves, const Numbers &u) {
             }};
 }
 
-template <int Degree> void one_curve(const Entry &entry, const Numbers &u, const std::string &order, double single_target) {
+// The points stay in the evaluator's own arrays until the timing is over.
+Entrant occt_grid_evaluator(const std::vector<Handle(Geom_BSplineCurve)> &curves, const Numbers &u) {
+    auto rows = std::make_shared<std::vector<PoleRow>>(curves.size());
+    auto run = [=](Numbers &) {
+        for (size_t row = 0; row < curves.size(); row++) (*rows)[row] = grid_evaluated(curves[row], u);
+    };
+    return {"OCCT-grid", run, [=](Numbers &out) {
+                for (size_t row = 0; row < curves.size(); row++) put((*rows)[row], &out[3 * row * u.size()]);
+            }};
+}
+
+template <int Degree> void one_curve(const Entry &entry, const Numbers &u, const std::string &order) {
     Handle(Geom_BSplineCurve) curve = occt_curve(entry);
     GeomAdaptor_Curve adaptor(curve);
     CachedCurve cached(curve);
     SislCurve sisl = sisl_curve(entry);
     std::vector<Entrant> entrants = {
-        {"bbspline", [&](Numbers &out) { (order == "sorted" ? our_curve_from_knots : our_curves)(entry, u, out.data()); }},
+        {"bbspline", [&](Numbers &out) { our_curves(entry, u, out.data()); }},
         {"OCCT", [&](Numbers &out) { occt_points(cached, u, out.data()); }},
         {"OCCT-adaptor", [&](Numbers &out) { occt_points(adaptor, u, out.data()); }},
         {"OCCT-uncached", [&](Numbers &out) { occt_points(*curve, u, out.data()); }},
@@ -64,21 +75,32 @@ template <int Degree> void one_curve(const Entry &entry, const Numbers &u, const
         gsl<Degree>(entry, u),
         eigen<Degree>(entry, u),
     };
-    compare({"one curve, " + order, Degree, 5, u.size(), 3 * u.size(), 1e-10}, entrants);
+    std::vector<Entrant> batches = entrants;
+    // The grid evaluator gives wrong points unless the parameters are sorted.
+    if (order == "sorted") {
+        batches[1].run = [&](Numbers &out) { cached.sorted_points(u, out.data()); };
+        batches.push_back(occt_grid_evaluator({curve}, u));
+    }
+    compare({"one curve, " + order, Degree, u.size(), 3 * u.size(), 1e-10}, batches);
+    if (order == "sorted") {
+        batches[0].run = [&](Numbers &out) { our_curve_from_knots(entry, u, out.data()); };
+        compare({"one curve, sorted, with no table", Degree, u.size(), 3 * u.size(), 1e-10}, batches);
+    }
     if (Degree > 5) return;
     std::shared_ptr<bbs_curve> handle(entry_curve(&entry), bbs_curve_free);
     entrants[0].run = [&](Numbers &out) {
         for (size_t i = 0; i < u.size(); i++) MUST(bbs_curve_at_f64(handle.get(), u[i], 0, &out[3 * i], 3, nullptr));
     };
     entrants[4].run = [&](Numbers &out) { sisl_single_points(sisl.get(), u, out.data()); };
-    compare({"curve, one point a call, " + order, Degree, single_target, u.size(), 3 * u.size(), 1e-10}, entrants);
+    compare({"curve, one point a call, " + order, Degree, u.size(), 3 * u.size(), 1e-10}, entrants);
 }
 
 template <int Degree> void many_curves(size_t count) {
     Entry curves = random_entry(seed, Degree, count - Degree, 20, false), stacked = curves;
     Numbers u = steps(curves, 1, 1001), columns(curves.points, curves.points + 3 * count * curves.count[1]);
-    std::deque<CachedCurve> cached;
-    for (Entry one = curves; cached.size() < count; one.points += 3 * one.count[1]) cached.emplace_back(occt_curve(one));
+    std::vector<Handle(Geom_BSplineCurve)> handles;
+    for (Entry one = curves; handles.size() < count; one.points += 3 * one.count[1]) handles.push_back(occt_curve(one));
+    std::deque<CachedCurve> cached(handles.begin(), handles.end());
     // SISL shares the basis when the curves are stacked into one of a high dimension.
     transpose(columns.data(), count, curves.count[1]);
     stacked.count[0] = 1;
@@ -86,16 +108,17 @@ template <int Degree> void many_curves(size_t count) {
     stacked.points = columns.data();
     SislCurve sisl = sisl_curve(stacked);
     auto with_occt = [&](Numbers &out) {
-        for (size_t row = 0; row < count; row++) occt_points(cached[row], u, &out[3 * row * u.size()]);
+        for (size_t row = 0; row < count; row++) cached[row].sorted_points(u, &out[3 * row * u.size()]);
     };
     std::vector<Entrant> entrants = {
         {"bbspline", [&](Numbers &out) { our_curves(curves, u, out.data()); }},
         {"OCCT", with_occt},
+        occt_grid_evaluator(handles, u),
         {"SISL", [&](Numbers &out) { sisl_points(sisl.get(), u, out.data()); }, [&](Numbers &out) { transpose(out.data(), u.size(), count); }},
         gsl<Degree>(curves, u),
         eigen<Degree>(curves, u),
     };
-    compare({"20 curves on the same knots", Degree, 15, count * u.size(), 3 * count * u.size(), 1e-10}, entrants);
+    compare({"20 curves on the same knots", Degree, count * u.size(), 3 * count * u.size(), 1e-10}, entrants);
 }
 
 void extraction(const Entry &entry) {
@@ -107,11 +130,11 @@ void extraction(const Entry &entry) {
     };
     // Every knot up to multiplicity `degree`, straight into the output.
     size_t degree = entry.degree[1], spans = entry.count[1] - degree;
-    TColStd_Array1OfReal knots(1, curve->NbKnots());
-    TColStd_Array1OfInteger wanted(1, curve->NbKnots()), multiplicities(1, curve->NbKnots());
+    Reals knots(1, curve->NbKnots());
+    Integers wanted(1, curve->NbKnots()), multiplicities(1, curve->NbKnots());
     wanted.Init(int(degree));
     auto with_occt = [&](Numbers &out) {
-        TColStd_Array1OfReal poles(entry.points[0], 1, int(3 * entry.count[1])), refined(out[0], 1, int(3 * (degree * spans + 1)));
+        Reals poles(entry.points[0], 1, int(3 * entry.count[1])), refined(out[0], 1, int(3 * (degree * spans + 1)));
         BSplCLib::InsertKnots(int(degree), false, 3, poles, curve->Knots(), curve->Multiplicities(), curve->Knots(), &wanted, refined, knots,
                               multiplicities, 0.0, false);
     };
@@ -126,14 +149,14 @@ void extraction(const Entry &entry) {
         std::copy_n(pieces->ecoef, out.size(), out.data());
         freeCurve(pieces);
     };
-    compare({"Bezier extraction, curve", int(degree), 3, 1, 3 * (degree + 1) * spans, 1e-10},
+    compare({"Bezier extraction, curve", int(degree), 1, 3 * (degree + 1) * spans, 1e-10},
             {{"bbspline", ours}, {"OCCT", with_occt, repeat_joints}, {"SISL", with_sisl}});
 }
 
 template <int Degree> void rows_of_degree() {
     Entry entry = random_entry(seed, Degree, 0, 20, false);
-    one_curve<Degree>(entry, steps(entry, 1, 1001), "sorted", 2.5);
-    one_curve<Degree>(entry, shuffled(steps(entry, 1, 1001), seed), "shuffled", 4);
+    one_curve<Degree>(entry, steps(entry, 1, 1001), "sorted");
+    one_curve<Degree>(entry, shuffled(steps(entry, 1, 1001), seed), "shuffled");
     many_curves<Degree>(20);
     extraction(entry);
 }

@@ -21,8 +21,8 @@ Numbers middles(const Entry &entry, int direction) {
 struct Job {
     Entry entry;
     Numbers knots, u, v;
-    TColStd_Array1OfReal occt_knots;
-    TColStd_Array1OfInteger ones;
+    Reals occt_knots;
+    Integers ones;
     Curve curve;
     Surface surface;
     Handle(Geom_BSplineCurve) occt_old, occt_new;
@@ -109,7 +109,7 @@ void edit_rows(const std::string &subject, int degree, const std::vector<Entry> 
             };
             return Entrant{name, run, tidy};
         };
-        compare({(raises ? "raising, " : "refining, ") + subject, degree, 2, jobs.size(), 3 * SAMPLES * jobs.size(), 1e-6},
+        compare({(raises ? "raising, " : "refining, ") + subject, degree, jobs.size(), 3 * SAMPLES * jobs.size(), 1e-6},
                 {entrant("bbspline", &Job::ours, &Job::sample_ours), entrant("OCCT", &Job::occt, &Job::sample_occt),
                  entrant("SISL", &Job::sisl, &Job::sample_sisl)});
     }
@@ -135,13 +135,13 @@ void interpolation_row(uint64_t &seed, int degree, size_t count) {
 
     // The same not-a-knot system by Open CASCADE's banded solver, which GeomAPI_Interpolate wraps.
     Handle(Geom_BSplineCurve) occt;
-    TColStd_Array1OfReal parameters(u[0], 1, n);
-    TColStd_Array1OfInteger orders(1, n);
+    Reals parameters(u[0], 1, n);
+    Integers orders(1, n);
     orders.Init(0);
     auto run_occt = [&](Numbers &) {
-        TColStd_Array1OfReal knots(1, n - degree + 1), flat(1, n + degree + 1);
-        TColStd_Array1OfInteger copies(1, knots.Length());
-        TColgp_Array1OfPnt poles(1, n);
+        Reals knots(1, n - degree + 1), flat(1, n + degree + 1);
+        Integers copies(1, knots.Length());
+        PoleRow poles(1, n);
         for (int i = 2; i < knots.Length(); i++) knots(i) = u[size_t(i - 1 + degree / 2)], copies(i) = 1;
         knots.ChangeFirst() = u.front(), knots.ChangeLast() = u.back(), copies.ChangeFirst() = copies.ChangeLast() = degree + 1;
         for (size_t i = 0; i < count; i++) poles(int(i) + 1).SetCoord(points[3 * i], points[3 * i + 1], points[3 * i + 2]);
@@ -161,7 +161,7 @@ void interpolation_row(uint64_t &seed, int degree, size_t count) {
         require_agreement("SISL's status", -status, 0);
         free(used);
     };
-    compare({"interpolating " + std::to_string(count) + " points", degree, 2, count, 3 * SAMPLES, 1e-9},
+    compare({"interpolating " + std::to_string(count) + " points", degree, count, 3 * SAMPLES, 1e-9},
             {{"bbspline", run_ours, sample_ours},
              {"OCCT", run_occt, [&](Numbers &out) { occt_points(*occt, sites, out.data()); }},
              {"SISL", run_sisl, [&](Numbers &out) { sisl_points(sisl, sites, out.data()); }}});

@@ -2,6 +2,7 @@
 // and surfaces are built outside the timing; our knots, tables and handles are built inside it.
 // Brute force judges every answer.
 #include "splines.hpp"
+#include <ExtremaPC_BSplineCurve.hxx>
 #include <Extrema_ExtPC.hxx>
 #include <Extrema_ExtPS.hxx>
 #include <GCPnts_AbscissaPoint.hxx>
@@ -43,7 +44,7 @@ void judged_row(const char *work, size_t splines, size_t each, const Answer &our
     };
     std::vector<Entrant> entrants = {{"bbspline", all(ours)}};
     for (const auto &peer : peers) entrants.push_back({peer.first, all(peer.second)});
-    auto answers = compare({work, 0, 3, splines * each, splines * each, -1.0}, entrants);
+    auto answers = compare({work, 0, splines * each, splines * each, -1.0}, entrants);
     printf("    wrong answers of %zu:", splines * each);
     for (size_t side = 0; side < entrants.size(); side++) {
         size_t wrong = 0;
@@ -184,6 +185,12 @@ void closest_on_curves(const std::vector<Entry> &entries, std::vector<GeomAdapto
             out[k] = sqrt(least_square(extrema, fmin(to_start, to_end)));
         }
     };
+    auto with_occt_grid = [&](size_t i, double *out) {
+        ExtremaPC_BSplineCurve extrema(adaptors[i].BSpline());
+        for (size_t k = 0; k < QUERIES; k++) {
+            out[k] = sqrt(extrema.PerformWithEndpoints(queries.point(i, k), CLOSEST * entries[i].size, ExtremaPC::SearchMode::Min).MinSquareDistance());
+        }
+    };
     auto with_sisl = [&](size_t i, double *out) {
         for (size_t k = 0; k < QUERIES; k++) {
             double u;
@@ -192,7 +199,7 @@ void closest_on_curves(const std::vector<Entry> &entries, std::vector<GeomAdapto
             if (status < 0) out[k] = INFINITY;
         }
     };
-    judged_row("closest point, curve", entries.size(), QUERIES, ours, Peers{{"OCCT", with_occt}, {"SISL", with_sisl}}, queries);
+    judged_row("closest point, curve", entries.size(), QUERIES, ours, Peers{{"OCCT", with_occt}, {"OCCT-grid", with_occt_grid}, {"SISL", with_sisl}}, queries);
 }
 
 void closest_on_surfaces(const std::vector<Entry> &entries) {

@@ -154,7 +154,7 @@ std::vector<bool> hopeless(const Side &side, size_t count) {
 }
 
 // Races the sides, and counts the queries for which `is_right(query, own, all)` fails.
-void race_and_judge(const char *work, double target, size_t count, const std::vector<Side> &sides,
+void race_and_judge(const char *work, size_t count, const std::vector<Side> &sides,
                     const std::function<bool(size_t, const Found &, const std::vector<Found> &)> &is_right) {
     std::vector<std::vector<Found>> found(count, std::vector<Found>(sides.size()));
     std::vector<Entrant> entrants;
@@ -167,7 +167,7 @@ void race_and_judge(const char *work, double target, size_t count, const std::ve
             }
         }});
     }
-    compare({work, 0, target, count, 0, -1.0}, entrants);
+    compare({work, 0, count, 0, -1.0}, entrants);
     printf("    wrong answers of %zu:", count);
     for (size_t side = 0; side < sides.size(); side++) {
         size_t wrong = 0;
@@ -238,7 +238,7 @@ void rays(const std::vector<Held> &surfaces) {
         s1856(surfaces[i / EACH].sisl_sheet.get(), origins[i].data(), ways[i].data(), 3, 0, HITS * surfaces[i / EACH].entry.size, &hits.points, &hits.first, &hits.curve_count, &hits.curves, &hits.status);
         for (int n = 0; hits.status >= 0 && n < hits.points; n++) found.push_back({0, hits.first[2 * n], hits.first[2 * n + 1]});
     };
-    race_and_judge("rays", 10, origins.size(), {{"bbspline", ours}, {"OCCT", occt}, {"SISL", sisl}}, [&](size_t i, const Found &own, const std::vector<Found> &all) {
+    race_and_judge("rays", origins.size(), {{"bbspline", ours}, {"OCCT", occt}, {"SISL", sisl}}, [&](size_t i, const Found &own, const std::vector<Found> &all) {
         const Held &held = surfaces[i / EACH];
         auto first_of = [&](const Found &found, double tolerance) {
             double first = INFINITY;
@@ -280,7 +280,7 @@ void curves_with_curves(const std::vector<Entry> &entries) {
         s1857(pairs[i][0].sisl_line.get(), pairs[i][1].sisl_line.get(), 0, HITS * entries[i].size, &hits.points, &hits.first, &hits.second, &hits.curve_count, &hits.curves, &hits.status);
         for (int n = 0; hits.status >= 0 && n < hits.points; n++) found.push_back({hits.first[n], hits.second[n], 0});
     };
-    race_and_judge("curve with curve, 2-D", 3, pairs.size(), {{"bbspline", ours}, {"OCCT", occt}, {"SISL", sisl}}, [&](size_t i, const Found &own, const std::vector<Found> &all) {
+    race_and_judge("curve with curve, 2-D", pairs.size(), {{"bbspline", ours}, {"OCCT", occt}, {"SISL", sisl}}, [&](size_t i, const Found &own, const std::vector<Found> &all) {
         return has_all_hits(pairs[i][0], entries[i].size, planted[i], own, all, [&](const Parameters &hit) { return apart(pairs[i][0].at(hit[0]), pairs[i][1].at(hit[1])); },
                             [&](const Point &point) { return distance_to(pairs[i][1], point); });
     });
@@ -305,7 +305,7 @@ void curves_with_planes(const std::vector<Held> &curves) {
         s1850(curves[i].sisl_line.get(), points[i].data(), normals[i].data(), 3, 0, HITS * curves[i].entry.size, &hits.points, &hits.first, &hits.curve_count, &hits.curves, &hits.status);
         for (int n = 0; hits.status >= 0 && n < hits.points; n++) found.push_back({hits.first[n], 0, 0});
     };
-    race_and_judge("curve with plane", 3, curves.size(), {{"bbspline", ours}, {"OCCT", occt}, {"SISL", sisl}}, [&](size_t i, const Found &own, const std::vector<Found> &all) {
+    race_and_judge("curve with plane", curves.size(), {{"bbspline", ours}, {"OCCT", occt}, {"SISL", sisl}}, [&](size_t i, const Found &own, const std::vector<Found> &all) {
         auto off = [&](const Point &point) { return fabs(dot(point, normals[i]) - dot(points[i], normals[i])); };
         return has_all_hits(curves[i], curves[i].entry.size, planted[i], own, all, [&](const Parameters &hit) { return off(curves[i].at(hit[0])); }, off);
     });
@@ -325,7 +325,7 @@ void curves_with_surfaces(const std::vector<Held> &surfaces) {
         s1858(surfaces[i].sisl_sheet.get(), curves[i].sisl_line.get(), 0, HITS * surfaces[i].entry.size, &hits.points, &hits.first, &hits.second, &hits.curve_count, &hits.curves, &hits.status);
         for (int n = 0; hits.status >= 0 && n < hits.points; n++) found.push_back({hits.second[n], hits.first[2 * n], hits.first[2 * n + 1]});
     };
-    race_and_judge("curve with surface", 3, curves.size(), {{"bbspline", ours}, {"OCCT", occt}, {"SISL", sisl}}, [&](size_t i, const Found &own, const std::vector<Found> &all) {
+    race_and_judge("curve with surface", curves.size(), {{"bbspline", ours}, {"OCCT", occt}, {"SISL", sisl}}, [&](size_t i, const Found &own, const std::vector<Found> &all) {
         return has_all_hits(curves[i], surfaces[i].entry.size, 0.4, own, all, [&](const Parameters &hit) { return apart(curves[i].at(hit[0]), surfaces[i].at(hit[1], hit[2])); },
                             [&](const Point &point) { return distance_to(surfaces[i], point); });
     });
@@ -356,7 +356,7 @@ void sections(const std::vector<Held> &surfaces) {
         for (int n = 0; n < hits.curve_count; n++) s1314(surfaces[i].sisl_sheet.get(), points[i].data(), normals[i].data(), 3, 0, tolerance, 0, hits.curves[n], 1, 0, &hits.status);
         found.push_back({2});
     };
-    race_and_judge("section by a plane", 3, surfaces.size(), {{"bbspline", ours}, {"OCCT", occt}, {"SISL", sisl}}, [&](size_t i, const Found &own, const std::vector<Found> &) {
+    race_and_judge("section by a plane", surfaces.size(), {{"bbspline", ours}, {"OCCT", occt}, {"SISL", sisl}}, [&](size_t i, const Found &own, const std::vector<Found> &) {
         constexpr size_t SAMPLES = 4000;
         double least = INFINITY, side = own.empty() ? -1 : own[0][0];
         Numbers line(3 * SAMPLES), u(SAMPLES);
@@ -414,7 +414,7 @@ void guesses(const std::vector<Held> &surfaces) {
         found.push_back(starts[i]);
         s1775(held.sisl_sheet.get(), queries[i].data(), 3, HITS * held.entry.size, from, to, &starts[i][1], &found[0][1], &status);
     };
-    race_and_judge("closest point from a guess", 3, queries.size(), {{"bbspline", ours}, {"OCCT", occt}, {"SISL", sisl}}, [&](size_t i, const Found &own, const std::vector<Found> &) {
+    race_and_judge("closest point from a guess", queries.size(), {{"bbspline", ours}, {"OCCT", occt}, {"SISL", sisl}}, [&](size_t i, const Found &own, const std::vector<Found> &) {
         return !own.empty() && apart(surfaces[i / EACH].at(own[0][1], own[0][2]), queries[i]) <= 10 * HITS * surfaces[i / EACH].entry.size;
     });
 }
@@ -443,7 +443,7 @@ void projections() {
         their_curves[i] = GeomProjLib::Curve2d(edges[i][0].occt_line, edges[i][0].end(1, 0), edges[i][0].end(1, 1), edges[i][1].occt_sheet, tolerance);
         if (!their_curves[i].IsNull()) found.push_back({1});
     };
-    race_and_judge("projection of an edge", 3, edges.size(), {{"bbspline", ours}, {"OCCT", occt}}, [&](size_t i, const Found &own, const std::vector<Found> &) {
+    race_and_judge("projection of an edge", edges.size(), {{"bbspline", ours}, {"OCCT", occt}}, [&](size_t i, const Found &own, const std::vector<Found> &) {
         double tolerance = PROJECTION * edges[i][1].entry.size;
         Numbers samples = steps(edges[i][0].entry, 1, 50);
         return !own.empty() && std::all_of(samples.begin(), samples.end(), [&](double t) {

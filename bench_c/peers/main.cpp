@@ -1,5 +1,6 @@
 // bbspline against Open CASCADE, SISL, GSL and Eigen: f64, 3-D, one thread.
 #include "report.hpp"
+#include <Standard_Version.hxx>
 #include <algorithm>
 #include <map>
 
@@ -16,7 +17,7 @@ struct Result {
     Row row;
     std::string peer;
     double ratio;
-    double cad_ratio; // against the faster of Open CASCADE and SISL
+    double occt_ratio; // against Open CASCADE's fastest entry
 };
 std::vector<Result> worst_results;
 
@@ -26,9 +27,9 @@ void remember(const Result &result) {
     if (known == worst_results.end()) {
         worst_results.push_back(result);
     } else {
-        double cad_ratio = fmin(known->cad_ratio, result.cad_ratio);
+        double occt_ratio = fmin(known->occt_ratio, result.occt_ratio);
         if (result.ratio < known->ratio) *known = result;
-        known->cad_ratio = cad_ratio;
+        known->occt_ratio = occt_ratio;
     }
 }
 
@@ -44,10 +45,10 @@ std::vector<Numbers> compare(const Row &row, const std::vector<Entrant> &entrant
     for (auto &call : calls) {
         contestants.push_back({[](void *own) { (*static_cast<std::function<void()> *>(own))(); }, &call, 0.0});
     }
-    race(contestants.data(), contestants.size(), 25, 1.0);
+    race(contestants.data(), contestants.size(), row.laps ? row.laps : 25, row.laps ? INFINITY : 1.0);
 
     size_t fastest = 1;
-    double cad_seconds = INFINITY;
+    double occt_seconds = INFINITY;
     printf("%-36s %2s", row.work.c_str(), row.degree ? std::to_string(row.degree).c_str() : "");
     for (size_t i = 0; i < entrants.size(); i++) {
         if (entrants[i].tidy) entrants[i].tidy(answers[i]);
@@ -60,11 +61,11 @@ std::vector<Numbers> compare(const Row &row, const std::vector<Entrant> &entrant
         printf("  %s %.*f", entrants[i].name.c_str(), nanoseconds < 100 ? 2 : 0, nanoseconds);
         if (csv) fprintf(csv, "\"%s\",%d,%s,%.4g\n", row.work.c_str(), row.degree, entrants[i].name.c_str(), nanoseconds);
         if (i > 0 && contestants[i].seconds < contestants[fastest].seconds) fastest = i;
-        if (entrants[i].name.find("OCCT") == 0 || entrants[i].name.find("SISL") == 0) cad_seconds = fmin(cad_seconds, contestants[i].seconds);
+        if (entrants[i].name.find("OCCT") == 0) occt_seconds = fmin(occt_seconds, contestants[i].seconds);
     }
     double ratio = contestants[fastest].seconds / contestants[0].seconds;
     printf("  => %.1fx\n", ratio);
-    remember({row, entrants[fastest].name, ratio, cad_seconds / contestants[0].seconds});
+    remember({row, entrants[fastest].name, ratio, occt_seconds / contestants[0].seconds});
     return answers;
 }
 
@@ -82,15 +83,14 @@ int main(int argc, char **argv) {
         }
     }
     setvbuf(stdout, nullptr, _IOLBF, 0);
-    printf("%s. Each line: the work, its degree, and nanoseconds for each point, spline or query.\n", level_name(bbs_simd_level()));
+    printf("%s, Open CASCADE " OCC_VERSION_COMPLETE ". Each line: the work, its degree, and nanoseconds for each point, spline or query.\n", level_name(bbs_simd_level()));
     for (const auto &[name, rows] : groups()) {
         if (only.empty() || only == name) rows();
     }
 
-    printf("\n%-36s %7s %12s %13s\n", "at the worst degree", "target", "OCCT or SISL", "fastest peer");
+    printf("\nbbspline's speed-up, at the degree where it is least\n%-36s %13s %13s\n", "work", "over OCCT", "over fastest");
     for (const Result &result : worst_results) {
-        printf("%-36s %6.1fx %11.1fx %12.1fx  %s%s\n", result.row.work.c_str(), result.row.target, result.cad_ratio, result.ratio,
-               result.peer.c_str(), result.ratio < result.row.target ? ", below target" : "");
+        printf("%-36s %12.1fx %12.1fx  %s\n", result.row.work.c_str(), result.occt_ratio, result.ratio, result.peer.c_str());
     }
     return csv && fclose(csv) != 0;
 }

@@ -18,10 +18,10 @@ struct Entrant {
 struct Row {
     std::string work;
     int degree;       // 0 where the splines have many
-    double target;    // the ratio that we aim for; a row that misses it is marked
     size_t items;     // points, splines or queries in one run
     size_t scalars;   // the size of an answer
     double tolerance; // negative if the caller judges the answers itself
+    int laps = 0;     // for work of seconds, where a slower side would otherwise get fewer laps
 };
 
 // The first entrant is bbspline. Returns every entrant's answer.

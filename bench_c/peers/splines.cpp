@@ -3,8 +3,8 @@
 namespace {
 
 struct OcctKnots {
-    TColStd_Array1OfReal values;
-    TColStd_Array1OfInteger multiplicities;
+    Reals values;
+    Integers multiplicities;
 
     OcctKnots(const Entry &entry, int direction) {
         const double *flat = entry.knots[direction];
@@ -45,6 +45,31 @@ void normalise(double *vector) {
     double square = vector[0] * vector[0] + vector[1] * vector[1] + vector[2] * vector[2];
     double scale = square > 0.0 ? 1.0 / sqrt(square) : 0.0;
     for (int c = 0; c < 3; c++) vector[c] *= scale;
+}
+
+void put_normal(const gp_Vec &along_u, const gp_Vec &along_v, double *out) {
+    put(along_u.Crossed(along_v).XYZ(), out);
+    normalise(out);
+}
+
+// The sorted parameters from `first` to before `last` lie in one span.
+struct Run {
+    size_t first, last;
+    double start, end, scale = 1.0 / (end - start);
+
+    double middle() const { return 0.5 * (start + end); }
+    double local(double u) const { return (u - start) * scale; }
+};
+
+template <class Visit> void for_each_run(const Reals &knots, int degree, const Numbers &u, Visit visit) {
+    const double domain_end = knots(knots.Upper() - degree);
+    int span = knots.Lower() + degree;
+    for (size_t first = 0, last = 0; first < u.size(); first = last) {
+        while (knots(span + 1) <= u[first] && knots(span + 1) < domain_end) span++;
+        const double end = knots(span + 1);
+        while (last < u.size() && (u[last] < end || end == domain_end)) last++;
+        visit(Run{first, last, knots(span), end});
+    }
 }
 
 double *random_array(uint64_t &seed, size_t count, double low, double high) {
@@ -98,8 +123,8 @@ Entry random_entry(uint64_t &seed, size_t degree, size_t spans_u, size_t spans, 
 
 Handle(Geom_BSplineCurve) occt_curve(const Entry &entry) {
     int count = int(entry.count[1]);
-    TColgp_Array1OfPnt poles(1, count);
-    TColStd_Array1OfReal weights(1, count);
+    PoleRow poles(1, count);
+    Reals weights(1, count);
     for (int i = 0; i < count; i++) {
         poles(i + 1) = pole(entry, size_t(i));
         weights(i + 1) = weight(entry, size_t(i));
@@ -111,8 +136,8 @@ Handle(Geom_BSplineCurve) occt_curve(const Entry &entry) {
 
 Handle(Geom_BSplineSurface) occt_surface(const Entry &entry) {
     int rows = int(entry.count[0]), columns = int(entry.count[1]);
-    TColgp_Array2OfPnt poles(1, rows, 1, columns);
-    TColStd_Array2OfReal weights(1, rows, 1, columns);
+    PoleNet poles(1, rows, 1, columns);
+    NCollection_Array2<double> weights(1, rows, 1, columns);
     for (int i = 0; i < rows * columns; i++) {
         poles(i / columns + 1, i % columns + 1) = pole(entry, size_t(i));
         weights(i / columns + 1, i % columns + 1) = weight(entry, size_t(i));
@@ -158,30 +183,48 @@ void our_grid(const Entry &entry, const Numbers &u, const Numbers &v, bool with_
     bbs_table_free(table_v);
 }
 
-// A span at a time, so that each one's cache is built once.
+void CachedCurve::sorted_points(const Numbers &u, double *out) const {
+    gp_Pnt point;
+    for_each_run(knots, curve->Degree(), u, [&](const Run &run) {
+        build(run.middle());
+        for (size_t i = run.first; i < run.last; i++) {
+            cache.D0Local(run.local(u[i]), point);
+            put(point.XYZ(), out + 3 * i);
+        }
+    });
+}
+
+// A span at a time, so that each one's cache is built once. Its own parameters run from -1 to 1.
 void occt_grid(const CachedSurface &surface, const Numbers &u, const Numbers &v, bool with_normals, double *out) {
+    const Geom_BSplineSurface &own = surface.geometry();
     double *normals = out + 3 * u.size() * v.size();
     gp_Pnt point;
     gp_Vec along_u, along_v;
-    for (size_t top = 0, bottom = 0; top < u.size(); top = bottom) {
-        for (size_t left = 0, right = 0; left < v.size(); left = right) {
-            const BSplSLib_Cache &cache = surface.at(u[top], v[left]);
-            for (bottom = std::max(bottom, top + 1); bottom < u.size() && cache.IsCacheValid(u[bottom], v[left]);) bottom++;
-            for (right = left + 1; right < v.size() && cache.IsCacheValid(u[top], v[right]);) right++;
-            for (size_t i = top; i < bottom; i++) {
-                for (size_t j = left; j < right; j++) {
+    for_each_run(own.UKnotSequence(), own.UDegree(), u, [&](const Run &rows) {
+        for_each_run(own.VKnotSequence(), own.VDegree(), v, [&](const Run &columns) {
+            const BSplSLib_Cache &cache = surface.at(rows.middle(), columns.middle());
+            for (size_t i = rows.first; i < rows.last; i++) {
+                for (size_t j = columns.first; j < columns.last; j++) {
                     size_t at = 3 * (i * v.size() + j);
+                    double a = 2 * rows.local(u[i]) - 1, b = 2 * columns.local(v[j]) - 1;
                     if (with_normals) {
-                        cache.D1(u[i], v[j], point, along_u, along_v);
-                        put(along_u.Crossed(along_v).XYZ(), normals + at);
-                        normalise(normals + at);
+                        cache.D1Local(a, b, point, along_u, along_v);
+                        put_normal(along_u, along_v, normals + at);
                     } else {
-                        cache.D0(u[i], v[j], point);
+                        cache.D0Local(a, b, point);
                     }
                     put(point.XYZ(), out + at);
                 }
             }
-        }
+        });
+    });
+}
+
+void grid_evaluated_with_normals(const Handle(Geom_BSplineSurface) & surface, const Numbers &u, const Numbers &v, double *out) {
+    for (const GeomGridEval::SurfD1 &jet : GeomGridEval_BSplineSurface(surface).EvaluateGridD1(borrowed(u), borrowed(v))) {
+        put(jet.Point.XYZ(), out);
+        put_normal(jet.D1U, jet.D1V, out + 3 * u.size() * v.size());
+        out += 3;
     }
 }
 

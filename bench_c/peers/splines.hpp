@@ -7,6 +7,8 @@
 #include <BSplSLib_Cache.hxx>
 #include <GeomAdaptor_Curve.hxx>
 #include <GeomAdaptor_Surface.hxx>
+#include <GeomGridEval_BSplineCurve.hxx>
+#include <GeomGridEval_BSplineSurface.hxx>
 #include <Geom_BSplineCurve.hxx>
 #include <Geom_BSplineSurface.hxx>
 #include <memory>
@@ -14,6 +16,10 @@
 #define SISLNEEDPROTOTYPES
 #include <sisl.h>
 
+using Reals = NCollection_Array1<double>;
+using Integers = NCollection_Array1<int>;
+using PoleRow = NCollection_Array1<gp_Pnt>;
+using PoleNet = NCollection_Array2<gp_Pnt>;
 using SislCurve = std::shared_ptr<SISLCurve>;
 using SislSurface = std::shared_ptr<SISLSurf>;
 
@@ -40,10 +46,20 @@ inline void put(const gp_XYZ &value, double *out) {
     out[2] = value.Z();
 }
 
+inline void put(const PoleRow &points, double *out) {
+    for (const gp_Pnt &point : points) put(point.XYZ(), std::exchange(out, out + 3));
+}
+
+inline Reals borrowed(const Numbers &values) { return Reals(values[0], 1, int(values.size())); }
+
+// Open CASCADE's grid evaluators, which return new arrays. The second fills `out` as our_grid does.
+inline PoleRow grid_evaluated(const Handle(Geom_BSplineCurve) & curve, const Numbers &u) { return GeomGridEval_BSplineCurve(curve).EvaluateGrid(borrowed(u)); }
+void grid_evaluated_with_normals(const Handle(Geom_BSplineSurface) & surface, const Numbers &u, const Numbers &v, double *out);
+
 // Open CASCADE's cache of one span's polynomial, without the adaptor that usually drives it.
 class CachedCurve {
     Handle(Geom_BSplineCurve) curve;
-    const TColStd_Array1OfReal &knots = curve->KnotSequence();
+    const Reals &knots = curve->KnotSequence();
     mutable BSplCLib_Cache cache{curve->Degree(), false, knots, curve->Poles(), curve->Weights()};
 
     void build(double u) const { cache.BuildCache(u, knots, curve->Poles(), curve->Weights()); }
@@ -55,12 +71,15 @@ class CachedCurve {
         if (!cache.IsCacheValid(u)) build(u);
         cache.D0(u, point);
     }
+
+    // A span at a time, which spares each point the test of the cache.
+    void sorted_points(const Numbers &u, double *out) const;
 };
 
 // The same for a surface.
 class CachedSurface {
     Handle(Geom_BSplineSurface) surface;
-    const TColStd_Array1OfReal &knots_u = surface->UKnotSequence(), &knots_v = surface->VKnotSequence();
+    const Reals &knots_u = surface->UKnotSequence(), &knots_v = surface->VKnotSequence();
     mutable BSplSLib_Cache cache{surface->UDegree(), false, knots_u, surface->VDegree(), false, knots_v, surface->Weights()};
     mutable bool is_built = false;
 
@@ -74,6 +93,7 @@ class CachedSurface {
     }
 
     void D0(double u, double v, gp_Pnt &point) const { at(u, v).D0(u, v, point); }
+    const Geom_BSplineSurface &geometry() const { return *surface; }
 };
 
 // Each fills [u][v] with points, followed by as many unit normals if they are asked for.

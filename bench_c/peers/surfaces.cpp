@@ -6,16 +6,24 @@ namespace {
 uint64_t seed = 2;
 constexpr size_t SIDE = 161, SPANS = 10;
 
-void grid(const Entry &entry, const std::string &work, double target, bool with_normals) {
+void grid(const Entry &entry, const std::string &work, bool with_normals) {
     Numbers u = steps(entry, 0, SIDE), v = steps(entry, 1, SIDE);
-    CachedSurface cached(occt_surface(entry));
+    Handle(Geom_BSplineSurface) surface = occt_surface(entry);
+    CachedSurface cached(surface);
     SislSurface sisl = sisl_surface(entry);
+    // Points alone stay in the evaluator's own array until the timing is over.
+    PoleNet evaluated;
+    auto with_evaluator = [&](Numbers &out) {
+        if (with_normals) grid_evaluated_with_normals(surface, u, v, out.data());
+        else evaluated = GeomGridEval_BSplineSurface(surface).EvaluateGrid(borrowed(u), borrowed(v));
+    };
     auto to_our_order = [&](Numbers &out) {
         for (size_t at = 0; at < out.size(); at += 3 * SIDE * SIDE) transpose(&out[at], SIDE, SIDE);
     };
-    compare({work, int(entry.degree[1]), target, SIDE * SIDE, (with_normals ? 6 : 3) * SIDE * SIDE, with_normals ? 1e-7 : 1e-9},
+    compare({work, int(entry.degree[1]), SIDE * SIDE, (with_normals ? 6 : 3) * SIDE * SIDE, with_normals ? 1e-7 : 1e-9},
             {{"bbspline", [&](Numbers &out) { our_grid(entry, u, v, with_normals, out.data()); }},
              {"OCCT", [&](Numbers &out) { occt_grid(cached, u, v, with_normals, out.data()); }},
+             {"OCCT-grid", with_evaluator, [&](Numbers &out) { put(evaluated, out.data()); }},
              {"SISL", [&](Numbers &out) { sisl_grid(sisl.get(), u, v, with_normals, out.data()); }, to_our_order}});
 }
 
@@ -50,14 +58,14 @@ void pairs(const Entry &entry, const Numbers &u, const Numbers &v, bool is_scatt
     };
     std::vector<Entrant> entrants = {{"bbspline", ours}, occt_pairs("OCCT", cached, u, v), occt_pairs("OCCT-uncached", *surface, u, v), {"SISL", with_sisl}};
     int degree = int(entry.degree[1]);
-    if (is_scattered) compare({"scattered (u, v) pairs", degree, 5, u.size(), 3 * u.size(), 1e-9}, entrants);
+    if (is_scattered) compare({"scattered (u, v) pairs", degree, u.size(), 3 * u.size(), 1e-9}, entrants);
     if (degree > 5) return;
     std::shared_ptr<bbs_surface> handle(entry_surface(&entry), bbs_surface_free);
     entrants[0].run = [&](Numbers &out) {
         for (size_t i = 0; i < u.size(); i++) MUST(bbs_surface_at_f64(handle.get(), u[i], v[i], 0, &out[3 * i], 3, nullptr));
     };
     std::string order = is_scattered ? "shuffled" : "sorted";
-    compare({"surface, one point a call, " + order, degree, is_scattered ? 4 : 2.5, u.size(), 3 * u.size(), 1e-9}, entrants);
+    compare({"surface, one point a call, " + order, degree, u.size(), 3 * u.size(), 1e-9}, entrants);
 }
 
 void extraction(const Entry &entry) {
@@ -71,9 +79,9 @@ void extraction(const Entry &entry) {
     };
     // Every knot up to multiplicity `degree`, in u and then in v.
     int degree = int(entry.degree[1]), joined = int(SPANS) * degree + 1;
-    TColStd_Array1OfReal knots(1, SPANS + 1);
-    TColStd_Array1OfInteger wanted(1, SPANS + 1), multiplicities(1, SPANS + 1);
-    TColgp_Array2OfPnt half(1, joined, 1, surface->NbVPoles()), refined(1, joined, 1, joined);
+    Reals knots(1, SPANS + 1);
+    Integers wanted(1, SPANS + 1), multiplicities(1, SPANS + 1);
+    PoleNet half(1, joined, 1, surface->NbVPoles()), refined(1, joined, 1, joined);
     wanted.Init(degree);
     auto with_occt = [&](Numbers &) {
         BSplSLib::InsertKnots(true, degree, false, surface->Poles(), nullptr, surface->UKnots(), surface->UMultiplicities(), surface->UKnots(), &wanted,
@@ -101,15 +109,15 @@ void extraction(const Entry &entry) {
             std::copy_n(&net[3 * index], 3, &out[3 * (((i / terms * SPANS + j / terms) * terms + i % terms) * terms + j % terms)]);
         }
     };
-    compare({"Bezier extraction, surface", degree, 3, 1, 3 * side * side, 1e-10},
+    compare({"Bezier extraction, surface", degree, 1, 3 * side * side, 1e-10},
             {{"bbspline", ours}, {"OCCT", with_occt, copy_patches}, {"SISL", with_sisl, into_patches}});
 }
 
 void rows() {
     for (size_t degree : {3, 5, 9}) {
         Entry entry = random_entry(seed, degree, SPANS, SPANS, false);
-        grid(entry, "161 x 161 grid", 10, false);
-        grid(random_entry(seed, degree, SPANS, SPANS, true), "the grid, rational, with normals", 8, true);
+        grid(entry, "161 x 161 grid", false);
+        grid(random_entry(seed, degree, SPANS, SPANS, true), "the grid, rational, with normals", true);
         Numbers u, v;
         for (double a : steps(entry, 0, SIDE)) {
             for (double b : steps(entry, 1, SIDE)) u.push_back(a), v.push_back(b);
