@@ -1,7 +1,7 @@
 # Draws the peer benchmark's CSVs as an SVG. The second, from a run with BBS_SIMD=avx2, is optional:
 #     awk -f bench_c/peers/chart.awk peers.csv peers-avx2.csv > peers.svg
 # Each bar is the fastest peer's time over ours, at the degree where that is least.
-function x(ratio) { return 360 + 170 * log(ratio < 0.3 ? 0.3 : ratio) / log(10) }
+function x(ratio) { return 360 + 150 * log(ratio < 0.3 ? 0.3 : ratio) / log(10) }
 function text(at, y, anchor, words) { printf "<text x='%.0f' y='%d' text-anchor='%s'>%s</text>\n", at, y, anchor, words }
 
 BEGIN { FS = "\"" }
