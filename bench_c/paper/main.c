@@ -27,7 +27,7 @@ static void print_legend(void) {
     };
     printf("The experiments of Chudy and Wozny, arXiv:2204.05002: %s precision, one thread, %s.\n", is_single ? "single" : "double",
            level_name(bbs_simd_level()));
-    printf("Every time includes building knots and tables, and every answer is checked against the first column's.\n\n");
+    printf("Every time includes building knots and tables. Each cell's last data set is checked against the first method that runs.\n\n");
     for (int method = 0; method <= NO_TABLE; method++) printf("  %-13s %s\n", method_name(method), meanings[method]);
     printf("\n  m is the degree, n the number of spans, M the number of curves and d their dimension.\n"
            "  Each span has 50 points. A cell is one choice of these; a dash is a method that cannot do the work.\n");
@@ -54,7 +54,7 @@ static void print_digits(const Totals *totals, int label_width, const char *publ
     for (int method = 0; method < METHOD_COUNT; method++) means[method] = totals->sum.digits[method] / totals->cells;
     printf("%-*s", label_width, "digits");
     print_values(means, &totals->sum, NO_TABLE, 2);
-    printf("Digits are those in common with the first column, on average.%s\n", is_single ? published : "");
+    printf("Digits are those in common with the first method that runs, on average.%s\n", is_single ? published : "");
 }
 
 static void basis_functions(Totals *totals) {
@@ -126,6 +126,14 @@ static void surfaces(Totals *totals) {
     print_digits(totals, 11, " Published: new method 7.19 to 7.27.");
 }
 
+/* A short lap can miss every interruption and a long one cannot, so a busy machine favours the quicker method. */
+static void warn_if_interrupted(double elapsed, double on_processor) {
+    if (on_processor >= 0.9 * elapsed) return;
+    printf("\nWarning: this run had a processor for only %.0f%% of the time. That costs slow methods most, so it inflates\n"
+           "the speed-ups, and spoils the worst and best cells. Run it again on an idle machine.\n",
+           100.0 * on_processor / elapsed);
+}
+
 static int usage(void) {
     fprintf(stderr, "flags: [--full] [--f64] [--seed N] [--csv FILE] [--example 5.1|5.3|5.4|5.5]\n"
                     "  --full  the paper's whole sweeps and repeats, which take about an hour\n"
@@ -157,10 +165,12 @@ int main(int argc, char **argv) {
     setvbuf(stdout, NULL, _IOLBF, 0);
     print_legend();
     static Results results;
+    const double start = now();
     if (!only || !strcmp(only, "5.1")) basis_functions(&results.basis);
     if (!only || !strcmp(only, "5.3")) curves(&results.curves);
     if (!only || !strcmp(only, "5.4")) wide_sweep(&results.sweep);
     if (!only || !strcmp(only, "5.5")) surfaces(&results.surfaces);
     print_summary(&results, is_single);
+    warn_if_interrupted(now() - start, (double)clock() / CLOCKS_PER_SEC);
     return csv && fclose(csv) != 0;
 }

@@ -38,6 +38,7 @@ static void print_library(const Published *rows, size_t count) {
         if (ran) columns[width++] = method;
     }
     printf("\nSummary 2: bbspline's speed-up in total, with %s. Most of it is vector code and a shared basis.\n", level_name(bbs_simd_level()));
+    printf("On surfaces it also sums the net once for each u, where the paper has a double sum at each point.\n");
     if (width > 3) printf("The columns named after a level are bbs default held to that level.\n");
     printf("%-32s", "");
     for (int i = 0; i < width; i++) printf(" %12s", method_name(columns[i]));
