@@ -22,6 +22,8 @@
 
 mod batch;
 mod bezier;
+mod brep;
+mod construct;
 mod edit;
 mod error;
 mod ffi;
@@ -32,17 +34,22 @@ mod kernels;
 mod knots;
 mod layout;
 mod limits;
+mod math;
 mod mesh;
+mod patches;
+mod planar;
 mod query;
 mod reference;
 mod simd;
 mod spline;
 mod table;
+mod tessellate;
 
 pub use batch::{
     Plan, Real, curves_to_bezier_from_knots, eval_curves_from_knots, eval_grid_from_knots,
     eval_pairs_from_knots, surface_to_bezier_from_knots,
 };
+pub use brep::{Edge, Shell, Trim};
 pub use edit::Direction;
 pub use error::{Error, ErrorKind, Result};
 pub use fit::{Ends, FitOptions, Spacing};
@@ -53,11 +60,12 @@ pub use layout::{Options, Output, Points, Quantity};
 pub use limits::{
     MAX_DEGREE, MAX_HANDLE_BYTES, MAX_KNOTS, MAX_ORDER, MAX_OUTPUTS, MAX_PLAN_ORDER, MAX_VERTICES,
 };
-pub use mesh::{Edge, Mesh, MeshOptions, Polyline, Shell, SkippedFace, TriangleMesh, Trim};
+pub use mesh::{MeshOptions, SkippedFace, TriangleMesh};
 pub use query::{Closest, LengthMap};
 pub use simd::SimdLevel;
 pub use spline::{Curve, Surface};
 pub use table::{Method, Table};
+pub use tessellate::{Mesh, Polyline};
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/integration.md")]

@@ -1,6 +1,8 @@
 //! Every kernel against the reference evaluator, at every level and at lengths round a vector's.
 
-use crate::batch::{Plan, Real, eval_curves_from_knots};
+use super::evaluate::eval_curves_from_knots;
+use super::plan::Plan;
+use super::real::Real;
 use crate::knots::{Knots, Outside, Side};
 use crate::layout::{Net, Options, Output, Points, Quantity};
 use crate::reference::{Evaluator, LocalBasis};

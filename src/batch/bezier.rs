@@ -1,11 +1,11 @@
 //! Bézier extraction, as a call: its checks and its route.
 
-use crate::bezier::{Quad, times};
 use crate::error::{Result, check_len, product};
 use crate::host::Buffer;
 use crate::kernels::Extraction;
 use crate::knots::Window;
 use crate::layout::{Magnitudes, Net, Parameters, Points, Source, power_of_two_below};
+use crate::math::{Quad, times};
 use crate::simd::{Available, Four, Scalar, Scratch, Strided, Vector, Workspace, cells, dispatch};
 use crate::table::TableData;
 use std::cell::Cell;

@@ -6,6 +6,7 @@ use crate::error::{Cause, Result, check_len, check_limit, product};
 use crate::host::Buffer;
 use crate::layout::{Options, Points};
 use crate::limits::MAX_ORDER;
+use crate::math::narrow_into;
 use crate::simd::Scalar;
 use crate::table::{Table, TableData};
 
@@ -72,10 +73,6 @@ impl TableData {
         narrow_into(&self.gram(orders)?, out);
         Ok(())
     }
-}
-
-pub(crate) fn narrow_into<T: Scalar>(values: &[f64], out: &mut [T]) {
-    out.iter_mut().zip(values).for_each(|(out, &value)| *out = T::narrow(value));
 }
 
 /// Integrals. Below, m is the degree.

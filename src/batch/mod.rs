@@ -21,7 +21,6 @@ pub(crate) use bezier::Sources;
 pub use convert::{curves_to_bezier_from_knots, surface_to_bezier_from_knots};
 pub(crate) use direct::PlainCurve;
 pub use evaluate::{eval_curves_from_knots, eval_grid_from_knots, eval_pairs_from_knots};
-pub(crate) use integrals::narrow_into;
 pub use plan::Plan;
 pub use real::Real;
 pub(crate) use request::{Batch, Sampling};

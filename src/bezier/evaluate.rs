@@ -2,9 +2,9 @@
 
 use super::bernstein::choose;
 use super::local::Local;
-use super::point::{Quad, times, weight};
 use super::quotient::{project_curve, project_surface};
 use crate::limits::MAX_TERMS;
+use crate::math::{Quad, times, weight};
 use crate::simd::{Four, Scalar, Scratch, Vector, unrolled};
 /// A Bézier curve at `t = 1 - s`, from its points times their binomial coefficients. This is
 /// Horner's rule in `t * s`, outward from the middle, and it is exact at both ends.

@@ -1,6 +1,6 @@
 //! What a control polygon or net shows about its curve or patch.
 
-use super::point::{Quad, dot, norm, project, weight};
+use crate::math::{Quad, dot, norm, project, weight};
 
 /// The direction in which a net of values bends most, so where a cut tightens its hull most.
 pub(crate) fn most_bent(values: &[f64], [rows, columns]: [usize; 2]) -> usize {

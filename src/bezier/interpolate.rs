@@ -1,6 +1,6 @@
 //! The Bézier curve through given points.
 
-use super::point::{Quad, times};
+use crate::math::{Quad, times};
 use crate::simd::Vector;
 
 /// Chebyshev's extreme points on [0, 1], at which interpolation is nearly the best approximation.

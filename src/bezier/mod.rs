@@ -1,12 +1,10 @@
 //! Bernstein polynomials and Bézier patches on [0, 1], with no knots.
 
 mod bernstein;
-mod each;
 mod evaluate;
 mod hull;
 mod interpolate;
 mod local;
-mod point;
 mod power;
 mod product;
 mod quotient;
@@ -14,17 +12,13 @@ mod scalar;
 mod subdivide;
 mod taylor;
 
-pub(crate) use bernstein::bernstein_into;
-pub(crate) use bernstein::{bernstein, binomials};
+pub(crate) use bernstein::{bernstein, bernstein_into, binomials};
 pub(crate) use evaluate::{
     curve_in_lanes, curve_point, geometric, patch_derivatives_at, patch_point, patch_tangents,
 };
 pub(crate) use hull::{Polygon, beyond_plane, most_bent};
 pub(crate) use interpolate::{interpolate, lobatto_nodes};
 pub(crate) use local::{Cell, Local};
-pub(crate) use point::{
-    Quad, cross, dot, largest, norm, polar, project, seen_from, times, weight, weight_of,
-};
 pub(crate) use power::{MOST_POWERS, most_powers, to_powers};
 pub(crate) use product::{convolved_binomials, product_integrals, square_net, square_series};
 pub(crate) use quotient::{
@@ -35,5 +29,3 @@ pub(crate) use subdivide::{
     WHOLE, cut_net, keep_end, keep_start, restrict, restrict_curve, restrict_to_cell,
 };
 pub(crate) use taylor::expand_in_cell;
-
-pub(crate) use each::{pair, triple};

@@ -1,10 +1,10 @@
 //! Products of Bernstein polynomials.
 
 use super::bernstein::binomials;
-use super::point::{Quad, times};
 use crate::error::Result;
 use crate::host::Buffer;
 use crate::limits::MAX_TERMS;
+use crate::math::{Quad, times};
 use crate::simd::Vector;
 /// The binomial coefficients of the degree of a product, by Vandermonde's identity.
 pub(crate) fn convolved_binomials(left_terms: usize, right_terms: usize) -> [f64; 2 * MAX_TERMS] {

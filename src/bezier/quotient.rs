@@ -9,7 +9,7 @@
 //! A curve is a surface whose first order is always 0.
 
 use super::bernstein::choose;
-use super::point::weight_of;
+use crate::math::weight_of;
 use crate::simd::{Scalar, Vector};
 /// What the rule can be applied to: points in lanes, lanes of points, or enclosures of points.
 pub(crate) trait Numerator<T>: Copy {

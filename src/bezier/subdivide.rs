@@ -1,11 +1,9 @@
 //! Subdividing Bézier patches. A curve's piece is a patch of one row.
 
 use super::local::{Cell, Local};
-use super::point::{Quad, times};
+use crate::math::{Quad, Rectangle, times};
 use crate::simd::{Vector, unrolled};
 
-/// An interval of the local parameter in each direction, `[across, along]`.
-pub(crate) type Rectangle = [[f64; 2]; 2];
 pub(crate) const WHOLE: [f64; 2] = [0.0, 1.0];
 
 /// De Casteljau's algorithm, keeping the part from 0 to `t` of the `terms` points `stride` apart.

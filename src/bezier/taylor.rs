@@ -2,9 +2,9 @@
 
 use super::bernstein::binomials;
 use super::local::{Cell, Local};
-use super::point::{Quad, times};
 use super::subdivide::mix;
 use crate::limits::MAX_TERMS;
+use crate::math::{Quad, times};
 use crate::simd::Scratch;
 
 /// Replaces a patch's net with its coefficients in powers of x and y, which run from -1 to 1 over

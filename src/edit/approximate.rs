@@ -6,8 +6,8 @@
 use super::axis::Axis;
 use super::buffers::{filled, zeros};
 use super::draft::Draft;
+use super::knot_removal::Uncutter;
 use super::rows::Gauge;
-use super::uncut::Uncutter;
 use crate::error::Result;
 
 impl Draft {

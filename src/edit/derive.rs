@@ -3,9 +3,9 @@
 use super::axis::Axis;
 use super::buffers::{Append, reserved, zeros};
 use super::draft::Draft;
-use super::handles::check_finite;
 use super::rows::Form;
 use crate::error::{Cause, Result, product};
+use crate::math::check_finite;
 use crate::query::shares;
 
 impl Form {
@@ -68,7 +68,7 @@ impl Draft {
     }
 
     /// `matrix` has `dim` rows, each with a factor for every coordinate and then a shift.
-    pub(super) fn transformed(self, matrix: &[f64], dim: usize) -> Result<Self> {
+    pub fn transformed(self, matrix: &[f64], dim: usize) -> Result<Self> {
         let own = self.form.dim;
         if dim == 0 {
             return Cause::Shape {

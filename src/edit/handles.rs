@@ -65,16 +65,6 @@ impl Direction {
     }
 }
 
-#[inline(never)]
-pub(crate) fn check_finite(name: &'static str, values: &[f64]) -> Result<()> {
-    match values.iter().position(|value| !value.is_finite()) {
-        Some(index) => {
-            Cause::NotFinite { at: Element(name, Some(index)), value: values[index] }.fail()
-        }
-        None => Ok(()),
-    }
-}
-
 /// A parameter in the domain, or any finite one of periodic knots.
 #[inline]
 pub(super) fn checked_parameter(knots: &Knots, at: Element, u: f64) -> Result<f64> {

@@ -8,7 +8,7 @@ use super::rows::{Form, Gauge};
 use crate::error::edit::EditCause;
 use crate::error::{Cause, Result, product};
 use crate::host::{Buffer, sort_floats};
-use crate::query::check_tolerance;
+use crate::math::check_tolerance;
 use crate::spline::Curve;
 
 pub(super) type Drafts = Buffer<Draft>;

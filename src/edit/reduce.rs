@@ -10,7 +10,7 @@ use super::draft::Draft;
 use super::rows::Gauge;
 use crate::error::{Cause, Result};
 use crate::host::{Buffer, sort_floats};
-use crate::query::check_tolerance;
+use crate::math::check_tolerance;
 
 /// The most control points that may be added.
 const MOST_POINTS: usize = 1 << 17;

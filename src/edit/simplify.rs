@@ -7,11 +7,12 @@
 use super::axis::missing;
 use super::buffers::{Append, filled, reserved, zeros};
 use super::draft::Draft;
+use super::knot_removal::Uncutter;
 use super::rows::Gauge;
-use super::uncut::Uncutter;
 use crate::error::Result;
 use crate::host::{Buffer, sort_by_key};
-use crate::query::{check_tolerance, shares};
+use crate::math::check_tolerance;
+use crate::query::shares;
 
 /// A knot's cost can overstate its effect on the spline, so costs up to this are tried.
 const MOST_COST: f64 = 8.0;

@@ -8,10 +8,10 @@ use super::curve::bbs_curve;
 use super::handle::{borrow, create, free, handle, query};
 use super::status::{bbs_status, guard};
 use super::surface::bbs_surface;
-use crate::batch::narrow_into;
 use crate::error::check_len;
 use crate::host::Buffer;
 use crate::intersect::SectionData;
+use crate::math::narrow_into;
 use crate::{Branch, Hit, HitKind, Hits, Real, Sections};
 use std::ffi::c_double;
 

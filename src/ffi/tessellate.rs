@@ -14,7 +14,8 @@ use super::status::{bbs_status, guard};
 use super::surface::bbs_surface;
 use crate::Real;
 use crate::error::{Result, check_len, product};
-use crate::mesh::{Precision, narrow_into};
+use crate::math::narrow_into;
+use crate::tessellate::Precision;
 use std::ffi::c_double;
 
 twins!(

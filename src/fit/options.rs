@@ -1,7 +1,7 @@
 //! The choices that interpolation and fitting offer.
 
-use crate::edit::check_finite;
 use crate::error::{Cause, Result};
+use crate::math::check_finite;
 use std::mem::discriminant;
 
 /// How far apart the parameters of neighbouring points are, when none are given.

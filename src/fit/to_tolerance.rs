@@ -16,7 +16,7 @@ use crate::error::{Cause, Result};
 use crate::host::Buffer;
 use crate::layout::Points;
 use crate::limits::MAX_TERMS;
-use crate::query::check_tolerance;
+use crate::math::check_tolerance;
 use crate::simd::Scalar;
 use crate::spline::Curve;
 use std::cell::Cell;

@@ -5,6 +5,7 @@
 mod allocator;
 mod arena;
 mod block;
+mod budget;
 mod buffer;
 mod deferred;
 mod float_registers;
@@ -22,6 +23,7 @@ mod turns;
 
 pub(crate) use allocator::{Hook, check_handle_bytes, set_hook};
 pub(crate) use arena::{Arena, Room};
+pub(crate) use budget::Budget;
 pub(crate) use buffer::{AlignedBuffer, Buffer};
 pub(crate) use deferred::Deferred;
 pub(crate) use floats::{has_seen_rounding_traps, with_host_floats, with_standard_floats};

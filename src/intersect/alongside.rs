@@ -7,14 +7,12 @@
 
 use super::contact::Kind;
 use super::crossing::{Net, approach};
-use super::piece::{Frame, Piece};
 use super::space::Margins;
 use super::zones::{clearance, for_each_zone};
-use crate::bezier::{
-    Local, Quad, exceeds, interpolate, lobatto_nodes, norm, pair, patch_point, times,
-};
+use crate::bezier::{Local, exceeds, interpolate, lobatto_nodes, patch_point};
 use crate::error::Result;
-use crate::query::Foot;
+use crate::math::{Frame, Quad, norm, pair, times};
+use crate::patches::{Foot, Piece};
 use crate::simd::{Four, Vector};
 
 const NODES: usize = 9;

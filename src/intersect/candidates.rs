@@ -4,11 +4,12 @@ use super::contact::{Contact, Kind, Mark, record};
 use super::pairs::{Pairs, Root};
 use super::space::{Margins, Plane, Shape};
 use super::zones::for_each_zone;
-use crate::bezier::{Local, Quad, dot, largest, norm, pair, project, restrict_to_cell, weight};
+use crate::bezier::{Local, restrict_to_cell};
 use crate::error::Result;
 use crate::host::Buffer;
 use crate::limits::MAX_TERMS;
-use crate::query::Site;
+use crate::math::{Quad, dot, largest, norm, pair, project, weight};
+use crate::patches::Site;
 use crate::simd::{Four, Scratch, Vector};
 
 /// The contacts of a curve with a plane, whose gap is exactly a Bézier curve on each span.

@@ -5,11 +5,11 @@
 //! roots of two of its edges. Any other cell is cut, so a loop of any size is found. A cell in
 //! which the polynomial just touches zero along a ridge has that ridge as its contour.
 
-use crate::bezier::{cut, exceeds, for_each_root, most_bent, only_root, pair, value_and_slope};
+use crate::bezier::{cut, exceeds, for_each_root, most_bent, only_root, value_and_slope};
 use crate::error::Result;
-use crate::host::{Buffer, sort_floats};
+use crate::host::{Budget, Buffer, sort_floats};
 use crate::limits::MAX_TERMS;
-use crate::query::Budget;
+use crate::math::{Rectangle, pair};
 use crate::simd::{Range, Scratch};
 
 /// Off centre, so that a cut does not run along a symmetrical contour.
@@ -17,8 +17,6 @@ const CUT: f64 = 0.4871;
 /// How often a cell that is all within rounding of zero is still cut, to close in on its point.
 const CUTS_IN_BAND: usize = 8;
 const DEEPEST: usize = 200;
-
-type Rectangle = [[f64; 2]; 2];
 
 /// Takes what is found, in the square's parameters.
 pub(super) trait Pen {

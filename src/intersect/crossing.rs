@@ -2,8 +2,8 @@
 //!
 //! The unknowns are the curve's parameter and the patch's two, each kept within [0, 1].
 
-use super::piece::Frame;
-use crate::bezier::{Local, Quad, norm, patch_tangents, times, triple};
+use crate::bezier::{Local, patch_tangents};
+use crate::math::{Frame, Quad, norm, times, triple};
 use crate::simd::Vector;
 
 /// A homogeneous net, with its terms.

@@ -3,8 +3,9 @@
 use super::contact::Mark;
 use super::hit::HitKind;
 use super::space::{Margins, Plane, Shape};
-use crate::bezier::{Local, Quad, cross, dot, norm, pair, patch_tangents, times};
-use crate::query::{Site, Walk};
+use crate::bezier::{Local, patch_tangents};
+use crate::math::{Quad, cross, dot, norm, pair, times};
+use crate::patches::{Site, Walk};
 use crate::simd::Four;
 
 #[derive(Clone, Copy)]

@@ -7,12 +7,12 @@
 use super::alongside::{Alongside, Outcome, Sample};
 use super::contact::{Contact, Kind, Mark, record};
 use super::crossing::approach;
-use super::piece::{Frame, Nets, Piece, Slopes};
 use super::space::{Margins, Shape};
-use crate::bezier::{Cell, Local, Quad, dot, norm, pair, times, triple, weight};
+use crate::bezier::{Cell, Local};
 use crate::error::Result;
-use crate::host::Buffer;
-use crate::query::{Budget, Site};
+use crate::host::{Budget, Buffer};
+use crate::math::{Frame, Quad, dot, norm, pair, times, triple, weight};
+use crate::patches::{Nets, Piece, Site, Slopes};
 use crate::simd::{Range, Vector};
 
 /// Below this sine of the angle between them, pieces are nearly parallel.

@@ -7,9 +7,9 @@
 use super::contact::{Contact, Kind, Mark};
 use super::hit::{Hit, HitKind};
 use super::meeting::{Meeting, Other};
-use crate::bezier::pair;
 use crate::error::Result;
 use crate::host::{Buffer, float_key, sort};
+use crate::math::pair;
 use crate::simd::Four;
 
 /// A run of sorted contacts that belong together.

@@ -6,13 +6,14 @@
 //! creases and edges only shorten the steps.
 
 use super::checks::check_dim;
-use super::seams::Cover;
-use crate::bezier::{Local, Quad, interpolate, lobatto_nodes, norm, patch_point};
+use crate::bezier::{Local, interpolate, lobatto_nodes, patch_point};
 use crate::error::Result;
-use crate::host::Buffer;
+use crate::host::{Budget, Buffer};
 use crate::knots::KnotData;
 use crate::layout::Points;
-use crate::query::{Budget, Chart, Nearest, Query, Walk, check_tolerance};
+use crate::math::{Quad, check_tolerance, norm};
+use crate::patches::{Chart, Cover, Walk};
+use crate::query::{Nearest, Query};
 use crate::simd::Four;
 use crate::spline::{Curve, Surface};
 
@@ -429,8 +430,8 @@ impl Curve {
     pub fn projected(&self, surface: &Surface, tolerance: f64) -> Result<Curve> {
         let splines = [&self.0.spline, &surface.0.spline];
         check_dim("the curve's dim", self.dim(), "the surface's is", surface.dim())?;
-        let [curve, chart] = [Chart::new(splines[0])?, Chart::new(splines[1])?];
-        let rounding = curve.rounding(splines[0]) + chart.rounding(splines[1]);
+        let [curve, chart] = [splines[0].chart()?, splines[1].chart()?];
+        let rounding = splines[0].rounding(&curve) + splines[1].rounding(&chart);
         check_tolerance(tolerance, 16.0 * rounding)?;
         let spans = curve.pieces.spans[1] + chart.pieces.spans[0] + chart.pieces.spans[1];
         let steps_a_span =

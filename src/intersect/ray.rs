@@ -6,15 +6,11 @@
 //! root, or halved, nearer half first. Hulls are tested with a margin of half the tolerance, and a
 //! part that shrinks to a point inside that is a hit too: so go tangents, poles and edges.
 
-use super::piece::perpendicular;
 use super::space::{Margins, Shape};
-use crate::bezier::{
-    Cell, Local, Quad, cross, dot, norm, pair, patch_tangents, project, restrict_to_cell, times,
-    weight,
-};
-use crate::query::Site;
+use crate::bezier::{Cell, Local, patch_tangents, restrict_to_cell};
+use crate::math::{BoxNode, Quad, cross, dot, norm, pair, perpendicular, project, times, weight};
+use crate::patches::Site;
 use crate::simd::{Four, Range, Vector};
-use crate::spline::BoxNode;
 
 const DEEPEST: usize = 300;
 

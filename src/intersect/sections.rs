@@ -4,11 +4,10 @@ use super::checks::check_dim;
 use super::slice::Slicer;
 use super::space::{Normal, Space};
 use super::stitch::Stitcher;
-use crate::bezier::{pair, times};
 use crate::error::Result;
 use crate::host::{Buffer, Shared};
 use crate::limits::MAX_VERTICES;
-use crate::query::check_finite;
+use crate::math::{check_finite, pair, times};
 use crate::simd::Four;
 use crate::spline::Surface;
 

@@ -7,11 +7,12 @@
 use super::contour::{Contour, Pen};
 use super::space::{Margins, Plane, Shape};
 use super::stitch::{Arc, Vertex, distance_to_segment};
-use crate::bezier::{Local, Quad, binomials, norm, weight};
+use crate::bezier::{Local, binomials};
 use crate::error::{Cause, Result};
-use crate::host::{Buffer, sort};
+use crate::host::{Budget, Buffer, sort};
 use crate::limits::MAX_VERTICES;
-use crate::query::{Budget, Site};
+use crate::math::{Quad, norm, weight};
+use crate::patches::Site;
 
 /// An edge of a patch that lies in the plane.
 #[derive(Clone, Copy)]

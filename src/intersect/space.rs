@@ -1,13 +1,14 @@
 //! One space for the two things that are to meet, in which the larger has a size of about 1.
 
-use super::seams::Cover;
-use crate::bezier::{Quad, dot, largest, polar, times, weight};
 use crate::error::intersect::IntersectCause;
 use crate::error::{Cause, Result};
 use crate::layout::power_of_two_below;
-use crate::query::{Chart, Site, check_finite, check_tolerance, widened};
+use crate::math::{
+    BoxNode, Quad, check_finite, check_tolerance, dot, largest, polar, times, weight, widened,
+};
+use crate::patches::{Chart, Cover, Site};
 use crate::simd::{Four, Vector};
-use crate::spline::{BoxNode, Spline};
+use crate::spline::Spline;
 
 /// The distances at which decisions are made, in the common space.
 #[derive(Clone, Copy)]
@@ -28,7 +29,7 @@ pub(super) struct Margins {
 
 /// A spline in the common space.
 #[derive(Clone, Copy)]
-pub(super) struct Shape<'a> {
+pub(crate) struct Shape<'a> {
     pub cover: Cover<'a>,
     pub dim: usize,
     factor: f64,
@@ -60,12 +61,12 @@ impl Space {
         splines: [&Spline; N],
         tolerance: f64,
     ) -> Result<(Self, [Shape<'_>; N])> {
-        let mut charts = [Chart::new(splines[0])?; N];
+        let mut charts = [splines[0].chart()?; N];
         let (mut scale, mut rounding) = (0.0f64, 0.0);
         for (chart, spline) in charts.iter_mut().zip(splines) {
-            *chart = Chart::new(spline)?;
+            *chart = spline.chart()?;
             scale = scale.max(chart.pieces.scale);
-            rounding += chart.rounding(spline);
+            rounding += spline.rounding(chart);
         }
         check_tolerance(tolerance, 4.0 * rounding)?;
         let (origin, scale) =

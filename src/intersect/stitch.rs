@@ -3,9 +3,9 @@
 //! Ends are paired by where they are in space, nearest first, so seams and poles need no rule of
 //! their own. What is left over and no larger than a point stays only if nothing else is there.
 
-use crate::bezier::{Quad, dot, largest, norm, times};
 use crate::error::Result;
 use crate::host::{Buffer, float_key, sort};
+use crate::math::{Quad, dot, largest, norm, times};
 use crate::simd::Four;
 
 #[derive(Clone, Copy)]

@@ -4,12 +4,11 @@
 //! reach. One that is nearly straight passes the origin once. Any other is halved.
 
 use super::space::Margins;
-use crate::bezier::{
-    Local, Quad, beyond_plane, dot, norm, project, restrict_to_cell, times, weight,
-};
+use crate::bezier::{Local, beyond_plane, restrict_to_cell};
 use crate::error::Result;
 use crate::limits::MAX_TERMS;
-use crate::query::Foot;
+use crate::math::{Quad, dot, norm, project, times, weight};
+use crate::patches::Foot;
 use crate::simd::{Range, Scratch, Vector};
 
 /// An interval of the gap's parameter over which it is within reach.

@@ -3,10 +3,10 @@
 //! Knot insertion, applied to unit vectors, gives what a table's layer would hold. It costs more
 //! than the paper's recurrence, but each entry is accurate relative to itself.
 
-use crate::bezier::Quad;
 use crate::knots::Window;
 use crate::layout::Parameters;
 use crate::limits::MAX_TERMS;
+use crate::math::Quad;
 use crate::simd::{MAX_LANES, Scalar, Scratch, Strided, Vector, Workspace};
 
 /// Turns a span's control points, or for a derivative their differences, into that order's Bézier

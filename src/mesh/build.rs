@@ -4,19 +4,17 @@
 //! faces along them start again; so no result depends on which thread had which face. Outlines are
 //! settled before any face is refined, since that is where most requests come from.
 
-use super::brep::{Brep, Failure};
 use super::edges::{CHORD_SHARE, Cut, Edges, side_key, stops_of};
-use super::features::off_segment;
+use super::face_mesh::{Patch, diagonals};
 use super::loops::{Context, Loops};
 use super::options::{Goal, Monitor};
 use super::outline::Outline;
-use super::patch::{Patch, diagonals};
 use super::refine::Refiner;
-use super::sheet::Sheet;
-use crate::bezier::{Quad, cross, norm};
+use crate::brep::{Brep, Failure, Sheet};
 use crate::error::Result;
 use crate::error::mesh::Flaw;
 use crate::host::{Buffer, Workers, sort_by_key};
+use crate::math::{Quad, cross, norm, off_segment};
 use crate::simd::Vector;
 use std::cell::Cell;
 

@@ -4,9 +4,8 @@
 //! rectangle becomes a triangle, or with two poles a diamond. Meridians stay straight, and no
 //! triangle of the plane collapses in space.
 
-use super::sheet::{Sheet, paired};
-use super::triangulation::{Metric, Point};
-use crate::bezier::{Quad, norm};
+use crate::brep::Sheet;
+use crate::math::{Metric, Point, Quad, norm, paired};
 
 /// The borders, on which `direction` is fixed, that are single points.
 #[derive(Clone, Copy, Default)]

@@ -6,11 +6,12 @@
 //! centre. What the model missed there corrects it, and also says how far to trust it: a triangle
 //! in doubt, or larger than a cell of its features, is halved and each half measured in the same way.
 
-use super::features::off_segment;
-use super::sheet::{Foot, Rectangle, Sample, between, confine, form};
-use super::terrain::Terrain;
-use super::triangulation::Point;
-use crate::bezier::{Quad, cross, dot, norm, times, triple};
+use super::face_domain::Terrain;
+use crate::brep::Foot;
+use crate::brep::Sample;
+use crate::math::{
+    Point, Quad, Rectangle, between, confine, cross, dot, form, norm, off_segment, times, triple,
+};
 use crate::simd::Four;
 
 /// The share of the tolerance that a triangle may use. The rest covers the lattice's spacing.

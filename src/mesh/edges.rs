@@ -3,17 +3,14 @@
 //! A far finer polyline stands in for the curve, and each chord is made as long as that allows, so
 //! that knots cost no vertices. Faces may later ask for more cuts.
 
-use super::brep::Brep;
-use super::features::{farthest_off, off_segment};
 use super::options::Goal;
-use super::polyline::{Polyline, angle_between};
-use super::rounding::Precision;
-use super::sheet::point_on;
-use crate::bezier::{Quad, dot, norm};
+use crate::brep::{Brep, point_on};
 use crate::error::Result;
 use crate::host::{Buffer, float_key, sort, sort_by_key};
+use crate::math::{Quad, angle_between, dot, farthest_off, norm, off_segment};
 use crate::simd::Vector;
 use crate::spline::Curve;
+use crate::tessellate::{Polyline, Precision};
 
 /// The share of the tolerance that a chord may use, which leaves some for the triangle beside it.
 pub(super) const CHORD_SHARE: f64 = 0.88;

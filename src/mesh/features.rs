@@ -1,15 +1,14 @@
 //! The features of the surface under a face: whether it is flat, where it is creased, and how
 //! densely it must be sampled for no bump to slip between the samples.
 
-use super::brep::{Failure, Outcome};
 use super::options::Goal;
-use super::polyline::angle_between;
-use super::sheet::{Rectangle, Sheet, confine, paired};
-use super::triangulation::Point;
-use crate::bezier::{Quad, cross, dot, norm, pair, times};
+use crate::brep::{Failure, Outcome, Sheet};
 use crate::error::Result;
 use crate::error::mesh::Flaw;
 use crate::host::{Buffer, float_key, sort};
+use crate::math::{
+    Point, Quad, Rectangle, angle_between, confine, cross, dot, norm, off_segment, pair, paired,
+};
 use crate::simd::Vector;
 use std::ops::Range;
 
@@ -27,26 +26,6 @@ struct Block<'a> {
     points: &'a [[f64; 3]],
     columns: usize,
     functions: [Range<usize>; 2],
-}
-
-/// The distance from a point to a segment.
-#[inline(never)]
-pub(super) fn off_segment(point: Quad, start: Quad, end: Quad) -> f64 {
-    farthest_off(std::iter::once(point), start, end)
-}
-
-/// The greatest distance from some points to a segment.
-#[inline]
-pub(super) fn farthest_off(points: impl Iterator<Item = Quad>, start: Quad, end: Quad) -> f64 {
-    let chord = end - start;
-    let inverse = 1.0 / (dot(chord, chord) + f64::MIN_POSITIVE);
-    let mut most = 0.0;
-    for point in points {
-        let away =
-            point - start - times(chord, confine(dot(point - start, chord) * inverse, [0.0, 1.0]));
-        most = if dot(away, away) > most { dot(away, away) } else { most };
-    }
-    most.sqrt()
 }
 
 impl Block<'_> {

@@ -1,8 +1,8 @@
 //! Which diagonal of a quadrilateral is the better.
 
-use super::terrain::Vertex;
-use super::triangulation::{Point, Triangulation, in_circle};
-use crate::bezier::{Quad, cross, dot, triple};
+use super::face_domain::Vertex;
+use crate::math::{Point, Quad, cross, dot, triple};
+use crate::planar::{Triangulation, in_circle};
 
 /// Cosines between a triangle's normal and the surface's: below the first it is flipped if that
 /// helps, and below the second it is cut.

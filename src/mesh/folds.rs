@@ -3,15 +3,13 @@
 //! One is flipped if that helps. Otherwise the side is cut that hides the most of the surface's bending.
 
 use super::deviation::{centre_of, greatest, on_side};
-use super::features::off_segment;
+use super::face_domain::BEYOND_CURL;
 use super::flips::{FAIR, POOR, facing};
 use super::outline::Outline;
 use super::refine::{Facet, Refiner};
-use super::sheet::between;
-use super::terrain::BEYOND_CURL;
-use super::triangulation::{Mark, Triangulation};
-use crate::bezier::{Quad, cross, dot, norm, triple};
 use crate::error::Result;
+use crate::math::{Quad, between, cross, dot, norm, off_segment, triple};
+use crate::planar::{Mark, Triangulation};
 
 impl Refiner<'_, '_> {
     /// How far the surface strays from a side.

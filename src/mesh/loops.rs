@@ -5,16 +5,14 @@
 //! guess comes from the vertex before, starting from a closest point; the trims of a loop are then
 //! moved by whole turns of a closed surface until they join.
 
-use super::brep::{Brep, Failure, Outcome};
 use super::chart::{Poles, collapsed};
 use super::edges::{Edges, Stop};
 use super::options::{Goal, Monitor};
-use super::sheet::{Rectangle, Sheet, between, point_on};
-use super::shell::Trim;
-use super::triangulation::Point;
-use crate::bezier::{Quad, norm, pair};
+use crate::brep::{Brep, Failure, Outcome, Sheet, Trim, point_on};
 use crate::error::Result;
 use crate::host::Buffer;
+use crate::math::extent;
+use crate::math::{Point, Quad, Rectangle, between, norm, pair};
 use crate::query::Closest;
 use crate::simd::Vector;
 use std::ops::Range;
@@ -63,12 +61,6 @@ struct Tracer<'a, 'b> {
     /// The vertices of the face's collapsed edges.
     tips: Buffer<Quad>,
     nodes: Buffer<Node>,
-}
-
-/// The box round some (u, v).
-pub(super) fn extent(points: impl Iterator<Item = Point>) -> Rectangle {
-    let grow = |own: Rectangle, at: Point| pair(|d| [own[d][0].min(at[d]), own[d][1].max(at[d])]);
-    points.fold([[f64::MAX, f64::MIN]; 2], grow)
 }
 
 /// The (u, v) under a point of an edge, and its distance. Beyond a border the surface is taken to

@@ -1,18 +1,18 @@
 //! A face's first triangulation, of the vertices on its loops and of those where creases meet.
 
-use super::brep::{Failure, Outcome};
 use super::edges::Cut;
-use super::features::off_segment;
-use super::loops::{Context, Loops, Node, extent, shadow};
-use super::polyline::angle_between;
-use super::sheet::{between, form, paired};
-use super::tangles::untangle;
-use super::terrain::{Terrain, Vertex};
-use super::triangulation::{CORNERS, Mark, Metric, Point, Triangulation, in_circle};
-use crate::bezier::{Quad, dot, norm, times};
+use super::face_domain::{Terrain, Vertex};
+use super::loop_crossings::untangle;
+use super::loops::{Context, Loops, Node, shadow};
+use crate::brep::{Failure, Outcome};
 use crate::error::Result;
 use crate::error::mesh::Flaw;
 use crate::host::{Buffer, float_key, sort, sort_by_key};
+use crate::math::{
+    Metric, Point, Quad, angle_between, between, dot, extent, form, norm, off_segment, paired,
+    times,
+};
+use crate::planar::{CORNERS, Mark, Triangulation, in_circle};
 use crate::simd::Vector;
 
 pub(super) struct Outline<'a> {

@@ -7,16 +7,14 @@
 
 use super::deviation::{Gauge, Peak, Probe, Weights, centre_of, greatest, on_side};
 use super::edges::Cut;
+use super::face_domain::Vertex;
 use super::flips::should_flip;
 use super::loops::Context;
 use super::outline::Outline;
-use super::polyline::angle_between;
-use super::sheet::{Rectangle, confine};
-use super::terrain::Vertex;
-use super::triangulation::{Mark, NONE, Point, State, next, orient};
-use crate::bezier::{Quad, cross, dot, norm, pair, triple};
 use crate::error::Result;
 use crate::host::Buffer;
+use crate::math::{Point, Quad, Rectangle, angle_between, confine, cross, dot, norm, pair, triple};
+use crate::planar::{Mark, NONE, State, next, orient};
 
 /// The excess of a fault that must be put right before any other.
 const URGENT: f64 = 1e6;

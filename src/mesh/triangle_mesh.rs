@@ -1,18 +1,14 @@
 //! The adaptive mesh of a surface or of a shell.
 
-use super::brep::{Brep, Failure, SANE};
 use super::build::{Patches, STEPS, forecast, mesh_faces};
+use super::face_mesh::Patch;
 use super::options::{Goal, MeshOptions, Monitor};
-use super::patch::Patch;
-use super::polyline::check_setting;
-use super::rounding::narrow_into;
-use super::shell::Shell;
 use crate::batch::Real;
-use crate::bezier::{Quad, largest, norm, triple};
+use crate::brep::{Brep, Failure, SANE, Shell};
 use crate::error::mesh::MeshCause;
 use crate::error::{Cause, Error, Result, check_len};
 use crate::host::{Buffer, Shared, Workers};
-use crate::query::check_tolerance;
+use crate::math::{Quad, check_setting, check_tolerance, largest, narrow_into, norm, triple};
 use crate::simd::{Range, Vector};
 use crate::spline::Surface;
 

@@ -1,16 +1,16 @@
 //! Bounding boxes.
 
-use super::branch_and_bound::{Objective, Part, Search};
-use super::chart::Chart;
+use super::branch_and_bound::{Objective, Search};
 use super::region::{Ranges, Region};
-use super::tolerance::check_tolerance;
 use super::valley::Valley;
 use crate::batch::Real;
-use crate::bezier::{Quad, most_bent, patch_point, weight};
+use crate::bezier::{most_bent, patch_point};
 use crate::error::{Result, check_len};
 use crate::host::Buffer;
+use crate::math::{BoxNode, Quad, check_tolerance, weight};
+use crate::patches::{Part, Pieces};
 use crate::simd::{Scalar, Vector};
-use crate::spline::{BoxNode, Curve, Pieces, Spline, Surface};
+use crate::spline::{Curve, Spline, Surface};
 
 /// One coordinate, times `sign`.
 struct Coordinate<'a> {
@@ -98,7 +98,7 @@ impl Spline {
 
     /// `epsilon` is that of the precision that the sides will be rounded to.
     fn tight_bounds(&self, ranges: Ranges, tolerance: f64, epsilon: f64) -> Result<[[f64; 2]; 3]> {
-        let chart = Chart::new(self)?;
+        let chart = self.chart()?;
         let pieces = chart.pieces;
         // Each side moves out by `margin` to cover rounding, and again when it is rounded itself.
         let margin = chart.noise();

@@ -4,30 +4,16 @@
 //! quickly around an isolated minimum. A search that drags on has met a valley of nearly equal
 //! values, and brings in the sharper bound of `valley.rs`.
 
-use super::chart::Site;
 use super::region::Region;
-use super::tolerance::Budget;
 use super::valley::Valley;
-use crate::bezier::{Cell, Local, Quad, pair, restrict_to_cell};
+use crate::bezier::{Cell, Local, restrict_to_cell};
 use crate::error::Result;
-use crate::host::Buffer;
-use crate::spline::{BoxNode, Pieces};
+use crate::host::{Budget, Buffer};
+use crate::math::{BoxNode, Quad};
+use crate::patches::{Part, Pieces};
 
 /// The parts that an ordinary search examines.
 const USUAL_PARTS: usize = 24;
-
-/// A part of a patch.
-pub(super) struct Part {
-    pub patch: usize,
-    pub cell: Cell,
-}
-
-impl Part {
-    /// The site at the part's own parameters, from 0 to 1.
-    pub fn site(&self, at: [Local; 2]) -> Site {
-        Site { patch: self.patch, at: pair(|k| at[k].within(self.cell[k])) }
-    }
-}
 
 pub(super) trait Objective {
     /// Nothing with a lower bound of this or more is worth a look.

@@ -1,15 +1,16 @@
 //! The globally closest point.
 
 use super::branch_and_bound::Search;
-use super::chart::{Chart, Site};
 use super::distance::{Distance, Found};
 use super::region::{Ranges, Region};
-use super::tolerance::check_tolerance;
 use crate::batch::Real;
-use crate::bezier::{Quad, largest, norm, pair, polar, times};
-use crate::error::{Cause, Element, Result, check_len, product};
+use crate::error::{Cause, Result, check_len, product};
 use crate::host::Buffer;
-use crate::simd::{Four, Scalar};
+use crate::math::{
+    Quad, check_finite, check_tolerance, largest, norm, pair, polar, times, widened,
+};
+use crate::patches::{Chart, Site};
+use crate::simd::Scalar;
 use crate::spline::{Curve, Spline, Surface};
 
 /// The answer to one query for the closest point.
@@ -162,22 +163,6 @@ fn neighbours(value: f64, [low, high]: [f64; 2], single: bool) -> [f64; 3] {
     all.map(|value| if is_inside(&value) { value } else { first })
 }
 
-/// Refuses an array that holds a NaN or an infinity.
-pub(crate) fn check_finite<T: Scalar>(name: &'static str, values: &[T]) -> Result<()> {
-    match values.iter().position(|value| !value.widen().is_finite()) {
-        Some(index) => {
-            Cause::NotFinite { at: Element(name, Some(index)), value: values[index].widen() }.fail()
-        }
-        None => Ok(()),
-    }
-}
-
-/// A point of up to three coordinates.
-#[inline]
-pub(crate) fn widened<T: Scalar>(point: &[T]) -> Quad {
-    Four(std::array::from_fn(|axis| point.get(axis).map_or(0.0, |value| value.widen())))
-}
-
 impl Spline {
     /// One answer for each of the packed `queries`. With `single`, their parameters are exact in `f32`.
     pub fn closest<T: Scalar>(
@@ -187,7 +172,7 @@ impl Spline {
         tolerance: f64,
         single: bool,
     ) -> Result<Buffer<Closest>> {
-        let chart = Chart::new(self)?;
+        let chart = self.chart()?;
         check_tolerance(tolerance, f64::EPSILON * self.magnitude)?;
         check_finite("queries", queries)?;
         let mut nearest = Nearest::new(chart, ranges, tolerance)?;

@@ -7,10 +7,10 @@
 //! and NaN unless the doubt is negligible beside the span's size.
 
 use crate::batch::Real;
-use crate::bezier::{Quad, dot, largest, norm, polar};
 use crate::error::{Cause, Element, Result, check_len, check_paired};
 use crate::knots::Place;
 use crate::layout::Options;
+use crate::math::{Quad, dot, largest, norm, polar};
 use crate::reference::{
     CURVE_ORDERS, Evaluator, Number, Partials, SURFACE_ORDERS, Triple, magnitudes,
 };

@@ -3,19 +3,18 @@
 //! The squared distance to a piece is itself a ratio of Bézier polynomials, so its coefficients
 //! bound it. Where every point is equally close they are all equal, and the search ends at once.
 
-use super::branch_and_bound::{Objective, Part};
-use super::chart::Site;
-use super::foot::Foot;
+use super::branch_and_bound::Objective;
 use super::valley::Valley;
 use crate::bezier::{
-    Cell, Local, Quad, beyond_plane, convolved_binomials, dot, largest, most_bent, norm, pair,
-    patch_point, project, restrict_to_cell, seen_from, square_net, square_series, weight,
+    Cell, Local, beyond_plane, convolved_binomials, most_bent, patch_point, restrict_to_cell,
+    square_net, square_series,
 };
 use crate::error::Result;
 use crate::host::Buffer;
 use crate::limits::MAX_TERMS;
+use crate::math::{BoxNode, Quad, dot, largest, norm, pair, project, seen_from, weight};
+use crate::patches::{Foot, Part, Pieces, Site};
 use crate::simd::{Four, Range, Vector};
-use crate::spline::{BoxNode, Pieces};
 
 /// Lengths are in the pieces' space.
 pub(super) struct Distance<'a> {

@@ -5,14 +5,15 @@
 //! evenly along the lap gives frames that close.
 
 use super::length::{Sum, for_each_arc};
-use super::tolerance::{Budget, LEAST_RELATIVE_TOLERANCE, check_tolerance};
 use super::transport::{MovingFrame, across};
 use crate::batch::Real;
-use crate::bezier::{Quad, cross, dot, norm, polar, times};
 use crate::error::{Cause, Element, Result, check_len};
-use crate::host::{Buffer, float_key, sort};
+use crate::host::{Budget, Buffer, float_key, sort};
 use crate::knots::{Outside, Place, Side};
 use crate::layout::Options;
+use crate::math::{
+    LEAST_RELATIVE_TOLERANCE, Quad, check_tolerance, cross, dot, norm, polar, times,
+};
 use crate::simd::{Four, Scalar, Vector};
 use crate::spline::{Curve, CurveData};
 use std::f64::consts::TAU;

@@ -4,12 +4,13 @@
 //! corners off the polygon, and each new leg is a sum of positive shares of two old ones. A leg
 //! therefore keeps its own relative accuracy, however short it is or however uneven the weights.
 
-use crate::bezier::{Quad, binomials, largest, times};
+use crate::bezier::binomials;
 use crate::error::{Cause, Result};
 use crate::host::Buffer;
 use crate::knots::Place;
 use crate::layout::power_of_two_below;
 use crate::limits::MAX_TERMS;
+use crate::math::{Quad, largest, times};
 use crate::simd::{Four, Scratch, Vector, unrolled};
 use crate::spline::Spline;
 use std::iter::repeat_n;

@@ -1,13 +1,14 @@
 //! Arc length, by Chebyshev series of the speed on pieces small enough for them to converge.
 
 use super::legs::{Legs, Room};
-use super::tolerance::{Budget, LEAST_RELATIVE_TOLERANCE, check_tolerance};
 use crate::batch::Real;
-use crate::bezier::{Polygon, Quad, binomials};
+use crate::bezier::{Polygon, binomials};
 use crate::error::{Cause, Result};
+use crate::host::Budget;
 use crate::knots::Place;
 use crate::layout::Options;
 use crate::limits::MAX_TERMS;
+use crate::math::{LEAST_RELATIVE_TOLERANCE, Quad, check_tolerance};
 use crate::simd::{Available, Four, Isa, Kernel, Scalar, Scratch, Vector, dispatch, enter};
 use crate::spline::{Curve, CurveData, Spline};
 use std::f64::consts::PI;

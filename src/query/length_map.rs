@@ -1,12 +1,12 @@
 //! From arc length back to the parameter.
 
 use super::length::{Arc, NODES, Sum, for_each_arc};
-use super::tolerance::{LEAST_RELATIVE_TOLERANCE, check_tolerance};
 use crate::batch::Real;
 use crate::error::{Cause, Element, Result, check_len};
 use crate::host::Buffer;
 use crate::knots::{Knots, Outside, Side};
 use crate::layout::Options;
+use crate::math::{LEAST_RELATIVE_TOLERANCE, check_tolerance};
 use crate::spline::{Curve, CurveData};
 
 /// A curve's parameter as a function of the length from its start: for moving at constant speed.

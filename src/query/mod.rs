@@ -4,30 +4,21 @@
 
 mod bounds;
 mod branch_and_bound;
-mod chart;
 mod closest;
+mod closest_from;
 mod curvature;
 mod distance;
-mod foot;
 mod frames;
 mod legs;
 mod length;
 mod length_map;
 mod region;
-mod tolerance;
 mod transport;
 mod valley;
-mod walk;
 
 pub use closest::Closest;
+pub(crate) use closest::{Nearest, Query};
+pub(crate) use closest_from::closest_from;
 pub(crate) use legs::shares;
 pub use length_map::LengthMap;
-pub(crate) use tolerance::check_tolerance;
-pub(crate) use {
-    chart::{Chart, Site},
-    closest::{Nearest, Query, check_finite, widened},
-    foot::Foot,
-    region::Ranges,
-    tolerance::Budget,
-    walk::{SEAM_GAP, Walk, closest_from},
-};
+pub(crate) use region::Ranges;

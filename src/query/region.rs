@@ -1,11 +1,12 @@
 //! The part of a spline that a search is kept to.
 
-use super::chart::Chart;
-use crate::bezier::{Cell, Local, pair};
+use crate::bezier::{Cell, Local};
 use crate::error::intersect::IntersectCause;
 use crate::error::{Cause, Element, Result};
 use crate::host::Buffer;
 use crate::knots::{KnotData, Outside, Place, Side};
+use crate::math::pair;
+use crate::patches::Chart;
 
 /// The caller's range of each parameter, `[across, along]`; `None` is the whole domain.
 pub(crate) type Ranges = [Option<[f64; 2]>; 2];

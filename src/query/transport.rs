@@ -5,10 +5,10 @@
 //! The last lane of a tangent holds the angle by which rounding may have turned it.
 
 use super::legs::{Legs, Room};
-use super::tolerance::Budget;
-use crate::bezier::{Quad, dot, norm, polar, times};
 use crate::error::Result;
+use crate::host::Budget;
 use crate::knots::Place;
+use crate::math::{Quad, dot, norm, polar, times};
 use crate::simd::{Four, Scratch, Vector, cells};
 use crate::spline::CurveData;
 

@@ -12,10 +12,11 @@
 //! as flat as the floor and c1 as small as its own error, and the bound is off by the twelfth power
 //! of the cell's size. A floor that is flat across as well takes more divisions.
 
-use crate::bezier::{Cell, Local, Quad, expand_in_cell, seen_from, weight};
+use crate::bezier::{Cell, Local, expand_in_cell};
 use crate::error::Result;
 use crate::host::Buffer;
 use crate::limits::MAX_TERMS;
+use crate::math::{Quad, seen_from, weight};
 use crate::simd::{Scratch, Vector};
 use std::f64::consts::FRAC_1_SQRT_2;
 

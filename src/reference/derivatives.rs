@@ -4,7 +4,8 @@ use super::evaluator::{Evaluator, Sink, sink};
 use super::local_net::Local;
 use super::partials::{CURVE_ORDERS, SURFACE_ORDERS};
 use super::stack::{SMALL, take, with_scalars};
-use crate::bezier::{Quad, graded_index, quotient, times, weight};
+use crate::bezier::{graded_index, quotient};
+use crate::math::{Quad, times, weight};
 use crate::simd::{Four, Scalar, Vector, cells};
 use std::cell::Cell;
 

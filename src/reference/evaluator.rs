@@ -1,8 +1,8 @@
 //! One point of a spline, and the control points that bear on it.
 
 use super::basis::LocalBasis;
-use crate::bezier::Quad;
 use crate::layout::Net;
+use crate::math::Quad;
 use crate::simd::{Four, Scalar, Vector};
 use std::cell::Cell;
 

@@ -1,7 +1,7 @@
 //! Whether the control points round a parameter lie exactly on a line or in a plane.
 
 use super::evaluator::Evaluator;
-use crate::bezier::{Quad, times};
+use crate::math::{Quad, times};
 use crate::simd::Four;
 use robust::{Coord, Coord3D, orient2d, orient3d};
 

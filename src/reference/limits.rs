@@ -9,8 +9,9 @@
 
 use super::local_net::Local;
 use super::poles::oriented;
-use crate::bezier::{Quad, binomials, largest};
+use crate::bezier::binomials;
 use crate::limits::MAX_TERMS;
+use crate::math::{Quad, largest};
 use crate::simd::{Four, Scratch};
 
 /// Units in the last place by which a control point may miss where it was meant to be.

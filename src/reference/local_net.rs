@@ -6,8 +6,8 @@
 use super::evaluator::Evaluator;
 use super::number::{DoubleDouble, Number, Triple, binade};
 use super::poles::{Pole, oriented};
-use crate::bezier::{Quad, largest, times, weight};
 use crate::limits::MAX_TERMS;
+use crate::math::{Quad, largest, times, weight};
 use crate::simd::{Four, Scratch, Vector};
 use std::ops::Range;
 

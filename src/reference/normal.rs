@@ -8,7 +8,7 @@ use super::local_net::Local;
 use super::number::{cross_bound, magnitudes};
 use super::partials::{Precise, SURFACE_ORDERS};
 use super::poles::NEAR_AN_EDGE;
-use crate::bezier::{Quad, cross, largest, polar, times};
+use crate::math::{Quad, cross, largest, polar, times};
 use crate::simd::{Scalar, Vector};
 use std::cell::Cell;
 

@@ -1,6 +1,7 @@
 //! Double-double arithmetic (Dekker, 1971), and vectors of it or of plain numbers.
 
-use crate::bezier::{Numerator, Quad};
+use crate::bezier::Numerator;
+use crate::math::Quad;
 use crate::simd::Four;
 use std::ops::{Add, Div, Mul, Sub};
 

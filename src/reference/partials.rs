@@ -6,7 +6,8 @@ use super::local_net::Local;
 use super::number::{DoubleDouble, Number, Triple, binade, cross_bound, magnitudes};
 use super::poles::curvature_reach;
 use super::stack::{take, with_scalars};
-use crate::bezier::{ANY_TERMS, Numerator, Quad, graded_index, largest, quotient, times};
+use crate::bezier::{ANY_TERMS, Numerator, graded_index, quotient};
+use crate::math::{Quad, largest, times};
 use crate::simd::{Four, Vector};
 
 /// Each list of orders may be cut short anywhere.

@@ -6,8 +6,8 @@
 
 use super::evaluator::Evaluator;
 use super::number::{binade, magnitudes};
-use crate::bezier::{Quad, cross, largest, times, weight};
 use crate::limits::MAX_TERMS;
+use crate::math::{Quad, cross, largest, times, weight};
 use crate::simd::{Four, Scratch, Vector};
 use std::ops::Range;
 

@@ -5,8 +5,8 @@ use super::evaluator::{Evaluator, Sink, sink};
 use super::limits::{Lead, Strength, Term, ULPS};
 use super::local_net::Local;
 use super::partials::CURVE_ORDERS;
-use crate::bezier::{Quad, dot, times};
 use crate::limits::MAX_TERMS;
+use crate::math::{Quad, dot, times};
 use crate::simd::{Four, Scalar, Vector};
 use std::cell::Cell;
 

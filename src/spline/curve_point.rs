@@ -5,10 +5,11 @@ use super::data::{LOW_ORDERS, Needs, Spline, group_width, is_tame};
 use super::hodographs::{Head, Hodographs, Lanes, Polygon, Record, SpanSource};
 use super::results::{Results, unit_scale, write_point, write_points};
 use super::unrolling::{by_terms, each, polygon_point, specialises, unrolled_on};
-use crate::bezier::{Quad, project_curve, quotient, times, weight_of};
+use crate::bezier::{project_curve, quotient};
 use crate::knots::{Knots, Place};
 use crate::layout::exact_origin;
 use crate::limits::{MAX_ORDER, MAX_TERMS};
+use crate::math::{Quad, times, weight_of};
 use crate::simd::{Four, Isa, PointKernel, Scalar, Scratch, Vector, dispatch_quads, enter};
 use std::cell::Cell;
 

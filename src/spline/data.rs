@@ -1,14 +1,14 @@
 //! What curve and surface handles have in common: their own copy of a spline, in `f64`.
 
 use super::hodographs::Record;
-use super::pieces::Pieces;
 use super::spacing::{Doubts, LazyDoubts, Spacing};
-use crate::bezier::{largest, times};
 use crate::error::{Cause, Result, check_len, check_limit, product};
 use crate::host::{Arena, Buffer, Room};
 use crate::knots::{CheckedKnots, KnotData, Knots, Outline, Place};
 use crate::layout::{Net, Points};
 use crate::limits::MAX_ORDER;
+use crate::math::{largest, times};
+use crate::patches::{Chart, Pieces};
 use crate::reference::{
     Evaluator, LocalBasis, MOST_EVEN_RATIO, Partials, Triple, ULPS, binade, curvature_reach,
     exporters_rounding,
@@ -236,6 +236,19 @@ impl Spline {
                 Ok(self.pieces.get_or_init(|| pieces))
             }
         }
+    }
+
+    pub fn chart(&self) -> Result<Chart<'_>> {
+        Ok(Chart { pieces: self.pieces()?, knots: self.knots() })
+    }
+
+    pub fn knots(&self) -> [Option<&KnotData>; 2] {
+        [self.across.as_ref().map(|table| table.0.knots()), Some(self.along.0.knots())]
+    }
+
+    /// The rounding error of any point of the spline, whose chart this is, in the caller's space.
+    pub fn rounding(&self, chart: &Chart) -> f64 {
+        chart.noise() * chart.pieces.scale + f64::EPSILON * self.magnitude
     }
 
     pub fn bytes(&self) -> usize {

@@ -12,11 +12,12 @@
 //! The domain is cut into equal slices, each with a bookmark on the record of the span that holds its
 //! middle. So nearly every parameter finds its record with no search.
 
-use crate::bezier::{Quad, binomials, times};
+use crate::bezier::binomials;
 use crate::error::Result;
 use crate::host::{Arena, Deferred, Room};
 use crate::knots::{KnotData, Outline, Place, from_nearer_end};
 use crate::limits::MAX_TERMS;
+use crate::math::{Quad, times};
 use crate::simd::{Scratch, Vector, unrolled};
 
 pub(super) type Lanes = [f64; 4];

@@ -1,7 +1,7 @@
 //! How far apart neighbouring control points are. Bounds on rounding error start from this, and so
 //! do not depend on where the spline is.
 
-use crate::bezier::{Quad, largest};
+use crate::math::{Quad, largest};
 use crate::simd::{Four, Vector};
 use std::sync::atomic::{AtomicU8, AtomicU64, Ordering};
 

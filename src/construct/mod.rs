@@ -1,0 +1,3 @@
+//! Exact shapes, and surfaces made from curves.
+
+mod shapes;

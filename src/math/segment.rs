@@ -1,0 +1,24 @@
+//! Distances from a straight segment.
+
+use super::parameters::confine;
+use super::vector::{Quad, dot, times};
+
+/// The distance from a point to a segment.
+#[inline(never)]
+pub(crate) fn off_segment(point: Quad, start: Quad, end: Quad) -> f64 {
+    farthest_off(std::iter::once(point), start, end)
+}
+
+/// The greatest distance from some points to a segment.
+#[inline]
+pub(crate) fn farthest_off(points: impl Iterator<Item = Quad>, start: Quad, end: Quad) -> f64 {
+    let chord = end - start;
+    let inverse = 1.0 / (dot(chord, chord) + f64::MIN_POSITIVE);
+    let mut most = 0.0;
+    for point in points {
+        let away =
+            point - start - times(chord, confine(dot(point - start, chord) * inverse, [0.0, 1.0]));
+        most = if dot(away, away) > most { dot(away, away) } else { most };
+    }
+    most.sqrt()
+}

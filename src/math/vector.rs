@@ -1,0 +1,91 @@
+//! Vectors in three dimensions, kept in quads whose last lane is a weight or is ignored.
+
+use crate::simd::{Four, Scalar, Vector};
+
+pub(crate) type Quad = Four<f64>;
+
+#[inline(always)]
+pub(crate) fn dot(Four(a): Quad, Four(b): Quad) -> f64 {
+    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+}
+
+#[inline(always)]
+pub(crate) fn norm(vector: Quad) -> f64 {
+    dot(vector, vector).sqrt()
+}
+
+#[inline(always)]
+pub(crate) fn cross(Four(a): Quad, Four(b): Quad) -> Quad {
+    Four([a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0], 0.0])
+}
+
+#[inline(always)]
+pub(crate) fn times(vector: Quad, factor: f64) -> Quad {
+    vector * Four::splat(factor)
+}
+
+#[inline(always)]
+pub(crate) fn weight(point: Quad) -> f64 {
+    point.0[3]
+}
+
+/// A homogeneous point in Cartesian form.
+#[inline(always)]
+pub(crate) fn project(point: Quad) -> Quad {
+    if weight(point) == 1.0 { point } else { point / Four::splat(weight(point)) }
+}
+
+/// A homogeneous point as seen from the Cartesian `origin`.
+#[inline(always)]
+pub(crate) fn seen_from(point: Quad, Four([x, y, z, _]): Quad) -> Quad {
+    point - times(Four([x, y, z, 0.0]), weight(point))
+}
+
+#[inline(always)]
+pub(crate) fn largest(Four([x, y, z, _]): Quad) -> f64 {
+    x.abs().max(y.abs()).max(z.abs())
+}
+
+/// The direction and the length of a vector whose square might be out of range.
+pub(crate) fn polar(vector: Quad) -> (Quad, f64) {
+    let size = largest(vector);
+    let scaled = vector / Four::splat(size);
+    (scaled / Four::splat(norm(scaled)), if size == 0.0 { 0.0 } else { size * norm(scaled) })
+}
+
+/// A quad's last lane, in all lanes.
+#[inline(always)]
+pub(crate) fn weight_of<T: Scalar, Q: Vector<T>>(quad: Q) -> Q {
+    let mut lanes = [T::default(); 4];
+    quad.write(&mut lanes);
+    Q::splat(lanes[3])
+}
+
+/// The angle between two vectors.
+#[inline(never)]
+pub(crate) fn angle_between(a: Quad, b: Quad) -> f64 {
+    norm(cross(a, b)).atan2(dot(a, b))
+}
+
+/// A unit vector that is square to this one.
+#[inline]
+pub(crate) fn perpendicular(Four([x, y, z, _]): Quad) -> Quad {
+    let side = if x.abs().max(y.abs()) > z.abs() {
+        Four([-y, x, 0.0, 0.0])
+    } else {
+        Four([0.0, -z, y, 0.0])
+    };
+    times(side, 1.0 / norm(side))
+}
+
+/// A point of up to three coordinates.
+#[inline]
+pub(crate) fn widened<T: Scalar>(point: &[T]) -> Quad {
+    Four(std::array::from_fn(|axis| point.get(axis).map_or(0.0, |value| value.widen())))
+}
+
+/// Rounds each value into `to`, for as many as that holds.
+#[inline(never)]
+pub(crate) fn narrow_into<T: Scalar>(from: &[f64], to: &mut [T]) {
+    to.iter_mut().zip(from).for_each(|(to, &from)| *to = T::narrow(from));
+}

@@ -1,0 +1,182 @@
+//! A face's surface with its chart and its features, and the mesh vertices on it.
+
+use super::chart::Chart;
+use super::features::Features;
+use super::loops::Loops;
+use super::options::Goal;
+use crate::brep::{Outcome, Sample, Sheet};
+use crate::math::{
+    Metric, Point, Quad, Rectangle, between, confine, dot, extent, pair, times, triple,
+};
+use crate::planar::NONE;
+use crate::simd::Vector;
+
+/// How far towards a triangle's centre to look for a normal, where the surface curls at a corner.
+pub(super) const BEYOND_CURL: f64 = 0.4;
+
+pub(super) struct Terrain<'a> {
+    pub sheet: Sheet<'a>,
+    pub chart: Chart,
+    pub features: Features,
+    pub goal: Goal,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Vertex {
+    /// On the surface, or beyond a border on its tangent plane.
+    pub point: Quad,
+    /// Zero where it depends on the side: on a crease, or at a singular point.
+    pub normal: Quad,
+    pub at: Point,
+    pub cell: Point,
+    /// In the chart. A side of length 1 under it is about as long as the goal allows.
+    pub metric: Metric,
+    /// Its index among the loops' nodes, or `NONE`.
+    pub node: u32,
+    pub is_pole: bool,
+}
+
+impl Vertex {
+    #[inline]
+    pub fn has_normal(&self) -> bool {
+        dot(self.normal, self.normal) > 0.0
+    }
+}
+
+impl<'a> Terrain<'a> {
+    pub fn of(sheet: Sheet<'a>, loops: &Loops, goal: &Goal) -> Outcome<Self> {
+        let extent = extent(loops.nodes.iter().map(|node| node.at));
+        let mut features = Features::of(&sheet, &extent, goal)?;
+        let direction = loops.poles.direction;
+        let bounds = sheet.bounds[direction];
+        let poles = pair(|side| {
+            let is_near =
+                (extent[direction][side] - bounds[side]).abs() < 0.25 * sheet.width(direction);
+            (loops.poles.points[side].is_some() && is_near).then_some(bounds[side])
+        });
+        let mut equator = bounds[usize::from(poles[0].is_some())];
+        if poles.iter().all(Option::is_some) {
+            // The chart has a kink there, so no triangle may cross it.
+            equator = 0.5 * (bounds[0] + bounds[1]);
+            let creases = &mut features.creases[direction];
+            let away = |crease: f64| (crease - equator).abs();
+            match creases.iter().copied().min_by(|&a, &b| away(a).total_cmp(&away(b))) {
+                Some(crease) => equator = crease,
+                None => creases.push(equator)?,
+            }
+        }
+        let [low, high] = extent[1 - direction];
+        let chart = Chart { direction, poles, equator, centre: 0.5 * (low + high) };
+        Ok(Self { sheet, chart, features, goal: *goal })
+    }
+
+    /// Whether a sample's normal holds for some way round it. It does not where the two directions
+    /// are all but parallel, or in a curl far smaller than both the tolerance and the part.
+    fn is_firm(&self, sample: &Sample) -> bool {
+        let [e, f, g] = sample.first;
+        let [l, m, n] = sample.second;
+        let radius = self.goal.tolerance.min(1e-4 * self.goal.size);
+        let is_curled = (e * n - 2.0 * f * m + g * l).abs() * radius > e * g - f * f;
+        !sample.is_singular() && f * f < (1.0 - 1e-6) * e * g && !is_curled
+    }
+
+    /// The second fundamental form with its curvatures made positive, over 8 tolerances; plus the
+    /// third form for a limit on angles, and a little of the first, so that no side is endless.
+    fn metric(&self, sample: &Sample) -> Metric {
+        let Goal { tolerance, angle, length, size, .. } = self.goal;
+        let [e, f, g] = sample.first;
+        let [l, m, n] = sample.second;
+        let floor = length.min(2.0 * size).powi(-2);
+        if self.features.is_flat || !self.is_firm(sample) {
+            return sample.first.map(|entry| entry * floor);
+        }
+        let inverse = 1.0 / (e * g - f * f);
+        let gauss = (l * n - m * m) * inverse;
+        let sum = (e * n - 2.0 * f * m + g * l) * inverse;
+        let total = (sum * sum + 2.0 * (gauss.abs() - gauss)).sqrt();
+        let bending = if total > 0.0 { 1.0 / (8.0 * tolerance * total) } else { 0.0 };
+        let floor = floor.max(1e-9 * total / tolerance);
+        let mut metric = triple(|k| {
+            let third = sum * sample.second[k] - gauss * sample.first[k];
+            third * (bending + 1.0 / (angle * angle))
+                + sample.first[k] * (gauss.abs() * bending + floor)
+        });
+        let per_sag = 0.125 / self.most_sag(sample);
+        for d in 0..2 {
+            metric[2 * d] += per_sag * sample.swerves[d].abs() / sample.first[2 * d].sqrt();
+        }
+        metric
+    }
+
+    /// A limit on angles makes triangles narrow across a tight bend. A side that strays from the
+    /// surface by more than this along the bend would leave them no room.
+    pub fn most_sag(&self, sample: &Sample) -> f64 {
+        if self.goal.angle.is_finite() && self.is_firm(sample) {
+            0.15 * self.goal.angle / sample.bending()
+        } else {
+            f64::INFINITY
+        }
+    }
+
+    pub fn vertex(&self, at: Point) -> Vertex {
+        let sample = self.sheet.sample(at, &self.sheet.whole());
+        let beyond = times(sample.slopes[0], at[0] - sample.at[0])
+            + times(sample.slopes[1], at[1] - sample.at[1]);
+        let has_normal = self.is_firm(&sample) && !self.features.is_on_crease(at);
+        let metric = self.chart.pull(at, self.metric(&sample));
+        Vertex {
+            point: sample.point + beyond,
+            normal: if has_normal { sample.normal } else { Quad::zero() },
+            at,
+            cell: if self.features.is_flat {
+                [0.0; 2]
+            } else {
+                self.features.cell(&self.sheet, at)
+            },
+            metric: if metric.iter().all(|entry| entry.is_finite()) { metric } else { [0.0; 3] },
+            node: NONE,
+            is_pole: false,
+        }
+    }
+
+    /// The smooth part of the surface under the triangle with this centre in the chart.
+    pub fn window(&self, centre: Point) -> Rectangle {
+        self.features.window(&self.sheet, self.chart.parameters(centre))
+    }
+
+    /// The normal that a vertex has for the triangle with this centre, or close to it.
+    pub fn normal_towards(&self, vertex: &Vertex, centre: Point, window: &Rectangle) -> Quad {
+        if vertex.has_normal() {
+            return vertex.normal;
+        }
+        if !vertex.is_pole {
+            let sample = self.sheet.sample(vertex.at, window);
+            if self.is_firm(&sample) {
+                return sample.normal;
+            }
+        }
+        self.normal_inward(vertex, centre, window, 0.01)
+    }
+
+    /// The normal at a share of the way from a vertex to a triangle's centre.
+    pub fn normal_inward(
+        &self,
+        vertex: &Vertex,
+        centre: Point,
+        window: &Rectangle,
+        share: f64,
+    ) -> Quad {
+        let nudged = self.chart.parameters(between(self.chart.place(vertex.at), centre, share));
+        self.sheet.sample(nudged, window).normal
+    }
+
+    /// The (u, v) that a vertex has for the triangle with this centre.
+    pub fn parameters_towards(&self, vertex: &Vertex, centre: Point, window: &Rectangle) -> Point {
+        let mut at = vertex.at;
+        if vertex.is_pole {
+            let along = 1 - self.chart.direction;
+            at[along] = self.chart.parameters(centre)[along];
+        }
+        pair(|d| confine(at[d], window[d]))
+    }
+}

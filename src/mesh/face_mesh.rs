@@ -1,0 +1,159 @@
+//! One face's finished triangles and vertices.
+
+use super::deviation::centre_of;
+use super::face_domain::{BEYOND_CURL, Terrain, Vertex};
+use super::outline::Outline;
+use crate::error::Result;
+use crate::host::Buffer;
+use crate::layout::Options;
+use crate::math::{Point, Quad, cross, dot, pair, polar, times, triple};
+use crate::planar::{Mark, NONE, State, next};
+use crate::simd::{Four, Vector};
+
+/// Vertices, and triangles of them.
+pub(super) struct Patch {
+    pub positions: Buffer<[f64; 3]>,
+    pub normals: Buffer<[f64; 3]>,
+    pub parameters: Buffer<[f64; 2]>,
+    pub triangles: Buffer<[u32; 3]>,
+}
+
+fn xyz(Four([x, y, z, _]): Quad) -> [f64; 3] {
+    [x, y, z]
+}
+
+impl Terrain<'_> {
+    /// The parameters that the caller can evaluate.
+    fn reported(&self, at: Point) -> Point {
+        let inside = self.sheet.inside(at);
+        let is_free = |d: usize| self.sheet.wraps[d] && self.sheet.knots(d).poles.is_some();
+        pair(|d| if is_free(d) { at[d] } else { inside[d] })
+    }
+
+    /// The (u, v) and the normal of a vertex that has one for each side, for one triangle.
+    fn corner(&self, vertex: &Vertex, centre: Point, across: Quad) -> Result<(Point, Quad)> {
+        let window = self.window(centre);
+        let at = self.parameters_towards(vertex, centre, &window);
+        let near = self.normal_towards(vertex, centre, &window);
+        let [u, v] = self.sheet.inside(at);
+        let mut limit = Quad::zero();
+        self.sheet.surface.normal_at(u, v, &mut limit.0[..3], &Options::new())?;
+        // At a pole that is not quite closed, the limit is that of the flaw in the data.
+        let mut normal = if !vertex.is_pole || dot(limit, near) > 0.99 { limit } else { near };
+        // In a curl too small to be meshed, the normal may face away from the triangle.
+        if !faces(normal, across) {
+            normal = self.normal_inward(vertex, centre, &window, BEYOND_CURL);
+        }
+        let choices = [normal, polar(across).0, Four([0.0, 0.0, 1.0, 0.0])];
+        Ok((at, choices.into_iter().find(|&normal| dot(normal, normal) > 0.5).unwrap_or(normal)))
+    }
+}
+
+/// Whether a unit normal is clearly on the side of a triangle that `across` points to.
+#[inline]
+fn faces(normal: Quad, across: Quad) -> bool {
+    let along = dot(normal, across);
+    along > 0.0 && along * along > 1e-4 * dot(across, across)
+}
+
+impl Patch {
+    pub fn with_capacity(vertices: usize, triangles: usize) -> Result<Self> {
+        Ok(Self {
+            positions: Buffer::with_capacity(vertices)?,
+            normals: Buffer::with_capacity(vertices)?,
+            parameters: Buffer::with_capacity(vertices)?,
+            triangles: Buffer::with_capacity(triangles)?,
+        })
+    }
+
+    pub fn of(outline: &Outline, is_reversed: bool) -> Result<Self> {
+        let Outline { terrain, vertices, triangulation, .. } = outline;
+        let sign = if is_reversed { -1.0 } else { 1.0 };
+        let mut patch = Self::with_capacity(vertices.len(), triangulation.states.len())?;
+        // The latest copy of each vertex, and for each copy the one before.
+        let mut latest = Buffer::filled(vertices.len(), NONE)?;
+        let mut earlier = Buffer::with_capacity(vertices.len())?;
+        for triangle in
+            (0..triangulation.states.len()).filter(|&k| triangulation.states[k] != State::Outside)
+        {
+            let corners = triangulation.corners(triangle);
+            let position = |corner: usize| outline.position(&vertices[corners[corner]]);
+            let across = cross(position(1) - position(0), position(2) - position(0));
+            let [a, b, c] = [xyz(position(0)), xyz(position(1)), xyz(position(2))];
+            if a == b || b == c || c == a {
+                continue;
+            }
+            let mut indices = triple(|k| latest[corners[k]]);
+            for (index, (corner, position)) in
+                indices.iter_mut().zip(corners.into_iter().zip([a, b, c]))
+            {
+                let vertex = &vertices[corner];
+                let mut at = vertex.at;
+                let mut normal = vertex.normal;
+                let is_plain = faces(normal, across);
+                if !is_plain {
+                    let centre = centre_of(triple(|k| triangulation.points[corners[k]]));
+                    (at, normal) = terrain.corner(vertex, centre, across)?;
+                }
+                if !is_plain
+                    || (*index != NONE
+                        && patch.normals[*index as usize] != xyz(times(normal, sign)))
+                {
+                    let differs = |copy: u32| {
+                        sign * dot(Quad::load_partial(&patch.normals[copy as usize]), normal)
+                            < 1.0 - 1e-14
+                    };
+                    while *index != NONE && differs(*index) {
+                        *index = if vertex.is_pole { NONE } else { earlier[*index as usize] };
+                    }
+                }
+                if *index == NONE {
+                    *index = patch.positions.len() as u32;
+                    earlier.push(std::mem::replace(&mut latest[corner], *index))?;
+                    patch.positions.push(position)?;
+                    patch.normals.push(xyz(times(normal, sign)))?;
+                    patch.parameters.push(terrain.reported(at))?;
+                }
+            }
+            if is_reversed {
+                indices.swap(1, 2);
+            }
+            patch.triangles.push(indices)?;
+        }
+        Ok(patch)
+    }
+}
+
+/// The sorted pairs of ids that sides inside a face join.
+pub(super) fn diagonals(outline: &Outline) -> Result<Buffer<[u32; 2]>> {
+    let Outline { nodes, vertices, triangulation, .. } = outline;
+    let id =
+        |half: usize| Some(nodes.get(vertices[triangulation.origin(half)].node as usize)?.stop.id);
+    let mut diagonals = Buffer::new();
+    for triangle in
+        (0..triangulation.states.len()).filter(|&k| triangulation.states[k] != State::Outside)
+    {
+        // A triangle with two corners at one vertex is left out, which makes its other sides one.
+        let ids = triple(|k| id(3 * triangle + k));
+        if (0..3).any(|k| ids[k].is_some() && ids[k] == ids[(k + 1) % 3]) {
+            continue;
+        }
+        for half in 3 * triangle..3 * triangle + 3 {
+            if let (Some(start), Some(end)) = (ids[half % 3], ids[next(half) % 3])
+                && start < end
+                && !matches!(triangulation.mark(half), Mark::Boundary(_))
+                && !is_beside_collapse(outline, half)
+            {
+                diagonals.push([start, end])?;
+            }
+        }
+    }
+    Ok(diagonals)
+}
+
+/// Whether the triangle across a half-edge is left out, so that the half-edge stands for another.
+fn is_beside_collapse(outline: &Outline, half: usize) -> bool {
+    let [a, b, _, far] =
+        outline.triangulation.quadrilateral(half).map(|k| outline.position(&outline.vertices[k]));
+    xyz(far) == xyz(a) || xyz(far) == xyz(b)
+}

@@ -1,0 +1,173 @@
+//! A handle's Bézier pieces and their tree of boxes, in a space where their size is about 1.
+
+use crate::error::{Cause, Result, product};
+use crate::host::{Buffer, check_handle_bytes};
+use crate::knots::KnotData;
+use crate::layout::{Net, exact_origin, power_of_two_below};
+use crate::limits::MAX_TERMS;
+use crate::math::{BoxNode, Quad, largest, project, times};
+use crate::simd::{Four, Range, Scratch, Vector, unrolled};
+use crate::table::TableData;
+
+/// Beyond this, neighbouring `f64` parameters can be far apart on the spline.
+const MOST_WEIGHT_RATIO: f64 = 1e12;
+
+/// A spline as Bézier patches; a curve's have one row.
+pub(crate) struct Pieces {
+    pub terms: [usize; 2],
+    pub spans: [usize; 2],
+    /// Homogeneous, with the largest weight near 1: a point in space is `origin + scale * xyz / w`.
+    pub points: Buffer<Four<f64>>,
+    pub origin: Four<f64>,
+    /// A power of two near the spline's size.
+    pub scale: f64,
+    /// A binary tree of bounding boxes, root first.
+    pub tree: Buffer<BoxNode>,
+}
+
+impl Pieces {
+    /// `net` must be packed, with at most three dimensions.
+    pub fn new(net: &Net<f64>, (across, along): (Option<&TableData>, &TableData)) -> Result<Self> {
+        debug_assert!(net.dim <= 3 && net.strides[1] == net.dim);
+        let weights = net.weights.iter().fold(Range::EMPTY, |range, &weight| range.with(weight));
+        if net.rational && weights.high / weights.low > MOST_WEIGHT_RATIO {
+            return Cause::Unsupported(
+                "control.weights differ by more than 1e12, too much for geometric queries",
+            )
+            .fail();
+        }
+        let (mut origin, mut size) = (Quad::zero(), 0.0f64);
+        for axis in 0..net.dim {
+            let Range { low, high } = net.hull(axis);
+            origin.0[axis] = exact_origin(low, high);
+            size = size.max(high - origin.0[axis]).max(origin.0[axis] - low);
+        }
+        let (scale, weight_scale) = (power_of_two_below(size), power_of_two_below(weights.high));
+
+        let terms =
+            [across, Some(along)].map(|table| table.map_or(1, |table| table.knots().degree + 1));
+        let spans =
+            [across, Some(along)].map(|table| table.map_or(1, |table| table.knots().spans.count()));
+        let patches = product("the Bézier pieces", &spans)?;
+        let count = product("the Bézier pieces", &[patches, terms[0], terms[1]])?;
+        let bytes = (count as u64)
+            .saturating_mul(32)
+            .saturating_add(patches as u64 * 2 * size_of::<BoxNode>() as u64);
+        check_handle_bytes("the size in bytes of the Bézier pieces", bytes)?;
+        let homogeneous = |index: usize| {
+            let point = Quad::load_partial(&net.data[index * net.dim..][..net.dim]);
+            let Four([x, y, z, _]) = times(point - origin, 1.0 / scale);
+            let weight = if net.rational { net.weights[index] / weight_scale } else { 1.0 };
+            times(Four([x, y, z, 1.0]), weight)
+        };
+        let mut points = extract_rows(net.counts, along.knots(), homogeneous)?;
+        if let Some(across) = across {
+            points = extract_columns(&points, across.knots(), spans[1], terms[1])?;
+        }
+        let mut pieces = Pieces {
+            terms,
+            spans,
+            points,
+            origin,
+            scale,
+            tree: Buffer::with_capacity(2 * patches - 1)?,
+        };
+        pieces.grow_tree([0..spans[0], 0..spans[1]])?;
+        Ok(pieces)
+    }
+
+    #[inline]
+    pub fn patch(&self, index: usize) -> &[Quad] {
+        let size = self.terms[0] * self.terms[1];
+        &self.points[index * size..][..size]
+    }
+
+    /// A Cartesian point of the pieces' space, in the caller's.
+    #[inline]
+    pub fn to_world(&self, point: Quad) -> Quad {
+        times(point, self.scale) + self.origin
+    }
+
+    /// The rounding error of points computed from a patch.
+    pub fn noise(&self, patch: &[Quad]) -> f64 {
+        let size = patch.iter().map(|&point| largest(project(point))).fold(0.0, f64::max);
+        4.0 * f64::EPSILON * size * (self.terms[0] + self.terms[1]) as f64
+    }
+
+    /// Appends the subtree for a block of patches, and returns its root.
+    fn grow_tree(&mut self, block: [std::ops::Range<usize>; 2]) -> Result<BoxNode> {
+        let (index, patch) = (self.tree.len(), block[0].start * self.spans[1] + block[1].start);
+        let corner = project(self.patch(patch)[0]);
+        let last_patch = ((block[0].end - 1) * self.spans[1] + block[1].end - 1) as u32;
+        let mut root =
+            BoxNode { low: corner, high: corner, second_child: 0, patch: patch as u32, last_patch };
+        self.tree.push(root)?;
+        let longer = usize::from(block[1].len() > block[0].len());
+        if block[longer].len() == 1 {
+            for point in self.patch(patch).iter().map(|&point| project(point)) {
+                (root.low, root.high) = (root.low.min(point), root.high.max(point));
+            }
+        } else {
+            let (mut first, mut second) = (block.clone(), block.clone());
+            first[longer].end = block[longer].start + block[longer].len() / 2;
+            second[longer].start = first[longer].end;
+            let first = self.grow_tree(first)?;
+            root.second_child = self.tree.len() as u32;
+            let second = self.grow_tree(second)?;
+            (root.low, root.high) = (first.low.min(second.low), first.high.max(second.high));
+        }
+        self.tree[index] = root;
+        Ok(root)
+    }
+}
+
+/// The Bézier points of each span of each row of a net. Knot insertion keeps the digits of a small
+/// weight, which a table's coefficients would not.
+fn extract_rows(
+    [rows, columns]: [usize; 2],
+    knots: &KnotData,
+    point: impl Fn(usize) -> Quad,
+) -> Result<Buffer<Quad>> {
+    let (terms, spans) = (knots.degree + 1, knots.spans.count());
+    let mut out = Buffer::with_capacity(product("the Bézier pieces", &[rows, spans, terms])?)?;
+    for row in 0..rows {
+        for span in 0..spans {
+            let (start, first) = (out.len(), row * columns + knots.spans.first(span));
+            out.extend((first..first + terms).map(&point))?;
+            extract(knots, span, &mut out[start..]);
+        }
+    }
+    Ok(out)
+}
+
+/// Whole patches, from rows that each hold `spans` polygons of `columns` points.
+fn extract_columns(
+    rows: &[Quad],
+    knots: &KnotData,
+    spans: usize,
+    columns: usize,
+) -> Result<Buffer<Quad>> {
+    let (terms, row_len) = (knots.degree + 1, spans * columns);
+    let mut out = Buffer::filled(knots.spans.count() * terms * row_len, Quad::zero())?;
+    let mut scratch = Scratch::<Quad, MAX_TERMS>::new();
+    let line = scratch.first(terms);
+    for (span, strip) in out.chunks_exact_mut(terms * row_len).enumerate() {
+        let rows = &rows[knots.spans.first(span) * row_len..];
+        for (index, patch) in strip.chunks_exact_mut(terms * columns).enumerate() {
+            for column in 0..columns {
+                for row in 0..terms {
+                    line[row] = rows[row * row_len + index * columns + column];
+                }
+                extract(knots, span, line);
+                for row in 0..terms {
+                    patch[row * columns + column] = line[row];
+                }
+            }
+        }
+    }
+    Ok(out)
+}
+
+fn extract(knots: &KnotData, span: usize, points: &mut [Quad]) {
+    unrolled!(degree = knots.degree, [3], knots.window(span, degree).extract::<f64, Quad>(points));
+}

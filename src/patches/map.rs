@@ -1,0 +1,85 @@
+//! Between a spline's own parameters and the sites on its Bézier pieces.
+//!
+//! Parameters come in pairs, `[across, along]`. A curve's is the second, and its first is 0.
+
+use super::bezier_patches::Pieces;
+use crate::bezier::{Local, patch_point};
+use crate::knots::{KnotData, Outside, Side};
+use crate::math::{Quad, pair};
+
+/// A place on one patch.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Site {
+    pub patch: usize,
+    pub at: [Local; 2],
+}
+
+/// A spline's pieces with their knots.
+#[derive(Clone, Copy)]
+pub(crate) struct Chart<'a> {
+    pub pieces: &'a Pieces,
+    pub knots: [Option<&'a KnotData>; 2],
+}
+
+impl<'a> Chart<'a> {
+    pub fn is_curve(&self) -> bool {
+        self.knots[0].is_none()
+    }
+
+    /// The rounding error of any point, in the pieces' space.
+    pub fn noise(&self) -> f64 {
+        self.pieces.noise(&[self.pieces.tree[0].low, self.pieces.tree[0].high])
+    }
+
+    #[inline]
+    pub fn spans_of(&self, patch: usize) -> [usize; 2] {
+        // Dividing 32 bits is quicker, and the tree numbers patches so.
+        let (patch, columns) = (patch as u32, self.pieces.spans[1] as u32);
+        [(patch / columns) as usize, (patch % columns) as usize]
+    }
+
+    /// The site that evaluation would use. Parameters outside the domain count as its nearer end.
+    pub fn site(&self, parameters: [f64; 2]) -> Site {
+        let [(row, across), (column, along)] = pair(|k| {
+            self.knots[k].map_or((0, Local::START), |knots| {
+                let place =
+                    knots.place(parameters[k], knots.rule::<f64>(Outside::Clamp, Side::Right));
+                (place.span, Local { t: place.t, s: place.s })
+            })
+        });
+        Site { patch: row * self.pieces.spans[1] + column, at: [across, along] }
+    }
+
+    /// The parameters at which evaluation gives a site's point.
+    pub fn parameters(&self, site: Site) -> [f64; 2] {
+        let spans = self.spans_of(site.patch);
+        pair(|k| self.knots[k].map_or(0.0, |knots| parameter(knots, spans[k], site.at[k])))
+    }
+
+    #[inline]
+    pub fn point(&self, site: Site) -> Quad {
+        patch_point(self.pieces.patch(site.patch), self.pieces.terms, site.at)
+    }
+
+    /// For a site on an edge of its patch, the one that faces it in direction `k`. Past an end of
+    /// the domain that is at the other end.
+    pub fn beyond(&self, site: &Site, k: usize) -> Option<Site> {
+        let end = self.knots[k].and(site.at[k].end())?;
+        let (count, stride) = (self.pieces.spans[k], [self.pieces.spans[1], 1][k]);
+        let span = self.spans_of(site.patch)[k];
+        let next = (span + if end == 0 { count - 1 } else { 1 }) % count;
+        let mut at = site.at;
+        at[k] = Local::WHOLE[1 - end];
+        Some(Site { patch: site.patch - span * stride + next * stride, at })
+    }
+}
+
+fn parameter(knots: &KnotData, span: usize, at: Local) -> f64 {
+    let [start, end] = knots.spans.interval(span);
+    let u = match at.s < at.t && (end - start).is_finite() {
+        true => end - at.s * (end - start),
+        false => knots.parameter(span, at.t),
+    };
+    // At a jump, the knot itself would evaluate on the next span.
+    if u == end && knots.may_jump_after(span) { u.next_down() } else { u }
+}

@@ -1,0 +1,7 @@
+//! Geometry in the plane: predicates, winding numbers and triangulation. It knows no surface.
+
+mod predicates;
+mod triangulation;
+
+pub(crate) use predicates::{in_circle, orient};
+pub(crate) use triangulation::{CORNERS, Mark, NONE, State, Triangulation, next};

@@ -1,0 +1,343 @@
+//! Tessellating a curve. A chord is accepted when the control polygon of its piece is close to it,
+//! which proves that the curve is.
+
+use super::chords::{Chords, Measures, PARTS};
+use super::rounding::{Noise, Precision, usable};
+use crate::batch::Real;
+use crate::bezier::{Polygon, restrict_curve};
+use crate::error::{Cause, Result};
+use crate::host::Buffer;
+use crate::knots::{KnotData, Place};
+use crate::limits::{MAX_TERMS, MAX_VERTICES};
+use crate::math::{Quad, angle_between, check_setting, check_tolerance, dot, norm, project, times};
+use crate::patches::Pieces;
+use crate::simd::{Four, Scratch};
+use crate::spline::{Curve, CurveData};
+use std::array::from_fn;
+
+/// A tessellated curve.
+pub struct Polyline<T> {
+    points: Buffer<T>,
+    parameters: Buffer<T>,
+}
+
+impl<T> Polyline<T> {
+    /// The vertices in order, packed.
+    pub fn points(&self) -> &[T] {
+        &self.points
+    }
+
+    /// Each vertex's parameter. Where the curve jumps, two vertices have the same one, and the
+    /// first is the limit from the left; if `T` cannot hold it, they have its two neighbours.
+    ///
+    /// A parameter that `T` cannot hold is rounded, and its vertex is not moved. The two then differ
+    /// by up to the curve's speed times an ulp of the parameter, which may exceed the tolerance.
+    pub fn parameters(&self) -> &[T] {
+        &self.parameters
+    }
+}
+
+impl<T> std::fmt::Debug for Polyline<T> {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.debug_struct("Polyline").field("vertices", &self.parameters.len()).finish()
+    }
+}
+
+struct Tracer<'a> {
+    pieces: &'a Pieces,
+    knots: &'a KnotData,
+    dim: usize,
+    is_rational: bool,
+    /// The error in the pieces' points.
+    noise: f64,
+    /// The most that the tangent may turn along a chord, or 0 for no limit.
+    max_angle: f64,
+    asked: f64,
+    /// For the tolerance in the pieces' space, less what rounding takes.
+    per_square_tolerance: f64,
+    /// The most that the inner Bernstein polynomials add up to.
+    inner_share: f64,
+    part: &'a mut [Quad],
+    precision: Precision,
+    polyline: Polyline<f64>,
+}
+
+/// A quick way to rule out a cusp: every leg is within a right angle of the first.
+fn is_gentle(polygon: &[Quad]) -> bool {
+    let [first, second, rest @ ..] = polygon else {
+        return true;
+    };
+    let mut previous = project(*second);
+    let lead = previous - project(*first);
+    rest.iter()
+        .map(|&point| project(point))
+        .all(|point| dot(point - std::mem::replace(&mut previous, point), lead) > 0.0)
+}
+
+/// How far a control polygon turns, which is no less than its curve does. Legs no longer than
+/// `least` have no direction to speak of.
+fn turning(polygon: &[Quad], least: f64) -> f64 {
+    let legs = polygon.windows(2).map(|ends| project(ends[1]) - project(ends[0]));
+    let mut legs = legs.filter(|&leg| norm(leg) > least);
+    let mut previous = legs.next().unwrap_or_default();
+    legs.map(|leg| angle_between(std::mem::replace(&mut previous, leg), leg)).sum()
+}
+
+impl Tracer<'_> {
+    fn too_many<R>(&self) -> Result<R> {
+        Cause::ToleranceLimit { value: self.asked, limit: MAX_VERTICES, what: "vertices" }.fail()
+    }
+
+    #[inline(always)]
+    fn add(&mut self, span: usize, t: f64, point: Quad) -> Result<()> {
+        if self.polyline.parameters.len() == MAX_VERTICES {
+            return self.too_many();
+        }
+        let point = self.pieces.to_world(point);
+        self.polyline.points.extend(point.0[..self.dim].iter().copied())?;
+        let exact = self.knots.parameter(span, t);
+        let is_held =
+            self.precision.rounded(exact) == exact || (t < 1.0 && self.snapped(span, t) == t);
+        // Any other goes to the vertex's own side of a jump.
+        self.polyline.parameters.push(match t {
+            _ if is_held => exact,
+            0.0 if span > 0 => self.precision.rounded_up(exact),
+            1.0 if self.knots.may_jump_after(span) => self.precision.rounded_down(exact),
+            _ => self.precision.rounded(exact),
+        })
+    }
+
+    /// The place in a span nearest `t` whose parameter the precision holds exactly.
+    #[inline]
+    fn snapped(&self, span: usize, t: f64) -> f64 {
+        let [start, end] = self.knots.spans.interval(span);
+        (self.precision.rounded(self.knots.parameter(span, t)) - start) / (end - start)
+    }
+
+    /// Moves the inner cuts to parameters that the precision holds, where that keeps them in order.
+    fn snap(&self, span: usize, cuts: &mut [f64; PARTS + 1], to: f64) {
+        for cut in 1..=PARTS {
+            let snapped = self.snapped(span, cuts[cut]);
+            let next = cuts.get(cut + 1).copied().unwrap_or(to);
+            // Far moves would undo the shortening of a step that was too long.
+            let is_near = (snapped - cuts[cut]).abs() < 0.25 * (cuts[cut] - cuts[cut - 1]);
+            if cuts[cut] < to && is_near && snapped < next {
+                cuts[cut] = snapped;
+            }
+        }
+    }
+
+    /// Squares of deviations come out in tolerances.
+    #[inline]
+    fn measure(&mut self, span: usize, cuts: &[f64; PARTS + 1], out: &mut Measures) {
+        let (polygon, is_rational) = (self.pieces.patch(span), self.is_rational);
+        Chords { polygon, is_rational, inner_share: self.inner_share, cuts, out }.measure();
+        out.squares = out.squares.map(|square| square * self.per_square_tolerance);
+        if self.max_angle > 0.0 {
+            self.measure_turns(span, cuts, out);
+        }
+    }
+
+    /// A turn grows as the step does, and a deviation's square as its fourth power.
+    #[inline(never)]
+    fn measure_turns(&mut self, span: usize, cuts: &[f64; PARTS + 1], out: &mut Measures) {
+        for part in (0..PARTS).filter(|&part| cuts[part] < cuts[part + 1]) {
+            restrict_curve(self.pieces.patch(span), [cuts[part], cuts[part + 1]], self.part);
+            let turn = turning(self.part, 16.0 * self.noise / self.max_angle.min(1.0));
+            out.squares[part] = out.squares[part].max((turn / self.max_angle).powi(4));
+        }
+    }
+
+    /// Refuses at once a tolerance that is sure to need too many vertices.
+    fn check_size(&mut self) -> Result<()> {
+        let (spans, terms) = (self.pieces.spans[1], self.pieces.terms[1]);
+        let for_angle = if self.max_angle > 0.0 { 2.0 / self.max_angle } else { 0.0 };
+        let for_each_leg = 2.0 * for_angle.max(self.per_square_tolerance.sqrt().sqrt());
+        if (spans * terms) as f64 * for_each_leg < MAX_VERTICES as f64 {
+            return Ok(());
+        }
+        let (mut estimate, mut measures) = (0.0, Measures::default());
+        for half in 0..2 * spans {
+            let cuts = from_fn(|cut| (half % 2 * PARTS + cut) as f64 / (2 * PARTS) as f64);
+            self.measure(half / 2, &cuts, &mut measures);
+            estimate += measures.squares.iter().map(|square| square.sqrt().sqrt()).sum::<f64>();
+        }
+        if estimate > 0.9 * MAX_VERTICES as f64 { self.too_many() } else { Ok(()) }
+    }
+
+    /// Adds vertices after `from` up to `to`. Deviation grows as the square of a step, which
+    /// predicts the next step from the last.
+    fn march(&mut self, span: usize, [mut from, to]: [f64; 2]) -> Result<()> {
+        // Steps for each unit of the parameter.
+        let (mut density, mut measures) = (0.0, Measures::default());
+        let [start, end] = self.knots.spans.interval(span);
+        let is_coarse =
+            self.precision.resolution([start, end]) > 16.0 * f64::EPSILON * (end - start);
+        while from < to {
+            let steps = (((to - from) * density) as usize).saturating_add(1);
+            let least = (from * f64::EPSILON).max(1e-30);
+            let step = ((to - from) / steps as f64).max(least);
+            let mut cuts =
+                from_fn(|cut| if cut < steps { to.min(from + cut as f64 * step) } else { to });
+            if is_coarse {
+                self.snap(span, &mut cuts, to);
+            }
+            self.measure(span, &cuts, &mut measures);
+            let mut part = 0;
+            while part < PARTS && from < to && measures.squares[part] <= 1.0 {
+                let [x, y, z] = measures.ends.map(|axis| axis[part]);
+                (from, part) = (cuts[part + 1], part + 1);
+                let last = self.pieces.patch(span)[self.knots.degree];
+                self.add(
+                    span,
+                    from,
+                    if from == 1.0 { project(last) } else { Four([x, y, z, 1.0]) },
+                )?;
+            }
+            if from == to {
+                break;
+            } else if part == 0 && step == least {
+                return Cause::Tolerance {
+                    value: self.asked,
+                    reason: "is finer than the curve's parameter resolves",
+                }
+                .fail();
+            }
+            let ahead = measures.squares[part.min(PARTS - 1)..].iter().copied().fold(0.0, f64::max);
+            density = (1.04 * ahead.sqrt().sqrt() + 1e-3) / step;
+        }
+        Ok(())
+    }
+
+    /// Marches from `*done` to each cusp in the interval, so that those corners are vertices too.
+    fn march_to_cusps(&mut self, span: usize, [from, to]: [f64; 2], done: &mut f64) -> Result<()> {
+        // Cutting off centre keeps the usual cusps, at simple fractions, inside a part.
+        const CUT: f64 = 0.487_139_2;
+        restrict_curve(self.pieces.patch(span), [from, to], self.part);
+        if is_gentle(self.part) || Polygon::of(self.part, self.noise).advances {
+            return Ok(());
+        }
+        if to - from > 1e-5 {
+            let cut = from + CUT * (to - from);
+            self.march_to_cusps(span, [from, cut], done)?;
+            return self.march_to_cusps(span, [cut, to], done);
+        }
+        // On so short a part the velocity is linear; the cusp is where it is least.
+        let leg = |index: usize| project(self.part[index + 1]) - project(self.part[index]);
+        let (first, change) = (leg(0), leg(self.part.len() - 2) - leg(0));
+        let cusp = from - (to - from) * dot(first, change) / dot(change, change);
+        if cusp > from.max(*done) && cusp < to {
+            self.march(span, [*done, cusp])?;
+            *done = cusp;
+        }
+        Ok(())
+    }
+}
+
+impl CurveData {
+    /// A `max_angle` of 0 sets no limit.
+    pub fn tessellate(
+        &self,
+        tolerance: f64,
+        max_angle: f64,
+        precision: Precision,
+    ) -> Result<Polyline<f64>> {
+        let knots = self.spline.along.0.knots();
+        check_setting("max_angle", max_angle)?;
+        self.tessellate_part([knots.start, knots.end], tolerance, max_angle, precision)
+    }
+
+    /// `from` must be below `to`, and both in the domain.
+    pub(crate) fn tessellate_part(
+        &self,
+        [from, to]: [f64; 2],
+        tolerance: f64,
+        max_angle: f64,
+        precision: Precision,
+    ) -> Result<Polyline<f64>> {
+        let (spline, pieces, knots) =
+            (&self.spline, self.spline.pieces()?, self.spline.along.0.knots());
+        let noise = pieces.noise(&[pieces.tree[0].low, pieces.tree[0].high]);
+        let given = Noise::of(spline, pieces);
+        let ends = [pieces.points[0], pieces.points[pieces.points.len() - 1]].map(project);
+        let opening = times(ends[1] - ends[0], pieces.scale);
+        let is_whole = [from, to] == [knots.start, knots.end];
+        let rounding = noise * pieces.scale + precision.epsilon * given.magnitude;
+        // Closing the ends must not cost so much that the tolerance is refused.
+        let room = (0.25 * tolerance).min(0.5 * tolerance - rounding);
+        let is_closed = is_whole && given.explains(opening) && norm(opening) < room;
+        check_tolerance(tolerance, 2.0 * rounding)?;
+        let rounding = rounding + if is_closed { norm(opening) } else { 0.0 };
+        let mut scratch = Scratch::<Quad, MAX_TERMS>::new();
+        let mut tracer = Tracer {
+            pieces,
+            knots,
+            noise,
+            max_angle,
+            precision,
+            dim: spline.dim,
+            is_rational: spline.net().rational,
+            asked: tolerance,
+            // A curve that is all at the origin has no rounding to keep this finite.
+            per_square_tolerance: (pieces.scale / usable(tolerance, rounding)).min(1e100).powi(2),
+            inner_share: 1.0 - 0.5f64.powi(knots.degree.max(1) as i32 - 1),
+            part: scratch.first(knots.degree + 1),
+            polyline: Polyline {
+                points: Buffer::with_capacity(64 * spline.dim)?,
+                parameters: Buffer::with_capacity(64)?,
+            },
+        };
+        tracer.check_size()?;
+        let first = knots.place_in(knots.spans.search(from, false), from);
+        let last = knots.place_in(knots.spans.search(to, true), to);
+        for (Place { span, t: low, .. }, Place { t: high, .. }) in knots.stretches(first, last) {
+            let mut start = pieces.patch(span)[0];
+            if low > 0.0 {
+                restrict_curve(pieces.patch(span), [low, 1.0], tracer.part);
+                start = tracer.part[0];
+            }
+            let jumps = |before: usize| {
+                knots.may_jump_after(before)
+                    && project(pieces.patch(before)[knots.degree]) != project(start)
+            };
+            if span == first.span || jumps(span - 1) {
+                tracer.add(span, low, project(start))?;
+            }
+            let mut done = low;
+            if !is_gentle(pieces.patch(span)) {
+                tracer.march_to_cusps(span, [low, high], &mut done)?;
+            }
+            tracer.march(span, [done, high])?;
+        }
+        if is_closed {
+            let points = &mut tracer.polyline.points;
+            let last = points.len() - spline.dim;
+            points.copy_within(..spline.dim, last);
+        }
+        Ok(tracer.polyline)
+    }
+}
+
+impl Curve {
+    /// A polyline such that it and the curve are each within `tolerance` of the other. Its
+    /// vertices are on the curve, and include every knot and every cusp. If the curve is closed,
+    /// the last has the bits of the first.
+    pub fn tessellate<T: Real>(&self, tolerance: f64) -> Result<Polyline<T>> {
+        self.tessellate_by_angle(tolerance, 0.0)
+    }
+
+    /// As [`Curve::tessellate`], and the tangent turns by at most `max_angle` radians from each
+    /// vertex to the next. 0 sets no limit.
+    pub fn tessellate_by_angle<T: Real>(
+        &self,
+        tolerance: f64,
+        max_angle: f64,
+    ) -> Result<Polyline<T>> {
+        let polyline = self.0.tessellate(tolerance, max_angle, Precision::of::<T>())?;
+        let narrowed = |values: &[f64]| Buffer::collect(values.iter().copied().map(T::narrow));
+        Ok(Polyline {
+            points: narrowed(&polyline.points)?,
+            parameters: narrowed(&polyline.parameters)?,
+        })
+    }
+}
