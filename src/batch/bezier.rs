@@ -5,7 +5,7 @@ use crate::host::Buffer;
 use crate::kernels::Extraction;
 use crate::knots::Window;
 use crate::layout::{Magnitudes, Net, Parameters, Points, Source, power_of_two_below};
-use crate::math::{Quad, times};
+use crate::math::HPoint;
 use crate::simd::{Available, Four, Scalar, Scratch, Strided, Vector, Workspace, cells, dispatch};
 use crate::table::TableData;
 use std::cell::Cell;
@@ -120,8 +120,8 @@ fn patch_by_patch<T: Scalar>(
     let scale = if magnitudes.magnitude > 1.0 { 0.125 } else { 1.0 }
         / power_of_two_below(magnitudes.weights.high);
     let (height, terms) = (across.map_or(1, |across| across.degree() + 1), along.degree() + 1);
-    let mut patch = Buffer::filled(height * terms, Quad::zero())?;
-    let mut column = Buffer::filled(height, Quad::zero())?;
+    let mut patch = Buffer::filled(height * terms, HPoint::zero())?;
+    let mut column = Buffer::filled(height, HPoint::zero())?;
     let rows = (0..across.map_or(net.counts[0], Parameters::span_count))
         .filter(|&span| across.is_none_or(|own| own.interval(span)[0] < own.interval(span)[1]));
     let patches = rows.flat_map(|row| along.spans().map(move |span| [row, span]));
@@ -133,7 +133,7 @@ fn patch_by_patch<T: Scalar>(
             let (row, column) =
                 (net.wrap(0, first[0] + at / terms), net.wrap(1, first[1] + at % terms));
             let lane = |c| if c < width { net.coordinate(row, column, axis + c) } else { 1.0 };
-            *point = times(Four(std::array::from_fn(lane)), net.weight(row, column) * scale);
+            *point = Four(std::array::from_fn(lane)) * (net.weight(row, column) * scale);
         }
         patch.chunks_exact_mut(terms).for_each(|row| extract(along.window(spans[1]), row));
         for (across, j) in
@@ -160,6 +160,6 @@ fn patch_by_patch<T: Scalar>(
 }
 
 #[inline(never)]
-fn extract(window: Window, points: &mut [Quad]) {
+fn extract(window: Window, points: &mut [HPoint]) {
     window.extract(points);
 }

@@ -1,6 +1,6 @@
 //! Sampling plans: basis values kept for fixed parameters.
 
-use super::plan_data::{Direction, PlanData};
+use super::plan_data::{PlanData, PlannedParameters};
 use super::real::{Real, evaluate};
 use super::request::Sampling;
 use crate::error::{Result, check_limit};
@@ -18,7 +18,7 @@ impl<T: Real> Plan<T> {
     /// For curves on `table` at `u`, with derivatives up to `order`; unit tangents need order 1.
     /// The options' handling of the domain and of knots is fixed here.
     pub fn curves(table: &Table, u: &[T], order: usize, options: &Options) -> Result<Self> {
-        Self::new(None, Direction::new(table, u)?, order, options)
+        Self::new(None, PlannedParameters::new(table, u)?, order, options)
     }
 
     /// For a surface at every `u` with every `v`, with derivatives up to `order` in each
@@ -31,12 +31,17 @@ impl<T: Real> Plan<T> {
         order: usize,
         options: &Options,
     ) -> Result<Self> {
-        Self::new(Some(Direction::new(table_u, u)?), Direction::new(table_v, v)?, order, options)
+        Self::new(
+            Some(PlannedParameters::new(table_u, u)?),
+            PlannedParameters::new(table_v, v)?,
+            order,
+            options,
+        )
     }
 
     fn new(
-        across: Option<Direction<T>>,
-        along: Direction<T>,
+        across: Option<PlannedParameters<T>>,
+        along: PlannedParameters<T>,
         order: usize,
         options: &Options,
     ) -> Result<Self> {

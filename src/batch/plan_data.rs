@@ -8,13 +8,13 @@ use crate::layout::{Options, Parameters};
 use crate::simd::{Range, Scalar};
 use crate::table::Table;
 pub(crate) struct PlanData<T> {
-    pub(super) across: Option<Direction<T>>,
-    pub(super) along: Direction<T>,
+    pub(super) across: Option<PlannedParameters<T>>,
+    pub(super) along: PlannedParameters<T>,
     pub(super) basis: StoredBasis<T>,
 }
 
 /// What `Parameters::set` found is kept with the parameters, so that they are checked only once.
-pub(super) struct Direction<T> {
+pub(super) struct PlannedParameters<T> {
     table: Table,
     values: Buffer<T>,
     range: Range,
@@ -22,7 +22,7 @@ pub(super) struct Direction<T> {
     rule: Rule,
 }
 
-impl<T: Scalar> Direction<T> {
+impl<T: Scalar> PlannedParameters<T> {
     pub fn new(table: &Table, values: &[T]) -> Result<Self> {
         let Parameters { range, is_sorted, rule, .. } = Parameters::<T>::of_table(&table.0);
         Ok(Self {
@@ -63,7 +63,7 @@ impl<T: Scalar> PlanData<T> {
             return Ok(());
         }
         self.basis.fill(
-            self.across.as_ref().map(Direction::parameters).as_ref(),
+            self.across.as_ref().map(PlannedParameters::parameters).as_ref(),
             &self.along.parameters(),
         )
     }

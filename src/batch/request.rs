@@ -1,7 +1,7 @@
 //! A request for a batch. Every batch call becomes one, in Rust or from C.
 
-use super::plan_data::{Direction, PlanData};
-use super::route::Shape;
+use super::plan_data::{PlanData, PlannedParameters};
+use super::route::Pairing;
 use super::{basis, route};
 use crate::error::{Result, check_paired};
 use crate::layout::{Options, Outputs, Parameters, Points, Source};
@@ -55,7 +55,7 @@ impl<T: Scalar> Batch<'_, T> {
             Sampling::Curves { source, control, u } => {
                 along = Parameters::new(source)?;
                 along.set(0, u, options)?;
-                (control, None, Shape::Product)
+                (control, None, Pairing::Product)
             }
             Sampling::Surface { sources, control, uv: [u, v], paired } => {
                 if *paired {
@@ -65,12 +65,20 @@ impl<T: Scalar> Batch<'_, T> {
                 along = Parameters::new(&sources[1])?;
                 across.set(0, u, options)?;
                 along.set(1, v, options)?;
-                (control, Some(&mut across), if *paired { Shape::Pairs } else { Shape::Product })
+                (
+                    control,
+                    Some(&mut across),
+                    if *paired { Pairing::Pairs } else { Pairing::Product },
+                )
             }
             Sampling::Planned { plan, control } => {
                 along = plan.along.parameters();
-                across = plan.across.as_ref().map_or(along, Direction::parameters);
-                (control, plan.across.as_ref().and(Some(&mut across)), Shape::Planned(&plan.basis))
+                across = plan.across.as_ref().map_or(along, PlannedParameters::parameters);
+                (
+                    control,
+                    plan.across.as_ref().and(Some(&mut across)),
+                    Pairing::Planned(&plan.basis),
+                )
             }
         };
         route::run(outputs, options, control, across, &mut along, shape)

@@ -21,7 +21,7 @@ use std::cell::Cell;
 
 /// How the parameters of a batch combine.
 #[derive(Clone, Copy)]
-pub(super) enum Shape<'a, T> {
+pub(super) enum Pairing<'a, T> {
     /// Every curve, or every u, with every parameter along.
     Product,
     Pairs,
@@ -35,19 +35,19 @@ pub(super) fn run<'a, T: Scalar>(
     control: &Points<'a, T>,
     mut across: Option<&mut Parameters<'a, T>>,
     along: &mut Parameters<'a, T>,
-    shape: Shape<'a, T>,
+    shape: Pairing<'a, T>,
 ) -> Result<()> {
     let workers = Workers::new(options.threads, options.jobs)?;
     let counts = across.as_ref().map(|across| across.control_counts());
     let mut net = Net::with_counts(control, counts, along.control_counts())?;
-    let is_paired = matches!(shape, Shape::Pairs);
+    let is_paired = matches!(shape, Pairing::Pairs);
     let rows = if is_paired {
         1
     } else {
         across.as_ref().map_or(net.counts[0], |across| across.values.len())
     };
     let points = product("the output", &[rows, along.values.len()])?;
-    let mut stored = if let Shape::Planned(stored) = shape { Some(stored) } else { None };
+    let mut stored = if let Pairing::Planned(stored) = shape { Some(stored) } else { None };
     let output_shape = OutputShape {
         outputs,
         subject: if across.is_some() { Subject::Surface } else { Subject::Curve },

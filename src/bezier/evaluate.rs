@@ -4,7 +4,7 @@ use super::bernstein::choose;
 use super::local::Local;
 use super::quotient::{project_curve, project_surface};
 use crate::limits::MAX_TERMS;
-use crate::math::{Quad, times, weight};
+use crate::math::{HPoint, Vec3, weight};
 use crate::simd::{Four, Scalar, Scratch, Vector, unrolled};
 /// A Bézier curve at `t = 1 - s`, from its points times their binomial coefficients. This is
 /// Horner's rule in `t * s`, outward from the middle, and it is exact at both ends.
@@ -88,70 +88,66 @@ pub(crate) fn geometric(degree: usize, coefficient: impl Fn(usize) -> f64, t: f6
 
 /// Each Bernstein polynomial with its first two derivatives, in the first three lanes.
 #[inline(always)]
-fn basis(Local { t, s }: Local, out: &mut [Quad]) {
+fn basis(Local { t, s }: Local, out: &mut [HPoint]) {
     out[0] = Four([1.0, 0.0, 0.0, 0.0]);
     for degree in 1..out.len() {
-        let mut carried = Quad::zero();
+        let mut carried = Vec3::zero();
         for entry in &mut out[..degree] {
             // The product rule, for the factors t and 1 - t.
             let lower = Four([0.0, entry.0[0], 2.0 * entry.0[1], 0.0]);
-            (*entry, carried) = (times(*entry, s) - lower + carried, times(*entry, t) + lower);
+            (*entry, carried) = (*entry * s - lower + carried, *entry * t + lower);
         }
         out[degree] = carried;
     }
 }
 
 /// The Cartesian S, Su, Sv, Suu, Suv and Svv of a homogeneous patch.
-pub(crate) fn patch_derivatives_at(net: &[Quad], terms: [usize; 2], at: [Local; 2]) -> [Quad; 6] {
+pub(crate) fn patch_derivatives_at(net: &[HPoint], terms: [usize; 2], at: [Local; 2]) -> [Vec3; 6] {
     first_derivatives(net, terms, at, 6)
 }
 
 /// The Cartesian S, Su and Sv.
-pub(crate) fn patch_tangents(net: &[Quad], terms: [usize; 2], at: [Local; 2]) -> [Quad; 3] {
+pub(crate) fn patch_tangents(net: &[HPoint], terms: [usize; 2], at: [Local; 2]) -> [Vec3; 3] {
     let [point, u, v, ..] = first_derivatives(net, terms, at, 3);
     [point, u, v]
 }
 
-pub(crate) fn patch_point(net: &[Quad], terms: [usize; 2], at: [Local; 2]) -> Quad {
+pub(crate) fn patch_point(net: &[HPoint], terms: [usize; 2], at: [Local; 2]) -> Vec3 {
     let columns = terms[1];
     let row = |row: usize| {
         let points = &net[row * columns..][..columns];
         unrolled!(count = columns, [2, 3, 4], blend(count, at[1], |column| points[column]))
     };
     let sum = if terms[0] == 1 { row(0) } else { blend(terms[0], at[0], row) };
-    times(sum, 1.0 / weight(sum))
+    sum * (1.0 / weight(sum))
 }
 
 /// A Bézier curve's point, by Horner's rule in `s`. Nothing cancels, and both ends are exact.
 #[inline(always)]
-fn blend(terms: usize, Local { t, s }: Local, point: impl Fn(usize) -> Quad) -> Quad {
+fn blend(terms: usize, Local { t, s }: Local, point: impl Fn(usize) -> Vec3) -> Vec3 {
     let (mut sum, mut power) = (point(0), 1.0);
     for k in 1..terms {
         power *= t;
-        sum = times(sum, s) + times(point(k), power * choose::<f64>(terms - 1, k));
+        sum = sum * s + point(k) * (power * choose::<f64>(terms - 1, k));
     }
     sum
 }
 
 /// The first `count` of S, Su, Sv, Suu, Suv and Svv. The compiler drops the work for the others.
 #[inline(always)]
-fn first_derivatives(net: &[Quad], terms: [usize; 2], at: [Local; 2], count: usize) -> [Quad; 6] {
-    let mut scratch = Scratch::<Quad, { 2 * MAX_TERMS }>::new();
+fn first_derivatives(net: &[HPoint], terms: [usize; 2], at: [Local; 2], count: usize) -> [Vec3; 6] {
+    let mut scratch = Scratch::<HPoint, { 2 * MAX_TERMS }>::new();
     let (across, along) = scratch.first(terms[0] + terms[1]).split_at_mut(terms[0]);
     unrolled!(count = terms[1], [2, 3, 4], basis(at[1], &mut along[..count]));
-    let along_row = |row: &[Quad]| {
-        let mut sums = [Quad::zero(); 3];
+    let along_row = |row: &[HPoint]| {
+        let mut sums = [Vec3::zero(); 3];
         for column in 0..along.len() {
             let (point, Four(b)) = (row[column], along[column]);
-            sums = [
-                sums[0] + times(point, b[0]),
-                sums[1] + times(point, b[1]),
-                sums[2] + times(point, b[2]),
-            ];
+            sums = [sums[0] + point * b[0], sums[1] + point * b[1], sums[2] + point * b[2]];
         }
         sums
     };
-    let zero = Quad::zero();
+    let zero = Vec3::zero();
     if terms[0] == 1 {
         let [s, v, vv] = project_curve(along_row(net), [1, 2, 3][count / 3]);
         return [s, zero, v, zero, zero, vv];
@@ -160,10 +156,8 @@ fn first_derivatives(net: &[Quad], terms: [usize; 2], at: [Local; 2], count: usi
     let [mut s, mut u, mut v, mut uu, mut uv, mut vv] = [zero; 6];
     for row in 0..across.len() {
         let (sums, Four(a)) = (along_row(&net[row * terms[1]..][..terms[1]]), across[row]);
-        (s, v, vv) =
-            (s + times(sums[0], a[0]), v + times(sums[1], a[0]), vv + times(sums[2], a[0]));
-        (u, uv, uu) =
-            (u + times(sums[0], a[1]), uv + times(sums[1], a[1]), uu + times(sums[0], a[2]));
+        (s, v, vv) = (s + sums[0] * a[0], v + sums[1] * a[0], vv + sums[2] * a[0]);
+        (u, uv, uu) = (u + sums[0] * a[1], uv + sums[1] * a[1], uu + sums[0] * a[2]);
     }
     project_surface([s, u, v, uu, uv, vv], count)
 }

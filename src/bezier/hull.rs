@@ -1,6 +1,6 @@
 //! What a control polygon or net shows about its curve or patch.
 
-use crate::math::{Quad, dot, norm, project, weight};
+use crate::math::{HPoint, Vec3, dot, norm, project, weight};
 
 /// The direction in which a net of values bends most, so where a cut tightens its hull most.
 pub(crate) fn most_bent(values: &[f64], [rows, columns]: [usize; 2]) -> usize {
@@ -29,7 +29,7 @@ pub(crate) struct Polygon {
 impl Polygon {
     /// `noise` is the error in the points.
     #[inline]
-    pub fn of(polygon: &[Quad], noise: f64) -> Self {
+    pub fn of(polygon: &[HPoint], noise: f64) -> Self {
         let mut previous = project(polygon[0]);
         let reach = project(polygon[polygon.len() - 1]) - previous;
         let (chord, mut length, mut advances) = (norm(reach), 0.0, true);
@@ -48,7 +48,7 @@ impl Polygon {
 
 /// How far the whole net lies from the origin in one direction.
 #[inline]
-pub(crate) fn beyond_plane(net: &[Quad], direction: Quad) -> f64 {
+pub(crate) fn beyond_plane(net: &[HPoint], direction: Vec3) -> f64 {
     let least = net.iter().fold(f64::INFINITY, |least, &point| {
         let height = dot(point, direction) / weight(point);
         if height < least { height } else { least }

@@ -4,7 +4,7 @@ use super::bernstein::binomials;
 use crate::error::Result;
 use crate::host::Buffer;
 use crate::limits::MAX_TERMS;
-use crate::math::{Quad, times};
+use crate::math::HPoint;
 use crate::simd::Vector;
 /// The binomial coefficients of the degree of a product, by Vandermonde's identity.
 pub(crate) fn convolved_binomials(left_terms: usize, right_terms: usize) -> [f64; 2 * MAX_TERMS] {
@@ -30,19 +30,19 @@ pub(crate) fn product_integrals(left_terms: usize, right_terms: usize) -> Result
 
 /// Each lane's square of a patch, whose net is overwritten. The result has `2 * terms - 1`
 /// coefficients in each direction, each still times its binomial coefficients.
-pub(crate) fn square_net(net: &mut [Quad], [rows, columns]: [usize; 2], squares: &mut [Quad]) {
+pub(crate) fn square_net(net: &mut [HPoint], [rows, columns]: [usize; 2], squares: &mut [HPoint]) {
     for (row, &across) in net.chunks_exact_mut(columns).zip(binomials::<f64>(rows)) {
         row.iter_mut()
             .zip(binomials::<f64>(columns))
-            .for_each(|(point, along)| *point = times(*point, across * along));
+            .for_each(|(point, along)| *point = *point * (across * along));
     }
     square_series(net, columns, squares);
 }
 
 /// Each lane's square of a polynomial in two variables, given by rows in the power basis.
-pub(crate) fn square_series(net: &[Quad], columns: usize, squares: &mut [Quad]) {
+pub(crate) fn square_series(net: &[HPoint], columns: usize, squares: &mut [HPoint]) {
     let width = 2 * columns - 1;
-    squares.fill(Quad::zero());
+    squares.fill(HPoint::zero());
     for (i, upper) in net.chunks_exact(columns).enumerate() {
         for (k, lower) in net.chunks_exact(columns).enumerate().skip(i) {
             for (j, &point) in upper.iter().enumerate() {

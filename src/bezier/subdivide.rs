@@ -1,7 +1,7 @@
 //! Subdividing Bézier patches. A curve's piece is a patch of one row.
 
 use super::local::{Cell, Local};
-use crate::math::{Quad, Rectangle, times};
+use crate::math::{HPoint, Rectangle};
 use crate::simd::{Vector, unrolled};
 
 pub(crate) const WHOLE: [f64; 2] = [0.0, 1.0];
@@ -31,12 +31,12 @@ pub(crate) fn keep_end<V: Vector<f64>>(points: &mut [V], terms: usize, stride: u
 /// The point at `at` from `low` to `high`. It is measured from the nearer one, so that equal points
 /// give that point exactly and a small weight keeps its digits beside a large one.
 #[inline(always)]
-pub(super) fn mix(low: Quad, high: Quad, at: Local) -> Quad {
-    if at.t <= at.s { times(high - low, at.t) + low } else { times(low - high, at.s) + high }
+pub(super) fn mix(low: HPoint, high: HPoint, at: Local) -> HPoint {
+    if at.t <= at.s { (high - low) * at.t + low } else { (low - high) * at.s + high }
 }
 
 #[inline(always)]
-fn restrict_line(points: &mut [Quad], terms: usize, stride: usize, [from, to]: [Local; 2]) {
+fn restrict_line(points: &mut [HPoint], terms: usize, stride: usize, [from, to]: [Local; 2]) {
     if to.s > 0.0 {
         for level in 1..terms {
             for i in (level..terms).rev() {
@@ -56,12 +56,12 @@ fn restrict_line(points: &mut [Quad], terms: usize, stride: usize, [from, to]: [
 
 /// Copies the part of a curve's polygon for `interval` to `out`.
 #[inline]
-pub(crate) fn restrict_curve(polygon: &[Quad], interval: [f64; 2], out: &mut [Quad]) {
+pub(crate) fn restrict_curve(polygon: &[HPoint], interval: [f64; 2], out: &mut [HPoint]) {
     debug_assert!(0.0 <= interval[0] && interval[0] <= interval[1] && interval[1] <= 1.0);
     restrict_row(polygon, interval.map(Local::new), out);
 }
 
-fn restrict_row(polygon: &[Quad], interval: [Local; 2], out: &mut [Quad]) {
+fn restrict_row(polygon: &[HPoint], interval: [Local; 2], out: &mut [HPoint]) {
     unrolled!(terms = polygon.len(), [3, 4], {
         out[..terms].copy_from_slice(&polygon[..terms]);
         restrict_line(&mut out[..terms], terms, 1, interval);
@@ -69,16 +69,21 @@ fn restrict_row(polygon: &[Quad], interval: [Local; 2], out: &mut [Quad]) {
 }
 
 /// Copies the part of a patch for `rectangle` to `out`.
-pub(crate) fn restrict(patch: &[Quad], terms: [usize; 2], rectangle: Rectangle, out: &mut [Quad]) {
+pub(crate) fn restrict(
+    patch: &[HPoint],
+    terms: [usize; 2],
+    rectangle: Rectangle,
+    out: &mut [HPoint],
+) {
     restrict_to_cell(patch, terms, rectangle.map(|interval| interval.map(Local::new)), out);
 }
 
 /// Copies the part of a patch for `cell` to `out`.
 pub(crate) fn restrict_to_cell(
-    patch: &[Quad],
+    patch: &[HPoint],
     [rows, columns]: [usize; 2],
     cell: Cell,
-    out: &mut [Quad],
+    out: &mut [HPoint],
 ) {
     if cell[1] == Local::WHOLE {
         out[..patch.len()].copy_from_slice(patch);
@@ -96,8 +101,8 @@ pub(crate) fn restrict_to_cell(
 
 /// Cuts a patch at `at` in direction `k`. The part after it stays, and the other goes to `before`.
 pub(crate) fn cut_net(
-    after: &mut [Quad],
-    before: &mut [Quad],
+    after: &mut [HPoint],
+    before: &mut [HPoint],
     terms: [usize; 2],
     k: usize,
     at: Local,

@@ -4,12 +4,12 @@ use super::bernstein::binomials;
 use super::local::{Cell, Local};
 use super::subdivide::mix;
 use crate::limits::MAX_TERMS;
-use crate::math::{Quad, times};
+use crate::math::HPoint;
 use crate::simd::Scratch;
 
 /// Replaces a patch's net with its coefficients in powers of x and y, which run from -1 to 1 over
 /// `cell`. Differences come first, so the rounding of a term shrinks with the cell as the term does.
-pub(crate) fn expand_in_cell(net: &mut [Quad], [rows, columns]: [usize; 2], cell: Cell) {
+pub(crate) fn expand_in_cell(net: &mut [HPoint], [rows, columns]: [usize; 2], cell: Cell) {
     for row in net.chunks_exact_mut(columns) {
         expand_line(row, columns, 1, cell[1]);
     }
@@ -18,9 +18,9 @@ pub(crate) fn expand_in_cell(net: &mut [Quad], [rows, columns]: [usize; 2], cell
     }
 }
 
-fn expand_line(points: &mut [Quad], terms: usize, stride: usize, interval: [Local; 2]) {
+fn expand_line(points: &mut [HPoint], terms: usize, stride: usize, interval: [Local; 2]) {
     let (centre, radius) = (Local::middle(interval), 0.5 * Local::width(interval));
-    let mut scratch = Scratch::<Quad, { 2 * MAX_TERMS }>::new();
+    let mut scratch = Scratch::<HPoint, { 2 * MAX_TERMS }>::new();
     let (differences, triangle) = scratch.first(2 * terms).split_at_mut(terms);
     for i in 0..terms {
         differences[i] = points[i * stride];
@@ -33,9 +33,9 @@ fn expand_line(points: &mut [Quad], terms: usize, stride: usize, interval: [Loca
                 triangle[i] = mix(triangle[i], triangle[i + 1], centre);
             }
         }
-        points[power * stride] = times(triangle[0], binomial);
+        points[power * stride] = triangle[0] * binomial;
         for i in 1..count {
-            differences[i - 1] = times(differences[i] - differences[i - 1], radius);
+            differences[i - 1] = (differences[i] - differences[i - 1]) * radius;
         }
     }
 }

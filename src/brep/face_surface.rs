@@ -5,16 +5,16 @@ use crate::error::{ErrorKind, Result};
 use crate::knots::KnotData;
 use crate::layout::Options;
 use crate::math::{
-    Metric, Point, Quad, Rectangle, confine, cross, dot, form, norm, pair, paired, times, triple,
+    Metric, Point2, Point3, Rectangle, Vec3, clamp, cross, dot, form, norm, pair, paired, triple,
 };
-use crate::mesh::Goal;
-use crate::patches::Pieces;
+use crate::mesh::MeshCriteria;
+use crate::patches::BezierPatches;
 use crate::simd::{Range, Vector};
 use crate::spline::{Curve, Surface};
 
 #[derive(Clone, Copy)]
-pub(crate) struct Sheet<'a> {
-    pub surface: &'a Surface,
+pub(crate) struct FaceSurface<'a> {
+    pub handle: &'a Surface,
     /// The part of the domain that the face may use.
     pub bounds: Rectangle,
     /// Whether parameters beyond the bounds go round again. Otherwise they stop at the border.
@@ -23,16 +23,16 @@ pub(crate) struct Sheet<'a> {
     pub weld: f64,
     noise: f64,
     /// Set for very unequal weights, where the handle's derivatives are far better than needed, and slow.
-    pieces: Option<&'a Pieces>,
+    patches: Option<&'a BezierPatches>,
 }
 
 #[derive(Clone, Copy)]
-pub(crate) struct Sample {
-    pub at: Point,
-    pub point: Quad,
-    pub slopes: [Quad; 2],
+pub(crate) struct SurfaceSample {
+    pub at: Point2,
+    pub point: Point3,
+    pub slopes: [Vec3; 2],
     /// Of unit length, or zero at a singular point.
-    pub normal: Quad,
+    pub normal: Vec3,
     /// The first and the second fundamental form.
     pub first: Metric,
     pub second: Metric,
@@ -43,28 +43,28 @@ pub(crate) struct Sample {
 /// A sample on the way to the surface's point closest to a target.
 #[derive(Clone, Copy)]
 pub(crate) struct Foot {
-    pub sample: Sample,
+    pub sample: SurfaceSample,
     /// From the sample to the target.
-    pub offset: Quad,
+    pub offset: Vec3,
     pub distance: f64,
     /// The Gauss-Newton step, were there no borders, and with them.
-    pub free_step: Point,
-    pub step: Point,
+    pub free_step: Point2,
+    pub step: Point2,
     /// The length of `step` in space.
     pub slide: f64,
 }
 
 /// A curve's point, with zeros after its coordinates.
 #[inline(never)]
-pub(crate) fn point_on(curve: &Curve, t: f64) -> Quad {
+pub(crate) fn point_on(curve: &Curve, t: f64) -> Point3 {
     let &KnotData { start, end, .. } = curve.0.spline.along.0.knots();
-    let mut point = Quad::zero();
-    let outcome = curve.at(confine(t, [start, end]), 0, &mut point.0, &Options::new());
+    let mut point = Point3::zero();
+    let outcome = curve.at(clamp(t, [start, end]), 0, &mut point.0, &Options::new());
     debug_assert!(outcome.is_ok());
     point
 }
 
-impl Sample {
+impl SurfaceSample {
     pub fn is_singular(&self) -> bool {
         dot(self.normal, self.normal) == 0.0
     }
@@ -85,26 +85,26 @@ impl Sample {
     }
 }
 
-impl<'a> Sheet<'a> {
-    pub fn new(surface: &'a Surface, bounds: Rectangle, goal: &Goal) -> Result<Self> {
-        let weld = (1e-9 * goal.size).max(8.0 * goal.noise);
-        let spline = &surface.0.spline;
+impl<'a> FaceSurface<'a> {
+    pub fn new(handle: &'a Surface, bounds: Rectangle, criteria: &MeshCriteria) -> Result<Self> {
+        let weld = (1e-9 * criteria.size).max(8.0 * criteria.noise);
+        let spline = &handle.0.spline;
         let weights =
             spline.net().weights.iter().fold(Range::EMPTY, |range, &weight| range.with(weight));
         let is_uneven = spline.is_rational() && weights.high > 32.0 * weights.low;
-        let pieces = match is_uneven.then(|| spline.pieces()) {
+        let patches = match is_uneven.then(|| spline.patches()) {
             Some(Err(error)) if error.kind() == ErrorKind::Memory => return Err(error),
-            pieces => pieces.and_then(Result::ok),
+            patches => patches.and_then(Result::ok),
         };
-        Ok(Self { surface, bounds, wraps: [false; 2], weld, noise: goal.noise, pieces })
+        Ok(Self { handle, bounds, wraps: [false; 2], weld, noise: criteria.noise, patches })
     }
 
     pub fn has_uneven_weights(&self) -> bool {
-        self.pieces.is_some()
+        self.patches.is_some()
     }
 
     pub fn knots(&self, direction: usize) -> &'a KnotData {
-        self.surface.0.tables[direction].0.knots()
+        self.handle.0.tables[direction].0.knots()
     }
 
     #[inline]
@@ -127,66 +127,66 @@ impl<'a> Sheet<'a> {
 
     /// The parameters within the bounds that stand for `at`.
     #[inline]
-    pub fn inside(&self, at: Point) -> Point {
-        pair(|d| confine(at[d] - self.turns(d, at[d]) * self.width(d), self.bounds[d]))
+    pub fn inside(&self, at: Point2) -> Point2 {
+        pair(|d| clamp(at[d] - self.turns(d, at[d]) * self.width(d), self.bounds[d]))
     }
 
     #[inline(never)]
-    fn derivatives_on(&self, pieces: &Pieces, at: Point) -> [[f64; 3]; 6] {
+    fn derivatives_on(&self, patches: &BezierPatches, at: Point2) -> [[f64; 3]; 6] {
         let places =
             pair(|d| self.knots(d).place_in(self.knots(d).spans.search(at[d], false), at[d]));
         let [u, v] = pair(|d| {
             let [start, end] = self.knots(d).spans.interval(places[d].span);
             1.0 / (end - start)
         });
-        let patch = pieces.patch(places[0].span * pieces.spans[1] + places[1].span);
+        let patch = patches.patch(places[0].span * patches.spans[1] + places[1].span);
         let local = patch_derivatives_at(
             patch,
-            pieces.terms,
+            patches.terms,
             pair(|d| Local { t: places[d].t, s: places[d].s }),
         );
         let mut values = [[0.0; 3]; 6];
-        values[0].copy_from_slice(&pieces.to_world(local[0]).0[..3]);
+        values[0].copy_from_slice(&patches.to_world(local[0]).0[..3]);
         for (k, rate) in (1..).zip([u, v, u * u, u * v, v * v]) {
-            values[k].copy_from_slice(&times(local[k], rate * pieces.scale).0[..3]);
+            values[k].copy_from_slice(&(local[k] * (rate * patches.scale)).0[..3]);
         }
         values
     }
 
     #[inline]
-    fn derivatives(&self, at: Point, order: usize) -> [[f64; 3]; 6] {
+    fn derivatives(&self, at: Point2, order: usize) -> [[f64; 3]; 6] {
         let [u, v] = self.inside(at);
-        if let Some(pieces) = self.pieces {
-            return self.derivatives_on(pieces, [u, v]);
+        if let Some(patches) = self.patches {
+            return self.derivatives_on(patches, [u, v]);
         }
         let mut values = [[0.0; 3]; 6];
-        let outcome = self.surface.at(u, v, order, values.as_flattened_mut(), &Options::new());
+        let outcome = self.handle.at(u, v, order, values.as_flattened_mut(), &Options::new());
         debug_assert!(outcome.is_ok());
         values
     }
 
     #[inline(never)]
-    pub fn point(&self, at: Point) -> Quad {
-        Quad::load_partial(&self.derivatives(at, 0)[0])
+    pub fn point(&self, at: Point2) -> Point3 {
+        Vec3::load_partial(&self.derivatives(at, 0)[0])
     }
 
     /// The sample at the place in `window` nearest `at`.
     #[inline(never)]
-    pub fn sample(&self, at: Point, window: &Rectangle) -> Sample {
-        let at = [confine(at[0], window[0]), confine(at[1], window[1])];
+    pub fn sample(&self, at: Point2, window: &Rectangle) -> SurfaceSample {
+        let at = [clamp(at[0], window[0]), clamp(at[1], window[1])];
         let values = self.derivatives(at, 2);
-        let [point, u, v] = triple(|k| Quad::load_partial(&values[k]));
+        let [point, u, v] = triple(|k| Vec3::load_partial(&values[k]));
         let first = [dot(u, u), dot(u, v), dot(v, v)];
         let across = cross(u, v);
         let square = dot(across, across);
         let is_regular = square > 1e-20 * first[0] * first[2]
             && !self.vanishes(first, 0)
             && !self.vanishes(first, 1);
-        let normal = if is_regular { times(across, 1.0 / square.sqrt()) } else { Quad::zero() };
-        let second = triple(|k| dot(Quad::load_partial(&values[3 + k]), normal));
+        let normal = if is_regular { across * (1.0 / square.sqrt()) } else { Vec3::zero() };
+        let second = triple(|k| dot(Vec3::load_partial(&values[3 + k]), normal));
         let swerve =
-            |slope: Quad, k: usize| dot(cross(slope, Quad::load_partial(&values[k])), normal);
-        Sample {
+            |slope: Vec3, k: usize| dot(cross(slope, Vec3::load_partial(&values[k])), normal);
+        SurfaceSample {
             at,
             point,
             slopes: [u, v],
@@ -204,7 +204,7 @@ impl<'a> Sheet<'a> {
 
     /// The first sample on the way.
     #[inline]
-    pub fn aim(&self, target: Quad, at: Point, window: &Rectangle) -> Foot {
+    pub fn gauss_newton_step(&self, target: Point3, at: Point2, window: &Rectangle) -> Foot {
         let sample = self.sample(at, window);
         let offset = target - sample.point;
         let pull = [dot(offset, sample.slopes[0]), dot(offset, sample.slopes[1])];
@@ -237,7 +237,7 @@ impl<'a> Sheet<'a> {
     /// Goes downhill from `foot`, inside `window`, until the foot `is_close` or gets no closer.
     pub fn descend(
         &self,
-        target: Quad,
+        target: Point3,
         foot: &mut Foot,
         window: &Rectangle,
         is_close: &dyn Fn(&Foot) -> bool,
@@ -254,7 +254,7 @@ impl<'a> Sheet<'a> {
                 (foot.step[0].abs() / self.width(0)).max(foot.step[1].abs() / self.width(1));
             let taken = share * (0.25 / reach).min(1.0);
             let at = pair(|d| foot.sample.at[d] + taken * foot.step[d]);
-            let trial = self.aim(target, at, window);
+            let trial = self.gauss_newton_step(target, at, window);
             if trial.distance < foot.distance {
                 *foot = trial;
                 share = (2.0 * share).min(1.0);
@@ -272,7 +272,7 @@ impl<'a> Sheet<'a> {
         let knots = self.knots(1 - direction);
         let count = knots.degree + 1;
         self.spans(1 - direction, range).flat_map(move |span| {
-            let [start, end] = knots.spans.interval(span).map(|end| confine(end, range));
+            let [start, end] = knots.spans.interval(span).map(|end| clamp(end, range));
             (0..count).map(move |k| start + (end - start) * (k as f64 + 0.5) / count as f64)
         })
     }

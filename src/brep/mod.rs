@@ -4,6 +4,6 @@ mod face_surface;
 mod shell;
 mod topology;
 
-pub(crate) use face_surface::{Foot, Sample, Sheet, point_on};
+pub(crate) use face_surface::{FaceSurface, Foot, SurfaceSample, point_on};
 pub use shell::{Edge, Shell, Trim};
 pub(crate) use topology::{Brep, Failure, Outcome, SANE};

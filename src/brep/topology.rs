@@ -6,7 +6,7 @@ use crate::error::mesh::{Flaw, MeshCause};
 use crate::error::{Cause, Error, Result};
 use crate::host::{Buffer, sort};
 use crate::layout::Points;
-use crate::math::{Quad, Rectangle, norm, paired, project, times, weight};
+use crate::math::{Point3, Rectangle, Vec3, norm, paired, project, weight};
 use crate::simd::Vector;
 use crate::spline::{Curve, Surface};
 use crate::tessellate::{Noise, border};
@@ -40,7 +40,7 @@ impl From<Error> for Failure {
 }
 
 /// Where a face of the B-rep came from. A whole surface that jumps makes several.
-pub(crate) struct Source {
+pub(crate) struct FaceSource {
     pub face: usize,
     pub bounds: Rectangle,
     /// What its checks found.
@@ -49,7 +49,7 @@ pub(crate) struct Source {
 
 pub(crate) struct Brep {
     pub shell: Shell,
-    pub sources: Buffer<Source>,
+    pub sources: Buffer<FaceSource>,
     /// The number of the caller's faces.
     pub face_count: usize,
 }
@@ -139,14 +139,14 @@ fn check_face(shell: &Shell, face: usize) -> Outcome<()> {
 /// The runs of spans between the knots at which a surface jumps.
 fn unbroken(surface: &Surface, direction: usize) -> Result<Buffer<Range<usize>>> {
     let knots = surface.0.tables[direction].0.knots();
-    let pieces = surface.0.spline.pieces()?;
-    let noise = Noise::of(&surface.0.spline, pieces);
+    let patches = surface.0.spline.patches()?;
+    let noise = Noise::of(&surface.0.spline, patches);
     let mut runs = Buffer::new();
     let mut start = 0;
     for end in 1..=knots.spans.count() {
-        let line = |line: usize| border(pieces, direction, line, 0..pieces.spans[1 - direction]);
-        let differ = |(a, b)| norm(project(a) - project(b)) * pieces.scale > noise.local;
-        let after = end * pieces.terms[direction];
+        let line = |line: usize| border(patches, direction, line, 0..patches.spans[1 - direction]);
+        let differ = |(a, b)| norm(project(a) - project(b)) * patches.scale > noise.local;
+        let after = end * patches.terms[direction];
         let jumps =
             || knots.may_jump_after(end - 1) && line(after - 1).zip(line(after)).any(differ);
         if end == knots.spans.count() || jumps() {
@@ -164,7 +164,7 @@ fn border_curve(
     line: usize,
     spans: Range<usize>,
 ) -> Result<Curve> {
-    let pieces = surface.0.spline.pieces()?;
+    let patches = surface.0.spline.patches()?;
     let own = surface.0.tables[1 - direction].0.knots();
     let mut knots = Buffer::new();
     knots.push(own.spans.interval(spans.start)[0])?;
@@ -175,13 +175,13 @@ fn border_curve(
     let mut points = Buffer::new();
     let mut weights = Buffer::<f64>::new();
     let mut factor = 1.0;
-    for (index, point) in border(pieces, direction, line, spans).enumerate() {
+    for (index, point) in border(patches, direction, line, spans).enumerate() {
         // Spans share their ends, though not always those points' weights.
         if index > 0 && index.is_multiple_of(own.degree + 1) {
             factor = weights[weights.len() - 1] / weight(point);
             continue;
         }
-        points.extend(pieces.to_world(project(point)).0[..3].iter().copied())?;
+        points.extend(patches.to_world(project(point)).0[..3].iter().copied())?;
         weights.push(factor * weight(point))?;
     }
     let control = Points::new(&points, 1, weights.len(), 3);
@@ -198,16 +198,16 @@ fn add_block(
     block: [&Range<usize>; 2],
     tolerance: f64,
 ) -> Result<Rectangle> {
-    let pieces = surface.0.spline.pieces()?;
-    let noise = Noise::of(&surface.0.spline, pieces);
-    let coincide = |a: Quad, b: Quad| {
-        let difference = times(project(a) - project(b), pieces.scale);
-        let extent = norm(pieces.tree[0].high - pieces.tree[0].low) * pieces.scale;
+    let patches = surface.0.spline.patches()?;
+    let noise = Noise::of(&surface.0.spline, patches);
+    let coincide = |a: Vec3, b: Vec3| {
+        let difference = (project(a) - project(b)) * patches.scale;
+        let extent = norm(patches.tree[0].high - patches.tree[0].low) * patches.scale;
         noise.explains(difference) || norm(difference) < (1e-7 * extent).min(0.01 * tolerance)
     };
     let lines =
-        [0, 1].map(|d| [block[d].start * pieces.terms[d], block[d].end * pieces.terms[d] - 1]);
-    let points = |d: usize, side: usize| border(pieces, d, lines[d][side], block[1 - d].clone());
+        [0, 1].map(|d| [block[d].start * patches.terms[d], block[d].end * patches.terms[d] - 1]);
+    let points = |d: usize, side: usize| border(patches, d, lines[d][side], block[1 - d].clone());
     let first = |d: usize, side: usize| points(d, side).next().unwrap_or_default();
     let is_collapsed = [0, 1]
         .map(|d| [0, 1].map(|side| points(d, side).all(|point| coincide(point, first(d, side)))));
@@ -224,7 +224,7 @@ fn add_block(
     });
     let mut corners = [0; 4];
     for k in 0..4 {
-        let position = pieces.to_world(project(places[k])).0;
+        let position = patches.to_world(project(places[k])).0;
         corners[k] = match (0..k).find(|&earlier| coincide(places[earlier], places[k])) {
             Some(earlier) => corners[earlier],
             None => shell.add_vertex([position[0], position[1], position[2]])?,
@@ -258,7 +258,7 @@ fn add_block(
     };
     let trims = [trim(1, 0, false)?, trim(0, 1, false)?, trim(1, 1, true)?, trim(0, 0, true)?];
     shell.add_face(surface, is_reversed, &[&trims])?;
-    for direction in (0..2).filter(|&d| block[d].end < pieces.spans[d]) {
+    for direction in (0..2).filter(|&d| block[d].end < patches.spans[d]) {
         bounds[direction][1] = bounds[direction][1].next_down();
     }
     Ok(bounds)
@@ -278,7 +278,7 @@ impl Brep {
             let failure = check_face(given, index).err();
             if failure.is_some() || !face.loops.is_empty() {
                 shell.faces.push(face.clone())?;
-                sources.push(Source { face: index, bounds: domain(&face.surface), failure })?;
+                sources.push(FaceSource { face: index, bounds: domain(&face.surface), failure })?;
                 continue;
             }
             // A surface of degree 0 has no area.
@@ -290,7 +290,7 @@ impl Brep {
                 runs[0].iter().flat_map(|rows| runs[1].iter().map(move |columns| [rows, columns]))
             {
                 let bounds = add_block(shell, &face.surface, face.is_reversed, block, tolerance)?;
-                sources.push(Source { face: index, bounds, failure: None })?;
+                sources.push(FaceSource { face: index, bounds, failure: None })?;
             }
         }
         if is_strict && sources.iter().all(|source| source.failure.is_none()) {
@@ -322,8 +322,8 @@ impl Brep {
         Ok(())
     }
 
-    pub fn vertex(&self, index: usize) -> Quad {
-        Quad::load_partial(&self.shell.vertices[index])
+    pub fn vertex(&self, index: usize) -> Point3 {
+        Vec3::load_partial(&self.shell.vertices[index])
     }
 
     /// The trims of all of a face's loops.

@@ -1,12 +1,14 @@
 //! Exact shapes: polylines and arcs, and surfaces swept out by curves.
 
 use crate::batch::Real;
-use crate::edit::{Append, Axis, Direction, Draft, Form, read_points, reserved, stack, zeros};
+use crate::edit::{
+    Append, Axis, ControlRows, Direction, Form, read_points, reserved, stack, zeros,
+};
 use crate::error::edit::EditCause;
 use crate::error::{Cause, Result};
 use crate::host::Buffer;
 use crate::layout::Points;
-use crate::math::{Quad, check_finite, cross, dot, polar, times};
+use crate::math::{Point3, Vec3, check_finite, cross, dot, polar};
 use crate::simd::{Scalar, Vector};
 use crate::spline::{Curve, Surface};
 use std::f64::consts::{FRAC_PI_2, TAU};
@@ -25,7 +27,7 @@ fn check_at_least(name: &'static str, value: usize, expected: usize) -> Result<(
 }
 
 /// The unit circle between two angles, in quadratic pieces of a quarter turn or less.
-fn unit_arc(from: f64, to: f64) -> Result<Draft> {
+fn unit_arc(from: f64, to: f64) -> Result<ControlRows> {
     let refuse = |reason| EditCause::Interval { from, to, reason }.fail();
     let sweep = to - from;
     let slack = 4.0 * f64::EPSILON * from.abs().max(to.abs());
@@ -48,20 +50,20 @@ fn unit_arc(from: f64, to: f64) -> Result<Draft> {
         data.append(&[(x0 + x1) / scale, (y0 + y1) / scale, (0.5 * scale).sqrt(), x1, y1, 1.0])?;
     }
     let axis = Axis::clamped(2, [from, to], (2..2 * pieces).map(|index| angle(index / 2)))?;
-    Draft::new(axis, Form { dim: 2, rational: true, columns: 1 }, data)
+    ControlRows::new(axis, Form { dim: 2, rational: true, columns: 1 }, data)
 }
 
 /// The straight line from 0 to 1 between two rows.
 #[inline(never)]
-fn between(form: Form, rows: Buffer<f64>) -> Result<Draft> {
-    Draft::new(Axis::clamped(1, [0.0, 1.0], [].into_iter())?, form, rows)
+fn linear(form: Form, rows: Buffer<f64>) -> Result<ControlRows> {
+    ControlRows::new(Axis::clamped(1, [0.0, 1.0], [].into_iter())?, form, rows)
 }
 
 #[inline(never)]
 fn straight_through(form: Form, data: Buffer<f64>, epsilon: f64) -> Result<Curve> {
     let last = form.columns - 1;
     let axis = Axis::clamped(1, [0.0, last as f64], (1..last).map(|index| index as f64))?;
-    Draft::new(axis, Form { columns: 1, ..form }, data)?.curve(epsilon)
+    ControlRows::new(axis, Form { columns: 1, ..form }, data)?.curve(epsilon)
 }
 
 impl Curve {
@@ -93,7 +95,7 @@ impl Curve {
 #[inline(never)]
 fn profile(curve: &Curve, name: &'static str, dim: usize) -> Result<(Form, Buffer<f64>)> {
     check_size(name, dim.min(curve.dim()), "the curve's dim is", curve.dim())?;
-    let draft = Draft::read(&curve.0.spline, Direction::V)?;
+    let draft = ControlRows::read(&curve.0.spline, Direction::V)?;
     let form = Form { dim, columns: draft.axis.count(), ..draft.form };
     let mut row = zeros(form.columns, form.stride())?;
     for (to, from) in
@@ -114,7 +116,7 @@ impl Surface {
         for index in 0..form.width() {
             rows.add(rows[index] + vector.get(index % form.stride()).unwrap_or(&0.0))?;
         }
-        between(form, rows)?.surface(Direction::V, curve.table(), curve.0.spline.epsilon)
+        linear(form, rows)?.surface(Direction::V, curve.table(), curve.0.spline.epsilon)
     }
 
     /// `curve(u)` turned anticlockwise about the line through `origin` along `axis`, by angles from
@@ -128,7 +130,7 @@ impl Surface {
     ) -> Result<Self> {
         check_finite("origin", &origin)?;
         check_finite("axis", &axis)?;
-        let (axis, size) = polar(Quad::load_partial(&axis));
+        let (axis, size) = polar(Vec3::load_partial(&axis));
         if size == 0.0 {
             return Cause::Conflict("axis is zero").fail();
         }
@@ -138,17 +140,17 @@ impl Surface {
         let mut data = reserved(arc.axis.count() * form.width())?;
         for turn in arc.data.chunks_exact(3) {
             for point in row.chunks_exact(own.stride()) {
-                let position = Quad::load_partial(&point[..3]);
-                let offset = position - Quad::load_partial(&origin);
-                let radius = offset - times(axis, dot(offset, axis));
+                let position = Point3::load_partial(&point[..3]);
+                let offset = position - Vec3::load_partial(&origin);
+                let radius = offset - axis * dot(offset, axis);
                 // Measured from the point, one that is on the axis stays exactly where it is.
                 let mut turned =
-                    position + times(radius, turn[0] - 1.0) + times(cross(axis, radius), turn[1]);
+                    position + radius * (turn[0] - 1.0) + cross(axis, radius) * turn[1];
                 turned.0[3] = turn[2] * point.get(3).unwrap_or(&1.0);
                 data.append(&turned.0)?;
             }
         }
-        Draft::new(arc.axis, form, data)?.surface(
+        ControlRows::new(arc.axis, form, data)?.surface(
             Direction::V,
             curve.table(),
             curve.0.spline.epsilon,
@@ -159,6 +161,6 @@ impl Surface {
     /// that of `first`.
     pub fn ruled(first: &Curve, second: &Curve) -> Result<Self> {
         let (along, form, rows, epsilon) = stack(&[first, second])?;
-        between(form, rows)?.surface(Direction::V, &along.table()?, epsilon)
+        linear(form, rows)?.surface(Direction::V, &along.table()?, epsilon)
     }
 }

@@ -5,17 +5,17 @@
 
 use super::axis::Axis;
 use super::buffers::{filled, zeros};
-use super::draft::Draft;
-use super::knot_removal::Uncutter;
+use super::control_rows::ControlRows;
+use super::knot_removal::KnotRemover;
 use super::rows::Gauge;
 use crate::error::Result;
 
-impl Draft {
+impl ControlRows {
     /// A spline near this polynomial one, on the same domain and of no higher degree.
     pub(super) fn approximated(&self, axis: Axis) -> Result<Self> {
         let (degree, form, width) = (axis.degree, self.form, self.form.width());
         let gauge = Gauge { form, tolerance: 1.0, diagonal: 0.0 };
-        let mut uncutter = Uncutter::new();
+        let mut remover = KnotRemover::new();
         let mut data = zeros(axis.controls(), width)?;
         let mut merits = filled(axis.controls(), -1.0)?;
         let mut work = zeros(self.axis.degree + 1, width)?;
@@ -33,9 +33,9 @@ impl Draft {
             let mut piece = self.segment(from, to)?.data;
             for own in (degree + 1..=self.axis.degree).rev() {
                 for i in 1..own {
-                    uncutter.shares[i - 1] = [i, own - i].map(|part| part as f64 / own as f64);
+                    remover.shares[i - 1] = [i, own - i].map(|part| part as f64 / own as f64);
                 }
-                uncutter.run(&gauge, own - 1, &piece, &mut work);
+                remover.run(&gauge, own - 1, &piece, &mut work);
                 piece[..own * width].copy_from_slice(&work[..own * width]);
             }
             ends[..=degree].fill(from);

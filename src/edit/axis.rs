@@ -13,14 +13,14 @@ pub(crate) struct Axis {
     /// The full vector. If it is periodic, `knots[degree]` is the last copy of the domain's start.
     pub knots: Buffer<f64>,
     /// If it is periodic, function `i` takes control point `i % poles`.
-    pub poles: Option<usize>,
+    pub periodic_count: Option<usize>,
 }
 
 impl Axis {
     #[inline(never)]
     pub fn of(knots: &Knots) -> Result<Self> {
-        let poles = knots.is_periodic().then(|| knots.control_count());
-        Ok(Self { degree: knots.degree(), knots: copied(knots.values())?, poles })
+        let periodic_count = knots.is_periodic().then(|| knots.control_count());
+        Ok(Self { degree: knots.degree(), knots: copied(knots.values())?, periodic_count })
     }
 
     /// The direction that a curve lacks: one constant function.
@@ -38,41 +38,41 @@ impl Axis {
         knots.append_copies(start, degree + 1)?;
         knots.extend(inner)?;
         knots.append_copies(end, degree + 1)?;
-        Ok(Self { degree, knots, poles: None })
+        Ok(Self { degree, knots, periodic_count: None })
     }
 
     /// From the knots of one period, after `start` and up to every copy of the end. The support of
     /// function `i` ends at `period[i]`.
     #[inline(never)]
     pub fn periodic(degree: usize, start: f64, period: &[f64]) -> Result<Self> {
-        let (poles, end) = (period.len(), period[period.len() - 1]);
+        let (periodic_count, end) = (period.len(), period[period.len() - 1]);
         let copies = period.iter().rev().take_while(|&&knot| knot == end).count();
         let Some(margin) = (degree + 1).checked_sub(copies) else {
             return EditCause::Seam { count: copies, most: degree + 1 }.fail();
         };
-        let mut knots = reserved(degree + 1 + poles + margin)?;
+        let mut knots = reserved(degree + 1 + periodic_count + margin)?;
         knots.append_copies(start, degree + 1)?;
         knots.append(period)?;
         // These must round as the knots of the handle will.
         for index in (0..margin).rev() {
-            knots[index] = start - (end - knots[index + poles]);
+            knots[index] = start - (end - knots[index + periodic_count]);
         }
         for _ in 0..margin {
-            knots.add(end + (knots[knots.len() - poles] - start))?;
+            knots.add(end + (knots[knots.len() - periodic_count] - start))?;
         }
-        Ok(Self { degree, knots, poles: Some(poles) })
+        Ok(Self { degree, knots, periodic_count: Some(periodic_count) })
     }
 
     /// Knots of the same kind and domain, from what [`Axis::ends`] would give.
     #[inline(never)]
     pub fn with_ends(&self, degree: usize, ends: &[f64]) -> Result<Self> {
-        if self.poles.is_some() {
+        if self.periodic_count.is_some() {
             return Self::periodic(degree, self.start(), ends);
         }
         let mut knots = reserved(degree + 1 + ends.len())?;
         knots.append(&self.knots[self.degree - degree..=self.degree])?;
         knots.append(ends)?;
-        Ok(Self { degree, knots, poles: None })
+        Ok(Self { degree, knots, periodic_count: None })
     }
 
     #[inline(never)]
@@ -83,7 +83,7 @@ impl Axis {
     #[inline(never)]
     pub fn table(&self) -> Result<Table> {
         check_limit("the number of knots", self.knots.len(), MAX_KNOTS)?;
-        if self.poles.is_none() {
+        if self.periodic_count.is_none() {
             return Table::new(&Knots::new(self.degree, &self.knots)?);
         }
         let mut values = filled(1, self.start())?;
@@ -105,7 +105,7 @@ impl Axis {
     /// The number of distinct control points.
     #[inline]
     pub fn controls(&self) -> usize {
-        self.poles.unwrap_or(self.count())
+        self.periodic_count.unwrap_or(self.count())
     }
 
     #[inline]
@@ -128,7 +128,7 @@ impl Axis {
     pub fn is_clamped(&self) -> bool {
         let (knots, m, count) = (&self.knots, self.degree, self.count());
         let has_ends = knots[0] == knots[m] && knots[count] == knots[count + m];
-        self.poles.is_none()
+        self.periodic_count.is_none()
             && has_ends
             && knots[m] < knots[m + 1]
             && knots[count - 1] < knots[count]

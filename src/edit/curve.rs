@@ -1,6 +1,6 @@
 //! The edits of a curve. Each makes a new handle.
 
-use super::draft::Draft;
+use super::control_rows::ControlRows;
 use super::handles::{Direction, write_control};
 use super::join::{joined, read_curves};
 use super::refine::checked_knots;
@@ -10,8 +10,8 @@ use crate::spline::Curve;
 
 impl Curve {
     #[inline(never)]
-    fn edited(&self, edit: &dyn Fn(Draft) -> Result<Draft>) -> Result<Self> {
-        edit(Draft::read(&self.0.spline, Direction::V)?)?.curve(self.0.spline.epsilon)
+    fn edited(&self, edit: &dyn Fn(ControlRows) -> Result<ControlRows>) -> Result<Self> {
+        edit(ControlRows::read(&self.0.spline, Direction::V)?)?.curve(self.0.spline.epsilon)
     }
 
     /// Writes the [`control_count`](crate::Knots::control_count) Cartesian control points and their
@@ -35,12 +35,13 @@ impl Curve {
     /// The part from `from` to `to`, clamped at both. On a periodic curve they may be any rising
     /// pair, and the result is not periodic.
     pub fn segment(&self, from: f64, to: f64) -> Result<Self> {
-        Draft::read_segment(&self.0.spline, Direction::V, from, to)?.curve(self.0.spline.epsilon)
+        ControlRows::read_segment(&self.0.spline, Direction::V, from, to)?
+            .curve(self.0.spline.epsilon)
     }
 
     /// The curve run backward over the same domain.
     pub fn reversed(&self) -> Result<Self> {
-        self.edited(&Draft::reversed)
+        self.edited(&ControlRows::reversed)
     }
 
     /// The curve with its domain moved and stretched to run from `from` to `to`.
@@ -56,7 +57,7 @@ impl Curve {
 
     /// The first derivative of a polynomial curve, as a curve.
     pub fn derivative(&self) -> Result<Self> {
-        self.edited(&Draft::derivative)
+        self.edited(&ControlRows::derivative)
     }
 
     /// Curves end to end, at the highest of their degrees, with each domain shifted to follow the

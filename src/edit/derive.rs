@@ -2,7 +2,7 @@
 
 use super::axis::Axis;
 use super::buffers::{Append, reserved, zeros};
-use super::draft::Draft;
+use super::control_rows::ControlRows;
 use super::rows::Form;
 use crate::error::{Cause, Result, product};
 use crate::math::check_finite;
@@ -27,7 +27,7 @@ impl Form {
     }
 }
 
-impl Draft {
+impl ControlRows {
     /// The curve that the columns trace at `u`. The draft must be just the span that holds it.
     pub(super) fn across_at(mut self, u: f64, across: Axis) -> Result<Self> {
         self.form.blossom(&self.axis.knots, &mut self.data, &|_| u);
@@ -48,7 +48,7 @@ impl Draft {
         }
         let mut ends = reserved(controls)?;
         let mut data = reserved(controls * form.width())?;
-        for i in 0..self.axis.poles.unwrap_or(controls - 1) {
+        for i in 0..self.axis.periodic_count.unwrap_or(controls - 1) {
             let (low, high) = (knots[i + 1], knots[i + m + 1]);
             // A jump has no derivative of its own.
             if low == high {

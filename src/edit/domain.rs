@@ -2,11 +2,11 @@
 
 use super::axis::Axis;
 use super::buffers::copied;
-use super::draft::Draft;
+use super::control_rows::ControlRows;
 use crate::error::Result;
 use crate::error::edit::EditCause;
 
-impl Draft {
+impl ControlRows {
     /// With the start of the domain at `from` and its end at `to`, which may be the lower.
     fn mapped(mut self, from: f64, to: f64) -> Result<Self> {
         let (start, end) = (self.axis.start(), self.axis.end());
@@ -47,8 +47,11 @@ impl Draft {
             return EditCause::Interval { from, to, reason: "leave no room for the knots" }.fail();
         }
         let axis = Axis { knots, ..self.axis };
-        let axis =
-            if axis.poles.is_some() { axis.with_ends(axis.degree, axis.ends())? } else { axis };
+        let axis = if axis.periodic_count.is_some() {
+            axis.with_ends(axis.degree, axis.ends())?
+        } else {
+            axis
+        };
         Self::new(axis, self.form, self.data)
     }
 

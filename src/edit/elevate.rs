@@ -7,12 +7,12 @@
 
 use super::axis::Axis;
 use super::buffers::{reserved, zeros};
-use super::draft::Draft;
+use super::control_rows::ControlRows;
 use super::rows::{Form, with_form};
 use crate::error::{Cause, Result, check_limit};
 use crate::limits::{MAX_DEGREE, MAX_KNOTS};
 
-impl Draft {
+impl ControlRows {
     pub fn elevated(mut self, degree: usize) -> Result<Self> {
         check_limit("degree", degree, MAX_DEGREE)?;
         if degree < self.axis.degree {
@@ -30,9 +30,11 @@ impl Draft {
     #[inline]
     fn is_last_copy(&self, index: usize) -> bool {
         let (m, knots) = (self.axis.degree, &self.axis.knots);
-        let own = match self.axis.poles {
+        let own = match self.axis.periodic_count {
             _ if index + 1 == knots.len() => return true,
-            Some(poles) if index < m || index >= m + poles => m + (index + m * poles - m) % poles,
+            Some(periodic_count) if index < m || index >= m + periodic_count => {
+                m + (index + m * periodic_count - m) % periodic_count
+            }
             _ => index,
         };
         knots[own] < knots[own + 1]
@@ -101,7 +103,7 @@ impl Draft {
         }
         knots.copy_within(functions.start.., 0);
         knots.truncate(functions.len() + m + 2);
-        let poles = self.axis.poles.map(|_| after_end - after_start);
-        Self::new(Axis { degree: m + 1, knots, poles }, form, data)
+        let periodic_count = self.axis.periodic_count.map(|_| after_end - after_start);
+        Self::new(Axis { degree: m + 1, knots, periodic_count }, form, data)
     }
 }

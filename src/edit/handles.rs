@@ -2,7 +2,7 @@
 
 use super::axis::Axis;
 use super::buffers::{copied, zeros};
-use super::draft::Draft;
+use super::control_rows::ControlRows;
 use super::rows::Form;
 use crate::error::edit::EditCause;
 use crate::error::{Cause, Element, Error, ErrorKind, Result, check_len, product};
@@ -36,27 +36,30 @@ impl Direction {
     /// The number of distinct control points, if the knots are periodic and the points repeat with
     /// them. A handle that was given a point for each function need not close.
     #[inline(never)]
-    fn poles(self, spline: &Spline) -> Option<usize> {
+    fn periodic_count(self, spline: &Spline) -> Option<usize> {
         let (net, knots) = (spline.net(), self.table(spline).knots());
-        let poles = knots.is_periodic().then(|| knots.control_count())?;
+        let periodic_count = knots.is_periodic().then(|| knots.control_count())?;
         let step = if self == Self::U { net.counts[1] } else { 1 };
         let repeats = |values: &[f64], size: usize| {
             let len = knots.function_count() * step * size;
-            let period = poles * step * size;
+            let period = periodic_count * step * size;
             values.chunks_exact(len).all(|line| line[period..] == line[..len - period])
         };
-        (repeats(net.data, net.dim) && repeats(net.weights, 1)).then_some(poles)
+        (repeats(net.data, net.dim) && repeats(net.weights, 1)).then_some(periodic_count)
     }
 
     /// A spline's knots, which count as periodic only if its control points do too.
     #[inline(never)]
     pub(super) fn axis(self, spline: &Spline) -> Result<Axis> {
-        Ok(Axis { poles: self.poles(spline), ..Axis::of(self.table(spline).knots())? })
+        Ok(Axis {
+            periodic_count: self.periodic_count(spline),
+            ..Axis::of(self.table(spline).knots())?
+        })
     }
 
     /// Refuses periodic knots whose control points do not repeat.
     pub(super) fn check_repeats(self, spline: &Spline) -> Result<()> {
-        if self.table(spline).knots().is_periodic() && self.poles(spline).is_none() {
+        if self.table(spline).knots().is_periodic() && self.periodic_count(spline).is_none() {
             let message = "the knots are periodic but the control points do not repeat: \
                            take a segment over the domain first";
             return Cause::Unsupported(message).fail();
@@ -243,12 +246,12 @@ fn blame_overflow(error: Error) -> Error {
     }
 }
 
-impl Draft {
+impl ControlRows {
     #[inline(never)]
     pub fn read(spline: &Spline, direction: Direction) -> Result<Self> {
         let knots = direction.table(spline).knots();
         let mut draft = Self::read_part(spline, direction, 0..knots.function_count())?;
-        draft.axis.poles = direction.poles(spline);
+        draft.axis.periodic_count = direction.periodic_count(spline);
         Ok(draft)
     }
 
@@ -258,7 +261,7 @@ impl Draft {
         let (net, knots) = (spline.net(), direction.table(spline).knots());
         let degree = knots.degree();
         let knots = copied(&knots.values()[part.start..part.end + degree + 1])?;
-        let axis = Axis { degree, knots, poles: None };
+        let axis = Axis { degree, knots, periodic_count: None };
         let (columns, steps) = match direction {
             Direction::U => (net.counts[1], [net.counts[1], 1]),
             Direction::V => (net.counts[0], [1, net.counts[1]]),
@@ -325,7 +328,7 @@ impl Draft {
     pub fn curve(&self, epsilon: f64) -> Result<Curve> {
         let mut packed = Buffer::new();
         let points = self.points(Direction::V, &mut packed)?;
-        let curve = match self.axis.poles {
+        let curve = match self.axis.periodic_count {
             None => Curve::from_knots(self.axis.degree, &self.axis.knots, &points),
             Some(_) => Curve::new(&self.axis.table()?, &points),
         };

@@ -6,12 +6,12 @@
 //! `(u - knot)^m`, so their derivatives of order m - 1 are lines that cross there.
 
 use super::buffers::Append;
-use super::draft::Draft;
+use super::control_rows::ControlRows;
 use crate::error::Result;
 use crate::host::Buffer;
 
 /// Where the lines on two spans of a spline of degree 1 come closest.
-fn crossing(lines: &Draft, spans: [usize; 2]) -> f64 {
+fn crossing(lines: &ControlRows, spans: [usize; 2]) -> f64 {
     let knots = &lines.axis.knots;
     let origin = knots[spans[0] + 2];
     let (mut along, mut square) = (0.0, 0.0);
@@ -44,11 +44,11 @@ fn mark(ends: &[f64], [from, to]: [f64; 2], place: f64, marks: &mut [bool]) -> b
     has_marked
 }
 
-impl Draft {
+impl ControlRows {
     /// Marks, among the knots that end this spline's functions, those that `coarse` seems to have
     /// clusters in place of. Returns whether it marked any anew.
     #[inline(never)]
-    pub(super) fn mark_hidden(&self, coarse: &Draft, marks: &mut [bool]) -> Result<bool> {
+    pub(super) fn mark_hidden(&self, coarse: &ControlRows, marks: &mut [bool]) -> Result<bool> {
         let (m, ends) = (self.axis.degree, self.axis.ends());
         if m < 2 || coarse.axis.controls() == ends.len() {
             return Ok(false);

@@ -2,7 +2,7 @@
 
 use super::axis::{Axis, missing};
 use super::buffers::{Append, copied, reserved};
-use super::draft::Draft;
+use super::control_rows::ControlRows;
 use super::handles::Direction;
 use super::rows::{Form, Gauge};
 use crate::error::edit::EditCause;
@@ -11,13 +11,13 @@ use crate::host::{Buffer, sort_floats};
 use crate::math::check_tolerance;
 use crate::spline::Curve;
 
-pub(super) type Drafts = Buffer<Draft>;
+pub(super) type Drafts = Buffer<ControlRows>;
 
 /// Applies an edit to each draft in turn.
 #[inline(never)]
 pub(super) fn each(
-    drafts: &[Draft],
-    edit: &mut dyn FnMut(Draft) -> Result<Draft>,
+    drafts: &[ControlRows],
+    edit: &mut dyn FnMut(ControlRows) -> Result<ControlRows>,
 ) -> Result<Drafts> {
     let mut edited = reserved(drafts.len())?;
     for draft in drafts {
@@ -30,7 +30,7 @@ pub(super) fn each(
 pub(super) fn read_curves(curves: &[&Curve]) -> Result<(Drafts, f64)> {
     let mut drafts = reserved(curves.len())?;
     for curve in curves {
-        drafts.push(Draft::read(&curve.0.spline, Direction::V)?)?;
+        drafts.push(ControlRows::read(&curve.0.spline, Direction::V)?)?;
     }
     Ok((drafts, curves.iter().map(|curve| curve.0.spline.epsilon).fold(0.0, f64::max)))
 }
@@ -38,7 +38,7 @@ pub(super) fn read_curves(curves: &[&Curve]) -> Result<(Drafts, f64)> {
 /// Gives drafts one degree of at least `least`, and weights if any has them. They stay periodic
 /// only if that is allowed and all are.
 #[inline(never)]
-fn alike(drafts: &[Draft], least: usize, may_be_periodic: bool) -> Result<Drafts> {
+fn alike(drafts: &[ControlRows], least: usize, may_be_periodic: bool) -> Result<Drafts> {
     let Some(first) = drafts.first() else {
         return Cause::Shape {
             name: "count",
@@ -54,7 +54,8 @@ fn alike(drafts: &[Draft], least: usize, may_be_periodic: bool) -> Result<Drafts
     }
     let degree = drafts.iter().map(|draft| draft.axis.degree).fold(least, usize::max);
     let is_rational = drafts.iter().any(|draft| draft.form.rational);
-    let is_periodic = may_be_periodic && drafts.iter().all(|draft| draft.axis.poles.is_some());
+    let is_periodic =
+        may_be_periodic && drafts.iter().all(|draft| draft.axis.periodic_count.is_some());
     each(drafts, &mut |draft| {
         let draft = if is_periodic { draft } else { draft.opened()? };
         let draft = draft.tidied()?.elevated(degree)?;
@@ -63,7 +64,7 @@ fn alike(drafts: &[Draft], least: usize, may_be_periodic: bool) -> Result<Drafts
 }
 
 /// Moves each inner knot onto one of `targets` that only a change of domain's rounding parts it from.
-fn snapped(draft: Draft, targets: &[f64]) -> Result<Draft> {
+fn snapped(draft: ControlRows, targets: &[f64]) -> Result<ControlRows> {
     let (start, end) = (draft.axis.start(), draft.axis.end());
     let slack = 4.0 * f64::EPSILON * start.abs().max(end.abs());
     let mut ends = copied(draft.axis.ends())?;
@@ -78,11 +79,11 @@ fn snapped(draft: Draft, targets: &[f64]) -> Result<Draft> {
         ends[index..][..copies].fill(previous);
         index += copies;
     }
-    Draft::new(draft.axis.with_ends(draft.axis.degree, &ends)?, draft.form, draft.data)
+    ControlRows::new(draft.axis.with_ends(draft.axis.degree, &ends)?, draft.form, draft.data)
 }
 
 /// Puts drafts on the same knots, with the domain of the first.
-pub(super) fn compatible(drafts: &[Draft]) -> Result<Drafts> {
+pub(super) fn compatible(drafts: &[ControlRows]) -> Result<Drafts> {
     let drafts = alike(drafts, 0, true)?;
     let (start, end) = (drafts[0].axis.start(), drafts[0].axis.end());
     let mut all = Buffer::new();
@@ -117,10 +118,14 @@ pub(crate) fn stack(curves: &[&Curve]) -> Result<(Axis, Form, Buffer<f64>, f64)>
 
 /// Drafts with equal numbers of columns, one after another. Each gives up its first row for the
 /// last of the one before, and has its domain shifted to follow on.
-pub(super) fn joined(name: &'static str, drafts: &[Draft], tolerance: f64) -> Result<Draft> {
+pub(super) fn joined(
+    name: &'static str,
+    drafts: &[ControlRows],
+    tolerance: f64,
+) -> Result<ControlRows> {
     check_tolerance(tolerance, 0.0)?;
     let drafts = alike(drafts, 1, false)?;
-    let Draft { mut axis, form, mut data } = drafts[0].copy()?;
+    let ControlRows { mut axis, form, mut data } = drafts[0].copy()?;
     for (index, draft) in drafts.iter().enumerate().skip(1) {
         let (from, own) = (axis.end(), &draft.axis);
         let to = if from == own.start() { own.end() } else { from + (own.end() - own.start()) };
@@ -138,5 +143,5 @@ pub(super) fn joined(name: &'static str, drafts: &[Draft], tolerance: f64) -> Re
         axis.knots.append(draft.axis.ends())?;
         data.append(&draft.data[form.width()..])?;
     }
-    Draft::new(axis, form, data)
+    ControlRows::new(axis, form, data)
 }

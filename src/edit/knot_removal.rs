@@ -8,20 +8,20 @@ use super::rows::Gauge;
 use crate::limits::MAX_TERMS;
 
 /// Room for one coordinate of every point.
-type Line = [f64; MAX_TERMS + 1];
+type Coordinates = [f64; MAX_TERMS + 1];
 
-pub(super) struct Uncutter {
+pub(super) struct KnotRemover {
     /// For each cut, the shares of the points before it and after it. The second ones fall.
     pub shares: [[f64; 2]; MAX_TERMS],
-    given: Line,
-    found: Line,
-    spread: Line,
-    weights: Line,
+    given: Coordinates,
+    found: Coordinates,
+    spread: Coordinates,
+    weights: Coordinates,
 }
 
 /// Finds all but the ends of `found`, and returns by how much the one unused equation misses.
 #[inline(never)]
-fn solve(shares: &[[f64; 2]], given: &Line, found: &mut Line) -> f64 {
+fn solve(shares: &[[f64; 2]], given: &Coordinates, found: &mut Coordinates) -> f64 {
     let cuts = shares.len();
     let meeting = shares[..cuts - 1].iter().take_while(|[low, high]| high >= low).count();
     found[0] = given[0];
@@ -36,7 +36,7 @@ fn solve(shares: &[[f64; 2]], given: &Line, found: &mut Line) -> f64 {
     low * (given[meeting + 1] - found[meeting]) + high * (given[meeting + 1] - found[meeting + 1])
 }
 
-impl Uncutter {
+impl KnotRemover {
     pub fn new() -> Self {
         let line = [0.0; MAX_TERMS + 1];
         Self {

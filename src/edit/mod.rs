@@ -1,15 +1,15 @@
 //! Exact edits and shapes, and the edits that keep within a tolerance.
 //!
-//! Each is written once, for a `Draft`: a curve whose control points are rows of points. A surface
+//! Each is written once, for a `ControlRows`: a curve whose control points are rows of points. A surface
 //! is such a curve in either of its directions.
 
 mod approximate;
 mod axis;
 mod buffers;
+mod control_rows;
 mod curve;
 mod derive;
 mod domain;
-mod draft;
 mod elevate;
 mod handles;
 mod hidden;
@@ -25,7 +25,7 @@ mod weights;
 
 pub(crate) use axis::Axis;
 pub(crate) use buffers::{Append, copied, filled, reserved, zeros};
-pub(crate) use draft::Draft;
+pub(crate) use control_rows::ControlRows;
 pub use handles::Direction;
 pub(crate) use handles::{read_points, read_stored};
 pub(crate) use join::stack;

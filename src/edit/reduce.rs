@@ -6,7 +6,7 @@
 
 use super::axis::{Axis, missing};
 use super::buffers::{Append, copied};
-use super::draft::Draft;
+use super::control_rows::ControlRows;
 use super::rows::Gauge;
 use crate::error::{Cause, Result};
 use crate::host::{Buffer, sort_floats};
@@ -15,7 +15,7 @@ use crate::math::check_tolerance;
 /// The most control points that may be added.
 const MOST_POINTS: usize = 1 << 17;
 
-impl Draft {
+impl ControlRows {
     pub(super) fn reduced(self, degree: usize, tolerance: f64) -> Result<Self> {
         let own = self.axis.degree;
         if degree > own || (degree == 0 && own > 0) {
@@ -80,8 +80,10 @@ impl Axis {
     /// Adds the middles of the longer spans under a function.
     fn halve_longest(&self, function: usize, new: &mut Buffer<f64>) -> Result<()> {
         // Near a periodic seam, a span is taken from the period itself so that its middle has one value.
-        let spans = (function..=function + self.degree).map(|at| match self.poles {
-            Some(poles) => self.degree + (at + self.degree * poles - self.degree) % poles,
+        let spans = (function..=function + self.degree).map(|at| match self.periodic_count {
+            Some(periodic_count) => {
+                self.degree + (at + self.degree * periodic_count - self.degree) % periodic_count
+            }
             None => at,
         });
         let spans = spans.map(|at| (self.knots[at], self.knots[at + 1]));

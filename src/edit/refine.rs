@@ -6,7 +6,7 @@
 
 use super::axis::Axis;
 use super::buffers::{Append, copied, reserved, zeros};
-use super::draft::Draft;
+use super::control_rows::ControlRows;
 use super::handles::{Direction, checked_parameter};
 use super::rows::{Form, with_form};
 use crate::error::edit::EditCause;
@@ -73,13 +73,13 @@ impl Source<'_> {
     }
 
     #[inline(never)]
-    fn inserted(self, new: &[f64]) -> Result<Draft> {
+    fn inserted(self, new: &[f64]) -> Result<ControlRows> {
         let count = self.knots.len() + new.len();
         check_limit("the number of knots", count, MAX_KNOTS)?;
         let mut knots = zeros(count, 1)?;
         let mut data = zeros(count, self.form.width())?;
         self.insert(new, &mut knots, &mut data);
-        Draft::new(Axis { degree: self.degree, knots, poles: None }, self.form, data)
+        ControlRows::new(Axis { degree: self.degree, knots, periodic_count: None }, self.form, data)
     }
 }
 
@@ -102,7 +102,7 @@ pub(super) fn checked_knots(own: &Knots, axis: &Axis, knots: &[f64]) -> Result<B
     Ok(sorted)
 }
 
-impl Draft {
+impl ControlRows {
     pub(super) fn source(&self) -> Source<'_> {
         Source {
             degree: self.axis.degree,
@@ -115,7 +115,7 @@ impl Draft {
     /// With sorted knots of the domain inserted. Those at a periodic seam are given as its end.
     #[inline(never)]
     pub fn refined(&self, new: &[f64]) -> Result<Self> {
-        let Some(poles) = self.axis.poles else {
+        let Some(periodic_count) = self.axis.periodic_count else {
             return self.source().inserted(new);
         };
         let (m, start, end) = (self.axis.degree, self.axis.start(), self.axis.end());
@@ -135,9 +135,9 @@ impl Draft {
         }
         sort_floats(&mut all);
         let open = self.source().inserted(&all)?;
-        let poles = poles + new.len();
-        let axis = Axis::periodic(m, start, &open.axis.knots[earlier + m + 1..][..poles])?;
-        Self::new(axis, self.form, copied(open.rows(earlier, poles))?)
+        let periodic_count = periodic_count + new.len();
+        let axis = Axis::periodic(m, start, &open.axis.knots[earlier + m + 1..][..periodic_count])?;
+        Self::new(axis, self.form, copied(open.rows(earlier, periodic_count))?)
     }
 
     /// The part between two parameters of the domain, clamped at both.
@@ -173,7 +173,7 @@ impl Draft {
     /// Periodic or clamped, and with no function that is zero everywhere.
     #[inline(never)]
     pub fn tidied(self) -> Result<Self> {
-        let draft = if self.axis.poles.is_some() { self } else { self.opened()? };
+        let draft = if self.axis.periodic_count.is_some() { self } else { self.opened()? };
         let (m, knots) = (draft.axis.degree, &draft.axis.knots);
         let is_unused = |index: usize| knots[index] == knots[index + m + 1];
         if (0..draft.axis.controls()).any(is_unused) {
@@ -184,7 +184,7 @@ impl Draft {
     }
 
     /// A periodic spline written out over enough turns to hold `from` and `to`.
-    fn unrolled(&self, poles: usize, from: f64, to: f64) -> Result<Self> {
+    fn unrolled(&self, periodic_count: usize, from: f64, to: f64) -> Result<Self> {
         let (m, start, end) = (self.axis.degree, self.axis.start(), self.axis.end());
         let period = end - start;
         let first_turn = ((from - start) / period).floor() - 1.0;
@@ -192,13 +192,13 @@ impl Draft {
         if !(first_turn.abs() < 1e15 && turns < 1e15) {
             return Cause::Turns { from, to }.fail();
         }
-        let count = (turns as usize).saturating_mul(poles).saturating_add(m);
+        let count = (turns as usize).saturating_mul(periodic_count).saturating_add(m);
         check_limit("the number of knots", count.saturating_add(m + 1), MAX_KNOTS)?;
         let mut previous = f64::NEG_INFINITY;
         let knots = Buffer::collect((0..count + m + 1).map(|index| {
             let offset = index as isize - m as isize - 1;
-            let turn = first_turn + offset.div_euclid(poles as isize) as f64;
-            let knot = self.axis.ends()[offset.rem_euclid(poles as isize) as usize];
+            let turn = first_turn + offset.div_euclid(periodic_count as isize) as f64;
+            let knot = self.axis.ends()[offset.rem_euclid(periodic_count as isize) as usize];
             previous = previous.max(match turn {
                 0.0 => knot,
                 _ if knot == end && turn > 0.0 => end + turn * period,
@@ -213,9 +213,9 @@ impl Draft {
         }
         let mut data = zeros(count, self.form.width())?;
         for (index, row) in data.chunks_exact_mut(self.form.width()).enumerate() {
-            row.copy_from_slice(self.row(index % poles));
+            row.copy_from_slice(self.row(index % periodic_count));
         }
-        Self::new(Axis { degree: m, knots, poles: None }, self.form, data)
+        Self::new(Axis { degree: m, knots, periodic_count: None }, self.form, data)
     }
 
     /// Reads only the functions that reach the parameters from `from` to `to`, in the domain.

@@ -2,7 +2,7 @@
 
 use super::axis::Axis;
 use super::buffers::{copied, filled};
-use super::draft::Draft;
+use super::control_rows::ControlRows;
 use super::handles::{Direction, read_stored};
 use super::rows::Form;
 use super::weights::{Homogeneous, lift};
@@ -57,7 +57,7 @@ fn with_ordinary_weights(
     (form, mut data): (Form, Buffer<f64>),
     is_premultiplied: bool,
     refusal: fn([f64; 2]) -> EditCause,
-) -> Result<(Draft, Axis)> {
+) -> Result<(ControlRows, Axis)> {
     let [low, high] = form.range(&data, form.dim);
     let has_one_sign = low > 0.0 || high < 0.0;
     let mut plain = None;
@@ -71,7 +71,7 @@ fn with_ordinary_weights(
                 .for_each(|value| *value /= weight[0]);
             weight[0] = weight[0].abs();
         }
-        plain = Some((Draft::new(along.copy()?, form, points)?, across.copy()?));
+        plain = Some((ControlRows::new(along.copy()?, form, points)?, across.copy()?));
     }
     if let Some(plain) = plain.take_if(|_| (high / low).max(low / high) <= ORDINARY_RATIO) {
         return Ok(plain);
@@ -83,7 +83,7 @@ fn with_ordinary_weights(
         }
         false => lift(form, &mut data)?,
     };
-    let draft = Draft::new(along, lifted, data)?.tidied()?;
+    let draft = ControlRows::new(along, lifted, data)?.tidied()?;
     let turned = draft.transposed(across)?.tidied()?;
     let mut draft = turned.transposed(draft.axis)?;
     if draft.data[form.dim] < 0.0 {

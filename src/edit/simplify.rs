@@ -6,8 +6,8 @@
 
 use super::axis::missing;
 use super::buffers::{Append, filled, reserved, zeros};
-use super::draft::Draft;
-use super::knot_removal::Uncutter;
+use super::control_rows::ControlRows;
+use super::knot_removal::KnotRemover;
 use super::rows::Gauge;
 use crate::error::Result;
 use crate::host::{Buffer, sort_by_key};
@@ -33,7 +33,7 @@ enum Cost {
 
 struct Remover {
     gauge: Gauge,
-    uncutter: Uncutter,
+    remover: KnotRemover,
     before: Buffer<f64>,
     /// The rows that replace those after the function's own.
     after: Buffer<f64>,
@@ -42,13 +42,13 @@ struct Remover {
 impl Remover {
     /// Works out the removal of the knot that ends `function`: its cost, and the rows that change.
     #[inline(never)]
-    fn remove(&mut self, draft: &Draft, function: usize) -> (f64, usize) {
+    fn remove(&mut self, draft: &ControlRows, function: usize) -> (f64, usize) {
         let (axis, width) = (&draft.axis, draft.form.width());
         let (m, knots, ends) = (axis.degree, &axis.knots, axis.ends());
         let knot = ends[function];
         let copies = ends[..=function].iter().rev().take_while(|&&other| other == knot).count();
         let is_last_copy = ends.get(function + 1) != Some(&knot);
-        let is_needed = knot == axis.end() && (axis.poles.is_none() || copies == 1);
+        let is_needed = knot == axis.end() && (axis.periodic_count.is_none() || copies == 1);
         if !is_last_copy || is_needed || copies > m + 1 || ends.len() + copies < m + 2 {
             return (f64::INFINITY, 0);
         }
@@ -66,15 +66,15 @@ impl Remover {
             return (self.gauge.gap(left, middle).max(self.gauge.gap(right, middle)), 1);
         }
         for i in 0..cuts {
-            self.uncutter.shares[i] =
+            self.remover.shares[i] =
                 shares(knot, knots[function + 1 + i], knots[function + m + 2 + i]);
         }
-        (self.uncutter.run(&self.gauge, cuts, &self.before, &mut self.after), cuts)
+        (self.remover.run(&self.gauge, cuts, &self.before, &mut self.after), cuts)
     }
 
     /// Without the knots that end some functions, which must be sorted and well apart.
     #[inline(never)]
-    fn remove_all(&mut self, draft: &Draft, functions: &[usize]) -> Result<Draft> {
+    fn remove_all(&mut self, draft: &ControlRows, functions: &[usize]) -> Result<ControlRows> {
         let (mut changed, width) = (draft.copy()?, draft.form.width());
         for &function in functions {
             for i in 0..self.remove(draft, function).1 {
@@ -90,15 +90,16 @@ impl Remover {
 }
 
 /// The indices within `reach` of one, which wrap round periodic knots.
-fn around(draft: &Draft, index: usize, reach: usize) -> impl Iterator<Item = usize> {
-    let (count, is_periodic) = (draft.axis.controls() as isize, draft.axis.poles.is_some());
+fn around(draft: &ControlRows, index: usize, reach: usize) -> impl Iterator<Item = usize> {
+    let (count, is_periodic) =
+        (draft.axis.controls() as isize, draft.axis.periodic_count.is_some());
     let all = index as isize - reach as isize..=(index + reach) as isize;
     let kept = all.filter(move |at| is_periodic || (0..count).contains(at));
     kept.map(move |at| if (0..count).contains(&at) { at } else { at.rem_euclid(count) } as usize)
 }
 
 /// The cheapest functions whose knots cost at most `level`, more than `reach` apart and sorted.
-fn choose(draft: &Draft, costs: &[Cost], level: f64, reach: usize) -> Result<Buffer<usize>> {
+fn choose(draft: &ControlRows, costs: &[Cost], level: f64, reach: usize) -> Result<Buffer<usize>> {
     let mut cheap = Buffer::new();
     for (function, &cost) in costs.iter().enumerate() {
         match cost {
@@ -122,11 +123,11 @@ fn choose(draft: &Draft, costs: &[Cost], level: f64, reach: usize) -> Result<Buf
     Ok(chosen)
 }
 
-impl Draft {
+impl ControlRows {
     /// The bound on the distance to `coarse`, whose knots are among these, and the middle of each
     /// function where that is above the tolerance.
     #[inline(never)]
-    fn compare(&self, coarse: &Draft, gauge: &Gauge) -> Result<(f64, Buffer<f64>)> {
+    fn compare(&self, coarse: &ControlRows, gauge: &Gauge) -> Result<(f64, Buffer<f64>)> {
         let restored = coarse.refined(&missing(coarse.axis.ends(), self.axis.ends())?)?;
         let (mut worst, mut faults) = (0.0f64, Buffer::new());
         for (index, end) in self.axis.ends().iter().enumerate() {
@@ -143,7 +144,7 @@ impl Draft {
     fn reaches(&self, function: usize, places: &[f64]) -> bool {
         let (axis, knots) = (&self.axis, &self.axis.knots);
         let last = (function + 2 * axis.degree + 2).min(knots.len() - 1);
-        let period = if axis.poles.is_some() { axis.end() - axis.start() } else { 0.0 };
+        let period = if axis.periodic_count.is_some() { axis.end() - axis.start() } else { 0.0 };
         [0.0, -period, period].into_iter().any(|shift| {
             let next = places.get(places.partition_point(|&place| place < knots[function] + shift));
             next.is_some_and(|&place| place <= knots[last] + shift)
@@ -151,7 +152,7 @@ impl Draft {
     }
 
     /// Goes on from `draft`, whose period is so short that a knot's images shape the same spans.
-    fn shorten(&self, mut draft: Draft, gauge: &Gauge) -> Result<Draft> {
+    fn shorten(&self, mut draft: ControlRows, gauge: &Gauge) -> Result<ControlRows> {
         while draft.axis.controls() > 1 {
             let (lifted, homogeneous) = draft.copy()?.lifted()?;
             let mut best = (1.0, None);
@@ -197,7 +198,7 @@ impl Draft {
     fn thinned(&self, gauge: Gauge, rounding: f64, is_held: &[bool]) -> Result<Self> {
         let (m, form) = (self.axis.degree, self.form);
         let (before, after) = (zeros(m + 2, form.width())?, zeros(m + 2, form.width())?);
-        let mut remover = Remover { gauge, uncutter: Uncutter::new(), before, after };
+        let mut remover = Remover { gauge, remover: KnotRemover::new(), before, after };
         let mut draft = self.copy()?;
         let mut costs = filled(draft.axis.controls(), Cost::Unknown)?;
         for function in (0..costs.len()).filter(|&function| is_held[function]) {
@@ -207,7 +208,7 @@ impl Draft {
         let (mut spent, mut level) = (0.0, 0.0);
         let noise = rounding / gauge.tolerance;
         loop {
-            if draft.axis.poles.is_some_and(|poles| poles <= m) {
+            if draft.axis.periodic_count.is_some_and(|periodic_count| periodic_count <= m) {
                 return self.shorten(draft, &gauge);
             }
             let mut least = f64::INFINITY;

@@ -1,7 +1,7 @@
 //! The edits of a surface: those of a curve, in either direction.
 
 use super::buffers::reserved;
-use super::draft::Draft;
+use super::control_rows::ControlRows;
 use super::handles::{Direction, checked_parameter, write_control};
 use super::join::{compatible, joined};
 use super::refine::checked_knots;
@@ -12,14 +12,18 @@ use crate::spline::{Curve, Surface};
 
 impl Surface {
     #[inline(never)]
-    fn with_draft(&self, direction: Direction, draft: Draft) -> Result<Self> {
+    fn with_draft(&self, direction: Direction, draft: ControlRows) -> Result<Self> {
         let spline = &self.0.spline;
         draft.surface(direction, direction.other().table(spline), spline.epsilon)
     }
 
     #[inline(never)]
-    fn edited(&self, direction: Direction, edit: &dyn Fn(Draft) -> Result<Draft>) -> Result<Self> {
-        self.with_draft(direction, edit(Draft::read(&self.0.spline, direction)?)?)
+    fn edited(
+        &self,
+        direction: Direction,
+        edit: &dyn Fn(ControlRows) -> Result<ControlRows>,
+    ) -> Result<Self> {
+        self.with_draft(direction, edit(ControlRows::read(&self.0.spline, direction)?)?)
     }
 
     /// As [`Curve::control_points`], with v running fastest.
@@ -40,12 +44,12 @@ impl Surface {
 
     /// As [`Curve::segment`]. One in each direction gives a sub-patch.
     pub fn segment(&self, direction: Direction, from: f64, to: f64) -> Result<Self> {
-        self.with_draft(direction, Draft::read_segment(&self.0.spline, direction, from, to)?)
+        self.with_draft(direction, ControlRows::read_segment(&self.0.spline, direction, from, to)?)
     }
 
     /// As [`Curve::reversed`]. It turns the normals round.
     pub fn reversed(&self, direction: Direction) -> Result<Self> {
-        self.edited(direction, &Draft::reversed)
+        self.edited(direction, &ControlRows::reversed)
     }
 
     /// As [`Curve::rescaled`].
@@ -60,7 +64,7 @@ impl Surface {
 
     /// As [`Curve::derivative`].
     pub fn derivative(&self, direction: Direction) -> Result<Self> {
-        self.edited(direction, &Draft::derivative)
+        self.edited(direction, &ControlRows::derivative)
     }
 
     /// As [`Curve::joined`]. In the other direction each domain is mapped onto the first one's, and
@@ -68,7 +72,7 @@ impl Surface {
     pub fn joined(surfaces: &[&Surface], direction: Direction, tolerance: f64) -> Result<Self> {
         let mut sideways = reserved(surfaces.len())?;
         for surface in surfaces {
-            sideways.push(Draft::read(&surface.0.spline, direction.other())?)?;
+            sideways.push(ControlRows::read(&surface.0.spline, direction.other())?)?;
         }
         let sideways = compatible(&sideways)?;
         let mut drafts = reserved(surfaces.len())?;
@@ -100,7 +104,7 @@ impl Surface {
         let at = checked_parameter(knots, Element("at", None), at)?;
         let at = knots.0.place(at, knots.0.rule::<f64>(Outside::Default, Side::Right)).u;
         let across = direction.other().axis(spline)?;
-        Draft::read_between(spline, direction, [at, at])?
+        ControlRows::read_between(spline, direction, [at, at])?
             .across_at(at, across)?
             .curve(spline.epsilon)
     }

@@ -5,7 +5,7 @@
 
 use super::axis::Axis;
 use super::buffers::{Append, zeros};
-use super::draft::Draft;
+use super::control_rows::ControlRows;
 use super::rows::Form;
 use crate::error::Result;
 use crate::error::edit::EditCause;
@@ -42,7 +42,7 @@ pub(crate) fn lift(form: Form, rows: &mut [f64]) -> Result<(Form, Homogeneous)> 
     Ok((Form { dim: form.dim + 1, rational: false, ..form }, Homogeneous { form, origin, unit }))
 }
 
-impl Draft {
+impl ControlRows {
     #[inline(never)]
     pub(super) fn lifted(mut self) -> Result<(Self, Homogeneous)> {
         let (form, homogeneous) = lift(self.form, &mut self.data)?;
@@ -72,7 +72,7 @@ impl Axis {
 
 /// The last coordinate at the Greville point of a control point, and that parameter pair.
 #[inline(never)]
-fn denominator(draft: &Draft, across: &Axis, [row, column]: [usize; 2]) -> (f64, [f64; 2]) {
+fn denominator(draft: &ControlRows, across: &Axis, [row, column]: [usize; 2]) -> (f64, [f64; 2]) {
     let (u, first_row) = draft.axis.greville(row);
     let (v, first_column) = across.greville(column);
     let mut basis = [[0.0; MAX_TERMS]; 2];
@@ -88,10 +88,10 @@ fn denominator(draft: &Draft, across: &Axis, [row, column]: [usize; 2]) -> (f64,
 
 #[inline(never)]
 fn refined_both_ways(
-    draft: &Draft,
+    draft: &ControlRows,
     across: &Axis,
     new: &[Buffer<f64>; 2],
-) -> Result<(Draft, Axis)> {
+) -> Result<(ControlRows, Axis)> {
     let along = draft.refined(&new[0])?;
     let turned = along.transposed(across.copy()?)?.refined(&new[1])?;
     Ok((turned.transposed(along.axis)?, turned.axis))
@@ -112,7 +112,7 @@ fn sort_distinct(values: &mut Buffer<f64>) {
 impl Homogeneous {
     /// Back to Cartesian points. A weight that is not positive becomes NaN, which no check passes.
     #[inline(never)]
-    pub fn project(&self, mut draft: Draft) -> Draft {
+    pub fn project(&self, mut draft: ControlRows) -> ControlRows {
         let form = Form { columns: draft.form.columns, ..self.form };
         for point in draft.data.chunks_exact_mut(form.stride()).filter(|_| form.rational) {
             for axis in 0..form.dim {
@@ -121,17 +121,17 @@ impl Homogeneous {
             let weight = &mut point[form.dim];
             *weight = if *weight > 0.0 { *weight * self.unit } else { f64::NAN };
         }
-        Draft { form, ..draft }
+        ControlRows { form, ..draft }
     }
 
     /// As `project`, after inserting knots wherever a weight is far below the denominator there.
     /// Both directions must be clamped or periodic. `refusal` gets a place where that is not positive.
     pub fn project_safely(
         &self,
-        mut draft: Draft,
+        mut draft: ControlRows,
         mut across: Axis,
         refusal: fn([f64; 2]) -> EditCause,
-    ) -> Result<(Draft, Axis)> {
+    ) -> Result<(ControlRows, Axis)> {
         const MOST_ROUNDS: usize = 256;
         if !self.form.rational {
             return Ok((draft, across));
@@ -143,7 +143,7 @@ impl Homogeneous {
         sizes.iter_mut().zip(weights).for_each(|(size, weight)| *size = weight.abs());
         let heaviest = sizes.iter().fold(0.0, |most, size| size.max(most));
         let most_points = 64 * sizes.len() + (1 << 16);
-        let mut sizes = Draft::new(draft.axis.copy()?, Form { dim: 1, ..draft.form }, sizes)?;
+        let mut sizes = ControlRows::new(draft.axis.copy()?, Form { dim: 1, ..draft.form }, sizes)?;
         for round in 0.. {
             let mut new = [Buffer::new(), Buffer::new()];
             let mut suspect = None;

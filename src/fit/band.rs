@@ -27,13 +27,13 @@ fn rotate(kept: &mut [f64], rest: &mut [f64], [cosine, sine]: [f64; 2]) {
 /// doubles the band but leaves nothing in the matrix's corners.
 #[inline]
 pub(super) fn unknown(axis: &Axis, function: usize) -> usize {
-    let Some(poles) = axis.poles else { return function };
-    let own = if function < poles { function } else { function % poles };
-    if 2 * own < poles { 2 * own } else { 2 * (poles - own) - 1 }
+    let Some(periodic_count) = axis.periodic_count else { return function };
+    let own = if function < periodic_count { function } else { function % periodic_count };
+    if 2 * own < periodic_count { 2 * own } else { 2 * (periodic_count - own) - 1 }
 }
 
 /// A triangular factor, and the right-hand sides that go with it.
-pub(super) struct Band {
+pub(super) struct BandedFactor {
     unknowns: usize,
     band: usize,
     width: usize,
@@ -41,7 +41,7 @@ pub(super) struct Band {
     pub rows: Buffer<f64>,
 }
 
-impl Band {
+impl BandedFactor {
     #[inline(never)]
     pub fn new(unknowns: usize, band: usize, width: usize) -> Result<Self> {
         Ok(Self { unknowns, band, width, rows: zeros(unknowns, band + width)? })

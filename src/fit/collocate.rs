@@ -4,9 +4,9 @@
 //! and Pinkus). Each equation is made, eliminated and stored in one pass. Points are measured from
 //! the first, so that a coordinate which is constant stays exactly so.
 
-use super::band::{Band, subtract, unknown};
+use super::band::{BandedFactor, subtract, unknown};
 use super::options::Ends;
-use crate::edit::{Append, Axis, Draft, Form, copied, reserved, zeros};
+use crate::edit::{Append, Axis, ControlRows, Form, copied, reserved, zeros};
 use crate::error::Result;
 use crate::host::{Buffer, sort_by_key};
 use crate::knots::Window;
@@ -133,7 +133,13 @@ impl System<'_> {
     }
 }
 
-fn open(u: &[f64], form: Form, mut rows: Buffer<f64>, degree: usize, ends: Ends) -> Result<Draft> {
+fn open(
+    u: &[f64],
+    form: Form,
+    mut rows: Buffer<f64>,
+    degree: usize,
+    ends: Ends,
+) -> Result<ControlRows> {
     let (width, extra) = (form.width(), conditions(degree, ends));
     let axis = open_knots(u, degree, extra)?;
     let origin = copied(&rows[..width])?;
@@ -162,10 +168,10 @@ fn open(u: &[f64], form: Form, mut rows: Buffer<f64>, degree: usize, ends: Ends)
     let end = rows.len() - width;
     rows[..width].copy_from_slice(&origin);
     rows[end..].copy_from_slice(&last);
-    Draft::new(axis, form, rows)
+    ControlRows::new(axis, form, rows)
 }
 
-fn closed(u: &[f64], form: Form, rows: &[f64], degree: usize) -> Result<Draft> {
+fn closed(u: &[f64], form: Form, rows: &[f64], degree: usize) -> Result<ControlRows> {
     let (count, width) = (u.len() - 1, form.width());
     // An even degree has no knot at the first site, so it is solved from the knot after that.
     let shift = 1 - degree % 2;
@@ -182,7 +188,7 @@ fn closed(u: &[f64], form: Form, rows: &[f64], degree: usize) -> Result<Draft> {
         Buffer::collect((0..count).map(|first| (columns(first).min().unwrap_or(0) as u64, first)))?;
     sort_by_key(&mut order);
     let band = (2 * degree + 1).min(count);
-    let mut system = Band::new(count, band, width)?;
+    let mut system = BandedFactor::new(count, band, width)?;
     let mut equation = zeros(1, band + width)?;
     let mut values = [0.0; MAX_TERMS];
     for &(least, first) in order.iter() {
@@ -201,14 +207,14 @@ fn closed(u: &[f64], form: Form, rows: &[f64], degree: usize) -> Result<Draft> {
         data.append(solution)?;
         subtract(&mut data[function * width..], -1.0, rows);
     }
-    let draft = Draft::new(axis, form, data)?;
+    let draft = ControlRows::new(axis, form, data)?;
     if shift == 0 {
         return Ok(draft);
     }
     let mut data = draft.refined(&[u[count]])?.data;
     data[..(count + 1) * width].rotate_right(width);
     period[count] = u[count];
-    Draft::new(Axis::periodic(degree, u[0], &period)?, form, data)
+    ControlRows::new(Axis::periodic(degree, u[0], &period)?, form, data)
 }
 
 /// The polynomial spline through rows at two or more increasing parameters. Too few for the degree
@@ -219,7 +225,7 @@ pub(super) fn collocate(
     rows: Buffer<f64>,
     degree: usize,
     ends: Ends,
-) -> Result<Draft> {
+) -> Result<ControlRows> {
     if ends == Ends::Closed {
         return closed(u, form, &rows, degree);
     }

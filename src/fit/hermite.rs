@@ -3,7 +3,7 @@
 use super::options::{Ends, FitOptions};
 use super::sites::{Sites, check_enough, check_one_row, widened};
 use crate::batch::Real;
-use crate::edit::{Append, Axis, Draft, Form, read_points, read_stored, reserved, zeros};
+use crate::edit::{Append, Axis, ControlRows, Form, read_points, read_stored, reserved, zeros};
 use crate::error::{Cause, Result};
 use crate::host::Buffer;
 use crate::layout::Points;
@@ -42,7 +42,7 @@ fn path(
     u: Option<Buffer<f64>>,
     options: &FitOptions,
     epsilon: f64,
-) -> Result<Draft> {
+) -> Result<ControlRows> {
     let (ends, dim, count) = (options.only_ends(0)?, form.dim, form.columns);
     let is_closed = ends == Ends::Closed;
     check_enough("points.columns", count, 2)?;
@@ -96,12 +96,12 @@ fn path(
     }
     if is_closed {
         data.rotate_right(dim);
-        return Draft::new(Axis::periodic(3, sites.u[0], &knots)?, form, data);
+        return ControlRows::new(Axis::periodic(3, sites.u[0], &knots)?, form, data);
     }
     data.append(sites.row(0))?;
     data.rotate_right(dim);
     let inner = knots[..knots.len() - 3].iter().copied();
-    Draft::new(Axis::clamped(3, [sites.u[0], sites.u[last]], inner)?, form, data)
+    ControlRows::new(Axis::clamped(3, [sites.u[0], sites.u[last]], inner)?, form, data)
 }
 
 impl Curve {

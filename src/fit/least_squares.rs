@@ -5,8 +5,8 @@
 //! Where the data leave control points unsettled, a faint wish for a straight control polygon
 //! settles them, and moves the others by little more than rounding.
 
-use super::band::{Band, unknown};
-use crate::edit::{Append, Axis, Draft, Form, filled, reserved, zeros};
+use super::band::{BandedFactor, unknown};
+use crate::edit::{Append, Axis, ControlRows, Form, filled, reserved, zeros};
 use crate::error::{Cause, Result, product};
 use crate::host::{Buffer, sort_by_key};
 use crate::limits::MAX_TERMS;
@@ -68,7 +68,8 @@ impl<'a> Solver<'a> {
         let axes = problem.axes;
         let counts = axes.map(Axis::controls);
         let total = product("the control points", &counts)?;
-        let reach = axes.map(|axis| axis.degree.max(2) * (1 + usize::from(axis.poles.is_some())));
+        let reach =
+            axes.map(|axis| axis.degree.max(2) * (1 + usize::from(axis.periodic_count.is_some())));
         let is_u_slow = counts[1] > 1 && reach[0] * counts[1] <= reach[1] * counts[0];
         let steps = if is_u_slow { [counts[1], 1] } else { [1, counts[0]] };
         let mut band = 1;
@@ -77,7 +78,7 @@ impl<'a> Solver<'a> {
             let (mut least, mut most) = (0, 0);
             for (direction, axis) in axes.into_iter().enumerate() {
                 let end = cell[direction] + axis.degree.max(2) + 1;
-                let end = if axis.poles.is_some() { end } else { end.min(axis.count()) };
+                let end = if axis.periodic_count.is_some() { end } else { end.min(axis.count()) };
                 let own = (cell[direction]..end)
                     .map(|function| unknown(axis, function) * steps[direction]);
                 least += own.clone().min().unwrap_or(0);
@@ -195,7 +196,7 @@ impl<'a> Solver<'a> {
     /// A difference of order 1 or 2 of the control points from `first` on; the second vanishes on
     /// a straight line at an even pace.
     fn difference(axis: &Axis, first: usize, order: usize) -> Option<[f64; 3]> {
-        if axis.poles.is_none() && first + order >= axis.count() {
+        if axis.periodic_count.is_none() && first + order >= axis.count() {
             return None;
         }
         if order == 1 {
@@ -209,12 +210,12 @@ impl<'a> Solver<'a> {
 
     /// The solved system. `stiffness` weighs the first and the second differences of the control
     /// points.
-    fn factor(&self, stiffness: [f64; 2]) -> Result<Band> {
+    fn factor(&self, stiffness: [f64; 2]) -> Result<BandedFactor> {
         let Problem { axes, dim, .. } = *self.problem;
         let terms = axes.map(|axis| axis.degree + 1);
         let size = terms[0] * terms[1];
-        let mut whole = Band::new(self.cells.len(), self.band, dim)?;
-        let mut local = Band::new(size, size, dim)?;
+        let mut whole = BandedFactor::new(self.cells.len(), self.band, dim)?;
+        let mut local = BandedFactor::new(size, size, dim)?;
         let mut equation = zeros(1, size + dim)?;
         let mut wide = zeros(1, self.band + dim)?;
         let mut offsets = filled(size, 0)?;
@@ -284,7 +285,7 @@ impl<'a> Solver<'a> {
 
 impl Problem<'_> {
     /// The best spline, along the first axis. Some point must have a positive weight.
-    pub fn solve(&self) -> Result<Draft> {
+    pub fn solve(&self) -> Result<ControlRows> {
         let solver = Solver::new(self)?;
         let positive = self.weights.iter().filter(|&&weight| weight > 0.0);
         let unit = positive.fold(1.0f64, |least, &weight| least.min(weight)).sqrt().max(1e-100);
@@ -314,6 +315,6 @@ impl Problem<'_> {
                 }
             }
         }
-        Draft::new(along.copy()?, form, data)
+        ControlRows::new(along.copy()?, form, data)
     }
 }

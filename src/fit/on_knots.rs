@@ -4,7 +4,7 @@ use super::least_squares::Problem;
 use super::options::{Ends, FitOptions};
 use super::sites::{check_one_row, check_parameters, spaced, widened};
 use crate::batch::Real;
-use crate::edit::{Append, Axis, Direction, Draft, Form, copied, read_points};
+use crate::edit::{Append, Axis, ControlRows, Direction, Form, copied, read_points};
 use crate::error::edit::EditCause;
 use crate::error::{Cause, Element, Result};
 use crate::host::Buffer;
@@ -53,7 +53,7 @@ fn closest(
     parameters: [&[f64]; 2],
     (form, data): (Form, Buffer<f64>),
     options: &FitOptions,
-) -> Result<Draft> {
+) -> Result<ControlRows> {
     if options.ends != [Ends::NotAKnot; 2] {
         return Cause::Conflict(
             "options.ends do not apply to least squares, whose knots are given",

@@ -11,7 +11,7 @@ use super::least_squares::Problem;
 use super::options::{Ends, FitOptions};
 use super::sites::{Sites, check_one_row, widened};
 use crate::batch::Real;
-use crate::edit::{Append, Axis, Draft, Form, copied, filled, read_points, reserved};
+use crate::edit::{Append, Axis, ControlRows, Form, copied, filled, read_points, reserved};
 use crate::error::{Cause, Result};
 use crate::host::Buffer;
 use crate::layout::Points;
@@ -38,7 +38,7 @@ struct Fitter<'a> {
 struct Fit {
     /// Which of the offers bound the spans, both ends included.
     breaks: Buffer<usize>,
-    draft: Draft,
+    draft: ControlRows,
     /// Each span's largest miss, in units of the tolerance.
     misses: Buffer<f64>,
 }
@@ -62,7 +62,7 @@ impl Fit {
 impl Fitter<'_> {
     /// Calls `take(site, span, miss)` for each site. A miss is never NaN.
     #[inline(never)]
-    fn measure(&self, draft: &Draft, take: &mut dyn FnMut(usize, usize, f64)) {
+    fn measure(&self, draft: &ControlRows, take: &mut dyn FnMut(usize, usize, f64)) {
         let (m, dim, axis) = (self.degree, self.sites.form.dim, &draft.axis);
         let (mut first, mut values) = (0, [0.0; MAX_TERMS]);
         for (site, &u) in self.sites.u.iter().enumerate() {
@@ -268,7 +268,7 @@ fn fitted(
     tolerance: f64,
     options: &FitOptions,
     epsilon: f64,
-) -> Result<Draft> {
+) -> Result<ControlRows> {
     let ends = options.only_ends(0)?;
     let is_closed = ends == Ends::Closed;
     if !(is_closed || ends == Ends::NotAKnot) {

@@ -6,32 +6,32 @@
 //! well. It is smooth only until the foot reaches an edge of the patch, so the piece is cut there.
 
 use super::contact::Kind;
-use super::crossing::{Net, approach};
+use super::crossing::{BezierNet, approach};
 use super::space::Margins;
 use super::zones::{clearance, for_each_zone};
 use crate::bezier::{Local, exceeds, interpolate, lobatto_nodes, patch_point};
 use crate::error::Result;
-use crate::math::{Frame, Quad, norm, pair, times};
-use crate::patches::{Foot, Piece};
+use crate::math::{Frame, Vec3, norm, pair};
+use crate::patches::{Foot, SubPatchNet};
 use crate::simd::{Four, Vector};
 
 const NODES: usize = 9;
 
 /// A point of the curve's piece, and its foot on the patch.
 #[derive(Clone, Copy)]
-pub(super) struct Sample {
+pub(super) struct GapSample {
     pub at: Local,
     pub foot: [Local; 2],
     /// Whether the foot is just leaving the patch.
     pub is_exit: bool,
-    gap: Quad,
+    gap: Vec3,
     /// How far the point is beyond each of the patch's four edges; negative inside.
-    beyond: Quad,
+    beyond: Vec3,
 }
 
-impl Sample {
+impl GapSample {
     pub fn new(at: Local, foot: [Local; 2], is_exit: bool) -> Self {
-        Self { at, foot, is_exit, gap: Quad::zero(), beyond: Quad::zero() }
+        Self { at, foot, is_exit, gap: Vec3::zero(), beyond: Vec3::zero() }
     }
 
     pub fn distance(&self) -> f64 {
@@ -40,9 +40,9 @@ impl Sample {
 }
 
 /// Takes the start, the end and the closest point of a stretch within reach.
-pub(super) type Found<'a> = &'a mut dyn FnMut([&Sample; 3], f64, Kind) -> Result<()>;
+pub(super) type OnStretch<'a> = &'a mut dyn FnMut([&GapSample; 3], f64, Kind) -> Result<()>;
 
-pub(super) enum Outcome {
+pub(super) enum Settlement {
     Done,
     /// The foot crosses an edge of the patch here.
     CutAt(Local),
@@ -50,20 +50,20 @@ pub(super) enum Outcome {
 }
 
 pub(super) struct Alongside<'a> {
-    pub curve: Net<'a>,
+    pub curve: BezierNet<'a>,
     /// Feet may lie anywhere on this,
-    pub patch: Net<'a>,
+    pub patch: BezierNet<'a>,
     /// but are sought from this part of it, whose own frame gives the guesses.
-    pub part: &'a Piece,
+    pub part: &'a SubPatchNet,
     pub frame: Option<&'a Frame>,
     pub margins: &'a Margins,
 }
 
 impl Alongside<'_> {
-    fn sample(&self, at: Local) -> Sample {
+    fn sample(&self, at: Local) -> GapSample {
         let point = patch_point(self.curve.0, self.curve.1, [Local::START, at]);
         let offset =
-            self.frame.map_or(Quad::zero(), |frame| frame.coordinates(point - self.part.centre));
+            self.frame.map_or(Vec3::zero(), |frame| frame.coordinates(point - self.part.centre));
         let guess = pair(|k| {
             let cell = self.part.cell[k];
             // Not quite on an edge, where a patch may stand still.
@@ -79,55 +79,61 @@ impl Alongside<'_> {
         });
         let foot = Foot::descend(self.patch.0, self.patch.1, point, guess);
         let [[a, b], [c, d]] = pair(|k| foot.beyond_edges(k));
-        Sample {
+        GapSample {
             at,
             foot: foot.at,
             is_exit: false,
-            gap: Quad::zero() - foot.offset,
+            gap: Vec3::zero() - foot.offset,
             beyond: Four([a, b, c, d]),
         }
     }
 
     /// Reports the piece if it lies on the patch. This asks nothing of the patch's shape.
-    pub fn lies_on(&self, found: Found) -> Result<bool> {
-        let mut samples = [Sample::new(Local::START, [Local::START; 2], false); NODES];
+    pub fn lies_on(&self, found: OnStretch) -> Result<bool> {
+        let mut samples = [GapSample::new(Local::START, [Local::START; 2], false); NODES];
         for (sample, node) in samples.iter_mut().zip(lobatto_nodes::<NODES>()) {
             *sample = self.sample(Local::new(node));
-            if sample.distance() > self.margins.snug {
+            if sample.distance() > self.margins.coincident {
                 return Ok(false);
             }
         }
-        found([&samples[0], &samples[NODES - 1], &samples[0]], samples[0].distance(), Kind::Snug)?;
+        found(
+            [&samples[0], &samples[NODES - 1], &samples[0]],
+            samples[0].distance(),
+            Kind::Coincident,
+        )?;
         Ok(true)
     }
 
     /// Reports each stretch within reach. The piece and the part must both be nearly flat.
-    pub fn follow(&self, found: Found) -> Result<Outcome> {
+    pub fn follow(&self, found: OnStretch) -> Result<Settlement> {
         let nodes = lobatto_nodes::<NODES>();
         let mut samples = nodes.map(|node| self.sample(Local::new(node)));
         let error = tail(&nodes, &samples);
         let mut gap = samples.map(|sample| sample.gap);
         interpolate(&nodes, &mut gap);
         gap.iter_mut().for_each(|point| point.0[3] = 1.0);
-        if clearance(&gap) > self.margins.reach + 4.0 * error {
-            return Ok(Outcome::Done);
+        if clearance(&gap) > self.margins.touching + 4.0 * error {
+            return Ok(Settlement::Done);
         }
-        let is_snug = samples.iter().all(|sample| sample.distance() <= self.margins.snug);
+        let is_coincident =
+            samples.iter().all(|sample| sample.distance() <= self.margins.coincident);
         if let Some(at) = self.exit(&nodes, &samples) {
-            return Ok(Outcome::CutAt(at));
+            return Ok(Settlement::CutAt(at));
         }
-        if error > self.margins.fuzz {
-            return Ok(Outcome::TooLong);
+        if error > self.margins.approximation {
+            return Ok(Settlement::TooLong);
         }
-        let is_on_edge = |sample: &Sample, edge: usize| sample.beyond.0[edge].abs() <= self.band();
+        let is_on_edge =
+            |sample: &GapSample, edge: usize| sample.beyond.0[edge].abs() <= self.band();
         for (end, other) in [(0, NODES - 1), (NODES - 1, 0)] {
             samples[end].is_exit = (0..4)
                 .any(|edge| is_on_edge(&samples[end], edge) && !is_on_edge(&samples[other], edge));
         }
         let (first, last) = (&samples[0], &samples[NODES - 1]);
-        if is_snug {
-            found([first, last, first], first.distance(), Kind::Snug)?;
-            return Ok(Outcome::Done);
+        if is_coincident {
+            found([first, last, first], first.distance(), Kind::Coincident)?;
+            return Ok(Settlement::Done);
         }
         let sample =
             |at: Local| at.end().map_or_else(|| self.sample(at), |end| *[first, last][end]);
@@ -143,25 +149,25 @@ impl Alongside<'_> {
                 if zone.is_clean { Kind::Clean } else { Kind::Other },
             )
         })?;
-        Ok(Outcome::Done)
+        Ok(Settlement::Done)
     }
 
     /// A crossing of the true splines, from one of the interpolant.
-    fn polished(&self, rough: &Sample) -> Sample {
+    fn polished(&self, rough: &GapSample) -> GapSample {
         let start = [rough.at.t, rough.foot[0].t, rough.foot[1].t];
-        let found = approach(self.curve, self.patch, start, self.margins.reach, false);
+        let found = approach(self.curve, self.patch, start, self.margins.touching, false);
         let sample = self.sample(Local::new(found.at[0]));
         if sample.distance() < rough.distance() { sample } else { *rough }
     }
 
     /// A foot this near an edge is on it.
     fn band(&self) -> f64 {
-        0.5 * self.margins.fuzz
+        0.5 * self.margins.approximation
     }
 
     /// Where a foot crosses an edge of the patch, or a point between two such crossings.
-    fn exit(&self, nodes: &[f64; NODES], samples: &[Sample; NODES]) -> Option<Local> {
-        let side = |sample: &Sample, edge: usize| {
+    fn exit(&self, nodes: &[f64; NODES], samples: &[GapSample; NODES]) -> Option<Local> {
+        let side = |sample: &GapSample, edge: usize| {
             let beyond = sample.beyond.0[edge];
             if beyond.abs() > self.band() { beyond.signum() } else { 0.0 }
         };
@@ -182,7 +188,7 @@ impl Alongside<'_> {
     }
 
     /// The Illinois form of the rule of false position.
-    fn root(&self, edge: usize, from: &Sample, to: &Sample) -> Local {
+    fn root(&self, edge: usize, from: &GapSample, to: &GapSample) -> Local {
         let [mut kept, mut last] = [from, to].map(|sample| (sample.at.t, sample.beyond.0[edge]));
         for _ in 0..40 {
             let t = last.0 + (kept.0 - last.0) * last.1 / (last.1 - kept.1);
@@ -198,13 +204,13 @@ impl Alongside<'_> {
 }
 
 /// The size of the last two Chebyshev coefficients of the gap.
-fn tail(nodes: &[f64; NODES], samples: &[Sample; NODES]) -> f64 {
-    let (mut last, mut before) = (Quad::zero(), Quad::zero());
+fn tail(nodes: &[f64; NODES], samples: &[GapSample; NODES]) -> f64 {
+    let (mut last, mut before) = (Vec3::zero(), Vec3::zero());
     for (index, (sample, node)) in samples.iter().zip(nodes).enumerate() {
         let share = if index % (NODES - 1) == 0 { 0.5 } else { 1.0 }
             * if index % 2 == 0 { 1.0 } else { -1.0 };
-        last = last + times(sample.gap, share);
-        before = before + times(sample.gap, share * (2.0 - 4.0 * node));
+        last = last + sample.gap * share;
+        before = before + sample.gap * (share * (2.0 - 4.0 * node));
     }
     (norm(last) + norm(before)) / (NODES - 1) as f64
 }

@@ -1,46 +1,46 @@
 //! Which pieces may meet: walks of the trees of boxes, for each kind of intersection.
 
-use super::contact::{Contact, Kind, Mark, record};
-use super::pairs::{Pairs, Root};
-use super::space::{Margins, Plane, Shape};
+use super::contact::{Contact, ContactPoint, Kind, record};
+use super::pairs::Pairs;
+use super::space::{Margins, PlacedSpline, Plane};
 use super::zones::for_each_zone;
 use crate::bezier::{Local, restrict_to_cell};
 use crate::error::Result;
 use crate::host::Buffer;
 use crate::limits::MAX_TERMS;
-use crate::math::{Quad, dot, largest, norm, pair, project, weight};
-use crate::patches::Site;
+use crate::math::{HPoint, Point3, Vec3, dot, largest, norm, pair, project, weight};
+use crate::patches::{Site, SubPatch};
 use crate::simd::{Four, Scratch, Vector};
 
 /// The contacts of a curve with a plane, whose gap is exactly a Bézier curve on each span.
 pub(super) fn with_plane(
-    shape: &Shape,
+    shape: &PlacedSpline,
     plane: &Plane,
     margins: &Margins,
 ) -> Result<Buffer<Contact>> {
     let (chart, mut contacts) = (shape.chart(), Buffer::new());
-    let mut scratch = Scratch::<Quad, MAX_TERMS>::new();
-    let gap = scratch.first(chart.pieces.terms[1]);
-    plane.for_each_patch(shape, 0, margins.reach, &mut |patch| {
-        for (gap, &point) in gap.iter_mut().zip(chart.pieces.patch(patch)) {
+    let mut scratch = Scratch::<HPoint, MAX_TERMS>::new();
+    let gap = scratch.first(chart.patches.terms[1]);
+    plane.for_each_patch(shape, 0, margins.touching, &mut |patch| {
+        for (gap, &point) in gap.iter_mut().zip(chart.patches.patch(patch)) {
             *gap = Four([plane.weighted_height(shape.place(point)), 0.0, 0.0, weight(point)]);
         }
         let mut add = |places: [Local; 3], distance: f64, kind: Kind| {
             let [from, to, best] = places.map(|at| {
                 let t = chart.parameters(Site { patch, at: [Local::START, at] })[1];
-                Mark { t, uv: [0.0; 2], is_break: at.end().is_some() }
+                ContactPoint { t, uv: [0.0; 2], is_break: at.end().is_some() }
             });
             record(
                 &mut contacts,
-                Contact { from, to, best, distance, radius: 4.0 * margins.reach, kind },
+                Contact { from, to, best, distance, radius: 4.0 * margins.touching, kind },
                 margins.given,
             )
         };
-        if gap.iter().all(|&point| point.0[0].abs() <= margins.snug * weight(point)) {
+        if gap.iter().all(|&point| point.0[0].abs() <= margins.coincident * weight(point)) {
             return add(
                 [Local::START, Local::END, Local::START],
                 norm(project(gap[0])),
-                Kind::Snug,
+                Kind::Coincident,
             );
         }
         for_each_zone(gap, margins, &mut |zone| {
@@ -53,31 +53,31 @@ pub(super) fn with_plane(
 
 /// The contacts of a curve with a second spline.
 pub(super) fn with_spline<'a>(
-    shapes: &'a [Shape<'a>; 2],
+    shapes: &'a [PlacedSpline<'a>; 2],
     margins: &'a Margins,
 ) -> Result<Buffer<Contact>> {
     let mut pairs = Pairs::new(shapes, margins)?;
     for_each_near_pair(shapes, margins, [0, 0], None, &mut |patches| {
-        pairs.search(patches.map(Root::whole))
+        pairs.search(patches.map(SubPatch::whole))
     })?;
     Ok(pairs.contacts)
 }
 
 /// Boxes round the parts of one span, which rule out far more of a finer spline than its one box does.
-struct Outline {
+struct SpanBoxes {
     side: usize,
-    boxes: [[Quad; 2]; Self::PARTS],
+    boxes: [[Point3; 2]; Self::PARTS],
 }
 
-impl Outline {
+impl SpanBoxes {
     const PARTS: usize = 8;
 
     #[inline(never)]
-    fn of(shape: &Shape, side: usize, span: usize) -> Self {
+    fn of(shape: &PlacedSpline, side: usize, span: usize) -> Self {
         let (polygon, mut scratch) =
-            (shape.chart().pieces.patch(span), Scratch::<Quad, MAX_TERMS>::new());
+            (shape.chart().patches.patch(span), Scratch::<HPoint, MAX_TERMS>::new());
         let part = scratch.first(polygon.len());
-        let mut boxes = [[Quad::splat(f64::INFINITY), Quad::splat(f64::NEG_INFINITY)]; Self::PARTS];
+        let mut boxes = [[Vec3::splat(f64::INFINITY), Vec3::splat(f64::NEG_INFINITY)]; Self::PARTS];
         for (index, [low, high]) in boxes.iter_mut().enumerate() {
             let interval = pair(|end| Local::new((index + end) as f64 / Self::PARTS as f64));
             restrict_to_cell(polygon, [1, polygon.len()], [Local::WHOLE, interval], part);
@@ -91,20 +91,21 @@ impl Outline {
 
 /// Calls `visit` with each pair of patches, from under two nodes, whose boxes are within reach.
 fn for_each_near_pair(
-    shapes: &[Shape; 2],
+    shapes: &[PlacedSpline; 2],
     margins: &Margins,
     indices: [usize; 2],
-    outline: Option<&Outline>,
+    outline: Option<&SpanBoxes>,
     visit: &mut dyn FnMut([u32; 2]) -> Result<()>,
 ) -> Result<()> {
-    let nodes = pair(|side| &shapes[side].chart().pieces.tree[indices[side]]);
+    let nodes = pair(|side| &shapes[side].chart().patches.tree[indices[side]]);
     let boxes = pair(|side| shapes[side].bounds(nodes[side]));
-    let is_near = |a: &[Quad; 2], b: &[Quad; 2]| {
+    let is_near = |a: &[Vec3; 2], b: &[Vec3; 2]| {
         let Four([x, y, z, _]) = (a[0] - b[1]).max(b[0] - a[1]);
-        x <= margins.reach && y <= margins.reach && z <= margins.reach
+        x <= margins.touching && y <= margins.touching && z <= margins.touching
     };
-    let meets =
-        |outline: &Outline| outline.boxes.iter().any(|own| is_near(own, &boxes[1 - outline.side]));
+    let meets = |outline: &SpanBoxes| {
+        outline.boxes.iter().any(|own| is_near(own, &boxes[1 - outline.side]))
+    };
     if !is_near(&boxes[0], &boxes[1]) || !outline.is_none_or(meets) {
         return Ok(());
     }
@@ -112,7 +113,7 @@ fn for_each_near_pair(
         if nodes[side].second_child == 0 { 0.0 } else { largest(boxes[side][1] - boxes[side][0]) }
     });
     let larger = usize::from(sizes[1] > sizes[0]);
-    if sizes[larger] <= 0.5 * margins.fuzz {
+    if sizes[larger] <= 0.5 * margins.approximation {
         // Any one patch stands for a block that is only a point. The curve's last keeps its length.
         visit([nodes[0].patch, nodes[1].patch])?;
         return if nodes[0].second_child == 0 {
@@ -126,8 +127,8 @@ fn for_each_near_pair(
         && nodes[other].second_child == 0
         && shapes[other].chart().is_curve()
         && nodes[larger].last_patch - nodes[larger].patch >= 3;
-    let own =
-        is_worth_outlining.then(|| Outline::of(&shapes[other], other, nodes[other].patch as usize));
+    let own = is_worth_outlining
+        .then(|| SpanBoxes::of(&shapes[other], other, nodes[other].patch as usize));
     let outline = outline.or(own.as_ref());
     [indices[larger] + 1, nodes[larger].second_child as usize].into_iter().try_for_each(|child| {
         let mut indices = indices;
@@ -141,20 +142,20 @@ fn for_each_near_pair(
 /// It is cut into arcs that always advance along their chords, and so cannot meet themselves.
 /// Neighbouring arcs still meet at their joint, and the caller must tell that from a true place.
 pub(super) fn with_itself<'a>(
-    shapes: &'a [Shape<'a>; 2],
+    shapes: &'a [PlacedSpline<'a>; 2],
     margins: &'a Margins,
 ) -> Result<Buffer<Contact>> {
     let (shape, mut pairs) = (&shapes[0], Pairs::new(shapes, margins)?);
-    let pieces = shape.chart().pieces;
-    let (mut arcs, mut starts) = (Buffer::new(), Buffer::with_capacity(pieces.spans[1] + 1)?);
-    let mut scratch = Scratch::<Quad, MAX_TERMS>::new();
-    for span in 0..pieces.spans[1] {
+    let patches = shape.chart().patches;
+    let (mut arcs, mut starts) = (Buffer::new(), Buffer::with_capacity(patches.spans[1] + 1)?);
+    let mut scratch = Scratch::<HPoint, MAX_TERMS>::new();
+    for span in 0..patches.spans[1] {
         starts.push(arcs.len())?;
         cut_into_arcs(
             shape,
             margins,
-            Root::whole(span as u32),
-            scratch.first(pieces.terms[1]),
+            SubPatch::whole(span as u32),
+            scratch.first(patches.terms[1]),
             &mut arcs,
         )?;
     }
@@ -163,7 +164,7 @@ pub(super) fn with_itself<'a>(
         let [firsts, seconds] = spans.map(|span| starts[span as usize]..starts[span as usize + 1]);
         for i in firsts {
             for j in seconds.clone().filter(|&j| j > i) {
-                let (first, second): (&Arc, &Arc) = (&arcs[i], &arcs[j]);
+                let (first, second): (&MonotoneArc, &MonotoneArc) = (&arcs[i], &arcs[j]);
                 if !(j == i + 1 && first.leads_into(second, margins)) {
                     pairs.search([first.root, second.root])?;
                 }
@@ -171,10 +172,10 @@ pub(super) fn with_itself<'a>(
         }
         Ok(())
     };
-    for (index, node) in pieces.tree.iter().enumerate() {
+    for (index, node) in patches.tree.iter().enumerate() {
         let [low, high] = shape.bounds(node);
         match node.second_child {
-            _ if largest(high - low) <= 0.5 * margins.fuzz => {}
+            _ if largest(high - low) <= 0.5 * margins.approximation => {}
             0 => visit([node.patch; 2])?,
             second => {
                 for_each_near_pair(shapes, margins, [index + 1, second as usize], None, &mut visit)?
@@ -184,35 +185,35 @@ pub(super) fn with_itself<'a>(
     Ok(pairs.contacts)
 }
 
-struct Arc {
-    root: Root,
-    ends: [Quad; 2],
+struct MonotoneArc {
+    root: SubPatch,
+    ends: [Point3; 2],
     /// The greatest angle between a leg and the chord.
     spread: f64,
 }
 
-impl Arc {
+impl MonotoneArc {
     /// Whether the two together still advance along one direction.
     fn leads_into(&self, next: &Self, margins: &Margins) -> bool {
         let turn = angle(self.ends[1] - self.ends[0], next.ends[1] - next.ends[0]);
-        norm(next.ends[0] - self.ends[1]) <= margins.fuzz
+        norm(next.ends[0] - self.ends[1]) <= margins.approximation
             && (turn + self.spread + next.spread) < 2.8
     }
 }
 
-fn angle(a: Quad, b: Quad) -> f64 {
+fn angle(a: Vec3, b: Vec3) -> f64 {
     (dot(a, b) / (norm(a) * norm(b))).clamp(-1.0, 1.0).acos()
 }
 
 fn cut_into_arcs(
-    shape: &Shape,
+    shape: &PlacedSpline,
     margins: &Margins,
-    root: Root,
-    polygon: &mut [Quad],
-    arcs: &mut Buffer<Arc>,
+    root: SubPatch,
+    polygon: &mut [HPoint],
+    arcs: &mut Buffer<MonotoneArc>,
 ) -> Result<()> {
-    let pieces = shape.chart().pieces;
-    restrict_to_cell(pieces.patch(root.patch), pieces.terms, root.cell, polygon);
+    let patches = shape.chart().patches;
+    restrict_to_cell(patches.patch(root.patch), patches.terms, root.cell, polygon);
     polygon.iter_mut().for_each(|point| *point = shape.position(project(*point)));
     let ends = [polygon[0], polygon[polygon.len() - 1]];
     let (chord, mut length, mut cosine) = (ends[1] - ends[0], 0.0, 1.0f64);
@@ -226,14 +227,14 @@ fn cut_into_arcs(
     let middle = Local::middle([from, to]);
     if length <= margins.noise {
         Ok(())
-    } else if cosine >= 0.5 || length <= margins.fuzz || middle == from || middle == to {
-        arcs.push(Arc { root, ends, spread: cosine.max(-1.0).acos() })
+    } else if cosine >= 0.5 || length <= margins.approximation || middle == from || middle == to {
+        arcs.push(MonotoneArc { root, ends, spread: cosine.max(-1.0).acos() })
     } else {
         [[from, middle], [middle, to]].into_iter().try_for_each(|half| {
             cut_into_arcs(
                 shape,
                 margins,
-                Root { cell: [Local::WHOLE, half], ..root },
+                SubPatch { cell: [Local::WHOLE, half], ..root },
                 polygon,
                 arcs,
             )

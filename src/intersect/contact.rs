@@ -5,7 +5,7 @@ use crate::host::Buffer;
 
 /// A parameter of the first curve, with the chart parameters of its foot on the other spline.
 #[derive(Clone, Copy)]
-pub(super) struct Mark {
+pub(super) struct ContactPoint {
     pub t: f64,
     pub uv: [f64; 2],
     /// Whether either is at a knot or an end. Only there can two splines stop coinciding.
@@ -15,10 +15,10 @@ pub(super) struct Mark {
 /// One place yields many of these, from neighbouring pieces.
 #[derive(Clone, Copy)]
 pub(super) struct Contact {
-    pub from: Mark,
-    pub to: Mark,
+    pub from: ContactPoint,
+    pub to: ContactPoint,
     /// Where the gap is least, and that gap.
-    pub best: Mark,
+    pub best: ContactPoint,
     pub distance: f64,
     /// How far the place may run on beyond `from` and `to`.
     pub radius: f64,
@@ -27,10 +27,10 @@ pub(super) struct Contact {
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Kind {
-    /// A whole crossing, clear of the pieces' edges.
+    /// A whole crossing, clear of the patches' edges.
     Clean,
     /// A stretch along which there is no gap at all.
-    Snug,
+    Coincident,
     Other,
 }
 

@@ -19,15 +19,15 @@ const CUTS_IN_BAND: usize = 8;
 const DEEPEST: usize = 200;
 
 /// Takes what is found, in the square's parameters.
-pub(super) trait Pen {
+pub(super) trait ContourSink {
     /// `path` runs along one arc as its argument goes from 0 to 1.
     fn arc(&mut self, path: &dyn Fn(f64) -> [f64; 2]) -> Result<()>;
     /// A cell in which the polynomial is no more than rounding, but has no arc.
-    fn blot(&mut self, cell: Rectangle) -> Result<()>;
+    fn singular_cell(&mut self, cell: Rectangle) -> Result<()>;
 }
 
 /// A polynomial on a cell, as a graph's direction sees it.
-struct Sheet<'a> {
+struct GraphCell<'a> {
     values: &'a [f64],
     shape: [usize; 2],
     cell: Rectangle,
@@ -35,7 +35,7 @@ struct Sheet<'a> {
     up: usize,
 }
 
-impl Sheet<'_> {
+impl GraphCell<'_> {
     fn strides(&self) -> [usize; 2] {
         [self.shape[1], 1]
     }
@@ -96,13 +96,13 @@ impl Sheet<'_> {
 
     /// Marks where an edge of the square reaches zero at a corner or a turning point. The contour
     /// may be only that point.
-    fn draw_touches(&self, side: usize, band: f64, pen: &mut dyn Pen) -> Result<()> {
+    fn draw_touches(&self, side: usize, band: f64, sink: &mut dyn ContourSink) -> Result<()> {
         let (mut row, mut scratch) = (Scratch::new(), Scratch::<f64, MAX_TERMS>::new());
         let edge = self.row(side * (self.shape[self.up] - 1), &mut row);
         let mut result = Ok(());
         let mut try_at = |x: f64| {
             if result.is_ok() && value_and_slope(edge, x).0.abs() <= band {
-                result = pen.blot(self.place(x, side as f64).map(|at| [at; 2]));
+                result = sink.singular_cell(self.place(x, side as f64).map(|at| [at; 2]));
             }
         };
         (0..2)
@@ -122,9 +122,9 @@ impl Sheet<'_> {
         result
     }
 
-    fn draw(&self, pen: &mut dyn Pen) -> Result<()> {
+    fn draw(&self, sink: &mut dyn ContourSink) -> Result<()> {
         self.for_each_interval(&mut |[from, to]| {
-            pen.arc(&|share| {
+            sink.arc(&|share| {
                 let x = (1.0 - share) * from + share * to;
                 self.place(x, self.height(x))
             })
@@ -150,7 +150,7 @@ pub(super) struct Contour<'a> {
     /// Values this near zero are rounding.
     pub band: f64,
     pub budget: Budget,
-    pub pen: &'a mut dyn Pen,
+    pub sink: &'a mut dyn ContourSink,
 }
 
 impl Contour<'_> {
@@ -180,7 +180,7 @@ impl Contour<'_> {
         let k = if shape[1] == 1 { 0 } else { most_bent(&self.values[start..][..size], shape) };
         let middle = (1.0 - CUT) * cell[k][0] + CUT * cell[k][1];
         if in_band > CUTS_IN_BAND || depth == DEEPEST || cell[k].contains(&middle) {
-            return self.pen.blot(cell);
+            return self.sink.singular_cell(cell);
         }
         let before = self.values.len();
         self.values.extend(std::iter::repeat_n(0.0, size))?;
@@ -209,10 +209,10 @@ impl Contour<'_> {
         if steepness[up] < 0.0 {
             return Ok(false);
         }
-        let sheet = Sheet { values, shape, cell, up };
-        sheet.draw(self.pen)?;
+        let graph = GraphCell { values, shape, cell, up };
+        graph.draw(self.sink)?;
         for side in (0..2).filter(|&side| cell[up][side] == side as f64) {
-            sheet.draw_touches(side, self.band, self.pen)?;
+            graph.draw_touches(side, self.band, self.sink)?;
         }
         Ok(true)
     }
@@ -233,16 +233,16 @@ impl Contour<'_> {
             let step = self.values[index + [shape[1], 1][up]] - self.values[index];
             self.values.push(step)?;
         }
-        let sheet = Sheet { values: &self.values[start..][..size], shape, cell, up };
-        let slope = Sheet { values: &self.values[top..], shape: lower, cell, up };
+        let graph = GraphCell { values: &self.values[start..][..size], shape, cell, up };
+        let slope = GraphCell { values: &self.values[top..], shape: lower, cell, up };
         let bends = steps(slope.values, lower, up);
         let crosses = |index: usize| {
-            exceeds(sheet.row(index, &mut Scratch::new()), -bends.low.signum(), band).is_some()
+            exceeds(graph.row(index, &mut Scratch::new()), -bends.low.signum(), band).is_some()
         };
         let mut is_ridge = bends.low * bends.high > 0.0 && !crosses(0) && !crosses(shape[up] - 1);
         if is_ridge {
             let is_zero = |x: f64| {
-                value_and_slope(sheet.line(x, &mut Scratch::new()), slope.height(x)).0.abs() <= band
+                value_and_slope(graph.line(x, &mut Scratch::new()), slope.height(x)).0.abs() <= band
             };
             let (count, mut has_arc) = (2 * shape[1 - up] + 2, false);
             slope.for_each_interval(&mut |[from, to]| {
@@ -254,7 +254,7 @@ impl Contour<'_> {
             is_ridge &= has_arc;
         }
         if is_ridge {
-            slope.draw(self.pen)?;
+            slope.draw(self.sink)?;
         }
         self.values.truncate(top);
         Ok(is_ridge)

@@ -3,11 +3,11 @@
 //! The unknowns are the curve's parameter and the patch's two, each kept within [0, 1].
 
 use crate::bezier::{Local, patch_tangents};
-use crate::math::{Frame, Quad, norm, times, triple};
+use crate::math::{Frame, HPoint, Vec3, norm, triple};
 use crate::simd::Vector;
 
 /// A homogeneous net, with its terms.
-pub(super) type Net<'a> = (&'a [Quad], [usize; 2]);
+pub(super) type BezierNet<'a> = (&'a [HPoint], [usize; 2]);
 
 pub(super) struct Approach {
     pub at: [f64; 3],
@@ -18,10 +18,10 @@ pub(super) struct Approach {
 
 /// With `holds_on`, it slides along an edge that it meets. Without, it gives up there.
 pub(super) fn approach(
-    curve: Net,
-    patch: Net,
+    curve: BezierNet,
+    patch: BezierNet,
     start: [f64; 3],
-    reach: f64,
+    touching: f64,
     holds_on: bool,
 ) -> Approach {
     const MOST_STEPS: usize = 12;
@@ -33,7 +33,7 @@ pub(super) fn approach(
             patch_tangents(curve.0, curve.1, [Local::START, Local::new(at[0])]);
         let [foot, across, along] =
             patch_tangents(patch.0, patch.1, [Local::new(at[1]), Local::new(at[2])]);
-        let (gap, columns) = (point - foot, [Quad::zero() - tangent, across, along]);
+        let (gap, columns) = (point - foot, [Vec3::zero() - tangent, across, along]);
         let distance = norm(gap);
         if distance <= best.distance + ROUNDING {
             (best.at, best.distance) = (at, distance);
@@ -48,7 +48,7 @@ pub(super) fn approach(
         let travel: f64 = (0..3).map(|k| step[k].abs() * speeds[k]).sum();
         best.is_settled = distance <= ROUNDING
             || travel <= ROUNDING + 1e-7 * distance
-            || 4.0 * travel < distance - reach;
+            || 4.0 * travel < distance - touching;
         if best.is_settled {
             break;
         }
@@ -64,15 +64,14 @@ fn stays_inside(at: [f64; 3], step: &[f64; 3]) -> bool {
 }
 
 /// The sum of the `free` columns that is nearest to `gap`.
-fn solve(columns: &[Quad; 3], free: [bool; 3], gap: Quad) -> Option<[f64; 3]> {
+fn solve(columns: &[Vec3; 3], free: [bool; 3], gap: Vec3) -> Option<[f64; 3]> {
     let step = Frame::new(triple(|k| free[k].then_some(columns[k])))?.coordinates(gap);
     Some(triple(|k| if free[k] { step.0[k] } else { 0.0 }))
 }
 
 /// As `solve`, for a step from `at` that stays in the unit cube. It tries every face, edge and corner.
-fn solve_within(columns: &[Quad; 3], moving: [bool; 3], gap: Quad, at: [f64; 3]) -> [f64; 3] {
-    let less =
-        |gap: Quad, step: &[f64; 3]| (0..3).fold(gap, |rest, k| rest - times(columns[k], step[k]));
+fn solve_within(columns: &[Vec3; 3], moving: [bool; 3], gap: Vec3, at: [f64; 3]) -> [f64; 3] {
+    let less = |gap: Vec3, step: &[f64; 3]| (0..3).fold(gap, |rest, k| rest - columns[k] * step[k]);
     let mut best = (norm(gap), [0.0; 3]);
     for subset in 0..7 {
         let free = triple(|k| subset >> k & 1 == 1);

@@ -5,14 +5,14 @@ use super::checks::{check_dim, check_planar_or_spatial};
 use super::contact::Contact;
 use super::hit::Hits;
 use super::meeting::{Meeting, Other};
-use super::places::Places;
+use super::places::HitBuilder;
 use super::space::{Normal, Space};
 use crate::error::{Cause, Element, Result};
 use crate::host::{Buffer, Shared};
 use crate::spline::{Curve, Spline, Surface};
 
 fn hits(meeting: Meeting, is_self: bool, mut contacts: Buffer<Contact>) -> Result<Hits> {
-    Ok(Hits(Shared::new(Places { meeting, is_self }.hits(&mut contacts)?)?))
+    Ok(Hits(Shared::new(HitBuilder { meeting, is_self }.hits(&mut contacts)?)?))
 }
 
 impl Curve {

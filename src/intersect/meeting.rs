@@ -1,58 +1,59 @@
 //! A curve and what it meets: the measurements that tell what kind of place a contact is.
 
-use super::contact::Mark;
+use super::contact::ContactPoint;
 use super::hit::HitKind;
-use super::space::{Margins, Plane, Shape};
+use super::space::{Margins, PlacedSpline, Plane};
 use crate::bezier::{Local, patch_tangents};
-use crate::math::{Quad, cross, dot, norm, pair, times};
+use crate::math::{Point3, Vec3, cross, dot, norm, pair};
 use crate::patches::{Site, Walk};
 use crate::simd::Four;
 
 #[derive(Clone, Copy)]
 pub(super) enum Other<'a> {
     Plane(Plane),
-    Spline(&'a Shape<'a>),
+    Spline(&'a PlacedSpline<'a>),
 }
 
 pub(super) struct Meeting<'a> {
-    pub curve: &'a Shape<'a>,
+    pub curve: &'a PlacedSpline<'a>,
     pub other: Other<'a>,
     pub margins: &'a Margins,
 }
 
 /// Su and Sv from just inside the patch, where they have a direction even at a pole or a standstill.
-fn tangents(shape: &Shape, site: &Site) -> [Quad; 2] {
+fn tangents(shape: &PlacedSpline, site: &Site) -> [Vec3; 2] {
     const INSIDE: f64 = 1e-7;
-    let pieces = shape.chart().pieces;
+    let patches = shape.chart().patches;
     let away_from_edges = |near: f64| {
         let at = site.at.map(|at| match at.t.min(at.s) <= near {
             true => Local::nearer(at.t.max(INSIDE), at.s.max(INSIDE)),
             false => at,
         });
-        let [_, across, along] = patch_tangents(pieces.patch(site.patch), pieces.terms, at);
+        let [_, across, along] = patch_tangents(patches.patch(site.patch), patches.terms, at);
         [across, along]
     };
     let own = away_from_edges(0.0);
     // A hair's breadth from a pole, a tangent is only rounding.
-    let is_stalled = (0..2).any(|k| pieces.terms[k] > 1 && norm(own[k]) < INSIDE);
+    let is_stalled = (0..2).any(|k| patches.terms[k] > 1 && norm(own[k]) < INSIDE);
     if is_stalled { away_from_edges(INSIDE) } else { own }
 }
 
 /// Zero for a zero vector.
-fn unit(vector: Quad) -> Quad {
-    times(vector, 1.0 / norm(vector).max(f64::MIN_POSITIVE))
+fn unit(vector: Vec3) -> Vec3 {
+    vector * (1.0 / norm(vector).max(f64::MIN_POSITIVE))
 }
 
 impl Meeting<'_> {
-    pub fn point(&self, t: f64) -> Quad {
+    pub fn point(&self, t: f64) -> Point3 {
         self.curve.point_at([0.0, t])
     }
 
     /// The period of a closed curve. A scalar spline that merely ends as it began is not closed.
     pub fn period(&self) -> Option<f64> {
-        let is_periodic = self.curve.chart().knots[1].is_some_and(|knots| knots.poles.is_some());
-        (self.curve.cover.is_closed[1] && (self.curve.dim > 1 || is_periodic))
-            .then(|| self.curve.cover.period(1))
+        let is_periodic =
+            self.curve.chart().knots[1].is_some_and(|knots| knots.periodic_count.is_some());
+        (self.curve.domain.is_closed[1] && (self.curve.dim > 1 || is_periodic))
+            .then(|| self.curve.domain.period(1))
     }
 
     /// The size against which a stretch is long or an angle is small.
@@ -73,7 +74,7 @@ impl Meeting<'_> {
     pub fn length(&self, from: f64, to: f64) -> f64 {
         let half = 0.5 * to - 0.5 * from;
         if self.curve.dim == 1 || from == to {
-            let [start, end] = self.curve.cover.domain(1);
+            let [start, end] = self.curve.domain.range(1);
             return self.size() * half.abs() / (0.5 * end - 0.5 * start);
         }
         // Uneven, so that a curve of several turns does not put them all in one place.
@@ -83,46 +84,46 @@ impl Meeting<'_> {
     }
 
     /// From its foot to the curve's point, and that foot, which is sought from `guess`.
-    fn gap(&self, t: f64, guess: [f64; 2]) -> (Quad, Option<Site>) {
+    fn gap(&self, t: f64, guess: [f64; 2]) -> (Vec3, Option<Site>) {
         let point = self.point(t);
         match self.other {
-            Other::Plane(plane) => (times(plane.normal, plane.height(point)), None),
+            Other::Plane(plane) => (plane.normal * plane.height(point), None),
             Other::Spline(shape) => {
                 let walk = Walk {
                     chart: shape.chart(),
                     query: shape.localise(point),
-                    gap: shape.cover.gap,
+                    gap: shape.domain.gap,
                 };
-                let site = walk.from(shape.cover.site(guess)).site();
+                let site = walk.from(shape.domain.site(guess)).site();
                 (point - shape.point(site), Some(site))
             }
         }
     }
 
     /// Whether the curve stays within reach between two marks that are at most `radius` apart.
-    pub fn is_bridged(&self, from: &Mark, to: &Mark, radius: f64) -> bool {
+    pub fn is_bridged(&self, from: &ContactPoint, to: &ContactPoint, radius: f64) -> bool {
         let is_near = |guess: [f64; 2]| {
-            norm(self.gap(0.5 * from.t + 0.5 * to.t, guess).0) <= self.margins.reach
+            norm(self.gap(0.5 * from.t + 0.5 * to.t, guess).0) <= self.margins.touching
         };
         norm(self.point(to.t) - self.point(from.t)) <= radius
             && (is_near(from.uv) || is_near(to.uv))
     }
 
     /// Whether the feet of two marks of one place are on the same sheet of the other spline.
-    pub fn share_a_sheet(&self, a: &Mark, b: &Mark) -> bool {
+    pub fn share_a_sheet(&self, a: &ContactPoint, b: &ContactPoint) -> bool {
         let Other::Spline(shape) = self.other else {
             return true;
         };
-        let (ends, far) = ([self.point(a.t), self.point(b.t)], shape.cover.beside(b.uv, a.uv));
-        let slack = 2.0 * self.margins.reach + norm(ends[1] - ends[0]);
+        let (ends, far) = ([self.point(a.t), self.point(b.t)], shape.domain.beside(b.uv, a.uv));
+        let slack = 2.0 * self.margins.touching + norm(ends[1] - ends[0]);
         [0.38, 0.67].into_iter().all(|share| {
             let between = shape.point_at(pair(|k| (1.0 - share) * a.uv[k] + share * far[k]));
-            norm(between - times(ends[0], 1.0 - share) - times(ends[1], share)) <= slack
+            norm(between - ends[0] * (1.0 - share) - ends[1] * share) <= slack
         })
     }
 
     /// The unit normal of the other thing, if that has two sides. At a crease it is the mean.
-    fn normal(&self, site: Option<Site>) -> Option<Quad> {
+    fn normal(&self, site: Option<Site>) -> Option<Vec3> {
         let (shape, site) = match self.other {
             Other::Plane(plane) => return Some(plane.normal),
             Other::Spline(shape) if shape.chart().is_curve() && shape.dim == 3 => return None,
@@ -136,16 +137,16 @@ impl Meeting<'_> {
             ))
         };
         let is_joined =
-            |next: &Site| norm(shape.point(*next) - shape.point(site)) <= self.margins.reach;
+            |next: &Site| norm(shape.point(*next) - shape.point(site)) <= self.margins.touching;
         let neighbours = (0..2).filter_map(|k| shape.chart().beyond(&site, k)).filter(is_joined);
         Some(unit(neighbours.fold(own(&site), |sum, next| sum + own(&next))))
     }
 
     /// The direction of the gap where it has opened, between `edge` and `limit`. If the other thing
     /// has two sides, it is the side, as 1 or -1 in x. `None` if either ends first.
-    fn side(&self, best: &Mark, edge: f64, limit: f64) -> Option<Quad> {
+    fn side(&self, best: &ContactPoint, edge: f64, limit: f64) -> Option<Vec3> {
         let room = 0.5 * limit - 0.5 * edge;
-        let mut share = (16.0 * self.margins.reach / self.size()).clamp(1e-12, 1.0);
+        let mut share = (16.0 * self.margins.touching / self.size()).clamp(1e-12, 1.0);
         let (gap, site) = loop {
             let (gap, site) =
                 self.gap(if share < 1.0 { edge + 2.0 * share * room } else { limit }, best.uv);
@@ -167,10 +168,10 @@ impl Meeting<'_> {
     }
 
     /// Whether the two meet at an angle that the tolerance does not hide.
-    fn is_transversal(&self, best: &Mark) -> bool {
-        let mut tangent = tangents(self.curve, &self.curve.cover.site([0.0, best.t]))[1];
+    fn is_transversal(&self, best: &ContactPoint) -> bool {
+        let mut tangent = tangents(self.curve, &self.curve.domain.site([0.0, best.t]))[1];
         if self.curve.dim == 1 {
-            tangent.0[1] = 1.0 / self.curve.chart().pieces.spans[1] as f64;
+            tangent.0[1] = 1.0 / self.curve.chart().patches.spans[1] as f64;
         }
         let (tangent, site) = (unit(tangent), self.gap(best.t, best.uv).1);
         let sine = match (self.normal(site), self.other, site) {
@@ -186,7 +187,7 @@ impl Meeting<'_> {
     }
 
     /// The kind of the place from `edges[0]` to `edges[1]`, which is alone between the `limits`.
-    pub fn kind(&self, best: &Mark, edges: [f64; 2], limits: [f64; 2]) -> HitKind {
+    pub fn kind(&self, best: &ContactPoint, edges: [f64; 2], limits: [f64; 2]) -> HitKind {
         let in_space = matches!(self.other, Other::Spline(shape) if shape.chart().is_curve() && shape.dim == 3);
         let sides =
             || Some([self.side(best, edges[0], limits[0])?, self.side(best, edges[1], limits[1])?]);

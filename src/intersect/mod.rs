@@ -1,6 +1,6 @@
 //! Rays, intersections, sections and projection.
 //!
-//! All work on Bézier pieces, whose hulls show where nothing can be. Intersections find contacts
+//! All work on Bézier patches, whose hulls show where nothing can be. Intersections find contacts
 //! (`candidates`, `pairs`, `zones`) and then merge them into hits (`places`). Sections draw arcs
 //! (`slice`, `contour`) and then join them (`stitch`).
 
@@ -29,4 +29,4 @@ pub(crate) use rays::RayOutputs;
 pub use rays::{RayHit, RayOptions};
 pub(crate) use sections::SectionData;
 pub use sections::{Branch, Sections};
-pub(crate) use space::Shape;
+pub(crate) use space::PlacedSpline;

@@ -2,72 +2,55 @@
 //!
 //! A pair is seen in the frame of its own three chords. There it may be out of reach, or its
 //! tangents may be so near the axes that it meets at most once, which Newton's method then finds.
-//! Pieces that are flat and nearly parallel go to `alongside.rs`. Otherwise the longest is halved.
+//! BezierPatches that are flat and nearly parallel go to `alongside.rs`. Otherwise the longest is halved.
 
-use super::alongside::{Alongside, Outcome, Sample};
-use super::contact::{Contact, Kind, Mark, record};
+use super::alongside::{Alongside, GapSample, Settlement};
+use super::contact::{Contact, ContactPoint, Kind, record};
 use super::crossing::approach;
-use super::space::{Margins, Shape};
-use crate::bezier::{Cell, Local};
+use super::space::{Margins, PlacedSpline};
+use crate::bezier::Local;
 use crate::error::Result;
 use crate::host::{Budget, Buffer};
-use crate::math::{Frame, Quad, dot, norm, pair, times, triple, weight};
-use crate::patches::{Nets, Piece, Site, Slopes};
+use crate::math::{Frame, Vec3, dot, norm, pair, triple, weight};
+use crate::patches::{DerivativeRange, NetStack, SubPatch, SubPatchNet};
 use crate::simd::{Range, Vector};
 
 /// Below this sine of the angle between them, pieces are nearly parallel.
 const SHALLOW: f64 = 0.25;
 const DEEPEST: usize = 300;
 
-/// A part of a patch that a search begins from.
-#[derive(Clone, Copy)]
-pub(super) struct Root {
-    pub patch: usize,
-    pub cell: Cell,
-}
-
-impl Root {
-    pub fn whole(patch: u32) -> Self {
-        Self { patch: patch as usize, cell: [Local::WHOLE; 2] }
-    }
-
-    fn site(&self, at: [Local; 2]) -> Site {
-        Site { patch: self.patch, at: pair(|k| at[k].within(self.cell[k])) }
-    }
-}
-
 /// The search of a curve against a second spline, and what it has found.
 pub(super) struct Pairs<'a> {
-    pub shapes: &'a [Shape<'a>; 2],
+    pub shapes: &'a [PlacedSpline<'a>; 2],
     pub margins: &'a Margins,
     pub contacts: Buffer<Contact>,
-    nets: Nets,
+    nets: NetStack,
     /// Halving can go too deep for the stack, so second halves wait here.
-    waiting: Buffer<Pair>,
+    waiting: Buffer<PiecePair>,
 }
 
 #[derive(Clone, Copy)]
-struct Pair {
-    curve: Piece,
-    part: Piece,
+struct PiecePair {
+    curve: SubPatchNet,
+    part: SubPatchNet,
     depth: usize,
     /// The height of the nets when it was made.
     height: usize,
 }
 
 impl<'a> Pairs<'a> {
-    pub fn new(shapes: &'a [Shape<'a>; 2], margins: &'a Margins) -> Result<Self> {
-        let size = |index: usize| shapes[index].chart().pieces.patch(0).len();
+    pub fn new(shapes: &'a [PlacedSpline<'a>; 2], margins: &'a Margins) -> Result<Self> {
+        let size = |index: usize| shapes[index].chart().patches.patch(0).len();
         Ok(Self {
             shapes,
             margins,
             contacts: Buffer::new(),
-            nets: Nets::new(size(0).max(size(1)))?,
+            nets: NetStack::new(size(0).max(size(1)))?,
             waiting: Buffer::new(),
         })
     }
 
-    pub fn search(&mut self, roots: [Root; 2]) -> Result<()> {
+    pub fn search(&mut self, roots: [SubPatch; 2]) -> Result<()> {
         self.nets.drop_to(0);
         let curve = self.nets.load(&self.shapes[0], roots[0].patch, roots[0].cell)?;
         let patch = self.nets.load(&self.shapes[1], roots[1].patch, roots[1].cell)?;
@@ -75,7 +58,7 @@ impl<'a> Pairs<'a> {
         let limit = ((1 << 26) / (rows * columns * (rows + columns))).clamp(1 << 13, 1 << 18);
         let Self { shapes, margins, contacts, nets, waiting } = self;
         let log = Log { shapes, margins, roots, contacts, covered: Buffer::new() };
-        let mut pair = Pair { curve, part: patch, depth: 0, height: nets.height() };
+        let mut pair = PiecePair { curve, part: patch, depth: 0, height: nets.height() };
         let budget = Budget::new(limit, margins.given);
         let mut subdivision = Subdivision { margins, nets, log, patch, budget };
         waiting.truncate(0);
@@ -93,18 +76,18 @@ impl<'a> Pairs<'a> {
 
 /// Turns what is found on pieces into contacts.
 struct Log<'a> {
-    shapes: &'a [Shape<'a>; 2],
+    shapes: &'a [PlacedSpline<'a>; 2],
     margins: &'a Margins,
-    roots: [Root; 2],
+    roots: [SubPatch; 2],
     contacts: &'a mut Buffer<Contact>,
     /// The intervals of the curve's root that are known to lie on the patch.
     covered: Buffer<[Local; 2]>,
 }
 
 impl Log<'_> {
-    fn mark(&self, curve: &Piece, sample: &Sample) -> Mark {
+    fn mark(&self, curve: &SubPatchNet, sample: &GapSample) -> ContactPoint {
         let at = sample.at.within(curve.cell[1]);
-        Mark {
+        ContactPoint {
             t: self.shapes[0].chart().parameters(self.roots[0].site([Local::START, at]))[1],
             uv: self.shapes[1].chart().parameters(self.roots[1].site(sample.foot)),
             is_break: sample.is_exit || at.end().is_some(),
@@ -113,8 +96,8 @@ impl Log<'_> {
 
     fn add(
         &mut self,
-        curve: &Piece,
-        samples: [&Sample; 3],
+        curve: &SubPatchNet,
+        samples: [&GapSample; 3],
         distance: f64,
         radius: f64,
         kind: Kind,
@@ -123,7 +106,7 @@ impl Log<'_> {
         let [from, to] = pair(|end| {
             if samples[end].at == samples[2].at { best } else { self.mark(curve, samples[end]) }
         });
-        if kind == Kind::Snug {
+        if kind == Kind::Coincident {
             self.covered.push(curve.cell[1])?;
         }
         record(
@@ -143,15 +126,15 @@ impl Log<'_> {
 
 struct Subdivision<'a> {
     margins: &'a Margins,
-    nets: &'a mut Nets,
+    nets: &'a mut NetStack,
     log: Log<'a>,
     /// The second root.
-    patch: Piece,
+    patch: SubPatchNet,
     budget: Budget,
 }
 
 /// Bounds on the derivative by each unknown that moves: the curve's parameter and the patch's two.
-type Jacobian = [Option<Slopes>; 3];
+type Jacobian = [Option<DerivativeRange>; 3];
 
 /// Whether no two values of the unknowns give one gap: each derivative is mostly along its own axis.
 fn is_injective(jacobian: &Jacobian) -> bool {
@@ -173,15 +156,16 @@ fn is_nearly_linear(jacobian: &Jacobian) -> bool {
 
 impl Subdivision<'_> {
     /// The chord in direction `k`, unless the piece is only a point that way.
-    fn axis(&self, piece: &Piece, k: usize) -> Option<Quad> {
-        (piece.extents[k] > 0.5 * self.margins.fuzz).then_some(piece.axes[k])
+    fn axis(&self, piece: &SubPatchNet, k: usize) -> Option<Vec3> {
+        (piece.extents[k] > 0.5 * self.margins.approximation).then_some(piece.axes[k])
     }
 
     /// Settles the pair, or leaves its first half in its place and returns the second.
-    fn try_to_halve(&mut self, pair: &mut Pair) -> Result<Option<Pair>> {
-        let Pair { ref curve, ref part, depth, .. } = *pair;
+    fn try_to_halve(&mut self, pair: &mut PiecePair) -> Result<Option<PiecePair>> {
+        let PiecePair { ref curve, ref part, depth, .. } = *pair;
         let gaps = (curve.low - part.high).max(part.low - curve.high);
-        if gaps.0[..3].iter().any(|&gap| gap > self.margins.reach) || self.log.covers(curve.cell[1])
+        if gaps.0[..3].iter().any(|&gap| gap > self.margins.touching)
+            || self.log.covers(curve.cell[1])
         {
             return Ok(None);
         }
@@ -191,17 +175,18 @@ impl Subdivision<'_> {
             (1..3).fold(0, |longest, k| if extents[k] > extents[longest] { k } else { longest });
         let interval = [curve.cell[1], part.cell[0], part.cell[1]][longest];
         // Round a pole no part is ever simple, and all are within reach.
-        let small = if part.terms[0] > 1 { self.margins.tolerance } else { self.margins.fuzz };
+        let small =
+            if part.terms[0] > 1 { self.margins.tolerance } else { self.margins.approximation };
         let is_small = extents[longest] <= 0.5 * small;
         if is_small || depth == DEEPEST || interval.contains(&Local::middle(interval)) {
             return self
-                .cross(curve, part, [0.5; 3], Quad::splat(f64::INFINITY), 1.0, true)
+                .cross(curve, part, [0.5; 3], Vec3::splat(f64::INFINITY), 1.0, true)
                 .map(|_| None);
         }
         let (unknown, at) = match self.resolve(curve, part, depth)? {
-            Outcome::Done => return Ok(None),
-            Outcome::CutAt(at) => (0, at),
-            Outcome::TooLong => (longest, Local::new(0.5)),
+            Settlement::Done => return Ok(None),
+            Settlement::CutAt(at) => (0, at),
+            Settlement::TooLong => (longest, Local::new(0.5)),
         };
         let [first, second] = if unknown == 0 {
             self.nets.cut(curve, 1, at)?
@@ -212,30 +197,36 @@ impl Subdivision<'_> {
         pair.height = self.nets.height();
         if unknown == 0 {
             pair.curve = first;
-            Ok(Some(Pair { curve: second, ..*pair }))
+            Ok(Some(PiecePair { curve: second, ..*pair }))
         } else {
             pair.part = first;
-            Ok(Some(Pair { part: second, ..*pair }))
+            Ok(Some(PiecePair { part: second, ..*pair }))
         }
     }
 
-    fn resolve(&mut self, curve: &Piece, part: &Piece, depth: usize) -> Result<Outcome> {
+    fn resolve(
+        &mut self,
+        curve: &SubPatchNet,
+        part: &SubPatchNet,
+        depth: usize,
+    ) -> Result<Settlement> {
         let axes = [self.axis(curve, 1), self.axis(part, 0), self.axis(part, 1)];
-        let reach = self.margins.reach;
+        let touching = self.margins.touching;
         let mut sine = 0.0;
         if let Some(frame) = Frame::new(axes) {
             let of_curve = self.nets.view(curve, &frame, part.centre);
             let along_curve = axes[0].map(|_| self.nets.slopes(curve, 1, of_curve));
             let of_part = self.nets.view(part, &frame, part.centre);
-            if frame.separates(of_curve, of_part, reach) {
-                return Ok(Outcome::Done);
+            if frame.separates(of_curve, of_part, touching) {
+                return Ok(Settlement::Done);
             }
             let [across, along] = pair(|k| axes[k + 1].map(|_| self.nets.slopes(part, k, of_part)));
             let jacobian = [along_curve, across, along];
             sine = axes[0].map_or(1.0, |axis| 1.0 / (norm(axis) * frame.gains.0[0]));
             // How far each unknown can move while the gap stays within reach.
-            let play =
-                Quad::load_partial(&triple(|k| axes[k].map_or(0.0, |_| reach * frame.gains.0[k])));
+            let play = Vec3::load_partial(&triple(|k| {
+                axes[k].map_or(0.0, |_| touching * frame.gains.0[k])
+            }));
             let is_brief = play.0.iter().all(|&play| play < 1e-3);
             let is_linear = is_nearly_linear(&jacobian);
             if (is_linear && sine >= SHALLOW)
@@ -247,7 +238,7 @@ impl Subdivision<'_> {
                         .map_or(0.5, |_| (0.5 + offset.0[k] * [-1.0, 1.0, 1.0][k]).clamp(0.0, 1.0))
                 });
                 if self.cross(curve, part, start, play, sine, is_linear)? {
-                    return Ok(Outcome::Done);
+                    return Ok(Settlement::Done);
                 }
             }
         }
@@ -255,7 +246,7 @@ impl Subdivision<'_> {
             Some(_) if sine < SHALLOW || depth % 8 == 7 => {
                 self.run_alongside(curve, part, sine, depth)
             }
-            _ => Ok(Outcome::TooLong),
+            _ => Ok(Settlement::TooLong),
         }
     }
 
@@ -263,27 +254,27 @@ impl Subdivision<'_> {
     /// pair `is_linear`, only a true crossing tells.
     fn cross(
         &mut self,
-        curve: &Piece,
-        part: &Piece,
+        curve: &SubPatchNet,
+        part: &SubPatchNet,
         start: [f64; 3],
-        play: Quad,
+        play: Vec3,
         sine: f64,
         is_linear: bool,
     ) -> Result<bool> {
         let nets = [curve, part].map(|piece| (self.nets.net(piece), piece.terms));
-        let found = approach(nets[0], nets[1], start, self.margins.reach, is_linear);
+        let found = approach(nets[0], nets[1], start, self.margins.touching, is_linear);
         let is_point = self.axis(curve, 1).is_none();
         let is_last = play.0[0].is_infinite();
         if !(is_last || (found.is_settled && (is_linear || found.distance <= self.margins.noise))) {
             return Ok(false);
         }
-        if found.distance <= self.margins.reach {
+        if found.distance <= self.margins.touching {
             let foot = pair(|k| Local::new(found.at[k + 1]).within(part.cell[k]));
-            let is_exit = found.distance <= self.margins.snug
+            let is_exit = found.distance <= self.margins.coincident
                 && (0..2).any(|k| part.terms[k] > 1 && foot[k].end().is_some());
-            let best = Sample::new(Local::new(found.at[0]), foot, is_exit);
-            let [from, to] =
-                Local::WHOLE.map(|end| if is_point { Sample::new(end, foot, false) } else { best });
+            let best = GapSample::new(Local::new(found.at[0]), foot, is_exit);
+            let [from, to] = Local::WHOLE
+                .map(|end| if is_point { GapSample::new(end, foot, false) } else { best });
             let is_clear =
                 |k: usize| play.0[k] > 0.0 && found.at[k].min(1.0 - found.at[k]) > 4.0 * play.0[k];
             let is_clean = is_clear(0) && is_clear(2) && (part.terms[0] == 1 || is_clear(1));
@@ -292,7 +283,7 @@ impl Subdivision<'_> {
                 curve,
                 [&from, &to, &best],
                 found.distance,
-                4.0 * self.margins.reach / sine,
+                4.0 * self.margins.touching / sine,
                 kind,
             )?;
         }
@@ -300,7 +291,7 @@ impl Subdivision<'_> {
     }
 
     /// Whether a piece that has just been viewed in its own frame is nearly flat and even.
-    fn is_flat(&self, piece: &Piece, frame: &Frame, ranges: [Quad; 2]) -> bool {
+    fn is_flat(&self, piece: &SubPatchNet, frame: &Frame, ranges: [Vec3; 2]) -> bool {
         let moves = |i: usize| i > 0 && self.axis(piece, i - 1).is_some();
         let jacobian = triple(|i| moves(i).then(|| self.nets.slopes(piece, i - 1, ranges)));
         let bends_little = |k: usize| {
@@ -312,26 +303,26 @@ impl Subdivision<'_> {
 
     fn run_alongside(
         &mut self,
-        curve: &Piece,
-        part: &Piece,
+        curve: &SubPatchNet,
+        part: &SubPatchNet,
         sine: f64,
         depth: usize,
-    ) -> Result<Outcome> {
+    ) -> Result<Settlement> {
         let own_frame =
-            |piece: &Piece| Frame::new([None, self.axis(piece, 0), self.axis(piece, 1)]);
+            |piece: &SubPatchNet| Frame::new([None, self.axis(piece, 0), self.axis(piece, 1)]);
         let (of_curve, of_part) = (own_frame(curve), own_frame(part));
         let mut are_flat = sine < SHALLOW && of_curve.is_some() && of_part.is_some();
         for (piece, other, frame) in [(part, curve, &of_part), (curve, part, &of_curve)] {
             let Some(frame) = frame else { continue };
             let theirs = self.nets.view(other, frame, piece.centre);
             let own = self.nets.view(piece, frame, piece.centre);
-            if frame.separates(own, theirs, self.margins.reach) {
-                return Ok(Outcome::Done);
+            if frame.separates(own, theirs, self.margins.touching) {
+                return Ok(Settlement::Done);
             }
             are_flat = are_flat && self.is_flat(piece, frame, own);
         }
         if self.lies_abreast(curve, part) {
-            return Ok(Outcome::Done);
+            return Ok(Settlement::Done);
         }
         let Self { nets, log, margins, .. } = self;
         let alongside = Alongside {
@@ -341,8 +332,8 @@ impl Subdivision<'_> {
             frame: of_part.as_ref(),
             margins,
         };
-        let radius = 4.0 * margins.reach;
-        let found = &mut |samples: [&Sample; 3], distance, kind| {
+        let radius = 4.0 * margins.touching;
+        let found = &mut |samples: [&GapSample; 3], distance, kind| {
             log.add(curve, samples, distance, radius, kind)
         };
         if are_flat {
@@ -353,22 +344,22 @@ impl Subdivision<'_> {
             nets.net(curve).iter().fold(Range::EMPTY, |range, &point| range.with(weight(point)));
         let is_worth_a_try = depth % 8 == 7 && weights.high <= 2.0 * weights.low;
         Ok(if is_worth_a_try && alongside.lies_on(found)? {
-            Outcome::Done
+            Settlement::Done
         } else {
-            Outcome::TooLong
+            Settlement::TooLong
         })
     }
 
     /// Whether the pair is out of reach in the direction from one to the other, square to the curve.
-    fn lies_abreast(&self, curve: &Piece, part: &Piece) -> bool {
+    fn lies_abreast(&self, curve: &SubPatchNet, part: &SubPatchNet) -> bool {
         let (offset, chord) = (curve.centre - part.centre, curve.axes[1]);
-        let direction = offset - times(chord, dot(offset, chord) / dot(chord, chord));
-        let heights = |piece: &Piece| {
+        let direction = offset - chord * (dot(offset, chord) / dot(chord, chord));
+        let heights = |piece: &SubPatchNet| {
             let points = self.nets.hull(piece).iter();
             points
                 .fold(Range::EMPTY, |range, &point| range.with(dot(point - part.centre, direction)))
         };
         norm(direction) > 0.0
-            && heights(curve).low - heights(part).high > self.margins.reach * norm(direction)
+            && heights(curve).low - heights(part).high > self.margins.touching * norm(direction)
     }
 }

@@ -4,7 +4,7 @@
 //! gap is nil over most of it, or if it runs from one knot or end to another and is longer than a
 //! tangency would be. Otherwise it has one hit for each sheet of the other spline that is there.
 
-use super::contact::{Contact, Kind, Mark};
+use super::contact::{Contact, ContactPoint, Kind};
 use super::hit::{Hit, HitKind};
 use super::meeting::{Meeting, Other};
 use crate::error::Result;
@@ -14,23 +14,23 @@ use crate::simd::Four;
 
 /// A run of sorted contacts that belong together.
 #[derive(Clone, Copy)]
-struct Place {
+struct ContactRun {
     first: usize,
     count: usize,
-    from: Mark,
-    to: Mark,
+    from: ContactPoint,
+    to: ContactPoint,
     /// That of the contact that ends it.
     radius: f64,
-    overlap: Option<[Mark; 2]>,
+    overlap: Option<[ContactPoint; 2]>,
 }
 
-pub(super) struct Places<'a> {
+pub(super) struct HitBuilder<'a> {
     pub meeting: Meeting<'a>,
     /// Whether the curve is meeting itself.
     pub is_self: bool,
 }
 
-impl Places<'_> {
+impl HitBuilder<'_> {
     pub fn hits(&self, contacts: &mut [Contact]) -> Result<Buffer<Hit>> {
         sort(contacts, &[|contact| float_key(contact.from.t)])?;
         let mut places = self.group(contacts)?;
@@ -55,8 +55,8 @@ impl Places<'_> {
         Ok(hits)
     }
 
-    fn group(&self, contacts: &[Contact]) -> Result<Buffer<Place>> {
-        let mut places = Buffer::<Place>::new();
+    fn group(&self, contacts: &[Contact]) -> Result<Buffer<ContactRun>> {
+        let mut places = Buffer::<ContactRun>::new();
         for (first, contact) in contacts.iter().enumerate() {
             let Contact { from, to, radius, .. } = *contact;
             match places.last_mut() {
@@ -69,18 +69,20 @@ impl Places<'_> {
                         (place.to, place.radius) = (to, radius);
                     }
                 }
-                _ => places.push(Place { first, count: 1, from, to, radius, overlap: None })?,
+                _ => {
+                    places.push(ContactRun { first, count: 1, from, to, radius, overlap: None })?
+                }
             }
         }
         Ok(places)
     }
 
     /// A closed curve's last place may be its first. An overlap there stays in two parts.
-    fn join_at_seam(&self, places: &mut Buffer<Place>, contacts: &mut [Contact]) {
+    fn join_at_seam(&self, places: &mut Buffer<ContactRun>, contacts: &mut [Contact]) {
         let (Some(period), [first, .., last]) = (self.meeting.period(), &mut places[..]) else {
             return;
         };
-        let end = Mark { t: last.to.t - period, ..last.to };
+        let end = ContactPoint { t: last.to.t - period, ..last.to };
         if !self.meeting.is_bridged(&end, &first.from, last.radius + contacts[0].radius) {
             return;
         }
@@ -104,9 +106,9 @@ impl Places<'_> {
     }
 
     /// The parameters between which a place has the curve to itself.
-    fn limits(&self, places: &[Place], index: usize) -> [f64; 2] {
+    fn limits(&self, places: &[ContactRun], index: usize) -> [f64; 2] {
         let (own, domain, period) =
-            (&places[index], self.meeting.curve.cover.domain(1), self.meeting.period());
+            (&places[index], self.meeting.curve.domain.range(1), self.meeting.period());
         let before = index
             .checked_sub(1)
             .map(|index| places[index].to.t)
@@ -121,36 +123,40 @@ impl Places<'_> {
         ]
     }
 
-    fn overlap(&self, place: &Place, contacts: &[Contact]) -> Option<[Mark; 2]> {
+    fn overlap(&self, place: &ContactRun, contacts: &[Contact]) -> Option<[ContactPoint; 2]> {
         let (meeting, margins) = (&self.meeting, self.meeting.margins);
         let is_real = contacts.iter().any(|contact| contact.distance <= margins.tolerance);
-        let snug = outermost(contacts, |contact, _| contact.kind == Kind::Snug);
+        let coincident = outermost(contacts, |contact, _| contact.kind == Kind::Coincident);
         let breaks = outermost(contacts, |_, mark| mark.is_break);
-        let is_stretch = |marks: &Option<[Mark; 2]>| marks.is_some_and(|[from, to]| from.t < to.t);
-        if !is_real || !(is_stretch(&snug) || is_stretch(&breaks)) {
+        let is_stretch =
+            |marks: &Option<[ContactPoint; 2]>| marks.is_some_and(|[from, to]| from.t < to.t);
+        if !is_real || !(is_stretch(&coincident) || is_stretch(&breaks)) {
             return None;
         }
-        let length = |from: &Mark, to: &Mark| meeting.length(from.t, to.t);
+        let length = |from: &ContactPoint, to: &ContactPoint| meeting.length(from.t, to.t);
         let (zone, long) = ([place.from, place.to], meeting.long());
         // A knot or an end that cuts the place short.
         let stops = |side: usize| {
-            breaks.is_some_and(|breaks| length(&breaks[side], &zone[side]) <= 2.0 * margins.reach)
+            breaks
+                .is_some_and(|breaks| length(&breaks[side], &zone[side]) <= 2.0 * margins.touching)
         };
-        if let Some(snug) = snug.filter(|[from, to]| {
-            length(from, to) > (0.5 * length(&zone[0], &zone[1])).max(2.0 * margins.reach)
+        if let Some(coincident) = coincident.filter(|[from, to]| {
+            length(from, to) > (0.5 * length(&zone[0], &zone[1])).max(2.0 * margins.touching)
         }) {
             return Some(pair(|side| {
-                let is_beyond =
-                    |mark: &Mark| if side == 0 { mark.t < snug[0].t } else { mark.t > snug[1].t };
+                let is_beyond = |mark: &ContactPoint| {
+                    if side == 0 { mark.t < coincident[0].t } else { mark.t > coincident[1].t }
+                };
                 let outer = breaks.map(|breaks| breaks[side]).filter(is_beyond);
                 outer
-                    .filter(|mark| stops(side) || length(mark, &snug[side]) > long)
-                    .unwrap_or(snug[side])
+                    .filter(|mark| stops(side) || length(mark, &coincident[side]) > long)
+                    .unwrap_or(coincident[side])
             }));
         }
         let breaks = breaks?;
         let between = length(&breaks[0], &breaks[1]);
-        let is_cut_short = !self.is_self && between > 8.0 * margins.reach && stops(0) && stops(1);
+        let is_cut_short =
+            !self.is_self && between > 8.0 * margins.touching && stops(0) && stops(1);
         (between > long || is_cut_short).then(|| {
             pair(
                 |side| {
@@ -166,7 +172,7 @@ impl Places<'_> {
 
     fn add_points(
         &self,
-        place: &Place,
+        place: &ContactRun,
         mut contacts: &mut [Contact],
         limits: [f64; 2],
         hits: &mut Buffer<Hit>,
@@ -205,14 +211,14 @@ impl Places<'_> {
     }
 
     /// Whether a curve meets itself only in that two of its parts follow each other.
-    fn is_joint(&self, mark: &Mark) -> bool {
-        let later = self.meeting.curve.cover.beside(mark.uv, [0.0, mark.t])[1];
-        self.meeting.length(mark.t, later) <= 8.0 * self.meeting.margins.reach
+    fn is_joint(&self, mark: &ContactPoint) -> bool {
+        let later = self.meeting.curve.domain.beside(mark.uv, [0.0, mark.t])[1];
+        self.meeting.length(mark.t, later) <= 8.0 * self.meeting.margins.touching
     }
 
     /// A closed curve that meets its own seam is found to do so at its start, and again at its end.
     fn drop_seam_twins(&self, hits: &mut Buffer<Hit>) {
-        let (meeting, [start, end]) = (&self.meeting, self.meeting.curve.cover.domain(1));
+        let (meeting, [start, end]) = (&self.meeting, self.meeting.curve.domain.range(1));
         let is_point = |hit: &Hit| matches!(hit.kind, HitKind::Crossing | HitKind::Touching);
         let mut kept = 0;
         for index in 0..hits.len() {
@@ -220,7 +226,7 @@ impl Places<'_> {
             let near = if hit.kind == HitKind::Touching {
                 meeting.long()
             } else {
-                8.0 * meeting.margins.reach
+                8.0 * meeting.margins.touching
             };
             let is_at_start = |other: &&Hit| meeting.length(start, other.t) <= near;
             let is_twin = |other: &Hit| is_point(other) && meeting.length(other.u, hit.t) <= near;
@@ -234,11 +240,11 @@ impl Places<'_> {
         hits.truncate(kept);
     }
 
-    fn hit(&self, kind: HitKind, mark: &Mark) -> Hit {
+    fn hit(&self, kind: HitKind, mark: &ContactPoint) -> Hit {
         let curve = self.meeting.curve;
-        let t = curve.cover.wrapped(1, mark.t);
+        let t = curve.domain.wrapped(1, mark.t);
         let Four([x, y, z, _]) =
-            curve.chart().pieces.to_world(curve.chart().point(curve.chart().site([0.0, t])));
+            curve.chart().patches.to_world(curve.chart().point(curve.chart().site([0.0, t])));
         let [u, v] = match self.meeting.other {
             Other::Spline(shape) if shape.chart().is_curve() => [mark.uv[1], 0.0],
             _ => mark.uv,
@@ -251,8 +257,8 @@ impl Places<'_> {
 /// parameter, and the longer has the foot that belongs to the overlap.
 fn outermost(
     contacts: &[Contact],
-    is_wanted: impl Fn(&Contact, &Mark) -> bool,
-) -> Option<[Mark; 2]> {
+    is_wanted: impl Fn(&Contact, &ContactPoint) -> bool,
+) -> Option<[ContactPoint; 2]> {
     let marks = || {
         let all =
             contacts.iter().flat_map(|contact| [(contact, &contact.from), (contact, &contact.to)]);

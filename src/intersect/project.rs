@@ -11,8 +11,8 @@ use crate::error::Result;
 use crate::host::{Budget, Buffer};
 use crate::knots::KnotData;
 use crate::layout::Points;
-use crate::math::{Quad, check_tolerance, norm};
-use crate::patches::{Chart, Cover, Walk};
+use crate::math::{HPoint, Point3, Vec3, check_tolerance, norm};
+use crate::patches::{Chart, PeriodicDomain, Walk};
 use crate::query::{Nearest, Query};
 use crate::simd::Four;
 use crate::spline::{Curve, Surface};
@@ -24,11 +24,11 @@ const SAMPLED: f64 = 0.25;
 
 /// The foot of one point of the curve.
 #[derive(Clone, Copy)]
-struct Sample {
+struct ProjectedPoint {
     t: f64,
     /// Continued across seams.
     uv: [f64; 2],
-    point: Quad,
+    point: Point3,
     /// The speed of each parameter over its own span.
     speeds: [f64; 2],
     spans: [usize; 2],
@@ -36,15 +36,15 @@ struct Sample {
 
 /// One span of the curve.
 #[derive(Clone, Copy)]
-struct Stretch {
+struct CurveSpan {
     span: usize,
     interval: [f64; 2],
 }
 
-/// Lengths are in the space of the surface's pieces.
+/// Lengths are in the space of the surface's patches.
 struct Projector<'a> {
     curve: Chart<'a>,
-    surface: Cover<'a>,
+    surface: PeriodicDomain<'a>,
     nearest: Nearest<'a>,
     tolerance: f64,
     nodes: [f64; DEGREE + 1],
@@ -56,15 +56,20 @@ struct Projector<'a> {
 }
 
 impl Projector<'_> {
-    fn query(&self, stretch: Stretch, t: f64) -> Quad {
+    fn query(&self, stretch: CurveSpan, t: f64) -> Point3 {
         let [start, end] = stretch.interval.map(|end| 0.5 * end);
         let at = Local::nearer((0.5 * t - start) / (end - start), (end - 0.5 * t) / (end - start));
-        let pieces = self.curve.pieces;
-        let point = patch_point(pieces.patch(stretch.span), pieces.terms, [Local::START, at]);
-        Query::new(&self.surface.chart, pieces.to_world(point)).local
+        let patches = self.curve.patches;
+        let point = patch_point(patches.patch(stretch.span), patches.terms, [Local::START, at]);
+        Query::new(&self.surface.chart, patches.to_world(point)).local
     }
 
-    fn sample(&mut self, stretch: Stretch, t: f64, guess: Option<[f64; 2]>) -> Result<Sample> {
+    fn sample(
+        &mut self,
+        stretch: CurveSpan,
+        t: f64,
+        guess: Option<[f64; 2]>,
+    ) -> Result<ProjectedPoint> {
         let (chart, query) = (&self.surface.chart, self.query(stretch, t));
         let walk = Walk { chart, query, gap: self.surface.gap };
         let start = match guess {
@@ -80,7 +85,7 @@ impl Projector<'_> {
             }
         }
         let uv = chart.parameters(footing.site());
-        Ok(Sample {
+        Ok(ProjectedPoint {
             t,
             uv: self.surface.beside(uv, guess.unwrap_or(uv)),
             point: query + footing.foot.offset,
@@ -90,23 +95,23 @@ impl Projector<'_> {
     }
 
     #[inline(never)]
-    fn miss(&self, uv: [f64; 2], sample: &Sample) -> f64 {
+    fn miss(&self, uv: [f64; 2], sample: &ProjectedPoint) -> f64 {
         norm(self.surface.chart.point(self.surface.site(uv)) - sample.point)
     }
 
     /// The seam, or edge, that is `turns` periods from the start of the domain.
     fn seam(&self, k: usize, turns: f64) -> f64 {
-        let [start, end] = self.surface.domain(k);
+        let [start, end] = self.surface.range(k);
         if turns == 1.0 { end } else { start + turns * (end - start) }
     }
 
     fn turns(&self, k: usize, value: f64) -> f64 {
-        (value - self.surface.domain(k)[0]) / self.surface.period(k)
+        (value - self.surface.range(k)[0]) / self.surface.period(k)
     }
 
     /// Puts a foot that is all but on a seam exactly there, so that noise does not cross it.
     #[inline(never)]
-    fn snap(&self, sample: &mut Sample) {
+    fn snap(&self, sample: &mut ProjectedPoint) {
         for k in (0..2).filter(|&k| self.surface.is_closed[k]) {
             let (turns, mut uv) = (self.turns(k, sample.uv[k]), sample.uv);
             uv[k] = self.seam(k, turns.round());
@@ -122,7 +127,7 @@ impl Projector<'_> {
     #[inline(never)]
     fn fence(&self, k: usize, values: &mut dyn Iterator<Item = f64>) -> [f64; 2] {
         if !self.surface.is_closed[k] {
-            return self.surface.domain(k);
+            return self.surface.range(k);
         }
         let (mut low, mut high) = (f64::INFINITY, f64::NEG_INFINITY);
         for turns in values.map(|value| self.turns(k, value)) {
@@ -135,7 +140,7 @@ impl Projector<'_> {
     /// At a pole, any value of one parameter gives the same point. This gives an end of the step
     /// the value that the rest of it is heading for.
     #[inline(never)]
-    fn aim_at_pole(&self, samples: &mut [Sample; DEGREE + 1], end: usize) {
+    fn aim_at_pole(&self, samples: &mut [ProjectedPoint; DEGREE + 1], end: usize) {
         let others = if end == 0 { 1..DEGREE + 1 } else { 0..DEGREE };
         let speeds = samples[end].speeds;
         for k in (0..2).filter(|&k| speeds[k] <= 2.0 * self.tolerance) {
@@ -160,12 +165,12 @@ impl Projector<'_> {
     /// that is a side of the `leap`.
     fn march(
         &mut self,
-        stretch: Stretch,
-        start: Sample,
+        stretch: CurveSpan,
+        start: ProjectedPoint,
         to: f64,
         is_first: bool,
-        leap: Option<[Sample; 2]>,
-    ) -> Result<[Sample; DEGREE + 1]> {
+        leap: Option<[ProjectedPoint; 2]>,
+    ) -> Result<[ProjectedPoint; DEGREE + 1]> {
         let (mut samples, nodes) = ([start; DEGREE + 1], self.nodes);
         for i in 1..=DEGREE {
             let (last, before) = (samples[i - 1], samples[i.max(2) - 2]);
@@ -180,8 +185,8 @@ impl Projector<'_> {
             });
             // Beside a leap two sheets tie, and another guess could find the other one.
             samples[i] = match leap.iter().flatten().find(|side| i == DEGREE && side.t == to) {
-                Some(side) => Sample { uv: self.surface.beside(side.uv, guess), ..*side },
-                None => self.sample(stretch, between(start.t, to, nodes[i]), Some(guess))?,
+                Some(side) => ProjectedPoint { uv: self.surface.beside(side.uv, guess), ..*side },
+                None => self.sample(stretch, lerp_in_range(start.t, to, nodes[i]), Some(guess))?,
             };
             self.snap(&mut samples[i]);
         }
@@ -193,7 +198,7 @@ impl Projector<'_> {
     }
 
     /// The Bézier points of the quintic through the samples, kept between the same seams as they are.
-    fn polygon(&self, samples: &[Sample; DEGREE + 1]) -> [Quad; DEGREE + 1] {
+    fn polygon(&self, samples: &[ProjectedPoint; DEGREE + 1]) -> [Vec3; DEGREE + 1] {
         let mut polygon = samples.map(|sample| Four([sample.uv[0], sample.uv[1], 0.0, 1.0]));
         interpolate(&self.nodes, &mut polygon);
         for k in 0..2 {
@@ -206,9 +211,9 @@ impl Projector<'_> {
     /// The greatest error between a step's nodes, over what is allowed. It stops at the first above 1.
     fn error(
         &mut self,
-        stretch: Stretch,
-        samples: &[Sample; DEGREE + 1],
-        polygon: &[Quad],
+        stretch: CurveSpan,
+        samples: &[ProjectedPoint; DEGREE + 1],
+        polygon: &[HPoint],
     ) -> Result<f64> {
         let mut worst = 0.0f64;
         for i in [2, 0, 4, 1, 3] {
@@ -217,7 +222,7 @@ impl Projector<'_> {
                 patch_point(polygon, [1, DEGREE + 1], [Local::START, Local::new(share)]);
             let truth = self.sample(
                 stretch,
-                between(samples[0].t, samples[DEGREE].t, share),
+                lerp_in_range(samples[0].t, samples[DEGREE].t, share),
                 Some([u, v]),
             )?;
             worst = worst.max(self.miss([u, v], &truth) / (SAMPLED * self.tolerance));
@@ -229,11 +234,11 @@ impl Projector<'_> {
     }
 
     /// Whether the step passes over spans of the surface that no sample has seen.
-    fn skips_spans(&self, samples: &[Sample; DEGREE + 1]) -> bool {
+    fn skips_spans(&self, samples: &[ProjectedPoint; DEGREE + 1]) -> bool {
         samples.windows(2).any(|pair| {
             let skips = |k: usize| {
                 let apart = pair[0].spans[k].abs_diff(pair[1].spans[k]);
-                let round = self.surface.chart.pieces.spans[k] - apart;
+                let round = self.surface.chart.patches.spans[k] - apart;
                 apart > 1 && !(self.surface.is_closed[k] && round == 1)
             };
             (skips(0) || skips(1)) && norm(pair[1].point - pair[0].point) > self.tolerance
@@ -241,7 +246,11 @@ impl Projector<'_> {
     }
 
     /// Where, well inside the step, the feet cross a knot at which the surface is not smooth.
-    fn crease(&mut self, stretch: Stretch, samples: &[Sample; DEGREE + 1]) -> Result<Option<f64>> {
+    fn crease(
+        &mut self,
+        stretch: CurveSpan,
+        samples: &[ProjectedPoint; DEGREE + 1],
+    ) -> Result<Option<f64>> {
         let crossing = |(i, k): (usize, usize)| {
             let (knots, pair) = (self.surface.chart.knots[k]?, [samples[i], samples[i + 1]]);
             let is_rising = pair[1].uv[k] > pair[0].uv[k];
@@ -251,7 +260,7 @@ impl Projector<'_> {
                 + self.surface.period(k)
                     * ((below.uv[k] - 0.5 * (start + end)) / self.surface.period(k)).round();
             let room = 1e-6 * (above.uv[k] - below.uv[k]);
-            let is_inside = |sample: &Sample| (sample.uv[k] - knot).abs() > room;
+            let is_inside = |sample: &ProjectedPoint| (sample.uv[k] - knot).abs() > room;
             let is_crossed = below.uv[k] <= knot
                 && knot < above.uv[k]
                 && is_inside(&samples[0])
@@ -266,24 +275,25 @@ impl Projector<'_> {
         let [from, to] = [samples[0].t, samples[DEGREE].t];
         for _ in 0..8 {
             let share = (knot - a.uv[k]) / (b.uv[k] - a.uv[k]);
-            let t = between(a.t, b.t, share);
+            let t = lerp_in_range(a.t, b.t, share);
             if !(from < t && t < to) || (t - b.t).abs() <= 1e-12 * (to - from) {
                 break;
             }
-            let guess = [0, 1].map(|k| between(a.uv[k], b.uv[k], share));
+            let guess = [0, 1].map(|k| lerp_in_range(a.uv[k], b.uv[k], share));
             (a, b) = (b, self.sample(stretch, t, Some(guess))?);
         }
-        Ok(Some(b.t).filter(|&t| between(from, to, 1e-3) < t && t < between(from, to, 0.999)))
+        Ok(Some(b.t)
+            .filter(|&t| lerp_in_range(from, to, 1e-3) < t && t < lerp_in_range(from, to, 0.999)))
     }
 
     /// The two feet, `least_step` apart, between which the closest point leaps to another sheet.
     fn leap(
         &mut self,
-        stretch: Stretch,
-        samples: &[Sample; DEGREE + 1],
+        stretch: CurveSpan,
+        samples: &[ProjectedPoint; DEGREE + 1],
         least_step: f64,
-    ) -> Result<Option<[Sample; 2]>> {
-        let apart = |a: &Sample, b: &Sample| norm(b.point - a.point);
+    ) -> Result<Option<[ProjectedPoint; 2]>> {
+        let apart = |a: &ProjectedPoint, b: &ProjectedPoint| norm(b.point - a.point);
         let speed = |i: &usize| {
             apart(&samples[*i], &samples[*i + 1]) / (self.nodes[*i + 1] - self.nodes[*i])
         };
@@ -291,7 +301,7 @@ impl Projector<'_> {
         let [mut a, mut b] = [samples[fastest], samples[fastest + 1]];
         while b.t - a.t > least_step.max(f64::MIN_POSITIVE) {
             let (before, middle) =
-                (apart(&a, &b), self.sample(stretch, between(a.t, b.t, 0.5), Some(a.uv))?);
+                (apart(&a, &b), self.sample(stretch, lerp_in_range(a.t, b.t, 0.5), Some(a.uv))?);
             *(if apart(&a, &middle) > apart(&middle, &b) { &mut b } else { &mut a }) = middle;
             if apart(&a, &b) <= (0.7 * before).max(SAMPLED * self.tolerance) {
                 return Ok(None);
@@ -303,15 +313,15 @@ impl Projector<'_> {
     /// Adds the steps from `start` to `end`, and returns the last foot.
     fn follow(
         &mut self,
-        stretch: Stretch,
-        mut start: Sample,
+        stretch: CurveSpan,
+        mut start: ProjectedPoint,
         end: f64,
         mut is_first: bool,
-    ) -> Result<Sample> {
+    ) -> Result<ProjectedPoint> {
         let least_step =
             4.0 * f64::EPSILON * stretch.interval[0].abs().max(stretch.interval[1].abs());
         let (mut to, mut at_crease) = (end, false);
-        let mut leap = None::<[Sample; 2]>;
+        let mut leap = None::<[ProjectedPoint; 2]>;
         while start.t < end {
             if let Some([before, after]) = &leap
                 && start.t == before.t
@@ -353,7 +363,7 @@ impl Projector<'_> {
                 start.t + half_step * 2.0 * growth.clamp(0.25, 0.7)
             };
             // Two even steps are better than a long one and a sliver.
-            let halfway = between(start.t, end, 0.5);
+            let halfway = lerp_in_range(start.t, end, 0.5);
             to = if next >= end {
                 end
             } else {
@@ -366,12 +376,12 @@ impl Projector<'_> {
 
     /// Follows the curve, span by span.
     fn trace(&mut self, knots: &KnotData) -> Result<()> {
-        let mut last = None::<Sample>;
+        let mut last = None::<ProjectedPoint>;
         for span in 0..knots.spans.count() {
-            let stretch = Stretch { span, interval: knots.spans.interval(span) };
+            let stretch = CurveSpan { span, interval: knots.spans.interval(span) };
             let [from, to] = stretch.interval;
-            let jumps = |last: &Sample| {
-                let before = Stretch { span: span - 1, interval: [0.0, 1.0] };
+            let jumps = |last: &ProjectedPoint| {
+                let before = CurveSpan { span: span - 1, interval: [0.0, 1.0] };
                 norm(self.query(before, 1.0) - self.query(stretch, last.t)) > self.tolerance / 16.0
             };
             let carried = last.filter(|last| !jumps(last));
@@ -396,7 +406,7 @@ impl Projector<'_> {
         let [low, high] = self.fence(k, &mut values());
         let mean =
             values().map(|value| self.turns(k, value)).sum::<f64>() / self.points.len() as f64;
-        let [start, end] = self.surface.domain(k);
+        let [start, end] = self.surface.range(k);
         let is_inside = self.turns(k, high) - self.turns(k, low) < 1.5;
         let turns = if is_inside { self.turns(k, low).round() } else { mean.floor() };
         let shift = turns * (end - start);
@@ -410,7 +420,7 @@ impl Projector<'_> {
     }
 }
 
-fn between(from: f64, to: f64, share: f64) -> f64 {
+fn lerp_in_range(from: f64, to: f64, share: f64) -> f64 {
     if share == 1.0 { to } else { from + 2.0 * share * (0.5 * to - 0.5 * from) }
 }
 
@@ -433,16 +443,16 @@ impl Curve {
         let [curve, chart] = [splines[0].chart()?, splines[1].chart()?];
         let rounding = splines[0].rounding(&curve) + splines[1].rounding(&chart);
         check_tolerance(tolerance, 16.0 * rounding)?;
-        let spans = curve.pieces.spans[1] + chart.pieces.spans[0] + chart.pieces.spans[1];
-        let steps_a_span =
-            64 + (16.0 * (chart.pieces.scale / tolerance).powf(1.0 / (DEGREE + 1) as f64)) as usize;
+        let spans = curve.patches.spans[1] + chart.patches.spans[0] + chart.patches.spans[1];
+        let steps_a_span = 64
+            + (16.0 * (chart.patches.scale / tolerance).powf(1.0 / (DEGREE + 1) as f64)) as usize;
         // Another sheet takes over once it is closer by this much.
-        let margin = (tolerance / 16.0).min(1e-9 * chart.pieces.scale);
+        let margin = (tolerance / 16.0).min(1e-9 * chart.patches.scale);
         let mut projector = Projector {
             curve,
-            surface: Cover::new(chart, tolerance),
+            surface: PeriodicDomain::new(chart, tolerance),
             nearest: Nearest::new(chart, [None; 2], margin)?,
-            tolerance: (tolerance / chart.pieces.scale).min(1e300),
+            tolerance: (tolerance / chart.patches.scale).min(1e300),
             nodes: lobatto_nodes(),
             budget: Budget::new(spans.saturating_mul(steps_a_span).saturating_add(512), tolerance),
             slivers: Budget::new(64 + 2 * spans, tolerance),

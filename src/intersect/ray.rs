@@ -6,9 +6,11 @@
 //! root, or halved, nearer half first. Hulls are tested with a margin of half the tolerance, and a
 //! part that shrinks to a point inside that is a hit too: so go tangents, poles and edges.
 
-use super::space::{Margins, Shape};
+use super::space::{Margins, PlacedSpline};
 use crate::bezier::{Cell, Local, patch_tangents, restrict_to_cell};
-use crate::math::{BoxNode, Quad, cross, dot, norm, pair, perpendicular, project, times, weight};
+use crate::math::{
+    BoxNode, HPoint, Point3, Vec3, cross, dot, norm, pair, perpendicular, project, weight,
+};
 use crate::patches::Site;
 use crate::simd::{Four, Range, Vector};
 
@@ -17,16 +19,16 @@ const DEEPEST: usize = 300;
 /// A ray in the common space.
 pub(super) struct Ray {
     /// Its line's point nearest the surface. Depths are measured from there.
-    pub origin: Quad,
+    pub origin: Point3,
     /// Of unit length.
-    pub direction: Quad,
+    pub direction: Vec3,
     /// The depths at which it starts and ends.
     pub depths: [f64; 2],
     pub stops_at_any: bool,
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Strike {
+pub(super) struct RayRoot {
     pub depth: f64,
     pub site: Site,
     /// Whether it is a root, rather than only within the tolerance.
@@ -34,21 +36,21 @@ pub(super) struct Strike {
 }
 
 struct Cast<'a> {
-    shape: &'a Shape<'a>,
+    shape: &'a PlacedSpline<'a>,
     margins: &'a Margins,
     ray: &'a Ray,
     /// What a unit of x, y, z and weight adds to a homogeneous point in the ray's frame.
-    frame: [Quad; 4],
-    inverse_direction: Quad,
+    frame: [Vec3; 4],
+    inverse_direction: Vec3,
     /// The part in hand, in that frame.
-    net: &'a mut [Quad],
+    net: &'a mut [HPoint],
     /// Nothing deeper is wanted.
     limit: f64,
-    best: Option<Strike>,
+    best: Option<RayRoot>,
 }
 
 /// What to do with a part.
-enum Verdict {
+enum Step {
     Done,
     Clip(Cell),
     /// The nearer half comes first.
@@ -57,11 +59,11 @@ enum Verdict {
 
 /// `net` has room for one patch.
 pub(super) fn cast(
-    shape: &Shape,
+    shape: &PlacedSpline,
     margins: &Margins,
     ray: &Ray,
-    net: &mut [Quad],
-) -> Option<Strike> {
+    net: &mut [HPoint],
+) -> Option<RayRoot> {
     let inverse_direction =
         Four(ray.direction.0.map(|part| if part.abs() < 1e-200 { 1e200 } else { 1.0 / part }));
     let limit = ray.depths[1] + margins.noise;
@@ -69,19 +71,19 @@ pub(super) fn cast(
         shape,
         margins,
         ray,
-        frame: [Quad::zero(); 4],
+        frame: [Vec3::zero(); 4],
         inverse_direction,
         net,
         limit,
         best: None,
     };
-    cast.entry(&shape.chart().pieces.tree[0])?;
+    cast.entry(&shape.chart().patches.tree[0])?;
     let side = perpendicular(ray.direction);
     let axes = [side, cross(ray.direction, side), ray.direction];
     cast.frame = [0, 1, 2, 3].map(|c| {
-        let mut unit = Quad::zero();
+        let mut unit = Vec3::zero();
         unit.0[c] = 1.0;
-        let offset = shape.place(unit) - times(ray.origin, weight(unit));
+        let offset = shape.place(unit) - ray.origin * weight(unit);
         Four([dot(offset, axes[0]), dot(offset, axes[1]), dot(offset, axes[2]), weight(unit)])
     });
     cast.descend(0);
@@ -90,7 +92,7 @@ pub(super) fn cast(
 }
 
 /// Newton's step towards the ray, from S, Su and Sv in the ray's frame.
-fn newton_step([Four(point), Four(u), Four(v)]: [Quad; 3]) -> [f64; 2] {
+fn newton_step([Four(point), Four(u), Four(v)]: [Vec3; 3]) -> [f64; 2] {
     let inverse = 1.0 / (u[0] * v[1] - u[1] * v[0]);
     [(point[1] * v[0] - point[0] * v[1]) * inverse, (point[0] * u[1] - point[1] * u[0]) * inverse]
 }
@@ -103,7 +105,7 @@ impl Cast<'_> {
     /// The depth at which the ray enters a box, if it does so in time.
     #[inline]
     fn entry(&self, node: &BoxNode) -> Option<f64> {
-        let ([low, high], margin) = (self.shape.bounds(node), Quad::splat(self.margin()));
+        let ([low, high], margin) = (self.shape.bounds(node), Vec3::splat(self.margin()));
         let to_low = (low - margin - self.ray.origin) * self.inverse_direction;
         let to_high = (high + margin - self.ray.origin) * self.inverse_direction;
         let (Four(entries), Four(exits)) = (to_low.min(to_high), to_low.max(to_high));
@@ -113,7 +115,7 @@ impl Cast<'_> {
     }
 
     fn descend(&mut self, index: usize) {
-        let tree = &self.shape.cover.chart.pieces.tree;
+        let tree = &self.shape.domain.chart.patches.tree;
         let node = &tree[index];
         if node.second_child == 0 {
             return self.search(node.patch as usize, &[Local::WHOLE; 2], 0);
@@ -132,9 +134,9 @@ impl Cast<'_> {
 
     fn search(&mut self, patch: usize, cell: &Cell, depth: usize) {
         match self.examine(patch, cell, depth == DEEPEST) {
-            Verdict::Done => {}
-            Verdict::Clip(cell) => self.search(patch, &cell, depth + 1),
-            Verdict::Halves(halves) => {
+            Step::Done => {}
+            Step::Clip(cell) => self.search(patch, &cell, depth + 1),
+            Step::Halves(halves) => {
                 for half in &halves {
                     if self.limit > f64::NEG_INFINITY {
                         self.search(patch, half, depth + 1);
@@ -145,30 +147,27 @@ impl Cast<'_> {
     }
 
     #[inline]
-    fn seen(&self, Four([x, y, z, w]): Quad) -> Quad {
-        times(self.frame[0], x)
-            + times(self.frame[1], y)
-            + times(self.frame[2], z)
-            + times(self.frame[3], w)
+    fn seen(&self, Four([x, y, z, w]): HPoint) -> HPoint {
+        self.frame[0] * x + self.frame[1] * y + self.frame[2] * z + self.frame[3] * w
     }
 
-    fn offer(&mut self, strike: Strike) {
-        if strike.depth >= self.ray.depths[0] - self.margin() && strike.depth <= self.limit {
-            self.best = Some(strike);
+    fn offer(&mut self, root: RayRoot) {
+        if root.depth >= self.ray.depths[0] - self.margin() && root.depth <= self.limit {
+            self.best = Some(root);
             self.limit = if self.ray.stops_at_any {
                 f64::NEG_INFINITY
             } else {
-                strike.depth - self.margins.tolerance
+                root.depth - self.margins.tolerance
             };
         }
     }
 
     #[inline(never)]
-    fn examine(&mut self, patch: usize, cell: &Cell, is_last: bool) -> Verdict {
-        let (pieces, margin) = (self.shape.cover.chart.pieces, self.margin());
-        restrict_to_cell(pieces.patch(patch), pieces.terms, *cell, self.net);
+    fn examine(&mut self, patch: usize, cell: &Cell, is_last: bool) -> Step {
+        let (patches, margin) = (self.shape.domain.chart.patches, self.margin());
+        restrict_to_cell(patches.patch(patch), patches.terms, *cell, self.net);
         let (mut low, mut high, mut heaviest) =
-            (Quad::splat(f64::INFINITY), Quad::splat(f64::NEG_INFINITY), 0.0);
+            (Vec3::splat(f64::INFINITY), Vec3::splat(f64::NEG_INFINITY), 0.0);
         for index in 0..self.net.len() {
             let point = self.seen(self.net[index]);
             self.net[index] = point;
@@ -177,36 +176,36 @@ impl Cast<'_> {
         }
         let is_beside = (0..2).any(|c| low.0[c] > margin || high.0[c] < -margin);
         if is_beside || low.0[2] > self.limit || high.0[2] < self.ray.depths[0] - margin {
-            return Verdict::Done;
+            return Step::Done;
         }
-        let Some(view) = View::of(self.net, pieces.terms, margin * heaviest) else {
-            return Verdict::Done;
+        let Some(view) = View::of(self.net, patches.terms, margin * heaviest) else {
+            return Step::Done;
         };
         let site = |at: [Local; 2]| Site { patch, at: pair(|k| at[k].within(cell[k])) };
         if view.has_one_root_at_most
             && let Some((at, depth)) = self.root(view.clip.map(Local::middle))
         {
-            self.offer(Strike { depth, site: site(at), is_root: true });
-            return Verdict::Done;
+            self.offer(RayRoot { depth, site: site(at), is_root: true });
+            return Step::Done;
         }
         let clipped = pair(|k| view.clip[k].map(|end| end.within(cell[k])));
         if !is_last
             && Local::width(view.clip[0]) * Local::width(view.clip[1]) < 0.6
             && clipped != *cell
         {
-            return Verdict::Clip(clipped);
+            return Step::Clip(clipped);
         }
         match self.halves(&clipped).filter(|_| !is_last) {
-            Some(halves) => Verdict::Halves(halves),
+            Some(halves) => Step::Halves(halves),
             None => {
                 let at = [Local::new(0.5); 2];
-                let depth = patch_tangents(self.net, pieces.terms, at)[0].0[2];
-                self.offer(Strike {
+                let depth = patch_tangents(self.net, patches.terms, at)[0].0[2];
+                self.offer(RayRoot {
                     depth: depth.max(self.ray.depths[0] - margin).min(self.limit),
                     site: site(at),
                     is_root: false,
                 });
-                Verdict::Done
+                Step::Done
             }
         }
     }
@@ -215,14 +214,13 @@ impl Cast<'_> {
     fn root(&self, start: [Local; 2]) -> Option<([Local; 2], f64)> {
         let (mut at, mut strayed) = (start, 0);
         for _ in 0..10 {
-            let derivatives = patch_tangents(self.net, self.shape.chart().pieces.terms, at);
+            let derivatives = patch_tangents(self.net, self.shape.chart().patches.terms, at);
             let (step, [point, u, v]) = (newton_step(derivatives), derivatives);
             let is_inside =
                 (0..2).all(|k| -step[k] <= at[k].t + 1e-13 && step[k] <= at[k].s + 1e-13);
             at = pair(|k| at[k].moved(step[k]));
             // The error that a step leaves is about its length times the distance that it covers.
-            let (length, travel) =
-                (step[0].abs() + step[1].abs(), times(u, step[0]) + times(v, step[1]));
+            let (length, travel) = (step[0].abs() + step[1].abs(), u * step[0] + v * step[1]);
             if is_inside && length * norm(travel) <= 1e-17 && norm(travel) <= 1e-8 {
                 return Some((at, point.0[2] + travel.0[2]));
             }
@@ -236,7 +234,7 @@ impl Cast<'_> {
 
     /// `None` if the part in hand is only a point. Its width matters more than its depth.
     fn halves(&self, cell: &Cell) -> Option<[Cell; 2]> {
-        let [rows, columns] = self.shape.chart().pieces.terms;
+        let [rows, columns] = self.shape.chart().patches.terms;
         let point = |k: usize, line: usize, i: usize| {
             project(self.net[if k == 0 { i * columns + line } else { line * columns + i }])
         };
@@ -244,9 +242,9 @@ impl Cast<'_> {
             let (count, lines) = ([rows, columns][k], [columns, rows][k]);
             let length = |line: usize| {
                 let legs = (1..count).map(|i| point(k, line, i) - point(k, line, i - 1));
-                legs.fold(Quad::zero(), |sum, leg| sum + leg.max(Quad::zero() - leg))
+                legs.fold(Vec3::zero(), |sum, leg| sum + leg.max(Vec3::zero() - leg))
             };
-            let longest = (0..lines).map(length).fold(Quad::zero(), Quad::max);
+            let longest = (0..lines).map(length).fold(Vec3::zero(), Vec3::max);
             if cell[k].contains(&Local::middle(cell[k])) {
                 [0.0; 2]
             } else {
@@ -267,19 +265,19 @@ impl Cast<'_> {
     }
 
     /// The true root beside a strike that is only within the tolerance, if there is one.
-    fn sharpen(&self, rough: &Strike) -> Option<Strike> {
+    fn sharpen(&self, rough: &RayRoot) -> Option<RayRoot> {
         let (chart, mut site) = (self.shape.chart(), rough.site);
         for _ in 0..8 {
             let [point, u, v] =
-                patch_tangents(chart.pieces.patch(site.patch), chart.pieces.terms, site.at);
-            let seen = |Four([x, y, z, _]): Quad, w: f64| self.seen(Four([x, y, z, w]));
+                patch_tangents(chart.patches.patch(site.patch), chart.patches.terms, site.at);
+            let seen = |Four([x, y, z, _]): Vec3, w: f64| self.seen(Four([x, y, z, w]));
             let derivatives = [seen(point, 1.0), seen(u, 0.0), seen(v, 0.0)];
             let Four([x, y, depth, _]) = derivatives[0];
             if x.abs() + y.abs() <= 0.25 * self.margins.noise {
                 let is_same = (depth - rough.depth).abs() <= 64.0 * self.margins.tolerance;
                 let is_in_range = depth >= self.ray.depths[0] - self.margin()
                     && depth <= self.ray.depths[1] + self.margins.noise;
-                return (is_same && is_in_range).then_some(Strike { depth, site, is_root: true });
+                return (is_same && is_in_range).then_some(RayRoot { depth, site, is_root: true });
             }
             let step =
                 Some(newton_step(derivatives)).filter(|step| (step[0] + step[1]).is_finite())?;
@@ -304,13 +302,13 @@ struct View {
 
 impl View {
     /// `None` if the net is more than `margin` from the ray.
-    fn of(net: &[Quad], [rows, columns]: [usize; 2], margin: f64) -> Option<Self> {
+    fn of(net: &[HPoint], [rows, columns]: [usize; 2], margin: f64) -> Option<Self> {
         let [a, b, c, d] = [net[0], net[columns - 1], net[net.len() - columns], net[net.len() - 1]];
-        let (Four(u), Four(v)) = (times((c - a) + (d - b), 0.5), times((b - a) + (d - c), 0.5));
+        let (Four(u), Four(v)) = (((c - a) + (d - b)) * 0.5, ((b - a) + (d - c)) * 0.5);
         let determinant = u[0] * v[1] - u[1] * v[0];
         let (sign, area) = (determinant.signum(), determinant.abs());
         // Each parameter of a linear patch, times `area`.
-        let seen = |Four(point): Quad| {
+        let seen = |Four(point): Vec3| {
             [sign * (point[0] * v[1] - point[1] * v[0]), sign * (point[1] * u[0] - point[0] * u[1])]
         };
         let margins = [v, u].map(|axis| margin * (axis[0] * axis[0] + axis[1] * axis[1]).sqrt());

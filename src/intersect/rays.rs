@@ -2,13 +2,13 @@
 
 use super::checks::check_dim;
 use super::ray::{Ray, cast};
-use super::space::{Shape, Space};
+use super::space::{PlacedSpline, Space};
 use crate::batch::Real;
 use crate::error::intersect::IntersectCause;
 use crate::error::{Cause, Result, check_len};
 use crate::host::{JobSystem, Workers};
 use crate::limits::MAX_TERMS;
-use crate::math::{Quad, check_finite, dot, largest, polar, times, widened};
+use crate::math::{HPoint, Vec3, check_finite, dot, largest, polar, widened};
 use crate::simd::{Scalar, Scratch, Vector};
 use crate::spline::Surface;
 use std::cell::Cell;
@@ -90,23 +90,23 @@ pub(crate) enum RayOutputs<'a, T> {
     Arrays([&'a mut [T]; 3]),
 }
 
-struct Batch<'a> {
+struct RayBatch<'a> {
     space: Space,
-    shape: Shape<'a>,
+    shape: PlacedSpline<'a>,
     max_t: f64,
     any_hit: bool,
-    read: &'a dyn Fn(usize) -> [Quad; 2],
+    read: &'a dyn Fn(usize) -> [Vec3; 2],
     write: &'a dyn Fn(usize, RayHit),
 }
 
-impl Batch<'_> {
+impl RayBatch<'_> {
     fn run(&self, workers: Workers, count: usize) {
         const TASK: usize = 64;
         /// About the multiplications of one ray.
         const COST: usize = 5000;
         let task = |index: usize| {
             let rays = index * TASK..count.min((index + 1) * TASK);
-            match self.shape.chart().pieces.patch(0).len() {
+            match self.shape.chart().patches.patch(0).len() {
                 ..=256 => self.cast_all::<256>(rays),
                 _ => self.cast_all::<{ MAX_TERMS * MAX_TERMS }>(rays),
             }
@@ -126,33 +126,30 @@ impl Batch<'_> {
     // Not inlined, so that only a patch of very high degree pays for a large frame.
     #[inline(never)]
     fn cast_all<const POINTS: usize>(&self, rays: Range<usize>) {
-        let mut scratch = Scratch::<Quad, POINTS>::new();
-        let net = scratch.first(self.shape.chart().pieces.patch(0).len());
+        let mut scratch = Scratch::<HPoint, POINTS>::new();
+        let net = scratch.first(self.shape.chart().patches.patch(0).len());
         rays.for_each(|index| {
             (self.write)(index, self.cast((self.read)(index), net).unwrap_or_default())
         });
     }
 
-    fn cast(&self, [origin, direction]: [Quad; 2], net: &mut [Quad]) -> Option<RayHit> {
+    fn cast(&self, [origin, direction]: [Vec3; 2], net: &mut [HPoint]) -> Option<RayHit> {
         let size = largest(direction);
-        let (direction, length) = polar(direction / Quad::splat(size));
+        let (direction, length) = polar(direction / Vec3::splat(size));
         // In halves, and in the caller's units, a far origin does not overflow.
-        let half_origin = times(origin, 0.5) - times(self.space.origin, 0.5);
+        let half_origin = origin * 0.5 - self.space.origin * 0.5;
         let half_start = dot(half_origin, direction);
         let local = |half: f64| 2.0 * (half / self.space.scale);
         let ray = Ray {
-            origin: times(
-                (half_origin - times(direction, half_start)) / Quad::splat(self.space.scale),
-                2.0,
-            ),
+            origin: (half_origin - direction * half_start) / Vec3::splat(self.space.scale) * 2.0,
             direction,
             depths: [local(half_start), local(half_start + 0.5 * self.max_t * size * length)],
             stops_at_any: self.any_hit,
         };
         let is_near = ray.origin.0[..3].iter().all(|part| part.abs() < 64.0);
-        let strike = is_near.then(|| cast(&self.shape, &self.space.margins, &ray, net))??;
-        let t = 2.0 * ((0.5 * strike.depth * self.space.scale - half_start) / length / size);
-        let [u, v] = self.shape.chart().parameters(strike.site);
+        let root = is_near.then(|| cast(&self.shape, &self.space.margins, &ray, net))??;
+        let t = 2.0 * ((0.5 * root.depth * self.space.scale - half_start) / length / size);
+        let [u, v] = self.shape.chart().parameters(root.site);
         Some(RayHit { t: t.max(0.0).min(self.max_t).min(f64::MAX), u, v })
     }
 }
@@ -214,7 +211,7 @@ impl Surface {
                 array.get(index).inspect(|cell| cell.set(T::narrow(value)));
             }
         };
-        Batch { space, shape, max_t, any_hit, read, write }.run(workers, origins.len() / 3);
+        RayBatch { space, shape, max_t, any_hit, read, write }.run(workers, origins.len() / 3);
         Ok(())
     }
 }

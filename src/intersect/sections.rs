@@ -7,7 +7,7 @@ use super::stitch::Stitcher;
 use crate::error::Result;
 use crate::host::{Buffer, Shared};
 use crate::limits::MAX_VERTICES;
-use crate::math::{check_finite, pair, times};
+use crate::math::{check_finite, pair};
 use crate::simd::Four;
 use crate::spline::Surface;
 
@@ -89,7 +89,7 @@ impl Surface {
         let mut stitcher = Stitcher::new(
             space.margins.noise,
             space.margins.tolerance,
-            pair(|k| shape.cover.period(k)),
+            pair(|k| shape.domain.period(k)),
         );
         let mut data = SectionData {
             branches: Buffer::new(),
@@ -101,7 +101,7 @@ impl Surface {
                 &space.plane(normal, offset),
                 MAX_VERTICES.saturating_sub(data.points.len()),
             )?;
-            stitcher.stitch(&slicer.plotter.arcs, &slicer.plotter.vertices)?;
+            stitcher.stitch(&slicer.tracer.arcs, &slicer.tracer.vertices)?;
             for chain in stitcher.chains.iter() {
                 let flags = u32::from(chain.is_closed) * Branch::CLOSED
                     + u32::from(chain.arc.is_flat) * Branch::OUTLINE;
@@ -113,7 +113,7 @@ impl Surface {
                 })?;
                 let vertices = &stitcher.vertices[chain.arc.first..][..chain.arc.count];
                 let points =
-                    vertices.iter().map(|vertex| times(vertex.point, space.scale) + space.origin);
+                    vertices.iter().map(|vertex| vertex.point * space.scale + space.origin);
                 data.points.extend(points.map(|Four([x, y, z, _])| [x, y, z]))?;
                 data.parameters.extend(vertices.iter().map(|vertex| vertex.uv))?;
             }

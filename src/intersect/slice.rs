@@ -4,19 +4,19 @@
 //! patch's height, so that what is left has an ordinary contour. That takes care of knot lines,
 //! seams and poles. Patches that lie wholly in the plane give their outline.
 
-use super::contour::{Contour, Pen};
-use super::space::{Margins, Plane, Shape};
-use super::stitch::{Arc, Vertex, distance_to_segment};
+use super::contour::{Contour, ContourSink};
+use super::space::{Margins, PlacedSpline, Plane};
+use super::stitch::{ContourArc, SectionVertex, distance_to_segment};
 use crate::bezier::{Local, binomials};
 use crate::error::{Cause, Result};
 use crate::host::{Budget, Buffer, sort};
 use crate::limits::MAX_VERTICES;
-use crate::math::{Quad, norm, weight};
+use crate::math::{Point3, norm, weight};
 use crate::patches::Site;
 
 /// An edge of a patch that lies in the plane.
 #[derive(Clone, Copy)]
-struct Edge {
+struct PatchSide {
     /// The same for both patches that share it.
     key: [usize; 3],
     patch: usize,
@@ -27,36 +27,36 @@ struct Edge {
 }
 
 /// Draws arcs on one patch at a time.
-pub(super) struct Plotter<'a> {
-    shape: &'a Shape<'a>,
+pub(super) struct ContourTracer<'a> {
+    shape: &'a PlacedSpline<'a>,
     margins: &'a Margins,
     patch: usize,
     is_flat: bool,
     /// How many vertices it may make.
     room: usize,
-    pub vertices: Buffer<Vertex>,
-    pub arcs: Buffer<Arc>,
+    pub vertices: Buffer<SectionVertex>,
+    pub arcs: Buffer<ContourArc>,
 }
 
 /// A point of an arc.
 #[derive(Clone, Copy)]
-struct Knot {
+struct ArcPoint {
     share: f64,
     at: [f64; 2],
-    point: Quad,
+    point: Point3,
 }
 
-impl Plotter<'_> {
+impl ContourTracer<'_> {
     fn site(&self, at: [f64; 2]) -> Site {
         Site { patch: self.patch, at: at.map(|at| Local::START.moved(at)) }
     }
 
-    fn knot(&self, path: &dyn Fn(f64) -> [f64; 2], share: f64) -> Knot {
+    fn arc_point(&self, path: &dyn Fn(f64) -> [f64; 2], share: f64) -> ArcPoint {
         let at = path(share);
-        Knot { share, at, point: self.shape.point(self.site(at)) }
+        ArcPoint { share, at, point: self.shape.point(self.site(at)) }
     }
 
-    fn add(&mut self, knot: &Knot) -> Result<()> {
+    fn add(&mut self, arc_point: &ArcPoint) -> Result<()> {
         if self.vertices.len() >= self.room {
             return Cause::ToleranceLimit {
                 value: self.margins.given,
@@ -65,9 +65,9 @@ impl Plotter<'_> {
             }
             .fail();
         }
-        self.vertices.push(Vertex {
-            point: knot.point,
-            uv: self.shape.chart().parameters(self.site(knot.at)),
+        self.vertices.push(SectionVertex {
+            point: arc_point.point,
+            uv: self.shape.chart().parameters(self.site(arc_point.at)),
         })
     }
 
@@ -75,22 +75,23 @@ impl Plotter<'_> {
     fn flatten(
         &mut self,
         path: &dyn Fn(f64) -> [f64; 2],
-        [from, middle, to]: [&Knot; 3],
+        [from, middle, to]: [&ArcPoint; 3],
         depth: usize,
     ) -> Result<()> {
         let quarters = [
-            self.knot(path, 0.5 * (from.share + middle.share)),
-            self.knot(path, 0.5 * (middle.share + to.share)),
+            self.arc_point(path, 0.5 * (from.share + middle.share)),
+            self.arc_point(path, 0.5 * (middle.share + to.share)),
         ];
         let knots = [from, &quarters[0], middle, &quarters[1], to];
         // Three samples tell only if they are spread along the arc.
-        let is_spread = |step: &dyn Fn(&Knot, &Knot) -> f64, least: f64| {
+        let is_spread = |step: &dyn Fn(&ArcPoint, &ArcPoint) -> f64, least: f64| {
             let steps = [0, 1, 2, 3].map(|i| step(knots[i], knots[i + 1]));
             let total: f64 = steps.iter().sum();
             total <= least || steps.iter().all(|&step| step <= 0.6 * total)
         };
-        let is_close = |knot: &&Knot| {
-            distance_to_segment(knot.point, from.point, to.point) <= 0.8 * self.margins.tolerance
+        let is_close = |arc_point: &&ArcPoint| {
+            distance_to_segment(arc_point.point, from.point, to.point)
+                <= 0.8 * self.margins.tolerance
         };
         let is_good = knots[1..4].iter().all(is_close)
             && is_spread(&|a, b| norm(b.point - a.point), self.margins.tolerance)
@@ -111,44 +112,52 @@ impl Plotter<'_> {
     }
 }
 
-impl Pen for Plotter<'_> {
+impl ContourSink for ContourTracer<'_> {
     fn arc(&mut self, path: &dyn Fn(f64) -> [f64; 2]) -> Result<()> {
-        let (first, terms) = (self.vertices.len(), self.shape.chart().pieces.terms);
+        let (first, terms) = (self.vertices.len(), self.shape.chart().patches.terms);
         let parts = terms[0].max(terms[1]).div_ceil(4);
-        let mut from = self.knot(path, 0.0);
+        let mut from = self.arc_point(path, 0.0);
         self.add(&from)?;
         for part in 1..=parts {
-            let [middle, to] =
-                [part as f64 - 0.5, part as f64].map(|index| self.knot(path, index / parts as f64));
+            let [middle, to] = [part as f64 - 0.5, part as f64]
+                .map(|index| self.arc_point(path, index / parts as f64));
             self.flatten(path, [&from, &middle, &to], 0)?;
             from = to;
         }
-        self.arcs.push(Arc { first, count: self.vertices.len() - first, is_flat: self.is_flat })
+        self.arcs.push(ContourArc {
+            first,
+            count: self.vertices.len() - first,
+            is_flat: self.is_flat,
+        })
     }
 
-    fn blot(&mut self, cell: [[f64; 2]; 2]) -> Result<()> {
+    fn singular_cell(&mut self, cell: [[f64; 2]; 2]) -> Result<()> {
         let centre = cell.map(|[from, to]| 0.5 * (from + to));
         let widths = cell.map(|[from, to]| to - from);
         let longer = usize::from(widths[1] > widths[0]);
         if widths[longer] > 1e-4 && widths[longer] > 64.0 * widths[1 - longer] {
             return self.line(longer, cell[longer], centre[1 - longer]);
         }
-        self.add(&self.knot(&|_| centre, 0.0))?;
-        self.arcs.push(Arc { first: self.vertices.len() - 1, count: 1, is_flat: self.is_flat })
+        self.add(&self.arc_point(&|_| centre, 0.0))?;
+        self.arcs.push(ContourArc {
+            first: self.vertices.len() - 1,
+            count: 1,
+            is_flat: self.is_flat,
+        })
     }
 }
 
 /// Cuts a surface by one plane after another, with the same working memory.
 pub(super) struct Slicer<'a> {
-    pub plotter: Plotter<'a>,
+    pub tracer: ContourTracer<'a>,
     heights: Buffer<f64>,
     values: Buffer<f64>,
-    edges: Buffer<Edge>,
+    edges: Buffer<PatchSide>,
 }
 
 impl<'a> Slicer<'a> {
-    pub fn new(shape: &'a Shape<'a>, margins: &'a Margins) -> Self {
-        let plotter = Plotter {
+    pub fn new(shape: &'a PlacedSpline<'a>, margins: &'a Margins) -> Self {
+        let tracer = ContourTracer {
             shape,
             margins,
             patch: 0,
@@ -157,23 +166,23 @@ impl<'a> Slicer<'a> {
             vertices: Buffer::new(),
             arcs: Buffer::new(),
         };
-        Self { plotter, heights: Buffer::new(), values: Buffer::new(), edges: Buffer::new() }
+        Self { tracer, heights: Buffer::new(), values: Buffer::new(), edges: Buffer::new() }
     }
 
     /// Replaces the plotter's arcs with those in `plane`, which may have `room` vertices.
     pub fn slice(&mut self, plane: &Plane, room: usize) -> Result<()> {
-        self.plotter.vertices.truncate(0);
-        self.plotter.arcs.truncate(0);
+        self.tracer.vertices.truncate(0);
+        self.tracer.arcs.truncate(0);
         self.edges.truncate(0);
-        (self.plotter.room, self.plotter.is_flat) = (room, false);
-        let (shape, band) = (self.plotter.shape, self.plotter.margins.noise);
+        (self.tracer.room, self.tracer.is_flat) = (room, false);
+        let (shape, band) = (self.tracer.shape, self.tracer.margins.noise);
         plane.for_each_patch(shape, 0, 2.0 * band, &mut |patch| self.slice_patch(plane, patch))?;
         self.draw_edges()
     }
 
     fn slice_patch(&mut self, plane: &Plane, patch: usize) -> Result<()> {
-        let (shape, margins) = (self.plotter.shape, self.plotter.margins);
-        let (net, terms) = (shape.chart().pieces.patch(patch), shape.chart().pieces.terms);
+        let (shape, margins) = (self.tracer.shape, self.tracer.margins);
+        let (net, terms) = (shape.chart().patches.patch(patch), shape.chart().patches.terms);
         self.heights.truncate(0);
         self.heights.extend(net.iter().map(|&point| plane.weighted_height(shape.place(point))))?;
         // The block of control points that are off the plane.
@@ -193,7 +202,13 @@ impl<'a> Slicer<'a> {
         let is_flat = block[0][1] == 0;
         for (k, side) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
             if is_flat || block[k][side] != side * terms[k] {
-                self.edges.push(Edge { key: self.key(patch, k, side), patch, k, side, is_flat })?;
+                self.edges.push(PatchSide {
+                    key: self.key(patch, k, side),
+                    patch,
+                    k,
+                    side,
+                    is_flat,
+                })?;
             }
         }
         if is_flat {
@@ -216,29 +231,29 @@ impl<'a> Slicer<'a> {
             ((1 << 27) / (net.len() * (terms[0] + terms[1]))).clamp(1 << 13, 1 << 19),
             margins.given,
         );
-        self.plotter.patch = patch;
+        self.tracer.patch = patch;
         Contour {
             values: &mut self.values,
             shape: left,
             band: margins.noise * lightest,
             budget,
-            pen: &mut self.plotter,
+            sink: &mut self.tracer,
         }
         .draw()
     }
 
     fn key(&self, patch: usize, k: usize, side: usize) -> [usize; 3] {
-        let cover = &self.plotter.shape.cover;
-        let (spans, count) = (cover.chart.spans_of(patch), cover.chart.pieces.spans[k]);
+        let domain = &self.tracer.shape.domain;
+        let (spans, count) = (domain.chart.spans_of(patch), domain.chart.patches.spans[k]);
         let line = spans[k] + side;
         let may_jump =
-            line > 0 && cover.chart.knots[k].is_some_and(|knots| knots.may_jump_after(line - 1));
-        let line = if cover.is_closed[k] { line % count } else { line };
+            line > 0 && domain.chart.knots[k].is_some_and(|knots| knots.may_jump_after(line - 1));
+        let line = if domain.is_closed[k] { line % count } else { line };
         let is_apart = may_jump && {
             let mut site = Site { patch, at: [Local::new(0.5); 2] };
             site.at[k] = Local::WHOLE[side];
-            let gap = |next: Site| norm(cover.chart.point(next) - cover.chart.point(site));
-            cover.chart.beyond(&site, k).is_some_and(|next| gap(next) > cover.gap)
+            let gap = |next: Site| norm(domain.chart.point(next) - domain.chart.point(site));
+            domain.chart.beyond(&site, k).is_some_and(|next| gap(next) > domain.gap)
         };
         [k, 2 * line + if is_apart { side } else { 0 }, spans[1 - k]]
     }
@@ -258,14 +273,14 @@ impl<'a> Slicer<'a> {
             let flat = shared.iter().filter(|edge| edge.is_flat).count();
             let edge = shared.iter().find(|edge| edge.is_flat).unwrap_or(&shared[0]);
             if flat < 2 {
-                (self.plotter.patch, self.plotter.is_flat) = (edge.patch, flat == 1);
-                self.plotter.line(1 - edge.k, [0.0, 1.0], edge.side as f64)?;
+                (self.tracer.patch, self.tracer.is_flat) = (edge.patch, flat == 1);
+                self.tracer.line(1 - edge.k, [0.0, 1.0], edge.side as f64)?;
             }
         }
         // A closed surface that has been flattened has no outline, but is there.
-        if let (Some(edge), true) = (self.edges.first(), self.plotter.arcs.is_empty()) {
-            (self.plotter.patch, self.plotter.is_flat) = (edge.patch, true);
-            self.plotter.blot([[0.0; 2]; 2])?;
+        if let (Some(edge), true) = (self.edges.first(), self.tracer.arcs.is_empty()) {
+            (self.tracer.patch, self.tracer.is_flat) = (edge.patch, true);
+            self.tracer.singular_cell([[0.0; 2]; 2])?;
         }
         Ok(())
     }

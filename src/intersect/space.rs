@@ -4,9 +4,10 @@ use crate::error::intersect::IntersectCause;
 use crate::error::{Cause, Result};
 use crate::layout::power_of_two_below;
 use crate::math::{
-    BoxNode, Quad, check_finite, check_tolerance, dot, largest, polar, times, weight, widened,
+    BoxNode, HPoint, Point3, Vec3, check_finite, check_tolerance, dot, largest, polar, weight,
+    widened,
 };
-use crate::patches::{Chart, Cover, Site};
+use crate::patches::{Chart, PeriodicDomain, Site};
 use crate::simd::{Four, Vector};
 use crate::spline::Spline;
 
@@ -17,28 +18,28 @@ pub(super) struct Margins {
     /// The rounding error of a point.
     pub noise: f64,
     /// What an approximation may be off by. Anything shorter is a point.
-    pub fuzz: f64,
+    pub approximation: f64,
     /// A place lasts while the gap is below this. It is above the tolerance, so that two
     /// computations of one gap cannot cut a place in two.
-    pub reach: f64,
+    pub touching: f64,
     /// A gap below this is none.
-    pub snug: f64,
+    pub coincident: f64,
     /// The caller's tolerance, for messages.
     pub given: f64,
 }
 
 /// A spline in the common space.
 #[derive(Clone, Copy)]
-pub(crate) struct Shape<'a> {
-    pub cover: Cover<'a>,
+pub(crate) struct PlacedSpline<'a> {
+    pub domain: PeriodicDomain<'a>,
     pub dim: usize,
     factor: f64,
-    shift: Quad,
+    shift: Vec3,
 }
 
 /// A point of it is `origin + scale * point` to the caller.
 pub(super) struct Space {
-    pub origin: Quad,
+    pub origin: Point3,
     pub scale: f64,
     pub margins: Margins,
 }
@@ -48,10 +49,10 @@ impl Space {
     pub fn new<const N: usize>(
         splines: [&Spline; N],
         tolerance: f64,
-    ) -> Result<(Self, [Shape<'_>; N])> {
+    ) -> Result<(Self, [PlacedSpline<'_>; N])> {
         let (space, mut shapes) = Self::without_seams(splines, tolerance)?;
         for shape in &mut shapes {
-            shape.cover = Cover::new(shape.cover.chart, tolerance);
+            shape.domain = PeriodicDomain::new(shape.domain.chart, tolerance);
         }
         Ok((space, shapes))
     }
@@ -60,34 +61,40 @@ impl Space {
     pub fn without_seams<const N: usize>(
         splines: [&Spline; N],
         tolerance: f64,
-    ) -> Result<(Self, [Shape<'_>; N])> {
+    ) -> Result<(Self, [PlacedSpline<'_>; N])> {
         let mut charts = [splines[0].chart()?; N];
         let (mut scale, mut rounding) = (0.0f64, 0.0);
         for (chart, spline) in charts.iter_mut().zip(splines) {
             *chart = spline.chart()?;
-            scale = scale.max(chart.pieces.scale);
+            scale = scale.max(chart.patches.scale);
             rounding += spline.rounding(chart);
         }
         check_tolerance(tolerance, 4.0 * rounding)?;
         let (origin, scale) =
-            (charts[N - 1].pieces.origin, scale.max(power_of_two_below(tolerance)));
+            (charts[N - 1].patches.origin, scale.max(power_of_two_below(tolerance)));
         let shapes = std::array::from_fn(|index| {
-            let pieces = charts[index].pieces;
-            let half_shift = times(pieces.origin, 0.5) - times(origin, 0.5);
-            Shape {
-                cover: Cover::open(charts[index]),
+            let patches = charts[index].patches;
+            let half_shift = patches.origin * 0.5 - origin * 0.5;
+            PlacedSpline {
+                domain: PeriodicDomain::open(charts[index]),
                 dim: splines[index].dim,
-                factor: pieces.scale / scale,
-                shift: times(half_shift / Quad::splat(scale), 2.0),
+                factor: patches.scale / scale,
+                shift: half_shift / Vec3::splat(scale) * 2.0,
             }
         });
         let given = tolerance;
         let tolerance = tolerance / scale;
         let noise = (rounding / scale).max(8.0 * f64::EPSILON).min(0.25 * tolerance);
-        let fuzz = (tolerance / 64.0).max(0.5 * noise);
-        let snug = (tolerance / 1024.0).max(0.25 * noise);
-        let margins =
-            Margins { tolerance, noise, fuzz, reach: tolerance + 2.0 * fuzz, snug, given };
+        let approximation = (tolerance / 64.0).max(0.5 * noise);
+        let coincident = (tolerance / 1024.0).max(0.25 * noise);
+        let margins = Margins {
+            tolerance,
+            noise,
+            approximation,
+            touching: tolerance + 2.0 * approximation,
+            coincident,
+            given,
+        };
         Ok((Self { origin, scale, margins }, shapes))
     }
 
@@ -99,56 +106,54 @@ impl Space {
 
     /// The plane of the points x with `normal` · x = `offset`.
     pub fn plane(&self, normal: Normal, offset: f64) -> Plane {
-        let half_offset =
-            0.5 * (offset / normal.length) - dot(normal.unit, times(self.origin, 0.5));
+        let half_offset = 0.5 * (offset / normal.length) - dot(normal.unit, self.origin * 0.5);
         Plane { normal: normal.unit, offset: 2.0 * (half_offset / self.scale) }
     }
 }
 
-impl Shape<'_> {
+impl PlacedSpline<'_> {
     pub fn chart(&self) -> &Chart<'_> {
-        &self.cover.chart
+        &self.domain.chart
     }
 
-    /// A homogeneous point of the pieces.
+    /// A homogeneous point of the patches.
     #[inline]
-    pub fn place(&self, point: Quad) -> Quad {
-        point * Four([self.factor, self.factor, self.factor, 1.0])
-            + times(self.shift, weight(point))
+    pub fn place(&self, point: HPoint) -> HPoint {
+        point * Four([self.factor, self.factor, self.factor, 1.0]) + self.shift * weight(point)
     }
 
-    /// A Cartesian point of the pieces.
+    /// A Cartesian point of the patches.
     #[inline]
-    pub fn position(&self, point: Quad) -> Quad {
-        times(point, self.factor) + self.shift
+    pub fn position(&self, point: Point3) -> Point3 {
+        point * self.factor + self.shift
     }
 
-    /// A point in the space of the pieces, brought nearer if it is very far from them.
-    pub fn localise(&self, point: Quad) -> Quad {
+    /// A point in the space of the patches, brought nearer if it is very far from them.
+    pub fn localise(&self, point: Point3) -> Point3 {
         let offset = point - self.shift;
         match largest(offset) < 1e18 * self.factor {
-            true => offset / Quad::splat(self.factor),
+            true => offset / Vec3::splat(self.factor),
             false if largest(offset) == 0.0 => offset,
-            false => times(polar(offset).0, 1e18),
+            false => polar(offset).0 * 1e18,
         }
     }
 
-    pub fn point(&self, site: Site) -> Quad {
+    pub fn point(&self, site: Site) -> Point3 {
         self.position(self.chart().point(site))
     }
 
     /// The point at parameters that may have gone round a seam.
-    pub fn point_at(&self, parameters: [f64; 2]) -> Quad {
-        self.point(self.cover.site(parameters))
+    pub fn point_at(&self, parameters: [f64; 2]) -> Vec3 {
+        self.point(self.domain.site(parameters))
     }
 
     #[inline]
-    pub fn bounds(&self, node: &BoxNode) -> [Quad; 2] {
+    pub fn bounds(&self, node: &BoxNode) -> [Point3; 2] {
         [self.position(node.low), self.position(node.high)]
     }
 
     pub fn size(&self) -> f64 {
-        let root = &self.chart().pieces.tree[0];
+        let root = &self.chart().patches.tree[0];
         largest(root.high - root.low) * self.factor
     }
 }
@@ -156,7 +161,7 @@ impl Shape<'_> {
 /// The caller's normal of a plane, checked.
 #[derive(Clone, Copy)]
 pub(super) struct Normal {
-    unit: Quad,
+    unit: Vec3,
     length: f64,
 }
 
@@ -174,33 +179,33 @@ impl Normal {
 #[derive(Clone, Copy)]
 pub(super) struct Plane {
     /// Of unit length.
-    pub normal: Quad,
+    pub normal: Vec3,
     offset: f64,
 }
 
 impl Plane {
     /// The height of a homogeneous point, times its weight.
     #[inline]
-    pub fn weighted_height(&self, point: Quad) -> f64 {
+    pub fn weighted_height(&self, point: HPoint) -> f64 {
         dot(self.normal, point) - self.offset * weight(point)
     }
 
-    pub fn height(&self, point: Quad) -> f64 {
+    pub fn height(&self, point: Point3) -> f64 {
         dot(self.normal, point) - self.offset
     }
 
     /// Calls `visit` with each patch whose box comes within `margin`, in the tree's order.
     pub fn for_each_patch(
         &self,
-        shape: &Shape,
+        shape: &PlacedSpline,
         node: usize,
         margin: f64,
         visit: &mut dyn FnMut(usize) -> Result<()>,
     ) -> Result<()> {
-        let own = &shape.chart().pieces.tree[node];
+        let own = &shape.chart().patches.tree[node];
         let [low, high] = shape.bounds(own);
-        let radius = 0.5 * dot(self.normal.max(Quad::zero() - self.normal), high - low);
-        let is_near = self.height(times(low + high, 0.5)).abs() <= radius + margin;
+        let radius = 0.5 * dot(self.normal.max(Vec3::zero() - self.normal), high - low);
+        let is_near = self.height((low + high) * 0.5).abs() <= radius + margin;
         if !is_near {
             return Ok(());
         }

@@ -5,18 +5,18 @@
 
 use crate::error::Result;
 use crate::host::{Buffer, float_key, sort};
-use crate::math::{Quad, dot, largest, norm, times};
+use crate::math::{Point3, Vec3, dot, largest, norm};
 use crate::simd::Four;
 
 #[derive(Clone, Copy)]
-pub(crate) struct Vertex {
-    pub point: Quad,
+pub(crate) struct SectionVertex {
+    pub point: Point3,
     pub uv: [f64; 2],
 }
 
 /// A run of vertices.
 #[derive(Clone, Copy)]
-pub(super) struct Arc {
+pub(super) struct ContourArc {
     pub first: usize,
     pub count: usize,
     /// Whether it is part of the outline of a region that lies in the plane.
@@ -26,15 +26,15 @@ pub(super) struct Arc {
 /// Arcs joined end to end.
 #[derive(Clone, Copy)]
 pub(super) struct Chain {
-    pub arc: Arc,
+    pub arc: ContourArc,
     pub is_closed: bool,
     is_speck: bool,
 }
 
-pub(super) fn distance_to_segment(point: Quad, from: Quad, to: Quad) -> f64 {
+pub(super) fn distance_to_segment(point: Point3, from: Point3, to: Point3) -> f64 {
     let (offset, chord) = (point - from, to - from);
     let share = dot(offset, chord) / dot(chord, chord).max(f64::MIN_POSITIVE);
-    norm(offset - times(chord, share.clamp(0.0, 1.0)))
+    norm(offset - chord * share.clamp(0.0, 1.0))
 }
 
 const ALONE: usize = usize::MAX;
@@ -51,7 +51,7 @@ pub(super) struct Stitcher {
     order: Buffer<(f64, usize)>,
     pairs: Buffer<(f64, [usize; 2])>,
     is_used: Buffer<bool>,
-    pub vertices: Buffer<Vertex>,
+    pub vertices: Buffer<SectionVertex>,
     pub chains: Buffer<Chain>,
 }
 
@@ -71,7 +71,7 @@ impl Stitcher {
     }
 
     /// Replaces the chains and their vertices with those of these arcs.
-    pub fn stitch(&mut self, arcs: &[Arc], vertices: &[Vertex]) -> Result<()> {
+    pub fn stitch(&mut self, arcs: &[ContourArc], vertices: &[SectionVertex]) -> Result<()> {
         self.pair_ends(arcs, vertices)?;
         self.vertices.truncate(0);
         self.chains.truncate(0);
@@ -90,14 +90,14 @@ impl Stitcher {
         Ok(())
     }
 
-    fn is_speck(&self, vertices: &[Vertex]) -> bool {
+    fn is_speck(&self, vertices: &[SectionVertex]) -> bool {
         vertices.iter().all(|vertex| largest(vertex.point - vertices[0].point) <= self.radius)
     }
 
-    fn pair_ends(&mut self, arcs: &[Arc], vertices: &[Vertex]) -> Result<()> {
-        const ASKEW: Quad = Four([0.5377, 0.7193, 0.4398, 0.0]);
+    fn pair_ends(&mut self, arcs: &[ContourArc], vertices: &[SectionVertex]) -> Result<()> {
+        const ASKEW: Vec3 = Four([0.5377, 0.7193, 0.4398, 0.0]);
         const MOST_NEIGHBOURS: usize = 32;
-        let own = |arc: &Arc| &vertices[arc.first..][..arc.count];
+        let own = |arc: &ContourArc| &vertices[arc.first..][..arc.count];
         let point = |end: usize| own(&arcs[end / 2])[end % 2 * (arcs[end / 2].count - 1)].point;
         self.order.truncate(0);
         for (index, arc) in arcs.iter().enumerate() {
@@ -141,7 +141,7 @@ impl Stitcher {
     }
 
     /// Adds the vertex at a joint. Across a seam it is a second one, with the same point.
-    fn join(&mut self, next: &Vertex) -> Result<()> {
+    fn join(&mut self, next: &SectionVertex) -> Result<()> {
         let last = self.vertices.len() - 1;
         if norm(next.point - self.vertices[last].point) <= 0.125 * self.tolerance {
             self.vertices[last].point = next.point;
@@ -152,7 +152,12 @@ impl Stitcher {
         self.vertices.push(*next)
     }
 
-    fn follow(&mut self, start: usize, arcs: &[Arc], vertices: &[Vertex]) -> Result<()> {
+    fn follow(
+        &mut self,
+        start: usize,
+        arcs: &[ContourArc],
+        vertices: &[SectionVertex],
+    ) -> Result<()> {
         let (first, mut end) = (self.vertices.len(), start);
         while end != ALONE && !self.is_used[end / 2] {
             let arc = &arcs[end / 2];
@@ -179,8 +184,11 @@ impl Stitcher {
         if is_speck && is_point && !is_closed {
             self.vertices.truncate(first + 1);
         }
-        let arc =
-            Arc { first, count: self.vertices.len() - first, is_flat: arcs[start / 2].is_flat };
+        let arc = ContourArc {
+            first,
+            count: self.vertices.len() - first,
+            is_flat: arcs[start / 2].is_flat,
+        };
         self.chains.push(Chain { arc, is_closed, is_speck })
     }
 

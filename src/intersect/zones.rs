@@ -7,7 +7,7 @@ use super::space::Margins;
 use crate::bezier::{Local, beyond_plane, restrict_to_cell};
 use crate::error::Result;
 use crate::limits::MAX_TERMS;
-use crate::math::{Quad, dot, norm, project, times, weight};
+use crate::math::{HPoint, Point3, Vec3, dot, norm, project, weight};
 use crate::patches::Foot;
 use crate::simd::{Range, Scratch, Vector};
 
@@ -22,29 +22,29 @@ pub(super) struct Zone {
 
 /// Calls `found` with each zone, from left to right.
 pub(super) fn for_each_zone(
-    gap: &[Quad],
+    gap: &[HPoint],
     margins: &Margins,
     found: &mut dyn FnMut(Zone) -> Result<()>,
 ) -> Result<()> {
-    let mut scratch = Scratch::<Quad, MAX_TERMS>::new();
+    let mut scratch = Scratch::<HPoint, MAX_TERMS>::new();
     Zones { gap, part: scratch.first(gap.len()), margins, found }.search(Local::WHOLE, 0)
 }
 
 /// A lower bound on the distance of a polygon's curve from the origin.
-pub(super) fn clearance(polygon: &[Quad]) -> f64 {
+pub(super) fn clearance(polygon: &[HPoint]) -> f64 {
     let (start, end) = (project(polygon[0]), project(polygon[polygon.len() - 1]));
-    beyond_plane(polygon, start + times(end - start, nearest_on_chord(start, end)))
+    beyond_plane(polygon, start + (end - start) * nearest_on_chord(start, end))
 }
 
-fn nearest_on_chord(start: Quad, end: Quad) -> f64 {
+fn nearest_on_chord(start: Point3, end: Point3) -> f64 {
     let chord = end - start;
     let share = -dot(start, chord) / dot(chord, chord);
     if share > 0.0 { share.min(1.0) } else { 0.0 }
 }
 
 struct Zones<'a> {
-    gap: &'a [Quad],
-    part: &'a mut [Quad],
+    gap: &'a [HPoint],
+    part: &'a mut [HPoint],
     margins: &'a Margins,
     found: &'a mut dyn FnMut(Zone) -> Result<()>,
 }
@@ -54,16 +54,16 @@ impl Zones<'_> {
         const DEEPEST: usize = 120;
         let terms = [1, self.gap.len()];
         restrict_to_cell(self.gap, terms, [Local::WHOLE, interval], self.part);
-        if clearance(self.part) > self.margins.tolerance + self.margins.fuzz {
+        if clearance(self.part) > self.margins.tolerance + self.margins.approximation {
             return Ok(());
         }
         let middle = Local::middle(interval);
         let is_inside =
-            self.part.iter().all(|&point| norm(point) <= self.margins.reach * weight(point));
+            self.part.iter().all(|&point| norm(point) <= self.margins.touching * weight(point));
         let is_last = depth == DEEPEST || interval.contains(&middle);
         let zone = if is_inside || is_last { Some(self.whole()) } else { self.passing() };
         match zone {
-            Some(zone) if zone.distance > self.margins.reach => Ok(()),
+            Some(zone) if zone.distance > self.margins.touching => Ok(()),
             Some(zone) => (self.found)(Zone {
                 interval: zone.interval.map(|end| end.within(interval)),
                 best: zone.best.within(interval),
@@ -80,7 +80,7 @@ impl Zones<'_> {
         Foot::descend(
             self.part,
             [1, self.part.len()],
-            Quad::zero(),
+            Vec3::zero(),
             [Local::START, Local::new(start)],
         )
     }
@@ -102,7 +102,7 @@ impl Zones<'_> {
     /// The zone of a part that is straight, and even enough for its slope to tell the zone's length.
     fn passing(&self) -> Option<Zone> {
         let (start, end) = (project(self.part[0]), project(self.part[self.part.len() - 1]));
-        let (chord, reach) = (end - start, self.margins.reach);
+        let (chord, touching) = (end - start, self.margins.touching);
         let (length, mut legs) = (norm(chord), Range::EMPTY);
         for pair in self.part.windows(2) {
             let leg = project(pair[1]) - project(pair[0]);
@@ -114,14 +114,15 @@ impl Zones<'_> {
         let weights =
             self.part.iter().fold(Range::EMPTY, |range, &point| range.with(weight(point)));
         let slowest = legs.low * weights.low / weights.high;
-        if length == 0.0 || (slowest < 0.25 * legs.high && slowest < 1e4 * reach) {
+        if length == 0.0 || (slowest < 0.25 * legs.high && slowest < 1e4 * touching) {
             return None;
         }
         let foot = Some(self.descend(nearest_on_chord(start, end))).filter(Foot::has_converged)?;
         let best = foot.at[1];
-        let radius =
-            ((reach * reach - foot.square).max(0.0) / foot.metric[2].max(f64::MIN_POSITIVE)).sqrt();
-        let is_outside = [norm(start) > reach, norm(end) > reach];
+        let radius = ((touching * touching - foot.square).max(0.0)
+            / foot.metric[2].max(f64::MIN_POSITIVE))
+        .sqrt();
+        let is_outside = [norm(start) > touching, norm(end) > touching];
         let interval = [
             if is_outside[0] { best.moved(-radius.min(0.99 * best.t)) } else { Local::START },
             if is_outside[1] { best.moved(radius.min(0.99 * best.s)) } else { Local::END },

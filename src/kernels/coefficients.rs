@@ -6,18 +6,18 @@
 use crate::knots::Window;
 use crate::layout::Parameters;
 use crate::limits::MAX_TERMS;
-use crate::math::Quad;
+use crate::math::HPoint;
 use crate::simd::{MAX_LANES, Scalar, Scratch, Strided, Vector, Workspace};
 
 /// Turns a span's control points, or for a derivative their differences, into that order's Bézier
 /// points, which are the first `degree + 1 - order`.
 #[inline(never)]
-fn insert_knots(window: Window, order: usize, points: &mut [Quad]) {
+fn insert_knots(window: Window, order: usize, points: &mut [HPoint]) {
     let degree = window.degree();
     for level in (degree + 1 - order..degree + 1).rev() {
         for i in 0..level {
             let step = if level == degree { points[i] } else { points[i + 1] - points[i] };
-            points[i] = step * Quad::splat(level as f64 / window.length(level, i, 1.0));
+            points[i] = step * HPoint::splat(level as f64 / window.length(level, i, 1.0));
         }
     }
     Window(&window.0[order..window.0.len() - order]).extract(points);
@@ -60,7 +60,7 @@ impl<'a, T: Scalar> SpanCache<'a, T> {
         let columns = &mut self.entries[start..];
         if std::mem::replace(&mut self.keys.first(place + 1)[place], key) != key {
             for from in (0..functions).step_by(4) {
-                let mut scratch = Scratch::<Quad, MOST_TERMS>::new();
+                let mut scratch = Scratch::<HPoint, MOST_TERMS>::new();
                 let points = scratch.first(window.degree() + 1);
                 let lanes = (functions - from).min(4);
                 (0..lanes).for_each(|lane| points[from + lane].0[lane] = 1.0);

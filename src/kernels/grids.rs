@@ -13,7 +13,7 @@
 
 use super::basis_values::room_for_polynomials;
 use super::pass::{ACROSS, ALONG, POSITION, Pass};
-use super::rows_across::{Band, Outputs};
+use super::rows_across::{OutputRows, Outputs};
 use super::rows_along::{MOST_COLUMNS, MOST_POINTS, Samples, Strip, transpose_in_place};
 use super::spans::BATCH;
 use super::task::{BEYOND_CACHE, Job, Task};
@@ -25,7 +25,7 @@ use std::ops::Range;
 #[inline(never)]
 pub(crate) fn suits_rows<T: Scalar>(job: &Job<T>, pass: &Pass<T>) -> bool {
     let (Some(across), along) = (job.across, job.along) else { return false };
-    let shape = Shape::of(job, across, pass);
+    let shape = GridLayout::of(job, across, pass);
     let (count, columns) = (along.values.len(), along.knots.function_count());
     // A polynomial's derivatives need no finishing, so on a fine grid the other kernel is quicker.
     let is_fine = across.is_sorted && along.is_sorted && count >= 4 * along.span_count();
@@ -53,7 +53,7 @@ pub(crate) fn suits_rows<T: Scalar>(job: &Job<T>, pass: &Pass<T>) -> bool {
 }
 
 /// How a pass uses the workspace.
-struct Shape {
+struct GridLayout {
     is_packed: bool,
     with_slopes: bool,
     /// How many u have their basis at once.
@@ -64,7 +64,7 @@ struct Shape {
     most_points: usize,
 }
 
-impl Shape {
+impl GridLayout {
     #[inline(never)]
     fn of<T: Scalar>(job: &Job<T>, across: &Parameters<T>, pass: &Pass<T>) -> Self {
         let (terms, line) = (across.degree() + 1, per_line::<T>());
@@ -100,8 +100,8 @@ pub(crate) fn grid<T: Scalar, S: Isa>(task: &Task<T>) {
 fn all_strips<T: Scalar, S: Isa>(task: &Task<T>, across: &Parameters<T>, workspace: Workspace) {
     let (mut firsts_across, mut firsts_along) = ([0; BATCH], Scratch::<u32, MOST_POINTS>::new());
     let (job, mut workspace, terms) = (task.job, workspace, across.degree() + 1);
-    let Shape { is_packed, with_slopes, batch, scalars, most_points } =
-        Shape::of(job, across, task.pass);
+    let GridLayout { is_packed, with_slopes, batch, scalars, most_points } =
+        GridLayout::of(job, across, task.pass);
     let polynomials = room_for_polynomials(job.degree(), &mut workspace);
     let firsts_across = &mut firsts_across[..batch.min(job.rows)];
     let mut rows = Samples::new(across, firsts_across, with_slopes, &mut workspace);
@@ -149,7 +149,7 @@ fn all_strips<T: Scalar, S: Isa>(task: &Task<T>, across: &Parameters<T>, workspa
                 }
                 held = first..first + terms;
                 let ring = Strided::new(ring, [terms, 1], [pitch, 0], pitch);
-                let band = Band {
+                let band = OutputRows {
                     task,
                     strip: &strip,
                     outputs: &outputs,

@@ -11,7 +11,7 @@
 
 use super::budget::{most_columns, most_quads};
 use super::pass::{ORDERS, Target};
-use super::polygons::{Band, Polygons, is_read_in_place};
+use super::polygons::{PolygonRows, Polygons, is_read_in_place};
 use super::stage::{Segment, Stage};
 use super::stored::StoredBasis;
 use super::task::{BEYOND_CACHE, Task};
@@ -142,7 +142,7 @@ struct Operand<'a, T> {
 
 impl<'a, T: Scalar> Operand<'a, T> {
     #[inline(never)]
-    fn new(task: &Task<T>, tile: &Tile<T>, band: &Band<'a, T>, slot: usize) -> Self {
+    fn new(task: &Task<T>, tile: &Tile<T>, band: &PolygonRows<'a, T>, slot: usize) -> Self {
         let shortfall = task.pass.order(slot, 1).min(1);
         Self { polygon: band.polygon(slot), rank: rank(tile.orders, slot % ORDERS), shortfall }
     }
@@ -209,7 +209,7 @@ impl<T: Scalar> Product<'_, T> {
 fn one_sum<T: Scalar, S: Isa, const D: usize>(
     task: &Task<T>,
     tile: &Tile<T>,
-    band: &Band<T>,
+    band: &PolygonRows<T>,
     target: &Target<T>,
 ) {
     let (rows, output) = (band.rows.len(), task.output(target));
@@ -311,7 +311,7 @@ fn prefetch<T, const R: usize>(out: &Strided<Cell<T>>, row: usize, scalars: usiz
 fn to_stage<T: Scalar, S: Isa, const C: usize>(
     task: &Task<T>,
     tile: &Tile<T>,
-    band: &Band<T>,
+    band: &PolygonRows<T>,
     stage: &mut Stage<T>,
 ) {
     enter!(S, ManyCurvesToStage, {

@@ -16,7 +16,7 @@ use crate::simd::{Isa, Scalar, Strided, Vector, Workspace, cells, enter, per_lin
 use std::ops::Range;
 
 /// The polygons of a band of rows.
-pub(super) struct Band<'a, T> {
+pub(super) struct PolygonRows<'a, T> {
     /// All the stored polygons, one below another.
     stored: Strided<'a, T>,
     kinds: u32,
@@ -28,7 +28,7 @@ pub(super) struct Band<'a, T> {
     pub gains: &'a [T],
 }
 
-impl<'a, T> Band<'a, T> {
+impl<'a, T> PolygonRows<'a, T> {
     /// The polygon that a slot reads, `[row of the band][column of the tile]`.
     #[inline(always)]
     pub fn polygon(&self, slot: usize) -> Strided<'a, T> {
@@ -114,7 +114,7 @@ impl<'a, T: Scalar> Polygons<'a, T> {
         mut rows: Range<usize>,
         reader: &Reader<'a, T>,
         polynomials: &mut [T],
-    ) -> Band<'_, T> {
+    ) -> PolygonRows<'_, T> {
         let job = self.task.job;
         let in_place = match (tile.runs, job.net.rational || job.across.is_some()) {
             (&[[first, _]], false) => {
@@ -153,7 +153,7 @@ impl<'a, T: Scalar> Polygons<'a, T> {
         let stored =
             Strided::new(self.quads, [count * rows.len(), pitch], [4 * pitch, stride], stride);
         let gains = self.gains.get(rows.start - self.basis_rows.start..).unwrap_or(&[]);
-        Band { stored, kinds, base: self.task.pass.base, in_place, rows, gains }
+        PolygonRows { stored, kinds, base: self.task.pass.base, in_place, rows, gains }
     }
 
     fn gather<S: Isa>(&mut self, reader: &Reader<T>, tile: &Tile<T>, rows: Range<usize>) {

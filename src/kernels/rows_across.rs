@@ -3,7 +3,7 @@
 use super::pass::Wanted;
 use super::rows_along::{Samples, Strip};
 use super::task::{BEYOND_CACHE, Task};
-use super::units::{Direction, Slope};
+use super::units::{BoundedVector, Slope};
 use crate::bezier::{ANY_TERMS, Numerator, quotient};
 use crate::simd::{
     Isa, Scalar, Scratch, Strided, Vector, enter, per_line, store_packed, store_rows,
@@ -41,7 +41,7 @@ impl<'a, T: Scalar> Outputs<'a, T> {
 const NORMAL: usize = 3;
 
 /// Rows of the output that share a span across, in one strip.
-pub(super) struct Band<'a, T> {
+pub(super) struct OutputRows<'a, T> {
     pub task: &'a Task<'a, T>,
     pub strip: &'a Strip<'a, T>,
     pub outputs: &'a Outputs<'a, T>,
@@ -58,7 +58,7 @@ pub(super) struct Band<'a, T> {
 type Waiting<V> = Scratch<[V; 4], MOST_WAITING>;
 const MOST_WAITING: usize = 4;
 
-impl<'a, T: Scalar> Band<'a, T> {
+impl<'a, T: Scalar> OutputRows<'a, T> {
     #[inline(always)]
     fn factors(&self, basis: &'a [T], terms: usize) -> Strided<'a, T> {
         let pitch = self.across.pitch;
@@ -145,7 +145,7 @@ impl<'a, T: Scalar> Band<'a, T> {
                     let error =
                         T::Wide::<S>::load(gains.item(0, vector)) * Vector::splat(job.noise[1]);
                     let (normal, unsure) =
-                        Direction::normal(across, Slope { vector: along, error }).unit();
+                        BoundedVector::normal(across, Slope { vector: along, error }).unit();
                     if unsure != 0 && vector * lanes + (unsure.trailing_zeros() as usize) < count {
                         self.task.has_doubts.set(true);
                     }

@@ -40,7 +40,7 @@ pub(super) fn extracts_whole_curve<T: Scalar>(task: &Task<T>, points: usize) -> 
 }
 
 /// One direction's spans and basis values for the batch in hand.
-struct Direction<'a, T> {
+struct BasisAlong<'a, T> {
     parameters: &'a Parameters<'a, T>,
     located: Located<T>,
     firsts: [u32; BATCH],
@@ -49,7 +49,7 @@ struct Direction<'a, T> {
     order: Option<usize>,
 }
 
-impl<'a, T: Scalar> Direction<'a, T> {
+impl<'a, T: Scalar> BasisAlong<'a, T> {
     #[inline(never)]
     fn new(parameters: &'a Parameters<'a, T>, batch: usize, workspace: &mut Workspace<'a>) -> Self {
         let basis = workspace.take(batch * (parameters.degree() + 1).next_multiple_of(4));
@@ -131,8 +131,8 @@ fn all_rows<'a, T: Scalar, S: Isa>(
     let batch = if combined == 0 { BATCH } else { BATCH.min(stage.capacity()) };
     let room = if is_whole { BATCH } else { batch.min(indices.len()) };
     let polynomials = room_for_polynomials(job.degree(), &mut workspace);
-    let mut across = job.across.map(|across| Direction::new(across, room, &mut workspace));
-    let mut along = Direction::new(job.along, room, &mut workspace);
+    let mut across = job.across.map(|across| BasisAlong::new(across, room, &mut workspace));
+    let mut along = BasisAlong::new(job.along, room, &mut workspace);
     let sums = workspace.take::<T>(if combined == 0 { 0 } else { 4 * BATCH });
 
     // Bézier points, or a small rational net, are made homogeneous once and not for every point.

@@ -7,7 +7,7 @@
 
 use super::pass::{ACROSS, ALONG, ORDERS, POSITION, Wanted};
 use super::task::Task;
-use super::units::{Direction, Slope};
+use super::units::{BoundedVector, Slope};
 use crate::bezier::{ANY_TERMS, Numerator, quotient};
 use crate::simd::{
     Isa, Scalar, Scratch, Strided, Vector, Workspace, bits, cells, enter, low_bits, per_line, rank,
@@ -268,8 +268,8 @@ impl<'a, T: Scalar> Rows<'a, T> {
                 },
             );
             let direction = match wanted {
-                Wanted::Normal => Direction::normal(slope(&across, 0), slope(&along, 1)),
-                _ => Direction::tangent(slope(&along, 1)),
+                Wanted::Normal => BoundedVector::normal(slope(&across, 0), slope(&along, 1)),
+                _ => BoundedVector::tangent(slope(&along, 1)),
             };
             let (unit, unsure) = direction.unit();
             doubts |= unsure & low_bits(V::LANES.min(count - at * V::LANES));

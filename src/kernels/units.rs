@@ -11,7 +11,7 @@ pub(super) struct Slope<V> {
 }
 
 /// A vector, and the least square of its length that leaves it enough digits.
-pub(super) struct Direction<V> {
+pub(super) struct BoundedVector<V> {
     vector: [V; 3],
     floor: V,
 }
@@ -21,7 +21,7 @@ fn square<T: Scalar, V: Vector<T>>([x, y, z]: [V; 3]) -> V {
     x.mul_add(x, y.mul_add(y, z * z))
 }
 
-impl<V> Direction<V> {
+impl<V> BoundedVector<V> {
     #[inline(always)]
     pub fn tangent<T: Scalar>(slope: Slope<V>) -> Self
     where

@@ -1,7 +1,7 @@
 //! The public handle to a knot vector.
 
-use super::outline::CheckedKnots;
 use super::place::{Outside, Side};
+use super::summary::CheckedKnots;
 use super::vector::KnotData;
 use crate::error::{Element, Result, check_index};
 use crate::host::{Arena, Shared};
@@ -24,11 +24,11 @@ impl Knots {
     pub(super) fn with_poles<T: Copy + Into<f64>>(
         degree: usize,
         knots: &[T],
-        poles: Option<usize>,
+        periodic_count: Option<usize>,
     ) -> Result<Self> {
         let mut checked = CheckedKnots::new(degree, knots)?;
-        checked.outline.poles = poles;
-        Self::new_in(&mut Arena::new(checked.outline.room())?, &checked)
+        checked.summary.periodic_count = periodic_count;
+        Self::new_in(&mut Arena::new(checked.summary.room())?, &checked)
     }
 
     /// Takes `checked.outline.room()` of the arena.
@@ -63,7 +63,7 @@ impl Knots {
     /// The number of control points to supply. It is less than [`Knots::function_count`] only for
     /// periodic knots, where function `i` takes point `i % control_count`.
     pub fn control_count(&self) -> usize {
-        self.0.poles.unwrap_or(self.function_count())
+        self.0.periodic_count.unwrap_or(self.function_count())
     }
 
     /// The number of non-empty spans in the domain.
@@ -73,7 +73,7 @@ impl Knots {
 
     /// Whether the knots came from a periodic constructor.
     pub fn is_periodic(&self) -> bool {
-        self.0.poles.is_some()
+        self.0.periodic_count.is_some()
     }
 
     /// Whether the knots that shape the domain are spaced exactly evenly.

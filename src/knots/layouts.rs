@@ -59,10 +59,10 @@ impl Knots {
         }
         let margin = degree + 1 - first as usize;
         check_limit("the sum of multiplicities", total, MAX_KNOTS - 2 * margin)?;
-        let poles = total - first as usize;
-        Self::written(degree, total + 2 * margin, Some(poles), &|knots| {
+        let periodic_count = total - first as usize;
+        Self::written(degree, total + 2 * margin, Some(periodic_count), &|knots| {
             expand(values, multiplicities, &mut knots[margin..]);
-            extend_periodically(knots, margin, poles);
+            extend_periodically(knots, margin, periodic_count);
         })
     }
 
@@ -106,7 +106,7 @@ impl Knots {
     fn written(
         degree: usize,
         count: usize,
-        poles: Option<usize>,
+        periodic_count: Option<usize>,
         write: &dyn Fn(&mut [f64]),
     ) -> Result<Self> {
         const ON_STACK: usize = 256;
@@ -118,7 +118,7 @@ impl Knots {
             let (start, end) = (knots[degree], knots[count - 1 - degree]);
             return Cause::BadDomain { start, end, reason: "overflows when extended" }.fail();
         }
-        Self::with_poles(degree, knots, poles)
+        Self::with_poles(degree, knots, periodic_count)
     }
 }
 
@@ -154,14 +154,14 @@ fn expand<T: Copy + Into<f64>>(values: &[T], multiplicities: &[u32], knots: &mut
 }
 
 /// Measuring from the seam, rather than adding the period, keeps the knots sorted under rounding.
-fn extend_periodically(knots: &mut [f64], margin: usize, poles: usize) {
+fn extend_periodically(knots: &mut [f64], margin: usize, periodic_count: usize) {
     let after = knots.len() - margin;
     let (start, end) = (knots[margin], knots[after - 1]);
     for index in (0..margin).rev() {
-        knots[index] = start - (end - knots[index + poles]);
+        knots[index] = start - (end - knots[index + periodic_count]);
     }
     for index in after..knots.len() {
-        knots[index] = end + (knots[index - poles] - start);
+        knots[index] = end + (knots[index - periodic_count] - start);
     }
 }
 

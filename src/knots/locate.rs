@@ -10,7 +10,7 @@ impl KnotData {
     #[inline(always)]
     pub fn rule<T: Scalar>(&self, outside: Outside, side: Side) -> Rule {
         let outside = match outside {
-            Outside::Default if self.poles.is_some() => Outside::Wrap,
+            Outside::Default if self.periodic_count.is_some() => Outside::Wrap,
             Outside::Default => Outside::Refuse,
             chosen => chosen,
         };

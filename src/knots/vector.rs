@@ -1,8 +1,8 @@
 //! A checked knot vector, with what is known about it.
 
 use super::cox::Window;
-use super::outline::{CheckedKnots, Outline};
 use super::spans::Spans;
+use super::summary::{CheckedKnots, KnotSummary};
 use crate::error::Result;
 use crate::host::{Arena, Buffer, Room, Shared};
 use crate::simd::Scalar;
@@ -14,13 +14,13 @@ pub(crate) struct KnotData {
     pub end: f64,
     pub spans: Spans,
     /// How many control points a periodic spline stores.
-    pub poles: Option<usize>,
+    pub periodic_count: Option<usize>,
     pub uniform: bool,
     /// The answers of `suits`, for `f64` and `f32`.
     suited: [bool; 2],
 }
 
-impl Outline {
+impl KnotSummary {
     /// What `Knots::new_in` takes of an arena.
     #[inline]
     pub fn room(&self) -> Room {
@@ -34,12 +34,12 @@ impl KnotData {
         arena: &mut Arena,
         checked: &CheckedKnots<T>,
     ) -> Result<Shared<Self>> {
-        let Outline { degree, count, poles, uniform, suited, .. } = checked.outline;
+        let KnotSummary { degree, count, periodic_count, uniform, suited, .. } = checked.summary;
         let start = checked.values[degree].into();
         let end = checked.values[count - 1 - degree].into();
         let values = arena.collect(checked.values.iter().map(|&knot| knot.into()))?;
-        let spans = Spans::reserve(arena, checked.outline.spans)?;
-        let data = Self { degree, values, start, end, spans, poles, uniform, suited };
+        let spans = Spans::reserve(arena, checked.summary.spans)?;
+        let data = Self { degree, values, start, end, spans, periodic_count, uniform, suited };
         let mut shared = arena.share(data)?;
         let data = shared.edit();
         data.spans.fill(&data.values[degree..count - degree], suited[0]);
@@ -47,10 +47,10 @@ impl KnotData {
     }
 
     #[inline(always)]
-    pub fn outline(&self) -> Outline {
-        let Self { degree, poles, uniform, suited, .. } = *self;
+    pub fn summary(&self) -> KnotSummary {
+        let Self { degree, periodic_count, uniform, suited, .. } = *self;
         let (count, spans) = (self.values.len(), self.spans.count());
-        Outline { degree, count, spans, poles, uniform, suited }
+        KnotSummary { degree, count, spans, periodic_count, uniform, suited }
     }
 
     #[inline(always)]

@@ -25,7 +25,7 @@ pub(crate) struct Net<'a, T> {
 #[derive(Clone, Copy)]
 pub(crate) struct ControlCounts {
     pub functions: usize,
-    pub poles: Option<usize>,
+    pub periodic_count: Option<usize>,
 }
 
 impl<'a, T: Scalar> Net<'a, T> {
@@ -38,7 +38,7 @@ impl<'a, T: Scalar> Net<'a, T> {
     ) -> Result<Self> {
         let counts = |knots: &KnotData| ControlCounts {
             functions: knots.function_count(),
-            poles: knots.poles,
+            periodic_count: knots.periodic_count,
         };
         Self::with_counts(points, across.map(counts), counts(along))
     }
@@ -162,9 +162,9 @@ impl<'a, T: Scalar> Net<'a, T> {
 
 #[inline(always)]
 fn check_count(name: &'static str, value: usize, counts: ControlCounts) -> Result<()> {
-    if value == counts.functions || Some(value) == counts.poles {
+    if value == counts.functions || Some(value) == counts.periodic_count {
         return Ok(());
     }
-    let expected = counts.poles.unwrap_or(counts.functions);
+    let expected = counts.periodic_count.unwrap_or(counts.functions);
     Cause::Shape { name, value, reason: "the knots call for", expected }.fail()
 }

@@ -111,7 +111,7 @@ impl<'a, T: Scalar> Parameters<'a, T> {
     pub fn set(&mut self, direction: usize, values: &'a [T], options: &Options) -> Result<()> {
         self.rule.left = options.side[direction] == Side::Left;
         self.rule.outside = match options.outside[direction] {
-            Outside::Default if self.poles().is_some() => Outside::Wrap,
+            Outside::Default if self.periodic_count().is_some() => Outside::Wrap,
             Outside::Default => Outside::Refuse,
             chosen => chosen,
         };
@@ -144,13 +144,16 @@ impl<'a, T: Scalar> Parameters<'a, T> {
     }
 
     #[inline(always)]
-    fn poles(&self) -> Option<usize> {
-        self.indexed.and_then(|data| data.poles)
+    fn periodic_count(&self) -> Option<usize> {
+        self.indexed.and_then(|data| data.periodic_count)
     }
 
     #[inline(always)]
     pub fn control_counts(&self) -> ControlCounts {
-        ControlCounts { functions: self.knots.function_count(), poles: self.poles() }
+        ControlCounts {
+            functions: self.knots.function_count(),
+            periodic_count: self.periodic_count(),
+        }
     }
 
     /// One more than the highest number of a span.

@@ -1,23 +1,23 @@
 //! Coordinates along three axes that need not be square to each other.
 
 use super::each::triple;
-use super::vector::{Quad, cross, dot, norm, perpendicular, times};
+use super::vector::{Vec3, cross, dot, norm, perpendicular};
 use crate::simd::{Four, Vector};
 
 /// Coordinates along up to three axes. Unit normals stand in for the axes that are missing.
 pub(crate) struct Frame {
     /// The coordinates of a unit step in x, in y and in z.
-    steps: [Quad; 3],
+    steps: [Vec3; 3],
     /// The most that each coordinate changes over a unit of distance.
-    pub gains: Quad,
+    pub gains: Vec3,
 }
 
 impl Frame {
     /// `None` if the axes are dependent.
-    pub fn new(axes: [Option<Quad>; 3]) -> Option<Self> {
-        let unit = |vector: Quad| times(vector, 1.0 / norm(vector));
-        let normal = |a: Quad, b: Quad| unit(cross(a, b));
-        let round = |a: Quad| {
+    pub fn new(axes: [Option<Vec3>; 3]) -> Option<Self> {
+        let unit = |vector: Vec3| vector * (1.0 / norm(vector));
+        let normal = |a: Vec3, b: Vec3| unit(cross(a, b));
+        let round = |a: Vec3| {
             let b = perpendicular(a);
             (b, normal(a, b))
         };
@@ -42,20 +42,19 @@ impl Frame {
         };
         let rows = [cross(all[1], all[2]), cross(all[2], all[0]), cross(all[0], all[1])];
         let inverse = 1.0 / dot(all[0], rows[0]);
-        let steps =
-            triple(|c| times(Four([rows[0].0[c], rows[1].0[c], rows[2].0[c], 0.0]), inverse));
+        let steps = triple(|c| Four([rows[0].0[c], rows[1].0[c], rows[2].0[c], 0.0]) * inverse);
         let gains = (steps[0] * steps[0] + steps[1] * steps[1] + steps[2] * steps[2]).sqrt();
         (gains.0[0] + gains.0[1] + gains.0[2] < 1e100).then_some(Self { steps, gains })
     }
 
     #[inline]
-    pub fn coordinates(&self, Four([x, y, z, _]): Quad) -> Quad {
-        times(self.steps[0], x) + times(self.steps[1], y) + times(self.steps[2], z)
+    pub fn coordinates(&self, Four([x, y, z, _]): Vec3) -> Vec3 {
+        self.steps[0] * x + self.steps[1] * y + self.steps[2] * z
     }
 
     /// Whether two sets with these ranges of coordinates are more than `distance` apart.
-    pub fn separates(&self, a: [Quad; 2], b: [Quad; 2], distance: f64) -> bool {
-        let gaps = (a[0] - b[1]).max(b[0] - a[1]) - times(self.gains, distance);
+    pub fn separates(&self, a: [Vec3; 2], b: [Vec3; 2], distance: f64) -> bool {
+        let gaps = (a[0] - b[1]).max(b[0] - a[1]) - self.gains * distance;
         gaps.0[..3].iter().any(|&gap| gap > 0.0)
     }
 }

@@ -13,12 +13,12 @@ pub(crate) use each::{pair, triple};
 pub(crate) use frame::Frame;
 pub(crate) use hierarchy::BoxNode;
 pub(crate) use metric::{Metric, form};
-pub(crate) use parameters::{Point, Rectangle, between, confine, extent, paired};
+pub(crate) use parameters::{Point2, Rectangle, clamp, extent, lerp, paired};
 pub(crate) use segment::{farthest_off, off_segment};
 pub(crate) use tolerance::{
     LEAST_RELATIVE_TOLERANCE, check_finite, check_setting, check_tolerance,
 };
 pub(crate) use vector::{
-    Quad, angle_between, cross, dot, largest, narrow_into, norm, perpendicular, polar, project,
-    seen_from, times, weight, weight_of, widened,
+    HPoint, Point3, Vec3, angle_between, cross, dot, largest, narrow_into, norm, perpendicular,
+    polar, project, seen_from, weight, weight_of, widened,
 };

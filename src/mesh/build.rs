@@ -4,17 +4,17 @@
 //! faces along them start again; so no result depends on which thread had which face. Outlines are
 //! settled before any face is refined, since that is where most requests come from.
 
-use super::edges::{CHORD_SHARE, Cut, Edges, side_key, stops_of};
-use super::face_mesh::{Patch, diagonals};
-use super::loops::{Context, Loops};
-use super::options::{Goal, Monitor};
-use super::outline::Outline;
+use super::edges::{CHORD_SHARE, Cut, Edges, side_key, vertices_of};
+use super::face_mesh::{FaceMesh, diagonals};
+use super::loops::{Loops, MeshJob};
+use super::options::{MeshCriteria, Monitor};
+use super::outline::FaceTriangulation;
 use super::refine::Refiner;
-use crate::brep::{Brep, Failure, Sheet};
+use crate::brep::{Brep, FaceSurface, Failure};
 use crate::error::Result;
 use crate::error::mesh::Flaw;
 use crate::host::{Buffer, Workers, sort_by_key};
-use crate::math::{Quad, cross, norm, off_segment};
+use crate::math::{Vec3, cross, norm, off_segment};
 use crate::simd::Vector;
 use std::cell::Cell;
 
@@ -28,17 +28,17 @@ pub(super) const STEPS: usize = 8;
 // A box would not come from the host's allocator.
 #[allow(clippy::large_enum_variant)]
 #[derive(Default)]
-enum Stage<'a> {
+enum FaceStage<'a> {
     #[default]
     Waiting,
-    Outlined(Outline<'a>),
+    Outlined(FaceTriangulation<'a>),
     /// With the pairs of ids that its inner sides join.
-    Meshed(Patch, Buffer<[u32; 2]>),
+    Meshed(FaceMesh, Buffer<[u32; 2]>),
     Failed(Failure),
 }
 
-struct Work<'a> {
-    stage: Stage<'a>,
+struct FaceWork<'a> {
+    stage: FaceStage<'a>,
     cuts: Buffer<Cut>,
     banned: Buffer<[u32; 2]>,
     /// How many times it has asked for cuts, for its outline and for its triangles.
@@ -58,7 +58,12 @@ fn for_each<T: Send>(workers: Workers, items: &mut [T], task: &(dyn Fn(usize, &m
     }
 }
 
-fn cut_edges(brep: &Brep, goal: &Goal, workers: Workers, monitor: &Monitor) -> Result<Edges> {
+fn cut_edges(
+    brep: &Brep,
+    criteria: &MeshCriteria,
+    workers: Workers,
+    monitor: &Monitor,
+) -> Result<Edges> {
     let mut all = Buffer::collect(brep.shell.edges.iter().map(|_| None))?;
     for face in (0..brep.sources.len()).filter(|&face| brep.sources[face].failure.is_none()) {
         for trim in &brep.shell.trims[brep.trims_of(face)] {
@@ -68,66 +73,73 @@ fn cut_edges(brep: &Brep, goal: &Goal, workers: Workers, monitor: &Monitor) -> R
     monitor.recount(0);
     for_each(workers, &mut all, &|edge, slot| {
         if slot.is_some() {
-            let stops = monitor
+            let vertices = monitor
                 .count(0)
                 .and_then(|()| monitor.check())
-                .and_then(|()| stops_of(brep, edge, goal));
-            *slot = Some(stops.and_then(|stops| monitor.count(stops.len() - 1).map(|()| stops)));
+                .and_then(|()| vertices_of(brep, edge, criteria));
+            *slot = Some(
+                vertices.and_then(|vertices| monitor.count(vertices.len() - 1).map(|()| vertices)),
+            );
         }
     });
-    let mut stops = Buffer::with_capacity(all.len())?;
+    let mut vertices = Buffer::with_capacity(all.len())?;
     for slot in all.iter_mut() {
-        stops.push(slot.take().unwrap_or_else(|| Ok(Buffer::new()))?)?;
+        vertices.push(slot.take().unwrap_or_else(|| Ok(Buffer::new()))?)?;
     }
-    Edges::new(brep, stops, goal)
+    Edges::new(brep, vertices, criteria)
 }
 
-impl<'a> Work<'a> {
-    fn outline(&mut self, brep: &'a Brep, context: Context, face: usize) -> Result<Stage<'a>> {
+impl<'a> FaceWork<'a> {
+    fn outline(&mut self, brep: &'a Brep, job: MeshJob, face: usize) -> Result<FaceStage<'a>> {
         let is_settled = self.requests[0] > 2 * MOST_POLISHES;
-        let outline = Loops::of(brep, context, face)
-            .and_then(|loops| Outline::of(loops, context, is_settled, &mut self.cuts));
-        Ok(outline.map_or_else(Stage::Failed, Stage::Outlined))
+        let outline = Loops::of(brep, job, face)
+            .and_then(|loops| FaceTriangulation::of(loops, job, is_settled, &mut self.cuts));
+        Ok(outline.map_or_else(FaceStage::Failed, FaceStage::Outlined))
     }
 
-    fn refine(&mut self, mut outline: Outline, context: Context, face: usize) -> Result<Stage<'a>> {
+    fn refine(
+        &mut self,
+        mut outline: FaceTriangulation,
+        job: MeshJob,
+        face: usize,
+    ) -> Result<FaceStage<'a>> {
         let may_polish = self.requests[1] < MOST_POLISHES;
-        context.monitor.count(outline.nodes.len())?;
-        if !Refiner::new(&mut outline, context, &self.banned, may_polish, &mut self.cuts).run()? {
-            return Ok(Stage::Failed(Failure::face(Flaw::Unresolved)));
+        job.monitor.count(outline.nodes.len())?;
+        if !Refiner::new(&mut outline, job, &self.banned, may_polish, &mut self.cuts).run()? {
+            return Ok(FaceStage::Failed(Failure::face(Flaw::Unresolved)));
         }
-        let patch = Patch::of(&outline, context.brep.shell.faces[face].is_reversed)?;
-        Ok(Stage::Meshed(patch, diagonals(&outline)?))
+        let mesh = FaceMesh::of(&outline, job.brep.shell.faces[face].is_reversed)?;
+        Ok(FaceStage::Meshed(mesh, diagonals(&outline)?))
     }
 
     /// Takes the face to its next stage, if it is waiting or else if it `may_refine`.
-    fn advance(&mut self, brep: &'a Brep, context: Context, face: usize, may_refine: bool) {
+    fn advance(&mut self, brep: &'a Brep, job: MeshJob, face: usize, may_refine: bool) {
         let (stage, steps) = match std::mem::take(&mut self.stage) {
-            Stage::Waiting => {
-                (context.monitor.poll().and_then(|()| self.outline(brep, context, face)), 1)
+            FaceStage::Waiting => {
+                (job.monitor.poll().and_then(|()| self.outline(brep, job, face)), 1)
             }
-            Stage::Outlined(outline) if may_refine => {
-                (context.monitor.poll().and_then(|()| self.refine(outline, context, face)), STEPS)
+            FaceStage::Outlined(outline) if may_refine => {
+                (job.monitor.poll().and_then(|()| self.refine(outline, job, face)), STEPS)
             }
             stage => return self.stage = stage,
         };
-        self.stage = stage.unwrap_or_else(|error| Stage::Failed(error.into()));
+        self.stage = stage.unwrap_or_else(|error| FaceStage::Failed(error.into()));
         self.requests[usize::from(may_refine)] += usize::from(!self.cuts.is_empty());
-        context.monitor.advance(steps.saturating_sub(self.steps));
+        job.monitor.advance(steps.saturating_sub(self.steps));
         self.steps = self.steps.max(steps);
     }
 }
 
 /// Two faces, or two parts of one, may join the same two vertices of their loops, which would leave
 /// four triangles at one side. All but one must then start again without that side.
-fn ban_doubles(edges: &Edges, works: &mut [Work]) -> Result<bool> {
+fn ban_doubles(edges: &Edges, works: &mut [FaceWork]) -> Result<bool> {
     // Each side, and its owner: 0 for an edge, or a face counted from 1.
     let mut sides = Buffer::new();
-    for stops in edges.stops.iter() {
-        sides.extend(stops.windows(2).map(|ends| (side_key(ends[0].id, ends[1].id), 0)))?;
+    for vertices in edges.vertices.iter() {
+        sides.extend(vertices.windows(2).map(|ends| (side_key(ends[0].id, ends[1].id), 0)))?;
     }
     for (face, work) in works.iter().enumerate() {
-        if let Stage::Meshed(_, diagonals) = &work.stage {
+        if let FaceStage::Meshed(_, diagonals) = &work.stage {
             sides.extend(diagonals.iter().map(|&[a, b]| (side_key(a, b), face + 1)))?;
         }
     }
@@ -142,45 +154,45 @@ fn ban_doubles(edges: &Edges, works: &mut [Work]) -> Result<bool> {
         for index in (place + 1..work.banned.len()).rev() {
             work.banned.swap(index - 1, index);
         }
-        work.stage = Stage::Waiting;
+        work.stage = FaceStage::Waiting;
         has_banned = true;
     }
     Ok(has_banned)
 }
 
 /// Each face's patch, or why it has none.
-pub(super) type Patches = Buffer<std::result::Result<Patch, Failure>>;
+pub(super) type FaceMeshes = Buffer<std::result::Result<FaceMesh, Failure>>;
 
 /// Also returns the edges. If it `is_strict`, it may stop at the first face that fails for good,
 /// and then leaves the other faces' patches empty.
 pub(super) fn mesh_faces(
     brep: &Brep,
-    goal: &Goal,
+    criteria: &MeshCriteria,
     workers: Workers,
     monitor: &Monitor,
     is_strict: bool,
-) -> Result<(Patches, Edges)> {
-    let mut edges = cut_edges(brep, goal, workers, monitor)?;
-    let mut works = Buffer::collect(brep.sources.iter().map(|source| Work {
-        stage: source.failure.clone().map_or(Stage::Waiting, Stage::Failed),
+) -> Result<(FaceMeshes, Edges)> {
+    let mut edges = cut_edges(brep, criteria, workers, monitor)?;
+    let mut works = Buffer::collect(brep.sources.iter().map(|source| FaceWork {
+        stage: source.failure.clone().map_or(FaceStage::Waiting, FaceStage::Failed),
         cuts: Buffer::new(),
         banned: Buffer::new(),
         requests: [0; 2],
         steps: 0,
     }))?;
     for round in 0.. {
-        let may_refine = !works.iter().any(|work| matches!(work.stage, Stage::Waiting));
-        let count = |work: &Work| {
-            if let Stage::Meshed(patch, _) = &work.stage { patch.positions.len() } else { 0 }
+        let may_refine = !works.iter().any(|work| matches!(work.stage, FaceStage::Waiting));
+        let count = |work: &FaceWork| {
+            if let FaceStage::Meshed(mesh, _) = &work.stage { mesh.positions.len() } else { 0 }
         };
         monitor.recount(works.iter().map(count).sum());
         monitor.allow((edges.count - brep.shell.vertices.len()) as f64)?;
-        let context = Context { brep, edges: &edges, goal, monitor };
-        for_each(workers, &mut works, &|face, work| work.advance(brep, context, face, may_refine));
+        let job = MeshJob { brep, edges: &edges, criteria, monitor };
+        for_each(workers, &mut works, &|face, work| work.advance(brep, job, face, may_refine));
 
         let mut cuts = Buffer::new();
         for work in works.iter() {
-            if let Stage::Failed(Failure::Fatal(error)) = &work.stage {
+            if let FaceStage::Failed(Failure::Fatal(error)) = &work.stage {
                 return Err(error.clone());
             }
             if round < MOST_ROUNDS {
@@ -202,11 +214,12 @@ pub(super) fn mesh_faces(
                 work.requests[0] = 2 * MOST_POLISHES + 1;
             }
             if is_stale || is_refused {
-                work.stage = Stage::Waiting;
+                work.stage = FaceStage::Waiting;
             }
         }
-        let is_pending = |work: &Work| matches!(work.stage, Stage::Waiting | Stage::Outlined(_));
-        if is_strict && works.iter().any(|work| matches!(work.stage, Stage::Failed(_))) {
+        let is_pending =
+            |work: &FaceWork| matches!(work.stage, FaceStage::Waiting | FaceStage::Outlined(_));
+        if is_strict && works.iter().any(|work| matches!(work.stage, FaceStage::Failed(_))) {
             break;
         }
         if !works.iter().any(is_pending)
@@ -215,42 +228,49 @@ pub(super) fn mesh_faces(
             break;
         }
     }
-    let patches = works.iter_mut().map(|work| match std::mem::take(&mut work.stage) {
-        Stage::Meshed(patch, _) => Ok(patch),
-        Stage::Failed(failure) => Err(failure),
-        _ => Ok(Patch::with_capacity(0, 0)?),
+    let meshes = works.iter_mut().map(|work| match std::mem::take(&mut work.stage) {
+        FaceStage::Meshed(mesh, _) => Ok(mesh),
+        FaceStage::Failed(failure) => Err(failure),
+        _ => Ok(FaceMesh::with_capacity(0, 0)?),
     });
-    Ok((Buffer::collect(patches)?, edges))
+    Ok((Buffer::collect(meshes)?, edges))
 }
 
-/// About how many vertices `goal` needs, erring low, from a coarser mesh.
-pub(super) fn forecast(brep: &Brep, patches: &Patches, edges: &Edges, goal: &Goal) -> Result<f64> {
+/// About how many vertices `criteria` needs, erring low, from a coarser mesh.
+pub(super) fn forecast(
+    brep: &Brep,
+    meshes: &FaceMeshes,
+    edges: &Edges,
+    criteria: &MeshCriteria,
+) -> Result<f64> {
     let mut vertices = 0.0;
-    for (face, patch) in patches.iter().enumerate() {
-        let Ok(patch) = patch else { continue };
-        let sheet = Sheet::new(&brep.shell.faces[face].surface, brep.sources[face].bounds, goal)?;
-        for triangle in
-            patch.triangles.iter().map(|triangle| triangle.map(|vertex| vertex as usize))
+    for (face, mesh) in meshes.iter().enumerate() {
+        let Ok(mesh) = mesh else { continue };
+        let surface =
+            FaceSurface::new(&brep.shell.faces[face].surface, brep.sources[face].bounds, criteria)?;
+        for triangle in mesh.triangles.iter().map(|triangle| triangle.map(|vertex| vertex as usize))
         {
-            let [a, b, c] = triangle.map(|vertex| Quad::load_partial(&patch.positions[vertex]));
+            let [a, b, c] = triangle.map(|vertex| Vec3::load_partial(&mesh.positions[vertex]));
             // The least of three, since curvature is unbounded near a singular point.
             let curvatures = triangle
-                .map(|vertex| sheet.sample(patch.parameters[vertex], &sheet.bounds).curvature());
+                .map(|vertex| surface.sample(mesh.parameters[vertex], &surface.bounds).curvature());
             let curvature = curvatures.into_iter().map(f64::abs).fold(f64::MAX, f64::min);
-            let for_tolerance =
-                curvature.sqrt() / (if curvatures[0] > 0.0 { 3.5 } else { 7.0 } * goal.tolerance);
-            let for_sides = (curvature / goal.angle.powi(2)).max(goal.length.powi(-2)) * 1.5;
+            let for_tolerance = curvature.sqrt()
+                / (if curvatures[0] > 0.0 { 3.5 } else { 7.0 } * criteria.tolerance);
+            let for_sides =
+                (curvature / criteria.angle.powi(2)).max(criteria.length.powi(-2)) * 1.5;
             vertices += 0.5 * norm(cross(b - a, c - a)) * for_tolerance.max(for_sides);
         }
         for trim in &brep.shell.trims[brep.trims_of(face)] {
-            for ends in edges.stops[trim.edge].windows(2) {
+            for ends in edges.vertices[trim.edge].windows(2) {
                 let at =
                     |share: f64| brep.point(trim.edge, ends[0].t + share * (ends[1].t - ends[0].t));
                 let length = norm(at(1.0) - at(0.0));
-                let sag = (off_segment(at(0.5), at(0.0), at(1.0)) - goal.noise).max(0.0);
-                let for_tolerance = (sag / (CHORD_SHARE * goal.tolerance)).sqrt();
-                vertices +=
-                    for_tolerance.max(length / goal.length).max(4.0 * sag / length / goal.angle);
+                let sag = (off_segment(at(0.5), at(0.0), at(1.0)) - criteria.noise).max(0.0);
+                let for_tolerance = (sag / (CHORD_SHARE * criteria.tolerance)).sqrt();
+                vertices += for_tolerance
+                    .max(length / criteria.length)
+                    .max(4.0 * sag / length / criteria.angle);
             }
         }
     }

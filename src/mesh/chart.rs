@@ -4,34 +4,35 @@
 //! rectangle becomes a triangle, or with two poles a diamond. Meridians stay straight, and no
 //! triangle of the plane collapses in space.
 
-use crate::brep::Sheet;
-use crate::math::{Metric, Point, Quad, norm, paired};
+use crate::brep::FaceSurface;
+use crate::math::{Metric, Point2, Point3, Vec3, norm, paired};
 
 /// The borders, on which `direction` is fixed, that are single points.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Poles {
     pub direction: usize,
-    pub points: [Option<Quad>; 2],
+    pub points: [Option<Point3>; 2],
 }
 
 /// The point that a line is, if it stays within `reach` of that.
 pub(super) fn collapsed(
-    sheet: &Sheet,
+    surface: &FaceSurface,
     direction: usize,
     own: f64,
-    reach: &dyn Fn(Quad) -> f64,
-) -> Option<Quad> {
-    let others = sheet.bounds[1 - direction];
-    let pole = sheet.point(paired(direction, own, others[0]));
+    reach: &dyn Fn(Vec3) -> f64,
+) -> Option<Point3> {
+    let others = surface.bounds[1 - direction];
+    let pole = surface.point(paired(direction, own, others[0]));
     let reach = reach(pole);
-    let is_near = |other: f64| norm(sheet.point(paired(direction, own, other)) - pole) <= reach;
-    sheet.stations(direction, others).chain([others[1]]).all(is_near).then_some(pole)
+    let is_near = |other: f64| norm(surface.point(paired(direction, own, other)) - pole) <= reach;
+    surface.stations(direction, others).chain([others[1]]).all(is_near).then_some(pole)
 }
 
 impl Poles {
-    pub fn of(sheet: &Sheet, reach: &dyn Fn(Quad) -> f64) -> Self {
+    pub fn of(surface: &FaceSurface, reach: &dyn Fn(Vec3) -> f64) -> Self {
         let own = |direction: usize| {
-            let points = sheet.bounds[direction].map(|end| collapsed(sheet, direction, end, reach));
+            let points =
+                surface.bounds[direction].map(|end| collapsed(surface, direction, end, reach));
             points.iter().any(Option::is_some).then_some(Self { direction, points })
         };
         own(0).or_else(|| own(1)).unwrap_or_default()
@@ -39,7 +40,7 @@ impl Poles {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Chart {
+pub(super) struct FaceChart {
     /// The direction that runs from pole to pole. Its parameter is kept, and the other's scaled.
     pub direction: usize,
     pub poles: [Option<f64>; 2],
@@ -49,7 +50,7 @@ pub(super) struct Chart {
     pub centre: f64,
 }
 
-impl Chart {
+impl FaceChart {
     /// The scale of the other direction, and its slope.
     #[inline]
     fn scale(&self, own: f64) -> Option<[f64; 2]> {
@@ -69,7 +70,7 @@ impl Chart {
     }
 
     #[inline]
-    pub fn place(&self, mut at: Point) -> Point {
+    pub fn place(&self, mut at: Point2) -> Point2 {
         if let Some([scale, _]) = self.scale(at[self.direction]) {
             at[1 - self.direction] = (at[1 - self.direction] - self.centre) * scale;
         }
@@ -77,7 +78,7 @@ impl Chart {
     }
 
     #[inline]
-    pub fn parameters(&self, mut place: Point) -> Point {
+    pub fn parameters(&self, mut place: Point2) -> Point2 {
         if let Some([scale, _]) = self.scale(place[self.direction]) {
             let offset = if scale > 0.0 { place[1 - self.direction] / scale } else { 0.0 };
             place[1 - self.direction] = self.centre + offset;
@@ -86,7 +87,7 @@ impl Chart {
     }
 
     /// A form on steps in (u, v) at `at`, as one on steps in the plane.
-    pub fn pull(&self, at: Point, metric: Metric) -> Metric {
+    pub fn pull(&self, at: Point2, metric: Metric) -> Metric {
         let direction = self.direction;
         let Some([scale, slope]) = self.scale(at[direction]) else {
             return metric;

@@ -6,11 +6,10 @@
 //! centre. What the model missed there corrects it, and also says how far to trust it: a triangle
 //! in doubt, or larger than a cell of its features, is halved and each half measured in the same way.
 
-use super::face_domain::Terrain;
-use crate::brep::Foot;
-use crate::brep::Sample;
+use super::face_domain::FaceDomain;
+use crate::brep::{Foot, SurfaceSample};
 use crate::math::{
-    Point, Quad, Rectangle, between, confine, cross, dot, form, norm, off_segment, times, triple,
+    Point2, Point3, Rectangle, Vec3, clamp, cross, dot, form, lerp, norm, off_segment, triple,
 };
 use crate::simd::Four;
 
@@ -18,9 +17,9 @@ use crate::simd::Four;
 pub(super) const TRIANGLE_SHARE: f64 = 0.975;
 
 /// Shares of a triangle's corners.
-pub(super) type Weights = [f64; 3];
+pub(super) type Barycentric = [f64; 3];
 
-pub(super) fn on_side(side: usize, share: f64) -> Weights {
+pub(super) fn on_side(side: usize, share: f64) -> Barycentric {
     let mut weights = [0.0; 3];
     weights[side] = 1.0 - share;
     weights[(side + 1) % 3] = share;
@@ -33,7 +32,7 @@ const POINTS: usize = 48;
 /// A cubic's ten terms, then a bump for each side and one for the centre.
 const TERMS: usize = 14;
 
-const LATTICE: [Weights; POINTS] = {
+const LATTICE: [Barycentric; POINTS] = {
     let mut lattice = [[1.0 / 3.0; 3]; POINTS];
     let mut count = 0;
     let mut index = 0;
@@ -73,29 +72,29 @@ static BASIS: [[f32; POINTS]; TERMS] = {
 /// A point of the triangle, and what is known of the surface under it.
 #[derive(Clone, Copy)]
 pub(super) struct Probe {
-    pub point: Quad,
-    pub normal: Quad,
+    pub point: Point3,
+    pub normal: Vec3,
     pub height: f64,
     /// The distance the other way, from the surface to the triangle, where that is much more.
     pub lift: f64,
     /// Its foot, in the chart and, once it is a corner, in the features' cells.
-    pub place: Point,
-    pub cell: Point,
-    pub weights: Weights,
+    pub place: Point2,
+    pub cell: Point2,
+    pub weights: Barycentric,
 }
 
 /// The greatest height, in units of what is allowed, and where it is.
 #[derive(Clone, Copy)]
 pub(super) struct Peak {
     pub excess: f64,
-    pub weights: Weights,
+    pub weights: Barycentric,
 }
 
-pub(super) struct Gauge<'a> {
-    terrain: &'a Terrain<'a>,
+pub(super) struct DeviationGauge<'a> {
+    domain: &'a FaceDomain<'a>,
     window: Rectangle,
     corners: [Probe; 3],
-    normal: Quad,
+    normal: Vec3,
     per_limit: f64,
     /// How far beyond a border a point may be, as one on a chord of that border is.
     slack: f64,
@@ -117,7 +116,7 @@ pub(super) fn greatest(values: [f64; 3]) -> usize {
 #[inline(always)]
 fn blend<const N: usize>(
     corners: &[Probe; 3],
-    weights: Weights,
+    weights: Barycentric,
     part: impl Fn(&Probe) -> [f64; N],
 ) -> [f64; N] {
     let [mut sum, second, third] = [part(&corners[0]), part(&corners[1]), part(&corners[2])];
@@ -127,14 +126,14 @@ fn blend<const N: usize>(
     sum
 }
 
-impl<'a> Gauge<'a> {
-    pub fn new(terrain: &'a Terrain, window: Rectangle, corners: [Probe; 3], gap: f64) -> Self {
-        let tolerance = terrain.goal.tolerance;
+impl<'a> DeviationGauge<'a> {
+    pub fn new(domain: &'a FaceDomain, window: Rectangle, corners: [Probe; 3], gap: f64) -> Self {
+        let tolerance = domain.criteria.tolerance;
         let across =
             cross(corners[1].point - corners[0].point, corners[2].point - corners[0].point);
-        let normal = times(across, 1.0 / (norm(across) + f64::MIN_POSITIVE));
+        let normal = across * (1.0 / (norm(across) + f64::MIN_POSITIVE));
         Self {
-            terrain,
+            domain,
             window,
             corners,
             normal,
@@ -145,9 +144,10 @@ impl<'a> Gauge<'a> {
 
     /// How far a point of the surface is from the triangle, less what a neighbour may account for.
     /// This shows a spike or a crack so narrow that every point of the triangle is near its base.
-    fn lift(&self, point: Quad, offset: Quad, height: f64) -> f64 {
+    fn lift(&self, point: Point3, offset: Vec3, height: f64) -> f64 {
         let is_slight = |lift: f64| {
-            lift <= height.abs() + 0.1 * self.terrain.goal.tolerance && lift * self.per_limit <= 1.0
+            lift <= height.abs() + 0.1 * self.domain.criteria.tolerance
+                && lift * self.per_limit <= 1.0
         };
         let own = dot(offset, self.normal).abs();
         if is_slight(own) {
@@ -161,7 +161,7 @@ impl<'a> Gauge<'a> {
         if is_slight(lift) {
             return 0.0;
         }
-        let over = point - times(self.normal, dot(offset, self.normal));
+        let over = point - self.normal * dot(offset, self.normal);
         let sides = triple(|k| [corners[k], corners[(k + 1) % 3]]);
         let is_inside = sides.iter().all(|&[a, b]| dot(cross(b - a, over - a), self.normal) >= 0.0);
         let aside = sides.iter().map(|&[a, b]| off_segment(over, a, b)).fold(f64::MAX, f64::min);
@@ -170,37 +170,37 @@ impl<'a> Gauge<'a> {
         if lift > 1.5 * height.abs() { 1.5 * lift } else { lift }
     }
 
-    fn probe(&self, corners: &[Probe; 3], weights: Weights) -> Probe {
-        let Terrain { sheet, chart, goal, .. } = self.terrain;
+    fn probe(&self, corners: &[Probe; 3], weights: Barycentric) -> Probe {
+        let FaceDomain { surface, chart, criteria, .. } = self.domain;
         let point = Four(blend(corners, weights, |corner| corner.point.0));
         let guess = chart.parameters(blend(corners, weights, |corner| corner.place));
         // What the last step would gain is known to second order, so it need not be taken.
         let gain = |foot: &Foot| 0.5 * form(foot.sample.second, foot.step);
         let is_close = |foot: &Foot| {
-            let is_short = || (0..2).all(|d| foot.step[d].abs() <= 0.01 * sheet.width(d));
-            let is_slight = foot.slide <= 4.0 * goal.tolerance && is_short();
-            let is_slight = is_slight || foot.slide <= 0.1 * goal.tolerance;
-            foot.slide <= 0.01 * goal.tolerance
-                || (is_slight && gain(foot).abs() <= 0.002 * goal.tolerance)
+            let is_short = || (0..2).all(|d| foot.step[d].abs() <= 0.01 * surface.width(d));
+            let is_slight = foot.slide <= 4.0 * criteria.tolerance && is_short();
+            let is_slight = is_slight || foot.slide <= 0.1 * criteria.tolerance;
+            foot.slide <= 0.01 * criteria.tolerance
+                || (is_slight && gain(foot).abs() <= 0.002 * criteria.tolerance)
         };
-        let mut foot = sheet.aim(point, guess, &self.window);
+        let mut foot = surface.gauss_newton_step(point, guess, &self.window);
         let Foot {
-            sample: Sample { at: first_at, point: first_point, .. },
+            sample: SurfaceSample { at: first_at, point: first_point, .. },
             slide: first_slide,
             ..
         } = foot;
         let has_converged = is_close(&foot) || {
-            sheet.descend(point, &mut foot, &self.window, &is_close);
+            surface.descend(point, &mut foot, &self.window, &is_close);
             is_close(&foot)
         };
         let height = dot(foot.offset, foot.sample.normal);
         let aside = foot.distance.powi(2) - height * height - foot.slide.powi(2);
         let is_found =
             has_converged && aside <= self.slack * self.slack && !foot.sample.is_singular();
-        let gain = confine(gain(&foot), [-foot.slide, foot.slide]);
+        let gain = clamp(gain(&foot), [-foot.slide, foot.slide]);
         let height = if is_found { height - gain } else { foot.distance.copysign(height) };
         // Guesses cover the surface evenly, but where they are far off the feet cover it better.
-        let at = if first_slide > 2.0 * goal.tolerance { foot.sample.at } else { first_at };
+        let at = if first_slide > 2.0 * criteria.tolerance { foot.sample.at } else { first_at };
         Probe {
             point,
             normal: foot.sample.normal,
@@ -217,7 +217,7 @@ impl<'a> Gauge<'a> {
         let mut terms = [0.0; TERMS];
         for k in 0..3 {
             let [own, next] = [&corners[k], &corners[(k + 1) % 3]];
-            let third = times(next.point - own.point, 1.0 / 3.0);
+            let third = (next.point - own.point) * (1.0 / 3.0);
             terms[k] = own.height;
             terms[3 + k] = own.height + dot(third, own.normal);
             terms[6 + k] = next.height - dot(third, next.normal);
@@ -297,7 +297,7 @@ impl<'a> Gauge<'a> {
         budget: &mut f64,
     ) -> Option<Peak> {
         const MOST_DOUBTS: u32 = 5;
-        const CENTRE: Weights = [1.0 / 3.0; 3];
+        const CENTRE: Barycentric = [1.0 / 3.0; 3];
         let mut middle = |side: usize| {
             *known[side].get_or_insert_with(|| self.probe(corners, on_side(side, 0.5)))
         };
@@ -355,8 +355,8 @@ impl<'a> Gauge<'a> {
         if self.measured(&cut).excess > 1.0 {
             return Some(self.measured(&cut));
         }
-        let Terrain { sheet, chart, features, .. } = self.terrain;
-        cut.cell = features.cell(sheet, chart.parameters(cut.place));
+        let FaceDomain { surface, chart, features, .. } = self.domain;
+        cut.cell = features.cell(surface, chart.parameters(cut.place));
         let [start, end, apex] = triple(|k| corners[(side + k) % 3]);
         let mut first = [None, None, known[(side + 2) % 3]];
         self.search(&[start, cut, apex], &mut first, depth + 1, doubts, budget).or_else(|| {
@@ -367,6 +367,6 @@ impl<'a> Gauge<'a> {
 }
 
 /// The centre of a triangle in the chart.
-pub(super) fn centre_of([a, b, c]: [Point; 3]) -> Point {
-    between(a, between(b, c, 0.5), 2.0 / 3.0)
+pub(super) fn centre_of([a, b, c]: [Point2; 3]) -> Point2 {
+    lerp(a, lerp(b, c, 0.5), 2.0 / 3.0)
 }

@@ -1,12 +1,12 @@
 //! A face's surface with its chart and its features, and the mesh vertices on it.
 
-use super::chart::Chart;
+use super::chart::FaceChart;
 use super::features::Features;
 use super::loops::Loops;
-use super::options::Goal;
-use crate::brep::{Outcome, Sample, Sheet};
+use super::options::MeshCriteria;
+use crate::brep::{FaceSurface, Outcome, SurfaceSample};
 use crate::math::{
-    Metric, Point, Quad, Rectangle, between, confine, dot, extent, pair, times, triple,
+    Metric, Point2, Point3, Rectangle, Vec3, clamp, dot, extent, lerp, pair, triple,
 };
 use crate::planar::NONE;
 use crate::simd::Vector;
@@ -14,21 +14,21 @@ use crate::simd::Vector;
 /// How far towards a triangle's centre to look for a normal, where the surface curls at a corner.
 pub(super) const BEYOND_CURL: f64 = 0.4;
 
-pub(super) struct Terrain<'a> {
-    pub sheet: Sheet<'a>,
-    pub chart: Chart,
+pub(super) struct FaceDomain<'a> {
+    pub surface: FaceSurface<'a>,
+    pub chart: FaceChart,
     pub features: Features,
-    pub goal: Goal,
+    pub criteria: MeshCriteria,
 }
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Vertex {
     /// On the surface, or beyond a border on its tangent plane.
-    pub point: Quad,
+    pub point: Point3,
     /// Zero where it depends on the side: on a crease, or at a singular point.
-    pub normal: Quad,
-    pub at: Point,
-    pub cell: Point,
+    pub normal: Vec3,
+    pub at: Point2,
+    pub cell: Point2,
     /// In the chart. A side of length 1 under it is about as long as the goal allows.
     pub metric: Metric,
     /// Its index among the loops' nodes, or `NONE`.
@@ -43,15 +43,15 @@ impl Vertex {
     }
 }
 
-impl<'a> Terrain<'a> {
-    pub fn of(sheet: Sheet<'a>, loops: &Loops, goal: &Goal) -> Outcome<Self> {
+impl<'a> FaceDomain<'a> {
+    pub fn of(surface: FaceSurface<'a>, loops: &Loops, criteria: &MeshCriteria) -> Outcome<Self> {
         let extent = extent(loops.nodes.iter().map(|node| node.at));
-        let mut features = Features::of(&sheet, &extent, goal)?;
+        let mut features = Features::of(&surface, &extent, criteria)?;
         let direction = loops.poles.direction;
-        let bounds = sheet.bounds[direction];
+        let bounds = surface.bounds[direction];
         let poles = pair(|side| {
             let is_near =
-                (extent[direction][side] - bounds[side]).abs() < 0.25 * sheet.width(direction);
+                (extent[direction][side] - bounds[side]).abs() < 0.25 * surface.width(direction);
             (loops.poles.points[side].is_some() && is_near).then_some(bounds[side])
         });
         let mut equator = bounds[usize::from(poles[0].is_some())];
@@ -66,24 +66,24 @@ impl<'a> Terrain<'a> {
             }
         }
         let [low, high] = extent[1 - direction];
-        let chart = Chart { direction, poles, equator, centre: 0.5 * (low + high) };
-        Ok(Self { sheet, chart, features, goal: *goal })
+        let chart = FaceChart { direction, poles, equator, centre: 0.5 * (low + high) };
+        Ok(Self { surface, chart, features, criteria: *criteria })
     }
 
     /// Whether a sample's normal holds for some way round it. It does not where the two directions
     /// are all but parallel, or in a curl far smaller than both the tolerance and the part.
-    fn is_firm(&self, sample: &Sample) -> bool {
+    fn is_firm(&self, sample: &SurfaceSample) -> bool {
         let [e, f, g] = sample.first;
         let [l, m, n] = sample.second;
-        let radius = self.goal.tolerance.min(1e-4 * self.goal.size);
+        let radius = self.criteria.tolerance.min(1e-4 * self.criteria.size);
         let is_curled = (e * n - 2.0 * f * m + g * l).abs() * radius > e * g - f * f;
         !sample.is_singular() && f * f < (1.0 - 1e-6) * e * g && !is_curled
     }
 
     /// The second fundamental form with its curvatures made positive, over 8 tolerances; plus the
     /// third form for a limit on angles, and a little of the first, so that no side is endless.
-    fn metric(&self, sample: &Sample) -> Metric {
-        let Goal { tolerance, angle, length, size, .. } = self.goal;
+    fn metric(&self, sample: &SurfaceSample) -> Metric {
+        let MeshCriteria { tolerance, angle, length, size, .. } = self.criteria;
         let [e, f, g] = sample.first;
         let [l, m, n] = sample.second;
         let floor = length.min(2.0 * size).powi(-2);
@@ -110,28 +110,28 @@ impl<'a> Terrain<'a> {
 
     /// A limit on angles makes triangles narrow across a tight bend. A side that strays from the
     /// surface by more than this along the bend would leave them no room.
-    pub fn most_sag(&self, sample: &Sample) -> f64 {
-        if self.goal.angle.is_finite() && self.is_firm(sample) {
-            0.15 * self.goal.angle / sample.bending()
+    pub fn most_sag(&self, sample: &SurfaceSample) -> f64 {
+        if self.criteria.angle.is_finite() && self.is_firm(sample) {
+            0.15 * self.criteria.angle / sample.bending()
         } else {
             f64::INFINITY
         }
     }
 
-    pub fn vertex(&self, at: Point) -> Vertex {
-        let sample = self.sheet.sample(at, &self.sheet.whole());
-        let beyond = times(sample.slopes[0], at[0] - sample.at[0])
-            + times(sample.slopes[1], at[1] - sample.at[1]);
+    pub fn vertex(&self, at: Point2) -> Vertex {
+        let sample = self.surface.sample(at, &self.surface.whole());
+        let beyond =
+            sample.slopes[0] * (at[0] - sample.at[0]) + sample.slopes[1] * (at[1] - sample.at[1]);
         let has_normal = self.is_firm(&sample) && !self.features.is_on_crease(at);
         let metric = self.chart.pull(at, self.metric(&sample));
         Vertex {
             point: sample.point + beyond,
-            normal: if has_normal { sample.normal } else { Quad::zero() },
+            normal: if has_normal { sample.normal } else { Vec3::zero() },
             at,
             cell: if self.features.is_flat {
                 [0.0; 2]
             } else {
-                self.features.cell(&self.sheet, at)
+                self.features.cell(&self.surface, at)
             },
             metric: if metric.iter().all(|entry| entry.is_finite()) { metric } else { [0.0; 3] },
             node: NONE,
@@ -140,17 +140,17 @@ impl<'a> Terrain<'a> {
     }
 
     /// The smooth part of the surface under the triangle with this centre in the chart.
-    pub fn window(&self, centre: Point) -> Rectangle {
-        self.features.window(&self.sheet, self.chart.parameters(centre))
+    pub fn window(&self, centre: Point2) -> Rectangle {
+        self.features.window(&self.surface, self.chart.parameters(centre))
     }
 
     /// The normal that a vertex has for the triangle with this centre, or close to it.
-    pub fn normal_towards(&self, vertex: &Vertex, centre: Point, window: &Rectangle) -> Quad {
+    pub fn normal_towards(&self, vertex: &Vertex, centre: Point2, window: &Rectangle) -> Vec3 {
         if vertex.has_normal() {
             return vertex.normal;
         }
         if !vertex.is_pole {
-            let sample = self.sheet.sample(vertex.at, window);
+            let sample = self.surface.sample(vertex.at, window);
             if self.is_firm(&sample) {
                 return sample.normal;
             }
@@ -162,21 +162,26 @@ impl<'a> Terrain<'a> {
     pub fn normal_inward(
         &self,
         vertex: &Vertex,
-        centre: Point,
+        centre: Point2,
         window: &Rectangle,
         share: f64,
-    ) -> Quad {
-        let nudged = self.chart.parameters(between(self.chart.place(vertex.at), centre, share));
-        self.sheet.sample(nudged, window).normal
+    ) -> Vec3 {
+        let nudged = self.chart.parameters(lerp(self.chart.place(vertex.at), centre, share));
+        self.surface.sample(nudged, window).normal
     }
 
     /// The (u, v) that a vertex has for the triangle with this centre.
-    pub fn parameters_towards(&self, vertex: &Vertex, centre: Point, window: &Rectangle) -> Point {
+    pub fn parameters_towards(
+        &self,
+        vertex: &Vertex,
+        centre: Point2,
+        window: &Rectangle,
+    ) -> Point2 {
         let mut at = vertex.at;
         if vertex.is_pole {
             let along = 1 - self.chart.direction;
             at[along] = self.chart.parameters(centre)[along];
         }
-        pair(|d| confine(at[d], window[d]))
+        pair(|d| clamp(at[d], window[d]))
     }
 }

@@ -1,43 +1,44 @@
 //! One face's finished triangles and vertices.
 
 use super::deviation::centre_of;
-use super::face_domain::{BEYOND_CURL, Terrain, Vertex};
-use super::outline::Outline;
+use super::face_domain::{BEYOND_CURL, FaceDomain, Vertex};
+use super::outline::FaceTriangulation;
 use crate::error::Result;
 use crate::host::Buffer;
 use crate::layout::Options;
-use crate::math::{Point, Quad, cross, dot, pair, polar, times, triple};
-use crate::planar::{Mark, NONE, State, next};
+use crate::math::{Point2, Vec3, cross, dot, pair, polar, triple};
+use crate::planar::{Constraint, NONE, State, next};
 use crate::simd::{Four, Vector};
 
 /// Vertices, and triangles of them.
-pub(super) struct Patch {
+pub(super) struct FaceMesh {
     pub positions: Buffer<[f64; 3]>,
     pub normals: Buffer<[f64; 3]>,
     pub parameters: Buffer<[f64; 2]>,
     pub triangles: Buffer<[u32; 3]>,
 }
 
-fn xyz(Four([x, y, z, _]): Quad) -> [f64; 3] {
+fn xyz(Four([x, y, z, _]): Vec3) -> [f64; 3] {
     [x, y, z]
 }
 
-impl Terrain<'_> {
+impl FaceDomain<'_> {
     /// The parameters that the caller can evaluate.
-    fn reported(&self, at: Point) -> Point {
-        let inside = self.sheet.inside(at);
-        let is_free = |d: usize| self.sheet.wraps[d] && self.sheet.knots(d).poles.is_some();
+    fn reported(&self, at: Point2) -> Point2 {
+        let inside = self.surface.inside(at);
+        let is_free =
+            |d: usize| self.surface.wraps[d] && self.surface.knots(d).periodic_count.is_some();
         pair(|d| if is_free(d) { at[d] } else { inside[d] })
     }
 
     /// The (u, v) and the normal of a vertex that has one for each side, for one triangle.
-    fn corner(&self, vertex: &Vertex, centre: Point, across: Quad) -> Result<(Point, Quad)> {
+    fn corner(&self, vertex: &Vertex, centre: Point2, across: Vec3) -> Result<(Point2, Vec3)> {
         let window = self.window(centre);
         let at = self.parameters_towards(vertex, centre, &window);
         let near = self.normal_towards(vertex, centre, &window);
-        let [u, v] = self.sheet.inside(at);
-        let mut limit = Quad::zero();
-        self.sheet.surface.normal_at(u, v, &mut limit.0[..3], &Options::new())?;
+        let [u, v] = self.surface.inside(at);
+        let mut limit = Vec3::zero();
+        self.surface.handle.normal_at(u, v, &mut limit.0[..3], &Options::new())?;
         // At a pole that is not quite closed, the limit is that of the flaw in the data.
         let mut normal = if !vertex.is_pole || dot(limit, near) > 0.99 { limit } else { near };
         // In a curl too small to be meshed, the normal may face away from the triangle.
@@ -51,12 +52,12 @@ impl Terrain<'_> {
 
 /// Whether a unit normal is clearly on the side of a triangle that `across` points to.
 #[inline]
-fn faces(normal: Quad, across: Quad) -> bool {
+fn faces(normal: Vec3, across: Vec3) -> bool {
     let along = dot(normal, across);
     along > 0.0 && along * along > 1e-4 * dot(across, across)
 }
 
-impl Patch {
+impl FaceMesh {
     pub fn with_capacity(vertices: usize, triangles: usize) -> Result<Self> {
         Ok(Self {
             positions: Buffer::with_capacity(vertices)?,
@@ -66,10 +67,10 @@ impl Patch {
         })
     }
 
-    pub fn of(outline: &Outline, is_reversed: bool) -> Result<Self> {
-        let Outline { terrain, vertices, triangulation, .. } = outline;
+    pub fn of(outline: &FaceTriangulation, is_reversed: bool) -> Result<Self> {
+        let FaceTriangulation { domain, vertices, triangulation, .. } = outline;
         let sign = if is_reversed { -1.0 } else { 1.0 };
-        let mut patch = Self::with_capacity(vertices.len(), triangulation.states.len())?;
+        let mut mesh = Self::with_capacity(vertices.len(), triangulation.states.len())?;
         // The latest copy of each vertex, and for each copy the one before.
         let mut latest = Buffer::filled(vertices.len(), NONE)?;
         let mut earlier = Buffer::with_capacity(vertices.len())?;
@@ -93,14 +94,13 @@ impl Patch {
                 let is_plain = faces(normal, across);
                 if !is_plain {
                     let centre = centre_of(triple(|k| triangulation.points[corners[k]]));
-                    (at, normal) = terrain.corner(vertex, centre, across)?;
+                    (at, normal) = domain.corner(vertex, centre, across)?;
                 }
                 if !is_plain
-                    || (*index != NONE
-                        && patch.normals[*index as usize] != xyz(times(normal, sign)))
+                    || (*index != NONE && mesh.normals[*index as usize] != xyz(normal * sign))
                 {
                     let differs = |copy: u32| {
-                        sign * dot(Quad::load_partial(&patch.normals[copy as usize]), normal)
+                        sign * dot(Vec3::load_partial(&mesh.normals[copy as usize]), normal)
                             < 1.0 - 1e-14
                     };
                     while *index != NONE && differs(*index) {
@@ -108,27 +108,28 @@ impl Patch {
                     }
                 }
                 if *index == NONE {
-                    *index = patch.positions.len() as u32;
+                    *index = mesh.positions.len() as u32;
                     earlier.push(std::mem::replace(&mut latest[corner], *index))?;
-                    patch.positions.push(position)?;
-                    patch.normals.push(xyz(times(normal, sign)))?;
-                    patch.parameters.push(terrain.reported(at))?;
+                    mesh.positions.push(position)?;
+                    mesh.normals.push(xyz(normal * sign))?;
+                    mesh.parameters.push(domain.reported(at))?;
                 }
             }
             if is_reversed {
                 indices.swap(1, 2);
             }
-            patch.triangles.push(indices)?;
+            mesh.triangles.push(indices)?;
         }
-        Ok(patch)
+        Ok(mesh)
     }
 }
 
 /// The sorted pairs of ids that sides inside a face join.
-pub(super) fn diagonals(outline: &Outline) -> Result<Buffer<[u32; 2]>> {
-    let Outline { nodes, vertices, triangulation, .. } = outline;
-    let id =
-        |half: usize| Some(nodes.get(vertices[triangulation.origin(half)].node as usize)?.stop.id);
+pub(super) fn diagonals(outline: &FaceTriangulation) -> Result<Buffer<[u32; 2]>> {
+    let FaceTriangulation { nodes, vertices, triangulation, .. } = outline;
+    let id = |half: usize| {
+        Some(nodes.get(vertices[triangulation.origin(half)].node as usize)?.on_edge.id)
+    };
     let mut diagonals = Buffer::new();
     for triangle in
         (0..triangulation.states.len()).filter(|&k| triangulation.states[k] != State::Outside)
@@ -141,7 +142,7 @@ pub(super) fn diagonals(outline: &Outline) -> Result<Buffer<[u32; 2]>> {
         for half in 3 * triangle..3 * triangle + 3 {
             if let (Some(start), Some(end)) = (ids[half % 3], ids[next(half) % 3])
                 && start < end
-                && !matches!(triangulation.mark(half), Mark::Boundary(_))
+                && !matches!(triangulation.mark(half), Constraint::Boundary(_))
                 && !is_beside_collapse(outline, half)
             {
                 diagonals.push([start, end])?;
@@ -152,7 +153,7 @@ pub(super) fn diagonals(outline: &Outline) -> Result<Buffer<[u32; 2]>> {
 }
 
 /// Whether the triangle across a half-edge is left out, so that the half-edge stands for another.
-fn is_beside_collapse(outline: &Outline, half: usize) -> bool {
+fn is_beside_collapse(outline: &FaceTriangulation, half: usize) -> bool {
     let [a, b, _, far] =
         outline.triangulation.quadrilateral(half).map(|k| outline.position(&outline.vertices[k]));
     xyz(far) == xyz(a) || xyz(far) == xyz(b)

@@ -1,13 +1,14 @@
 //! The features of the surface under a face: whether it is flat, where it is creased, and how
 //! densely it must be sampled for no bump to slip between the samples.
 
-use super::options::Goal;
-use crate::brep::{Failure, Outcome, Sheet};
+use super::options::MeshCriteria;
+use crate::brep::{FaceSurface, Failure, Outcome};
 use crate::error::Result;
 use crate::error::mesh::Flaw;
 use crate::host::{Buffer, float_key, sort};
 use crate::math::{
-    Point, Quad, Rectangle, angle_between, confine, cross, dot, norm, off_segment, pair, paired,
+    Point2, Point3, Rectangle, Vec3, angle_between, clamp, cross, dot, norm, off_segment, pair,
+    paired,
 };
 use crate::simd::Vector;
 use std::ops::Range;
@@ -22,19 +23,19 @@ pub(super) struct Features {
 }
 
 /// The control points that shape the face.
-struct Block<'a> {
+struct NetBlock<'a> {
     points: &'a [[f64; 3]],
     columns: usize,
     functions: [Range<usize>; 2],
 }
 
-impl Block<'_> {
-    fn point(&self, direction: usize, own: usize, other: usize) -> Quad {
+impl NetBlock<'_> {
+    fn point(&self, direction: usize, own: usize, other: usize) -> Point3 {
         let [row, column] = if direction == 0 { [own, other] } else { [other, own] };
-        Quad::load_partial(&self.points[row * self.columns + column])
+        Vec3::load_partial(&self.points[row * self.columns + column])
     }
 
-    fn all(&self) -> impl Iterator<Item = Quad> {
+    fn all(&self) -> impl Iterator<Item = Vec3> {
         let row =
             move |row| self.functions[1].clone().map(move |column| self.point(0, row, column));
         self.functions[0].clone().flat_map(row)
@@ -43,10 +44,10 @@ impl Block<'_> {
     /// Whether all points are within `reach` of a plane, and a thin strip's far nearer than that.
     fn is_flat(&self, reach: f64) -> bool {
         let origin = self.point(0, self.functions[0].start, self.functions[1].start);
-        let longest = |a: Quad, b: Quad| if dot(b, b) > dot(a, a) { b } else { a };
-        let length = self.all().map(|point| point - origin).fold(Quad::zero(), longest);
+        let longest = |a: Vec3, b: Vec3| if dot(b, b) > dot(a, a) { b } else { a };
+        let length = self.all().map(|point| point - origin).fold(Vec3::zero(), longest);
         let normal =
-            self.all().map(|point| cross(length, point - origin)).fold(Quad::zero(), longest);
+            self.all().map(|point| cross(length, point - origin)).fold(Vec3::zero(), longest);
         let reach = reach.min(1e-3 * norm(normal) / norm(length)) * norm(normal);
         reach > 0.0 && self.all().all(|point| dot(point - origin, normal).abs() <= reach)
     }
@@ -64,13 +65,13 @@ impl Block<'_> {
 
 /// Each basis function whose points bulge enough to matter spreads up to a cell over its support.
 fn cells(
-    sheet: &Sheet,
-    block: &Block,
+    surface: &FaceSurface,
+    block: &NetBlock,
     direction: usize,
     spans: Range<usize>,
     tolerance: f64,
 ) -> Result<Buffer<[f64; 2]>> {
-    let knots = sheet.knots(direction);
+    let knots = surface.knots(direction);
     let functions = block.functions[direction].clone();
     let density = |function: usize| {
         // A border has no bulge of its own. With its neighbour's, a bump there is over one cell wide,
@@ -103,11 +104,11 @@ fn cells(
 /// Whether one of two spans is far shorter than the other in (u, v), but not in space. A side that
 /// crossed their knot would be straight in (u, v) and sharply bent on the surface.
 fn changes_speed(
-    sheet: &Sheet,
+    surface: &FaceSurface,
     direction: usize,
     spans: [[f64; 2]; 2],
     other: f64,
-    goal: &Goal,
+    criteria: &MeshCriteria,
 ) -> bool {
     const FACTOR: f64 = 32.0;
     let lengths = spans.map(|[start, end]| end - start);
@@ -117,37 +118,42 @@ fn changes_speed(
     }
     let speeds = pair(|k| {
         let middle = paired(direction, 0.5 * (spans[k][0] + spans[k][1]), other);
-        norm(sheet.sample(middle, &sheet.bounds).slopes[direction])
+        norm(surface.sample(middle, &surface.bounds).slopes[direction])
     });
-    speeds[short] > FACTOR * speeds[1 - short] && speeds[short] * lengths[short] > 1e-3 * goal.size
+    speeds[short] > FACTOR * speeds[1 - short]
+        && speeds[short] * lengths[short] > 1e-3 * criteria.size
 }
 
 /// Whether the normal or the speed jumps between the end of the span `before` and the start of the
 /// span `after`.
 fn is_creased(
-    sheet: &Sheet,
+    surface: &FaceSurface,
     direction: usize,
     [before, after]: [usize; 2],
     others: [f64; 2],
-    goal: &Goal,
+    criteria: &MeshCriteria,
 ) -> Outcome<bool> {
-    let knots = sheet.knots(direction);
+    let knots = surface.knots(direction);
     let [left, right] = [before, after].map(|span| knots.spans.interval(span));
-    let sample = |own: f64, other: f64| sheet.sample(paired(direction, own, other), &sheet.bounds);
+    let sample =
+        |own: f64, other: f64| surface.sample(paired(direction, own, other), &surface.bounds);
     let is_sudden =
-        changes_speed(sheet, direction, [left, right], 0.5 * (others[0] + others[1]), goal);
+        changes_speed(surface, direction, [left, right], 0.5 * (others[0] + others[1]), criteria);
     // At a knot that is smooth in (u, v), only a standstill can turn a corner.
     let is_smooth =
         after > before && knots.spans.first(after) < knots.spans.first(before) + knots.degree;
     if is_smooth && !sample(right[0], 0.5 * (others[0] + others[1])).is_singular() {
         return Ok(is_sudden);
     }
-    let least = (4.0 * goal.tolerance / goal.size).min(0.25 * goal.angle).clamp(1e-7, 0.02);
+    let least =
+        (4.0 * criteria.tolerance / criteria.size).min(0.25 * criteria.angle).clamp(1e-7, 0.02);
     let mut is_creased = is_sudden;
-    for other in sheet.stations(direction, others) {
+    for other in surface.stations(direction, others) {
         let mut sides = [sample(left[1].next_down(), other), sample(right[0], other)];
         let may_jump = after > before && knots.may_jump_after(before);
-        if may_jump && norm(sides[0].point - sides[1].point) > 0.02 * goal.tolerance + sheet.weld {
+        if may_jump
+            && norm(sides[0].point - sides[1].point) > 0.02 * criteria.tolerance + surface.weld
+        {
             return Err(Failure::face(Flaw::Unsupported(
                 "the surface jumps inside a trimmed face",
             )));
@@ -164,20 +170,20 @@ fn is_creased(
 
 impl Features {
     /// `extent` holds the face's (u, v).
-    pub fn of(sheet: &Sheet, extent: &Rectangle, goal: &Goal) -> Outcome<Self> {
-        let ranges = pair(|d| match sheet.wraps[d] {
-            true => sheet.bounds[d],
-            false => extent[d].map(|end| confine(end, sheet.bounds[d])),
+    pub fn of(surface: &FaceSurface, extent: &Rectangle, criteria: &MeshCriteria) -> Outcome<Self> {
+        let ranges = pair(|d| match surface.wraps[d] {
+            true => surface.bounds[d],
+            false => extent[d].map(|end| clamp(end, surface.bounds[d])),
         });
-        let spans = pair(|d| sheet.spans(d, ranges[d]));
+        let spans = pair(|d| surface.spans(d, ranges[d]));
         let functions = pair(|d| {
-            let knots = sheet.knots(d);
+            let knots = surface.knots(d);
             knots.spans.first(spans[d].start)
                 ..knots.spans.first(spans[d].end - 1) + knots.degree + 1
         });
-        let net = sheet.surface.0.spline.net();
-        let block = Block { points: net.data.as_chunks().0, columns: net.counts[1], functions };
-        let is_flat = block.is_flat(0.01 * goal.tolerance) && goal.angle > 0.01;
+        let net = surface.handle.0.spline.net();
+        let block = NetBlock { points: net.data.as_chunks().0, columns: net.counts[1], functions };
+        let is_flat = block.is_flat(0.01 * criteria.tolerance) && criteria.angle > 0.01;
         let mut features = Self {
             is_flat,
             creases: [Buffer::new(), Buffer::new()],
@@ -187,22 +193,28 @@ impl Features {
             let Range { start, end } = spans[direction];
             if !is_flat {
                 features.cells[direction] =
-                    cells(sheet, &block, direction, start..end, goal.tolerance)?;
+                    cells(surface, &block, direction, start..end, criteria.tolerance)?;
             }
-            let turns = extent[direction].map(|end| sheet.turns(direction, end));
+            let turns = extent[direction].map(|end| surface.turns(direction, end));
             if turns[1] - turns[0] > 64.0 {
                 return Err(Failure::face(Flaw::Unsupported(
                     "the loops go round more than 64 times",
                 )));
             }
-            for after in start + usize::from(!sheet.wraps[direction])..end {
+            for after in start + usize::from(!surface.wraps[direction])..end {
                 let before = if after > start { after - 1 } else { end - 1 };
-                if !is_creased(sheet, direction, [before, after], ranges[1 - direction], goal)? {
+                if !is_creased(
+                    surface,
+                    direction,
+                    [before, after],
+                    ranges[1 - direction],
+                    criteria,
+                )? {
                     continue;
                 }
                 for turn in 0..=(turns[1] - turns[0]) as usize {
-                    let knot = sheet.knots(direction).spans.interval(after)[0];
-                    let crease = knot + (turns[0] + turn as f64) * sheet.width(direction);
+                    let knot = surface.knots(direction).spans.interval(after)[0];
+                    let crease = knot + (turns[0] + turn as f64) * surface.width(direction);
                     features.creases[direction].push(crease)?;
                 }
             }
@@ -212,30 +224,30 @@ impl Features {
     }
 
     /// How many cells come before `at`, in each direction.
-    pub fn cell(&self, sheet: &Sheet, at: Point) -> Point {
-        let inside = sheet.inside(at);
+    pub fn cell(&self, surface: &FaceSurface, at: Point2) -> Point2 {
+        let inside = surface.inside(at);
         pair(|d| {
             let cells = &self.cells[d];
             let after = 1 + cells[1..cells.len() - 1].partition_point(|cell| cell[0] <= inside[d]);
             let [[start, before], [end, count]] = [cells[after - 1], cells[after]];
-            let share = confine((inside[d] - start) / (end - start), [0.0, 1.0]);
-            before + share * (count - before) + sheet.turns(d, at[d]) * cells[cells.len() - 1][1]
+            let share = clamp((inside[d] - start) / (end - start), [0.0, 1.0]);
+            before + share * (count - before) + surface.turns(d, at[d]) * cells[cells.len() - 1][1]
         })
     }
 
-    pub fn is_on_crease(&self, at: Point) -> bool {
+    pub fn is_on_crease(&self, at: Point2) -> bool {
         (0..2).any(|d| self.creases[d].binary_search_by(|crease| crease.total_cmp(&at[d])).is_ok())
     }
 
     /// The smooth part of the surface round `at`.
-    pub fn window(&self, sheet: &Sheet, at: Point) -> Rectangle {
-        let mut window = sheet.whole();
+    pub fn window(&self, surface: &FaceSurface, at: Point2) -> Rectangle {
+        let mut window = surface.whole();
         for (direction, creases) in
             self.creases.iter().enumerate().filter(|(_, own)| !own.is_empty())
         {
             // Wrapping rounds a parameter, which must not carry it across.
-            let inset = |crease: f64| match sheet.wraps[direction] {
-                true => 16.0 * f64::EPSILON * (crease.abs() + sheet.width(direction)),
+            let inset = |crease: f64| match surface.wraps[direction] {
+                true => 16.0 * f64::EPSILON * (crease.abs() + surface.width(direction)),
                 false => 0.0,
             };
             let after = creases.partition_point(|&crease| crease <= at[direction]);

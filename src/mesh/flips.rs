@@ -1,7 +1,7 @@
 //! Which diagonal of a quadrilateral is the better.
 
 use super::face_domain::Vertex;
-use crate::math::{Point, Quad, cross, dot, triple};
+use crate::math::{Point2, Vec3, cross, dot, triple};
 use crate::planar::{Triangulation, in_circle};
 
 /// Cosines between a triangle's normal and the surface's: below the first it is flipped if that
@@ -11,7 +11,7 @@ pub(super) const POOR: f64 = 0.3;
 
 /// The least cosine between a triangle's normal and the `normals` that are known. A triangle no
 /// wider than `thin` counts as on edge.
-pub(super) fn facing([a, b, c]: [Quad; 3], normals: [Quad; 3], thin: f64) -> f64 {
+pub(super) fn facing([a, b, c]: [Vec3; 3], normals: [Vec3; 3], thin: f64) -> f64 {
     let across = cross(b - a, c - a);
     let longest = dot(b - a, b - a).max(dot(c - b, c - b)).max(dot(a - c, a - c));
     let known = normals.into_iter().filter(|&normal| dot(normal, normal) > 0.0);
@@ -34,7 +34,7 @@ fn pair_facing(vertices: &[Vertex], [a, b, c, d]: [usize; 4], is_flipped: bool, 
 /// Delaunay's rule under the corners' mean metric, unless it would turn a triangle on edge.
 pub(super) fn should_flip(
     vertices: &[Vertex],
-    points: &[Point],
+    points: &[Point2],
     corners: [usize; 4],
     thin: f64,
 ) -> bool {

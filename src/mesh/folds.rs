@@ -5,39 +5,34 @@
 use super::deviation::{centre_of, greatest, on_side};
 use super::face_domain::BEYOND_CURL;
 use super::flips::{FAIR, POOR, facing};
-use super::outline::Outline;
+use super::outline::FaceTriangulation;
 use super::refine::{Facet, Refiner};
 use crate::error::Result;
-use crate::math::{Quad, between, cross, dot, norm, off_segment, triple};
-use crate::planar::{Mark, Triangulation};
+use crate::math::{Point3, Vec3, cross, dot, lerp, norm, off_segment, triple};
+use crate::planar::{Constraint, Triangulation};
 
 impl Refiner<'_, '_> {
     /// How far the surface strays from a side.
     fn sag(&self, facet: &Facet, side: usize) -> f64 {
         let [start, end] = [side, side + 1].map(|corner| self.vertex(facet, corner));
-        let terrain = &self.outline.terrain;
-        let places = [start, end].map(|vertex| terrain.chart.place(vertex.at));
-        let at = |share: f64| terrain.chart.parameters(between(places[0], places[1], share));
+        let domain = &self.outline.domain;
+        let places = [start, end].map(|vertex| domain.chart.place(vertex.at));
+        let at = |share: f64| domain.chart.parameters(lerp(places[0], places[1], share));
         let sags = triple(|k| {
-            off_segment(terrain.sheet.point(at(0.25 * (k + 1) as f64)), start.point, end.point)
+            off_segment(domain.surface.point(at(0.25 * (k + 1) as f64)), start.point, end.point)
         });
         sags[greatest(sags)]
     }
 
     /// Whether a triangle faces the right way but for a curl of the surface at a corner. The curl is
     /// within the tolerance, and vertices in it would only make more such triangles.
-    fn is_curled(&self, facet: &Facet, points: [Quad; 3]) -> bool {
-        let Outline { terrain, triangulation, .. } = &*self.outline;
+    fn is_curled(&self, facet: &Facet, points: [Point3; 3]) -> bool {
+        let FaceTriangulation { domain, triangulation, .. } = &*self.outline;
         let centre = centre_of(triple(|k| triangulation.points[facet.corners[k]]));
         (0..3).all(|corner| {
-            let facing = |normal: Quad| facing(points, [normal; 3], self.thin());
+            let facing = |normal: Vec3| facing(points, [normal; 3], self.thin());
             let inward = || {
-                terrain.normal_inward(
-                    self.vertex(facet, corner),
-                    centre,
-                    &facet.window,
-                    BEYOND_CURL,
-                )
+                domain.normal_inward(self.vertex(facet, corner), centre, &facet.window, BEYOND_CURL)
             };
             facing(facet.normals[corner]) >= POOR || facing(inward()) >= FAIR
         })
@@ -49,8 +44,9 @@ impl Refiner<'_, '_> {
         let corners = triangulation.quadrilateral(half);
         let [own, flipped] = Triangulation::balances(&triangulation.points, corners);
         let helps = own < 1e-3 && flipped > 4.0 * own;
-        let may_flip =
-            helps && triangulation.mark(half) == Mark::Free && triangulation.is_convex(corners);
+        let may_flip = helps
+            && triangulation.mark(half) == Constraint::Free
+            && triangulation.is_convex(corners);
         if may_flip {
             triangulation.flip(half);
         }
@@ -70,18 +66,18 @@ impl Refiner<'_, '_> {
         if own < POOR && self.is_curled(facet, points) {
             return Ok(());
         }
-        let Outline { terrain, vertices, triangulation, reach, .. } = &mut *self.outline;
+        let FaceTriangulation { domain, vertices, triangulation, reach, .. } = &mut *self.outline;
         let facing_of = |corners: [usize; 3]| {
             let centre = centre_of(triple(|k| triangulation.points[corners[k]]));
             let normals =
-                triple(|k| terrain.normal_towards(&vertices[corners[k]], centre, &facet.window));
+                triple(|k| domain.normal_towards(&vertices[corners[k]], centre, &facet.window));
             facing(triple(|k| vertices[corners[k]].point), normals, thin)
         };
         let gain = |side: usize| {
             let half = 3 * facet.triangle + side;
             let corners @ [a, b, c, d] = triangulation.quadrilateral(half);
             let is_free =
-                triangulation.mark(half) == Mark::Free && triangulation.is_convex(corners);
+                triangulation.mark(half) == Constraint::Free && triangulation.is_convex(corners);
             let is_roomy = Triangulation::balances(&triangulation.points, corners)[1] > 1e-3;
             if !is_free || !is_roomy || vertices[c].stretch(&vertices[d], *reach) > 1.0 {
                 return 0.0;
@@ -106,14 +102,14 @@ impl Refiner<'_, '_> {
         let bias = |side: usize| if self.segment(facet, side).is_some() { 3.0 } else { 1.0 };
         let sags = triple(|side| bias(side) * self.sag(facet, side));
         let side = greatest(sags);
-        let goal = self.context.goal;
+        let criteria = self.job.criteria;
         // What is far below the tolerance is chased only to undo a fold.
         let least = if own > 0.05 {
-            0.05 * goal.tolerance
+            0.05 * criteria.tolerance
         } else {
-            (1e-6 * goal.size).min(0.01 * goal.tolerance)
+            (1e-6 * criteria.size).min(0.01 * criteria.tolerance)
         };
-        let least = least.max(self.outline.terrain.sheet.weld);
+        let least = least.max(self.outline.domain.surface.weld);
         if sags[side] <= (0.1 * width).max(least) {
             return Ok(());
         }

@@ -5,25 +5,25 @@
 //! than their lenses show that the curves do too.
 
 use super::edges::Cut;
-use super::face_domain::Terrain;
-use super::loops::{Context, Node, shadow};
+use super::face_domain::FaceDomain;
+use super::loops::{MeshJob, Node, invert_point};
 use crate::brep::{Failure, Outcome};
 use crate::error::Result;
 use crate::host::{Buffer, float_key, sort};
-use crate::math::{Point, between};
+use crate::math::{Point2, lerp};
 use crate::planar::orient;
 
 #[derive(Clone, Copy)]
 struct Lens {
     node: usize,
     /// In the chart.
-    ends: [Point; 2],
+    ends: [Point2; 2],
     /// The same, scaled to be roughly true to lengths.
-    scaled: [Point; 2],
+    scaled: [Point2; 2],
     /// How far the curve goes to the right and to the left.
     bulges: [f64; 2],
-    low: Point,
-    high: Point,
+    low: Point2,
+    high: Point2,
 }
 
 impl Lens {
@@ -32,7 +32,7 @@ impl Lens {
     }
 
     /// A scaled point's share of the way along the chord, and its distance to the left.
-    fn locate(&self, [x, y]: Point) -> [f64; 2] {
+    fn locate(&self, [x, y]: Point2) -> [f64; 2] {
         let [start, end] = self.scaled;
         let [dx, dy] = [end[0] - start[0], end[1] - start[1]];
         let square = (dx * dx + dy * dy).max(f64::MIN_POSITIVE);
@@ -40,7 +40,7 @@ impl Lens {
         [(x * dx + y * dy) / square, (y * dx - x * dy) / square.sqrt()]
     }
 
-    fn holds(&self, point: Point) -> bool {
+    fn holds(&self, point: Point2) -> bool {
         let [share, left] = self.locate(point);
         let height = 6.0 * share * (1.0 - share);
         !self.scaled.contains(&point)
@@ -73,17 +73,17 @@ impl Lens {
 }
 
 fn lenses(
-    context: Context,
-    terrain: &Terrain,
+    job: MeshJob,
+    domain: &FaceDomain,
     nodes: &[Node],
-    places: &[Point],
+    places: &[Point2],
 ) -> Result<Buffer<Lens>> {
     let mut speeds = [0.0f64; 2];
     for node in nodes.iter().step_by(1 + nodes.len() / 16) {
-        let first = terrain.sheet.sample(node.at, &terrain.sheet.whole()).first;
+        let first = domain.surface.sample(node.at, &domain.surface.whole()).first;
         speeds = [0, 1].map(|d| speeds[d].max(first[2 * d].sqrt()));
     }
-    let scaled = |place: Point| [place[0] * speeds[0], place[1] * speeds[1]];
+    let scaled = |place: Point2| [place[0] * speeds[0], place[1] * speeds[1]];
     Buffer::collect(nodes.iter().enumerate().map(|(index, node)| {
         let ends = [places[index], places[node.next]];
         let mut lens = Lens {
@@ -94,13 +94,13 @@ fn lenses(
             low: [0.0; 2],
             high: [0.0; 2],
         };
-        let edge = context.brep.shell.trims[node.trim].edge;
-        for share in [0.25, 0.5, 0.75].into_iter().filter(|_| node.until != node.stop.t) {
+        let edge = job.brep.shell.trims[node.trim].edge;
+        for share in [0.25, 0.5, 0.75].into_iter().filter(|_| node.until != node.on_edge.t) {
             let position =
-                context.brep.point(edge, node.stop.t + share * (node.until - node.stop.t));
-            let guess = terrain.chart.parameters(between(ends[0], ends[1], share));
-            let (at, _) = shadow(&terrain.sheet, context.goal, position, guess);
-            let left = lens.locate(scaled(terrain.chart.place(at)))[1];
+                job.brep.point(edge, node.on_edge.t + share * (node.until - node.on_edge.t));
+            let guess = domain.chart.parameters(lerp(ends[0], ends[1], share));
+            let (at, _) = invert_point(&domain.surface, job.criteria, position, guess);
+            let left = lens.locate(scaled(domain.chart.place(at)))[1];
             let bulge = &mut lens.bulges[usize::from(left > 0.0)];
             *bulge = bulge.max(left.abs());
         }
@@ -114,22 +114,22 @@ fn lenses(
 /// Asks for the cuts that may untangle a face, and returns its failure should they not. `places`
 /// are the nodes' in the chart, and `suspect` is the node where the trouble showed.
 pub(super) fn untangle(
-    context: Context,
-    terrain: &Terrain,
+    job: MeshJob,
+    domain: &FaceDomain,
     nodes: &[Node],
-    places: &[Point],
+    places: &[Point2],
     suspect: usize,
     cuts: &mut Buffer<Cut>,
 ) -> Outcome<Failure> {
     const CROSSES: &str = "the trim crosses or touches itself or another";
-    let mut lenses = lenses(context, terrain, nodes, places)?;
+    let mut lenses = lenses(job, domain, nodes, places)?;
     sort(&mut lenses, &[|lens| float_key(lens.low[0])])?;
-    let negligible = terrain.sheet.weld;
+    let negligible = domain.surface.weld;
     let mut is_cut = Buffer::filled(nodes.len(), false)?;
     let mut crossing = None;
     for (index, own) in lenses.iter().enumerate() {
         if index % 1024 == 1023 {
-            context.monitor.poll()?;
+            job.monitor.poll()?;
         }
         let overlapping =
             lenses[index + 1..].iter().take_while(|other| other.low[0] <= own.high[0]);
@@ -160,8 +160,8 @@ pub(super) fn untangle(
         }
     }
     for (node, _) in nodes.iter().zip(is_cut.iter()).filter(|(_, is_cut)| **is_cut) {
-        let edge = context.brep.shell.trims[node.trim].edge;
-        cuts.push(Cut { edge, t: 0.5 * (node.stop.t + node.until), clearance: 0.0 })?;
+        let edge = job.brep.shell.trims[node.trim].edge;
+        cuts.push(Cut { edge, t: 0.5 * (node.on_edge.t + node.until), clearance: 0.0 })?;
     }
     let astray = "the loop runs the wrong way round, touches itself, or is a hole outside the face";
     Ok(crossing.map_or(Failure::topology(astray, nodes[suspect].trim), |trim| {

@@ -6,31 +6,31 @@
 //! moved by whole turns of a closed surface until they join.
 
 use super::chart::{Poles, collapsed};
-use super::edges::{Edges, Stop};
-use super::options::{Goal, Monitor};
-use crate::brep::{Brep, Failure, Outcome, Sheet, Trim, point_on};
+use super::edges::{EdgeVertex, Edges};
+use super::options::{MeshCriteria, Monitor};
+use crate::brep::{Brep, FaceSurface, Failure, Outcome, Trim, point_on};
 use crate::error::Result;
 use crate::host::Buffer;
 use crate::math::extent;
-use crate::math::{Point, Quad, Rectangle, between, norm, pair};
+use crate::math::{HPoint, Point2, Point3, Rectangle, Vec3, lerp, norm, pair};
 use crate::query::Closest;
 use crate::simd::Vector;
 use std::ops::Range;
 
 /// What the work on every face reads.
 #[derive(Clone, Copy)]
-pub(super) struct Context<'a> {
+pub(super) struct MeshJob<'a> {
     pub brep: &'a Brep,
     pub edges: &'a Edges,
-    pub goal: &'a Goal,
+    pub criteria: &'a MeshCriteria,
     pub monitor: &'a Monitor<'a>,
 }
 
 /// A vertex of a loop, and the segment from it to the next.
 #[derive(Clone, Copy)]
 pub(super) struct Node {
-    pub stop: Stop,
-    pub at: Point,
+    pub on_edge: EdgeVertex,
+    pub at: Point2,
     /// Its distance from the surface.
     pub gap: f64,
     /// The side of the pole that it is on.
@@ -42,68 +42,77 @@ pub(super) struct Node {
 }
 
 pub(super) struct Loops<'a> {
-    pub sheet: Sheet<'a>,
+    pub surface: FaceSurface<'a>,
     pub poles: Poles,
     pub nodes: Buffer<Node>,
 }
 
 /// The nodes of one trim, with both of its ends, in the order travelled.
 #[derive(Clone)]
-struct Run {
+struct TrimRun {
     trim: usize,
     nodes: Range<usize>,
 }
 
-struct Tracer<'a, 'b> {
-    context: Context<'b>,
-    sheet: Sheet<'a>,
+struct LoopTracer<'a, 'b> {
+    job: MeshJob<'b>,
+    surface: FaceSurface<'a>,
     poles: Poles,
     /// The vertices of the face's collapsed edges.
-    tips: Buffer<Quad>,
+    tips: Buffer<HPoint>,
     nodes: Buffer<Node>,
 }
 
 /// The (u, v) under a point of an edge, and its distance. Beyond a border the surface is taken to
 /// go straight on, so that loops which leave the domain keep their shape.
-pub(super) fn shadow(sheet: &Sheet, goal: &Goal, position: Quad, guess: Point) -> (Point, f64) {
-    let precision = (1e-4 * goal.tolerance.min(1e-3 * goal.size)).max(goal.noise);
-    let window = sheet.whole();
-    let mut foot = sheet.aim(position, guess, &window);
-    sheet.descend(position, &mut foot, &window, &|foot| {
+pub(super) fn invert_point(
+    surface: &FaceSurface,
+    criteria: &MeshCriteria,
+    position: Point3,
+    guess: Point2,
+) -> (Point2, f64) {
+    let precision = (1e-4 * criteria.tolerance.min(1e-3 * criteria.size)).max(criteria.noise);
+    let window = surface.whole();
+    let mut foot = surface.gauss_newton_step(position, guess, &window);
+    surface.descend(position, &mut foot, &window, &|foot| {
         foot.slide <= precision.max(1e-4 * foot.distance)
     });
-    let is_small = (0..2).all(|d| foot.free_step[d].abs() <= 0.1 * sheet.width(d));
-    let is_exact = foot.distance <= (1e-12 * goal.size).max(goal.noise);
+    let is_small = (0..2).all(|d| foot.free_step[d].abs() <= 0.1 * surface.width(d));
+    let is_exact = foot.distance <= (1e-12 * criteria.size).max(criteria.noise);
     let step = if is_small && !is_exact { foot.free_step } else { [0.0; 2] };
     // Vertices along a border must be exactly in line.
     let place = |d: usize| {
         let own = foot.sample.at[d] + step[d];
-        let reach = (1e-13 * sheet.width(d)).min(sheet.weld / norm(foot.sample.slopes[d]));
-        sheet.bounds[d].into_iter().find(|end| (own - end).abs() <= reach).unwrap_or(own)
+        let reach = (1e-13 * surface.width(d)).min(surface.weld / norm(foot.sample.slopes[d]));
+        surface.bounds[d].into_iter().find(|end| (own - end).abs() <= reach).unwrap_or(own)
     };
     ([place(0), place(1)], foot.distance)
 }
 
 #[inline(never)]
-fn on_trim(trim: &Trim, share: f64) -> Option<Point> {
+fn on_trim(trim: &Trim, share: f64) -> Option<Point2> {
     let t = if share < 1.0 { trim.from + share * (trim.to - trim.from) } else { trim.to };
     let point = point_on(trim.curve.as_ref()?, t);
     Some([point.0[0], point.0[1]])
 }
 
-impl Tracer<'_, '_> {
+impl LoopTracer<'_, '_> {
     fn trim(&self, index: usize) -> &Trim {
-        &self.context.brep.shell.trims[index]
+        &self.job.brep.shell.trims[index]
     }
 
     fn is_collapsed(&self, trim: usize) -> bool {
-        self.context.edges.stops[self.trim(trim).edge].len() < 2
+        self.job.edges.vertices[self.trim(trim).edge].len() < 2
     }
 
     /// How far from `pole` its border may stray: far, if the shell says that there is a pole.
-    fn pole_reach(&self, pole: Quad) -> f64 {
-        let loose = 1e-4 * self.context.goal.size + self.sheet.weld;
-        if self.tips.iter().any(|&tip| norm(tip - pole) <= loose) { loose } else { self.sheet.weld }
+    fn pole_reach(&self, pole: Point3) -> f64 {
+        let loose = 1e-4 * self.job.criteria.size + self.surface.weld;
+        if self.tips.iter().any(|&tip| norm(tip - pole) <= loose) {
+            loose
+        } else {
+            self.surface.weld
+        }
     }
 
     /// A pole inside the domain, as of a double cone, ends the part that the face may use.
@@ -112,23 +121,24 @@ impl Tracer<'_, '_> {
         let (Some(start), Some(end)) = (on_trim(own, 0.0), on_trim(own, 1.0)) else {
             return;
         };
-        let travel = pair(|d| (end[d] - start[d]) / self.sheet.width(d));
+        let travel = pair(|d| (end[d] - start[d]) / self.surface.width(d));
         let direction = usize::from(travel[0].abs() > travel[1].abs());
         let is_rising = (travel[1 - direction] > 0.0) != own.is_reversed;
-        let [low, high] = self.sheet.bounds[direction];
+        let [low, high] = self.surface.bounds[direction];
         let level = start[direction];
         if (level - low).min(high - level) > 1e-3 * (high - low)
-            && collapsed(&self.sheet, direction, level, &|_| self.sheet.weld).is_some()
+            && collapsed(&self.surface, direction, level, &|_| self.surface.weld).is_some()
         {
-            self.sheet.bounds[direction][usize::from(is_rising == (direction == 0))] = level;
+            self.surface.bounds[direction][usize::from(is_rising == (direction == 0))] = level;
         }
     }
 
     /// The side of the pole that a point is within `slack` of.
-    fn pole_at(&self, position: Quad, slack: f64) -> Option<usize> {
+    fn pole_at(&self, position: Point3, slack: f64) -> Option<usize> {
         let is_tip = self.tips.contains(&position);
-        let reach =
-            |pole: Quad| if is_tip { self.pole_reach(pole) } else { self.sheet.weld }.max(slack);
+        let reach = |pole: Point3| {
+            if is_tip { self.pole_reach(pole) } else { self.surface.weld }.max(slack)
+        };
         let distance = |side: usize| {
             self.poles.points[side].map_or(f64::INFINITY, |pole| norm(position - pole))
         };
@@ -137,60 +147,61 @@ impl Tracer<'_, '_> {
     }
 
     /// Adds a trim's nodes in the edge's order, at the trim's points for the same shares.
-    fn add_run(&mut self, trim: usize) -> Result<Option<Run>> {
-        let own = &self.context.brep.shell.trims[trim];
-        let stops = &self.context.edges.stops[own.edge];
+    fn add_run(&mut self, trim: usize) -> Result<Option<TrimRun>> {
+        let own = &self.job.brep.shell.trims[trim];
+        let vertices = &self.job.edges.vertices[own.edge];
         let first = self.nodes.len();
-        let node = |stop: Stop, share: f64| {
+        let node = |on_edge: EdgeVertex, share: f64| {
             let at = on_trim(own, share).unwrap_or_default();
-            Node { stop, at, gap: 0.0, pole: None, next: 0, trim, until: stop.t }
+            Node { on_edge, at, gap: 0.0, pole: None, next: 0, trim, until: on_edge.t }
         };
-        if let [tip] = stops[..] {
+        if let [tip] = vertices[..] {
             if own.curve.is_none() || self.is_along_pole(own, tip.position) {
                 return Ok(None);
             }
             self.nodes.extend([node(tip, 0.0), node(tip, 1.0)].into_iter())?;
         } else {
-            let [from, to] = [stops[0].t, stops[stops.len() - 1].t];
-            self.nodes
-                .extend(stops.iter().map(|&stop| node(stop, (stop.t - from) / (to - from))))?;
+            let [from, to] = [vertices[0].t, vertices[vertices.len() - 1].t];
+            self.nodes.extend(
+                vertices.iter().map(|&on_edge| node(on_edge, (on_edge.t - from) / (to - from))),
+            )?;
         }
-        Ok(Some(Run { trim, nodes: first..self.nodes.len() }))
+        Ok(Some(TrimRun { trim, nodes: first..self.nodes.len() }))
     }
 
     /// Whether a collapsed edge's trim adds nothing to its loop in the chart.
-    fn is_along_pole(&self, trim: &Trim, position: Quad) -> bool {
+    fn is_along_pole(&self, trim: &Trim, position: Point3) -> bool {
         let foot = |share: f64| {
-            shadow(
-                &self.sheet,
-                self.context.goal,
+            invert_point(
+                &self.surface,
+                self.job.criteria,
                 position,
                 on_trim(trim, share).unwrap_or_default(),
             )
             .0
         };
         // A trim may also bridge a gap in the data, on a surface that has no pole there.
-        let is_point = |start: Point, end: Point| {
-            (0..2).all(|d| (start[d] - end[d]).abs() <= 1e-4 * self.sheet.width(d))
+        let is_point = |start: Point2, end: Point2| {
+            (0..2).all(|d| (start[d] - end[d]).abs() <= 1e-4 * self.surface.width(d))
         };
         self.pole_at(position, 0.0).is_some() || is_point(foot(0.0), foot(1.0))
     }
 
-    fn closest(&self, position: Quad) -> Result<Point> {
-        let surface = self.sheet.surface;
+    fn closest(&self, position: Point3) -> Result<Point2> {
+        let surface = self.surface.handle;
         let tolerance =
-            (1e-7 * self.context.goal.size).max(16.0 * f64::EPSILON * surface.0.spline.magnitude);
+            (1e-7 * self.job.criteria.size).max(16.0 * f64::EPSILON * surface.0.spline.magnitude);
         let mut found = [Closest::default()];
         surface.closest(&position.0[..3], tolerance, &mut found)?;
         Ok([found[0].u, found[0].v])
     }
 
     /// A guess for `position` that does not depend on the trim's speed or on a neighbour.
-    fn search(&self, trim: usize, position: Quad, near: Point) -> Result<Point> {
+    fn search(&self, trim: usize, position: Point3, near: Point2) -> Result<Point2> {
         const SAMPLES: usize = 64;
         let places = (0..SAMPLES)
             .filter_map(|k| on_trim(self.trim(trim), (k as f64 + 0.5) / SAMPLES as f64));
-        let ranked = places.map(|at| (norm(self.sheet.point(at) - position), at));
+        let ranked = places.map(|at| (norm(self.surface.point(at) - position), at));
         if let Some((_, at)) = ranked.min_by(|a, b| a.0.total_cmp(&b.0)) {
             return Ok(at);
         }
@@ -200,35 +211,39 @@ impl Tracer<'_, '_> {
 
     /// The whole turns that bring `from` nearest `to`.
     fn turns_to(&self, direction: usize, from: f64, to: f64) -> f64 {
-        let period = self.sheet.width(direction);
-        if self.sheet.wraps[direction] { ((to - from) / period).round() * period } else { 0.0 }
+        let period = self.surface.width(direction);
+        if self.surface.wraps[direction] { ((to - from) / period).round() * period } else { 0.0 }
     }
 
     /// Settles the nodes of a run at `indices`, each with the help of the one before.
     fn follow(
         &mut self,
-        run: &Run,
+        run: &TrimRun,
         indices: &mut dyn Iterator<Item = usize>,
-        mut near: (Point, f64),
+        mut near: (Point2, f64),
     ) -> Result<()> {
-        let goal = self.context.goal;
+        let criteria = self.job.criteria;
         let has_curve = self.trim(run.trim).curve.is_some();
         for index in indices {
-            let Node { stop: Stop { position, .. }, at, .. } = self.nodes[index];
+            let Node { on_edge: EdgeVertex { position, .. }, at, .. } = self.nodes[index];
             let is_end = index == run.nodes.start || index + 1 == run.nodes.end;
             let neighbour = if index == run.nodes.start { index + 1 } else { index - 1 };
-            let chord = norm(self.nodes[neighbour].stop.position - position);
+            let chord = norm(self.nodes[neighbour].on_edge.position - position);
             let guess = if has_curve { at } else { near.0 };
-            let mut found = shadow(&self.sheet, goal, position, guess);
+            let mut found = invert_point(&self.surface, criteria, position, guess);
             let slack = if is_end { 1e-3 * chord + (2.0 * found.1).min(0.1 * chord) } else { 0.0 };
             let pole = self.pole_at(position, slack);
-            let expected = 2.0 * near.1 + 0.01 * goal.tolerance.min(chord) + self.sheet.weld;
+            let expected = 2.0 * near.1 + 0.01 * criteria.tolerance.min(chord) + self.surface.weld;
             if let Some(side) = pole {
                 found.0 = guess;
-                found.0[self.poles.direction] = self.sheet.bounds[self.poles.direction][side];
+                found.0[self.poles.direction] = self.surface.bounds[self.poles.direction][side];
             } else if found.1 > expected && !(has_curve && is_end) {
-                let other =
-                    shadow(&self.sheet, goal, position, self.search(run.trim, position, near.0)?);
+                let other = invert_point(
+                    &self.surface,
+                    criteria,
+                    position,
+                    self.search(run.trim, position, near.0)?,
+                );
                 found = if other.1 < 0.9 * found.1 { other } else { found };
             }
             let node = &mut self.nodes[index];
@@ -240,17 +255,18 @@ impl Tracer<'_, '_> {
     }
 
     /// Settles a run's nodes, and puts them in the order travelled.
-    fn settle(&mut self, run: &Run) -> Result<()> {
+    fn settle(&mut self, run: &TrimRun) -> Result<()> {
         let nodes = run.nodes.clone();
         if self.trim(run.trim).curve.is_some() {
             self.follow(run, &mut nodes.clone(), (self.nodes[nodes.start].at, 0.0))?;
         } else {
             // The middle of an edge is clear of the poles and seams that its ends may be on.
-            let t = 0.5 * (self.nodes[nodes.start].stop.t + self.nodes[nodes.end - 1].stop.t);
-            let middle = self.context.brep.point(self.trim(run.trim).edge, t);
-            let anchor = shadow(&self.sheet, self.context.goal, middle, self.closest(middle)?);
+            let t = 0.5 * (self.nodes[nodes.start].on_edge.t + self.nodes[nodes.end - 1].on_edge.t);
+            let middle = self.job.brep.point(self.trim(run.trim).edge, t);
+            let anchor =
+                invert_point(&self.surface, self.job.criteria, middle, self.closest(middle)?);
             let after =
-                nodes.start + self.nodes[nodes.clone()].partition_point(|node| node.stop.t <= t);
+                nodes.start + self.nodes[nodes.clone()].partition_point(|node| node.on_edge.t <= t);
             self.follow(run, &mut (after..nodes.end), anchor)?;
             self.follow(run, &mut (nodes.start..after).rev(), anchor)?;
         }
@@ -260,7 +276,7 @@ impl Tracer<'_, '_> {
         Ok(())
     }
 
-    fn shift(&mut self, nodes: Range<usize>, by: Point) {
+    fn shift(&mut self, nodes: Range<usize>, by: Point2) {
         self.nodes[nodes]
             .iter_mut()
             .for_each(|node| node.at = [node.at[0] + by[0], node.at[1] + by[1]]);
@@ -268,7 +284,7 @@ impl Tracer<'_, '_> {
 
     /// Moves a loop's runs by whole turns until they join, and the loop until it is near `centre`.
     /// Returns its middle.
-    fn join(&mut self, runs: &[Run], centre: Point) -> Point {
+    fn join(&mut self, runs: &[TrimRun], centre: Point2) -> Point2 {
         let start =
             runs.iter().position(|run| self.nodes[run.nodes.start].pole.is_some()).unwrap_or(0);
         for k in start + 1..start + runs.len() {
@@ -280,7 +296,7 @@ impl Tracer<'_, '_> {
                 let along = 1 - self.poles.direction;
                 let sign = if (side == 0) == (along == 0) { 1.0 } else { -1.0 };
                 let is_seam = self.trim(before.trim).edge == self.trim(run.trim).edge;
-                target[along] += sign * self.sheet.width(along) * if is_seam { 1.0 } else { 0.5 };
+                target[along] += sign * self.surface.width(along) * if is_seam { 1.0 } else { 0.5 };
             }
             self.shift(run.nodes.clone(), pair(|d| self.turns_to(d, first.at[d], target[d])));
         }
@@ -295,18 +311,18 @@ impl Tracer<'_, '_> {
     /// Wraps in the closed directions where the loops go well beyond the domain, or in all of them.
     fn choose_wraps(&mut self, is_anywhere: bool) {
         let extent = extent(self.nodes.iter().map(|node| node.at));
-        self.sheet.wraps = pair(|d| {
-            let [low, high] = self.sheet.bounds[d];
+        self.surface.wraps = pair(|d| {
+            let [low, high] = self.surface.bounds[d];
             let is_beyond = (low - extent[d][0]).max(extent[d][1] - high) > 1e-4 * (high - low);
             (is_anywhere || is_beyond)
-                && self.sheet.is_closed(d, 1e-4 * self.context.goal.size + self.sheet.weld)
+                && self.surface.is_closed(d, 1e-4 * self.job.criteria.size + self.surface.weld)
         });
     }
 
     /// Refuses a joint that is open by far more than a gap in the data would explain.
     fn check_joint(
         &self,
-        [before, after]: [&Run; 2],
+        [before, after]: [&TrimRun; 2],
         extent: &Rectangle,
         size: f64,
     ) -> Outcome<()> {
@@ -314,24 +330,24 @@ impl Tracer<'_, '_> {
         if end.pole.is_some() && start.pole.is_some() {
             return Ok(());
         }
-        let length = |a: Point, b: Point| {
-            let middle = self.sheet.point(between(a, b, 0.5));
-            norm(self.sheet.point(a) - middle) + norm(self.sheet.point(b) - middle)
+        let length = |a: Point2, b: Point2| {
+            let middle = self.surface.point(lerp(a, b, 0.5));
+            norm(self.surface.point(a) - middle) + norm(self.surface.point(b) - middle)
         };
-        let limit = (0.02 * size).max(2e-3 * self.context.goal.size) + self.sheet.weld;
+        let limit = (0.02 * size).max(2e-3 * self.job.criteria.size) + self.surface.weld;
         let is_wide =
             |d: usize| (end.at[d] - start.at[d]).abs() > 0.25 * (extent[d][1] - extent[d][0]);
         let mut is_open = (is_wide(0) || is_wide(1))
-            && length(end.at, start.at) > 4.0 * end.gap + self.sheet.weld;
+            && length(end.at, start.at) > 4.0 * end.gap + self.surface.weld;
         let [earlier, later] = [self.trim(before.trim), self.trim(after.trim)];
         let given = on_trim(earlier, f64::from(!earlier.is_reversed))
             .zip(on_trim(later, f64::from(later.is_reversed)));
         let (a, b) = given.unwrap_or((end.at, start.at));
-        let differ = (0..2).any(|d| (a[d] - b[d]).abs() > 1e-9 * self.sheet.width(d));
+        let differ = (0..2).any(|d| (a[d] - b[d]).abs() > 1e-9 * self.surface.width(d));
         is_open |= differ && length(a, b) > limit;
         let goes_round = |d: usize| {
-            (end.at[d] - start.at[d]).abs() > 0.99 * self.sheet.width(d)
-                && self.sheet.is_closed(d, 1e-4 * self.context.goal.size + self.sheet.weld)
+            (end.at[d] - start.at[d]).abs() > 0.99 * self.surface.width(d)
+                && self.surface.is_closed(d, 1e-4 * self.job.criteria.size + self.surface.weld)
         };
         if is_open && (0..2).any(goes_round) {
             let reason = "the loop is open in (u, v): it goes round a closed surface, so it needs a seam edge";
@@ -347,23 +363,23 @@ impl Tracer<'_, '_> {
 }
 
 impl<'a> Loops<'a> {
-    pub fn of(brep: &'a Brep, context: Context, face: usize) -> Outcome<Self> {
+    pub fn of(brep: &'a Brep, job: MeshJob, face: usize) -> Outcome<Self> {
         let own = &brep.shell.faces[face];
-        let sheet = Sheet::new(&own.surface, brep.sources[face].bounds, context.goal)?;
-        let mut tracer = Tracer {
-            context,
-            sheet,
+        let surface = FaceSurface::new(&own.surface, brep.sources[face].bounds, job.criteria)?;
+        let mut tracer = LoopTracer {
+            job,
+            surface,
             poles: Poles::default(),
             tips: Buffer::new(),
             nodes: Buffer::new(),
         };
         for trim in brep.trims_of(face) {
             if tracer.is_collapsed(trim) {
-                tracer.tips.push(context.edges.stops[tracer.trim(trim).edge][0].position)?;
+                tracer.tips.push(job.edges.vertices[tracer.trim(trim).edge][0].position)?;
                 tracer.stop_at_pole(trim);
             }
         }
-        tracer.poles = Poles::of(&tracer.sheet, &|pole| tracer.pole_reach(pole));
+        tracer.poles = Poles::of(&tracer.surface, &|pole| tracer.pole_reach(pole));
         let mut runs = Buffer::new();
         let mut loops = Buffer::new();
         for trims in &brep.shell.loops[own.loops.clone()] {
@@ -377,7 +393,7 @@ impl<'a> Loops<'a> {
         tracer.choose_wraps(lacks_trims);
         runs.iter().try_for_each(|run| tracer.settle(run))?;
         if lacks_trims {
-            let mut centre = tracer.sheet.bounds.map(|[low, high]| 0.5 * (low + high));
+            let mut centre = tracer.surface.bounds.map(|[low, high]| 0.5 * (low + high));
             for (index, own) in loops.iter().enumerate() {
                 let middle = tracer.join(&runs[own.clone()], centre);
                 centre = if index == 0 { middle } else { centre };
@@ -386,10 +402,10 @@ impl<'a> Loops<'a> {
         }
 
         let extent = extent(tracer.nodes.iter().map(|node| node.at));
-        let positions = || tracer.nodes.iter().map(|node| node.stop.position);
+        let positions = || tracer.nodes.iter().map(|node| node.on_edge.position);
         let size = positions()
-            .reduce(Quad::max)
-            .zip(positions().reduce(Quad::min))
+            .reduce(Vec3::max)
+            .zip(positions().reduce(Vec3::min))
             .map_or(0.0, |(high, low)| norm(high - low));
         let mut nodes = Buffer::with_capacity(tracer.nodes.len())?;
         for runs in loops.iter().map(|own| &runs[own.clone()]) {
@@ -401,12 +417,16 @@ impl<'a> Loops<'a> {
                     size,
                 )?;
                 for ends in tracer.nodes[run.nodes.clone()].windows(2) {
-                    nodes.push(Node { next: nodes.len() + 1, until: ends[1].stop.t, ..ends[0] })?;
+                    nodes.push(Node {
+                        next: nodes.len() + 1,
+                        until: ends[1].on_edge.t,
+                        ..ends[0]
+                    })?;
                 }
             }
             let last = nodes.len() - 1;
             nodes[last].next = first;
         }
-        Ok(Self { sheet: tracer.sheet, poles: tracer.poles, nodes })
+        Ok(Self { surface: tracer.surface, poles: tracer.poles, nodes })
     }
 }

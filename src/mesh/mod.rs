@@ -20,7 +20,7 @@ mod outline;
 mod refine;
 mod triangle_mesh;
 
-pub(crate) use options::Goal;
+pub(crate) use options::MeshCriteria;
 pub use options::MeshOptions;
 pub(crate) use triangle_mesh::MeshData;
 pub use triangle_mesh::{SkippedFace, TriangleMesh};

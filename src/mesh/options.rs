@@ -77,7 +77,7 @@ impl std::fmt::Debug for MeshOptions<'_> {
 
 /// The bounds that a mesh keeps. Those that were not asked for are infinite.
 #[derive(Clone, Copy)]
-pub(crate) struct Goal {
+pub(crate) struct MeshCriteria {
     pub tolerance: f64,
     pub angle: f64,
     pub length: f64,

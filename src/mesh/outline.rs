@@ -1,53 +1,56 @@
 //! A face's first triangulation, of the vertices on its loops and of those where creases meet.
 
 use super::edges::Cut;
-use super::face_domain::{Terrain, Vertex};
+use super::face_domain::{FaceDomain, Vertex};
 use super::loop_crossings::untangle;
-use super::loops::{Context, Loops, Node, shadow};
+use super::loops::{Loops, MeshJob, Node, invert_point};
 use crate::brep::{Failure, Outcome};
 use crate::error::Result;
 use crate::error::mesh::Flaw;
 use crate::host::{Buffer, float_key, sort, sort_by_key};
 use crate::math::{
-    Metric, Point, Quad, angle_between, between, dot, extent, form, norm, off_segment, paired,
-    times,
+    Metric, Point2, Vec3, angle_between, dot, extent, form, lerp, norm, off_segment, paired,
 };
-use crate::planar::{CORNERS, Mark, Triangulation, in_circle};
+use crate::planar::{CORNERS, Constraint, Triangulation, in_circle};
 use crate::simd::Vector;
 
-pub(super) struct Outline<'a> {
-    pub terrain: Terrain<'a>,
+pub(super) struct FaceTriangulation<'a> {
+    pub domain: FaceDomain<'a>,
     pub nodes: Buffer<Node>,
     /// One for each point of the triangulation.
     pub vertices: Buffer<Vertex>,
     pub triangulation: Triangulation,
     /// The most that a side may span in u and in v. Under half a turn, it cannot meet its own end.
-    pub reach: Point,
+    pub reach: Point2,
 }
 
 /// Makes the requests of a face whose loops are not ready.
 struct Requests<'a> {
-    context: Context<'a>,
+    job: MeshJob<'a>,
     cuts: &'a mut Buffer<Cut>,
 }
 
 impl Requests<'_> {
     #[inline(never)]
     fn ask(&mut self, node: &Node, share: f64, clearance: f64) -> Result<()> {
-        let edge = self.context.brep.shell.trims[node.trim].edge;
-        let t = node.stop.t + share * (node.until - node.stop.t);
-        if node.until == node.stop.t { Ok(()) } else { self.cuts.push(Cut { edge, t, clearance }) }
+        let edge = self.job.brep.shell.trims[node.trim].edge;
+        let t = node.on_edge.t + share * (node.until - node.on_edge.t);
+        if node.until == node.on_edge.t {
+            Ok(())
+        } else {
+            self.cuts.push(Cut { edge, t, clearance })
+        }
     }
 
     /// Asks for a vertex where the segment from `node` crosses a crease, by regula falsi.
     fn ask_crossing(
         &mut self,
-        terrain: &Terrain,
+        domain: &FaceDomain,
         [node, next]: [&Node; 2],
         direction: usize,
         crease: f64,
     ) -> Result<()> {
-        let Context { brep, goal, .. } = self.context;
+        let MeshJob { brep, criteria, .. } = self.job;
         let edge = brep.shell.trims[node.trim].edge;
         let mut ends = [(0.0, node.at), (1.0, next.at)];
         let mut share = 0.5;
@@ -56,10 +59,11 @@ impl Requests<'_> {
             let linear = (crease - before[direction]) / (after[direction] - before[direction]);
             let step = if round % 3 == 2 { 0.5 } else { linear };
             share = low + step * (high - low);
-            let position = brep.point(edge, node.stop.t + share * (node.until - node.stop.t));
-            let guess = between(terrain.chart.place(before), terrain.chart.place(after), step);
-            let (at, _) = shadow(&terrain.sheet, goal, position, terrain.chart.parameters(guess));
-            if (at[direction] - crease).abs() <= 1e-14 * terrain.sheet.width(direction) {
+            let position = brep.point(edge, node.on_edge.t + share * (node.until - node.on_edge.t));
+            let guess = lerp(domain.chart.place(before), domain.chart.place(after), step);
+            let (at, _) =
+                invert_point(&domain.surface, criteria, position, domain.chart.parameters(guess));
+            if (at[direction] - crease).abs() <= 1e-14 * domain.surface.width(direction) {
                 break;
             }
             ends[usize::from((at[direction] < crease) != (before[direction] < crease))] =
@@ -68,15 +72,15 @@ impl Requests<'_> {
         self.ask(
             node,
             share,
-            1e-3 * goal.tolerance.min(norm(next.stop.position - node.stop.position)),
+            1e-3 * criteria.tolerance.min(norm(next.on_edge.position - node.on_edge.position)),
         )
     }
 }
 
 /// Moves each node that is all but on a crease exactly there.
-fn snap_to_creases(terrain: &Terrain, nodes: &mut [Node]) {
+fn snap_to_creases(domain: &FaceDomain, nodes: &mut [Node]) {
     for (direction, creases) in
-        terrain.features.creases.iter().enumerate().filter(|(_, own)| !own.is_empty())
+        domain.features.creases.iter().enumerate().filter(|(_, own)| !own.is_empty())
     {
         for before in 0..nodes.len() {
             let index = nodes[before].next;
@@ -89,14 +93,15 @@ fn snap_to_creases(terrain: &Terrain, nodes: &mut [Node]) {
             {
                 nearest = crease;
             }
-            let chord = |other: usize| norm(nodes[other].stop.position - node.stop.position);
-            let reach = (2e-3 * terrain.goal.tolerance + node.gap)
+            let chord = |other: usize| norm(nodes[other].on_edge.position - node.on_edge.position);
+            let reach = (2e-3 * domain.criteria.tolerance + node.gap)
                 .min(0.1 * chord(before).min(chord(node.next)));
-            let moved = terrain.sheet.point(paired(direction, nearest, node.at[1 - direction]));
-            let is_near = norm(moved - terrain.sheet.point(node.at)) <= reach + terrain.sheet.weld;
+            let moved = domain.surface.point(paired(direction, nearest, node.at[1 - direction]));
+            let is_near =
+                norm(moved - domain.surface.point(node.at)) <= reach + domain.surface.weld;
             if is_near
                 && node.pole.is_none()
-                && away(nearest) < 1e-2 * terrain.sheet.width(direction)
+                && away(nearest) < 1e-2 * domain.surface.width(direction)
             {
                 nodes[index].at[direction] = nearest;
             }
@@ -105,10 +110,10 @@ fn snap_to_creases(terrain: &Terrain, nodes: &mut [Node]) {
 }
 
 /// For each node, the first with its id at its place; and the reach that a seam's two sides allow.
-fn match_nodes(nodes: &[Node]) -> Result<(Buffer<usize>, Point)> {
+fn match_nodes(nodes: &[Node]) -> Result<(Buffer<usize>, Point2)> {
     let widths = extent(nodes.iter().map(|node| node.at)).map(|[low, high]| high - low);
     let mut sorted = Buffer::collect(
-        nodes.iter().enumerate().map(|(index, node)| (node.stop.id.into(), index)),
+        nodes.iter().enumerate().map(|(index, node)| (node.on_edge.id.into(), index)),
     )?;
     sort_by_key(&mut sorted);
     let mut firsts = Buffer::collect(0..nodes.len())?;
@@ -132,67 +137,68 @@ fn match_nodes(nodes: &[Node]) -> Result<(Buffer<usize>, Point)> {
 
 impl Vertex {
     /// How many times `reach` the side to `other` spans. A pole is on every meridian.
-    pub fn stretch(&self, other: &Self, reach: Point) -> f64 {
+    pub fn stretch(&self, other: &Self, reach: Point2) -> f64 {
         let share = |d: usize| (self.at[d] - other.at[d]).abs() / reach[d];
         if self.is_pole || other.is_pole { 0.0 } else { share(0).max(share(1)) }
     }
 }
 
-fn node_vertex(terrain: &Terrain, index: usize, node: &Node) -> Vertex {
-    let mut vertex = Vertex { node: index as u32, ..terrain.vertex(node.at) };
+fn node_vertex(domain: &FaceDomain, index: usize, node: &Node) -> Vertex {
+    let mut vertex = Vertex { node: index as u32, ..domain.vertex(node.at) };
     if node.pole.is_some() {
-        vertex = Vertex { is_pole: true, normal: Quad::zero(), metric: [0.0; 3], ..vertex };
-        vertex.cell[1 - terrain.chart.direction] = f64::NAN;
+        vertex = Vertex { is_pole: true, normal: Vec3::zero(), metric: [0.0; 3], ..vertex };
+        vertex.cell[1 - domain.chart.direction] = f64::NAN;
     }
     // The gap is no part of the mesh's own error, so only the node's shadow counts.
     if vertex.has_normal() {
-        let height = dot(node.stop.position - vertex.point, vertex.normal);
-        vertex.point = node.stop.position - times(vertex.normal, height);
+        let height = dot(node.on_edge.position - vertex.point, vertex.normal);
+        vertex.point = node.on_edge.position - vertex.normal * height;
     }
     vertex
 }
 
 /// Asks for cuts in the segments that cross a crease, turn too far or go too far round.
 fn check_segments(
-    terrain: &Terrain,
+    domain: &FaceDomain,
     nodes: &[Node],
     own: &[Vertex],
-    reach: Point,
+    reach: Point2,
     requests: &mut Requests,
 ) -> Result<()> {
     for (index, node) in nodes.iter().enumerate() {
         let mut next = nodes[node.next];
         let mut node = *node;
         let [start, end] = [&own[index], &own[node.next]];
-        let along = 1 - terrain.chart.direction;
+        let along = 1 - domain.chart.direction;
         if start.is_pole {
             node.at[along] = next.at[along];
         } else if end.is_pole {
             next.at[along] = node.at[along];
         }
         let before = requests.cuts.len();
-        for (direction, creases) in terrain.features.creases.iter().enumerate() {
+        for (direction, creases) in domain.features.creases.iter().enumerate() {
             let [from, to] = [node.at[direction], next.at[direction]];
             let later = &creases[creases.partition_point(|&crease| crease <= from.min(to))..];
             for &crease in later.iter().take_while(|&&crease| crease < from.max(to)) {
-                requests.ask_crossing(terrain, [&node, &next], direction, crease)?;
+                requests.ask_crossing(domain, [&node, &next], direction, crease)?;
             }
         }
-        let limit = terrain.goal.angle.min(1.7);
-        let is_long = norm(end.point - start.point) > 1e-5 * terrain.goal.size;
+        let limit = domain.criteria.angle.min(1.7);
+        let is_long = norm(end.point - start.point) > 1e-5 * domain.criteria.size;
         let is_turned = dot(start.normal, end.normal) < 1.0 - 0.4 * limit * limit && is_long;
         let turn = if is_turned { angle_between(start.normal, end.normal) / limit } else { 0.0 };
         let mut parts = turn.max(start.stretch(end, reach));
-        if terrain.goal.angle.is_finite() && is_long && !terrain.features.is_flat {
-            let brep = requests.context.brep;
+        if domain.criteria.angle.is_finite() && is_long && !domain.features.is_flat {
+            let brep = requests.job.brep;
             let middle =
-                brep.point(brep.shell.trims[node.trim].edge, 0.5 * (node.stop.t + node.until));
-            let sag = off_segment(middle, node.stop.position, next.stop.position)
+                brep.point(brep.shell.trims[node.trim].edge, 0.5 * (node.on_edge.t + node.until));
+            let sag = off_segment(middle, node.on_edge.position, next.on_edge.position)
                 - node.gap.max(next.gap);
             let allowed =
-                |at: Point| terrain.most_sag(&terrain.sheet.sample(at, &terrain.sheet.whole()));
+                |at: Point2| domain.most_sag(&domain.surface.sample(at, &domain.surface.whole()));
             parts = parts.max(
-                (sag / allowed(node.at).max(allowed(next.at)).max(1e-5 * terrain.goal.size)).sqrt(),
+                (sag / allowed(node.at).max(allowed(next.at)).max(1e-5 * domain.criteria.size))
+                    .sqrt(),
             );
         }
         let parts = parts.ceil().min(1024.0) as usize;
@@ -204,7 +210,7 @@ fn check_segments(
 }
 
 /// The mean of the vertices' metrics, each scaled so that none drowns the rest.
-fn mean_metric(vertices: &[Vertex], places: &[Point]) -> Metric {
+fn mean_metric(vertices: &[Vertex], places: &[Point2]) -> Metric {
     let [width, height] = extent(places.iter().copied()).map(|[low, high]| high - low);
     let mut sum = [0.0; 3];
     for vertex in vertices {
@@ -216,53 +222,53 @@ fn mean_metric(vertices: &[Vertex], places: &[Point]) -> Metric {
     sum
 }
 
-impl<'a> Outline<'a> {
+impl<'a> FaceTriangulation<'a> {
     /// Fails, with requests in `cuts` if they might help, unless the loops are ready as they are.
     /// If it `is_settled`, it makes do without those that are only for quality.
     pub fn of(
         loops: Loops<'a>,
-        context: Context,
+        job: MeshJob,
         is_settled: bool,
         cuts: &mut Buffer<Cut>,
     ) -> Outcome<Self> {
-        let terrain = Terrain::of(loops.sheet, &loops, context.goal)?;
+        let domain = FaceDomain::of(loops.surface, &loops, job.criteria)?;
         let mut nodes = loops.nodes;
         if nodes.is_empty() {
             return Err(Failure::face(Flaw::Topology("every edge of the face is collapsed")));
         }
-        snap_to_creases(&terrain, &mut nodes);
+        snap_to_creases(&domain, &mut nodes);
         let (firsts, reach) = match_nodes(&nodes)?;
         let mut vertices = Buffer::with_capacity(CORNERS + nodes.len())?;
         vertices.extend([Vertex::default(); CORNERS].into_iter())?;
         vertices.extend(
-            nodes.iter().enumerate().map(|(index, node)| node_vertex(&terrain, index, node)),
+            nodes.iter().enumerate().map(|(index, node)| node_vertex(&domain, index, node)),
         )?;
         if !is_settled {
             check_segments(
-                &terrain,
+                &domain,
                 &nodes,
                 &vertices[CORNERS..],
                 reach,
-                &mut Requests { context, cuts },
+                &mut Requests { job, cuts },
             )?;
             if !cuts.is_empty() {
                 return Err(Failure::face(Flaw::Unresolved));
             }
         }
         let mut places =
-            Buffer::collect(firsts.iter().map(|&first| terrain.chart.place(nodes[first].at)))?;
-        let [across, along] = &terrain.features.creases;
-        context.monitor.allow(across.len() as f64 * along.len() as f64)?;
+            Buffer::collect(firsts.iter().map(|&first| domain.chart.place(nodes[first].at)))?;
+        let [across, along] = &domain.features.creases;
+        job.monitor.allow(across.len() as f64 * along.len() as f64)?;
         for at in across.iter().flat_map(|&u| along.iter().map(move |&v| [u, v])) {
-            vertices.push(terrain.vertex(at))?;
-            places.push(terrain.chart.place(at))?;
+            vertices.push(domain.vertex(at))?;
+            places.push(domain.chart.place(at))?;
         }
         let triangulation = Triangulation::around(&places)?;
-        let mut outline = Self { terrain, nodes, vertices, triangulation, reach };
+        let mut outline = Self { domain, nodes, vertices, triangulation, reach };
         match outline.triangulate(&firsts, mean_metric(&outline.vertices, &places))? {
             None => Ok(outline),
             Some(suspect) => {
-                Err(untangle(context, &outline.terrain, &outline.nodes, &places, suspect, cuts)?)
+                Err(untangle(job, &outline.domain, &outline.nodes, &places, suspect, cuts)?)
             }
         }
     }
@@ -270,7 +276,7 @@ impl<'a> Outline<'a> {
     /// Returns a node at which the loops are tangled, if they are.
     fn triangulate(&mut self, firsts: &[usize], metric: Metric) -> Result<Option<usize>> {
         let Self { nodes, triangulation, .. } = self;
-        let test = &|points: &[Point], corners| in_circle(points, corners, metric);
+        let test = &|points: &[Point2], corners| in_circle(points, corners, metric);
         // Ever finer strides keep both the walks and the flips short.
         let mut stride = nodes.len().next_power_of_two();
         let mut first = 0;
@@ -295,7 +301,9 @@ impl<'a> Outline<'a> {
         }
         for (index, node) in nodes.iter().enumerate() {
             let [from, to] = [firsts[index], firsts[node.next]].map(|node| CORNERS + node);
-            if from == to || !triangulation.constrain(from, to, Mark::Boundary(index as u32))? {
+            if from == to
+                || !triangulation.constrain(from, to, Constraint::Boundary(index as u32))?
+            {
                 return Ok(Some(index));
             }
         }
@@ -305,13 +313,13 @@ impl<'a> Outline<'a> {
 
     /// Joins the vertices along each crease. Those joins that are outside the face do no harm.
     fn constrain_creases(&mut self) -> Result<()> {
-        for (direction, creases) in self.terrain.features.creases.iter().enumerate() {
+        for (direction, creases) in self.domain.features.creases.iter().enumerate() {
             let mut on_creases = Buffer::new();
             for index in
                 (CORNERS..self.vertices.len()).filter(|&index| self.triangulation.has(index))
             {
                 let Vertex { at, is_pole, .. } = self.vertices[index];
-                let is_meridian = is_pole && direction != self.terrain.chart.direction;
+                let is_meridian = is_pole && direction != self.domain.chart.direction;
                 let own =
                     creases.binary_search_by(|crease| crease.total_cmp(&(at[direction] + 0.0)));
                 let lines =
@@ -320,7 +328,7 @@ impl<'a> Outline<'a> {
             }
             sort(&mut on_creases, &[|own| own.0 as u64, |own| float_key(own.1)])?;
             for pair in on_creases.windows(2).filter(|pair| pair[0].0 == pair[1].0) {
-                self.triangulation.constrain(pair[0].2, pair[1].2, Mark::Crease)?;
+                self.triangulation.constrain(pair[0].2, pair[1].2, Constraint::Crease)?;
             }
         }
         Ok(())

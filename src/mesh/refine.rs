@@ -5,16 +5,18 @@
 //! long where the surface is straight.
 //! The loops' segments belong to other faces too, so cuts in them are only asked for.
 
-use super::deviation::{Gauge, Peak, Probe, Weights, centre_of, greatest, on_side};
+use super::deviation::{Barycentric, DeviationGauge, Peak, Probe, centre_of, greatest, on_side};
 use super::edges::Cut;
 use super::face_domain::Vertex;
 use super::flips::should_flip;
-use super::loops::Context;
-use super::outline::Outline;
+use super::loops::MeshJob;
+use super::outline::FaceTriangulation;
 use crate::error::Result;
 use crate::host::Buffer;
-use crate::math::{Point, Quad, Rectangle, angle_between, confine, cross, dot, norm, pair, triple};
-use crate::planar::{Mark, NONE, State, next, orient};
+use crate::math::{
+    Point2, Point3, Rectangle, Vec3, angle_between, clamp, cross, dot, norm, pair, triple,
+};
+use crate::planar::{Constraint, NONE, State, next, orient};
 
 /// The excess of a fault that must be put right before any other.
 const URGENT: f64 = 1e6;
@@ -22,8 +24,8 @@ const URGENT: f64 = 1e6;
 const BATCH: usize = 128;
 
 pub(super) struct Refiner<'a, 'b> {
-    pub outline: &'b mut Outline<'a>,
-    pub context: Context<'b>,
+    pub outline: &'b mut FaceTriangulation<'a>,
+    pub job: MeshJob<'b>,
     /// Sorted pairs of ids that another face joins, so that this one must not.
     banned: &'b [[u32; 2]],
     cuts: &'b mut Buffer<Cut>,
@@ -44,21 +46,21 @@ pub(super) struct Refiner<'a, 'b> {
 pub(super) struct Facet {
     pub triangle: usize,
     pub corners: [usize; 3],
-    pub normals: [Quad; 3],
+    pub normals: [Vec3; 3],
     pub window: Rectangle,
 }
 
 impl<'a, 'b> Refiner<'a, 'b> {
     pub fn new(
-        outline: &'b mut Outline<'a>,
-        context: Context<'b>,
+        outline: &'b mut FaceTriangulation<'a>,
+        job: MeshJob<'b>,
         banned: &'b [[u32; 2]],
         may_polish: bool,
         cuts: &'b mut Buffer<Cut>,
     ) -> Self {
         Self {
             outline,
-            context,
+            job,
             banned,
             cuts,
             may_polish,
@@ -72,10 +74,10 @@ impl<'a, 'b> Refiner<'a, 'b> {
 
     /// The width below which rounding to `f32` could turn a triangle over.
     pub fn thin(&self) -> f64 {
-        let goal = self.context.goal;
-        (goal.noise * (f64::from(f32::EPSILON) / f64::EPSILON))
-            .min(0.05 * goal.tolerance)
-            .min(1e-5 * goal.size)
+        let criteria = self.job.criteria;
+        (criteria.noise * (f64::from(f32::EPSILON) / f64::EPSILON))
+            .min(0.05 * criteria.tolerance)
+            .min(1e-5 * criteria.size)
     }
 
     pub fn vertex(&self, facet: &Facet, corner: usize) -> &Vertex {
@@ -83,25 +85,25 @@ impl<'a, 'b> Refiner<'a, 'b> {
     }
 
     fn facet(&self, triangle: usize) -> Facet {
-        let Outline { terrain, vertices, triangulation, .. } = &*self.outline;
+        let FaceTriangulation { domain, vertices, triangulation, .. } = &*self.outline;
         let corners = triangulation.corners(triangle);
         let centre = centre_of(triple(|k| triangulation.points[corners[k]]));
-        let window = terrain.window(centre);
-        let normals = triple(|k| terrain.normal_towards(&vertices[corners[k]], centre, &window));
+        let window = domain.window(centre);
+        let normals = triple(|k| domain.normal_towards(&vertices[corners[k]], centre, &window));
         Facet { triangle, corners, normals, window }
     }
 
     /// The node from which a side runs along a loop.
     pub fn segment(&self, facet: &Facet, side: usize) -> Option<usize> {
         match self.outline.triangulation.mark(3 * facet.triangle + side) {
-            Mark::Boundary(node) => Some(node as usize),
+            Constraint::Boundary(node) => Some(node as usize),
             _ => None,
         }
     }
 
     fn ids(&self, facet: &Facet, side: usize) -> Option<[u32; 2]> {
         let id = |corner: usize| {
-            Some(self.outline.nodes.get(self.vertex(facet, corner).node as usize)?.stop.id)
+            Some(self.outline.nodes.get(self.vertex(facet, corner).node as usize)?.on_edge.id)
         };
         let [start, end] = [id(side)?, id(side + 1)?];
         Some([start.min(end), start.max(end)])
@@ -109,8 +111,8 @@ impl<'a, 'b> Refiner<'a, 'b> {
 
     /// The side that most breaks a rule for sides, if any does.
     fn faulty_side(&self, facet: &Facet) -> Option<Peak> {
-        let goal = self.context.goal;
-        let has_limits = goal.length.is_finite() || goal.angle.is_finite();
+        let criteria = self.job.criteria;
+        let has_limits = criteria.length.is_finite() || criteria.angle.is_finite();
         if !has_limits && self.banned.is_empty() && self.outline.reach == [f64::INFINITY; 2] {
             return None;
         }
@@ -126,15 +128,15 @@ impl<'a, 'b> Refiner<'a, 'b> {
             }
             if has_limits {
                 let length = norm(self.outline.position(end) - self.outline.position(start));
-                excess = excess.max((length / goal.length).powi(2));
+                excess = excess.max((length / criteria.length).powi(2));
                 // Round a singular point, normals differ however short the side.
                 let is_plain = dot(start.normal, end.normal) > 0.0;
-                if length > goal.tolerance.min(1e-3 * goal.size)
-                    || (is_plain && length > 1e-5 * goal.size)
+                if length > criteria.tolerance.min(1e-3 * criteria.size)
+                    || (is_plain && length > 1e-5 * criteria.size)
                 {
                     let angle = angle_between(facet.normals[side], facet.normals[(side + 1) % 3]);
                     let margin = if start.is_pole || end.is_pole { 1.02 } else { 1.0 };
-                    excess = excess.max((margin * angle / goal.angle).powi(2));
+                    excess = excess.max((margin * angle / criteria.angle).powi(2));
                 }
             }
             excess
@@ -144,7 +146,7 @@ impl<'a, 'b> Refiner<'a, 'b> {
         (excesses[side] > 1.0).then(|| Peak { excess: excesses[side], weights: on_side(side, 0.5) })
     }
 
-    fn gauge(&self, facet: &Facet) -> Gauge<'_> {
+    fn gauge(&self, facet: &Facet) -> DeviationGauge<'_> {
         let mut gap = 0.0f64;
         let corners = triple(|corner| {
             let Vertex { point, cell, node, .. } = *self.vertex(facet, corner);
@@ -162,7 +164,7 @@ impl<'a, 'b> Refiner<'a, 'b> {
                 weights: on_side(corner, 0.0),
             }
         });
-        Gauge::new(&self.outline.terrain, facet.window, corners, 2.0 * gap)
+        DeviationGauge::new(&self.outline.domain, facet.window, corners, 2.0 * gap)
     }
 
     /// Whether a triangle lies along a collapsed edge that the chart could not pinch.
@@ -173,7 +175,7 @@ impl<'a, 'b> Refiner<'a, 'b> {
     /// What is known of a triangle at little cost.
     fn screen(&self, facet: &Facet) -> Peak {
         let fault = self.faulty_side(facet).unwrap_or(Peak { excess: 0.0, weights: [0.0; 3] });
-        if self.outline.terrain.features.is_flat || self.is_collapsed(facet) {
+        if self.outline.domain.features.is_flat || self.is_collapsed(facet) {
             return fault;
         }
         if fault.excess > 1.0 && self.crowded(facet).is_some() {
@@ -182,7 +184,7 @@ impl<'a, 'b> Refiner<'a, 'b> {
         let gauge = self.gauge(facet);
         // No flip removes a crease, so vertices beside one that is too long would only close in on it.
         let is_crease = |side: usize| {
-            self.outline.triangulation.mark(3 * facet.triangle + side) == Mark::Crease
+            self.outline.triangulation.mark(3 * facet.triangle + side) == Constraint::Crease
         };
         if let Some(side) = (0..3).find(|&side| is_crease(side) && gauge.is_slack(side, None)) {
             return Peak { excess: URGENT, weights: on_side(side, 0.5) };
@@ -193,17 +195,26 @@ impl<'a, 'b> Refiner<'a, 'b> {
 
     pub fn ask(&mut self, node: usize, share: f64, clearance: f64) -> Result<()> {
         let node = &self.outline.nodes[node];
-        let edge = self.context.brep.shell.trims[node.trim].edge;
-        self.cuts.push(Cut { edge, t: node.stop.t + share * (node.until - node.stop.t), clearance })
+        let edge = self.job.brep.shell.trims[node.trim].edge;
+        self.cuts.push(Cut {
+            edge,
+            t: node.on_edge.t + share * (node.until - node.on_edge.t),
+            clearance,
+        })
     }
 
     /// Adds a vertex at `weights`, which may be on a side. Says whether it could.
-    pub fn add(&mut self, facet: &Facet, weights: Weights, side: Option<usize>) -> Result<bool> {
+    pub fn add(
+        &mut self,
+        facet: &Facet,
+        weights: Barycentric,
+        side: Option<usize>,
+    ) -> Result<bool> {
         let thin = self.thin();
-        let Outline { terrain, vertices, triangulation, .. } = &mut *self.outline;
+        let FaceTriangulation { domain, vertices, triangulation, .. } = &mut *self.outline;
         let [a, b, c] = triple(|k| triangulation.points[facet.corners[k]]);
         let place = pair(|d| a[d] + weights[1] * (b[d] - a[d]) + weights[2] * (c[d] - a[d]));
-        let mut at = terrain.chart.parameters(place);
+        let mut at = domain.chart.parameters(place);
         let half = 3 * facet.triangle + side.unwrap_or(0);
         if side.is_some() {
             // A side along a crease or a border must keep its parameter exactly.
@@ -212,7 +223,7 @@ impl<'a, 'b> Refiner<'a, 'b> {
                 ends.swap(0, 1);
             }
             for d in 0..2 {
-                let is_meridian = ends[1].is_pole && d != terrain.chart.direction;
+                let is_meridian = ends[1].is_pole && d != domain.chart.direction;
                 at[d] = if is_meridian || ends[0].at[d] == ends[1].at[d] {
                     ends[0].at[d]
                 } else {
@@ -220,14 +231,14 @@ impl<'a, 'b> Refiner<'a, 'b> {
                 };
             }
         }
-        vertices.push(terrain.vertex(at))?;
-        let test = &|points: &[Point], corners| should_flip(vertices, points, corners, thin);
+        vertices.push(domain.vertex(at))?;
+        let test = &|points: &[Point2], corners| should_flip(vertices, points, corners, thin);
         let has_added = triangulation.add(place, half, side.is_some(), test)?;
         vertices.truncate(triangulation.points.len());
         self.added += usize::from(has_added);
         if has_added && self.added.is_multiple_of(BATCH) {
-            self.context.monitor.count(BATCH)?;
-            self.context.monitor.poll()?;
+            self.job.monitor.count(BATCH)?;
+            self.job.monitor.poll()?;
         }
         Ok(has_added)
     }
@@ -235,30 +246,30 @@ impl<'a, 'b> Refiner<'a, 'b> {
     /// A segment or a crease that the triangle's third vertex, an inner one, has all but reached.
     fn crowded(&self, facet: &Facet) -> Option<usize> {
         let is_fixed = |&side: &usize| {
-            self.outline.triangulation.mark(3 * facet.triangle + side) != Mark::Free
+            self.outline.triangulation.mark(3 * facet.triangle + side) != Constraint::Free
         };
         let side = (0..3).find(is_fixed)?;
         let [start, end, apex] = triple(|k| self.vertex(facet, side + k));
         // Very unequal weights crowd most of a face against its borders in (u, v).
-        let is_skewed = self.outline.terrain.sheet.has_uneven_weights();
+        let is_skewed = self.outline.domain.surface.has_uneven_weights();
         if apex.node != NONE || start.is_pole || end.is_pole || is_skewed {
             return None;
         }
-        let [e, f, g] = self.outline.terrain.sheet.sample(apex.at, &facet.window).first;
+        let [e, f, g] = self.outline.domain.surface.sample(apex.at, &facet.window).first;
         let length = norm(end.point - start.point);
         let width = orient(start.at, end.at, apex.at).abs() * (e * g - f * f).sqrt() / length;
-        (width < (0.002 * length).min(0.1 * self.context.goal.tolerance)).then_some(side)
+        (width < (0.002 * length).min(0.1 * self.job.criteria.tolerance)).then_some(side)
     }
 
     /// Adds a vertex near a peak, but clear of the corners and of any side that it is not on.
-    fn flatten(&mut self, facet: &Facet, weights: Weights) -> Result<()> {
+    fn flatten(&mut self, facet: &Facet, weights: Barycentric) -> Result<()> {
         // A segment was cut to fit its edge, but a gap can leave it too far from the surface.
-        let is_curved = !self.outline.terrain.features.is_flat;
+        let is_curved = !self.outline.domain.features.is_flat;
         let [a, b, c] = triple(|corner| self.vertex(facet, corner).point);
         let is_slack = |side: usize| {
             let length = norm(self.vertex(facet, side + 1).point - self.vertex(facet, side).point);
             let width = norm(cross(b - a, c - a)) / length;
-            let is_closing_in = width < 0.03 * length + 2.0 * self.context.goal.tolerance;
+            let is_closing_in = width < 0.03 * length + 2.0 * self.job.criteria.tolerance;
 
             self.gauge(facet).is_slack(side, (!is_closing_in).then_some(2))
         };
@@ -275,7 +286,7 @@ impl<'a, 'b> Refiner<'a, 'b> {
         }
         let far = greatest(weights.map(|weight| -weight));
         let side = (far + 1) % 3;
-        let share = confine(weights[(side + 1) % 3] / (1.0 - weights[far]), [0.25, 0.75]);
+        let share = clamp(weights[(side + 1) % 3] / (1.0 - weights[far]), [0.25, 0.75]);
         let has_added = match self.segment(facet, side) {
             Some(node) if weights[far] < 0.01 => {
                 self.ask(node, 0.5, 0.0)?;
@@ -296,15 +307,15 @@ impl<'a, 'b> Refiner<'a, 'b> {
     }
 
     /// The share of a segment's parameters at which its edge is level with `point`.
-    pub fn level_with(&self, node: usize, point: Quad) -> f64 {
+    pub fn level_with(&self, node: usize, point: Point3) -> f64 {
         let node = &self.outline.nodes[node];
-        let edge = self.context.brep.shell.trims[node.trim].edge;
-        let chord = self.outline.nodes[node.next].stop.position - node.stop.position;
+        let edge = self.job.brep.shell.trims[node.trim].edge;
+        let chord = self.outline.nodes[node.next].on_edge.position - node.on_edge.position;
         let mut share = 0.5;
         for _ in 0..6 {
             let own =
-                self.context.brep.point(edge, node.stop.t + share * (node.until - node.stop.t));
-            share = confine(share + dot(point - own, chord) / dot(chord, chord), [0.0, 1.0]);
+                self.job.brep.point(edge, node.on_edge.t + share * (node.until - node.on_edge.t));
+            share = clamp(share + dot(point - own, chord) / dot(chord, chord), [0.0, 1.0]);
         }
         if (0.05..=0.95).contains(&share) { share } else { 0.5 }
     }
@@ -321,7 +332,7 @@ impl<'a, 'b> Refiner<'a, 'b> {
             self.outline.triangulation.states[triangle] = State::Seen;
             let facet = self.facet(triangle);
             let peak = (is_fresh || known > 1.0).then(|| self.screen(&facet));
-            let excess = peak.map_or(known, |peak| confine(peak.excess, [1e-30, 1e30]) as f32);
+            let excess = peak.map_or(known, |peak| clamp(peak.excess, [1e-30, 1e30]) as f32);
             if excess < threshold {
                 self.excesses[triangle] = excess;
                 return Ok(excess);
@@ -330,7 +341,7 @@ impl<'a, 'b> Refiner<'a, 'b> {
             if let Some(peak) = peak.filter(|peak| peak.excess > 1.0) {
                 self.flatten(&facet, peak.weights)?;
             } else if !self.is_collapsed(&facet) {
-                let is_flat = self.outline.terrain.features.is_flat;
+                let is_flat = self.outline.domain.features.is_flat;
                 match if is_flat { None } else { self.gauge(&facet).verify() } {
                     Some(peak) => self.flatten(&facet, peak.weights)?,
                     None => self.unfold(&facet)?,
@@ -342,7 +353,7 @@ impl<'a, 'b> Refiner<'a, 'b> {
     /// The face must start again anyway, so it asks for all the cuts of that kind at once.
     fn ask_for_slack_segments(&mut self) -> Result<()> {
         for half in 0..3 * self.outline.triangulation.states.len() {
-            if let Mark::Boundary(node) = self.outline.triangulation.mark(half)
+            if let Constraint::Boundary(node) = self.outline.triangulation.mark(half)
                 && self.gauge(&self.facet(half / 3)).is_slack(half % 3, None)
             {
                 self.ask(node as usize, 0.5, 0.0)?;
@@ -354,7 +365,7 @@ impl<'a, 'b> Refiner<'a, 'b> {
     /// Says whether every triangle meets the goal.
     pub fn run(mut self) -> Result<bool> {
         let thin = self.thin();
-        let Outline { vertices, triangulation, .. } = &mut *self.outline;
+        let FaceTriangulation { vertices, triangulation, .. } = &mut *self.outline;
         triangulation.improve(&|points, corners| should_flip(vertices, points, corners, thin))?;
         // Sweeps at falling thresholds take the worst first, without a queue.
         let mut threshold = f32::INFINITY;
@@ -386,9 +397,9 @@ impl<'a, 'b> Refiner<'a, 'b> {
     }
 }
 
-impl Outline<'_> {
+impl FaceTriangulation<'_> {
     /// Where a vertex is in the mesh: on its edge, if it has one.
-    pub fn position(&self, vertex: &Vertex) -> Quad {
-        self.nodes.get(vertex.node as usize).map_or(vertex.point, |node| node.stop.position)
+    pub fn position(&self, vertex: &Vertex) -> Point3 {
+        self.nodes.get(vertex.node as usize).map_or(vertex.point, |node| node.on_edge.position)
     }
 }

@@ -1,14 +1,16 @@
 //! The adaptive mesh of a surface or of a shell.
 
-use super::build::{Patches, STEPS, forecast, mesh_faces};
-use super::face_mesh::Patch;
-use super::options::{Goal, MeshOptions, Monitor};
+use super::build::{FaceMeshes, STEPS, forecast, mesh_faces};
+use super::face_mesh::FaceMesh;
+use super::options::{MeshCriteria, MeshOptions, Monitor};
 use crate::batch::Real;
 use crate::brep::{Brep, Failure, SANE, Shell};
 use crate::error::mesh::MeshCause;
 use crate::error::{Cause, Error, Result, check_len};
 use crate::host::{Buffer, Shared, Workers};
-use crate::math::{Quad, check_setting, check_tolerance, largest, narrow_into, norm, triple};
+use crate::math::{
+    Point3, Vec3, check_setting, check_tolerance, largest, narrow_into, norm, triple,
+};
 use crate::simd::{Range, Vector};
 use crate::spline::Surface;
 
@@ -21,7 +23,7 @@ use crate::spline::Surface;
 pub struct TriangleMesh(pub(crate) Shared<MeshData>);
 
 pub(crate) struct MeshData {
-    all: Patch,
+    all: FaceMesh,
     faces: Buffer<u32>,
     skipped: Buffer<SkippedFace>,
     pub face_count: usize,
@@ -56,9 +58,10 @@ fn skipped(brep: &Brep, face: usize, failure: &Failure) -> Result<SkippedFace> {
 
 /// The size comes from the edges, since a surface may be far larger than its face; but a face
 /// with a pole or a seam may be all of its surface.
-fn goal_of(brep: &Brep, tolerance: f64, options: &MeshOptions) -> Result<Goal> {
+fn criteria_of(brep: &Brep, tolerance: f64, options: &MeshOptions) -> Result<MeshCriteria> {
     let mut ranges = [Range::EMPTY; 3];
-    let mut include = |point: Quad| ranges = [0, 1, 2].map(|axis| ranges[axis].with(point.0[axis]));
+    let mut include =
+        |point: Point3| ranges = [0, 1, 2].map(|axis| ranges[axis].with(point.0[axis]));
     let mut magnitude = 0.0f64;
     for face in (0..brep.sources.len()).filter(|&face| brep.sources[face].failure.is_none()) {
         magnitude = magnitude.max(brep.shell.faces[face].surface.0.spline.magnitude);
@@ -71,7 +74,7 @@ fn goal_of(brep: &Brep, tolerance: f64, options: &MeshOptions) -> Result<Goal> {
         }
     }
     let [low, high] = [ranges.map(|range| range.low), ranges.map(|range| range.high)]
-        .map(|corner| Quad::load_partial(&corner));
+        .map(|corner| Vec3::load_partial(&corner));
     let size = if low.0[0] <= high.0[0] { norm(high - low) } else { 0.0 };
     let size = if size > 1e-14 * magnitude { size } else { magnitude };
     if size > 0.0 && !(SANE.contains(&size) && SANE.contains(&magnitude)) {
@@ -83,7 +86,7 @@ fn goal_of(brep: &Brep, tolerance: f64, options: &MeshOptions) -> Result<Goal> {
     check_tolerance(tolerance, 256.0 * noise)?;
     let or_none = |limit: f64| if limit > 0.0 { limit } else { f64::INFINITY };
     let tolerance = tolerance.min(1e6 * size);
-    Ok(Goal {
+    Ok(MeshCriteria {
         tolerance,
         angle: or_none(options.max_angle),
         length: or_none(options.max_edge_length),
@@ -93,47 +96,58 @@ fn goal_of(brep: &Brep, tolerance: f64, options: &MeshOptions) -> Result<Goal> {
 }
 
 /// Refuses at once a goal that would need too many vertices.
-fn check_forecast(brep: &Brep, goal: &Goal, workers: Workers, monitor: &Monitor) -> Result<()> {
-    if goal.tolerance > 5e-6 * goal.size && goal.length > 3e-3 * goal.size && goal.angle > 0.02 {
+fn check_forecast(
+    brep: &Brep,
+    criteria: &MeshCriteria,
+    workers: Workers,
+    monitor: &Monitor,
+) -> Result<()> {
+    if criteria.tolerance > 5e-6 * criteria.size
+        && criteria.length > 3e-3 * criteria.size
+        && criteria.angle > 0.02
+    {
         return Ok(());
     }
-    let tolerance = goal.tolerance.max(5e-4 * goal.size);
-    let coarse = Goal { tolerance, angle: f64::INFINITY, length: f64::INFINITY, ..*goal };
-    let (patches, edges) = mesh_faces(brep, &coarse, workers, &monitor.aside(), false)?;
-    monitor.allow(forecast(brep, &patches, &edges, goal)?)
+    let tolerance = criteria.tolerance.max(5e-4 * criteria.size);
+    let coarse =
+        MeshCriteria { tolerance, angle: f64::INFINITY, length: f64::INFINITY, ..*criteria };
+    let (meshes, edges) = mesh_faces(brep, &coarse, workers, &monitor.aside(), false)?;
+    monitor.allow(forecast(brep, &meshes, &edges, criteria)?)
 }
 
 impl MeshData {
     fn assemble(
         brep: &Brep,
-        patches: &Patches,
+        meshes: &FaceMeshes,
         skipped: Buffer<SkippedFace>,
         tolerance: f64,
     ) -> Result<Self> {
         let kept = || {
-            patches
+            meshes
                 .iter()
                 .zip(brep.sources.iter())
-                .filter_map(|(patch, source)| Some((patch.as_ref().ok()?, source.face)))
+                .filter_map(|(face_mesh, source)| Some((face_mesh.as_ref().ok()?, source.face)))
         };
-        let triangles = kept().map(|(patch, _)| patch.triangles.len()).sum();
-        let mut all =
-            Patch::with_capacity(kept().map(|(patch, _)| patch.positions.len()).sum(), triangles)?;
+        let triangles = kept().map(|(face_mesh, _)| face_mesh.triangles.len()).sum();
+        let mut all = FaceMesh::with_capacity(
+            kept().map(|(face_mesh, _)| face_mesh.positions.len()).sum(),
+            triangles,
+        )?;
         let mut faces = Buffer::with_capacity(triangles)?;
-        for (patch, face) in kept() {
+        for (face_mesh, face) in kept() {
             let first = all.positions.len() as u32;
-            all.positions.extend(patch.positions.iter().copied())?;
-            all.normals.extend(patch.normals.iter().copied())?;
-            all.parameters.extend(patch.parameters.iter().copied())?;
+            all.positions.extend(face_mesh.positions.iter().copied())?;
+            all.normals.extend(face_mesh.normals.iter().copied())?;
+            all.parameters.extend(face_mesh.parameters.iter().copied())?;
             all.triangles.extend(
-                patch.triangles.iter().map(|triangle| triangle.map(|vertex| first + vertex)),
+                face_mesh.triangles.iter().map(|triangle| triangle.map(|vertex| first + vertex)),
             )?;
-            faces.extend(std::iter::repeat_n(face as u32, patch.triangles.len()))?;
+            faces.extend(std::iter::repeat_n(face as u32, face_mesh.triangles.len()))?;
         }
         let magnitude = all
             .positions
             .iter()
-            .map(|position| largest(Quad::load_partial(position)))
+            .map(|position| largest(Vec3::load_partial(position)))
             .fold(0.0, f64::max);
         Ok(Self { all, faces, skipped, face_count: brep.face_count, tolerance, magnitude })
     }
@@ -165,16 +179,16 @@ impl TriangleMesh {
         if let Some((face, failure)) = failed.filter(|_| is_strict) {
             return Err(skipped(&brep, face, failure)?.error);
         }
-        let goal = goal_of(&brep, tolerance, options)?;
+        let criteria = criteria_of(&brep, tolerance, options)?;
         // One step is left for the end, so that only a finished mesh reports 1.
         let steps = STEPS * brep.sources.len() + 1;
         let monitor = Monitor::new(options, tolerance, steps);
         monitor.poll()?;
-        check_forecast(&brep, &goal, workers, &monitor)?;
-        let (patches, _) = mesh_faces(&brep, &goal, workers, &monitor, is_strict)?;
+        check_forecast(&brep, &criteria, workers, &monitor)?;
+        let (meshes, _) = mesh_faces(&brep, &criteria, workers, &monitor, is_strict)?;
         let mut left_out = Buffer::<SkippedFace>::new();
-        for (face, patch) in patches.iter().enumerate() {
-            let Err(failure) = patch else { continue };
+        for (face, face_mesh) in meshes.iter().enumerate() {
+            let Err(failure) = face_mesh else { continue };
             let own = skipped(&brep, face, failure)?;
             if is_strict {
                 return Err(own.error);
@@ -183,8 +197,10 @@ impl TriangleMesh {
                 left_out.push(own)?;
             }
         }
-        monitor.allow(patches.iter().flatten().map(|patch| patch.positions.len() as f64).sum())?;
-        let mesh = Self(Shared::new(MeshData::assemble(&brep, &patches, left_out, tolerance)?)?);
+        monitor.allow(
+            meshes.iter().flatten().map(|face_mesh| face_mesh.positions.len() as f64).sum(),
+        )?;
+        let mesh = Self(Shared::new(MeshData::assemble(&brep, &meshes, left_out, tolerance)?)?);
         monitor.advance(steps);
         monitor.poll()?;
         Ok(mesh)

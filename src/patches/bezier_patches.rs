@@ -1,11 +1,11 @@
-//! A handle's Bézier pieces and their tree of boxes, in a space where their size is about 1.
+//! A handle's Bézier patches and their tree of boxes, in a space where their size is about 1.
 
 use crate::error::{Cause, Result, product};
 use crate::host::{Buffer, check_handle_bytes};
 use crate::knots::KnotData;
 use crate::layout::{Net, exact_origin, power_of_two_below};
 use crate::limits::MAX_TERMS;
-use crate::math::{BoxNode, Quad, largest, project, times};
+use crate::math::{BoxNode, HPoint, Point3, Vec3, largest, project};
 use crate::simd::{Four, Range, Scratch, Vector, unrolled};
 use crate::table::TableData;
 
@@ -13,7 +13,7 @@ use crate::table::TableData;
 const MOST_WEIGHT_RATIO: f64 = 1e12;
 
 /// A spline as Bézier patches; a curve's have one row.
-pub(crate) struct Pieces {
+pub(crate) struct BezierPatches {
     pub terms: [usize; 2],
     pub spans: [usize; 2],
     /// Homogeneous, with the largest weight near 1: a point in space is `origin + scale * xyz / w`.
@@ -25,7 +25,7 @@ pub(crate) struct Pieces {
     pub tree: Buffer<BoxNode>,
 }
 
-impl Pieces {
+impl BezierPatches {
     /// `net` must be packed, with at most three dimensions.
     pub fn new(net: &Net<f64>, (across, along): (Option<&TableData>, &TableData)) -> Result<Self> {
         debug_assert!(net.dim <= 3 && net.strides[1] == net.dim);
@@ -36,7 +36,7 @@ impl Pieces {
             )
             .fail();
         }
-        let (mut origin, mut size) = (Quad::zero(), 0.0f64);
+        let (mut origin, mut size) = (Vec3::zero(), 0.0f64);
         for axis in 0..net.dim {
             let Range { low, high } = net.hull(axis);
             origin.0[axis] = exact_origin(low, high);
@@ -48,48 +48,48 @@ impl Pieces {
             [across, Some(along)].map(|table| table.map_or(1, |table| table.knots().degree + 1));
         let spans =
             [across, Some(along)].map(|table| table.map_or(1, |table| table.knots().spans.count()));
-        let patches = product("the Bézier pieces", &spans)?;
-        let count = product("the Bézier pieces", &[patches, terms[0], terms[1]])?;
+        let patch_count = product("the Bézier patches", &spans)?;
+        let count = product("the Bézier patches", &[patch_count, terms[0], terms[1]])?;
         let bytes = (count as u64)
             .saturating_mul(32)
-            .saturating_add(patches as u64 * 2 * size_of::<BoxNode>() as u64);
-        check_handle_bytes("the size in bytes of the Bézier pieces", bytes)?;
+            .saturating_add(patch_count as u64 * 2 * size_of::<BoxNode>() as u64);
+        check_handle_bytes("the size in bytes of the Bézier patches", bytes)?;
         let homogeneous = |index: usize| {
-            let point = Quad::load_partial(&net.data[index * net.dim..][..net.dim]);
-            let Four([x, y, z, _]) = times(point - origin, 1.0 / scale);
+            let point = Point3::load_partial(&net.data[index * net.dim..][..net.dim]);
+            let Four([x, y, z, _]) = (point - origin) * (1.0 / scale);
             let weight = if net.rational { net.weights[index] / weight_scale } else { 1.0 };
-            times(Four([x, y, z, 1.0]), weight)
+            Four([x, y, z, 1.0]) * weight
         };
         let mut points = extract_rows(net.counts, along.knots(), homogeneous)?;
         if let Some(across) = across {
             points = extract_columns(&points, across.knots(), spans[1], terms[1])?;
         }
-        let mut pieces = Pieces {
+        let mut patches = BezierPatches {
             terms,
             spans,
             points,
             origin,
             scale,
-            tree: Buffer::with_capacity(2 * patches - 1)?,
+            tree: Buffer::with_capacity(2 * patch_count - 1)?,
         };
-        pieces.grow_tree([0..spans[0], 0..spans[1]])?;
-        Ok(pieces)
+        patches.grow_tree([0..spans[0], 0..spans[1]])?;
+        Ok(patches)
     }
 
     #[inline]
-    pub fn patch(&self, index: usize) -> &[Quad] {
+    pub fn patch(&self, index: usize) -> &[HPoint] {
         let size = self.terms[0] * self.terms[1];
         &self.points[index * size..][..size]
     }
 
-    /// A Cartesian point of the pieces' space, in the caller's.
+    /// A Cartesian point of the patches' space, in the caller's.
     #[inline]
-    pub fn to_world(&self, point: Quad) -> Quad {
-        times(point, self.scale) + self.origin
+    pub fn to_world(&self, point: Point3) -> Point3 {
+        point * self.scale + self.origin
     }
 
     /// The rounding error of points computed from a patch.
-    pub fn noise(&self, patch: &[Quad]) -> f64 {
+    pub fn noise(&self, patch: &[HPoint]) -> f64 {
         let size = patch.iter().map(|&point| largest(project(point))).fold(0.0, f64::max);
         4.0 * f64::EPSILON * size * (self.terms[0] + self.terms[1]) as f64
     }
@@ -126,10 +126,10 @@ impl Pieces {
 fn extract_rows(
     [rows, columns]: [usize; 2],
     knots: &KnotData,
-    point: impl Fn(usize) -> Quad,
-) -> Result<Buffer<Quad>> {
+    point: impl Fn(usize) -> Vec3,
+) -> Result<Buffer<HPoint>> {
     let (terms, spans) = (knots.degree + 1, knots.spans.count());
-    let mut out = Buffer::with_capacity(product("the Bézier pieces", &[rows, spans, terms])?)?;
+    let mut out = Buffer::with_capacity(product("the Bézier patches", &[rows, spans, terms])?)?;
     for row in 0..rows {
         for span in 0..spans {
             let (start, first) = (out.len(), row * columns + knots.spans.first(span));
@@ -142,14 +142,14 @@ fn extract_rows(
 
 /// Whole patches, from rows that each hold `spans` polygons of `columns` points.
 fn extract_columns(
-    rows: &[Quad],
+    rows: &[HPoint],
     knots: &KnotData,
     spans: usize,
     columns: usize,
-) -> Result<Buffer<Quad>> {
+) -> Result<Buffer<HPoint>> {
     let (terms, row_len) = (knots.degree + 1, spans * columns);
-    let mut out = Buffer::filled(knots.spans.count() * terms * row_len, Quad::zero())?;
-    let mut scratch = Scratch::<Quad, MAX_TERMS>::new();
+    let mut out = Buffer::filled(knots.spans.count() * terms * row_len, HPoint::zero())?;
+    let mut scratch = Scratch::<HPoint, MAX_TERMS>::new();
     let line = scratch.first(terms);
     for (span, strip) in out.chunks_exact_mut(terms * row_len).enumerate() {
         let rows = &rows[knots.spans.first(span) * row_len..];
@@ -168,6 +168,6 @@ fn extract_columns(
     Ok(out)
 }
 
-fn extract(knots: &KnotData, span: usize, points: &mut [Quad]) {
-    unrolled!(degree = knots.degree, [3], knots.window(span, degree).extract::<f64, Quad>(points));
+fn extract(knots: &KnotData, span: usize, points: &mut [HPoint]) {
+    unrolled!(degree = knots.degree, [3], knots.window(span, degree).extract::<f64, Vec3>(points));
 }

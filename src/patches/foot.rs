@@ -1,13 +1,13 @@
 //! The locally closest point of a Bézier patch to a query.
 
 use crate::bezier::{Local, patch_derivatives_at};
-use crate::math::{Quad, dot, largest, pair};
+use crate::math::{HPoint, Point3, Vec3, dot, largest, pair};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Foot {
     pub at: [Local; 2],
     /// From the query to the foot.
-    pub offset: Quad,
+    pub offset: Vec3,
     pub square: f64,
     /// Of half the squared distance.
     gradient: [f64; 2],
@@ -20,7 +20,7 @@ pub(crate) struct Foot {
 }
 
 impl Foot {
-    pub fn at(net: &[Quad], terms: [usize; 2], query: Quad, at: [Local; 2]) -> Self {
+    pub fn at(net: &[HPoint], terms: [usize; 2], query: Point3, at: [Local; 2]) -> Self {
         let [point, u, v, uu, uv, vv] = patch_derivatives_at(net, terms, at);
         let offset = point - query;
         let metric = [dot(u, u), dot(u, v), dot(v, v)];
@@ -163,7 +163,7 @@ impl Foot {
     }
 
     /// Newton's method from `start`, kept inside the patch and never going uphill.
-    pub fn descend(net: &[Quad], terms: [usize; 2], query: Quad, start: [Local; 2]) -> Self {
+    pub fn descend(net: &[HPoint], terms: [usize; 2], query: Point3, start: [Local; 2]) -> Self {
         const MOST_EVALUATIONS: usize = 24;
         let mut foot = Self::at(net, terms, query, start);
         let mut step = None;

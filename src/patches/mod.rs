@@ -3,17 +3,17 @@
 //! A curve is a surface of one row, so parameters come in pairs, and a curve's is the second.
 
 mod bezier_patches;
+mod chart;
 mod foot;
-mod map;
 mod periodic;
 mod sub_patch;
 mod subdivision;
 mod walk;
 
-pub(crate) use bezier_patches::Pieces;
+pub(crate) use bezier_patches::BezierPatches;
+pub(crate) use chart::{Chart, Site};
 pub(crate) use foot::Foot;
-pub(crate) use map::{Chart, Site};
-pub(crate) use periodic::Cover;
-pub(crate) use sub_patch::Part;
-pub(crate) use subdivision::{Nets, Piece, Slopes};
+pub(crate) use periodic::PeriodicDomain;
+pub(crate) use sub_patch::SubPatch;
+pub(crate) use subdivision::{DerivativeRange, NetStack, SubPatchNet};
 pub(crate) use walk::{SEAM_GAP, Walk};

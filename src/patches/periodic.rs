@@ -1,23 +1,23 @@
 //! Where a spline closes on itself, whether its knots are periodic or its ends merely meet.
 
-use super::map::{Chart, Site};
+use super::chart::{Chart, Site};
 use super::walk::SEAM_GAP;
 use crate::bezier::Local;
 use crate::math::{norm, pair, project};
 
 /// A chart whose parameters carry on across its seams.
 #[derive(Clone, Copy)]
-pub(crate) struct Cover<'a> {
+pub(crate) struct PeriodicDomain<'a> {
     pub chart: Chart<'a>,
     pub is_closed: [bool; 2],
-    /// The widest gap that counts as a seam, in the pieces' space.
+    /// The widest gap that counts as a seam, in the patches' space.
     pub gap: f64,
 }
 
-impl<'a> Cover<'a> {
+impl<'a> PeriodicDomain<'a> {
     /// Ends within `tolerance` of each other meet.
     pub fn new(chart: Chart<'a>, tolerance: f64) -> Self {
-        let gap = (tolerance / chart.pieces.scale).max(SEAM_GAP);
+        let gap = (tolerance / chart.patches.scale).max(SEAM_GAP);
         Self { chart, is_closed: pair(|k| closes(&chart, k, gap)), gap }
     }
 
@@ -27,17 +27,17 @@ impl<'a> Cover<'a> {
     }
 
     /// A curve's first parameter has the domain [0, 0].
-    pub fn domain(&self, k: usize) -> [f64; 2] {
+    pub fn range(&self, k: usize) -> [f64; 2] {
         self.chart.knots[k].map_or([0.0; 2], |knots| [knots.start, knots.end])
     }
 
     pub fn period(&self, k: usize) -> f64 {
-        self.domain(k)[1] - self.domain(k)[0]
+        self.range(k)[1] - self.range(k)[0]
     }
 
     /// How many whole periods `value` lies beyond the domain, which holds both its ends.
     pub fn turns(&self, k: usize, value: f64) -> f64 {
-        let [start, end] = self.domain(k);
+        let [start, end] = self.range(k);
         if !self.is_closed[k] || (start..=end).contains(&value) {
             0.0
         } else {
@@ -46,7 +46,7 @@ impl<'a> Cover<'a> {
     }
 
     pub fn wrapped(&self, k: usize, value: f64) -> f64 {
-        let ([start, end], turns) = (self.domain(k), self.turns(k, value));
+        let ([start, end], turns) = (self.range(k), self.turns(k, value));
         let value = if turns == 0.0 { value } else { value - turns * (end - start) };
         value.max(start).min(end)
     }
@@ -68,30 +68,31 @@ impl<'a> Cover<'a> {
 }
 
 fn closes(chart: &Chart, k: usize, gap: f64) -> bool {
-    let (pieces, Some(knots)) = (chart.pieces, chart.knots[k]) else {
+    let (patches, Some(knots)) = (chart.patches, chart.knots[k]) else {
         return false;
     };
-    let strides = [pieces.spans[1], 1];
-    let last = pieces.patch((pieces.spans[k] - 1) * strides[k]);
-    let corner = last[(pieces.terms[k] - 1) * [pieces.terms[1], 1][k]];
-    if norm(project(corner) - project(pieces.patch(0)[0])) > gap {
+    let strides = [patches.spans[1], 1];
+    let last = patches.patch((patches.spans[k] - 1) * strides[k]);
+    let corner = last[(patches.terms[k] - 1) * [patches.terms[1], 1][k]];
+    if norm(project(corner) - project(patches.patch(0)[0])) > gap {
         return false;
     }
-    let samples = pieces.terms[1 - k];
+    let samples = patches.terms[1 - k];
     let (mut widest, mut girth) = (0.0f64, 0.0f64);
-    for index in 0..pieces.spans[1 - k] * samples {
+    for index in 0..patches.spans[1 - k] * samples {
         let point = |span: usize, own: Local| {
             let mut at = [Local::new(((index % samples) as f64 + 0.5) / samples as f64); 2];
             at[k] = own;
             chart.point(Site { patch: index / samples * strides[1 - k] + span * strides[k], at })
         };
         let start = point(0, Local::START);
-        widest = widest.max(norm(point(pieces.spans[k] - 1, Local::END) - start));
+        widest = widest.max(norm(point(patches.spans[k] - 1, Local::END) - start));
         if widest > gap {
             return false;
         }
-        girth = girth.max(norm(point(pieces.spans[k] / 2, Local::new(0.4)) - start));
+        girth = girth.max(norm(point(patches.spans[k] / 2, Local::new(0.4)) - start));
     }
     // A strip that is merely narrow has no seam.
-    (knots.end - knots.start).is_finite() && (knots.poles.is_some() || widest < 0.125 * girth)
+    (knots.end - knots.start).is_finite()
+        && (knots.periodic_count.is_some() || widest < 0.125 * girth)
 }

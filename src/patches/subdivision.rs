@@ -3,40 +3,40 @@
 use crate::bezier::{Cell, Local, cut_net, restrict_to_cell};
 use crate::error::Result;
 use crate::host::Buffer;
-use crate::intersect::Shape;
-use crate::math::{Frame, Quad, largest, times, weight};
+use crate::intersect::PlacedSpline;
+use crate::math::{Frame, HPoint, Point3, Vec3, largest, weight};
 use crate::simd::Vector;
 
-/// A part of a patch whose net is in a `Nets`.
+/// A part of a patch whose net is in a `NetStack`.
 #[derive(Clone, Copy)]
-pub(crate) struct Piece {
+pub(crate) struct SubPatchNet {
     /// Within the piece that the search began from.
     pub cell: Cell,
     pub terms: [usize; 2],
     homogeneous: usize,
     cartesian: usize,
-    pub low: Quad,
-    pub high: Quad,
+    pub low: Point3,
+    pub high: Point3,
     /// The mean of the corners, and of the chords in each direction.
-    pub centre: Quad,
-    pub axes: [Quad; 2],
+    pub centre: Point3,
+    pub axes: [Vec3; 2],
     /// About the longest polygon in each direction.
     pub extents: [f64; 2],
 }
 
 /// The nets of the pieces in hand, as a stack.
-pub(crate) struct Nets {
-    points: Buffer<Quad>,
+pub(crate) struct NetStack {
+    points: Buffer<HPoint>,
     /// A net as the last frame saw it.
-    seen: Buffer<Quad>,
+    seen: Buffer<HPoint>,
 }
 
-impl Nets {
+impl NetStack {
     /// For nets of up to `size` points.
     pub fn new(size: usize) -> Result<Self> {
         Ok(Self {
             points: Buffer::with_capacity(16 * size)?,
-            seen: Buffer::filled(size, Quad::zero())?,
+            seen: Buffer::filled(size, HPoint::zero())?,
         })
     }
 
@@ -48,30 +48,30 @@ impl Nets {
         self.points.truncate(height);
     }
 
-    pub fn net(&self, piece: &Piece) -> &[Quad] {
+    pub fn net(&self, piece: &SubPatchNet) -> &[HPoint] {
         &self.points[piece.homogeneous..][..piece.terms[0] * piece.terms[1]]
     }
 
-    pub fn hull(&self, piece: &Piece) -> &[Quad] {
+    pub fn hull(&self, piece: &SubPatchNet) -> &[HPoint] {
         &self.points[piece.cartesian..][..piece.terms[0] * piece.terms[1]]
     }
 
     /// A piece to begin from.
-    pub fn load(&mut self, shape: &Shape, patch: usize, cell: Cell) -> Result<Piece> {
-        let (pieces, start) = (shape.chart().pieces, self.points.len());
-        let points = pieces.patch(patch);
+    pub fn load(&mut self, shape: &PlacedSpline, patch: usize, cell: Cell) -> Result<SubPatchNet> {
+        let (patches, start) = (shape.chart().patches, self.points.len());
+        let points = patches.patch(patch);
         self.points.extend(points.iter().copied())?;
         if cell != [Local::WHOLE; 2] {
-            restrict_to_cell(points, pieces.terms, cell, &mut self.points[start..]);
+            restrict_to_cell(points, patches.terms, cell, &mut self.points[start..]);
         }
         self.points[start..].iter_mut().for_each(|point| *point = shape.place(*point));
-        self.describe(start, pieces.terms, [Local::WHOLE; 2])
+        self.describe(start, patches.terms, [Local::WHOLE; 2])
     }
 
     /// The parts of a piece before and after `at` in direction `k`.
-    pub fn cut(&mut self, piece: &Piece, k: usize, at: Local) -> Result<[Piece; 2]> {
+    pub fn cut(&mut self, piece: &SubPatchNet, k: usize, at: Local) -> Result<[SubPatchNet; 2]> {
         let (start, size) = (self.points.len(), piece.terms[0] * piece.terms[1]);
-        self.points.extend(std::iter::repeat_n(Quad::zero(), 2 * size))?;
+        self.points.extend(std::iter::repeat_n(HPoint::zero(), 2 * size))?;
         self.points.copy_within(piece.homogeneous..piece.homogeneous + size, start + size);
         let (before, after) = self.points[start..].split_at_mut(size);
         cut_net(after, before, piece.terms, k, at);
@@ -84,14 +84,19 @@ impl Nets {
         ])
     }
 
-    fn describe(&mut self, homogeneous: usize, terms: [usize; 2], cell: Cell) -> Result<Piece> {
+    fn describe(
+        &mut self,
+        homogeneous: usize,
+        terms: [usize; 2],
+        cell: Cell,
+    ) -> Result<SubPatchNet> {
         let ([rows, columns], size) = (terms, terms[0] * terms[1]);
         let mut cartesian = homogeneous;
         if self.points[homogeneous..][..size].iter().any(|&point| weight(point) != 1.0) {
             cartesian = self.points.len();
             for index in homogeneous..homogeneous + size {
                 let point = self.points[index];
-                self.points.push(times(point, 1.0 / weight(point)))?;
+                self.points.push(point * (1.0 / weight(point)))?;
             }
         }
         let hull = &self.points[cartesian..][..size];
@@ -101,7 +106,7 @@ impl Nets {
         let length = |first: usize, count: usize, stride: usize| {
             let legs =
                 (1..count).map(|i| hull[first + i * stride] - hull[first + (i - 1) * stride]);
-            largest(legs.fold(Quad::zero(), |sum, leg| sum + leg.max(Quad::zero() - leg)))
+            largest(legs.fold(Vec3::zero(), |sum, leg| sum + leg.max(Vec3::zero() - leg)))
         };
         let extents = [
             (0..if rows > 1 { columns } else { 0 })
@@ -110,24 +115,24 @@ impl Nets {
             (0..rows).map(|row| length(row * columns, columns, 1)).fold(0.0, f64::max),
         ];
         let [a, b, c, d] = [hull[0], hull[columns - 1], hull[size - columns], hull[size - 1]];
-        let axes = [times((c - a) + (d - b), 0.5), times((b - a) + (d - c), 0.5)];
-        Ok(Piece {
+        let axes = [((c - a) + (d - b)) * 0.5, ((b - a) + (d - c)) * 0.5];
+        Ok(SubPatchNet {
             cell,
             terms,
             homogeneous,
             cartesian,
             low,
             high,
-            centre: times(a + b + c + d, 0.25),
+            centre: (a + b + c + d) * 0.25,
             axes,
             extents,
         })
     }
 
     /// The ranges of a piece's coordinates in a frame about `origin`.
-    pub fn view(&mut self, piece: &Piece, frame: &Frame, origin: Quad) -> [Quad; 2] {
+    pub fn view(&mut self, piece: &SubPatchNet, frame: &Frame, origin: Point3) -> [Vec3; 2] {
         let hull = &self.points[piece.cartesian..][..piece.terms[0] * piece.terms[1]];
-        let (mut low, mut high) = (Quad::splat(f64::INFINITY), Quad::splat(f64::NEG_INFINITY));
+        let (mut low, mut high) = (Vec3::splat(f64::INFINITY), Vec3::splat(f64::NEG_INFINITY));
         for (seen, &point) in self.seen.iter_mut().zip(hull) {
             *seen = frame.coordinates(point - origin);
             (low, high) = (low.min(*seen), high.max(*seen));
@@ -136,9 +141,9 @@ impl Nets {
     }
 
     /// Bounds on the derivative in direction `k` of the piece that was viewed last, with `ranges`.
-    pub fn slopes(&self, piece: &Piece, k: usize, ranges: [Quad; 2]) -> Slopes {
+    pub fn slopes(&self, piece: &SubPatchNet, k: usize, ranges: [Vec3; 2]) -> DerivativeRange {
         let (net, [rows, columns]) = (self.net(piece), piece.terms);
-        let (mut low, mut high) = (Quad::splat(f64::INFINITY), Quad::splat(f64::NEG_INFINITY));
+        let (mut low, mut high) = (Vec3::splat(f64::INFINITY), Vec3::splat(f64::NEG_INFINITY));
         let (mut lightest, mut heaviest, mut change) = (f64::INFINITY, 0.0f64, 0.0f64);
         let stride = [columns, 1][k];
         for row in 0..rows - (1 - k) {
@@ -154,11 +159,11 @@ impl Nets {
         }
         // The tangent of a rational curve is a positive sum of its legs. On a surface, a change of
         // weight also pulls it towards the other rows.
-        let pull = times(ranges[1] - ranges[0], if rows > 1 { change / lightest } else { 0.0 });
+        let pull = (ranges[1] - ranges[0]) * (if rows > 1 { change / lightest } else { 0.0 });
         let degree = (piece.terms[k] - 1) as f64;
-        Slopes {
-            low: times(low - pull, degree),
-            high: times(high + pull, degree),
+        DerivativeRange {
+            low: (low - pull) * degree,
+            high: (high + pull) * degree,
             unevenness: (heaviest / lightest).max(1.0),
         }
     }
@@ -166,13 +171,13 @@ impl Nets {
 
 /// Every derivative is a vector between `low` and `high`, times a factor within `unevenness` of 1.
 #[derive(Clone, Copy)]
-pub(crate) struct Slopes {
-    pub low: Quad,
-    pub high: Quad,
+pub(crate) struct DerivativeRange {
+    pub low: Point3,
+    pub high: Point3,
     pub unevenness: f64,
 }
 
-impl Slopes {
+impl DerivativeRange {
     /// The greatest size of one coordinate.
     pub fn greatest(&self, i: usize) -> f64 {
         self.high.0[i].max(-self.low.0[i])

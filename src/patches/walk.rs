@@ -3,12 +3,12 @@
 //! Newton's method finds the foot on one patch. Where that is on an edge, the walk tries the patch
 //! beyond it, which at a seam is on the far side of the domain.
 
+use super::chart::{Chart, Site};
 use super::foot::Foot;
-use super::map::{Chart, Site};
 use crate::bezier::Local;
-use crate::math::{Quad, norm, pair};
+use crate::math::{Point3, norm, pair};
 
-/// Edges this close, in the pieces' space, are one seam. Exported files leave such gaps.
+/// Edges this close, in the patches' space, are one seam. Exported files leave such gaps.
 pub(crate) const SEAM_GAP: f64 = 1e-7;
 
 /// A foot, and the patch that it is on.
@@ -28,17 +28,17 @@ impl Footing {
     }
 }
 
-/// Lengths are in the pieces' space.
+/// Lengths are in the patches' space.
 pub(crate) struct Walk<'a> {
     pub chart: &'a Chart<'a>,
-    pub query: Quad,
+    pub query: Point3,
     /// The widest gap between patches that it steps over.
     pub gap: f64,
 }
 
 impl Walk<'_> {
     pub fn from(&self, start: Site) -> Footing {
-        let [rows, columns] = self.chart.pieces.spans;
+        let [rows, columns] = self.chart.patches.spans;
         let mut here = self.descend(start);
         for _ in 0..16 + 4 * (rows + columns) {
             if here.distance() <= 4.0 * f64::EPSILON {
@@ -57,8 +57,8 @@ impl Walk<'_> {
     }
 
     fn descend(&self, Site { patch, at }: Site) -> Footing {
-        let pieces = self.chart.pieces;
-        Footing { patch, foot: Foot::descend(pieces.patch(patch), pieces.terms, self.query, at) }
+        let patches = self.chart.patches;
+        Footing { patch, foot: Foot::descend(patches.patch(patch), patches.terms, self.query, at) }
     }
 
     /// The foot from `start`, if it beats `here` by more than rounding.
@@ -95,9 +95,9 @@ impl Walk<'_> {
 
     /// Repeated control points stop a patch at its edge, and leave Newton's method no slope.
     fn start_inside(&self, here: &Footing, start: Site) -> Option<Footing> {
-        let pieces = self.chart.pieces;
-        let foot = Foot::at(pieces.patch(start.patch), pieces.terms, self.query, start.at);
-        let is_stalled = |k: usize| pieces.terms[k] > 1 && !foot.moves(k);
+        let patches = self.chart.patches;
+        let foot = Foot::at(patches.patch(start.patch), patches.terms, self.query, start.at);
+        let is_stalled = |k: usize| patches.terms[k] > 1 && !foot.moves(k);
         let at = pair(|k| match is_stalled(k) {
             true => foot.at[k].moved(if foot.at[k].t < 0.5 { 0.125 } else { -0.125 }),
             false => foot.at[k],
@@ -107,12 +107,12 @@ impl Walk<'_> {
 
     /// From a pole, every value of the parameter that runs along it is a different way out.
     fn leave_pole(&self, here: &Footing) -> Option<Footing> {
-        let (pieces, metric) = (self.chart.pieces, here.foot.metric);
+        let (patches, metric) = (self.chart.patches, here.foot.metric);
         let is_pole = |&k: &usize| metric[2 * k] <= SEAM_GAP * SEAM_GAP * metric[2 - 2 * k];
         let k = (0..2).find(is_pole).filter(|_| !self.chart.is_curve())?;
-        let stride = [pieces.spans[1], 1][k];
+        let stride = [patches.spans[1], 1][k];
         let first = here.patch - self.chart.spans_of(here.patch)[k] * stride;
-        (0..3 * pieces.spans[k]).find_map(|index| {
+        (0..3 * patches.spans[k]).find_map(|index| {
             let mut start = Site { patch: first + index / 3 * stride, at: here.foot.at };
             start.at[k] = Local::new((index % 3) as f64 / 3.0 + 1.0 / 6.0);
             let is_joined =
@@ -129,7 +129,7 @@ impl Walk<'_> {
         {
             return Some(next);
         }
-        if (0..2).any(|k| self.chart.pieces.terms[k] > 1 && !foot.moves(k))
+        if (0..2).any(|k| self.chart.patches.terms[k] > 1 && !foot.moves(k))
             && let Some(next) = self.start_inside(here, site)
         {
             return Some(next);

@@ -4,4 +4,4 @@ mod predicates;
 mod triangulation;
 
 pub(crate) use predicates::{in_circle, orient};
-pub(crate) use triangulation::{CORNERS, Mark, NONE, State, Triangulation, next};
+pub(crate) use triangulation::{CORNERS, Constraint, NONE, State, Triangulation, next};

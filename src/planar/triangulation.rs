@@ -7,7 +7,7 @@
 use super::predicates::orient;
 use crate::error::Result;
 use crate::host::Buffer;
-use crate::math::Point;
+use crate::math::Point2;
 
 pub(crate) const NONE: u32 = u32::MAX;
 /// The vertices of the box.
@@ -15,7 +15,7 @@ pub(crate) const CORNERS: usize = 4;
 
 /// What lies along a half-edge.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Mark {
+pub(crate) enum Constraint {
     Free,
     Crease,
     /// A segment of a loop, by its index. The face is on this side.
@@ -36,14 +36,14 @@ pub(crate) enum State {
 struct Half {
     origin: u32,
     twin: u32,
-    mark: Mark,
+    mark: Constraint,
 }
 
 /// Says whether to swap the diagonal ab of the quadrilateral with triangles abc and bad for cd.
-pub(super) type FlipTest<'a> = &'a dyn Fn(&[Point], [usize; 4]) -> bool;
+pub(super) type FlipTest<'a> = &'a dyn Fn(&[Point2], [usize; 4]) -> bool;
 
 pub(crate) struct Triangulation {
-    pub points: Buffer<Point>,
+    pub points: Buffer<Point2>,
     pub states: Buffer<State>,
     halves: Buffer<Half>,
     /// A half-edge that leaves each vertex.
@@ -63,7 +63,7 @@ pub(super) fn previous(half: usize) -> usize {
 
 impl Triangulation {
     /// Two triangles round `points`, which get the indices from `CORNERS` on and are yet to be inserted.
-    pub fn around(points: &[Point]) -> Result<Self> {
+    pub fn around(points: &[Point2]) -> Result<Self> {
         let [x, y] = [0, 1].map(|axis| {
             let low = points.iter().map(|point| point[axis]).fold(f64::MAX, f64::min);
             let high = points.iter().map(|point| point[axis]).fold(f64::MIN, f64::max);
@@ -79,7 +79,7 @@ impl Triangulation {
         halves.extend(first.into_iter().map(|(origin, twin)| Half {
             origin,
             twin,
-            mark: Mark::Free,
+            mark: Constraint::Free,
         }))?;
         let mut states = Buffer::with_capacity(2 * count)?;
         states.extend([State::Outside; 2].into_iter())?;
@@ -94,7 +94,7 @@ impl Triangulation {
     }
 
     #[inline]
-    pub fn mark(&self, half: usize) -> Mark {
+    pub fn mark(&self, half: usize) -> Constraint {
         self.halves[half].mark
     }
 
@@ -128,7 +128,7 @@ impl Triangulation {
 
     /// The smaller triangle's share of a quadrilateral's area, as it is and once flipped.
     #[inline]
-    pub fn balances(points: &[Point], corners: [usize; 4]) -> [f64; 2] {
+    pub fn balances(points: &[Point2], corners: [usize; 4]) -> [f64; 2] {
         let area = |a: usize, b: usize, c: usize| {
             let [a, b, c] = [points[corners[a]], points[corners[b]], points[corners[c]]];
             (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0])
@@ -165,8 +165,10 @@ impl Triangulation {
         self.place(first + 1, ad);
         self.place(second + 1, db);
         self.place(second + 2, bc);
-        self.halves[first + 2] = Half { origin: db.origin, twin: second as u32, mark: Mark::Free };
-        self.halves[second] = Half { origin: ca.origin, twin: first as u32 + 2, mark: Mark::Free };
+        self.halves[first + 2] =
+            Half { origin: db.origin, twin: second as u32, mark: Constraint::Free };
+        self.halves[second] =
+            Half { origin: ca.origin, twin: first as u32 + 2, mark: Constraint::Free };
         self.touch(first / 3);
         self.touch(second / 3);
         [first, second]
@@ -175,7 +177,7 @@ impl Triangulation {
     #[inline]
     fn wants_flip(&self, half: usize, test: FlipTest) -> bool {
         let Half { twin, mark, .. } = self.halves[half];
-        if mark != Mark::Free || twin == NONE {
+        if mark != Constraint::Free || twin == NONE {
             return false;
         }
         let corners = self.quadrilateral(half);
@@ -185,7 +187,13 @@ impl Triangulation {
     /// Joins `vertex` to the `rim` of a triangle, or of the two at a half-edge, unless it cannot
     /// see all of that. `along` marks the spokes that replace the half-edge. The flips that follow
     /// each add a spoke, so they end whatever the test says.
-    fn fan(&mut self, vertex: usize, rim: &[usize], along: Mark, test: FlipTest) -> Result<bool> {
+    fn fan(
+        &mut self,
+        vertex: usize,
+        rim: &[usize],
+        along: Constraint,
+        test: FlipTest,
+    ) -> Result<bool> {
         let sees =
             |&half: &usize| self.turn(self.origin(half), self.origin(next(half)), vertex) > 0.0;
         if !rim.iter().all(sees) {
@@ -199,7 +207,7 @@ impl Triangulation {
         old.iter_mut().zip(rim).for_each(|(old, &half)| *old = self.halves[half]);
         self.halves.extend([old[0]; 6].into_iter())?;
         self.states.extend([state; 2].into_iter())?;
-        let spoke = |k: usize| if k.is_multiple_of(2) { along } else { Mark::Free };
+        let spoke = |k: usize| if k.is_multiple_of(2) { along } else { Constraint::Free };
         for k in 0..count {
             let after = (k + 1) % count;
             let [first, before] = [3 * triangles[k], 3 * triangles[(k + count - 1) % count]];
@@ -234,7 +242,7 @@ impl Triangulation {
         test: FlipTest,
     ) -> Result<bool> {
         if !is_on_edge {
-            return self.fan(vertex, &[half, next(half), previous(half)], Mark::Free, test);
+            return self.fan(vertex, &[half, next(half), previous(half)], Constraint::Free, test);
         }
         let twin = self.twin(half);
         let rim = [next(half), previous(half), next(twin), previous(twin)];
@@ -244,7 +252,7 @@ impl Triangulation {
     /// As `split`, for a new vertex. An edge must not be a boundary.
     pub fn add(
         &mut self,
-        point: Point,
+        point: Point2,
         half: usize,
         is_on_edge: bool,
         test: FlipTest,
@@ -318,7 +326,7 @@ impl Triangulation {
         let mut crossed = Buffer::new();
         loop {
             let [a, b, _, far] = self.quadrilateral(half);
-            if self.mark(half) != Mark::Free {
+            if self.mark(half) != Constraint::Free {
                 return Ok(None);
             }
             crossed.push([a, b])?;
@@ -356,19 +364,20 @@ impl Triangulation {
     }
 
     /// Makes an edge that no flip removes. Says whether it could.
-    pub fn constrain(&mut self, from: usize, to: usize, mark: Mark) -> Result<bool> {
+    pub fn constrain(&mut self, from: usize, to: usize, mark: Constraint) -> Result<bool> {
         let Some(half) = self.recover(from, to)? else {
             return Ok(false);
         };
         let twin = self.twin(half);
         match (self.mark(half), mark) {
-            (Mark::Free, _) => {
-                self.halves[twin].mark = if mark == Mark::Crease { mark } else { Mark::Behind };
+            (Constraint::Free, _) => {
+                self.halves[twin].mark =
+                    if mark == Constraint::Crease { mark } else { Constraint::Behind };
                 self.halves[half].mark = mark;
             }
-            (_, Mark::Crease) => {}
+            (_, Constraint::Crease) => {}
             // The face is on both sides of a slit.
-            (Mark::Behind, _) => self.halves[half].mark = mark,
+            (Constraint::Behind, _) => self.halves[half].mark = mark,
             _ => return Ok(false),
         }
         Ok(true)
@@ -378,7 +387,7 @@ impl Triangulation {
     /// the box or the far side of another, it returns the later segment.
     pub fn fill(&mut self) -> Result<Option<usize>> {
         for seed in 0..self.halves.len() {
-            let Mark::Boundary(own) = self.mark(seed) else { continue };
+            let Constraint::Boundary(own) = self.mark(seed) else { continue };
             self.stack.push(seed as u32 / 3)?;
             while let Some(triangle) = self.stack.pop().map(|triangle| triangle as usize) {
                 if std::mem::replace(&mut self.states[triangle], State::Fresh) == State::Fresh {
@@ -387,9 +396,11 @@ impl Triangulation {
                 for half in 3 * triangle..3 * triangle + 3 {
                     match self.halves[half] {
                         Half { twin: NONE, .. } => return Ok(Some(own as usize)),
-                        Half { mark: Mark::Boundary(_), .. } => {}
+                        Half { mark: Constraint::Boundary(_), .. } => {}
                         Half { twin, .. } => match self.mark(twin as usize) {
-                            Mark::Boundary(other) => return Ok(Some(own.max(other) as usize)),
+                            Constraint::Boundary(other) => {
+                                return Ok(Some(own.max(other) as usize));
+                            }
                             _ => self.stack.push(twin / 3)?,
                         },
                     }

@@ -1,14 +1,14 @@
 //! Bounding boxes.
 
-use super::branch_and_bound::{Objective, Search};
+use super::branch_and_bound::{BranchAndBound, Objective};
 use super::region::{Ranges, Region};
 use super::valley::Valley;
 use crate::batch::Real;
 use crate::bezier::{most_bent, patch_point};
 use crate::error::{Result, check_len};
 use crate::host::Buffer;
-use crate::math::{BoxNode, Quad, check_tolerance, weight};
-use crate::patches::{Part, Pieces};
+use crate::math::{BoxNode, HPoint, Vec3, check_tolerance, weight};
+use crate::patches::{BezierPatches, SubPatch};
 use crate::simd::{Scalar, Vector};
 use crate::spline::{Curve, Spline, Surface};
 
@@ -16,7 +16,7 @@ use crate::spline::{Curve, Spline, Surface};
 struct Coordinate<'a> {
     axis: usize,
     sign: f64,
-    pieces: &'a Pieces,
+    patches: &'a BezierPatches,
     tolerance: f64,
     least_seen: f64,
     values: &'a mut [f64],
@@ -31,8 +31,8 @@ impl Objective for Coordinate<'_> {
         self.sign * (if self.sign > 0.0 { bounds.low } else { bounds.high }).0[self.axis]
     }
 
-    fn examine(&mut self, net: &mut [Quad], _: &Part) -> (f64, usize) {
-        let terms = self.pieces.terms;
+    fn examine(&mut self, net: &mut [HPoint], _: &SubPatch) -> (f64, usize) {
+        let terms = self.patches.terms;
         for (value, &point) in self.values.iter_mut().zip(&*net) {
             *value = self.sign * point.0[self.axis] / weight(point);
         }
@@ -47,9 +47,9 @@ impl Objective for Coordinate<'_> {
         (bound, most_bent(self.values, terms))
     }
 
-    fn follow(&mut self, valley: &mut Valley, part: &Part, across: usize) -> Option<f64> {
-        let (patch, terms) = (self.pieces.patch(part.patch), self.pieces.terms);
-        let (series, weights) = valley.expand(patch, terms, part.cell, Quad::zero())?;
+    fn follow(&mut self, valley: &mut Valley, part: &SubPatch, across: usize) -> Option<f64> {
+        let (patch, terms) = (self.patches.patch(part.patch), self.patches.terms);
+        let (series, weights) = valley.expand(patch, terms, part.cell, Vec3::zero())?;
         let level = self.least_seen;
         for (value, &term) in self.values.iter_mut().zip(series) {
             *value = self.sign * term.0[self.axis] - level * weight(term);
@@ -99,22 +99,22 @@ impl Spline {
     /// `epsilon` is that of the precision that the sides will be rounded to.
     fn tight_bounds(&self, ranges: Ranges, tolerance: f64, epsilon: f64) -> Result<[[f64; 2]; 3]> {
         let chart = self.chart()?;
-        let pieces = chart.pieces;
+        let patches = chart.patches;
         // Each side moves out by `margin` to cover rounding, and again when it is rounded itself.
         let margin = chart.noise();
-        let rounding = 2.0 * (margin * pieces.scale + epsilon * self.magnitude);
+        let rounding = 2.0 * (margin * patches.scale + epsilon * self.magnitude);
         check_tolerance(tolerance, 2.0 * rounding)?;
         let regions = Region::cover(&chart, ranges)?;
-        let mut search = Search::new(pieces, tolerance)?;
-        let mut values = Buffer::filled(pieces.terms[0] * pieces.terms[1], 0.0)?;
+        let mut search = BranchAndBound::new(patches, tolerance)?;
+        let mut values = Buffer::filled(patches.terms[0] * patches.terms[1], 0.0)?;
         let mut sides = [[0.0; 2]; 3];
         for axis in 0..self.dim {
             for (side, sign) in sides[axis].iter_mut().zip([1.0, -1.0]) {
                 let mut coordinate = Coordinate {
                     axis,
                     sign,
-                    pieces,
-                    tolerance: ((tolerance - rounding) / pieces.scale).min(f64::MAX),
+                    patches,
+                    tolerance: ((tolerance - rounding) / patches.scale).min(f64::MAX),
                     least_seen: f64::INFINITY,
                     values: &mut values,
                 };
@@ -122,7 +122,7 @@ impl Spline {
                 for region in regions.iter() {
                     least = least.min(search.minimise(&mut coordinate, region)?);
                 }
-                let world = pieces.origin.0[axis] + sign * (least - margin) * pieces.scale;
+                let world = patches.origin.0[axis] + sign * (least - margin) * patches.scale;
                 *side = if sign > 0.0 { world.next_down() } else { world.next_up() };
             }
         }

@@ -9,8 +9,8 @@ use super::valley::Valley;
 use crate::bezier::{Cell, Local, restrict_to_cell};
 use crate::error::Result;
 use crate::host::{Budget, Buffer};
-use crate::math::{BoxNode, Quad};
-use crate::patches::{Part, Pieces};
+use crate::math::{BoxNode, HPoint};
+use crate::patches::{BezierPatches, SubPatch};
 
 /// The parts that an ordinary search examines.
 const USUAL_PARTS: usize = 24;
@@ -21,9 +21,9 @@ pub(super) trait Objective {
     fn bound_in_box(&self, bounds: &BoxNode) -> f64;
     /// Takes what it can from one part, whose net it may overwrite. Returns a lower bound on the
     /// part, and the direction in which to halve it if that is below the cutoff.
-    fn examine(&mut self, net: &mut [Quad], part: &Part) -> (f64, usize);
+    fn examine(&mut self, net: &mut [HPoint], part: &SubPatch) -> (f64, usize);
     /// As `examine`, for a part that may hold a valley whose sides rise in the direction `across`.
-    fn follow(&mut self, valley: &mut Valley, part: &Part, across: usize) -> Option<f64>;
+    fn follow(&mut self, valley: &mut Valley, part: &SubPatch, across: usize) -> Option<f64>;
 }
 
 #[derive(Clone, Copy)]
@@ -34,45 +34,45 @@ struct Candidate {
     cell: Option<Cell>,
 }
 
-pub(super) struct Search<'a> {
-    pieces: &'a Pieces,
+pub(super) struct BranchAndBound<'a> {
+    patches: &'a BezierPatches,
     /// A binary heap, least bound first. `BinaryHeap` would abort when memory runs out.
     heap: Buffer<Candidate>,
-    net: Buffer<Quad>,
+    net: Buffer<HPoint>,
     valley: Option<Valley>,
     tolerance: f64,
 }
 
-impl<'a> Search<'a> {
+impl<'a> BranchAndBound<'a> {
     /// `tolerance` is only for the message if the search gives up.
-    pub fn new(pieces: &'a Pieces, tolerance: f64) -> Result<Self> {
-        let net = Buffer::filled(pieces.terms[0] * pieces.terms[1], Quad::default())?;
-        Ok(Self { pieces, heap: Buffer::new(), net, valley: None, tolerance })
+    pub fn new(patches: &'a BezierPatches, tolerance: f64) -> Result<Self> {
+        let net = Buffer::filled(patches.terms[0] * patches.terms[1], HPoint::default())?;
+        Ok(Self { patches, heap: Buffer::new(), net, valley: None, tolerance })
     }
 
     /// Returns a lower bound on the function over the region, which is at least the cutoff.
     pub fn minimise(&mut self, objective: &mut impl Objective, region: &Region) -> Result<f64> {
-        let (pieces, size) = (self.pieces, self.net.len());
+        let (patches, size) = (self.patches, self.net.len());
         // A few seconds' work, and on top of that a fair share for each patch.
-        let limit = ((1 << 31) / (size * size)).min(1 << 20) + 64 * pieces.tree.len();
+        let limit = ((1 << 31) / (size * size)).min(1 << 20) + 64 * patches.tree.len();
         let mut budget = Budget::new(limit, self.tolerance);
         let mut least = f64::INFINITY;
         let mut examined = 0;
         let spans_of =
-            |patch: u32| [patch as usize / pieces.spans[1], patch as usize % pieces.spans[1]];
+            |patch: u32| [patch as usize / patches.spans[1], patch as usize % patches.spans[1]];
         self.heap.truncate(0);
         let mut next = Some(Candidate { bound: f64::NEG_INFINITY, node: 0, cell: None });
         while let Some(candidate) = next {
             if candidate.bound >= objective.cutoff() {
                 return Ok(least.min(candidate.bound));
             }
-            let node = &pieces.tree[candidate.node];
+            let node = &patches.tree[candidate.node];
             let mut children = [candidate; 2];
             if node.second_child != 0 {
                 for (child, index) in
                     children.iter_mut().zip([candidate.node + 1, node.second_child as usize])
                 {
-                    let own = &pieces.tree[index];
+                    let own = &patches.tree[index];
                     let is_wanted = region.is_whole
                         || region.meets(spans_of(own.patch), spans_of(own.last_patch));
                     child.node = index;
@@ -83,7 +83,7 @@ impl<'a> Search<'a> {
                 budget.spend()?;
                 examined += 1;
                 let cell = candidate.cell.unwrap_or_else(|| region.cell(spans_of(node.patch)));
-                let part = Part { patch: node.patch as usize, cell };
+                let part = SubPatch { patch: node.patch as usize, cell };
                 let (bound, direction) = self.examine(objective, &part, examined > USUAL_PARTS)?;
                 let bound = bound.max(candidate.bound);
                 let halves = match bound < objective.cutoff() {
@@ -112,11 +112,11 @@ impl<'a> Search<'a> {
     fn examine(
         &mut self,
         objective: &mut impl Objective,
-        part: &Part,
+        part: &SubPatch,
         drags_on: bool,
     ) -> Result<(f64, usize)> {
-        let terms = self.pieces.terms;
-        restrict_to_cell(self.pieces.patch(part.patch), terms, part.cell, &mut self.net);
+        let terms = self.patches.terms;
+        restrict_to_cell(self.patches.patch(part.patch), terms, part.cell, &mut self.net);
         let (bound, direction) = objective.examine(&mut self.net, part);
         if bound >= objective.cutoff() || !drags_on || !Valley::suits(terms, part.cell) {
             return Ok((bound, direction));
@@ -137,7 +137,7 @@ impl<'a> Search<'a> {
         halves[0][direction] = [from, middle];
         halves[1][direction] = [middle, to];
         let is_inside = halves.iter().all(|half| Local::width(half[direction]) > 0.0);
-        (is_inside && self.pieces.terms[direction] > 1).then_some(halves)
+        (is_inside && self.patches.terms[direction] > 1).then_some(halves)
     }
 
     fn push(&mut self, candidate: Candidate) -> Result<()> {

@@ -1,13 +1,13 @@
 //! The globally closest point.
 
-use super::branch_and_bound::Search;
-use super::distance::{Distance, Found};
+use super::branch_and_bound::BranchAndBound;
+use super::distance::{BestSoFar, Distance};
 use super::region::{Ranges, Region};
 use crate::batch::Real;
 use crate::error::{Cause, Result, check_len, product};
 use crate::host::Buffer;
 use crate::math::{
-    Quad, check_finite, check_tolerance, largest, norm, pair, polar, times, widened,
+    Point3, Vec3, check_finite, check_tolerance, largest, norm, pair, polar, widened,
 };
 use crate::patches::{Chart, Site};
 use crate::simd::Scalar;
@@ -30,7 +30,7 @@ pub struct Closest {
 /// The search for closest points of one spline, with its working memory.
 pub(crate) struct Nearest<'a> {
     chart: Chart<'a>,
-    search: Search<'a>,
+    search: BranchAndBound<'a>,
     distance: Distance<'a>,
     regions: Buffer<Region>,
     tolerance: f64,
@@ -40,19 +40,19 @@ impl<'a> Nearest<'a> {
     pub fn new(chart: Chart<'a>, ranges: Ranges, tolerance: f64) -> Result<Self> {
         Ok(Self {
             chart,
-            search: Search::new(chart.pieces, tolerance)?,
-            distance: Distance::new(chart.pieces)?,
+            search: BranchAndBound::new(chart.patches, tolerance)?,
+            distance: Distance::new(chart.patches)?,
             regions: Region::cover(&chart, ranges)?,
             tolerance,
         })
     }
 
-    /// The site closest to a point of the pieces' space, and the region that holds it.
+    /// The site closest to a point of the patches' space, and the region that holds it.
     /// A `known` site, with its distance, stands unless another is closer by the tolerance.
-    pub fn find(&mut self, query: Quad, known: Option<(Site, f64)>) -> Result<(Site, Region)> {
-        self.distance.aim(query, self.tolerance / self.chart.pieces.scale);
+    pub fn find(&mut self, query: Point3, known: Option<(Site, f64)>) -> Result<(Site, Region)> {
+        self.distance.start_query(query, self.tolerance / self.chart.patches.scale);
         if let Some((site, distance)) = known {
-            self.distance.best = Found::known(site, distance - self.distance.tolerance);
+            self.distance.best = BestSoFar::known(site, distance - self.distance.tolerance);
         }
         let mut home = self.regions[0];
         for region in self.regions.iter() {
@@ -66,7 +66,7 @@ impl<'a> Nearest<'a> {
         Ok((self.distance.best.site, home))
     }
 
-    fn answer(&mut self, query: Quad, single: bool) -> Result<Closest> {
+    fn answer(&mut self, query: Point3, single: bool) -> Result<Closest> {
         let query = Query::new(&self.chart, query);
         let (site, region) = self.find(query.local, None)?;
         let enough = self.distance.best.distance + 0.25 * self.distance.tolerance;
@@ -82,21 +82,21 @@ impl<'a> Nearest<'a> {
 
 /// A point to measure from.
 pub(crate) struct Query {
-    world: Quad,
-    /// In the pieces' space, and brought nearer if it is very far.
-    pub local: Quad,
+    world: Point3,
+    /// In the patches' space, and brought nearer if it is very far.
+    pub local: Point3,
     is_far: bool,
 }
 
 impl Query {
-    pub fn new(chart: &Chart, world: Quad) -> Self {
+    pub fn new(chart: &Chart, world: Point3) -> Self {
         // From this far off, every point is equally close to within rounding.
         const FARTHEST: f64 = 1e18;
-        let half_offset = times(world, 0.5) - times(chart.pieces.origin, 0.5);
-        let is_far = largest(half_offset) / chart.pieces.scale > FARTHEST;
+        let half_offset = world * 0.5 - chart.patches.origin * 0.5;
+        let is_far = largest(half_offset) / chart.patches.scale > FARTHEST;
         let local = match is_far {
-            true => times(polar(half_offset).0, FARTHEST),
-            false => times(times(half_offset, 1.0 / chart.pieces.scale), 2.0),
+            true => polar(half_offset).0 * FARTHEST,
+            false => half_offset * (1.0 / chart.patches.scale) * 2.0,
         };
         Self { world, local, is_far }
     }
@@ -135,16 +135,16 @@ impl Query {
         self.describe(chart, self.measure(chart, at))
     }
 
-    fn measure(&self, chart: &Chart, at: [f64; 2]) -> (f64, [f64; 2], Quad) {
+    fn measure(&self, chart: &Chart, at: [f64; 2]) -> (f64, [f64; 2], Vec3) {
         let point = chart.point(chart.site(at));
         (norm(point - self.local), at, point)
     }
 
-    fn describe(&self, chart: &Chart, (distance, at, point): (f64, [f64; 2], Quad)) -> Closest {
-        let point = chart.pieces.to_world(point);
+    fn describe(&self, chart: &Chart, (distance, at, point): (f64, [f64; 2], Vec3)) -> Closest {
+        let point = chart.patches.to_world(point);
         let distance = match self.is_far {
             true => polar(point - self.world).1,
-            false => distance * chart.pieces.scale,
+            false => distance * chart.patches.scale,
         };
         let [u, v] = if chart.is_curve() { [at[1], 0.0] } else { at };
         Closest { u, v, point: [point.0[0], point.0[1], point.0[2]], distance }

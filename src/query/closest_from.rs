@@ -4,7 +4,7 @@ use super::closest::{Closest, Query};
 use crate::batch::Real;
 use crate::error::{Element, Result};
 use crate::knots::{Outside, Side};
-use crate::math::{Quad, check_finite, widened};
+use crate::math::{Point3, check_finite, widened};
 use crate::patches::{Chart, SEAM_GAP, Walk};
 use crate::simd::Scalar;
 use crate::spline::{Curve, Spline, Surface};
@@ -56,7 +56,7 @@ pub(crate) fn closest_from<T: Scalar, G: Scalar>(
     Ok(walk_and_round(chart, widened(query), guessed(chart, guess, 0)?, G::SINGLE))
 }
 
-fn walk_and_round(chart: &Chart, query: Quad, guess: [f64; 2], single: bool) -> Closest {
+fn walk_and_round(chart: &Chart, query: Point3, guess: [f64; 2], single: bool) -> Closest {
     let query = Query::new(chart, query);
     let found = Walk { chart, query: query.local, gap: SEAM_GAP }.from(chart.site(guess));
     let enough = found.distance() * (1.0 + 1e-14) + 1e-14;

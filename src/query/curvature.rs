@@ -10,7 +10,7 @@ use crate::batch::Real;
 use crate::error::{Cause, Element, Result, check_len, check_paired};
 use crate::knots::Place;
 use crate::layout::Options;
-use crate::math::{Quad, dot, largest, norm, polar};
+use crate::math::{Vec3, dot, largest, norm, polar};
 use crate::reference::{
     CURVE_ORDERS, Evaluator, Number, Partials, SURFACE_ORDERS, Triple, magnitudes,
 };
@@ -45,13 +45,13 @@ struct Estimate {
 }
 
 /// A dot product and its noise.
-fn project<N: Number>(a: (Triple<N>, Quad), b: (Triple<N>, Quad)) -> (N, f64) {
+fn project<N: Number>(a: (Triple<N>, Vec3), b: (Triple<N>, Vec3)) -> (N, f64) {
     let noise = dot(magnitudes(a.0.rounded()), b.1) + dot(magnitudes(b.0.rounded()), a.1);
     (a.0.dot(b.0), noise)
 }
 
 /// The length of a vector whose square might be out of range.
-fn length(vector: Quad) -> f64 {
+fn length(vector: Vec3) -> f64 {
     if (1e-100..1e100).contains(&largest(vector)) { norm(vector) } else { polar(vector).1 }
 }
 

@@ -12,32 +12,34 @@ use crate::bezier::{
 use crate::error::Result;
 use crate::host::Buffer;
 use crate::limits::MAX_TERMS;
-use crate::math::{BoxNode, Quad, dot, largest, norm, pair, project, seen_from, weight};
-use crate::patches::{Foot, Part, Pieces, Site};
+use crate::math::{
+    BoxNode, HPoint, Point3, Vec3, dot, largest, norm, pair, project, seen_from, weight,
+};
+use crate::patches::{BezierPatches, Foot, Site, SubPatch};
 use crate::simd::{Four, Range, Vector};
 
-/// Lengths are in the pieces' space.
+/// Lengths are in the patches' space.
 pub(super) struct Distance<'a> {
-    pieces: &'a Pieces,
-    query: Quad,
+    patches: &'a BezierPatches,
+    query: Point3,
     pub tolerance: f64,
     rounding: f64,
-    pub best: Found,
+    pub best: BestSoFar,
     /// The reciprocals of the binomial coefficients of the squares.
     unscale: [[f64; 2 * MAX_TERMS]; 2],
-    squares: Buffer<Quad>,
+    squares: Buffer<HPoint>,
     excess: Buffer<f64>,
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Found {
+pub(super) struct BestSoFar {
     pub distance: f64,
     pub site: Site,
     /// Whether the site is a local minimum of its whole patch, rather than of a part.
     is_settled: bool,
 }
 
-impl Found {
+impl BestSoFar {
     pub fn known(site: Site, distance: f64) -> Self {
         Self { distance, site, is_settled: true }
     }
@@ -58,9 +60,9 @@ impl Objective for Distance<'_> {
         norm(self.query.max(bounds.low).min(bounds.high) - self.query)
     }
 
-    fn examine(&mut self, net: &mut [Quad], part: &Part) -> (f64, usize) {
-        let terms = self.pieces.terms;
-        let (mut nearest, mut middle) = ((f64::INFINITY, 0), Quad::zero());
+    fn examine(&mut self, net: &mut [HPoint], part: &SubPatch) -> (f64, usize) {
+        let terms = self.patches.terms;
+        let (mut nearest, mut middle) = ((f64::INFINITY, 0), Vec3::zero());
         for (index, point) in net.iter_mut().enumerate() {
             *point = seen_from(*point, self.query);
             let square = dot(project(*point), project(*point));
@@ -73,7 +75,7 @@ impl Objective for Distance<'_> {
         }
         let start = [(nearest.1 / terms[1], terms[0]), (nearest.1 % terms[1], terms[1])];
         let start = start.map(|(index, terms)| index as f64 / (terms - 1).max(1) as f64);
-        let foot = Foot::descend(net, terms, Quad::zero(), start.map(Local::new));
+        let foot = Foot::descend(net, terms, Vec3::zero(), start.map(Local::new));
         let distance = foot.square.sqrt();
         self.offer(distance, part, foot.at);
         bound = bound.max(beyond_plane(net, foot.offset));
@@ -100,8 +102,8 @@ impl Objective for Distance<'_> {
         (bound, if bound < self.cutoff() { most_bent(&self.excess, shape) } else { 1 })
     }
 
-    fn follow(&mut self, valley: &mut Valley, part: &Part, across: usize) -> Option<f64> {
-        let (patch, terms) = (self.pieces.patch(part.patch), self.pieces.terms);
+    fn follow(&mut self, valley: &mut Valley, part: &SubPatch, across: usize) -> Option<f64> {
+        let (patch, terms) = (self.patches.patch(part.patch), self.patches.terms);
         let (series, weights) = valley.expand(patch, terms, part.cell, self.query)?;
         square_series(series, terms[1], &mut self.squares);
         let level = self.best.distance.powi(2);
@@ -152,44 +154,44 @@ fn has_no_other_minimum(values: &[f64], [rows, columns]: [usize; 2], at: [Local;
 }
 
 impl<'a> Distance<'a> {
-    pub fn new(pieces: &'a Pieces) -> Result<Self> {
-        let size = (2 * pieces.terms[0] - 1) * (2 * pieces.terms[1] - 1);
-        let unscale = pieces.terms.map(|terms| {
+    pub fn new(patches: &'a BezierPatches) -> Result<Self> {
+        let size = (2 * patches.terms[0] - 1) * (2 * patches.terms[1] - 1);
+        let unscale = patches.terms.map(|terms| {
             let mut binomials = convolved_binomials(terms, terms);
             binomials[..2 * terms - 1].iter_mut().for_each(|value| *value = value.recip());
             binomials
         });
         Ok(Self {
-            pieces,
-            query: Quad::zero(),
+            patches,
+            query: Point3::zero(),
             tolerance: 0.0,
             rounding: 0.0,
-            best: Found::NOTHING,
+            best: BestSoFar::NOTHING,
             unscale,
-            squares: Buffer::filled(size, Quad::zero())?,
+            squares: Buffer::filled(size, HPoint::zero())?,
             excess: Buffer::filled(size, 0.0)?,
         })
     }
 
     /// Forgets the last query.
-    pub fn aim(&mut self, query: Quad, tolerance: f64) {
-        let terms = (self.pieces.terms[0] + self.pieces.terms[1]) as f64;
+    pub fn start_query(&mut self, query: Point3, tolerance: f64) {
+        let terms = (self.patches.terms[0] + self.patches.terms[1]) as f64;
         self.rounding = 4.0 * f64::EPSILON * terms * (2.0 + largest(query));
         self.query = query;
         self.tolerance = tolerance.clamp(self.rounding, 1e300);
-        self.best = Found::NOTHING;
+        self.best = BestSoFar::NOTHING;
     }
 
-    fn offer(&mut self, distance: f64, part: &Part, at: [Local; 2]) {
+    fn offer(&mut self, distance: f64, part: &SubPatch, at: [Local; 2]) {
         if distance < self.best.distance {
             let is_settled = part.cell == [Local::WHOLE; 2];
-            self.best = Found { distance, site: part.site(at), is_settled };
+            self.best = BestSoFar { distance, site: part.site(at), is_settled };
         }
     }
 
     /// Sets `excess` to the coefficients of |A|² - level w², and returns a lower bound on |A|²/w².
-    fn square(&mut self, net: &mut [Quad], level: f64) -> f64 {
-        let [rows, columns] = self.pieces.terms;
+    fn square(&mut self, net: &mut [HPoint], level: f64) -> f64 {
+        let [rows, columns] = self.patches.terms;
         let width = 2 * columns - 1;
         square_net(net, [rows, columns], &mut self.squares);
         let mut least = f64::INFINITY;
@@ -211,7 +213,7 @@ impl<'a> Distance<'a> {
             return;
         }
         let Site { patch, at } = self.best.site;
-        let (points, terms) = (self.pieces.patch(patch), self.pieces.terms);
+        let (points, terms) = (self.patches.patch(patch), self.patches.terms);
         let net = &mut self.squares[..points.len()];
         restrict_to_cell(points, terms, cell, net);
         let start = pair(|k| {
@@ -224,8 +226,8 @@ impl<'a> Distance<'a> {
         let foot = Foot::descend(net, terms, self.query, start);
         let distance = foot.square.sqrt();
         if distance <= self.best.distance + 0.25 * self.rounding {
-            let site = Part { patch, cell }.site(foot.at);
-            self.best = Found { distance, site, is_settled: true };
+            let site = SubPatch { patch, cell }.site(foot.at);
+            self.best = BestSoFar { distance, site, is_settled: true };
         }
     }
 }

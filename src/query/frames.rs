@@ -11,30 +11,28 @@ use crate::error::{Cause, Element, Result, check_len};
 use crate::host::{Budget, Buffer, float_key, sort};
 use crate::knots::{Outside, Place, Side};
 use crate::layout::Options;
-use crate::math::{
-    LEAST_RELATIVE_TOLERANCE, Quad, check_tolerance, cross, dot, norm, polar, times,
-};
+use crate::math::{LEAST_RELATIVE_TOLERANCE, Vec3, check_tolerance, cross, dot, norm, polar};
 use crate::simd::{Four, Scalar, Vector};
 use crate::spline::{Curve, CurveData};
 use std::f64::consts::TAU;
 
-const UP: Quad = Four([0.0, 0.0, 1.0, 0.0]);
+const UP: Vec3 = Four([0.0, 0.0, 1.0, 0.0]);
 
 /// A parameter that was asked for, and the frame there.
 #[derive(Clone, Copy)]
-struct Stop {
+struct FrameStation {
     place: (Place, bool),
     index: usize,
     /// The lengths of the domain that wrapping took off.
     turns: f64,
-    tangent: Quad,
-    normal: Quad,
+    tangent: Vec3,
+    normal: Vec3,
     sense: f64,
     /// The length from the first stop, for frames that close.
     length: f64,
 }
 
-impl Stop {
+impl FrameStation {
     fn record(&mut self, frame: &MovingFrame) {
         if frame.has_started() {
             (self.tangent, self.normal, self.sense) = (frame.tangent, frame.normal, frame.sense);
@@ -44,7 +42,7 @@ impl Stop {
     /// Gives the frame that a first normal turned by `angle` would have led to.
     fn twist(&mut self, angle: f64) {
         let (sine, cosine) = (self.sense * angle).sin_cos();
-        self.normal = times(self.normal, cosine) + times(cross(self.tangent, self.normal), sine);
+        self.normal = self.normal * cosine + cross(self.tangent, self.normal) * sine;
     }
 }
 
@@ -77,7 +75,7 @@ impl Lap<'_> {
     fn run(
         &mut self,
         first: (Place, bool),
-        [after, before]: [&mut [Stop]; 2],
+        [after, before]: [&mut [FrameStation]; 2],
         budget: &mut Budget,
     ) -> Result<()> {
         let knots = self.frame.curve.spline.along.0.knots();
@@ -100,12 +98,12 @@ impl CurveData {
     /// Fills in the frame of each stop, and leaves them in any order.
     fn visit(
         &self,
-        stops: &mut [Stop],
+        stops: &mut [FrameStation],
         first_normal: Option<[f64; 3]>,
         tolerance: f64,
         closes: bool,
     ) -> Result<()> {
-        let Some(&Stop { place: first, turns: first_turns, .. }) = stops.first() else {
+        let Some(&FrameStation { place: first, turns: first_turns, .. }) = stops.first() else {
             return Ok(());
         };
         let spans = self.spline.along.0.knots().spans.count();
@@ -116,8 +114,8 @@ impl CurveData {
         let mut origin = MovingFrame {
             curve: self,
             tolerance: tolerance / repeats / spans as f64,
-            tangent: Quad::zero(),
-            normal: Quad::zero(),
+            tangent: Vec3::zero(),
+            normal: Vec3::zero(),
             sense: 1.0,
         };
         let mut tangent = origin.tangent_at(first);
@@ -147,7 +145,7 @@ impl CurveData {
 
         let lap_from =
             |frame, measuring| Lap { frame, at: first.0, length: Sum::default(), measuring };
-        if tangent == Quad::zero() {
+        if tangent == Vec3::zero() {
             // A loop that stands still here has the direction that it arrived with.
             let mut lap = lap_from(MovingFrame { tolerance: 1.0, ..origin }, None);
             lap.run(first, [&mut [], &mut []], &mut budget)?;
@@ -205,16 +203,24 @@ impl CurveData {
                 turns = (0.5 * u.widen() - 0.5 * place.0.u) / half_domain;
                 turns = turns.round().clamp(-1e300, 1e300);
             }
-            let (tangent, normal) = (Quad::zero(), Quad::zero());
-            stops.push(Stop { place, index, turns, tangent, normal, sense: 1.0, length: 0.0 })?;
+            let (tangent, normal) = (Vec3::zero(), Vec3::zero());
+            stops.push(FrameStation {
+                place,
+                index,
+                turns,
+                tangent,
+                normal,
+                sense: 1.0,
+                length: 0.0,
+            })?;
         }
         // In the plane, the vector that never turns is the binormal.
         let is_flat = dim == 2 && first_normal.is_none();
         let given = first_normal.map(|normal| normal.map(T::widen));
         let given = if is_flat { Some([0.0, 0.0, 1.0]) } else { given };
         self.visit(&mut stops, given, tolerance, closes)?;
-        for &Stop { index, tangent, normal, .. } in stops.iter() {
-            let frame = match is_flat && tangent != Quad::zero() {
+        for &FrameStation { index, tangent, normal, .. } in stops.iter() {
+            let frame = match is_flat && tangent != Vec3::zero() {
                 true => [tangent, cross(UP, tangent), UP],
                 false => [tangent, normal, cross(tangent, normal)],
             };
@@ -224,12 +230,12 @@ impl CurveData {
     }
 }
 
-fn checked_normal(given: [f64; 3], tangent: Quad) -> Result<Quad> {
+fn checked_normal(given: [f64; 3], tangent: Vec3) -> Result<Vec3> {
     if let Some(axis) = given.iter().position(|value| !value.is_finite()) {
         let at = Element("first_normal", Some(axis));
         return Cause::NotFinite { at, value: given[axis] }.fail();
     }
-    let (direction, size) = polar(Quad::load_partial(&given));
+    let (direction, size) = polar(Vec3::load_partial(&given));
     if size == 0.0 || norm(across(direction, tangent)) < 1e-8 {
         return Cause::Conflict("first_normal is zero, or parallel to the tangent at u[0]").fail();
     }

@@ -10,7 +10,7 @@ use crate::host::Buffer;
 use crate::knots::Place;
 use crate::layout::power_of_two_below;
 use crate::limits::MAX_TERMS;
-use crate::math::{Quad, largest, times};
+use crate::math::{Vec3, largest};
 use crate::simd::{Four, Scratch, Vector, unrolled};
 use crate::spline::Spline;
 use std::iter::repeat_n;
@@ -31,10 +31,10 @@ pub(crate) fn shares(x: f64, low: f64, high: f64) -> [f64; 2] {
     [(0.5 * high - 0.5 * x) / half, (0.5 * x - 0.5 * low) / half]
 }
 
-/// Room for the polygon of any degree.
-pub(super) struct Room(Scratch<Quad, MAX_TERMS>, Scratch<f64, MAX_TERMS>);
+/// LegScratch for the polygon of any degree.
+pub(super) struct LegScratch(Scratch<Vec3, MAX_TERMS>, Scratch<f64, MAX_TERMS>);
 
-impl Room {
+impl LegScratch {
     #[inline(always)]
     pub fn new() -> Self {
         Self(Scratch::new(), Scratch::new())
@@ -43,7 +43,7 @@ impl Room {
 
 pub(super) struct Legs<'a> {
     /// The last lane is a leg's size had nothing cancelled, which measures its rounding error.
-    pub legs: &'a mut [Quad],
+    pub legs: &'a mut [Vec3],
     /// Empty for a polynomial.
     pub weights: &'a mut [f64],
     /// The power of two that gives the legs their true size.
@@ -52,7 +52,11 @@ pub(super) struct Legs<'a> {
 
 impl<'a> Legs<'a> {
     /// The polygon between two places on one span, of which `from` is the earlier.
-    pub fn new(spline: &Spline, (from, to): (Place, Place), room: &'a mut Room) -> Result<Self> {
+    pub fn new(
+        spline: &Spline,
+        (from, to): (Place, Place),
+        room: &'a mut LegScratch,
+    ) -> Result<Self> {
         let net = spline.net();
         let knots = spline.along.0.knots();
         let first = knots.spans.first(from.span);
@@ -63,8 +67,7 @@ impl<'a> Legs<'a> {
         let points = &net.data[first * net.dim..];
         // Differences of the largest coordinates overflow unless they are halved first.
         for factor in [1.0, 0.5] {
-            let point =
-                |i: usize| times(Quad::load_partial(&points[i * net.dim..][..net.dim]), factor);
+            let point = |i: usize| Vec3::load_partial(&points[i * net.dim..][..net.dim]) * factor;
             let mut previous = point(0);
             for i in 0..knots.degree {
                 let next = point(i + 1);
@@ -126,13 +129,13 @@ impl<'a> Legs<'a> {
 
     /// Moves the corner at the start of a leg along it. Returns the part of the leg that it passed.
     #[inline(always)]
-    fn advance(&mut self, leg: usize, shares: [f64; 2]) -> Quad {
+    fn advance(&mut self, leg: usize, shares: [f64; 2]) -> Vec3 {
         let ([after, before], weight) = self.cut(leg, shares);
-        let passed = times(self.legs[leg], before);
+        let passed = self.legs[leg] * before;
         if leg > 0 {
             self.legs[leg - 1] = self.legs[leg - 1] + passed;
         }
-        self.legs[leg] = times(self.legs[leg], after);
+        self.legs[leg] = self.legs[leg] * after;
         if let Some(weight) = weight {
             self.weights[leg] = weight;
         }
@@ -157,9 +160,9 @@ impl<'a> Legs<'a> {
                 }
                 let ([after, before], weight) = self.cut(i - 1, shares(to, from, high));
                 if i < m {
-                    self.legs[i] = self.legs[i] + times(self.legs[i - 1], after);
+                    self.legs[i] = self.legs[i] + self.legs[i - 1] * after;
                 }
-                self.legs[i - 1] = times(self.legs[i - 1], before);
+                self.legs[i - 1] = self.legs[i - 1] * before;
                 if let Some(weight) = weight {
                     self.weights[i] = weight;
                 }
@@ -169,7 +172,7 @@ impl<'a> Legs<'a> {
 
     /// De Casteljau's algorithm: keeps the second half, and writes the first.
     #[inline(always)]
-    fn halve(&mut self, legs: &mut [Quad], weights: &mut [f64]) {
+    fn halve(&mut self, legs: &mut [Vec3], weights: &mut [f64]) {
         unrolled!(m = self.legs.len(), [3], {
             for level in 0..m {
                 if !weights.is_empty() {
@@ -227,7 +230,7 @@ impl<'a> Legs<'a> {
                 continue;
             }
             if all_legs.len() < (top + 2) * m {
-                all_legs.extend(repeat_n(Quad::zero(), 4 * m))?;
+                all_legs.extend(repeat_n(Vec3::zero(), 4 * m))?;
                 all_weights.extend(repeat_n(0.0, 4 * terms))?;
             }
             let (legs, first_legs) = all_legs[top * m..].split_at_mut(m);
@@ -244,26 +247,26 @@ impl<'a> Legs<'a> {
 
     /// The derivative times the square of the denominator, as coefficients of `t^k s^(n - k)`.
     #[inline]
-    pub fn hodograph<'b>(&self, room: &'b mut Scratch<Quad, { 2 * MAX_TERMS }>) -> &'b [Quad] {
+    pub fn hodograph<'b>(&self, room: &'b mut Scratch<Vec3, { 2 * MAX_TERMS }>) -> &'b [Vec3] {
         unrolled!(m = self.legs.len(), [3], {
             let legs = &self.legs[..m];
             if self.weights.is_empty() {
                 let (out, binomials) = (room.first(m), binomials::<f64>(m));
                 for i in 0..m {
-                    out[i] = times(legs[i], m as f64 * binomials[i]);
+                    out[i] = legs[i] * (m as f64 * binomials[i]);
                 }
                 return out;
             }
             let (out, binomials) = (room.first(2 * m - 1), binomials::<f64>(m + 1));
-            out.fill(Quad::zero());
+            out.fill(Vec3::zero());
             for i in 0..m {
-                let mut reach = Quad::zero();
+                let mut reach = Vec3::zero();
                 let mut factor = 0.0;
                 for j in i + 1..m + 1 {
                     reach = reach + legs[j - 1];
                     factor += binomials[i] * self.weights[i];
                     out[i + j - 1] =
-                        out[i + j - 1] + times(reach, factor * binomials[j] * self.weights[j]);
+                        out[i + j - 1] + reach * (factor * binomials[j] * self.weights[j]);
                 }
             }
             out

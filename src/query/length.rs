@@ -1,6 +1,6 @@
-//! Arc length, by Chebyshev series of the speed on pieces small enough for them to converge.
+//! SpeedArc length, by Chebyshev series of the speed on pieces small enough for them to converge.
 
-use super::legs::{Legs, Room};
+use super::legs::{LegScratch, Legs};
 use crate::batch::Real;
 use crate::bezier::{Polygon, binomials};
 use crate::error::{Cause, Result};
@@ -8,7 +8,7 @@ use crate::host::Budget;
 use crate::knots::Place;
 use crate::layout::Options;
 use crate::limits::MAX_TERMS;
-use crate::math::{LEAST_RELATIVE_TOLERANCE, Quad, check_tolerance};
+use crate::math::{LEAST_RELATIVE_TOLERANCE, Vec3, check_tolerance};
 use crate::simd::{Available, Four, Isa, Kernel, Scalar, Scratch, Vector, dispatch, enter};
 use crate::spline::{Curve, CurveData, Spline};
 use std::f64::consts::PI;
@@ -42,7 +42,7 @@ static CHEBYSHEV: LazyLock<Chebyshev> = LazyLock::new(|| {
 
 /// A part of a stretch of one span.
 #[derive(Clone, Copy)]
-pub(super) struct Arc {
+pub(super) struct SpeedArc {
     /// As fractions of the stretch.
     pub interval: [f64; 2],
     /// The series of the speed, in some unit, with the arc's own parameter from 0 to 1.
@@ -53,7 +53,7 @@ pub(super) struct Arc {
 }
 
 struct Speed<'a> {
-    hodograph: &'a [Quad],
+    hodograph: &'a [Vec3],
     /// Empty for a polynomial.
     weights: &'a [f64],
 }
@@ -112,21 +112,21 @@ pub(super) fn for_each_arc(
     spline: &Spline,
     stretch: (Place, Place),
     tolerance: f64,
-    take: &mut dyn FnMut(&Arc) -> Result<()>,
+    take: &mut dyn FnMut(&SpeedArc) -> Result<()>,
 ) -> Result<()> {
     if stretch.0.u == stretch.1.u {
         return Ok(());
     }
-    let mut room = Room::new();
+    let mut room = LegScratch::new();
     let mut whole = Legs::new(spline, stretch, &mut room)?;
-    let mut corners = Scratch::<Quad, MAX_TERMS>::new();
+    let mut corners = Scratch::<Vec3, MAX_TERMS>::new();
     let corners = corners.first(whole.legs.len() + 1);
     let mut hodograph = Scratch::new();
     let mut budget = Budget::new(1 << 16, tolerance);
     let mut longest_chord = 0.0f64;
     whole.for_each_part(&mut |part, interval, is_shortest| {
         budget.spend()?;
-        let mut reach = Quad::zero();
+        let mut reach = Vec3::zero();
         corners[0] = Four([0.0, 0.0, 0.0, 1.0]);
         for i in 0..part.legs.len() {
             reach = reach + part.legs[i];
@@ -149,7 +149,7 @@ pub(super) fn for_each_arc(
         let share = longest_chord * (interval[1] - interval[0]);
         let is_done = is_negligible || error <= 0.25 * tolerance * mean.max(share) + noise;
         if is_done {
-            take(&Arc { interval, speed, mean, length: mean * part.scale })?;
+            take(&SpeedArc { interval, speed, mean, length: mean * part.scale })?;
         }
         Ok(is_done)
     })

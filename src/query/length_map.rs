@@ -1,6 +1,6 @@
 //! From arc length back to the parameter.
 
-use super::length::{Arc, NODES, Sum, for_each_arc};
+use super::length::{NODES, SpeedArc, Sum, for_each_arc};
 use crate::batch::Real;
 use crate::error::{Cause, Element, Result, check_len};
 use crate::host::Buffer;
@@ -14,19 +14,19 @@ pub struct LengthMap {
     knots: Knots,
     /// The length before each segment, then the total.
     starts: Buffer<f64>,
-    segments: Buffer<Segment>,
+    segments: Buffer<LengthSeries>,
     tolerance: f64,
 }
 
-struct Segment {
+struct LengthSeries {
     span: usize,
     interval: [f64; 2],
     /// Chebyshev coefficients on -1..1 of the share of its length covered, and of its slope.
     series: [[f64; 2]; NODES + 1],
 }
 
-impl Segment {
-    fn new(span: usize, arc: &Arc) -> Self {
+impl LengthSeries {
+    fn new(span: usize, arc: &SpeedArc) -> Self {
         let slope = |k: usize| arc.speed.get(k).map_or(0.0, |c| 0.5 * c / arc.mean);
         let mut series = [[0.0, slope(0)]; NODES + 1];
         for k in 1..=NODES {
@@ -77,7 +77,7 @@ impl CurveData {
                 let before = total.value();
                 total.add(arc.length);
                 if total.value() > before {
-                    segments.push(Segment::new(stretch.0.span, arc))?;
+                    segments.push(LengthSeries::new(stretch.0.span, arc))?;
                     starts.push(total.value())?;
                 }
                 Ok(())

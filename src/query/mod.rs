@@ -1,4 +1,4 @@
-//! Geometric queries. They work on Bézier pieces, whose convex hulls turn estimates into bounds.
+//! Geometric queries. They work on Bézier patches, whose convex hulls turn estimates into bounds.
 //!
 //! Unlike evaluation they may allocate. They compute in `f64`, on up to three dimensions.
 

@@ -79,7 +79,7 @@ fn intervals(
     let missing = (0.5 * to - 0.5 * from) - (0.5 * last.u - 0.5 * first.u);
     let turns = (missing / (0.5 * end.u - 0.5 * start.u)).round();
     Ok(match first.u <= last.u {
-        true if turns < 1.0 || knots.poles.is_none() => [Some([first, last]), None],
+        true if turns < 1.0 || knots.periodic_count.is_none() => [Some([first, last]), None],
         false if turns < 1.0 => [Some([first, first]), None],
         false if turns < 2.0 => [Some([first, end]), Some([start, last])],
         _ => [Some([start, end]), None],

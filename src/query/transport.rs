@@ -4,43 +4,43 @@
 //! rule on unit tangents. Unlike a difference of positions, that stays accurate on a tiny step.
 //! The last lane of a tangent holds the angle by which rounding may have turned it.
 
-use super::legs::{Legs, Room};
+use super::legs::{LegScratch, Legs};
 use crate::error::Result;
 use crate::host::Budget;
 use crate::knots::Place;
-use crate::math::{Quad, dot, norm, polar, times};
+use crate::math::{Vec3, dot, norm, polar};
 use crate::simd::{Four, Scratch, Vector, cells};
 use crate::spline::CurveData;
 
-fn reflect(vector: Quad, mirror: Quad) -> Quad {
-    vector - times(mirror, 2.0 * dot(vector, mirror) / dot(mirror, mirror))
+fn reflect(vector: Vec3, mirror: Vec3) -> Vec3 {
+    vector - mirror * (2.0 * dot(vector, mirror) / dot(mirror, mirror))
 }
 
 /// The part of `vector` at right angles to the unit `tangent`.
-pub(super) fn across(vector: Quad, tangent: Quad) -> Quad {
-    vector - times(tangent, dot(vector, tangent))
+pub(super) fn across(vector: Vec3, tangent: Vec3) -> Vec3 {
+    vector - tangent * dot(vector, tangent)
 }
 
 /// Carries `normal` from tangent `from` to tangent `to`, over a step whose chord is `chord`.
-fn carry(normal: Quad, from: Quad, to: Quad, chord: Quad) -> Quad {
+fn carry(normal: Vec3, from: Vec3, to: Vec3, chord: Vec3) -> Vec3 {
     reflect(reflect(normal, chord), to - reflect(from, chord))
 }
 
 /// The unit tangent from a hodograph, or zero where rounding leaves too little of it.
-fn direction(hodograph: &[Quad], t: f64) -> Quad {
-    let (mut slope, mut power) = (Quad::zero(), 1.0);
+fn direction(hodograph: &[Vec3], t: f64) -> Vec3 {
+    let (mut slope, mut power) = (Vec3::zero(), 1.0);
     for &term in hodograph {
-        slope = times(slope, 1.0 - t) + times(term, power);
+        slope = slope * (1.0 - t) + term * power;
         power *= t;
     }
     slope.0[3] *= f64::EPSILON;
     let size = norm(slope);
-    if size > 1e6 * slope.0[3] { times(slope, 1.0 / size) } else { Quad::zero() }
+    if size > 1e6 * slope.0[3] { slope * (1.0 / size) } else { Vec3::zero() }
 }
 
 /// The part of a curve that is being stepped along.
-struct Part<'a> {
-    hodograph: &'a [Quad],
+struct TransportStep<'a> {
+    hodograph: &'a [Vec3],
     /// The angle that it may get wrong.
     tolerance: f64,
 }
@@ -51,26 +51,26 @@ pub(super) struct MovingFrame<'a> {
     /// The angle that one span may get wrong.
     pub tolerance: f64,
     /// Zero until the curve has had a direction.
-    pub tangent: Quad,
-    pub normal: Quad,
+    pub tangent: Vec3,
+    pub normal: Vec3,
     /// 1 or -1: how a turn of the first normal about its tangent shows now. A cusp reverses it.
     pub sense: f64,
 }
 
 impl MovingFrame<'_> {
     pub fn has_started(&self) -> bool {
-        self.tangent != Quad::zero()
+        self.tangent != Vec3::zero()
     }
 
-    pub fn tangent_at(&self, place: (Place, bool)) -> Quad {
-        let mut tangent = Quad::zero();
+    pub fn tangent_at(&self, place: (Place, bool)) -> Vec3 {
+        let mut tangent = Vec3::zero();
         self.curve.tangent(place, cells(&mut tangent.0[..self.curve.spline.dim]));
         tangent
     }
 
     /// Turns by the least rotation, as at a corner.
-    pub fn turn_to(&mut self, tangent: Quad) {
-        if tangent == Quad::zero() || tangent == self.tangent {
+    pub fn turn_to(&mut self, tangent: Vec3) {
+        if tangent == Vec3::zero() || tangent == self.tangent {
             return;
         }
         let mut normal = self.normal;
@@ -96,9 +96,9 @@ impl MovingFrame<'_> {
     /// `ahead` is the tangents at the middle and the end of the step.
     fn step(
         &mut self,
-        part: &Part,
+        part: &TransportStep,
         [from, to]: [f64; 2],
-        ahead: [Quad; 2],
+        ahead: [Vec3; 2],
         budget: &mut Budget,
     ) -> Result<()> {
         budget.spend()?;
@@ -106,8 +106,7 @@ impl MovingFrame<'_> {
         let late = direction(part.hodograph, from + 0.75 * (to - from));
         let (start, [middle, end]) = (self.tangent, ahead);
         let samples = [start, early, middle, late, end];
-        let simpson =
-            |normal, a: Quad, b: Quad, c: Quad| carry(normal, a, c, a + times(b, 4.0) + c);
+        let simpson = |normal, a: Vec3, b: Vec3, c: Vec3| carry(normal, a, c, a + b * 4.0 + c);
         if samples.windows(2).all(|pair| dot(pair[0], pair[1]) > 0.97) {
             let fine = simpson(simpson(self.normal, start, early, middle), middle, late, end);
             let disagreement = norm(fine - simpson(self.normal, start, middle, end));
@@ -119,7 +118,7 @@ impl MovingFrame<'_> {
             }
         }
         // Only a cusp stays unresolved on a step this short; a span that is a point has no tangents.
-        if to - from < 1e-9 || [early, middle, late] == [Quad::zero(); 3] {
+        if to - from < 1e-9 || [early, middle, late] == [Vec3::zero(); 3] {
             self.turn_to(end);
             return Ok(());
         }
@@ -132,7 +131,7 @@ impl MovingFrame<'_> {
         if from.u == to.u {
             return Ok(());
         }
-        let mut room = Room::new();
+        let mut room = LegScratch::new();
         let stretch = if from.u < to.u { (from, to) } else { (to, from) };
         let mut whole = Legs::new(&self.curve.spline, stretch, &mut room)?;
         if from.u > to.u {
@@ -146,7 +145,8 @@ impl MovingFrame<'_> {
         whole.for_each_part(&mut |legs, [start, end], _| {
             let hodograph = legs.hodograph(&mut hodograph);
             // Uneven weights crowd all the turning into a few short parts.
-            let part = Part { hodograph, tolerance: tolerance * (end - start).max(1.0 / 256.0) };
+            let part =
+                TransportStep { hodograph, tolerance: tolerance * (end - start).max(1.0 / 256.0) };
             let leaving = if end == 1.0 { last } else { direction(hodograph, 1.0) };
             self.step(&part, [0.0, 1.0], [direction(hodograph, 0.5), leaving], budget)?;
             Ok(true)

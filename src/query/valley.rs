@@ -16,7 +16,7 @@ use crate::bezier::{Cell, Local, expand_in_cell};
 use crate::error::Result;
 use crate::host::Buffer;
 use crate::limits::MAX_TERMS;
-use crate::math::{Quad, seen_from, weight};
+use crate::math::{HPoint, Point3, seen_from, weight};
 use crate::simd::{Scratch, Vector};
 use std::f64::consts::FRAC_1_SQRT_2;
 
@@ -29,7 +29,7 @@ const MOST_DIVISIONS: usize = 8;
 
 /// Working memory. In a cell, x and y run from -1 to 1.
 pub(super) struct Valley {
-    series: Buffer<Quad>,
+    series: Buffer<HPoint>,
     /// For each power of y, a polynomial in x.
     rows: Buffer<f64>,
 }
@@ -53,7 +53,7 @@ impl Valley {
     pub fn new(terms: [usize; 2]) -> Result<Self> {
         let most = 2 * terms[0].max(terms[1]) - 1;
         Ok(Self {
-            series: Buffer::filled(terms[0] * terms[1], Quad::zero())?,
+            series: Buffer::filled(terms[0] * terms[1], HPoint::zero())?,
             rows: Buffer::filled(most * most * NODES.len(), 0.0)?,
         })
     }
@@ -67,11 +67,11 @@ impl Valley {
     /// nearly even over the cell.
     pub fn expand(
         &mut self,
-        patch: &[Quad],
+        patch: &[HPoint],
         terms: [usize; 2],
         cell: Cell,
-        origin: Quad,
-    ) -> Option<(&[Quad], [f64; 2])> {
+        origin: Point3,
+    ) -> Option<(&[HPoint], [f64; 2])> {
         for (term, &point) in self.series.iter_mut().zip(patch) {
             *term = seen_from(point, origin);
         }

@@ -5,7 +5,7 @@ use super::local_net::Local;
 use super::partials::{CURVE_ORDERS, SURFACE_ORDERS};
 use super::stack::{SMALL, take, with_scalars};
 use crate::bezier::{graded_index, quotient};
-use crate::math::{Quad, times, weight};
+use crate::math::{Vec3, weight};
 use crate::simd::{Four, Scalar, Vector, cells};
 use std::cell::Cell;
 
@@ -54,9 +54,9 @@ impl Region {
 /// Takes a derivative's orders, the first of some of its coordinates, and their values.
 type Give<'a> = &'a mut dyn FnMut([usize; 2], usize, &[f64]);
 
-fn combine(weights: &[f64], item: impl Fn(usize) -> Quad) -> Quad {
+fn combine(weights: &[f64], item: impl Fn(usize) -> Vec3) -> Vec3 {
     let terms = weights.iter().enumerate();
-    terms.fold(Quad::zero(), |sum, (index, &weight)| sum + times(item(index), weight))
+    terms.fold(Vec3::zero(), |sum, (index, &weight)| sum + item(index) * weight)
 }
 
 /// Divides by each unit as often as its count. Some may be huge and others tiny, so each step is the
@@ -105,12 +105,12 @@ impl Local<'_> {
         points.fill([0.0; 4]);
         steps.fill([0.0; 4]);
         for (i, &weight) in weights.iter().enumerate() {
-            let mut previous = Quad::zero();
+            let mut previous = Vec3::zero();
             for j in 0..points.len() {
                 let item = if order > 0 { point(i + 1, j) - point(i, j) } else { point(i, j) };
-                points[j] = (Four(points[j]) + times(item, weight)).0;
+                points[j] = (Four(points[j]) + item * weight).0;
                 if let Some(step) = steps.get_mut(j) {
-                    *step = (Four(*step) + times(item - previous, weight)).0;
+                    *step = (Four(*step) + (item - previous) * weight).0;
                 }
                 previous = item;
             }
@@ -137,7 +137,7 @@ impl Local<'_> {
         width: usize,
         region: Region,
         mut scratch: &mut [f64],
-        give: &mut dyn FnMut([usize; 2], Quad),
+        give: &mut dyn FnMut([usize; 2], Vec3),
     ) {
         let Evaluator { bases, rational, .. } = self.evaluator;
         let terms = self.evaluator.terms();
@@ -164,10 +164,10 @@ impl Local<'_> {
                         weights[known.index(orders)] = weight(value);
                     }
                     let term = |own, rest| {
-                        let lower = Quad::load_partial(&results[slot(rest)..][..width]);
-                        (Quad::splat(weights[known.index(own)]), [lower])
+                        let lower = Vec3::load_partial(&results[slot(rest)..][..width]);
+                        (Vec3::splat(weights[known.index(own)]), [lower])
                     };
-                    let inverse = Quad::splat(1.0 / weights[0]);
+                    let inverse = Vec3::splat(1.0 / weights[0]);
                     [value] = quotient::<f64, _>(orders, terms, [value], inverse, term);
                     value.store_partial(cells(&mut results[slot(orders)..][..width]));
                 }

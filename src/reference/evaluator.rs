@@ -2,18 +2,18 @@
 
 use super::basis::LocalBasis;
 use crate::layout::Net;
-use crate::math::Quad;
+use crate::math::Vec3;
 use crate::simd::{Four, Scalar, Vector};
 use std::cell::Cell;
 
 /// A net in either precision, so that the evaluator is compiled once.
 trait Control {
     /// For two basis functions, three Cartesian coordinates from `axis` on, and the weight.
-    fn point(&self, functions: [usize; 2], axis: usize) -> Quad;
+    fn point(&self, functions: [usize; 2], axis: usize) -> Vec3;
 }
 
 impl<T: Scalar> Control for Net<'_, T> {
-    fn point(&self, functions: [usize; 2], axis: usize) -> Quad {
+    fn point(&self, functions: [usize; 2], axis: usize) -> Vec3 {
         let row = self.wrap(0, functions[0]);
         let column = self.wrap(1, functions[1]);
         let stored = &self.data[row * self.strides[0] + column * self.strides[1]..][axis..self.dim];
@@ -70,7 +70,7 @@ impl<'a> Evaluator<'a> {
 
     /// Three coordinates from `axis` on, and the weight.
     #[inline]
-    pub(super) fn point(&self, at: [usize; 2], axis: usize) -> Quad {
+    pub(super) fn point(&self, at: [usize; 2], axis: usize) -> Vec3 {
         let row = self.bases[0].first + at[0];
         let column = self.bases[1].first + at[1];
         self.net.point(if self.is_transposed { [column, row] } else { [row, column] }, axis)
@@ -78,7 +78,7 @@ impl<'a> Evaluator<'a> {
 
     /// The least and the greatest of each lane of `point`.
     #[inline(never)]
-    pub(super) fn hull(&self, axis: usize) -> [Quad; 2] {
+    pub(super) fn hull(&self, axis: usize) -> [Vec3; 2] {
         let empty = [Four::splat(f64::INFINITY), Four::splat(f64::NEG_INFINITY)];
         let points = self.polygon().map(|at| self.point(at, axis));
         points.fold(empty, |[low, high], point| [low.min(point), high.max(point)])

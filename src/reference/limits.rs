@@ -11,7 +11,7 @@ use super::local_net::Local;
 use super::poles::oriented;
 use crate::bezier::binomials;
 use crate::limits::MAX_TERMS;
-use crate::math::{Quad, largest};
+use crate::math::{Vec3, largest};
 use crate::simd::{Four, Scratch};
 
 /// Units in the last place by which a control point may miss where it was meant to be.
@@ -20,13 +20,13 @@ pub(crate) const ULPS: f64 = 4.0;
 /// Three coordinates of a Taylor term, and bounds on their noise.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Term {
-    pub value: Quad,
-    pub noise: Quad,
+    pub value: Vec3,
+    pub noise: Vec3,
 }
 
 impl Term {
     /// The coordinates that exceed `margin` times their own noise, and zeros for the rest.
-    fn above(self, margin: f64) -> Quad {
+    fn above(self, margin: f64) -> Vec3 {
         let keep = |c: usize| self.value.0[c].abs() > margin * self.noise.0[c];
         Four(std::array::from_fn(|c| if c < 3 && keep(c) { self.value.0[c] } else { 0.0 }))
     }
@@ -39,7 +39,7 @@ impl Term {
     }
 
     /// The part that has a direction, given the strength of all the coordinates.
-    pub fn sound_part(self, strength: Strength) -> Quad {
+    pub fn sound_part(self, strength: Strength) -> Vec3 {
         if strength.size > strength.noise { self.value } else { self.above(1024.0) }
     }
 }

@@ -7,7 +7,7 @@ use super::evaluator::Evaluator;
 use super::number::{DoubleDouble, Number, Triple, binade};
 use super::poles::{Pole, oriented};
 use crate::limits::MAX_TERMS;
-use crate::math::{Quad, largest, times, weight};
+use crate::math::{HPoint, largest, weight};
 use crate::simd::{Four, Scratch, Vector};
 use std::ops::Range;
 
@@ -110,15 +110,15 @@ impl<'a> Local<'a> {
     }
 
     /// Three of the anchor's coordinates, as `offset` takes them.
-    pub fn origin(&self, axis: usize) -> Quad {
-        let point = self.anchor.map_or(Quad::zero(), |at| self.evaluator.point(at, axis));
+    pub fn origin(&self, axis: usize) -> HPoint {
+        let point = self.anchor.map_or(HPoint::zero(), |at| self.evaluator.point(at, axis));
         point * Four([self.shrink, self.shrink, self.shrink, 0.0])
     }
 
     /// How far apart the control points are along three axes.
-    pub fn spreads(&self, axis: usize) -> Quad {
+    pub fn spreads(&self, axis: usize) -> HPoint {
         let [low, high] = self.evaluator.hull(axis);
-        let spreads = times(times(high, self.shrink) - times(low, self.shrink), self.stretch);
+        let spreads = (high * self.shrink - low * self.shrink) * self.stretch;
         Four([spreads.0[0], spreads.0[1], spreads.0[2], 0.0])
     }
 
@@ -133,18 +133,23 @@ impl<'a> Local<'a> {
 
     /// A control point's offset from the anchor, and 1, times its weight.
     #[inline]
-    pub fn homogeneous(&self, at: [usize; 2], axis: usize, origin: Quad) -> Quad {
+    pub fn homogeneous(&self, at: [usize; 2], axis: usize, origin: HPoint) -> HPoint {
         let point = self.evaluator.point(at, axis);
         if !self.is_anchored() {
-            return times(point, self.shrink);
+            return point * self.shrink;
         }
         let stretch = if self.is_snapped(at) { 0.0 } else { self.stretch };
-        let Four([x, y, z, _]) = times(times(point, self.shrink) - origin, stretch);
-        times(Four([x, y, z, 1.0]), weight(point) / self.heaviest)
+        let Four([x, y, z, _]) = (point * self.shrink - origin) * stretch;
+        Four([x, y, z, 1.0]) * (weight(point) / self.heaviest)
     }
 
     /// A control point's exact offset from the anchor, and its weight.
-    pub fn offset(&self, at: [usize; 2], axis: usize, origin: Quad) -> (Triple<DoubleDouble>, f64) {
+    pub fn offset(
+        &self,
+        at: [usize; 2],
+        axis: usize,
+        origin: HPoint,
+    ) -> (Triple<DoubleDouble>, f64) {
         let point = self.evaluator.point(at, axis);
         let stretch = if self.is_snapped(at) { 0.0 } else { self.stretch };
         let on = |c: usize| {

@@ -8,7 +8,7 @@ use super::local_net::Local;
 use super::number::{cross_bound, magnitudes};
 use super::partials::{Precise, SURFACE_ORDERS};
 use super::poles::NEAR_AN_EDGE;
-use crate::math::{Quad, cross, largest, polar, times};
+use crate::math::{Vec3, cross, largest, polar};
 use crate::simd::{Scalar, Vector};
 use std::cell::Cell;
 
@@ -18,21 +18,21 @@ const DEEPEST: usize = 12;
 /// The Taylor series of Su and of Sv along a diagonal. The last lane of each coefficient is the
 /// gain of its error.
 struct Slopes<'a> {
-    series: &'a mut [[Quad; DEEPEST]; 2],
+    series: &'a mut [[Vec3; DEEPEST]; 2],
     inward: [f64; 2],
 }
 
 impl Slopes<'_> {
     /// Adds a derivative's part to both series.
     #[inline(never)]
-    fn add(&mut self, orders: [usize; 2], value: Quad, gain: f64) {
+    fn add(&mut self, orders: [usize; 2], value: Vec3, gain: f64) {
         for direction in (0..2).filter(|&direction| orders[direction] > 0) {
             let mut rest = orders;
             rest[direction] -= 1;
             let steps =
                 |d: usize| (1..=rest[d]).map(|k| self.inward[d] / k as f64).product::<f64>();
             let factor = steps(0) * steps(1);
-            let mut part = times(value, factor);
+            let mut part = value * factor;
             part.0[3] = gain * factor.abs();
             let coefficient = &mut self.series[direction][rest[0] + rest[1]];
             *coefficient = *coefficient + part;
@@ -41,10 +41,10 @@ impl Slopes<'_> {
 
     /// One term of Su x Sv.
     #[inline(never)]
-    fn term(&self, power: usize, uncertainty: Quad) -> Term {
+    fn term(&self, power: usize, uncertainty: Vec3) -> Term {
         let mut term = Term::default();
         for (&u, &v) in self.series[0][..=power].iter().zip(self.series[1][..=power].iter().rev()) {
-            let magnified = times(magnitudes(u), v.0[3]) + times(magnitudes(v), u.0[3]);
+            let magnified = magnitudes(u) * v.0[3] + magnitudes(v) * u.0[3];
             term.value = term.value + cross(u, v);
             term.noise = term.noise + cross_bound(magnified, uncertainty);
         }
@@ -56,13 +56,13 @@ struct Search<'a> {
     local: Local<'a>,
     /// The relative error of the control points, and what that comes to along each axis.
     rounding: f64,
-    uncertainty: Quad,
+    uncertainty: Vec3,
 }
 
 impl Search<'_> {
     /// Su x Sv, if it does not vanish.
     #[inline(never)]
-    fn regular(&self) -> Option<Quad> {
+    fn regular(&self) -> Option<Vec3> {
         let list = &SURFACE_ORDERS[..3];
         let mut partials = self.local.precise(0, list).with_noise(self.uncertainty, 1.0);
         partials.normalise(list);
@@ -72,7 +72,7 @@ impl Search<'_> {
     }
 
     #[inline(never)]
-    fn limit(&self) -> Option<Quad> {
+    fn limit(&self) -> Option<Vec3> {
         let low = self.local.precise(0, &SURFACE_ORDERS);
         let inward = |reach: f64| [0, 1].map(|d| self.local.evaluator.bases[d].inward(reach));
         let (lead, normal) = self.leading(&low, inward(0.0))?;
@@ -84,13 +84,13 @@ impl Search<'_> {
     }
 
     #[inline(never)]
-    fn leading(&self, low: &Precise, inward: [f64; 2]) -> Option<(Lead, Quad)> {
+    fn leading(&self, low: &Precise, inward: [f64; 2]) -> Option<(Lead, Vec3)> {
         let residue = largest(low.derivatives[1].cross(low.derivatives[2]).rounded());
-        let mut slopes = Slopes { series: &mut [[Quad::zero(); DEEPEST]; 2], inward };
+        let mut slopes = Slopes { series: &mut [[Vec3::zero(); DEEPEST]; 2], inward };
         for (index, &orders) in SURFACE_ORDERS.iter().enumerate() {
             slopes.add(orders, low.derivatives[index].rounded(), low.gains[index]);
         }
-        let mut best: Option<(Lead, Quad)> = None;
+        let mut best: Option<(Lead, Vec3)> = None;
         for power in 1..DEEPEST {
             // Most limits are found early, so the higher derivatives come in two instalments.
             match power {
@@ -124,7 +124,7 @@ impl Search<'_> {
             Region::up_to(*totals.end(), true),
             &mut |orders, axis, values| {
                 if totals.contains(&(orders[0] + orders[1])) {
-                    let mut value = Quad::zero();
+                    let mut value = Vec3::zero();
                     value.0[axis..][..values.len()].copy_from_slice(values);
                     let gain =
                         if axis == 0 { gains[0][orders[0]] * gains[1][orders[1]] } else { 0.0 };
@@ -145,11 +145,11 @@ impl Evaluator<'_> {
 
     #[inline(never)]
     pub fn normal(&self, epsilon: f64) -> [f64; 3] {
-        let unit = self.normal_direction(epsilon).map_or(Quad::zero(), |normal| polar(normal).0);
+        let unit = self.normal_direction(epsilon).map_or(Vec3::zero(), |normal| polar(normal).0);
         [unit.0[0] + 0.0, unit.0[1] + 0.0, unit.0[2] + 0.0]
     }
 
-    fn normal_direction(&self, epsilon: f64) -> Option<Quad> {
+    fn normal_direction(&self, epsilon: f64) -> Option<Vec3> {
         // Degree 0 has no derivative, and a search that finds nothing is the slowest kind.
         if self.terms().contains(&1) {
             return None;
@@ -162,7 +162,7 @@ impl Evaluator<'_> {
         let mut local = Local::for_shape(self)?;
         found().for_each(|(direction, pole)| local.snap(direction, pole));
         let rounding = ULPS * epsilon;
-        let search = Search { uncertainty: times(local.spreads(0), rounding), local, rounding };
+        let search = Search { uncertainty: local.spreads(0) * rounding, local, rounding };
         search.regular().or_else(|| search.limit())
     }
 }

@@ -1,7 +1,7 @@
 //! Double-double arithmetic (Dekker, 1971), and vectors of it or of plain numbers.
 
 use crate::bezier::Numerator;
-use crate::math::Quad;
+use crate::math::Vec3;
 use crate::simd::Four;
 use std::ops::{Add, Div, Mul, Sub};
 
@@ -135,7 +135,7 @@ pub(crate) struct Triple<N>(pub [N; 3]);
 
 impl<N: Number> Triple<N> {
     #[inline]
-    pub fn rounded(self) -> Quad {
+    pub fn rounded(self) -> Vec3 {
         let [x, y, z] = self.0;
         Four([x.rounded(), y.rounded(), z.rounded(), 0.0])
     }
@@ -172,13 +172,13 @@ impl Numerator<f64> for Triple<DoubleDouble> {
 }
 
 #[inline]
-pub(crate) fn magnitudes(Four([x, y, z, w]): Quad) -> Quad {
+pub(crate) fn magnitudes(Four([x, y, z, w]): Vec3) -> Vec3 {
     Four([x.abs(), y.abs(), z.abs(), w.abs()])
 }
 
 /// A bound on a cross product, from bounds on its factors.
 #[inline]
-pub(crate) fn cross_bound(Four(a): Quad, Four(b): Quad) -> Quad {
+pub(crate) fn cross_bound(Four(a): Vec3, Four(b): Vec3) -> Vec3 {
     let term = |i: usize, j: usize| a[i] * b[j] + a[j] * b[i];
     Four([term(1, 2), term(2, 0), term(0, 1), 0.0])
 }

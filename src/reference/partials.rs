@@ -7,7 +7,7 @@ use super::number::{DoubleDouble, Number, Triple, binade, cross_bound, magnitude
 use super::poles::curvature_reach;
 use super::stack::{take, with_scalars};
 use crate::bezier::{ANY_TERMS, Numerator, graded_index, quotient};
-use crate::math::{Quad, largest, times};
+use crate::math::{Vec3, largest};
 use crate::simd::{Four, Vector};
 
 /// Each list of orders may be cut short anywhere.
@@ -22,7 +22,7 @@ const FLOOR: f64 = 1e-305;
 pub(crate) struct Partials<N> {
     pub derivatives: [Triple<N>; 6],
     /// A bound on the error of each coordinate of each.
-    pub noise: [Quad; 6],
+    pub noise: [Vec3; 6],
     /// The power of two that lengths were multiplied by.
     pub scale: f64,
 }
@@ -40,7 +40,7 @@ impl<N: Number> Partials<N> {
             for (index, orders) in list.iter().enumerate() {
                 for _ in 0..orders[direction] {
                     self.derivatives[index] = self.derivatives[index].scaled(factor);
-                    self.noise[index] = times(self.noise[index], factor);
+                    self.noise[index] = self.noise[index] * factor;
                 }
             }
         }
@@ -48,7 +48,7 @@ impl<N: Number> Partials<N> {
 
     /// The cross product of two of the derivatives, and its noise.
     #[inline]
-    pub fn cross(&self, a: usize, b: usize) -> (Triple<N>, Quad) {
+    pub fn cross(&self, a: usize, b: usize) -> (Triple<N>, Vec3) {
         let part = |own: usize, other: usize| {
             cross_bound(magnitudes(self.derivatives[own].rounded()), self.noise[other])
         };
@@ -65,9 +65,9 @@ pub(super) struct Precise {
 
 impl Precise {
     /// `uncertainty` is that of a control point, along each axis.
-    pub fn with_noise(&self, uncertainty: Quad, scale: f64) -> Partials<DoubleDouble> {
+    pub fn with_noise(&self, uncertainty: Vec3, scale: f64) -> Partials<DoubleDouble> {
         let floor = uncertainty.min(Four::splat(FLOOR));
-        let noise = self.gains.map(|gain| times(uncertainty, gain) + floor);
+        let noise = self.gains.map(|gain| uncertainty * gain + floor);
         Partials { derivatives: self.derivatives, noise, scale }
     }
 }
@@ -227,7 +227,7 @@ impl Evaluator<'_> {
         let poles = (0..2).filter_map(|direction| self.pole(direction, epsilon, 1.0));
         let poles = poles.filter(|pole| pole.distance <= curvature_reach(pole.gap * local.scale()));
         let gap = poles.fold(0.0, |gap, pole| pole.gap.max(gap)) * local.scale();
-        let uncertainty = times(local.spreads(0), f64::EPSILON) + Four::splat(gap);
+        let uncertainty = local.spreads(0) * f64::EPSILON + Four::splat(gap);
         Some(local.precise(0, list).with_noise(uncertainty, local.scale()))
     }
 }

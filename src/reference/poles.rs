@@ -7,7 +7,7 @@
 use super::evaluator::Evaluator;
 use super::number::{binade, magnitudes};
 use crate::limits::MAX_TERMS;
-use crate::math::{Quad, cross, largest, times, weight};
+use crate::math::{Vec3, cross, largest, weight};
 use crate::simd::{Four, Scratch, Vector};
 use std::ops::Range;
 
@@ -59,7 +59,7 @@ impl Evaluator<'_> {
         let row = |depth: usize| if is_last { terms - 1 - depth } else { depth };
         let point = |depth: usize, j: usize| self.point(oriented(direction, row(depth), j), 0);
         let (pole, rounding) = (point(0, 0), exporters_rounding(epsilon));
-        let mut gaps = Quad::zero();
+        let mut gaps = Vec3::zero();
         let mut found = None;
         for depth in 0..terms {
             let start = point(depth, 0);
@@ -90,7 +90,7 @@ impl Evaluator<'_> {
     /// The usual limit has a closed form. If Q is the curve of the next row as seen from the pole,
     /// the normal is along Q x Q'. This declines if that product has cancelled much.
     #[inline(never)]
-    pub(super) fn normal_at_pole(&self, direction: usize, pole: &Pole) -> Option<Quad> {
+    pub(super) fn normal_at_pole(&self, direction: usize, pole: &Pole) -> Option<Vec3> {
         if pole.distance != 0.0 || pole.rows.len() > 1 {
             return None;
         }
@@ -100,17 +100,16 @@ impl Evaluator<'_> {
         let mut scratch = Scratch::<f64, { 2 * MAX_TERMS }>::new();
         let (values, slopes) = scratch.first(2 * other.terms()).split_at_mut(other.terms());
         let (values, slopes) = (other.weights(0, values), other.weights(1, slopes));
-        let [mut ray, mut ray_terms, mut turn, mut turn_terms, mut previous] = [Quad::zero(); 5];
+        let [mut ray, mut ray_terms, mut turn, mut turn_terms, mut previous] = [Vec3::zero(); 5];
         for (j, &value) in values.iter().enumerate() {
             let beside = self.point(oriented(direction, next, j), 0);
-            let offset = times(beside - centre, weight(beside) / weight(centre));
-            ray = ray + times(offset, value);
-            ray_terms = ray_terms + magnitudes(times(offset, value));
+            let offset = (beside - centre) * (weight(beside) / weight(centre));
+            ray = ray + offset * value;
+            ray_terms = ray_terms + magnitudes(offset * value);
             if j > 0 {
                 let slope = slopes[j - 1];
-                turn = turn + times(offset - previous, slope);
-                turn_terms =
-                    turn_terms + times(magnitudes(offset) + magnitudes(previous), slope.abs());
+                turn = turn + (offset - previous) * slope;
+                turn_terms = turn_terms + (magnitudes(offset) + magnitudes(previous)) * slope.abs();
             }
             previous = offset;
         }
@@ -122,6 +121,6 @@ impl Evaluator<'_> {
             cross(ray / Four::splat(binade(sizes[0])), turn / Four::splat(binade(sizes[1])));
         let sign = if (pole.edge == 0) == (direction == 0) { 1.0 } else { -1.0 };
         let is_sound = normal.0.iter().all(|c| c.is_finite()) && largest(normal) > 1.0 / 256.0;
-        is_sound.then(|| times(normal, sign))
+        is_sound.then(|| normal * sign)
     }
 }

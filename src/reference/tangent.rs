@@ -6,7 +6,7 @@ use super::limits::{Lead, Strength, Term, ULPS};
 use super::local_net::Local;
 use super::partials::CURVE_ORDERS;
 use crate::limits::MAX_TERMS;
-use crate::math::{Quad, dot, times};
+use crate::math::{Vec3, dot};
 use crate::simd::{Four, Scalar, Vector};
 use std::cell::Cell;
 
@@ -22,30 +22,30 @@ struct Series<'a> {
 impl Series<'_> {
     fn term(&self, axis: usize, power: usize) -> Term {
         let order = power + 1;
-        let uncertainty = times(self.local.spreads(axis), self.rounding);
+        let uncertainty = self.local.spreads(axis) * self.rounding;
         let term = match order < CURVE_ORDERS.len() {
             true => self.low_derivative(axis, order, uncertainty),
             false => self.high_derivative(axis, order, uncertainty),
         };
         let factor = 1.0 / (1..=power).map(|k| k as f64).product::<f64>();
-        Term { value: times(term.value, factor), noise: times(term.noise, factor) }
+        Term { value: term.value * factor, noise: term.noise * factor }
     }
 
     #[inline(never)]
-    fn low_derivative(&self, axis: usize, order: usize, uncertainty: Quad) -> Term {
+    fn low_derivative(&self, axis: usize, order: usize, uncertainty: Vec3) -> Term {
         let partials =
             self.local.precise(axis, &CURVE_ORDERS[..=order]).with_noise(uncertainty, 1.0);
         Term { value: partials.derivatives[order].rounded(), noise: partials.noise[order] }
     }
 
     #[inline(never)]
-    fn high_derivative(&self, axis: usize, order: usize, uncertainty: Quad) -> Term {
-        let mut value = Quad::zero();
+    fn high_derivative(&self, axis: usize, order: usize, uncertainty: Vec3) -> Term {
+        let mut value = Vec3::zero();
         let axes = axis..self.local.evaluator.dim.min(axis + 3);
         self.local.derivatives(axes, Region::one([0, order]), &mut |_, from, values| {
             value.0[from - axis..][..values.len()].copy_from_slice(values);
         });
-        Term { value, noise: times(uncertainty, self.gains[order]) }
+        Term { value, noise: uncertainty * self.gains[order] }
     }
 
     fn strength(&self, power: usize) -> Strength {

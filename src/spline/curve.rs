@@ -13,7 +13,7 @@ use super::results::{Results, unit_scale};
 use crate::batch::Real;
 use crate::error::{Element, Result};
 use crate::host::{Arena, Room, Shared};
-use crate::knots::{CheckedKnots, Outline, Place, Side};
+use crate::knots::{CheckedKnots, KnotSummary, Place, Side};
 use crate::layout::{Options, Points};
 use crate::reference::Partials;
 use crate::simd::{Scalar, Scratch, cells, dispatch_quads};
@@ -32,7 +32,7 @@ impl Curve {
     /// From one row of control points.
     pub fn new<T: Real>(table: &Table, control: &Points<T>) -> Result<Self> {
         compiled_here!(|table: &Table, control: &Points<T>| -> Result<Curve> {
-            let mut arena = Arena::new(Curve::room(table.0.knots().outline(), control))?;
+            let mut arena = Arena::new(Curve::room(table.0.knots().summary(), control))?;
             Curve::new_in(&mut arena, table.clone(), control)
         })
     }
@@ -42,14 +42,14 @@ impl Curve {
     pub fn from_knots<T: Real>(degree: usize, knots: &[f64], control: &Points<T>) -> Result<Self> {
         compiled_here!(|degree: usize, knots: &[f64], control: &Points<T>| -> Result<Curve> {
             let checked = CheckedKnots::new(degree, knots)?;
-            let room = checked.outline.room() + Table::room(&checked.outline)?;
-            let mut arena = Arena::new(room + Curve::room(checked.outline, control))?;
+            let room = checked.summary.room() + Table::room(&checked.summary)?;
+            let mut arena = Arena::new(room + Curve::room(checked.summary, control))?;
             let table = table_in(&mut arena, &checked)?;
             Curve::new_in(&mut arena, table, control)
         })
     }
 
-    fn room<T>(knots: Outline, control: &Points<T>) -> Room {
+    fn room<T>(knots: KnotSummary, control: &Points<T>) -> Room {
         let buffers = small_count(&[knots], control.dim).map(|count| {
             let shape = record_of(knots.degree, control.dim, control.weights.is_some());
             Spline::room(count, control) + Hodographs::room(shape, &knots)
@@ -267,7 +267,7 @@ impl CurveData {
             let both = scratch.first(2 * dim);
             if is_inside(&place.0) && self.by_kernel(&place.0, 1, cells(both)) {
                 let rate = self.knots.0.spans.ends(place.0.span).0.inverse_length;
-                let least = spline.measured_doubts().slopes[1] * rate;
+                let least = spline.measured_error_bounds().slopes[1] * rate;
                 let square = both[dim..].iter().fold(0.0, |sum, value| sum + value * value);
                 if let Some(scale) = unit_scale(square, least * least) {
                     return (0..dim).for_each(|axis| out.set(axis, both[dim + axis] * scale));
@@ -286,7 +286,7 @@ impl CurveData {
         if !is_inside(place) || !self.by_kernel(place, order, cells(&mut derivatives)) {
             return None;
         }
-        self.spline.measured_doubts();
+        self.spline.measured_error_bounds();
         let gains = self.spline.gains(&self.knots.0, place.span);
         Some(self.spline.rough_partials(&derivatives, &gains[..order + 1]))
     }

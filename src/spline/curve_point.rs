@@ -2,14 +2,14 @@
 //! order, then the quotient rule. They all give the same bits.
 
 use super::data::{LOW_ORDERS, Needs, Spline, group_width, is_tame};
-use super::hodographs::{Head, Hodographs, Lanes, Polygon, Record, SpanSource};
+use super::hodographs::{Head, Hodographs, Lanes, Record, SpanPoints, SpanSource};
 use super::results::{Results, unit_scale, write_point, write_points};
 use super::unrolling::{by_terms, each, polygon_point, specialises, unrolled_on};
 use crate::bezier::{project_curve, quotient};
 use crate::knots::{Knots, Place};
 use crate::layout::exact_origin;
 use crate::limits::{MAX_ORDER, MAX_TERMS};
-use crate::math::{Quad, times, weight_of};
+use crate::math::{HPoint, weight_of};
 use crate::simd::{Four, Isa, PointKernel, Scalar, Scratch, Vector, dispatch_quads, enter};
 use std::cell::Cell;
 
@@ -26,17 +26,17 @@ pub(super) fn record_of(degree: usize, dim: usize, is_rational: bool) -> Record 
     Record::of_curve(degree + 1, dim.div_ceil(group_width(is_rational)))
 }
 
-impl Polygon for Spline {
+impl SpanPoints for Spline {
     /// Rational points are measured from an origin that is near them for their spread, so that the
     /// quotient rule loses nothing to their distance from zero.
-    fn gather(&self, first: usize, group: usize, _: usize, points: &mut [Quad]) -> Quad {
+    fn gather(&self, first: usize, group: usize, _: usize, points: &mut [HPoint]) -> HPoint {
         let (start, width) = self.group(group);
         for (index, point) in points.iter_mut().enumerate() {
             *point =
-                Quad::load_partial(&self.points[(first + index) * self.dim + start..][..width]);
+                HPoint::load_partial(&self.points[(first + index) * self.dim + start..][..width]);
         }
         if !self.is_rational() {
-            return Quad::zero();
+            return HPoint::zero();
         }
         let low = points.iter().fold(points[0], |low, &point| low.min(point));
         let high = points.iter().fold(points[0], |high, &point| high.max(point));
@@ -44,7 +44,7 @@ impl Polygon for Spline {
         let origin = Four([on(0), on(1), on(2), 0.0]);
         for (point, weight) in points.iter_mut().zip(&self.weights[first..]) {
             let Four([x, y, z, _]) = *point - origin;
-            *point = times(Four([x, y, z, 1.0]), weight / self.heaviest);
+            *point = Four([x, y, z, 1.0]) * (weight / self.heaviest);
         }
         origin
     }
@@ -169,7 +169,7 @@ impl<T: Scalar> PointKernel<(&CurveData, f64), &[Lanes], &[Cell<T>]> for Tangent
     fn run<S: Isa>(at: (&CurveData, f64), record: &[Lanes], out: &[Cell<T>]) -> bool {
         enter!(S, CurveTangent, [at, record, out], {
             let (curve, u) = at;
-            let Some(doubts) = curve.spline.doubts.get() else { return false };
+            let Some(error_bounds) = curve.spline.error_bounds.get() else { return false };
             let Some([_, slope, ..]) =
                 low_orders::<S::Quad64, 1>(curve, curve.hodographs.shape.terms, record, u)
             else {
@@ -179,7 +179,7 @@ impl<T: Scalar> PointKernel<(&CurveData, f64), &[Lanes], &[Cell<T>]> for Tangent
             (slope * slope).write(&mut squares);
             let square = squares[0] + squares[1] + squares[2];
             let square = if out.len() > 3 { square + squares[3] } else { square };
-            let least = doubts.slopes[1] * Head(&record[0]).inverse_length();
+            let least = error_bounds.slopes[1] * Head(&record[0]).inverse_length();
             let Some(scale) = unit_scale(square, least * least) else { return false };
             // The last lane of a rational slope is not a coordinate, and may be far larger.
             let lanes = S::Quad64::load(&[1.0, 1.0, 1.0, f64::from(out.len() > 3)]);

@@ -1,14 +1,14 @@
 //! What curve and surface handles have in common: their own copy of a spline, in `f64`.
 
 use super::hodographs::Record;
-use super::spacing::{Doubts, LazyDoubts, Spacing};
+use super::spacing::{ErrorBounds, LazyErrorBounds, NetSpacing};
 use crate::error::{Cause, Result, check_len, check_limit, product};
 use crate::host::{Arena, Buffer, Room};
-use crate::knots::{CheckedKnots, KnotData, Knots, Outline, Place};
+use crate::knots::{CheckedKnots, KnotData, KnotSummary, Knots, Place};
 use crate::layout::{Net, Points};
 use crate::limits::MAX_ORDER;
-use crate::math::{largest, times};
-use crate::patches::{Chart, Pieces};
+use crate::math::largest;
+use crate::patches::{BezierPatches, Chart};
 use crate::reference::{
     Evaluator, LocalBasis, MOST_EVEN_RATIO, Partials, Triple, ULPS, binade, curvature_reach,
     exporters_rounding,
@@ -40,14 +40,14 @@ pub(crate) struct Spline {
     pub(super) kernel_orders: usize,
     /// Orders below this raise no floating-point exception inside the domain, even in `f32`.
     pub(super) quick_orders: usize,
-    pub(super) doubts: LazyDoubts,
+    pub(super) error_bounds: LazyErrorBounds,
     /// Built by the first geometry query.
-    pub pieces: OnceLock<Pieces>,
+    pub patches: OnceLock<BezierPatches>,
 }
 
 /// How many control points a handle on these knots holds, if it is small enough to share one
 /// allocation with everything else. `dim` has not been checked yet.
-pub(super) fn small_count(knots: &[Outline], dim: usize) -> Option<usize> {
+pub(super) fn small_count(knots: &[KnotSummary], dim: usize) -> Option<usize> {
     let functions = knots.iter().map(|own| own.count - own.degree - 1);
     let count = functions.fold(1, usize::saturating_mul);
     (count.saturating_mul(dim.max(1)) <= 4096).then_some(count)
@@ -157,8 +157,8 @@ impl Spline {
             weight_ratio: high / low,
             kernel_orders: 0,
             quick_orders: 0,
-            doubts: LazyDoubts::default(),
-            pieces: OnceLock::new(),
+            error_bounds: LazyErrorBounds::default(),
+            patches: OnceLock::new(),
         };
         spline.limit_orders();
         Ok(spline)
@@ -227,19 +227,19 @@ impl Spline {
     }
 
     /// Threads that race here each build a copy and keep the first.
-    pub fn pieces(&self) -> Result<&Pieces> {
-        match self.pieces.get() {
-            Some(pieces) => Ok(pieces),
+    pub fn patches(&self) -> Result<&BezierPatches> {
+        match self.patches.get() {
+            Some(patches) => Ok(patches),
             None => {
                 self.check_geometric()?;
-                let pieces = Pieces::new(&self.net(), self.tables())?;
-                Ok(self.pieces.get_or_init(|| pieces))
+                let patches = BezierPatches::new(&self.net(), self.tables())?;
+                Ok(self.patches.get_or_init(|| patches))
             }
         }
     }
 
     pub fn chart(&self) -> Result<Chart<'_>> {
-        Ok(Chart { pieces: self.pieces()?, knots: self.knots() })
+        Ok(Chart { patches: self.patches()?, knots: self.knots() })
     }
 
     pub fn knots(&self) -> [Option<&KnotData>; 2] {
@@ -248,7 +248,7 @@ impl Spline {
 
     /// The rounding error of any point of the spline, whose chart this is, in the caller's space.
     pub fn rounding(&self, chart: &Chart) -> f64 {
-        chart.noise() * chart.pieces.scale + f64::EPSILON * self.magnitude
+        chart.noise() * chart.patches.scale + f64::EPSILON * self.magnitude
     }
 
     pub fn bytes(&self) -> usize {
@@ -304,33 +304,33 @@ impl Spline {
     }
 
     #[inline]
-    pub(super) fn measured_doubts(&self) -> Doubts {
-        self.doubts.get().unwrap_or_else(|| self.measure_doubts())
+    pub(super) fn measured_error_bounds(&self) -> ErrorBounds {
+        self.error_bounds.get().unwrap_or_else(|| self.measure_error_bounds())
     }
 
     #[cold]
-    fn measure_doubts(&self) -> Doubts {
-        let spacing = Spacing::of(&self.points, self.counts[1], self.dim);
+    fn measure_error_bounds(&self) -> ErrorBounds {
+        let spacing = NetSpacing::of(&self.points, self.counts[1], self.dim);
         let degrees = [
             self.across.as_ref().map_or(0, |table| table.knots().degree()),
             self.along.knots().degree(),
         ];
-        let spreads = times(spacing.longest, (degrees[0] + degrees[1]) as f64);
+        let spreads = spacing.longest * (degrees[0] + degrees[1]) as f64;
         // A sure direction is clear of the control points' rounding, and has most of its digits.
         let margin = (2.0 * ULPS * self.epsilon).max(1.0 / f64::from(1 << 22));
         let slopes = degrees.map(|degree| margin * largest(spreads) * self.growth(degree, 0));
         let may_have_a_pole = spacing.shortest
             <= 4.0 * exporters_rounding(self.epsilon) * self.magnitude
             && 32.0 * spacing.shortest <= largest(spreads);
-        let doubts = Doubts { slopes, may_have_a_pole };
-        self.doubts.set(doubts, spreads);
-        doubts
+        let error_bounds = ErrorBounds { slopes, may_have_a_pole };
+        self.error_bounds.set(error_bounds, spreads);
+        error_bounds
     }
 
-    /// How far into a span a rounded pole could spoil curvature. The doubts must be measured.
+    /// How far into a span a rounded pole could spoil curvature. The error bounds must be measured.
     pub(super) fn pole_reach(&self) -> f64 {
         // The span at the pole may be much smaller than the largest.
-        let size = largest(self.doubts.spreads()) / 16.0;
+        let size = largest(self.error_bounds.spreads()) / 16.0;
         curvature_reach(exporters_rounding(self.epsilon) * self.magnitude / size)
     }
 
@@ -357,19 +357,19 @@ impl Spline {
         gains
     }
 
-    /// `Partials` from the kernels' derivatives, of up to three coordinates. The doubts must be measured.
+    /// `Partials` from the kernels' derivatives, of up to three coordinates. The error bounds must be measured.
     #[inline(always)]
     pub(super) fn rough_partials(&self, derivatives: &[f64], gains: &[f64]) -> Partials<f64> {
-        let spreads = self.doubts.spreads();
+        let spreads = self.error_bounds.spreads();
         let scale = 1.0 / binade(largest(spreads).max(f64::MIN_POSITIVE));
-        let uncertainty = times(spreads, ULPS * f64::EPSILON * scale);
+        let uncertainty = spreads * (ULPS * f64::EPSILON * scale);
         let mut partials =
             Partials { derivatives: Default::default(), noise: Default::default(), scale };
         for (index, &gain) in gains.iter().enumerate().skip(1) {
             let own = &derivatives[index * self.dim..][..self.dim];
             let on = |axis: usize| own.get(axis).map_or(0.0, |value| value * scale);
             partials.derivatives[index] = Triple([on(0), on(1), on(2)]);
-            partials.noise[index] = times(uncertainty, gain);
+            partials.noise[index] = uncertainty * gain;
         }
         partials
     }

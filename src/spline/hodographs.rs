@@ -15,9 +15,9 @@
 use crate::bezier::binomials;
 use crate::error::Result;
 use crate::host::{Arena, Deferred, Room};
-use crate::knots::{KnotData, Outline, Place, from_nearer_end};
+use crate::knots::{KnotData, KnotSummary, Place, from_nearer_end};
 use crate::limits::MAX_TERMS;
-use crate::math::{Quad, times};
+use crate::math::HPoint;
 use crate::simd::{Scratch, Vector, unrolled};
 
 pub(super) type Lanes = [f64; 4];
@@ -69,18 +69,18 @@ impl Head<'_> {
 }
 
 /// Where a span's control points come from.
-pub(super) trait Polygon {
+pub(super) trait SpanPoints {
     /// Fills `points` from function `first` on, as a derivative of this order needs them, and
     /// returns what they are measured from.
-    fn gather(&self, first: usize, group: usize, order: usize, points: &mut [Quad]) -> Quad;
+    fn gather(&self, first: usize, group: usize, order: usize, points: &mut [HPoint]) -> HPoint;
 }
 
 /// A lane for each basis function. Derivatives have one for each difference of control points.
 pub(super) struct Basis;
 
-impl Polygon for Basis {
-    fn gather(&self, _: usize, group: usize, order: usize, points: &mut [Quad]) -> Quad {
-        points.fill(Quad::zero());
+impl SpanPoints for Basis {
+    fn gather(&self, _: usize, group: usize, order: usize, points: &mut [HPoint]) -> HPoint {
+        points.fill(HPoint::zero());
         for lane in 0..4 {
             let function = 4 * group + lane;
             let ones = if order == 0 { function..function + 1 } else { function + 1..points.len() };
@@ -88,7 +88,7 @@ impl Polygon for Basis {
                 point.0[lane] = 1.0;
             }
         }
-        Quad::zero()
+        HPoint::zero()
     }
 }
 
@@ -158,7 +158,7 @@ impl Hodographs {
     }
 
     #[inline]
-    pub fn room(shape: Record, knots: &Outline) -> Room {
+    pub fn room(shape: Record, knots: &KnotSummary) -> Room {
         let (count, len, slices) = Self::size(shape, shape.kept_orders(knots.spans), knots.spans);
         Deferred::<Lanes>::room(count, len, slices)
     }
@@ -202,7 +202,7 @@ impl Hodographs {
 
     /// Makes a span's record as far as `order`, or as far as it is kept.
     #[inline(never)]
-    pub fn prepare(&self, knots: &KnotData, polygon: &dyn Polygon, span: usize, order: usize) {
+    pub fn prepare(&self, knots: &KnotData, polygon: &dyn SpanPoints, span: usize, order: usize) {
         let (shape, orders) = (self.shape, self.orders.min(order + 1));
         if orders == 0 {
             return;
@@ -233,25 +233,29 @@ impl Hodographs {
 #[inline(never)]
 pub(super) fn extract(
     knots: &KnotData,
-    polygon: &dyn Polygon,
+    polygon: &dyn SpanPoints,
     [span, group, order]: [usize; 3],
     out: &mut [Lanes],
-) -> Quad {
+) -> HPoint {
     let degree = knots.degree;
-    let mut scratch = Scratch::<Quad, MAX_TERMS>::new();
+    let mut scratch = Scratch::<HPoint, MAX_TERMS>::new();
     let points = scratch.first(degree + 1);
     let origin = polygon.gather(knots.spans.first(span), group, order, points);
     let window = knots.window(span, degree);
     for level in (degree + 1 - order..degree + 1).rev() {
         for index in 0..level {
             let rate = level as f64 / window.length(level, index, 1.0);
-            points[index] = times(points[index + 1] - points[index], rate);
+            points[index] = (points[index + 1] - points[index]) * rate;
         }
     }
-    unrolled!(lower = degree - order, [3], knots.window(span, lower).extract::<f64, Quad>(points));
-    let binomials = binomials(out.len());
+    unrolled!(
+        lower = degree - order,
+        [3],
+        knots.window(span, lower).extract::<f64, HPoint>(points)
+    );
+    let binomials = binomials::<f64>(out.len());
     for index in 0..out.len() {
-        out[index] = times(points[index], binomials[index]).0;
+        out[index] = (points[index] * binomials[index]).0;
     }
     origin
 }
@@ -261,7 +265,7 @@ pub(super) fn extract(
 pub(super) struct SpanSource<'a> {
     pub hodographs: &'a Hodographs,
     pub knots: &'a KnotData,
-    pub polygon: &'a dyn Polygon,
+    pub polygon: &'a dyn SpanPoints,
     pub span: usize,
 }
 

@@ -1,4 +1,4 @@
-//! The curve and surface handles: single points, and Bézier pieces for the queries.
+//! The curve and surface handles: single points, and Bézier patches for the queries.
 
 mod compiled;
 mod curve;

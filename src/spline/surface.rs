@@ -7,15 +7,15 @@ use super::data::{
 };
 use super::hodographs::{Basis, Head, Hodographs, Lanes, Record};
 use super::results::{Results, unit_scale};
-use super::spacing::Doubts;
+use super::spacing::ErrorBounds;
 use super::surface_point::{AnyOrder, Located, LowOrders, SurfaceData, has_low_orders};
 use crate::batch::Real;
 use crate::error::{Cause, Element, Result};
 use crate::host::{Arena, Buffer, Room, Shared};
-use crate::knots::{CheckedKnots, Outline, Place, Side};
+use crate::knots::{CheckedKnots, KnotSummary, Place, Side};
 use crate::layout::{Options, Points};
 use crate::limits::MAX_HANDLE_BYTES;
-use crate::math::{Quad, cross, dot};
+use crate::math::{Vec3, cross, dot};
 use crate::reference::{MOST_EVEN_RATIO, NEAR_AN_EDGE, Partials, SURFACE_ORDERS};
 use crate::simd::{Scalar, Vector, cells, dispatch_quads};
 use crate::table::Table;
@@ -38,7 +38,7 @@ impl Surface {
     /// From a net with u along its rows and v along its columns.
     pub fn new<T: Real>(table_u: &Table, table_v: &Table, control: &Points<T>) -> Result<Self> {
         compiled_here!(|table_u: &Table, table_v: &Table, control: &Points<T>| -> Result<Surface> {
-            let knots = [table_u.0.knots().outline(), table_v.0.knots().outline()];
+            let knots = [table_u.0.knots().summary(), table_v.0.knots().summary()];
             let mut arena = Arena::new(Surface::room(knots, control))?;
             Surface::new_in(&mut arena, [table_u.clone(), table_v.clone()], control)
         })
@@ -57,9 +57,9 @@ impl Surface {
          -> Result<Surface> {
             let across = CheckedKnots::new(degrees[0], knots[0])?;
             let along = CheckedKnots::new(degrees[1], knots[1])?;
-            let mut room = Surface::room([across.outline, along.outline], control);
-            for outline in [&across.outline, &along.outline] {
-                room = room + outline.room() + Table::room(outline)?;
+            let mut room = Surface::room([across.summary, along.summary], control);
+            for summary in [&across.summary, &along.summary] {
+                room = room + summary.room() + Table::room(summary)?;
             }
             let mut arena = Arena::new(room)?;
             let tables = [table_in(&mut arena, &across)?, table_in(&mut arena, &along)?];
@@ -67,10 +67,10 @@ impl Surface {
         })
     }
 
-    fn room<T>(knots: [Outline; 2], control: &Points<T>) -> Room {
+    fn room<T>(knots: [KnotSummary; 2], control: &Points<T>) -> Room {
         let buffers = small_count(&knots, control.dim).map(|count| {
             let groups = control.dim.div_ceil(group_width(control.weights.is_some()));
-            let basis = |own: &Outline| Hodographs::room(Record::of_basis(own.degree + 1), own);
+            let basis = |own: &KnotSummary| Hodographs::room(Record::of_basis(own.degree + 1), own);
             let net = Spline::room(count, control) + Room::buffer::<Lanes>(groups * count);
             net + basis(&knots[0]) + basis(&knots[1])
         });
@@ -106,7 +106,7 @@ impl Surface {
         } else {
             for (start, width) in (0..kept_groups).map(|group| spline.group(group)) {
                 let points = spline.points.chunks_exact(spline.dim);
-                quads.extend(points.map(|point| Quad::load_partial(&point[start..][..width]).0))?;
+                quads.extend(points.map(|point| Vec3::load_partial(&point[start..][..width]).0))?;
             }
         }
         for (quad, weight) in quads.iter_mut().zip(spline.weights.iter().cycle()) {
@@ -338,7 +338,9 @@ impl SurfaceData {
     /// The usual normal. If it declines, it writes nothing.
     #[inline(never)]
     pub fn quick_normal<T: Scalar>(&self, uv: (T, T), left: [bool; 2], out: &[Cell<T>]) -> bool {
-        let (Some(doubts), Some(out)) = (self.spline.doubts.get(), out.first_chunk::<3>()) else {
+        let (Some(error_bounds), Some(out)) =
+            (self.spline.error_bounds.get(), out.first_chunk::<3>())
+        else {
             return false;
         };
         if self.needs[1].scalars != 9 {
@@ -354,13 +356,13 @@ impl SurfaceData {
             return false;
         }
         let head = |d: usize| Head(&at.records[d][0]);
-        if doubts.may_have_a_pole
-            && (0..2).any(|d| is_near_an_edge(head(d).shares::<Quad>(at.uv[d])))
+        if error_bounds.may_have_a_pole
+            && (0..2).any(|d| is_near_an_edge(head(d).shares::<Vec3>(at.uv[d])))
         {
             return false;
         }
         let rates = [head(0).inverse_length(), head(1).inverse_length()];
-        let Some(normal) = sure_normal(&first_order, rates, doubts) else { return false };
+        let Some(normal) = sure_normal(&first_order, rates, error_bounds) else { return false };
         (0..3).for_each(|axis| out[axis].set(T::narrow(normal[axis])));
         true
     }
@@ -388,29 +390,30 @@ impl SurfaceData {
         normal.into_iter().flatten().enumerate().for_each(|(axis, value)| out.set(axis, value));
     }
 
-    /// The doubts, unless the point is one where the kernels' errors have no bound.
+    /// The error bounds, unless the point is one where the kernels' errors have no bound.
     #[inline]
-    fn doubts_at(&self, uv: &[Place; 2]) -> Option<Doubts> {
-        let doubts = self.spline.measured_doubts();
+    fn error_bounds_at(&self, uv: &[Place; 2]) -> Option<ErrorBounds> {
+        let error_bounds = self.spline.measured_error_bounds();
         let is_plain = |place: &Place| {
-            is_inside(place) && !(doubts.may_have_a_pole && is_near_an_edge((place.t, place.s)))
+            is_inside(place)
+                && !(error_bounds.may_have_a_pole && is_near_an_edge((place.t, place.s)))
         };
-        uv.iter().all(is_plain).then_some(doubts)
+        uv.iter().all(is_plain).then_some(error_bounds)
     }
 
     fn normal_by_kernel(&self, uv: &[Place; 2]) -> Option<[f64; 3]> {
-        let doubts = self.doubts_at(uv)?;
+        let error_bounds = self.error_bounds_at(uv)?;
         let mut first_order = [0.0; 9];
         self.by_kernel(uv, 1, cells(&mut first_order)).then_some(())?;
         let rate = |d: usize| self.knots(d).spans.ends(uv[d].span).0.inverse_length;
-        sure_normal(&first_order, [rate(0), rate(1)], doubts)
+        sure_normal(&first_order, [rate(0), rate(1)], error_bounds)
     }
 
     /// Two orders of derivatives from the kernels, with bounds on their errors, if the kernels can.
     #[inline(always)]
     pub fn rough_partials(&self, uv: &[Place; 2]) -> Option<Partials<f64>> {
         let is_within_reach = |place: &Place| place.t.min(place.s) <= self.spline.pole_reach();
-        if self.doubts_at(uv)?.may_have_a_pole && uv.iter().any(is_within_reach) {
+        if self.error_bounds_at(uv)?.may_have_a_pole && uv.iter().any(is_within_reach) {
             return None;
         }
         let mut derivatives = [0.0; 18];
@@ -433,10 +436,14 @@ fn is_near_an_edge((t, s): (f64, f64)) -> bool {
 /// The unit normal from S, Su and Sv, unless rounding casts doubt on it. `rates` are the inverses of
 /// the spans' lengths.
 #[inline(always)]
-fn sure_normal(first_order: &[f64; 9], rates: [f64; 2], doubts: Doubts) -> Option<[f64; 3]> {
-    let u = Quad::load_partial(&first_order[3..6]);
-    let v = Quad::load_partial(&first_order[6..9]);
-    let error = |d: usize| (doubts.slopes[d] * rates[d]).powi(2);
+fn sure_normal(
+    first_order: &[f64; 9],
+    rates: [f64; 2],
+    error_bounds: ErrorBounds,
+) -> Option<[f64; 3]> {
+    let u = Vec3::load_partial(&first_order[3..6]);
+    let v = Vec3::load_partial(&first_order[6..9]);
+    let error = |d: usize| (error_bounds.slopes[d] * rates[d]).powi(2);
     let normal = cross(u, v);
     let scale =
         unit_scale(dot(normal, normal), 2.0 * (error(0) * dot(v, v) + error(1) * dot(u, u)))?;

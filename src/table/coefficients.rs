@@ -5,7 +5,7 @@ use super::{default, paper, uniform};
 use crate::bezier::geometric;
 use crate::error::{Cause, Result, check_index, check_len, check_limit};
 use crate::host::{Arena, Buffer, Room, Shared, check_handle_bytes};
-use crate::knots::{KnotData, Knots, Outline, Place};
+use crate::knots::{KnotData, KnotSummary, Knots, Place};
 use crate::limits::MAX_ORDER;
 use crate::simd::Scalar;
 use std::sync::OnceLock;
@@ -54,13 +54,13 @@ impl Table {
 
     /// Builds the table by the chosen method.
     pub fn with_method(knots: &Knots, method: Method) -> Result<Self> {
-        let mut arena = Arena::new(Self::room(&knots.0.outline())?)?;
+        let mut arena = Arena::new(Self::room(&knots.0.summary())?)?;
         Self::with_method_in(&mut arena, knots.clone(), method)
     }
 
     /// What `new_in` takes of an arena. Refuses a table that would be too large.
     #[inline]
-    pub(crate) fn room(knots: &Outline) -> Result<Room> {
+    pub(crate) fn room(knots: &KnotSummary) -> Result<Room> {
         check_handle_bytes("the table's size in bytes", Layer::bytes_for(knots, 0))?;
         Ok(Layer::room(knots, 0) + Room::shared::<TableData>())
     }
@@ -166,7 +166,7 @@ impl TableData {
     #[inline(never)]
     fn build_layer<'a>(&self, slot: &'a Slot, order: usize) -> Result<&'a Layer> {
         let knots = self.knots();
-        let total = self.bytes() as u64 + Layer::bytes_for(&knots.outline(), order);
+        let total = self.bytes() as u64 + Layer::bytes_for(&knots.summary(), order);
         check_handle_bytes("the table's size in bytes, with derivatives", total)?;
         let layer = Layer::of_derivative(knots, order)?;
         Ok(slot.get_or_init(|| layer))

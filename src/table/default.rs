@@ -29,7 +29,7 @@ pub(super) fn zeros<'a>(
     degree: usize,
     out: &'a mut AlignedBuffer<f64>,
 ) -> &'a mut [f64] {
-    let count = knots.outline().distinct_spans() * (degree + 1) * (degree + 1);
+    let count = knots.summary().distinct_spans() * (degree + 1) * (degree + 1);
     out.put_zeros(count);
     out
 }

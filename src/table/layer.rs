@@ -3,7 +3,7 @@
 use super::default;
 use crate::error::Result;
 use crate::host::{AlignedBuffer, Arena, Buffer, Room, Shared};
-use crate::knots::{KnotData, Outline, Window};
+use crate::knots::{KnotData, KnotSummary, Window};
 use crate::limits::MAX_TERMS;
 use crate::simd::{Available, Isa, Kernel, MAX_LANES, Scalar, Scratch, Strided, dispatch, enter};
 use std::sync::LazyLock;
@@ -61,26 +61,26 @@ impl Layer {
 
     /// `[spans that are stored, functions, terms]`
     #[inline(always)]
-    fn shape(knots: &Outline, order: usize) -> [usize; 3] {
+    fn shape(knots: &KnotSummary, order: usize) -> [usize; 3] {
         [knots.distinct_spans(), knots.degree + 1 - order.min(1), knots.degree + 1 - order]
     }
 
     #[inline(always)]
-    pub(super) fn bytes_for(knots: &Outline, order: usize) -> u64 {
+    pub(super) fn bytes_for(knots: &KnotSummary, order: usize) -> u64 {
         let [spans, functions, terms] = Self::shape(knots, order);
         (spans as u64 * (functions * terms) as u64 + Self::PADDING as u64) * 12
     }
 
     /// Of each precision's buffer, for a layer within the limit on handles.
     #[inline(always)]
-    fn len(knots: &Outline, order: usize) -> usize {
+    fn len(knots: &KnotSummary, order: usize) -> usize {
         let [spans, functions, terms] = Self::shape(knots, order);
         spans * functions * terms + Self::PADDING
     }
 
     /// What `reserve` takes of an arena.
     #[inline(always)]
-    pub(super) fn room(knots: &Outline, order: usize) -> Room {
+    pub(super) fn room(knots: &KnotSummary, order: usize) -> Room {
         let len = Self::len(knots, order);
         Room::aligned_buffer::<f64>(len) + Room::buffer::<f32>(len)
     }
@@ -88,8 +88,8 @@ impl Layer {
     /// An empty layer, for `fill` to complete once it is where it will stay.
     #[inline(always)]
     pub(super) fn reserve(arena: &mut Arena, knots: &KnotData, order: usize) -> Result<Self> {
-        let [_, functions, terms] = Self::shape(&knots.outline(), order);
-        let len = Self::len(&knots.outline(), order);
+        let [_, functions, terms] = Self::shape(&knots.summary(), order);
+        let len = Self::len(&knots.summary(), order);
         Ok(Self {
             functions,
             terms,
@@ -113,7 +113,7 @@ impl Layer {
     }
 
     pub(super) fn of_derivative(knots: &KnotData, order: usize) -> Result<Shared<Self>> {
-        let mut arena = Arena::new(Self::room(&knots.outline(), order) + Room::shared::<Self>())?;
+        let mut arena = Arena::new(Self::room(&knots.summary(), order) + Room::shared::<Self>())?;
         let empty = Self::reserve(&mut arena, knots, order)?;
         let mut shared = arena.share(empty)?;
         let layer = shared.edit();
@@ -129,7 +129,7 @@ impl Layer {
         order: usize,
         double: &mut AlignedBuffer<f64>,
     ) -> Result<[f64; 2]> {
-        let [spans, functions, terms] = Self::shape(&knots.outline(), order);
+        let [spans, functions, terms] = Self::shape(&knots.summary(), order);
         let size = functions * terms;
         default::append(knots, terms - 1, double)?;
         double.put_zeros(spans * size - double.len());

@@ -4,14 +4,14 @@
 
 use crate::bezier::{keep_end, keep_start};
 use crate::limits::MAX_TERMS;
-use crate::math::Quad;
+use crate::math::HPoint;
 use crate::simd::{Available, Isa, Kernel, Scratch, Vector, dispatch, enter, unrolled};
 
 pub(super) const PARTS: usize = 4;
 
 /// Consecutive parts of one piece.
 pub(super) struct Chords<'a> {
-    pub polygon: &'a [Quad],
+    pub polygon: &'a [HPoint],
     pub is_rational: bool,
     /// The most that the inner Bernstein polynomials add up to.
     pub inner_share: f64,

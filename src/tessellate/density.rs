@@ -4,18 +4,18 @@
 //! surface, given bounds on those derivatives; the control points supply the bounds. Very unequal
 //! weights crowd a span's shape into a small part of it, so such a span is first cut into bands.
 
-use super::derivative_bounds::{Quotients, polynomial_bends};
+use super::derivative_bounds::{Quotients, polynomial_derivative_bounds};
 use crate::bezier::{WHOLE, restrict};
 use crate::error::Result;
 use crate::host::Buffer;
 use crate::limits::MAX_VERTICES;
-use crate::math::{Quad, weight};
-use crate::patches::Pieces;
+use crate::math::{HPoint, weight};
+use crate::patches::BezierPatches;
 use crate::simd::Vector;
 
 /// A part of a span that is cut into equal cells.
 #[derive(Clone, Copy)]
-pub(super) struct Band {
+pub(super) struct SpanStrip {
     pub span: usize,
     /// In the span's local parameter.
     pub interval: [f64; 2],
@@ -24,21 +24,21 @@ pub(super) struct Band {
 
 /// Halves `band` until the weights along each line of its nets are within a small factor.
 fn add_bands(
-    pieces: &Pieces,
+    patches: &BezierPatches,
     direction: usize,
-    band: Band,
-    net: &mut [Quad],
-    bands: &mut Buffer<Band>,
+    band: SpanStrip,
+    net: &mut [HPoint],
+    bands: &mut Buffer<SpanStrip>,
 ) -> Result<()> {
     const MOST_RATIO: f64 = 4.0;
-    let steps = [pieces.terms[1], 1];
+    let steps = [patches.terms[1], 1];
     let mut rectangle = [WHOLE; 2];
     rectangle[direction] = band.interval;
-    let is_even = (0..pieces.spans[1 - direction]).all(|other| {
+    let is_even = (0..patches.spans[1 - direction]).all(|other| {
         let [row, column] = if direction == 0 { [band.span, other] } else { [other, band.span] };
-        restrict(pieces.patch(row * pieces.spans[1] + column), pieces.terms, rectangle, net);
-        (0..pieces.terms[1 - direction]).all(|line| {
-            let weights = (0..pieces.terms[direction])
+        restrict(patches.patch(row * patches.spans[1] + column), patches.terms, rectangle, net);
+        (0..patches.terms[1 - direction]).all(|line| {
+            let weights = (0..patches.terms[direction])
                 .map(|k| weight(net[line * steps[1 - direction] + k * steps[direction]]));
             weights.clone().fold(0.0, f64::max) <= MOST_RATIO * weights.fold(f64::MAX, f64::min)
         })
@@ -48,25 +48,25 @@ fn add_bands(
         return bands.push(band);
     }
     let middle = 0.5 * (from + to);
-    add_bands(pieces, direction, Band { interval: [from, middle], ..band }, net, bands)?;
-    add_bands(pieces, direction, Band { interval: [middle, to], ..band }, net, bands)
+    add_bands(patches, direction, SpanStrip { interval: [from, middle], ..band }, net, bands)?;
+    add_bands(patches, direction, SpanStrip { interval: [middle, to], ..band }, net, bands)
 }
 
-/// The bands in each direction, or none if there are too many. `tolerance` is in the pieces' space.
+/// The bands in each direction, or none if there are too many. `tolerance` is in the patches' space.
 pub(super) fn bands(
-    pieces: &Pieces,
+    patches: &BezierPatches,
     is_rational: bool,
     tolerance: f64,
-) -> Result<Option<[Buffer<Band>; 2]>> {
+) -> Result<Option<[Buffer<SpanStrip>; 2]>> {
     // Hulls are tighter on parts of a patch, and the conics' small nets can afford more parts.
-    let parts = if is_rational && pieces.patch(0).len() <= 9 { 4 } else { 2 };
-    let mut net = Buffer::filled(pieces.patch(0).len(), Quad::zero())?;
+    let parts = if is_rational && patches.patch(0).len() <= 9 { 4 } else { 2 };
+    let mut net = Buffer::filled(patches.patch(0).len(), HPoint::zero())?;
     let mut bands = [Buffer::new(), Buffer::new()];
     for direction in 0..2 {
-        for span in 0..pieces.spans[direction] {
-            let band = Band { span, interval: WHOLE, cells: 1.0 };
+        for span in 0..patches.spans[direction] {
+            let band = SpanStrip { span, interval: WHOLE, cells: 1.0 };
             match is_rational {
-                true => add_bands(pieces, direction, band, &mut net, &mut bands[direction])?,
+                true => add_bands(patches, direction, band, &mut net, &mut bands[direction])?,
                 false => bands[direction].push(band)?,
             }
         }
@@ -75,7 +75,7 @@ pub(super) fn bands(
     if rows.saturating_mul(columns) > MAX_VERTICES {
         return Ok(None);
     }
-    let mut quotients = is_rational.then(|| Quotients::new(pieces.terms)).transpose()?;
+    let mut quotients = is_rational.then(|| Quotients::new(patches.terms)).transpose()?;
     let mut all = Buffer::filled(rows * columns, [0.0f64; 3])?;
     let mut cells = [Buffer::filled(rows, 1.0f64)?, Buffer::filled(columns, 1.0f64)?];
     for (patch, most) in all.iter_mut().enumerate() {
@@ -86,14 +86,14 @@ pub(super) fn bands(
                     let [from, to] = band.interval;
                     [index, index + 1].map(|end| from + (to - from) * end as f64 / parts as f64)
                 });
-            let whole = pieces.patch(own[0].span * pieces.spans[1] + own[1].span);
-            restrict(whole, pieces.terms, rectangle, &mut net);
-            let bends = match &mut quotients {
-                Some(quotients) => quotients.bends(&net),
-                None => polynomial_bends(&net, pieces.terms),
+            let whole = patches.patch(own[0].span * patches.spans[1] + own[1].span);
+            restrict(whole, patches.terms, rectangle, &mut net);
+            let derivative_bounds = match &mut quotients {
+                Some(quotients) => quotients.derivative_bounds(&net),
+                None => polynomial_derivative_bounds(&net, patches.terms),
             };
             let scale = (parts * parts) as f64 / (8.0 * tolerance);
-            *most = [0, 1, 2].map(|k| most[k].max(bends[k] * scale));
+            *most = [0, 1, 2].map(|k| most[k].max(derivative_bounds[k] * scale));
         }
         // Half the tolerance for each direction, with the twist shared in proportion.
         let [uu, uv, vv] = *most;
@@ -106,11 +106,14 @@ pub(super) fn bands(
     // A direction that needed less than its half, as along a cylinder, leaves more to the other.
     for direction in 0..2 {
         let mut fewer = Buffer::filled(cells[direction].len(), 1.0f64)?;
-        for (patch, bends) in all.iter().enumerate() {
+        for (patch, derivative_bounds) in all.iter().enumerate() {
             let spans = [patch / columns, patch % columns];
-            let (own, other) = (bends[2 * direction], cells[1 - direction][spans[1 - direction]]);
-            let (twist, left) =
-                (bends[1] / other, 1.0 - bends[2 - 2 * direction] / (other * other));
+            let (own, other) =
+                (derivative_bounds[2 * direction], cells[1 - direction][spans[1 - direction]]);
+            let (twist, left) = (
+                derivative_bounds[1] / other,
+                1.0 - derivative_bounds[2 - 2 * direction] / (other * other),
+            );
             let needed =
                 (twist + (twist * twist + own * left).sqrt()) / left.max(f64::MIN_POSITIVE);
             let span = spans[direction];

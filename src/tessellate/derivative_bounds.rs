@@ -12,19 +12,19 @@
 use crate::bezier::binomials;
 use crate::error::Result;
 use crate::host::Buffer;
-use crate::math::{Quad, norm, project, seen_from, times, weight};
+use crate::math::{HPoint, norm, project, seen_from, weight};
 use crate::simd::Vector;
 
 /// Bernstein coefficients times their binomial coefficients, so that a product is a convolution.
 struct Scaled {
     terms: [usize; 2],
-    values: Buffer<Quad>,
+    values: Buffer<HPoint>,
 }
 
 impl Scaled {
     #[inline(never)]
     fn zero(terms: [usize; 2]) -> Result<Self> {
-        Ok(Self { terms, values: Buffer::filled(terms[0] * terms[1], Quad::zero())? })
+        Ok(Self { terms, values: Buffer::filled(terms[0] * terms[1], HPoint::zero())? })
     }
 
     /// The derivative in `direction`, at the same degrees.
@@ -36,12 +36,12 @@ impl Scaled {
             for column in 0..self.terms[1] {
                 let at = row * self.terms[1] + column;
                 let k = if direction == 0 { row } else { column };
-                let mut sum = times(self.values[at], 2.0 * k as f64 - degree as f64);
+                let mut sum = self.values[at] * (2.0 * k as f64 - degree as f64);
                 if k < degree {
-                    sum = sum + times(self.values[at + step], (k + 1) as f64);
+                    sum = sum + self.values[at + step] * (k + 1) as f64;
                 }
                 if k > 0 {
-                    sum = sum - times(self.values[at - step], (degree - k + 1) as f64);
+                    sum = sum - self.values[at - step] * (degree - k + 1) as f64;
                 }
                 out.values[at] = sum;
             }
@@ -58,7 +58,7 @@ impl Scaled {
                 for (k, row) in vectors.values.chunks_exact(vectors.terms[1]).enumerate() {
                     let sums = &mut self.values[(i + k) * width + j..][..row.len()];
                     for (sum, &vector) in sums.iter_mut().zip(row) {
-                        *sum = *sum + times(vector, factor);
+                        *sum = *sum + vector * factor;
                     }
                 }
             }
@@ -67,7 +67,7 @@ impl Scaled {
 
     #[inline(never)]
     fn set_product(&mut self, vectors: &Self, weights: &Self) {
-        self.values.fill(Quad::zero());
+        self.values.fill(HPoint::zero());
         self.add_product(1.0, vectors, weights);
     }
 }
@@ -97,12 +97,12 @@ impl Quotients {
 
     /// Bounds on |Suu|, |Suv| and |Svv|.
     #[inline(never)]
-    pub fn bends(&mut self, net: &[Quad]) -> [f64; 3] {
+    pub fn derivative_bounds(&mut self, net: &[HPoint]) -> [f64; 3] {
         let [across, along] = self.patch.terms.map(binomials::<f64>);
         let corner = project(net[0]);
         for (index, &point) in net.iter().enumerate() {
             let scale = across[index / along.len()] * along[index % along.len()] / weight(net[0]);
-            self.patch.values[index] = times(seen_from(point, corner), scale);
+            self.patch.values[index] = seen_from(point, corner) * scale;
         }
         self.first.set_product(&self.patch, &self.patch);
         self.cube.set_product(&self.first, &self.patch);
@@ -118,7 +118,7 @@ impl Quotients {
                 self.second.set_product(&self.first_slope, &self.patch);
                 self.second.add_product(-2.0, &self.first, &self.slopes[outer]);
                 let pairs = self.second.values.iter().zip(self.cube.values.iter());
-                let sizes = pairs.map(|(&vector, &cube)| norm(times(vector, 1.0 / weight(cube))));
+                let sizes = pairs.map(|(&vector, &cube)| norm(vector * (1.0 / weight(cube))));
                 bounds[inner + outer] = sizes.fold(0.0, f64::max);
             }
         }
@@ -127,7 +127,10 @@ impl Quotients {
 }
 
 /// Bounds on |Suu|, |Suv| and |Svv| of a patch whose weights are all 1.
-pub(super) fn polynomial_bends(net: &[Quad], [rows, columns]: [usize; 2]) -> [f64; 3] {
+pub(super) fn polynomial_derivative_bounds(
+    net: &[HPoint],
+    [rows, columns]: [usize; 2],
+) -> [f64; 3] {
     [[2, 0], [1, 1], [0, 2]].map(|[across, along]| {
         if across >= rows || along >= columns {
             return 0.0;

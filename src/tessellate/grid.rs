@@ -1,15 +1,15 @@
 //! Tessellating a surface. The mesh is one grid over the whole domain, so spans cannot crack apart.
 
-use super::density::{Band, bands};
+use super::density::{SpanStrip, bands};
 use super::rounding::{Noise, Precision, usable};
-use super::seams::Joins;
+use super::seams::GridWelds;
 use crate::batch::Real;
 use crate::error::{Cause, Result};
 use crate::host::Buffer;
 use crate::knots::KnotData;
 use crate::layout::{Options, Output, Points, Quantity};
 use crate::limits::MAX_VERTICES;
-use crate::math::{Quad, check_tolerance};
+use crate::math::{Point3, check_tolerance};
 use crate::simd::{Scalar, cells};
 use crate::spline::{Surface, SurfaceData};
 
@@ -55,16 +55,16 @@ impl<T> std::fmt::Debug for Mesh<T> {
 
 /// One of the grid's lines.
 #[derive(Clone, Copy)]
-struct Line {
+struct GridLine {
     parameter: f64,
     /// Whether the surface jumps between it and the next, so that no triangle joins them.
     is_torn: bool,
 }
 
-impl Line {
+impl GridLine {
     /// The rounded parameter, on the line's own side of any knot.
-    fn named(lines: &[Line], index: usize, precision: Precision) -> f64 {
-        let Line { parameter, is_torn } = lines[index];
+    fn named(lines: &[GridLine], index: usize, precision: Precision) -> f64 {
+        let GridLine { parameter, is_torn } = lines[index];
         match is_torn {
             true => precision.rounded_down(parameter),
             false if index == 0 || index + 1 == lines.len() => precision.rounded(parameter),
@@ -75,10 +75,10 @@ impl Line {
 
 /// The vertices, before they are rounded.
 struct Grid {
-    lines: [Buffer<Line>; 2],
+    lines: [Buffer<GridLine>; 2],
     /// The lines' parameters, as the precision holds them.
     named: [Buffer<f64>; 2],
-    origin: Quad,
+    origin: Point3,
     /// As seen from `origin`.
     positions: Buffer<[f64; 3]>,
     normals: Buffer<[f64; 3]>,
@@ -104,20 +104,20 @@ impl SurfaceData {
     #[inline(never)]
     fn grid(&self, tolerance: f64, with_normals: bool, precision: Precision) -> Result<Grid> {
         self.check_3d("a mesh needs")?;
-        let (spline, pieces) = (&self.spline, self.spline.pieces()?);
-        let noise = Noise::of(spline, pieces);
-        let joins = Joins::of(pieces, &noise);
+        let (spline, patches) = (&self.spline, self.spline.patches()?);
+        let noise = Noise::of(spline, patches);
+        let welds = GridWelds::of(patches, &noise);
         // Around the origin the second bound is the less, and version 1.0 took tolerances by it.
-        let welding = (4.0 * noise.local + joins.reach).min(4.0 * noise.of_largest);
+        let welding = (4.0 * noise.local + welds.reach).min(4.0 * noise.of_largest);
         let rounding = welding + precision.epsilon * noise.magnitude;
         check_tolerance(tolerance, 2.0 * rounding)?;
         let too_many =
             Cause::ToleranceLimit { value: tolerance, limit: MAX_VERTICES, what: "vertices" };
-        let scaled = (usable(tolerance, rounding) / pieces.scale).min(1e300);
-        let Some(bands) = bands(pieces, spline.is_rational(), scaled)? else {
+        let scaled = (usable(tolerance, rounding) / patches.scale).min(1e300);
+        let Some(bands) = bands(patches, spline.is_rational(), scaled)? else {
             return too_many.fail();
         };
-        let count = |bands: &[Band]| bands.iter().map(|band| band.cells).sum::<f64>() + 1.0;
+        let count = |bands: &[SpanStrip]| bands.iter().map(|band| band.cells).sum::<f64>() + 1.0;
         if count(&bands[0]) * count(&bands[1]) > MAX_VERTICES as f64 {
             return too_many.fail();
         }
@@ -133,26 +133,26 @@ impl SurfaceData {
             lines.each_ref().map(|lines| Buffer::collect(lines.iter().map(|line| line.parameter)));
         let [u, v] = [u?, v?];
         let [named_u, named_v] = lines.each_ref().map(|lines| {
-            Buffer::collect((0..lines.len()).map(|index| Line::named(lines, index, precision)))
+            Buffer::collect((0..lines.len()).map(|index| GridLine::named(lines, index, precision)))
         });
         let named = [named_u?, named_v?];
 
-        let points = self.moved_net(pieces.origin)?;
+        let points = self.moved_net(patches.origin)?;
         let [mut positions, normals] = self.vertices(&points, &u, &v, with_normals)?;
-        joins.weld(&mut positions, columns, &noise);
-        Ok(Grid { lines, named, origin: pieces.origin, positions, normals })
+        welds.weld(&mut positions, columns, &noise);
+        Ok(Grid { lines, named, origin: patches.origin, positions, normals })
     }
 
     fn lines(
         &self,
         direction: usize,
-        bands: &[Band],
+        bands: &[SpanStrip],
         tolerance: f64,
         precision: Precision,
-    ) -> Result<Buffer<Line>> {
+    ) -> Result<Buffer<GridLine>> {
         let knots: &KnotData = self.tables[direction].0.knots();
         let mut lines = Buffer::new();
-        for &Band { span, interval: [from, to], cells } in bands {
+        for &SpanStrip { span, interval: [from, to], cells } in bands {
             let [start, end] = [from, to].map(|t| knots.parameter(span, t));
             // Lines move to values of the precision, which widens cells, so fine ones are made narrower.
             let blur = |resolution: f64| resolution * cells / (end - start);
@@ -170,7 +170,7 @@ impl SurfaceData {
                 let exact = knots.parameter(span, from + (to - from) * (cell as f64 / cells));
                 let parameter =
                     if cell > 0 && fits(own) { precision.rounded(exact) } else { exact };
-                lines.push(Line { parameter, is_torn: false })?;
+                lines.push(GridLine { parameter, is_torn: false })?;
             }
             if to == 1.0
                 && knots.may_jump_after(span)
@@ -180,10 +180,10 @@ impl SurfaceData {
                     knots.spans.first(span + 1),
                 )
             {
-                lines.push(Line { parameter: end.next_down(), is_torn: true })?;
+                lines.push(GridLine { parameter: end.next_down(), is_torn: true })?;
             }
         }
-        lines.push(Line { parameter: knots.end, is_torn: false })?;
+        lines.push(GridLine { parameter: knots.end, is_torn: false })?;
         Ok(lines)
     }
 
@@ -198,7 +198,7 @@ impl SurfaceData {
     }
 
     /// The control points as seen from `origin`, so that distance from zero costs no digits.
-    fn moved_net(&self, origin: Quad) -> Result<Buffer<f64>> {
+    fn moved_net(&self, origin: Point3) -> Result<Buffer<f64>> {
         let values = self.spline.net().data.iter().enumerate();
         Buffer::collect(values.map(|(index, value)| value - origin.0[index % 3]))
     }
@@ -238,7 +238,7 @@ impl SurfaceData {
 }
 
 fn triangles<T: Scalar>(
-    lines: &[Buffer<Line>; 2],
+    lines: &[Buffer<GridLine>; 2],
     positions: &[[T; 3]],
 ) -> Result<Buffer<[u32; 3]>> {
     let [rows, columns] = [lines[0].len(), lines[1].len()];

@@ -9,8 +9,10 @@ use crate::error::{Cause, Result};
 use crate::host::Buffer;
 use crate::knots::{KnotData, Place};
 use crate::limits::{MAX_TERMS, MAX_VERTICES};
-use crate::math::{Quad, angle_between, check_setting, check_tolerance, dot, norm, project, times};
-use crate::patches::Pieces;
+use crate::math::{
+    HPoint, Point3, angle_between, check_setting, check_tolerance, dot, norm, project,
+};
+use crate::patches::BezierPatches;
 use crate::simd::{Four, Scratch};
 use crate::spline::{Curve, CurveData};
 use std::array::from_fn;
@@ -43,27 +45,27 @@ impl<T> std::fmt::Debug for Polyline<T> {
     }
 }
 
-struct Tracer<'a> {
-    pieces: &'a Pieces,
+struct PolylineTracer<'a> {
+    patches: &'a BezierPatches,
     knots: &'a KnotData,
     dim: usize,
     is_rational: bool,
-    /// The error in the pieces' points.
+    /// The error in the patches' points.
     noise: f64,
     /// The most that the tangent may turn along a chord, or 0 for no limit.
     max_angle: f64,
     asked: f64,
-    /// For the tolerance in the pieces' space, less what rounding takes.
+    /// For the tolerance in the patches' space, less what rounding takes.
     per_square_tolerance: f64,
     /// The most that the inner Bernstein polynomials add up to.
     inner_share: f64,
-    part: &'a mut [Quad],
+    part: &'a mut [HPoint],
     precision: Precision,
     polyline: Polyline<f64>,
 }
 
 /// A quick way to rule out a cusp: every leg is within a right angle of the first.
-fn is_gentle(polygon: &[Quad]) -> bool {
+fn is_gentle(polygon: &[HPoint]) -> bool {
     let [first, second, rest @ ..] = polygon else {
         return true;
     };
@@ -76,24 +78,24 @@ fn is_gentle(polygon: &[Quad]) -> bool {
 
 /// How far a control polygon turns, which is no less than its curve does. Legs no longer than
 /// `least` have no direction to speak of.
-fn turning(polygon: &[Quad], least: f64) -> f64 {
+fn turning(polygon: &[HPoint], least: f64) -> f64 {
     let legs = polygon.windows(2).map(|ends| project(ends[1]) - project(ends[0]));
     let mut legs = legs.filter(|&leg| norm(leg) > least);
     let mut previous = legs.next().unwrap_or_default();
     legs.map(|leg| angle_between(std::mem::replace(&mut previous, leg), leg)).sum()
 }
 
-impl Tracer<'_> {
+impl PolylineTracer<'_> {
     fn too_many<R>(&self) -> Result<R> {
         Cause::ToleranceLimit { value: self.asked, limit: MAX_VERTICES, what: "vertices" }.fail()
     }
 
     #[inline(always)]
-    fn add(&mut self, span: usize, t: f64, point: Quad) -> Result<()> {
+    fn add(&mut self, span: usize, t: f64, point: Point3) -> Result<()> {
         if self.polyline.parameters.len() == MAX_VERTICES {
             return self.too_many();
         }
-        let point = self.pieces.to_world(point);
+        let point = self.patches.to_world(point);
         self.polyline.points.extend(point.0[..self.dim].iter().copied())?;
         let exact = self.knots.parameter(span, t);
         let is_held =
@@ -130,7 +132,7 @@ impl Tracer<'_> {
     /// Squares of deviations come out in tolerances.
     #[inline]
     fn measure(&mut self, span: usize, cuts: &[f64; PARTS + 1], out: &mut Measures) {
-        let (polygon, is_rational) = (self.pieces.patch(span), self.is_rational);
+        let (polygon, is_rational) = (self.patches.patch(span), self.is_rational);
         Chords { polygon, is_rational, inner_share: self.inner_share, cuts, out }.measure();
         out.squares = out.squares.map(|square| square * self.per_square_tolerance);
         if self.max_angle > 0.0 {
@@ -142,7 +144,7 @@ impl Tracer<'_> {
     #[inline(never)]
     fn measure_turns(&mut self, span: usize, cuts: &[f64; PARTS + 1], out: &mut Measures) {
         for part in (0..PARTS).filter(|&part| cuts[part] < cuts[part + 1]) {
-            restrict_curve(self.pieces.patch(span), [cuts[part], cuts[part + 1]], self.part);
+            restrict_curve(self.patches.patch(span), [cuts[part], cuts[part + 1]], self.part);
             let turn = turning(self.part, 16.0 * self.noise / self.max_angle.min(1.0));
             out.squares[part] = out.squares[part].max((turn / self.max_angle).powi(4));
         }
@@ -150,7 +152,7 @@ impl Tracer<'_> {
 
     /// Refuses at once a tolerance that is sure to need too many vertices.
     fn check_size(&mut self) -> Result<()> {
-        let (spans, terms) = (self.pieces.spans[1], self.pieces.terms[1]);
+        let (spans, terms) = (self.patches.spans[1], self.patches.terms[1]);
         let for_angle = if self.max_angle > 0.0 { 2.0 / self.max_angle } else { 0.0 };
         let for_each_leg = 2.0 * for_angle.max(self.per_square_tolerance.sqrt().sqrt());
         if (spans * terms) as f64 * for_each_leg < MAX_VERTICES as f64 {
@@ -187,7 +189,7 @@ impl Tracer<'_> {
             while part < PARTS && from < to && measures.squares[part] <= 1.0 {
                 let [x, y, z] = measures.ends.map(|axis| axis[part]);
                 (from, part) = (cuts[part + 1], part + 1);
-                let last = self.pieces.patch(span)[self.knots.degree];
+                let last = self.patches.patch(span)[self.knots.degree];
                 self.add(
                     span,
                     from,
@@ -213,7 +215,7 @@ impl Tracer<'_> {
     fn march_to_cusps(&mut self, span: usize, [from, to]: [f64; 2], done: &mut f64) -> Result<()> {
         // Cutting off centre keeps the usual cusps, at simple fractions, inside a part.
         const CUT: f64 = 0.487_139_2;
-        restrict_curve(self.pieces.patch(span), [from, to], self.part);
+        restrict_curve(self.patches.patch(span), [from, to], self.part);
         if is_gentle(self.part) || Polygon::of(self.part, self.noise).advances {
             return Ok(());
         }
@@ -255,22 +257,22 @@ impl CurveData {
         max_angle: f64,
         precision: Precision,
     ) -> Result<Polyline<f64>> {
-        let (spline, pieces, knots) =
-            (&self.spline, self.spline.pieces()?, self.spline.along.0.knots());
-        let noise = pieces.noise(&[pieces.tree[0].low, pieces.tree[0].high]);
-        let given = Noise::of(spline, pieces);
-        let ends = [pieces.points[0], pieces.points[pieces.points.len() - 1]].map(project);
-        let opening = times(ends[1] - ends[0], pieces.scale);
+        let (spline, patches, knots) =
+            (&self.spline, self.spline.patches()?, self.spline.along.0.knots());
+        let noise = patches.noise(&[patches.tree[0].low, patches.tree[0].high]);
+        let given = Noise::of(spline, patches);
+        let ends = [patches.points[0], patches.points[patches.points.len() - 1]].map(project);
+        let opening = (ends[1] - ends[0]) * patches.scale;
         let is_whole = [from, to] == [knots.start, knots.end];
-        let rounding = noise * pieces.scale + precision.epsilon * given.magnitude;
+        let rounding = noise * patches.scale + precision.epsilon * given.magnitude;
         // Closing the ends must not cost so much that the tolerance is refused.
         let room = (0.25 * tolerance).min(0.5 * tolerance - rounding);
         let is_closed = is_whole && given.explains(opening) && norm(opening) < room;
         check_tolerance(tolerance, 2.0 * rounding)?;
         let rounding = rounding + if is_closed { norm(opening) } else { 0.0 };
-        let mut scratch = Scratch::<Quad, MAX_TERMS>::new();
-        let mut tracer = Tracer {
-            pieces,
+        let mut scratch = Scratch::<HPoint, MAX_TERMS>::new();
+        let mut tracer = PolylineTracer {
+            patches,
             knots,
             noise,
             max_angle,
@@ -279,7 +281,7 @@ impl CurveData {
             is_rational: spline.net().rational,
             asked: tolerance,
             // A curve that is all at the origin has no rounding to keep this finite.
-            per_square_tolerance: (pieces.scale / usable(tolerance, rounding)).min(1e100).powi(2),
+            per_square_tolerance: (patches.scale / usable(tolerance, rounding)).min(1e100).powi(2),
             inner_share: 1.0 - 0.5f64.powi(knots.degree.max(1) as i32 - 1),
             part: scratch.first(knots.degree + 1),
             polyline: Polyline {
@@ -291,20 +293,20 @@ impl CurveData {
         let first = knots.place_in(knots.spans.search(from, false), from);
         let last = knots.place_in(knots.spans.search(to, true), to);
         for (Place { span, t: low, .. }, Place { t: high, .. }) in knots.stretches(first, last) {
-            let mut start = pieces.patch(span)[0];
+            let mut start = patches.patch(span)[0];
             if low > 0.0 {
-                restrict_curve(pieces.patch(span), [low, 1.0], tracer.part);
+                restrict_curve(patches.patch(span), [low, 1.0], tracer.part);
                 start = tracer.part[0];
             }
             let jumps = |before: usize| {
                 knots.may_jump_after(before)
-                    && project(pieces.patch(before)[knots.degree]) != project(start)
+                    && project(patches.patch(before)[knots.degree]) != project(start)
             };
             if span == first.span || jumps(span - 1) {
                 tracer.add(span, low, project(start))?;
             }
             let mut done = low;
-            if !is_gentle(pieces.patch(span)) {
+            if !is_gentle(patches.patch(span)) {
                 tracer.march_to_cusps(span, [low, high], &mut done)?;
             }
             tracer.march(span, [done, high])?;

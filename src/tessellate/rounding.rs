@@ -1,8 +1,8 @@
 //! What rounding means for a tessellation: its share of the tolerance, which points are one, and
 //! which parameters a precision can name.
 
-use crate::math::{Quad, largest};
-use crate::patches::Pieces;
+use crate::math::{Vec3, largest};
+use crate::patches::BezierPatches;
 use crate::simd::{Four, Scalar};
 use crate::spline::Spline;
 
@@ -15,7 +15,7 @@ pub(super) fn usable(tolerance: f64, rounding: f64) -> f64 {
 /// How a spline's points round. Lengths are in the caller's space.
 pub(crate) struct Noise {
     /// For each axis, how far apart the rounding of the control points can leave equal points.
-    by_axis: Quad,
+    by_axis: Vec3,
     /// The part of that which does not depend on where the spline is.
     pub local: f64,
     /// The rounding of the largest coordinate.
@@ -25,11 +25,11 @@ pub(crate) struct Noise {
 }
 
 impl Noise {
-    pub fn of(spline: &Spline, pieces: &Pieces) -> Self {
-        let root = &pieces.tree[0];
+    pub fn of(spline: &Spline, patches: &BezierPatches) -> Self {
+        let root = &patches.tree[0];
         let relative = (4.0 * spline.epsilon).max(32.0 * f64::EPSILON);
-        let local = relative * largest(root.high - root.low) * pieces.scale;
-        let [low, high] = [root.low, root.high].map(|corner| pieces.to_world(corner).0);
+        let local = relative * largest(root.high - root.low) * patches.scale;
+        let [low, high] = [root.low, root.high].map(|corner| patches.to_world(corner).0);
         let reach = Four([0, 1, 2, 2].map(|axis| low[axis].abs().max(high[axis].abs())));
         let by_axis = Four(reach.0.map(|reach| local.max(relative * reach)));
         let magnitude = largest(reach);
@@ -37,7 +37,7 @@ impl Noise {
     }
 
     /// Whether rounding alone could explain this difference between two points.
-    pub fn explains(&self, difference: Quad) -> bool {
+    pub fn explains(&self, difference: Vec3) -> bool {
         (0..3).all(|axis| difference.0[axis].abs() <= self.by_axis.0[axis])
     }
 }

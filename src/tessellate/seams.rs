@@ -1,11 +1,11 @@
 //! Where a surface meets itself: seams and poles, whose vertices must have the same bits.
 
 use super::rounding::Noise;
-use crate::math::{Quad, norm, project, times};
-use crate::patches::Pieces;
+use crate::math::{Vec3, norm, project};
+use crate::patches::BezierPatches;
 use crate::simd::Vector;
 
-pub(super) struct Joins {
+pub(super) struct GridWelds {
     /// Whether the first and the last border in each direction are one curve.
     is_closed: [bool; 2],
     /// Whether each of them is one point.
@@ -17,26 +17,26 @@ pub(super) struct Joins {
 /// The homogeneous Bézier points of the curve where the `line`th row (or for `direction` 1, column)
 /// of points is, counting through all spans, over the `spans` of the other direction.
 pub(crate) fn border(
-    pieces: &Pieces,
+    patches: &BezierPatches,
     direction: usize,
     line: usize,
     spans: std::ops::Range<usize>,
-) -> impl ExactSizeIterator<Item = Quad> + Clone {
-    let terms = pieces.terms;
+) -> impl ExactSizeIterator<Item = Vec3> + Clone {
+    let terms = patches.terms;
     (spans.start * terms[1 - direction]..spans.end * terms[1 - direction]).map(move |other| {
         let [row, column] = if direction == 0 { [line, other] } else { [other, line] };
-        let patch = pieces.patch(row / terms[0] * pieces.spans[1] + column / terms[1]);
+        let patch = patches.patch(row / terms[0] * patches.spans[1] + column / terms[1]);
         patch[row % terms[0] * terms[1] + column % terms[1]]
     })
 }
 
-impl Joins {
-    pub fn of(pieces: &Pieces, noise: &Noise) -> Self {
+impl GridWelds {
+    pub fn of(patches: &BezierPatches, noise: &Noise) -> Self {
         let mut reach = 0.0;
-        let mut coincide = |pairs: &mut dyn Iterator<Item = (Quad, Quad)>| {
+        let mut coincide = |pairs: &mut dyn Iterator<Item = (Vec3, Vec3)>| {
             let mut most = 0.0f64;
             for (a, b) in pairs {
-                let difference = times(project(a) - project(b), pieces.scale);
+                let difference = (project(a) - project(b)) * patches.scale;
                 if !noise.explains(difference) {
                     return false;
                 }
@@ -48,9 +48,9 @@ impl Joins {
         let mut is_closed = [false; 2];
         let mut is_collapsed = [[false; 2]; 2];
         for direction in 0..2 {
-            let lines = [0, pieces.spans[direction] * pieces.terms[direction] - 1];
+            let lines = [0, patches.spans[direction] * patches.terms[direction] - 1];
             let [first, last] =
-                lines.map(|line| border(pieces, direction, line, 0..pieces.spans[1 - direction]));
+                lines.map(|line| border(patches, direction, line, 0..patches.spans[1 - direction]));
             is_closed[direction] = coincide(&mut first.clone().zip(last.clone()));
             is_collapsed[direction] = [first, last].map(|mut points| {
                 let pole = points.next().unwrap_or_default();
@@ -65,7 +65,7 @@ impl Joins {
         let counts = [positions.len() / columns, columns];
         let strides = [columns, 1];
         for index in 0..positions.len() {
-            let own = Quad::load_partial(&positions[index]);
+            let own = Vec3::load_partial(&positions[index]);
             let is_within = |other: usize, reach: f64| {
                 (0..3).all(|c| (own.0[c] - positions[other][c]).abs() <= reach)
             };

@@ -6,14 +6,14 @@ use super::rows::Form;
 use crate::error::{Result, product};
 use crate::host::Buffer;
 
-pub(crate) struct Draft {
+pub(crate) struct ControlRows {
     pub axis: Axis,
     pub form: Form,
     /// A row for each basis function, so periodic ones are repeated.
     pub data: Buffer<f64>,
 }
 
-impl Draft {
+impl ControlRows {
     /// From at least the distinct rows.
     #[inline(never)]
     pub fn new(axis: Axis, form: Form, mut data: Buffer<f64>) -> Result<Self> {

@@ -8,18 +8,18 @@ const MODERATE: [f64; 2] = [1e280, 1e20];
 
 /// What is known of valid knots without their values.
 #[derive(Clone, Copy)]
-pub(crate) struct Outline {
+pub(crate) struct KnotSummary {
     pub degree: usize,
     /// Of knots, in the full vector.
     pub count: usize,
     pub spans: usize,
     /// How many control points a periodic spline stores.
-    pub poles: Option<usize>,
+    pub periodic_count: Option<usize>,
     pub uniform: bool,
     pub(super) suited: [bool; 2],
 }
 
-impl Outline {
+impl KnotSummary {
     /// Uniform knots have the same polynomials on every span.
     #[inline(always)]
     pub fn distinct_spans(&self) -> usize {
@@ -30,7 +30,7 @@ impl Outline {
 /// A full knot vector that has passed every check, still in the caller's memory.
 pub(crate) struct CheckedKnots<'a, T> {
     pub(super) values: &'a [T],
-    pub outline: Outline,
+    pub summary: KnotSummary,
 }
 
 impl<'a, T: Copy + Into<f64>> CheckedKnots<'a, T> {
@@ -66,8 +66,15 @@ impl<'a, T: Copy + Into<f64>> CheckedKnots<'a, T> {
             spans -= rises(&values[..=degree]) + rises(&values[last - degree..]);
         }
         let uniform = is_uniform(degree, values);
-        let outline = Outline { degree, count: values.len(), spans, poles: None, uniform, suited };
-        Ok(Self { values, outline })
+        let summary = KnotSummary {
+            degree,
+            count: values.len(),
+            spans,
+            periodic_count: None,
+            uniform,
+            suited,
+        };
+        Ok(Self { values, summary })
     }
 }
 

@@ -1,11 +1,11 @@
-//! Between a spline's own parameters and the sites on its Bézier pieces.
+//! Between a spline's own parameters and the sites on its Bézier patches.
 //!
 //! Parameters come in pairs, `[across, along]`. A curve's is the second, and its first is 0.
 
-use super::bezier_patches::Pieces;
+use super::bezier_patches::BezierPatches;
 use crate::bezier::{Local, patch_point};
 use crate::knots::{KnotData, Outside, Side};
-use crate::math::{Quad, pair};
+use crate::math::{Point3, pair};
 
 /// A place on one patch.
 #[derive(Clone, Copy, PartialEq)]
@@ -14,10 +14,10 @@ pub(crate) struct Site {
     pub at: [Local; 2],
 }
 
-/// A spline's pieces with their knots.
+/// A spline's patches with their knots.
 #[derive(Clone, Copy)]
 pub(crate) struct Chart<'a> {
-    pub pieces: &'a Pieces,
+    pub patches: &'a BezierPatches,
     pub knots: [Option<&'a KnotData>; 2],
 }
 
@@ -26,15 +26,15 @@ impl<'a> Chart<'a> {
         self.knots[0].is_none()
     }
 
-    /// The rounding error of any point, in the pieces' space.
+    /// The rounding error of any point, in the patches' space.
     pub fn noise(&self) -> f64 {
-        self.pieces.noise(&[self.pieces.tree[0].low, self.pieces.tree[0].high])
+        self.patches.noise(&[self.patches.tree[0].low, self.patches.tree[0].high])
     }
 
     #[inline]
     pub fn spans_of(&self, patch: usize) -> [usize; 2] {
         // Dividing 32 bits is quicker, and the tree numbers patches so.
-        let (patch, columns) = (patch as u32, self.pieces.spans[1] as u32);
+        let (patch, columns) = (patch as u32, self.patches.spans[1] as u32);
         [(patch / columns) as usize, (patch % columns) as usize]
     }
 
@@ -47,7 +47,7 @@ impl<'a> Chart<'a> {
                 (place.span, Local { t: place.t, s: place.s })
             })
         });
-        Site { patch: row * self.pieces.spans[1] + column, at: [across, along] }
+        Site { patch: row * self.patches.spans[1] + column, at: [across, along] }
     }
 
     /// The parameters at which evaluation gives a site's point.
@@ -57,15 +57,15 @@ impl<'a> Chart<'a> {
     }
 
     #[inline]
-    pub fn point(&self, site: Site) -> Quad {
-        patch_point(self.pieces.patch(site.patch), self.pieces.terms, site.at)
+    pub fn point(&self, site: Site) -> Point3 {
+        patch_point(self.patches.patch(site.patch), self.patches.terms, site.at)
     }
 
     /// For a site on an edge of its patch, the one that faces it in direction `k`. Past an end of
     /// the domain that is at the other end.
     pub fn beyond(&self, site: &Site, k: usize) -> Option<Site> {
         let end = self.knots[k].and(site.at[k].end())?;
-        let (count, stride) = (self.pieces.spans[k], [self.pieces.spans[1], 1][k]);
+        let (count, stride) = (self.patches.spans[k], [self.patches.spans[1], 1][k]);
         let span = self.spans_of(site.patch)[k];
         let next = (span + if end == 0 { count - 1 } else { 1 }) % count;
         let mut at = site.at;
