@@ -29,4 +29,3 @@ pub(crate) use rays::RayOutputs;
 pub use rays::{RayHit, RayOptions};
 pub(crate) use sections::SectionData;
 pub use sections::{Branch, Sections};
-pub(crate) use space::PlacedSpline;

@@ -52,8 +52,11 @@ impl<'a> Pairs<'a> {
 
     pub fn search(&mut self, roots: [SubPatch; 2]) -> Result<()> {
         self.nets.drop_to(0);
-        let curve = self.nets.load(&self.shapes[0], roots[0].patch, roots[0].cell)?;
-        let patch = self.nets.load(&self.shapes[1], roots[1].patch, roots[1].cell)?;
+        let mut load = |side: usize| {
+            let shape = &self.shapes[side];
+            self.nets.load(shape.chart().patches, roots[side], |point| shape.place(point))
+        };
+        let (curve, patch) = (load(0)?, load(1)?);
         let [rows, columns] = patch.terms;
         let limit = ((1 << 26) / (rows * columns * (rows + columns))).clamp(1 << 13, 1 << 18);
         let Self { shapes, margins, contacts, nets, waiting } = self;

@@ -1,9 +1,10 @@
 //! Parts of patches, and what their control points show of them in a given frame.
 
+use super::bezier_patches::BezierPatches;
+use super::sub_patch::SubPatch;
 use crate::bezier::{Cell, Local, cut_net, restrict_to_cell};
 use crate::error::Result;
 use crate::host::Buffer;
-use crate::intersect::PlacedSpline;
 use crate::math::{Frame, HPoint, Point3, Vec3, largest, weight};
 use crate::simd::Vector;
 
@@ -56,15 +57,19 @@ impl NetStack {
         &self.points[piece.cartesian..][..piece.terms[0] * piece.terms[1]]
     }
 
-    /// A piece to begin from.
-    pub fn load(&mut self, shape: &PlacedSpline, patch: usize, cell: Cell) -> Result<SubPatchNet> {
-        let (patches, start) = (shape.chart().patches, self.points.len());
-        let points = patches.patch(patch);
+    /// A piece to begin from. `place` takes a homogeneous point to the space of the search.
+    pub fn load(
+        &mut self,
+        patches: &BezierPatches,
+        SubPatch { patch, cell }: SubPatch,
+        place: impl Fn(HPoint) -> HPoint,
+    ) -> Result<SubPatchNet> {
+        let (points, start) = (patches.patch(patch), self.points.len());
         self.points.extend(points.iter().copied())?;
         if cell != [Local::WHOLE; 2] {
             restrict_to_cell(points, patches.terms, cell, &mut self.points[start..]);
         }
-        self.points[start..].iter_mut().for_each(|point| *point = shape.place(*point));
+        self.points[start..].iter_mut().for_each(|point| *point = place(*point));
         self.describe(start, patches.terms, [Local::WHOLE; 2])
     }
 
