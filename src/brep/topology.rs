@@ -202,7 +202,7 @@ fn add_block(
     let noise = Noise::of(&surface.0.spline, patches);
     let coincide = |a: Vec3, b: Vec3| {
         let difference = (project(a) - project(b)) * patches.scale;
-        let extent = norm(patches.tree[0].high - patches.tree[0].low) * patches.scale;
+        let extent = norm(patches.bounds().diagonal()) * patches.scale;
         noise.explains(difference) || norm(difference) < (1e-7 * extent).min(0.01 * tolerance)
     };
     let lines =

@@ -8,9 +8,12 @@ use crate::bezier::{Local, restrict_to_cell};
 use crate::error::Result;
 use crate::host::Buffer;
 use crate::limits::MAX_TERMS;
-use crate::math::{HPoint, Point3, Vec3, dot, largest, norm, pair, project, weight};
+use crate::math::{
+    Aabb, BoxNode, HPoint, Hierarchy, PairStep, Point3, angle_between, dot, largest, norm, pair,
+    project, weight,
+};
 use crate::patches::{Site, SubPatch};
-use crate::simd::{Four, Scratch, Vector};
+use crate::simd::{Four, Scratch};
 
 /// The contacts of a curve with a plane, whose gap is exactly a Bézier curve on each span.
 pub(super) fn with_plane(
@@ -21,7 +24,7 @@ pub(super) fn with_plane(
     let (chart, mut contacts) = (shape.chart(), Buffer::new());
     let mut scratch = Scratch::<HPoint, MAX_TERMS>::new();
     let gap = scratch.first(chart.patches.terms[1]);
-    plane.for_each_patch(shape, 0, margins.touching, &mut |patch| {
+    plane.for_each_patch(shape, margins.touching, &mut |patch| {
         for (gap, &point) in gap.iter_mut().zip(chart.patches.patch(patch)) {
             *gap = Four([plane.weighted_height(shape.place(point)), 0.0, 0.0, weight(point)]);
         }
@@ -57,7 +60,8 @@ pub(super) fn with_spline<'a>(
     margins: &'a Margins,
 ) -> Result<Buffer<Contact>> {
     let mut pairs = Pairs::new(shapes, margins)?;
-    for_each_near_pair(shapes, margins, [0, 0], None, &mut |patches| {
+    let roots = pair(|side| shapes[side].chart().patches.tree.root());
+    for_each_near_pair(shapes, margins, roots, &mut |patches| {
         pairs.search(patches.map(SubPatch::whole))
     })?;
     Ok(pairs.contacts)
@@ -66,7 +70,7 @@ pub(super) fn with_spline<'a>(
 /// Boxes round the parts of one span, which rule out far more of a finer spline than its one box does.
 struct SpanBoxes {
     side: usize,
-    boxes: [[Point3; 2]; Self::PARTS],
+    boxes: [Aabb; Self::PARTS],
 }
 
 impl SpanBoxes {
@@ -77,63 +81,49 @@ impl SpanBoxes {
         let (polygon, mut scratch) =
             (shape.chart().patches.patch(span), Scratch::<HPoint, MAX_TERMS>::new());
         let part = scratch.first(polygon.len());
-        let mut boxes = [[Vec3::splat(f64::INFINITY), Vec3::splat(f64::NEG_INFINITY)]; Self::PARTS];
-        for (index, [low, high]) in boxes.iter_mut().enumerate() {
+        let boxes = std::array::from_fn(|index| {
             let interval = pair(|end| Local::new((index + end) as f64 / Self::PARTS as f64));
             restrict_to_cell(polygon, [1, polygon.len()], [Local::WHOLE, interval], part);
-            for point in part.iter().map(|&point| shape.position(project(point))) {
-                (*low, *high) = (low.min(point), high.max(point));
-            }
-        }
+            Aabb::of(part.iter().map(|&point| shape.position(project(point))))
+        });
         Self { side, boxes }
     }
 }
 
-/// Calls `visit` with each pair of patches, from under two nodes, whose boxes are within reach.
+/// Calls `visit` with each pair of patches, from under two nodes, whose boxes touch.
 fn for_each_near_pair(
     shapes: &[PlacedSpline; 2],
     margins: &Margins,
-    indices: [usize; 2],
-    outline: Option<&SpanBoxes>,
+    nodes: [&BoxNode; 2],
     visit: &mut dyn FnMut([u32; 2]) -> Result<()>,
 ) -> Result<()> {
-    let nodes = pair(|side| &shapes[side].chart().patches.tree[indices[side]]);
-    let boxes = pair(|side| shapes[side].bounds(nodes[side]));
-    let is_near = |a: &[Vec3; 2], b: &[Vec3; 2]| {
-        let Four([x, y, z, _]) = (a[0] - b[1]).max(b[0] - a[1]);
-        x <= margins.touching && y <= margins.touching && z <= margins.touching
-    };
-    let meets = |outline: &SpanBoxes| {
-        outline.boxes.iter().any(|own| is_near(own, &boxes[1 - outline.side]))
-    };
-    if !is_near(&boxes[0], &boxes[1]) || !outline.is_none_or(meets) {
-        return Ok(());
-    }
-    let sizes = pair(|side| {
-        if nodes[side].second_child == 0 { 0.0 } else { largest(boxes[side][1] - boxes[side][0]) }
-    });
-    let larger = usize::from(sizes[1] > sizes[0]);
-    if sizes[larger] <= 0.5 * margins.approximation {
-        // Any one patch stands for a block that is only a point. The curve's last keeps its length.
-        visit([nodes[0].patch, nodes[1].patch])?;
-        return if nodes[0].second_child == 0 {
-            Ok(())
-        } else {
-            visit([nodes[0].last_patch, nodes[1].patch])
+    let trees = pair(|side| &shapes[side].chart().patches.tree);
+    Hierarchy::walk_pairs(trees, nodes, None, &mut |nodes, finer: Option<&SpanBoxes>| {
+        let boxes = pair(|side| shapes[side].bounds(&nodes[side].bounds));
+        let meets = |finer: &SpanBoxes| {
+            finer.boxes.iter().any(|own| own.is_near(&boxes[1 - finer.side], margins.touching))
         };
-    }
-    let other = 1 - larger;
-    let is_worth_outlining = outline.is_none()
-        && nodes[other].second_child == 0
-        && shapes[other].chart().is_curve()
-        && nodes[larger].last_patch - nodes[larger].patch >= 3;
-    let own = is_worth_outlining
-        .then(|| SpanBoxes::of(&shapes[other], other, nodes[other].patch as usize));
-    let outline = outline.or(own.as_ref());
-    [indices[larger] + 1, nodes[larger].second_child as usize].into_iter().try_for_each(|child| {
-        let mut indices = indices;
-        indices[larger] = child;
-        for_each_near_pair(shapes, margins, indices, outline, visit)
+        if !boxes[0].is_near(&boxes[1], margins.touching) || !finer.is_none_or(meets) {
+            return Ok(PairStep::Done);
+        }
+        let sizes =
+            pair(|side| if nodes[side].is_leaf() { 0.0 } else { largest(boxes[side].diagonal()) });
+        let larger = usize::from(sizes[1] > sizes[0]);
+        if sizes[larger] <= 0.5 * margins.approximation {
+            // Any one patch stands for a block that is only a point. The curve's last keeps its length.
+            visit([nodes[0].first, nodes[1].first])?;
+            if !nodes[0].is_leaf() {
+                visit([nodes[0].last, nodes[1].first])?;
+            }
+            return Ok(PairStep::Done);
+        }
+        let other = 1 - larger;
+        let is_worth_cutting = finer.is_none()
+            && nodes[other].is_leaf()
+            && shapes[other].chart().is_curve()
+            && nodes[larger].last - nodes[larger].first >= 3;
+        let cut = || SpanBoxes::of(&shapes[other], other, nodes[other].first as usize);
+        Ok(PairStep::Split(larger, is_worth_cutting.then(cut)))
     })
 }
 
@@ -172,14 +162,11 @@ pub(super) fn with_itself<'a>(
         }
         Ok(())
     };
-    for (index, node) in patches.tree.iter().enumerate() {
-        let [low, high] = shape.bounds(node);
-        match node.second_child {
-            _ if largest(high - low) <= 0.5 * margins.approximation => {}
-            0 => visit([node.patch; 2])?,
-            second => {
-                for_each_near_pair(shapes, margins, [index + 1, second as usize], None, &mut visit)?
-            }
+    for node in patches.tree.nodes() {
+        match patches.tree.children(node) {
+            _ if largest(shape.bounds(&node.bounds).diagonal()) <= 0.5 * margins.approximation => {}
+            None => visit([node.first; 2])?,
+            Some(children) => for_each_near_pair(shapes, margins, children, &mut visit)?,
         }
     }
     Ok(pairs.contacts)
@@ -195,14 +182,10 @@ struct MonotoneArc {
 impl MonotoneArc {
     /// Whether the two together still advance along one direction.
     fn leads_into(&self, next: &Self, margins: &Margins) -> bool {
-        let turn = angle(self.ends[1] - self.ends[0], next.ends[1] - next.ends[0]);
+        let turn = angle_between(self.ends[1] - self.ends[0], next.ends[1] - next.ends[0]);
         norm(next.ends[0] - self.ends[1]) <= margins.approximation
             && (turn + self.spread + next.spread) < 2.8
     }
-}
-
-fn angle(a: Vec3, b: Vec3) -> f64 {
-    (dot(a, b) / (norm(a) * norm(b))).clamp(-1.0, 1.0).acos()
 }
 
 fn cut_into_arcs(

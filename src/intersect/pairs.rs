@@ -166,8 +166,7 @@ impl Subdivision<'_> {
     /// Settles the pair, or leaves its first half in its place and returns the second.
     fn try_to_halve(&mut self, pair: &mut PiecePair) -> Result<Option<PiecePair>> {
         let PiecePair { ref curve, ref part, depth, .. } = *pair;
-        let gaps = (curve.low - part.high).max(part.low - curve.high);
-        if gaps.0[..3].iter().any(|&gap| gap > self.margins.touching)
+        if !curve.bounds.is_near(&part.bounds, self.margins.touching)
             || self.log.covers(curve.cell[1])
         {
             return Ok(None);

@@ -9,7 +9,7 @@
 use super::space::{Margins, PlacedSpline};
 use crate::bezier::{Cell, Local, patch_tangents, restrict_to_cell};
 use crate::math::{
-    BoxNode, HPoint, Point3, Vec3, cross, dot, norm, pair, perpendicular, project, weight,
+    Aabb, HPoint, Point3, Vec3, cross, dot, norm, pair, perpendicular, project, weight,
 };
 use crate::patches::Site;
 use crate::simd::{Four, Range, Vector};
@@ -77,7 +77,8 @@ pub(super) fn cast(
         limit,
         best: None,
     };
-    cast.entry(&shape.chart().patches.tree[0])?;
+    let tree = &shape.chart().patches.tree;
+    cast.entry(&tree.root().bounds)?;
     let side = perpendicular(ray.direction);
     let axes = [side, cross(ray.direction, side), ray.direction];
     cast.frame = [0, 1, 2, 3].map(|c| {
@@ -86,7 +87,11 @@ pub(super) fn cast(
         let offset = shape.place(unit) - ray.origin * weight(unit);
         Four([dot(offset, axes[0]), dot(offset, axes[1]), dot(offset, axes[2]), weight(unit)])
     });
-    cast.descend(0);
+    let search = |cast: &mut Cast, patch: usize| {
+        cast.search(patch, &[Local::WHOLE; 2], 0);
+        Ok::<(), std::convert::Infallible>(())
+    };
+    let Ok(()) = tree.walk(tree.root(), &mut cast, &Cast::entry, &|cast| cast.limit, &search);
     let best = cast.best?;
     Some(if best.is_root { best } else { cast.sharpen(&best).unwrap_or(best) })
 }
@@ -104,32 +109,14 @@ impl Cast<'_> {
 
     /// The depth at which the ray enters a box, if it does so in time.
     #[inline]
-    fn entry(&self, node: &BoxNode) -> Option<f64> {
-        let ([low, high], margin) = (self.shape.bounds(node), Vec3::splat(self.margin()));
+    fn entry(&self, bounds: &Aabb) -> Option<f64> {
+        let (Aabb { low, high }, margin) = (self.shape.bounds(bounds), Vec3::splat(self.margin()));
         let to_low = (low - margin - self.ray.origin) * self.inverse_direction;
         let to_high = (high + margin - self.ray.origin) * self.inverse_direction;
         let (Four(entries), Four(exits)) = (to_low.min(to_high), to_low.max(to_high));
         let entry = entries[..3].iter().fold(self.ray.depths[0], |a, &b| if b > a { b } else { a });
         let exit = exits[..3].iter().fold(self.limit, |a, &b| if b < a { b } else { a });
         (entry <= exit).then_some(entry)
-    }
-
-    fn descend(&mut self, index: usize) {
-        let tree = &self.shape.domain.chart.patches.tree;
-        let node = &tree[index];
-        if node.second_child == 0 {
-            return self.search(node.patch as usize, &[Local::WHOLE; 2], 0);
-        }
-        let mut children =
-            [index + 1, node.second_child as usize].map(|child| (self.entry(&tree[child]), child));
-        if children[1].0 < children[0].0 {
-            children.swap(0, 1);
-        }
-        for (entry, child) in children {
-            if entry.is_some_and(|entry| entry <= self.limit) {
-                self.descend(child);
-            }
-        }
     }
 
     fn search(&mut self, patch: usize, cell: &Cell, depth: usize) {

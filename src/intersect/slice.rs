@@ -6,12 +6,12 @@
 
 use super::contour::{Contour, ContourSink};
 use super::space::{Margins, PlacedSpline, Plane};
-use super::stitch::{ContourArc, SectionVertex, distance_to_segment};
+use super::stitch::{ContourArc, SectionVertex};
 use crate::bezier::{Local, binomials};
 use crate::error::{Cause, Result};
 use crate::host::{Budget, Buffer, sort};
 use crate::limits::MAX_VERTICES;
-use crate::math::{Point3, norm, weight};
+use crate::math::{Point3, norm, off_segment, weight};
 use crate::patches::Site;
 
 /// An edge of a patch that lies in the plane.
@@ -90,8 +90,7 @@ impl ContourTracer<'_> {
             total <= least || steps.iter().all(|&step| step <= 0.6 * total)
         };
         let is_close = |arc_point: &&ArcPoint| {
-            distance_to_segment(arc_point.point, from.point, to.point)
-                <= 0.8 * self.margins.tolerance
+            off_segment(arc_point.point, from.point, to.point) <= 0.8 * self.margins.tolerance
         };
         let is_good = knots[1..4].iter().all(is_close)
             && is_spread(&|a, b| norm(b.point - a.point), self.margins.tolerance)
@@ -176,7 +175,7 @@ impl<'a> Slicer<'a> {
         self.edges.truncate(0);
         (self.tracer.room, self.tracer.is_flat) = (room, false);
         let (shape, band) = (self.tracer.shape, self.tracer.margins.noise);
-        plane.for_each_patch(shape, 0, 2.0 * band, &mut |patch| self.slice_patch(plane, patch))?;
+        plane.for_each_patch(shape, 2.0 * band, &mut |patch| self.slice_patch(plane, patch))?;
         self.draw_edges()
     }
 

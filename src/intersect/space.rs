@@ -4,8 +4,7 @@ use crate::error::intersect::IntersectCause;
 use crate::error::{Cause, Result};
 use crate::layout::power_of_two_below;
 use crate::math::{
-    BoxNode, HPoint, Point3, Vec3, check_finite, check_tolerance, dot, largest, polar, weight,
-    widened,
+    Aabb, HPoint, Point3, Vec3, check_finite, check_tolerance, dot, largest, polar, weight, widened,
 };
 use crate::patches::{Chart, PeriodicDomain, Site};
 use crate::simd::{Four, Vector};
@@ -148,13 +147,12 @@ impl PlacedSpline<'_> {
     }
 
     #[inline]
-    pub fn bounds(&self, node: &BoxNode) -> [Point3; 2] {
-        [self.position(node.low), self.position(node.high)]
+    pub fn bounds(&self, own: &Aabb) -> Aabb {
+        Aabb { low: self.position(own.low), high: self.position(own.high) }
     }
 
     pub fn size(&self) -> f64 {
-        let root = &self.chart().patches.tree[0];
-        largest(root.high - root.low) * self.factor
+        largest(self.chart().patches.bounds().diagonal()) * self.factor
     }
 }
 
@@ -198,21 +196,20 @@ impl Plane {
     pub fn for_each_patch(
         &self,
         shape: &PlacedSpline,
-        node: usize,
         margin: f64,
-        visit: &mut dyn FnMut(usize) -> Result<()>,
+        mut visit: &mut dyn FnMut(usize) -> Result<()>,
     ) -> Result<()> {
-        let own = &shape.chart().patches.tree[node];
-        let [low, high] = shape.bounds(own);
-        let radius = 0.5 * dot(self.normal.max(Vec3::zero() - self.normal), high - low);
-        let is_near = self.height((low + high) * 0.5).abs() <= radius + margin;
-        if !is_near {
+        let entry = |bounds: &Aabb| {
+            let Aabb { low, high } = shape.bounds(bounds);
+            let radius = 0.5 * dot(self.normal.max(Vec3::zero() - self.normal), high - low);
+            (self.height((low + high) * 0.5).abs() <= radius + margin).then_some(0.0)
+        };
+        let tree = &shape.chart().patches.tree;
+        if entry(&tree.root().bounds).is_none() {
             return Ok(());
         }
-        if own.second_child == 0 {
-            return visit(own.patch as usize);
-        }
-        self.for_each_patch(shape, node + 1, margin, visit)?;
-        self.for_each_patch(shape, own.second_child as usize, margin, visit)
+        tree.walk(tree.root(), &mut visit, &|_, own| entry(own), &|_| 0.0, &|visit, patch| {
+            visit(patch)
+        })
     }
 }

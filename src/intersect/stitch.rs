@@ -5,7 +5,7 @@
 
 use crate::error::Result;
 use crate::host::{Buffer, float_key, sort};
-use crate::math::{Point3, Vec3, dot, largest, norm};
+use crate::math::{Point3, Vec3, dot, largest, norm, off_segment};
 use crate::simd::Four;
 
 #[derive(Clone, Copy)]
@@ -29,12 +29,6 @@ pub(super) struct Chain {
     pub arc: ContourArc,
     pub is_closed: bool,
     is_speck: bool,
-}
-
-pub(super) fn distance_to_segment(point: Point3, from: Point3, to: Point3) -> f64 {
-    let (offset, chord) = (point - from, to - from);
-    let share = dot(offset, chord) / dot(chord, chord).max(f64::MIN_POSITIVE);
-    norm(offset - chord * share.clamp(0.0, 1.0))
 }
 
 const ALONE: usize = usize::MAX;
@@ -211,9 +205,8 @@ impl Stitcher {
             let is_near = |chain: &Chain| {
                 let own = &vertices[chain.arc.first..][..chain.arc.count];
                 let radius = 2.0 * self.radius + if chain.is_speck { 0.0 } else { self.tolerance };
-                (0..own.len()).any(|i| {
-                    distance_to_segment(point, own[i].point, own[i.max(1) - 1].point) <= radius
-                })
+                (0..own.len())
+                    .any(|i| off_segment(point, own[i].point, own[i.max(1) - 1].point) <= radius)
             };
             if !(speck.arc.is_flat && has_outline || self.chains[..kept].iter().any(is_near)) {
                 self.chains[kept] = speck;

@@ -1,5 +1,6 @@
 //! Points, vectors and boxes; tolerances; the bounding hierarchy; small solvers. It knows no spline.
 
+mod aabb;
 mod each;
 mod frame;
 mod hierarchy;
@@ -9,9 +10,10 @@ mod segment;
 mod tolerance;
 mod vector;
 
+pub(crate) use aabb::Aabb;
 pub(crate) use each::{pair, triple};
 pub(crate) use frame::Frame;
-pub(crate) use hierarchy::BoxNode;
+pub(crate) use hierarchy::{BoxNode, Hierarchy, PairStep};
 pub(crate) use metric::{Metric, form};
 pub(crate) use parameters::{Point2, Rectangle, clamp, extent, lerp, paired};
 pub(crate) use segment::{farthest_off, off_segment};

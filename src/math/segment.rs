@@ -4,7 +4,7 @@ use super::parameters::clamp;
 use super::vector::{Point3, dot};
 
 /// The distance from a point to a segment.
-#[inline(never)]
+#[inline]
 pub(crate) fn off_segment(point: Point3, start: Point3, end: Point3) -> f64 {
     farthest_off(std::iter::once(point), start, end)
 }

@@ -175,11 +175,11 @@ impl Fine<'_> {
 /// A polyline fine enough for the tolerance and for the curve's own size, and its length.
 fn trace(curve: &Curve, range: [f64; 2], criteria: &MeshCriteria) -> Result<(Polyline<f64>, f64)> {
     let patches = curve.0.spline.patches()?;
-    let [low, high] = [patches.tree[0].low, patches.tree[0].high];
-    let least = 8.0 * (patches.noise(&[low, high]) * patches.scale + criteria.noise);
+
+    let least = 8.0 * (patches.noise() * patches.scale + criteria.noise);
     let least = least.max(8.0 * f64::EPSILON * curve.0.spline.magnitude);
     let angle = if criteria.angle.is_finite() { criteria.angle / 16.0 } else { 0.0 };
-    let mut size = norm(high - low) * patches.scale;
+    let mut size = norm(patches.bounds().diagonal()) * patches.scale;
     loop {
         let tolerance = (FINE_SHARE * criteria.tolerance.min(size / 16.0)).max(least);
         let polyline = curve.0.tessellate_part(range, tolerance, angle, Precision::DOUBLE)?;

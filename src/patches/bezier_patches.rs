@@ -5,7 +5,7 @@ use crate::host::{Buffer, check_handle_bytes};
 use crate::knots::KnotData;
 use crate::layout::{Net, exact_origin, power_of_two_below};
 use crate::limits::MAX_TERMS;
-use crate::math::{BoxNode, HPoint, Point3, Vec3, largest, project};
+use crate::math::{Aabb, BoxNode, HPoint, Hierarchy, Point3, Vec3, largest, project};
 use crate::simd::{Four, Range, Scratch, Vector, unrolled};
 use crate::table::TableData;
 
@@ -21,8 +21,7 @@ pub(crate) struct BezierPatches {
     pub origin: Four<f64>,
     /// A power of two near the spline's size.
     pub scale: f64,
-    /// A binary tree of bounding boxes, root first.
-    pub tree: Buffer<BoxNode>,
+    pub tree: Hierarchy,
 }
 
 impl BezierPatches {
@@ -64,16 +63,11 @@ impl BezierPatches {
         if let Some(across) = across {
             points = extract_columns(&points, across.knots(), spans[1], terms[1])?;
         }
-        let mut patches = BezierPatches {
-            terms,
-            spans,
-            points,
-            origin,
-            scale,
-            tree: Buffer::with_capacity(2 * patch_count - 1)?,
-        };
-        patches.grow_tree([0..spans[0], 0..spans[1]])?;
-        Ok(patches)
+        let size = terms[0] * terms[1];
+        let hull =
+            |patch: usize| Aabb::of(points[patch * size..][..size].iter().copied().map(project));
+        let tree = Hierarchy::over_grid(spans, &hull)?;
+        Ok(Self { terms, spans, points, origin, scale, tree })
     }
 
     #[inline]
@@ -88,36 +82,18 @@ impl BezierPatches {
         point * self.scale + self.origin
     }
 
-    /// The rounding error of points computed from a patch.
-    pub fn noise(&self, patch: &[HPoint]) -> f64 {
-        let size = patch.iter().map(|&point| largest(project(point))).fold(0.0, f64::max);
-        4.0 * f64::EPSILON * size * (self.terms[0] + self.terms[1]) as f64
+    /// The box round all of them.
+    #[inline]
+    pub fn bounds(&self) -> Aabb {
+        self.tree.root().bounds
     }
 
-    /// Appends the subtree for a block of patches, and returns its root.
-    fn grow_tree(&mut self, block: [std::ops::Range<usize>; 2]) -> Result<BoxNode> {
-        let (index, patch) = (self.tree.len(), block[0].start * self.spans[1] + block[1].start);
-        let corner = project(self.patch(patch)[0]);
-        let last_patch = ((block[0].end - 1) * self.spans[1] + block[1].end - 1) as u32;
-        let mut root =
-            BoxNode { low: corner, high: corner, second_child: 0, patch: patch as u32, last_patch };
-        self.tree.push(root)?;
-        let longer = usize::from(block[1].len() > block[0].len());
-        if block[longer].len() == 1 {
-            for point in self.patch(patch).iter().map(|&point| project(point)) {
-                (root.low, root.high) = (root.low.min(point), root.high.max(point));
-            }
-        } else {
-            let (mut first, mut second) = (block.clone(), block.clone());
-            first[longer].end = block[longer].start + block[longer].len() / 2;
-            second[longer].start = first[longer].end;
-            let first = self.grow_tree(first)?;
-            root.second_child = self.tree.len() as u32;
-            let second = self.grow_tree(second)?;
-            (root.low, root.high) = (first.low.min(second.low), first.high.max(second.high));
-        }
-        self.tree[index] = root;
-        Ok(root)
+    /// The rounding error of any point that is computed from them, in their own space.
+    pub fn noise(&self) -> f64 {
+        let Aabb { low, high } = self.bounds();
+        4.0 * f64::EPSILON
+            * largest(low).max(largest(high))
+            * (self.terms[0] + self.terms[1]) as f64
     }
 }
 

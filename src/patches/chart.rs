@@ -26,11 +26,6 @@ impl<'a> Chart<'a> {
         self.knots[0].is_none()
     }
 
-    /// The rounding error of any point, in the patches' space.
-    pub fn noise(&self) -> f64 {
-        self.patches.noise(&[self.patches.tree[0].low, self.patches.tree[0].high])
-    }
-
     #[inline]
     pub fn spans_of(&self, patch: usize) -> [usize; 2] {
         // Dividing 32 bits is quicker, and the tree numbers patches so.

@@ -5,7 +5,7 @@ use super::sub_patch::SubPatch;
 use crate::bezier::{Cell, Local, cut_net, restrict_to_cell};
 use crate::error::Result;
 use crate::host::Buffer;
-use crate::math::{Frame, HPoint, Point3, Vec3, largest, weight};
+use crate::math::{Aabb, Frame, HPoint, Point3, Vec3, largest, weight};
 use crate::simd::Vector;
 
 /// A part of a patch whose net is in a `NetStack`.
@@ -16,8 +16,7 @@ pub(crate) struct SubPatchNet {
     pub terms: [usize; 2],
     homogeneous: usize,
     cartesian: usize,
-    pub low: Point3,
-    pub high: Point3,
+    pub bounds: Aabb,
     /// The mean of the corners, and of the chords in each direction.
     pub centre: Point3,
     pub axes: [Vec3; 2],
@@ -105,9 +104,7 @@ impl NetStack {
             }
         }
         let hull = &self.points[cartesian..][..size];
-        let (low, high) = hull
-            .iter()
-            .fold((hull[0], hull[0]), |(low, high), &point| (low.min(point), high.max(point)));
+        let bounds = Aabb::of(hull.iter().copied());
         let length = |first: usize, count: usize, stride: usize| {
             let legs =
                 (1..count).map(|i| hull[first + i * stride] - hull[first + (i - 1) * stride]);
@@ -126,8 +123,7 @@ impl NetStack {
             terms,
             homogeneous,
             cartesian,
-            low,
-            high,
+            bounds,
             centre: (a + b + c + d) * 0.25,
             axes,
             extents,

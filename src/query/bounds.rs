@@ -7,7 +7,7 @@ use crate::batch::Real;
 use crate::bezier::{most_bent, patch_point};
 use crate::error::{Result, check_len};
 use crate::host::Buffer;
-use crate::math::{BoxNode, HPoint, Vec3, check_tolerance, weight};
+use crate::math::{Aabb, HPoint, Vec3, check_tolerance, weight};
 use crate::patches::{BezierPatches, SubPatch};
 use crate::simd::{Scalar, Vector};
 use crate::spline::{Curve, Spline, Surface};
@@ -27,7 +27,7 @@ impl Objective for Coordinate<'_> {
         self.least_seen - self.tolerance
     }
 
-    fn bound_in_box(&self, bounds: &BoxNode) -> f64 {
+    fn bound_in_box(&self, bounds: &Aabb) -> f64 {
         self.sign * (if self.sign > 0.0 { bounds.low } else { bounds.high }).0[self.axis]
     }
 
@@ -101,7 +101,7 @@ impl Spline {
         let chart = self.chart()?;
         let patches = chart.patches;
         // Each side moves out by `margin` to cover rounding, and again when it is rounded itself.
-        let margin = chart.noise();
+        let margin = chart.patches.noise();
         let rounding = 2.0 * (margin * patches.scale + epsilon * self.magnitude);
         check_tolerance(tolerance, 2.0 * rounding)?;
         let regions = Region::cover(&chart, ranges)?;

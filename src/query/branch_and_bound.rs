@@ -9,7 +9,7 @@ use super::valley::Valley;
 use crate::bezier::{Cell, Local, restrict_to_cell};
 use crate::error::Result;
 use crate::host::{Budget, Buffer};
-use crate::math::{BoxNode, HPoint};
+use crate::math::{Aabb, BoxNode, HPoint};
 use crate::patches::{BezierPatches, SubPatch};
 
 /// The parts that an ordinary search examines.
@@ -18,7 +18,7 @@ const USUAL_PARTS: usize = 24;
 pub(super) trait Objective {
     /// Nothing with a lower bound of this or more is worth a look.
     fn cutoff(&self) -> f64;
-    fn bound_in_box(&self, bounds: &BoxNode) -> f64;
+    fn bound_in_box(&self, bounds: &Aabb) -> f64;
     /// Takes what it can from one part, whose net it may overwrite. Returns a lower bound on the
     /// part, and the direction in which to halve it if that is below the cutoff.
     fn examine(&mut self, net: &mut [HPoint], part: &SubPatch) -> (f64, usize);
@@ -27,9 +27,9 @@ pub(super) trait Objective {
 }
 
 #[derive(Clone, Copy)]
-struct Candidate {
+struct Candidate<'a> {
     bound: f64,
-    node: usize,
+    node: &'a BoxNode,
     /// `None` for all that the region holds of the node.
     cell: Option<Cell>,
 }
@@ -37,7 +37,7 @@ struct Candidate {
 pub(super) struct BranchAndBound<'a> {
     patches: &'a BezierPatches,
     /// A binary heap, least bound first. `BinaryHeap` would abort when memory runs out.
-    heap: Buffer<Candidate>,
+    heap: Buffer<Candidate<'a>>,
     net: Buffer<HPoint>,
     valley: Option<Valley>,
     tolerance: f64,
@@ -54,36 +54,34 @@ impl<'a> BranchAndBound<'a> {
     pub fn minimise(&mut self, objective: &mut impl Objective, region: &Region) -> Result<f64> {
         let (patches, size) = (self.patches, self.net.len());
         // A few seconds' work, and on top of that a fair share for each patch.
-        let limit = ((1 << 31) / (size * size)).min(1 << 20) + 64 * patches.tree.len();
+        let limit = ((1 << 31) / (size * size)).min(1 << 20) + 64 * patches.tree.nodes().len();
         let mut budget = Budget::new(limit, self.tolerance);
         let mut least = f64::INFINITY;
         let mut examined = 0;
         let spans_of =
             |patch: u32| [patch as usize / patches.spans[1], patch as usize % patches.spans[1]];
         self.heap.truncate(0);
-        let mut next = Some(Candidate { bound: f64::NEG_INFINITY, node: 0, cell: None });
+        let mut next =
+            Some(Candidate { bound: f64::NEG_INFINITY, node: patches.tree.root(), cell: None });
         while let Some(candidate) = next {
             if candidate.bound >= objective.cutoff() {
                 return Ok(least.min(candidate.bound));
             }
-            let node = &patches.tree[candidate.node];
+            let node = candidate.node;
             let mut children = [candidate; 2];
-            if node.second_child != 0 {
-                for (child, index) in
-                    children.iter_mut().zip([candidate.node + 1, node.second_child as usize])
-                {
-                    let own = &patches.tree[index];
-                    let is_wanted = region.is_whole
-                        || region.meets(spans_of(own.patch), spans_of(own.last_patch));
-                    child.node = index;
+            if let Some(nodes) = patches.tree.children(node) {
+                for (child, own) in children.iter_mut().zip(nodes) {
+                    let is_wanted =
+                        region.is_whole || region.meets(spans_of(own.first), spans_of(own.last));
+                    child.node = own;
                     child.bound =
-                        if is_wanted { objective.bound_in_box(own) } else { f64::INFINITY };
+                        if is_wanted { objective.bound_in_box(&own.bounds) } else { f64::INFINITY };
                 }
             } else {
                 budget.spend()?;
                 examined += 1;
-                let cell = candidate.cell.unwrap_or_else(|| region.cell(spans_of(node.patch)));
-                let part = SubPatch { patch: node.patch as usize, cell };
+                let cell = candidate.cell.unwrap_or_else(|| region.cell(spans_of(node.first)));
+                let part = SubPatch { patch: node.first as usize, cell };
                 let (bound, direction) = self.examine(objective, &part, examined > USUAL_PARTS)?;
                 let bound = bound.max(candidate.bound);
                 let halves = match bound < objective.cutoff() {
@@ -140,7 +138,7 @@ impl<'a> BranchAndBound<'a> {
         (is_inside && self.patches.terms[direction] > 1).then_some(halves)
     }
 
-    fn push(&mut self, candidate: Candidate) -> Result<()> {
+    fn push(&mut self, candidate: Candidate<'a>) -> Result<()> {
         let mut at = self.heap.len();
         self.heap.push(candidate)?;
         while at > 0 && self.heap[(at - 1) / 2].bound > candidate.bound {
@@ -150,7 +148,7 @@ impl<'a> BranchAndBound<'a> {
         Ok(())
     }
 
-    fn pop(&mut self) -> Option<Candidate> {
+    fn pop(&mut self) -> Option<Candidate<'a>> {
         let last = self.heap.pop()?;
         let Some(top) = self.heap.first_mut().map(|top| std::mem::replace(top, last)) else {
             return Some(last);

@@ -13,7 +13,7 @@ use crate::error::Result;
 use crate::host::Buffer;
 use crate::limits::MAX_TERMS;
 use crate::math::{
-    BoxNode, HPoint, Point3, Vec3, dot, largest, norm, pair, project, seen_from, weight,
+    Aabb, HPoint, Point3, Vec3, dot, largest, norm, pair, project, seen_from, weight,
 };
 use crate::patches::{BezierPatches, Foot, Site, SubPatch};
 use crate::simd::{Four, Range, Vector};
@@ -56,7 +56,7 @@ impl Objective for Distance<'_> {
         self.best.distance - self.tolerance
     }
 
-    fn bound_in_box(&self, bounds: &BoxNode) -> f64 {
+    fn bound_in_box(&self, bounds: &Aabb) -> f64 {
         norm(self.query.max(bounds.low).min(bounds.high) - self.query)
     }
 

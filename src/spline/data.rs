@@ -248,7 +248,7 @@ impl Spline {
 
     /// The rounding error of any point of the spline, whose chart this is, in the caller's space.
     pub fn rounding(&self, chart: &Chart) -> f64 {
-        chart.noise() * chart.patches.scale + f64::EPSILON * self.magnitude
+        chart.patches.noise() * chart.patches.scale + f64::EPSILON * self.magnitude
     }
 
     pub fn bytes(&self) -> usize {

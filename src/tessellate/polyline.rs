@@ -259,7 +259,7 @@ impl CurveData {
     ) -> Result<Polyline<f64>> {
         let (spline, patches, knots) =
             (&self.spline, self.spline.patches()?, self.spline.along.0.knots());
-        let noise = patches.noise(&[patches.tree[0].low, patches.tree[0].high]);
+        let noise = patches.noise();
         let given = Noise::of(spline, patches);
         let ends = [patches.points[0], patches.points[patches.points.len() - 1]].map(project);
         let opening = (ends[1] - ends[0]) * patches.scale;

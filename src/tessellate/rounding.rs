@@ -26,7 +26,7 @@ pub(crate) struct Noise {
 
 impl Noise {
     pub fn of(spline: &Spline, patches: &BezierPatches) -> Self {
-        let root = &patches.tree[0];
+        let root = patches.bounds();
         let relative = (4.0 * spline.epsilon).max(32.0 * f64::EPSILON);
         let local = relative * largest(root.high - root.low) * patches.scale;
         let [low, high] = [root.low, root.high].map(|corner| patches.to_world(corner).0);
