@@ -51,7 +51,7 @@ pub use batch::{
 };
 pub use brep::{Edge, Shell, Trim};
 pub use edit::Direction;
-pub use error::{Error, ErrorKind, Result};
+pub use error::{Entity, Error, ErrorKind, Result};
 pub use fit::{Ends, FitOptions, Spacing};
 pub use host::JobSystem;
 pub use intersect::{Branch, Hit, HitKind, Hits, RayHit, RayOptions, Sections};

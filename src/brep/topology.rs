@@ -2,7 +2,7 @@
 //! with loops round whole surfaces.
 
 use super::shell::{Edge, Shell, Trim};
-use crate::error::mesh::{Flaw, MeshCause};
+use crate::error::shell::{Flaw, ShellCause};
 use crate::error::{Cause, Error, Result};
 use crate::host::{Buffer, sort};
 use crate::layout::Points;
@@ -296,7 +296,7 @@ impl Brep {
         if is_strict && sources.iter().all(|source| source.failure.is_none()) {
             for (edge, own) in given.edges.iter().enumerate() {
                 check_edge(&given.vertices, own)
-                    .map_err(|flaw| Cause::Mesh(MeshCause::Edge { edge, flaw }).error())?;
+                    .map_err(|flaw| Cause::Shell(ShellCause::Edge { edge, flaw }).error())?;
             }
         }
         brep.merge_vertices()?;

@@ -1,9 +1,10 @@
 //! The error type, and the message for each cause.
 
 use super::edit::EditCause;
+use super::entity::Entity;
 use super::intersect::IntersectCause;
 use super::kind::ErrorKind;
-use super::mesh::MeshCause;
+use super::shell::ShellCause;
 
 /// The result of a fallible call.
 pub type Result<T> = std::result::Result<T, Error>;
@@ -25,6 +26,8 @@ pub(crate) enum Cause {
     OutputPointer(usize),
     #[error("{name} = {value} is not a known value")]
     Unknown { name: Name, value: u64 },
+    #[error("{name} = {value:?} is not 0 or a positive, finite number")]
+    Setting { name: Name, value: f64 },
     #[error("options.size = {size} is not sizeof({}): start from {}", names[0], names[1])]
     OptionsSize { size: usize, names: &'static [Name; 2] },
     #[error("outputs[{index}].{field} = {value}: {reason}")]
@@ -74,6 +77,8 @@ pub(crate) enum Cause {
     Coordinate { index: usize, row: usize, column: usize, value: f64 },
     #[error("{at} = {value:?} is not finite")]
     NotFinite { at: Element, value: f64 },
+    #[error("{at} = {value:?} is not finite")]
+    QueryNotFinite { at: Element, value: f64, query: usize },
     #[error("{name} = {value} is out of range: there are {count}")]
     Index { name: Name, value: usize, count: usize },
     #[error("{0} overlaps {1}")]
@@ -90,6 +95,10 @@ pub(crate) enum Cause {
     ToleranceTooFine { value: f64, least: f64 },
     #[error("tolerance = {value:?} would need more than the limit of {limit} {what}")]
     ToleranceLimit { value: f64, limit: usize, what: Name },
+    #[error("tolerance = {value:?} would need more than the limit of {limit} subdivisions")]
+    Exhausted { value: f64, limit: usize, query: Option<usize> },
+    #[error("the progress callback cancelled the call")]
+    Cancelled,
     #[error(
         "method: the paper's recurrence is off by {defect:e} on span {span} at degree {degree}; \
          use the two-sided method, or the unchecked one to study the loss"
@@ -100,7 +109,7 @@ pub(crate) enum Cause {
     #[error(transparent)]
     Intersect(#[from] IntersectCause),
     #[error(transparent)]
-    Mesh(#[from] MeshCause),
+    Shell(#[from] ShellCause),
     #[error("internal error: please report this call as a bug")]
     Internal,
 }
@@ -138,22 +147,48 @@ impl EditCause {
 }
 
 impl Error {
+    /// Which face, query or other `entity` is to blame, if the failure names one of that kind.
+    pub fn index(&self, entity: Entity) -> Option<usize> {
+        let query = match self.0 {
+            Cause::Shell(ref cause) => return cause.index(entity),
+            Cause::Outside { at, .. } | Cause::ParameterNotFinite { at, .. } => at.1,
+            Cause::QueryNotFinite { query, .. } => Some(query),
+            Cause::Intersect(IntersectCause::Direction(query)) => Some(query),
+            Cause::Exhausted { query, .. } => query,
+            _ => None,
+        };
+        query.filter(|_| entity == Entity::Query)
+    }
+
+    /// Names the query of a batch on which a search gave up.
+    pub(crate) fn in_query(mut self, index: usize) -> Self {
+        if let Cause::Exhausted { query, .. } = &mut self.0 {
+            *query = Some(index);
+        }
+        self
+    }
+
     /// What kind of failure this is.
     pub fn kind(&self) -> ErrorKind {
         use Cause::*;
         match self.0 {
             Null(_) | Misaligned(_) | OutputPointer(_) => ErrorKind::Pointer,
-            Unknown { .. } | OptionsSize { .. } | OutputOption { .. } | Conflict(_) => {
-                ErrorKind::Option
+            Unknown { .. }
+            | OptionsSize { .. }
+            | OutputOption { .. }
+            | Conflict(_)
+            | Setting { .. } => ErrorKind::Option,
+            Limit { .. } | OutputOrder { .. } | ToleranceLimit { .. } | Exhausted { .. } => {
+                ErrorKind::Limit
             }
-            Limit { .. } | OutputOrder { .. } | ToleranceLimit { .. } => ErrorKind::Limit,
+            Cancelled => ErrorKind::Cancelled,
             TooFewKnots { .. } | KnotNotFinite { .. } | KnotOrder { .. } => ErrorKind::Knots,
             BadDomain { .. } | Multiplicity { .. } => ErrorKind::Knots,
             Outside { .. } | ParameterNotFinite { .. } | Turns { .. } => ErrorKind::Domain,
             Shape { .. } | OutputStride { .. } => ErrorKind::Shape,
             Short { .. } | OutputShort { .. } => ErrorKind::Buffer,
             Weight { .. } | WeightRatio { .. } => ErrorKind::Weight,
-            Coordinate { .. } | NotFinite { .. } => ErrorKind::NotFinite,
+            Coordinate { .. } | NotFinite { .. } | QueryNotFinite { .. } => ErrorKind::NotFinite,
             Index { .. } => ErrorKind::Index,
             Overlap(..) => ErrorKind::Overlap,
             Overflow(_) => ErrorKind::Overflow,
@@ -163,7 +198,7 @@ impl Error {
             Inaccurate { .. } => ErrorKind::Inaccurate,
             Edit(ref cause) => cause.kind(),
             Intersect(ref cause) => cause.kind(),
-            Mesh(ref cause) => cause.kind(),
+            Shell(ref cause) => cause.kind(),
             Internal => ErrorKind::Internal,
         }
     }

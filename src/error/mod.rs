@@ -3,11 +3,13 @@
 mod cause;
 mod checks;
 pub(crate) mod edit;
+mod entity;
 pub(crate) mod intersect;
 mod kind;
-pub(crate) mod mesh;
+pub(crate) mod shell;
 
 pub(crate) use cause::{Cause, Element};
 pub use cause::{Error, Result};
 pub(crate) use checks::{check_index, check_len, check_limit, check_paired, product};
+pub use entity::Entity;
 pub use kind::ErrorKind;

@@ -11,7 +11,7 @@ use super::options::{HostJobs, bbs_parallel_for};
 use super::status::{bbs_status, guard};
 use super::surface::bbs_surface;
 use super::tessellate::{check_capacity, copy_if_wanted};
-use crate::error::mesh::{Flaw, MeshCause};
+use crate::error::shell::{Flaw, ShellCause};
 use crate::error::{Cause, Result, check_index, check_len};
 use crate::host::{Buffer, with_host_floats};
 use crate::mesh::MeshData;
@@ -216,7 +216,7 @@ unsafe fn read_shell(shell: *const bbs_shell) -> Result<Shell> {
                 loops.iter().map(|own| rest.split_off(..own.trim_count).unwrap_or_default()),
             )?;
             let missing =
-                |_| Cause::Mesh(MeshCause::Face { face: index, flaw: Flaw::NoSurface }).error();
+                |_| Cause::Shell(ShellCause::Face { face: index, flaw: Flaw::NoSurface }).error();
             let surface = borrow("", face.surface).map_err(missing)?;
             own.add_face(&surface, is_set("a face's flags", face.flags, BBS_REVERSED)?, &loops)?;
         }

@@ -67,6 +67,8 @@ pub(crate) struct Workers<'a> {
 }
 
 impl<'a> Workers<'a> {
+    pub const ALONE: Self = Self { count: 1, jobs: None };
+
     /// More workers than this would only add scheduling work.
     const MOST: usize = 256;
     /// Assumed of a job system that does not say.

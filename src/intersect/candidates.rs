@@ -6,7 +6,7 @@ use super::space::{Margins, PlacedSpline, Plane};
 use super::zones::for_each_zone;
 use crate::bezier::{Local, restrict_to_cell};
 use crate::error::Result;
-use crate::host::Buffer;
+use crate::host::{Buffer, Context};
 use crate::limits::MAX_TERMS;
 use crate::math::{
     Aabb, BoxNode, HPoint, Hierarchy, PairStep, Point3, angle_between, dot, largest, norm, pair,
@@ -58,8 +58,9 @@ pub(super) fn with_plane(
 pub(super) fn with_spline<'a>(
     shapes: &'a [PlacedSpline<'a>; 2],
     margins: &'a Margins,
+    context: Context<'a>,
 ) -> Result<Buffer<Contact>> {
-    let mut pairs = Pairs::new(shapes, margins)?;
+    let mut pairs = Pairs::new(shapes, margins, context)?;
     let roots = pair(|side| shapes[side].chart().patches.tree.root());
     for_each_near_pair(shapes, margins, roots, &mut |patches| {
         pairs.search(patches.map(SubPatch::whole))
@@ -134,8 +135,9 @@ fn for_each_near_pair(
 pub(super) fn with_itself<'a>(
     shapes: &'a [PlacedSpline<'a>; 2],
     margins: &'a Margins,
+    context: Context<'a>,
 ) -> Result<Buffer<Contact>> {
-    let (shape, mut pairs) = (&shapes[0], Pairs::new(shapes, margins)?);
+    let (shape, mut pairs) = (&shapes[0], Pairs::new(shapes, margins, context)?);
     let patches = shape.chart().patches;
     let (mut arcs, mut starts) = (Buffer::new(), Buffer::with_capacity(patches.spans[1] + 1)?);
     let mut scratch = Scratch::<HPoint, MAX_TERMS>::new();

@@ -149,7 +149,7 @@ pub(super) struct Contour<'a> {
     pub shape: [usize; 2],
     /// Values this near zero are rounding.
     pub band: f64,
-    pub budget: Budget,
+    pub budget: Budget<'a>,
     pub sink: &'a mut dyn ContourSink,
 }
 

@@ -8,7 +8,7 @@ use super::meeting::{Meeting, Other};
 use super::places::HitBuilder;
 use super::space::{Normal, Space};
 use crate::error::{Cause, Element, Result};
-use crate::host::{Buffer, Shared};
+use crate::host::{Buffer, Context, Shared};
 use crate::spline::{Curve, Spline, Surface};
 
 fn hits(meeting: Meeting, is_self: bool, mut contacts: Buffer<Contact>) -> Result<Hits> {
@@ -73,8 +73,8 @@ impl Curve {
     fn intersect(&self, other: &Spline, tolerance: f64, is_self: bool) -> Result<Hits> {
         let (space, shapes) = Space::new([&self.0.spline, other], tolerance)?;
         let margins = &space.margins;
-        let contacts =
-            if is_self { with_itself(&shapes, margins)? } else { with_spline(&shapes, margins)? };
+        let search = if is_self { with_itself } else { with_spline };
+        let contacts = search(&shapes, margins, Context::ALONE)?;
         hits(
             Meeting { curve: &shapes[0], other: Other::Spline(&shapes[1]), margins },
             is_self,

@@ -10,7 +10,7 @@ use super::crossing::approach;
 use super::space::{Margins, PlacedSpline};
 use crate::bezier::Local;
 use crate::error::Result;
-use crate::host::{Budget, Buffer};
+use crate::host::{Budget, Buffer, Context};
 use crate::math::{Frame, Vec3, dot, norm, pair, triple, weight};
 use crate::patches::{DerivativeRange, NetStack, SubPatch, SubPatchNet};
 use crate::simd::{Range, Vector};
@@ -27,6 +27,7 @@ pub(super) struct Pairs<'a> {
     nets: NetStack,
     /// Halving can go too deep for the stack, so second halves wait here.
     waiting: Buffer<PiecePair>,
+    context: Context<'a>,
 }
 
 #[derive(Clone, Copy)]
@@ -39,7 +40,11 @@ struct PiecePair {
 }
 
 impl<'a> Pairs<'a> {
-    pub fn new(shapes: &'a [PlacedSpline<'a>; 2], margins: &'a Margins) -> Result<Self> {
+    pub fn new(
+        shapes: &'a [PlacedSpline<'a>; 2],
+        margins: &'a Margins,
+        context: Context<'a>,
+    ) -> Result<Self> {
         let size = |index: usize| shapes[index].chart().patches.patch(0).len();
         Ok(Self {
             shapes,
@@ -47,6 +52,7 @@ impl<'a> Pairs<'a> {
             contacts: Buffer::new(),
             nets: NetStack::new(size(0).max(size(1)))?,
             waiting: Buffer::new(),
+            context,
         })
     }
 
@@ -59,10 +65,10 @@ impl<'a> Pairs<'a> {
         let (curve, patch) = (load(0)?, load(1)?);
         let [rows, columns] = patch.terms;
         let limit = ((1 << 26) / (rows * columns * (rows + columns))).clamp(1 << 13, 1 << 18);
-        let Self { shapes, margins, contacts, nets, waiting } = self;
+        let Self { shapes, margins, contacts, nets, waiting, context } = self;
         let log = Log { shapes, margins, roots, contacts, covered: Buffer::new() };
         let mut pair = PiecePair { curve, part: patch, depth: 0, height: nets.height() };
-        let budget = Budget::new(limit, margins.given);
+        let budget = context.budget(limit, margins.given);
         let mut subdivision = Subdivision { margins, nets, log, patch, budget };
         waiting.truncate(0);
         loop {
@@ -133,7 +139,7 @@ struct Subdivision<'a> {
     log: Log<'a>,
     /// The second root.
     patch: SubPatchNet,
-    budget: Budget,
+    budget: Budget<'a>,
 }
 
 /// Bounds on the derivative by each unknown that moves: the curve's parameter and the patch's two.

@@ -8,7 +8,7 @@
 use super::checks::check_dim;
 use crate::bezier::{Local, interpolate, lobatto_nodes, patch_point};
 use crate::error::Result;
-use crate::host::{Budget, Buffer};
+use crate::host::{Budget, Buffer, Context};
 use crate::knots::KnotData;
 use crate::layout::Points;
 use crate::math::{HPoint, Point3, Vec3, check_tolerance, norm};
@@ -48,9 +48,9 @@ struct Projector<'a> {
     nearest: Nearest<'a>,
     tolerance: f64,
     nodes: [f64; DEGREE + 1],
-    budget: Budget,
+    budget: Budget<'a>,
     /// For steps that cannot be shortened. A few are leaps, and many are a tolerance out of reach.
-    slivers: Budget,
+    slivers: Budget<'a>,
     knots: Buffer<f64>,
     points: Buffer<[f64; 2]>,
 }
@@ -451,11 +451,12 @@ impl Curve {
         let mut projector = Projector {
             curve,
             surface: PeriodicDomain::new(chart, tolerance),
-            nearest: Nearest::new(chart, [None; 2], margin)?,
+            nearest: Nearest::new(chart, [None; 2], margin, Context::ALONE)?,
             tolerance: (tolerance / chart.patches.scale).min(1e300),
             nodes: lobatto_nodes(),
-            budget: Budget::new(spans.saturating_mul(steps_a_span).saturating_add(512), tolerance),
-            slivers: Budget::new(64 + 2 * spans, tolerance),
+            budget: Context::ALONE
+                .budget(spans.saturating_mul(steps_a_span).saturating_add(512), tolerance),
+            slivers: Context::ALONE.budget(64 + 2 * spans, tolerance),
             knots: Buffer::new(),
             points: Buffer::new(),
         };

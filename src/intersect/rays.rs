@@ -6,9 +6,9 @@ use super::space::{PlacedSpline, Space};
 use crate::batch::Real;
 use crate::error::intersect::IntersectCause;
 use crate::error::{Cause, Result, check_len};
-use crate::host::{JobSystem, Workers};
+use crate::host::{Context, Controls, JobSystem};
 use crate::limits::MAX_TERMS;
-use crate::math::{HPoint, Vec3, check_finite, dot, largest, polar, widened};
+use crate::math::{HPoint, Vec3, check_queries_finite, dot, largest, polar, widened};
 use crate::simd::{Scalar, Scratch, Vector};
 use crate::spline::Surface;
 use std::cell::Cell;
@@ -38,14 +38,13 @@ impl Default for RayHit {
 pub struct RayOptions<'a> {
     max_t: f64,
     any_hit: bool,
-    threads: usize,
-    jobs: Option<&'a dyn JobSystem>,
+    controls: Controls<'a>,
 }
 
 impl<'a> RayOptions<'a> {
     /// The defaults.
     pub const fn new() -> Self {
-        Self { max_t: f64::INFINITY, any_hit: false, threads: 0, jobs: None }
+        Self { max_t: f64::INFINITY, any_hit: false, controls: Controls::DEFAULT }
     }
 
     /// Counts a hit beyond this `t` as a miss.
@@ -60,12 +59,12 @@ impl<'a> RayOptions<'a> {
 
     /// As [`Options::threads`](crate::Options::threads).
     pub const fn threads(self, threads: usize) -> Self {
-        Self { threads, ..self }
+        Self { controls: Controls { threads, ..self.controls }, ..self }
     }
 
     /// As [`Options::jobs`](crate::Options::jobs).
     pub const fn jobs(self, jobs: &'a dyn JobSystem) -> Self {
-        Self { jobs: Some(jobs), ..self }
+        Self { controls: Controls { jobs: Some(jobs), ..self.controls }, ..self }
     }
 }
 
@@ -79,7 +78,7 @@ impl std::fmt::Debug for RayOptions<'_> {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let mut fields = formatter.debug_struct("RayOptions");
         fields.field("max_t", &self.max_t).field("any_hit", &self.any_hit);
-        fields.field("threads", &self.threads).finish_non_exhaustive()
+        fields.field("threads", &self.controls.threads).finish_non_exhaustive()
     }
 }
 
@@ -100,7 +99,7 @@ struct RayBatch<'a> {
 }
 
 impl RayBatch<'_> {
-    fn run(&self, workers: Workers, count: usize) {
+    fn run(&self, context: Context, count: usize) {
         const TASK: usize = 64;
         /// About the multiplications of one ray.
         const COST: usize = 5000;
@@ -111,7 +110,7 @@ impl RayBatch<'_> {
                 _ => self.cast_all::<{ MAX_TERMS * MAX_TERMS }>(rays),
             }
         };
-        let workers = workers.worth(count.saturating_mul(COST));
+        let workers = context.workers.worth(count.saturating_mul(COST));
         if workers.count < 2 {
             return (0..count.div_ceil(TASK)).for_each(task);
         }
@@ -184,14 +183,14 @@ impl Surface {
         options: &RayOptions,
     ) -> Result<()> {
         check_dim("the surface's dim", self.dim(), "rays take", 3)?;
-        let RayOptions { max_t, any_hit, threads, jobs } = *options;
+        let RayOptions { max_t, any_hit, controls } = *options;
         if max_t.is_nan() || max_t < 0.0 {
             return Cause::from(IntersectCause::MaxT(max_t)).fail();
         }
-        let workers = Workers::new(threads, jobs)?;
+
         let (space, [shape]) = Space::without_seams([&self.0.spline], tolerance)?;
-        check_finite("origins", origins)?;
-        check_finite("directions", directions)?;
+        check_queries_finite("origins", origins, 3)?;
+        check_queries_finite("directions", directions, 3)?;
         if let Some(index) =
             directions.chunks_exact(3).position(|direction| largest(widened(direction)) == 0.0)
         {
@@ -211,7 +210,10 @@ impl Surface {
                 array.get(index).inspect(|cell| cell.set(T::narrow(value)));
             }
         };
-        RayBatch { space, shape, max_t, any_hit, read, write }.run(workers, origins.len() / 3);
-        Ok(())
+        let batch = RayBatch { space, shape, max_t, any_hit, read, write };
+        controls.run(|context| {
+            batch.run(context, origins.len() / 3);
+            Ok(())
+        })
     }
 }

@@ -5,9 +5,9 @@ use super::slice::Slicer;
 use super::space::{Normal, Space};
 use super::stitch::Stitcher;
 use crate::error::Result;
-use crate::host::{Buffer, Shared};
+use crate::host::{Buffer, Context, Shared};
 use crate::limits::MAX_VERTICES;
-use crate::math::{check_finite, pair};
+use crate::math::{check_queries_finite, pair};
 use crate::simd::Four;
 use crate::spline::Surface;
 
@@ -82,10 +82,10 @@ impl Surface {
     pub fn sections(&self, normal: [f64; 3], offsets: &[f64], tolerance: f64) -> Result<Sections> {
         check_dim("the surface's dim", self.dim(), "sections take", 3)?;
         let normal = Normal::new(&normal)?;
-        check_finite("offsets", offsets)?;
+        check_queries_finite("offsets", offsets, 1)?;
         let (mut space, [shape]) = Space::new([&self.0.spline], tolerance)?;
         space.allow_for_plane();
-        let mut slicer = Slicer::new(&shape, &space.margins);
+        let mut slicer = Slicer::new(&shape, &space.margins, Context::ALONE);
         let mut stitcher = Stitcher::new(
             space.margins.noise,
             space.margins.tolerance,
@@ -97,10 +97,10 @@ impl Surface {
             parameters: Buffer::new(),
         };
         for (plane, &offset) in offsets.iter().enumerate() {
-            slicer.slice(
-                &space.plane(normal, offset),
-                MAX_VERTICES.saturating_sub(data.points.len()),
-            )?;
+            let room = MAX_VERTICES.saturating_sub(data.points.len());
+            slicer
+                .slice(&space.plane(normal, offset), room)
+                .map_err(|error| error.in_query(plane))?;
             stitcher.stitch(&slicer.tracer.arcs, &slicer.tracer.vertices)?;
             for chain in stitcher.chains.iter() {
                 let flags = u32::from(chain.is_closed) * Branch::CLOSED

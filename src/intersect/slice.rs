@@ -9,7 +9,7 @@ use super::space::{Margins, PlacedSpline, Plane};
 use super::stitch::{ContourArc, SectionVertex};
 use crate::bezier::{Local, binomials};
 use crate::error::{Cause, Result};
-use crate::host::{Budget, Buffer, sort};
+use crate::host::{Buffer, Context, sort};
 use crate::limits::MAX_VERTICES;
 use crate::math::{Point3, norm, off_segment, weight};
 use crate::patches::Site;
@@ -152,10 +152,11 @@ pub(super) struct Slicer<'a> {
     heights: Buffer<f64>,
     values: Buffer<f64>,
     edges: Buffer<PatchSide>,
+    context: Context<'a>,
 }
 
 impl<'a> Slicer<'a> {
-    pub fn new(shape: &'a PlacedSpline<'a>, margins: &'a Margins) -> Self {
+    pub fn new(shape: &'a PlacedSpline<'a>, margins: &'a Margins, context: Context<'a>) -> Self {
         let tracer = ContourTracer {
             shape,
             margins,
@@ -165,7 +166,13 @@ impl<'a> Slicer<'a> {
             vertices: Buffer::new(),
             arcs: Buffer::new(),
         };
-        Self { tracer, heights: Buffer::new(), values: Buffer::new(), edges: Buffer::new() }
+        Self {
+            tracer,
+            heights: Buffer::new(),
+            values: Buffer::new(),
+            edges: Buffer::new(),
+            context,
+        }
     }
 
     /// Replaces the plotter's arcs with those in `plane`, which may have `room` vertices.
@@ -226,7 +233,7 @@ impl<'a> Slicer<'a> {
                 .extend((0..left[1]).map(|column| heights[column] * across * factor(1, column)))?;
         }
         let lightest = net.iter().map(|&point| weight(point)).fold(f64::INFINITY, f64::min);
-        let budget = Budget::new(
+        let budget = self.context.budget(
             ((1 << 27) / (net.len() * (terms[0] + terms[1]))).clamp(1 << 13, 1 << 19),
             margins.given,
         );

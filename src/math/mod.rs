@@ -1,6 +1,7 @@
 //! Points, vectors and boxes; tolerances; the bounding hierarchy; small solvers. It knows no spline.
 
 mod aabb;
+mod checks;
 mod each;
 mod frame;
 mod hierarchy;
@@ -11,15 +12,14 @@ mod tolerance;
 mod vector;
 
 pub(crate) use aabb::Aabb;
+pub(crate) use checks::{check_finite, check_queries_finite, check_setting, check_tolerance};
 pub(crate) use each::{pair, triple};
 pub(crate) use frame::Frame;
 pub(crate) use hierarchy::{BoxNode, Hierarchy, PairStep};
 pub(crate) use metric::{Metric, form};
 pub(crate) use parameters::{Point2, Rectangle, clamp, extent, lerp, paired};
 pub(crate) use segment::{farthest_off, off_segment};
-pub(crate) use tolerance::{
-    LEAST_RELATIVE_TOLERANCE, check_finite, check_setting, check_tolerance,
-};
+pub(crate) use tolerance::LEAST_RELATIVE_TOLERANCE;
 pub(crate) use vector::{
     HPoint, Point3, Vec3, angle_between, cross, dot, largest, narrow_into, norm, perpendicular,
     polar, project, seen_from, weight, weight_of, widened,

@@ -7,16 +7,15 @@
 use super::edges::{CHORD_SHARE, Cut, Edges, side_key, vertices_of};
 use super::face_mesh::{FaceMesh, diagonals};
 use super::loops::{Loops, MeshJob};
-use super::options::{MeshCriteria, Monitor};
+use super::options::MeshCriteria;
 use super::outline::FaceTriangulation;
 use super::refine::Refiner;
 use crate::brep::{Brep, FaceSurface, Failure};
 use crate::error::Result;
-use crate::error::mesh::Flaw;
-use crate::host::{Buffer, Workers, sort_by_key};
+use crate::error::shell::Flaw;
+use crate::host::{Buffer, Context, VertexQuota, sort_by_key};
 use crate::math::{Vec3, cross, norm, off_segment};
 use crate::simd::Vector;
-use std::cell::Cell;
 
 /// After this many rounds no more cuts are made.
 const MOST_ROUNDS: usize = 96;
@@ -47,22 +46,11 @@ struct FaceWork<'a> {
     steps: usize,
 }
 
-/// Runs `task` on each item, on any of the workers.
-fn for_each<T: Send>(workers: Workers, items: &mut [T], task: &(dyn Fn(usize, &mut T) + Sync)) {
-    let cells = Cell::from_mut(items).as_slice_of_cells();
-    // SAFETY: each index is run once, so each item is borrowed by one thread, which it may be sent
-    // to. The items are this call's alone, and all else that tasks share is `Sync`.
-    #[allow(unsafe_code)]
-    unsafe {
-        workers.run(cells.len(), &|index| task(index, &mut *cells[index].as_ptr()));
-    }
-}
-
 fn cut_edges(
     brep: &Brep,
     criteria: &MeshCriteria,
-    workers: Workers,
-    monitor: &Monitor,
+    context: Context,
+    quota: &VertexQuota,
 ) -> Result<Edges> {
     let mut all = Buffer::collect(brep.shell.edges.iter().map(|_| None))?;
     for face in (0..brep.sources.len()).filter(|&face| brep.sources[face].failure.is_none()) {
@@ -70,15 +58,15 @@ fn cut_edges(
             all[trim.edge] = Some(Ok(Buffer::new()));
         }
     }
-    monitor.recount(0);
-    for_each(workers, &mut all, &|edge, slot| {
+    quota.recount(0);
+    context.for_each(&mut all, &|context, edge, slot| {
         if slot.is_some() {
-            let vertices = monitor
+            let vertices = quota
                 .count(0)
-                .and_then(|()| monitor.check())
+                .and_then(|()| context.poll())
                 .and_then(|()| vertices_of(brep, edge, criteria));
             *slot = Some(
-                vertices.and_then(|vertices| monitor.count(vertices.len() - 1).map(|()| vertices)),
+                vertices.and_then(|vertices| quota.count(vertices.len() - 1).map(|()| vertices)),
             );
         }
     });
@@ -104,7 +92,7 @@ impl<'a> FaceWork<'a> {
         face: usize,
     ) -> Result<FaceStage<'a>> {
         let may_polish = self.requests[1] < MOST_POLISHES;
-        job.monitor.count(outline.nodes.len())?;
+        job.quota.count(outline.nodes.len())?;
         if !Refiner::new(&mut outline, job, &self.banned, may_polish, &mut self.cuts).run()? {
             return Ok(FaceStage::Failed(Failure::face(Flaw::Unresolved)));
         }
@@ -116,16 +104,16 @@ impl<'a> FaceWork<'a> {
     fn advance(&mut self, brep: &'a Brep, job: MeshJob, face: usize, may_refine: bool) {
         let (stage, steps) = match std::mem::take(&mut self.stage) {
             FaceStage::Waiting => {
-                (job.monitor.poll().and_then(|()| self.outline(brep, job, face)), 1)
+                (job.context.poll().and_then(|()| self.outline(brep, job, face)), 1)
             }
             FaceStage::Outlined(outline) if may_refine => {
-                (job.monitor.poll().and_then(|()| self.refine(outline, job, face)), STEPS)
+                (job.context.poll().and_then(|()| self.refine(outline, job, face)), STEPS)
             }
             stage => return self.stage = stage,
         };
         self.stage = stage.unwrap_or_else(|error| FaceStage::Failed(error.into()));
         self.requests[usize::from(may_refine)] += usize::from(!self.cuts.is_empty());
-        job.monitor.advance(steps.saturating_sub(self.steps));
+        job.context.advance(steps.saturating_sub(self.steps));
         self.steps = self.steps.max(steps);
     }
 }
@@ -168,11 +156,11 @@ pub(super) type FaceMeshes = Buffer<std::result::Result<FaceMesh, Failure>>;
 pub(super) fn mesh_faces(
     brep: &Brep,
     criteria: &MeshCriteria,
-    workers: Workers,
-    monitor: &Monitor,
+    context: Context,
+    quota: &VertexQuota,
     is_strict: bool,
 ) -> Result<(FaceMeshes, Edges)> {
-    let mut edges = cut_edges(brep, criteria, workers, monitor)?;
+    let mut edges = cut_edges(brep, criteria, context, quota)?;
     let mut works = Buffer::collect(brep.sources.iter().map(|source| FaceWork {
         stage: source.failure.clone().map_or(FaceStage::Waiting, FaceStage::Failed),
         cuts: Buffer::new(),
@@ -185,10 +173,16 @@ pub(super) fn mesh_faces(
         let count = |work: &FaceWork| {
             if let FaceStage::Meshed(mesh, _) = &work.stage { mesh.positions.len() } else { 0 }
         };
-        monitor.recount(works.iter().map(count).sum());
-        monitor.allow((edges.count - brep.shell.vertices.len()) as f64)?;
-        let job = MeshJob { brep, edges: &edges, criteria, monitor };
-        for_each(workers, &mut works, &|face, work| work.advance(brep, job, face, may_refine));
+        quota.recount(works.iter().map(count).sum());
+        quota.allow((edges.count - brep.shell.vertices.len()) as f64)?;
+        context.for_each(&mut works, &|context, face, work| {
+            work.advance(
+                brep,
+                MeshJob { brep, edges: &edges, criteria, quota, context },
+                face,
+                may_refine,
+            )
+        });
 
         let mut cuts = Buffer::new();
         for work in works.iter() {

@@ -4,7 +4,7 @@
 use super::options::MeshCriteria;
 use crate::brep::{FaceSurface, Failure, Outcome};
 use crate::error::Result;
-use crate::error::mesh::Flaw;
+use crate::error::shell::Flaw;
 use crate::host::{Buffer, float_key, sort};
 use crate::math::{
     Point2, Point3, Rectangle, Vec3, angle_between, clamp, cross, dot, norm, off_segment, pair,

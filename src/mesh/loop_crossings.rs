@@ -129,7 +129,7 @@ pub(super) fn untangle(
     let mut crossing = None;
     for (index, own) in lenses.iter().enumerate() {
         if index % 1024 == 1023 {
-            job.monitor.poll()?;
+            job.context.poll()?;
         }
         let overlapping =
             lenses[index + 1..].iter().take_while(|other| other.low[0] <= own.high[0]);

@@ -7,12 +7,11 @@
 
 use super::chart::{Poles, collapsed};
 use super::edges::{EdgeVertex, Edges};
-use super::options::{MeshCriteria, Monitor};
+use super::options::MeshCriteria;
 use crate::brep::{Brep, FaceSurface, Failure, Outcome, Trim, point_on};
 use crate::error::Result;
-use crate::host::Buffer;
-use crate::math::extent;
-use crate::math::{HPoint, Point2, Point3, Rectangle, Vec3, lerp, norm, pair};
+use crate::host::{Buffer, Context, VertexQuota};
+use crate::math::{HPoint, Point2, Point3, Rectangle, Vec3, extent, lerp, norm, pair};
 use crate::query::Closest;
 use crate::simd::Vector;
 use std::ops::Range;
@@ -23,7 +22,8 @@ pub(super) struct MeshJob<'a> {
     pub brep: &'a Brep,
     pub edges: &'a Edges,
     pub criteria: &'a MeshCriteria,
-    pub monitor: &'a Monitor<'a>,
+    pub quota: &'a VertexQuota,
+    pub context: Context<'a>,
 }
 
 /// A vertex of a loop, and the segment from it to the next.

@@ -6,7 +6,7 @@ use super::loop_crossings::untangle;
 use super::loops::{Loops, MeshJob, Node, invert_point};
 use crate::brep::{Failure, Outcome};
 use crate::error::Result;
-use crate::error::mesh::Flaw;
+use crate::error::shell::Flaw;
 use crate::host::{Buffer, float_key, sort, sort_by_key};
 use crate::math::{
     Metric, Point2, Vec3, angle_between, dot, extent, form, lerp, norm, off_segment, paired,
@@ -258,7 +258,7 @@ impl<'a> FaceTriangulation<'a> {
         let mut places =
             Buffer::collect(firsts.iter().map(|&first| domain.chart.place(nodes[first].at)))?;
         let [across, along] = &domain.features.creases;
-        job.monitor.allow(across.len() as f64 * along.len() as f64)?;
+        job.quota.allow(across.len() as f64 * along.len() as f64)?;
         for at in across.iter().flat_map(|&u| along.iter().map(move |&v| [u, v])) {
             vertices.push(domain.vertex(at))?;
             places.push(domain.chart.place(at))?;

@@ -20,7 +20,7 @@ use crate::planar::{Constraint, NONE, State, next, orient};
 
 /// The excess of a fault that must be put right before any other.
 const URGENT: f64 = 1e6;
-/// The vertices added between reports to the monitor.
+/// The vertices added between reports to the host.
 const BATCH: usize = 128;
 
 pub(super) struct Refiner<'a, 'b> {
@@ -237,8 +237,8 @@ impl<'a, 'b> Refiner<'a, 'b> {
         vertices.truncate(triangulation.points.len());
         self.added += usize::from(has_added);
         if has_added && self.added.is_multiple_of(BATCH) {
-            self.job.monitor.count(BATCH)?;
-            self.job.monitor.poll()?;
+            self.job.quota.count(BATCH)?;
+            self.job.context.poll()?;
         }
         Ok(has_added)
     }

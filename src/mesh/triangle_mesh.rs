@@ -2,12 +2,13 @@
 
 use super::build::{FaceMeshes, STEPS, forecast, mesh_faces};
 use super::face_mesh::FaceMesh;
-use super::options::{MeshCriteria, MeshOptions, Monitor};
+use super::options::{MeshCriteria, MeshOptions};
 use crate::batch::Real;
 use crate::brep::{Brep, Failure, SANE, Shell};
-use crate::error::mesh::MeshCause;
+use crate::error::shell::ShellCause;
 use crate::error::{Cause, Error, Result, check_len};
-use crate::host::{Buffer, Shared, Workers};
+use crate::host::{Buffer, Context, Shared, VertexQuota};
+use crate::limits::MAX_VERTICES;
 use crate::math::{
     Point3, Vec3, check_setting, check_tolerance, largest, narrow_into, norm, triple,
 };
@@ -50,10 +51,10 @@ fn skipped(brep: &Brep, face: usize, failure: &Failure) -> Result<SkippedFace> {
     };
     let face = brep.sources[face].face;
     let cause = match trim {
-        Some((loop_index, trim)) => MeshCause::Trim { face, loop_index, trim, flaw },
-        None => MeshCause::Face { face, flaw },
+        Some((loop_index, trim)) => ShellCause::Trim { face, loop_index, trim, flaw },
+        None => ShellCause::Face { face, flaw },
     };
-    Ok(SkippedFace { face, trim, error: Cause::Mesh(cause).error() })
+    Ok(SkippedFace { face, trim, error: Cause::Shell(cause).error() })
 }
 
 /// The size comes from the edges, since a surface may be far larger than its face; but a face
@@ -99,8 +100,8 @@ fn criteria_of(brep: &Brep, tolerance: f64, options: &MeshOptions) -> Result<Mes
 fn check_forecast(
     brep: &Brep,
     criteria: &MeshCriteria,
-    workers: Workers,
-    monitor: &Monitor,
+    context: Context,
+    quota: &VertexQuota,
 ) -> Result<()> {
     if criteria.tolerance > 5e-6 * criteria.size
         && criteria.length > 3e-3 * criteria.size
@@ -111,8 +112,9 @@ fn check_forecast(
     let tolerance = criteria.tolerance.max(5e-4 * criteria.size);
     let coarse =
         MeshCriteria { tolerance, angle: f64::INFINITY, length: f64::INFINITY, ..*criteria };
-    let (meshes, edges) = mesh_faces(brep, &coarse, workers, &monitor.aside(), false)?;
-    monitor.allow(forecast(brep, &meshes, &edges, criteria)?)
+    let trial = VertexQuota::new(MAX_VERTICES, criteria.tolerance);
+    let (meshes, edges) = mesh_faces(brep, &coarse, context.aside(), &trial, false)?;
+    quota.allow(forecast(brep, &meshes, &edges, criteria)?)
 }
 
 impl MeshData {
@@ -168,7 +170,15 @@ impl TriangleMesh {
         check_tolerance(tolerance, 0.0)?;
         check_setting("options.max_angle", options.max_angle)?;
         check_setting("options.max_edge_length", options.max_edge_length)?;
-        let workers = Workers::new(options.threads, options.jobs)?;
+        options.controls.run(|context| Self::build(shell, tolerance, options, context))
+    }
+
+    fn build(
+        shell: &Shell,
+        tolerance: f64,
+        options: &MeshOptions,
+        context: Context,
+    ) -> Result<Self> {
         let is_strict = !options.skips_bad_faces;
         let brep = Brep::new(shell, tolerance, is_strict)?;
         let failed = brep
@@ -180,12 +190,11 @@ impl TriangleMesh {
             return Err(skipped(&brep, face, failure)?.error);
         }
         let criteria = criteria_of(&brep, tolerance, options)?;
-        // One step is left for the end, so that only a finished mesh reports 1.
-        let steps = STEPS * brep.sources.len() + 1;
-        let monitor = Monitor::new(options, tolerance, steps);
-        monitor.poll()?;
-        check_forecast(&brep, &criteria, workers, &monitor)?;
-        let (meshes, _) = mesh_faces(&brep, &criteria, workers, &monitor, is_strict)?;
+        context.plan(STEPS * brep.sources.len());
+        let quota = VertexQuota::new(options.vertex_limit(), tolerance);
+        context.poll()?;
+        check_forecast(&brep, &criteria, context, &quota)?;
+        let (meshes, _) = mesh_faces(&brep, &criteria, context, &quota, is_strict)?;
         let mut left_out = Buffer::<SkippedFace>::new();
         for (face, face_mesh) in meshes.iter().enumerate() {
             let Err(failure) = face_mesh else { continue };
@@ -197,12 +206,10 @@ impl TriangleMesh {
                 left_out.push(own)?;
             }
         }
-        monitor.allow(
+        quota.allow(
             meshes.iter().flatten().map(|face_mesh| face_mesh.positions.len() as f64).sum(),
         )?;
         let mesh = Self(Shared::new(MeshData::assemble(&brep, &meshes, left_out, tolerance)?)?);
-        monitor.advance(steps);
-        monitor.poll()?;
         Ok(mesh)
     }
 

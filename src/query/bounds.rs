@@ -6,7 +6,7 @@ use super::valley::Valley;
 use crate::batch::Real;
 use crate::bezier::{most_bent, patch_point};
 use crate::error::{Result, check_len};
-use crate::host::Buffer;
+use crate::host::{Buffer, Context};
 use crate::math::{Aabb, HPoint, Vec3, check_tolerance, weight};
 use crate::patches::{BezierPatches, SubPatch};
 use crate::simd::{Scalar, Vector};
@@ -105,7 +105,7 @@ impl Spline {
         let rounding = 2.0 * (margin * patches.scale + epsilon * self.magnitude);
         check_tolerance(tolerance, 2.0 * rounding)?;
         let regions = Region::cover(&chart, ranges)?;
-        let mut search = BranchAndBound::new(patches, tolerance)?;
+        let mut search = BranchAndBound::new(patches, tolerance, Context::ALONE)?;
         let mut values = Buffer::filled(patches.terms[0] * patches.terms[1], 0.0)?;
         let mut sides = [[0.0; 2]; 3];
         for axis in 0..self.dim {

@@ -8,7 +8,7 @@ use super::region::Region;
 use super::valley::Valley;
 use crate::bezier::{Cell, Local, restrict_to_cell};
 use crate::error::Result;
-use crate::host::{Budget, Buffer};
+use crate::host::{Buffer, Context};
 use crate::math::{Aabb, BoxNode, HPoint};
 use crate::patches::{BezierPatches, SubPatch};
 
@@ -41,13 +41,14 @@ pub(super) struct BranchAndBound<'a> {
     net: Buffer<HPoint>,
     valley: Option<Valley>,
     tolerance: f64,
+    context: Context<'a>,
 }
 
 impl<'a> BranchAndBound<'a> {
     /// `tolerance` is only for the message if the search gives up.
-    pub fn new(patches: &'a BezierPatches, tolerance: f64) -> Result<Self> {
+    pub fn new(patches: &'a BezierPatches, tolerance: f64, context: Context<'a>) -> Result<Self> {
         let net = Buffer::filled(patches.terms[0] * patches.terms[1], HPoint::default())?;
-        Ok(Self { patches, heap: Buffer::new(), net, valley: None, tolerance })
+        Ok(Self { patches, heap: Buffer::new(), net, valley: None, tolerance, context })
     }
 
     /// Returns a lower bound on the function over the region, which is at least the cutoff.
@@ -55,7 +56,7 @@ impl<'a> BranchAndBound<'a> {
         let (patches, size) = (self.patches, self.net.len());
         // A few seconds' work, and on top of that a fair share for each patch.
         let limit = ((1 << 31) / (size * size)).min(1 << 20) + 64 * patches.tree.nodes().len();
-        let mut budget = Budget::new(limit, self.tolerance);
+        let mut budget = self.context.budget(limit, self.tolerance);
         let mut least = f64::INFINITY;
         let mut examined = 0;
         let spans_of =

@@ -5,9 +5,9 @@ use super::distance::{BestSoFar, Distance};
 use super::region::{Ranges, Region};
 use crate::batch::Real;
 use crate::error::{Cause, Result, check_len, product};
-use crate::host::Buffer;
+use crate::host::{Buffer, Context};
 use crate::math::{
-    Point3, Vec3, check_finite, check_tolerance, largest, norm, pair, polar, widened,
+    Point3, Vec3, check_queries_finite, check_tolerance, largest, norm, pair, polar, widened,
 };
 use crate::patches::{Chart, Site};
 use crate::simd::Scalar;
@@ -37,10 +37,15 @@ pub(crate) struct Nearest<'a> {
 }
 
 impl<'a> Nearest<'a> {
-    pub fn new(chart: Chart<'a>, ranges: Ranges, tolerance: f64) -> Result<Self> {
+    pub fn new(
+        chart: Chart<'a>,
+        ranges: Ranges,
+        tolerance: f64,
+        context: Context<'a>,
+    ) -> Result<Self> {
         Ok(Self {
             chart,
-            search: BranchAndBound::new(chart.patches, tolerance)?,
+            search: BranchAndBound::new(chart.patches, tolerance, context)?,
             distance: Distance::new(chart.patches)?,
             regions: Region::cover(&chart, ranges)?,
             tolerance,
@@ -66,7 +71,7 @@ impl<'a> Nearest<'a> {
         Ok((self.distance.best.site, home))
     }
 
-    fn answer(&mut self, query: Point3, single: bool) -> Result<Closest> {
+    pub fn answer(&mut self, query: Point3, single: bool) -> Result<Closest> {
         let query = Query::new(&self.chart, query);
         let (site, region) = self.find(query.local, None)?;
         let enough = self.distance.best.distance + 0.25 * self.distance.tolerance;
@@ -174,11 +179,12 @@ impl Spline {
     ) -> Result<Buffer<Closest>> {
         let chart = self.chart()?;
         check_tolerance(tolerance, f64::EPSILON * self.magnitude)?;
-        check_finite("queries", queries)?;
-        let mut nearest = Nearest::new(chart, ranges, tolerance)?;
+        check_queries_finite("queries", queries, self.dim)?;
+        let mut nearest = Nearest::new(chart, ranges, tolerance, Context::ALONE)?;
         let mut answers = Buffer::with_capacity(queries.len() / self.dim)?;
-        for query in queries.chunks_exact(self.dim) {
-            answers.push(nearest.answer(widened(query), single)?)?;
+        for (index, query) in queries.chunks_exact(self.dim).enumerate() {
+            let answer = nearest.answer(widened(query), single);
+            answers.push(answer.map_err(|error| error.in_query(index))?)?;
         }
         Ok(answers)
     }

@@ -4,7 +4,7 @@ use super::closest::{Closest, Query};
 use crate::batch::Real;
 use crate::error::{Element, Result};
 use crate::knots::{Outside, Side};
-use crate::math::{Point3, check_finite, widened};
+use crate::math::{Point3, check_queries_finite, widened};
 use crate::patches::{Chart, SEAM_GAP, Walk};
 use crate::simd::Scalar;
 use crate::spline::{Curve, Spline, Surface};
@@ -17,7 +17,7 @@ impl Spline {
         guess: impl Fn(usize) -> [G; 2],
     ) -> Result<Chart<'_>> {
         let chart = self.chart()?;
-        check_finite("queries", queries)?;
+        check_queries_finite("queries", queries, self.dim)?;
         for index in 0..queries.len() / self.dim {
             guessed(&chart, guess(index), index)?;
         }

@@ -8,7 +8,7 @@ use super::length::{Sum, for_each_arc};
 use super::transport::{MovingFrame, across};
 use crate::batch::Real;
 use crate::error::{Cause, Element, Result, check_len};
-use crate::host::{Budget, Buffer, float_key, sort};
+use crate::host::{Budget, Buffer, Context, float_key, sort};
 use crate::knots::{Outside, Place, Side};
 use crate::layout::Options;
 use crate::math::{LEAST_RELATIVE_TOLERANCE, Vec3, check_tolerance, cross, dot, norm, polar};
@@ -123,7 +123,7 @@ impl CurveData {
             origin.normal = checked_normal(given, tangent)?;
         }
         let steps = (1 << 20) + 4096 * spans.min(1 << 16) + 4 * stops.len();
-        let mut budget = Budget::new(if is_loop { 4 * steps } else { steps }, tolerance);
+        let mut budget = Context::ALONE.budget(if is_loop { 4 * steps } else { steps }, tolerance);
         sort(stops, &[|stop| float_key(stop.place.0.u)])?;
         let (before, after) =
             stops.split_at_mut(stops.partition_point(|stop| stop.place.0.u < first.0.u));

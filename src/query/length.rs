@@ -4,7 +4,7 @@ use super::legs::{LegScratch, Legs};
 use crate::batch::Real;
 use crate::bezier::{Polygon, binomials};
 use crate::error::{Cause, Result};
-use crate::host::Budget;
+use crate::host::Context;
 use crate::knots::Place;
 use crate::layout::Options;
 use crate::limits::MAX_TERMS;
@@ -122,7 +122,7 @@ pub(super) fn for_each_arc(
     let mut corners = Scratch::<Vec3, MAX_TERMS>::new();
     let corners = corners.first(whole.legs.len() + 1);
     let mut hodograph = Scratch::new();
-    let mut budget = Budget::new(1 << 16, tolerance);
+    let mut budget = Context::ALONE.budget(1 << 16, tolerance);
     let mut longest_chord = 0.0f64;
     whole.for_each_part(&mut |part, interval, is_shortest| {
         budget.spend()?;

@@ -1,13 +1,10 @@
-//! Meshing: the causes of failure that are theirs alone.
+//! What can be wrong with a shell, and where.
 
+use super::entity::Entity;
 use super::kind::ErrorKind;
 
 #[derive(Debug, Clone, thiserror::Error)]
-pub(crate) enum MeshCause {
-    #[error("{name} = {value:?} is not 0 or a positive, finite number")]
-    Setting { name: &'static str, value: f64 },
-    #[error("the progress callback cancelled the mesh")]
-    Cancelled,
+pub(crate) enum ShellCause {
     #[error("face {face}, loop {loop_index}, trim {trim}: {flaw}")]
     Trim { face: usize, loop_index: usize, trim: usize, flaw: Flaw },
     #[error("face {face}: {flaw}")]
@@ -56,14 +53,28 @@ impl Flaw {
     }
 }
 
-impl MeshCause {
+impl ShellCause {
+    fn flaw(&self) -> Flaw {
+        match *self {
+            Self::Trim { flaw, .. } | Self::Face { flaw, .. } | Self::Edge { flaw, .. } => flaw,
+        }
+    }
+
     pub(super) fn kind(&self) -> ErrorKind {
-        match self {
-            Self::Setting { .. } => ErrorKind::Option,
-            Self::Cancelled => ErrorKind::Cancelled,
-            Self::Trim { flaw, .. } | Self::Face { flaw, .. } | Self::Edge { flaw, .. } => {
-                flaw.kind()
+        self.flaw().kind()
+    }
+
+    pub(super) fn index(&self, entity: Entity) -> Option<usize> {
+        match (entity, self, self.flaw()) {
+            (Entity::Face, &Self::Trim { face, .. } | &Self::Face { face, .. }, _) => Some(face),
+            (Entity::Loop, &Self::Trim { loop_index, .. }, _) => Some(loop_index),
+            (Entity::Trim, &Self::Trim { trim, .. }, _) => Some(trim),
+
+            (Entity::Edge, &Self::Edge { edge, .. }, _) => Some(edge),
+            (Entity::Vertex, _, Flaw::Vertex(vertex) | Flaw::Unchained { start: vertex, .. }) => {
+                Some(vertex)
             }
+            _ => None,
         }
     }
 }
