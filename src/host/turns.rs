@@ -9,12 +9,12 @@
 //! - The cells of `Output::new` can be reached only by passing a copy of the output to another
 //!   batch. Workers then write at once, and any batch first finishes the one that is open.
 
-use super::per_thread::{Word, this_thread};
+use super::per_thread::Word;
 use super::tasks::Tasks;
 use std::ptr;
-use std::sync::RwLock;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
-use std::time::{Duration, Instant};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Condvar, Mutex, PoisonError, RwLock};
+use std::time::Duration;
 
 /// Runs a job on some workers, and returns when they all have.
 type ParallelFor<'a> = &'a dyn Fn(&(dyn Fn(usize) + Sync));
@@ -100,22 +100,20 @@ impl<'a> Turns<'a> {
         const PATIENCE_EACH: Duration = Duration::from_micros(100);
         let patience = PATIENCE_EACH * workers as u32;
         let caller = this_thread();
-        let has_arrived = AtomicBool::new(false);
-        let is_given_up = AtomicBool::new(false);
+        // Whether the caller came in time, once that is known.
+        let (has_arrived, decided) = (Mutex::new(None), Condvar::new());
+        let lock = || has_arrived.lock().unwrap_or_else(PoisonError::into_inner);
         parallel_for(&|_| {
             if this_thread() == caller {
                 finish_open_batch();
-                has_arrived.store(true, Ordering::Release);
+                *lock() = Some(true);
+                decided.notify_all();
                 return self.finish();
             }
-            let start = Instant::now();
-            while !has_arrived.load(Ordering::Acquire) {
-                if is_given_up.load(Ordering::Relaxed) || start.elapsed() > patience {
-                    return is_given_up.store(true, Ordering::Relaxed);
-                }
-                std::thread::yield_now();
+            let waited = decided.wait_timeout_while(lock(), patience, |known| known.is_none());
+            if *waited.unwrap_or_else(PoisonError::into_inner).0.get_or_insert(false) {
+                self.work();
             }
-            self.work();
         });
     }
 }
