@@ -1,6 +1,7 @@
 //! Polynomials of one variable in Bernstein form: values, roots and extremes.
 
 use crate::limits::MAX_TERMS;
+use crate::math::ROOT_EPSILON;
 use crate::simd::Scratch;
 
 /// Halving an interval this often leaves no digit of its parameter.
@@ -58,7 +59,7 @@ pub(crate) fn only_root(coefficients: &[f64]) -> f64 {
         let next = t - value / slope;
         if value == 0.0 {
             break;
-        } else if (next - t).abs() <= 1e-9 * t.min(1.0 - t) {
+        } else if (next - t).abs() <= ROOT_EPSILON / 16.0 * t.min(1.0 - t) {
             return next;
         }
         let next = if low < next && next < high { next } else { 0.5 * (low + high) };

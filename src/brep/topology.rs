@@ -6,10 +6,13 @@ use crate::error::shell::{Flaw, ShellCause};
 use crate::error::{Cause, Error, Result};
 use crate::host::{Buffer, sort};
 use crate::layout::Points;
-use crate::math::{Point3, Rectangle, Vec3, norm, paired, project, weight};
+use crate::math::{
+    Allowance, COINCIDENT, Gap, Point3, Rectangle, Vec3, norm, paired, project, weight,
+};
+use crate::patches::border;
 use crate::simd::Vector;
 use crate::spline::{Curve, Surface};
-use crate::tessellate::{Noise, border};
+use crate::tessellate::NetRounding;
 use std::ops::Range;
 
 /// Why a face has no mesh.
@@ -140,7 +143,7 @@ fn check_face(shell: &Shell, face: usize) -> Outcome<()> {
 fn unbroken(surface: &Surface, direction: usize) -> Result<Buffer<Range<usize>>> {
     let knots = surface.0.tables[direction].0.knots();
     let patches = surface.0.spline.patches()?;
-    let noise = Noise::of(&surface.0.spline, patches);
+    let noise = NetRounding::of(&surface.0.spline, patches);
     let mut runs = Buffer::new();
     let mut start = 0;
     for end in 1..=knots.spans.count() {
@@ -199,11 +202,12 @@ fn add_block(
     tolerance: f64,
 ) -> Result<Rectangle> {
     let patches = surface.0.spline.patches()?;
-    let noise = Noise::of(&surface.0.spline, patches);
+    let noise = NetRounding::of(&surface.0.spline, patches);
     let coincide = |a: Vec3, b: Vec3| {
         let difference = (project(a) - project(b)) * patches.scale;
         let extent = norm(patches.bounds().diagonal()) * patches.scale;
-        noise.explains(difference) || norm(difference) < (1e-7 * extent).min(0.01 * tolerance)
+        let distance = (COINCIDENT * extent).min(0.01 * tolerance);
+        Gap::of(difference).is_within(&Allowance { distance, ..noise.allowance })
     };
     let lines =
         [0, 1].map(|d| [block[d].start * patches.terms[d], block[d].end * patches.terms[d] - 1]);

@@ -4,7 +4,7 @@
 //! cause.
 
 use crate::error::{Cause, Error, ErrorKind, Result};
-use crate::host::{MESSAGE_BYTES, with_standard_floats};
+use crate::host::{MESSAGE_BYTES, message, set_message, with_standard_floats};
 use std::ffi::c_char;
 use std::io::Write;
 use std::panic::{AssertUnwindSafe, catch_unwind};

@@ -6,7 +6,8 @@ use crate::error::edit::EditCause;
 use crate::error::{Cause, Element, Result};
 use crate::host::Buffer;
 use crate::layout::power_of_two_below;
-use crate::simd::{Scalar, unrolled};
+use crate::math::{Allowance, Gap, Vec3};
+use crate::simd::{Scalar, Vector, unrolled};
 
 #[inline(never)]
 pub(super) fn widened<T: Scalar>(values: Option<&[T]>) -> Result<Option<Buffer<f64>>> {
@@ -121,8 +122,10 @@ impl Sites {
                 16.0 * epsilon * radius + epsilon.max(16.0 * f64::EPSILON) * form.magnitude(&rows);
             let is_same = |at: usize| {
                 let (first, last) = (rows[at], rows[(count - 1) * width + at]);
-                (first - last).abs()
-                    <= if at % form.stride() < form.dim { slack } else { 64.0 * epsilon * first }
+                let slack =
+                    if at % form.stride() < form.dim { slack } else { 64.0 * epsilon * first };
+                Gap::of(Vec3::splat(first - last))
+                    .is_within(&Allowance::rounding(Vec3::splat(slack)))
             };
             if (0..width).all(is_same) {
                 for at in 0..width {

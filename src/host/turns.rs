@@ -9,7 +9,7 @@
 //! - The cells of `Output::new` can be reached only by passing a copy of the output to another
 //!   batch. Workers then write at once, and any batch first finishes the one that is open.
 
-use super::per_thread::Word;
+use super::per_thread::{Word, this_thread};
 use super::tasks::Tasks;
 use std::ptr;
 use std::sync::atomic::{AtomicUsize, Ordering};

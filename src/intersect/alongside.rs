@@ -11,7 +11,7 @@ use super::space::Margins;
 use super::zones::{clearance, for_each_zone};
 use crate::bezier::{Local, exceeds, interpolate, lobatto_nodes, patch_point};
 use crate::error::Result;
-use crate::math::{Frame, Vec3, norm, pair};
+use crate::math::{Frame, NUDGE, Vec3, norm, pair};
 use crate::patches::{Foot, SubPatchNet};
 use crate::simd::{Four, Vector};
 
@@ -68,7 +68,7 @@ impl Alongside<'_> {
             let cell = self.part.cell[k];
             // Not quite on an edge, where a patch may stand still.
             let share = 0.5 + offset.0[k + 1];
-            let inside = share.clamp(1e-3, 1.0 - 1e-3);
+            let inside = share.clamp(NUDGE, 1.0 - NUDGE);
             let outside = (share - inside).clamp(-1.0, 1.0) * Local::width(cell);
             let guess = Local::new(inside).within(cell);
             if self.patch.1[k] == 1 {

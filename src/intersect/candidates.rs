@@ -21,7 +21,7 @@ pub(super) fn with_plane(
     plane: &Plane,
     margins: &Margins,
 ) -> Result<Buffer<Contact>> {
-    let (chart, mut contacts) = (shape.chart(), Buffer::new());
+    let (chart, mut contacts) = (&shape.chart, Buffer::new());
     let mut scratch = Scratch::<HPoint, MAX_TERMS>::new();
     let gap = scratch.first(chart.patches.terms[1]);
     plane.for_each_patch(shape, margins.touching, &mut |patch| {
@@ -61,7 +61,7 @@ pub(super) fn with_spline<'a>(
     context: Context<'a>,
 ) -> Result<Buffer<Contact>> {
     let mut pairs = Pairs::new(shapes, margins, context)?;
-    let roots = pair(|side| shapes[side].chart().patches.tree.root());
+    let roots = pair(|side| shapes[side].chart.patches.tree.root());
     for_each_near_pair(shapes, margins, roots, &mut |patches| {
         pairs.search(patches.map(SubPatch::whole))
     })?;
@@ -80,7 +80,7 @@ impl SpanBoxes {
     #[inline(never)]
     fn of(shape: &PlacedSpline, side: usize, span: usize) -> Self {
         let (polygon, mut scratch) =
-            (shape.chart().patches.patch(span), Scratch::<HPoint, MAX_TERMS>::new());
+            (shape.chart.patches.patch(span), Scratch::<HPoint, MAX_TERMS>::new());
         let part = scratch.first(polygon.len());
         let boxes = std::array::from_fn(|index| {
             let interval = pair(|end| Local::new((index + end) as f64 / Self::PARTS as f64));
@@ -98,7 +98,7 @@ fn for_each_near_pair(
     nodes: [&BoxNode; 2],
     visit: &mut dyn FnMut([u32; 2]) -> Result<()>,
 ) -> Result<()> {
-    let trees = pair(|side| &shapes[side].chart().patches.tree);
+    let trees = pair(|side| &shapes[side].chart.patches.tree);
     Hierarchy::walk_pairs(trees, nodes, None, &mut |nodes, finer: Option<&SpanBoxes>| {
         let boxes = pair(|side| shapes[side].bounds(&nodes[side].bounds));
         let meets = |finer: &SpanBoxes| {
@@ -121,7 +121,7 @@ fn for_each_near_pair(
         let other = 1 - larger;
         let is_worth_cutting = finer.is_none()
             && nodes[other].is_leaf()
-            && shapes[other].chart().is_curve()
+            && shapes[other].chart.is_curve()
             && nodes[larger].last - nodes[larger].first >= 3;
         let cut = || SpanBoxes::of(&shapes[other], other, nodes[other].first as usize);
         Ok(PairStep::Split(larger, is_worth_cutting.then(cut)))
@@ -138,7 +138,7 @@ pub(super) fn with_itself<'a>(
     context: Context<'a>,
 ) -> Result<Buffer<Contact>> {
     let (shape, mut pairs) = (&shapes[0], Pairs::new(shapes, margins, context)?);
-    let patches = shape.chart().patches;
+    let patches = shape.chart.patches;
     let (mut arcs, mut starts) = (Buffer::new(), Buffer::with_capacity(patches.spans[1] + 1)?);
     let mut scratch = Scratch::<HPoint, MAX_TERMS>::new();
     for span in 0..patches.spans[1] {
@@ -197,7 +197,7 @@ fn cut_into_arcs(
     polygon: &mut [HPoint],
     arcs: &mut Buffer<MonotoneArc>,
 ) -> Result<()> {
-    let patches = shape.chart().patches;
+    let patches = shape.chart.patches;
     restrict_to_cell(patches.patch(root.patch), patches.terms, root.cell, polygon);
     polygon.iter_mut().for_each(|point| *point = shape.position(project(*point)));
     let ends = [polygon[0], polygon[polygon.len() - 1]];

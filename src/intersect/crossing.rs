@@ -3,8 +3,11 @@
 //! The unknowns are the curve's parameter and the patch's two, each kept within [0, 1].
 
 use crate::bezier::{Local, patch_tangents};
-use crate::math::{Frame, HPoint, Vec3, norm, triple};
+use crate::math::{Frame, HPoint, ROOT_EPSILON, Vec3, norm, triple};
 use crate::simd::Vector;
+
+/// The rounding error of a point, or of a parameter.
+const NOISE: f64 = 4.0 * f64::EPSILON;
 
 /// A homogeneous net, with its terms.
 pub(super) type BezierNet<'a> = (&'a [HPoint], [usize; 2]);
@@ -25,7 +28,7 @@ pub(super) fn approach(
     holds_on: bool,
 ) -> Approach {
     const MOST_STEPS: usize = 12;
-    const ROUNDING: f64 = 4.0 * f64::EPSILON;
+
     let mut at = start;
     let mut best = Approach { at, distance: f64::INFINITY, is_settled: false };
     for _ in 0..MOST_STEPS {
@@ -35,19 +38,19 @@ pub(super) fn approach(
             patch_tangents(patch.0, patch.1, [Local::new(at[1]), Local::new(at[2])]);
         let (gap, columns) = (point - foot, [Vec3::zero() - tangent, across, along]);
         let distance = norm(gap);
-        if distance <= best.distance + ROUNDING {
+        if distance <= best.distance + NOISE {
             (best.at, best.distance) = (at, distance);
         }
         let speeds = columns.map(norm);
-        let moving = speeds.map(|speed| speed > ROUNDING);
+        let moving = speeds.map(|speed| speed > NOISE);
         let step = match solve(&columns, moving, gap).filter(|step| stays_inside(at, step)) {
             Some(step) => step,
             None if holds_on => solve_within(&columns, moving, gap, at),
             None => break,
         };
         let travel: f64 = (0..3).map(|k| step[k].abs() * speeds[k]).sum();
-        best.is_settled = distance <= ROUNDING
-            || travel <= ROUNDING + 1e-7 * distance
+        best.is_settled = distance <= NOISE
+            || travel <= NOISE + 8.0 * ROOT_EPSILON * distance
             || 4.0 * travel < distance - touching;
         if best.is_settled {
             break;
@@ -55,12 +58,12 @@ pub(super) fn approach(
         at = triple(|k| (at[k] + step[k]).clamp(0.0, 1.0));
     }
     // Between nearly parallel pieces, rounding alone keeps the steps long.
-    best.is_settled |= best.distance <= 4.0 * ROUNDING;
+    best.is_settled |= best.distance <= 4.0 * NOISE;
     best
 }
 
 fn stays_inside(at: [f64; 3], step: &[f64; 3]) -> bool {
-    (0..3).all(|k| (-1e-15..=1.0 + 1e-15).contains(&(at[k] + step[k])))
+    (0..3).all(|k| (-NOISE..=1.0 + NOISE).contains(&(at[k] + step[k])))
 }
 
 /// The sum of the `free` columns that is nearest to `gap`.

@@ -4,7 +4,7 @@ use super::contact::ContactPoint;
 use super::hit::HitKind;
 use super::space::{Margins, PlacedSpline, Plane};
 use crate::bezier::{Local, patch_tangents};
-use crate::math::{Point3, Vec3, cross, dot, norm, pair};
+use crate::math::{CANCELLED, COINCIDENT, CUBE_ROOT_EPSILON, Point3, Vec3, cross, dot, norm, pair};
 use crate::patches::{Site, Walk};
 use crate::simd::Four;
 
@@ -22,11 +22,10 @@ pub(super) struct Meeting<'a> {
 
 /// Su and Sv from just inside the patch, where they have a direction even at a pole or a standstill.
 fn tangents(shape: &PlacedSpline, site: &Site) -> [Vec3; 2] {
-    const INSIDE: f64 = 1e-7;
-    let patches = shape.chart().patches;
+    let patches = shape.chart.patches;
     let away_from_edges = |near: f64| {
         let at = site.at.map(|at| match at.t.min(at.s) <= near {
-            true => Local::nearer(at.t.max(INSIDE), at.s.max(INSIDE)),
+            true => Local::nearer(at.t.max(COINCIDENT), at.s.max(COINCIDENT)),
             false => at,
         });
         let [_, across, along] = patch_tangents(patches.patch(site.patch), patches.terms, at);
@@ -34,8 +33,8 @@ fn tangents(shape: &PlacedSpline, site: &Site) -> [Vec3; 2] {
     };
     let own = away_from_edges(0.0);
     // A hair's breadth from a pole, a tangent is only rounding.
-    let is_stalled = (0..2).any(|k| patches.terms[k] > 1 && norm(own[k]) < INSIDE);
-    if is_stalled { away_from_edges(INSIDE) } else { own }
+    let is_stalled = (0..2).any(|k| patches.terms[k] > 1 && norm(own[k]) < COINCIDENT);
+    if is_stalled { away_from_edges(COINCIDENT) } else { own }
 }
 
 /// Zero for a zero vector.
@@ -51,9 +50,9 @@ impl Meeting<'_> {
     /// The period of a closed curve. A scalar spline that merely ends as it began is not closed.
     pub fn period(&self) -> Option<f64> {
         let is_periodic =
-            self.curve.chart().knots[1].is_some_and(|knots| knots.periodic_count.is_some());
-        (self.curve.domain.is_closed[1] && (self.curve.dim > 1 || is_periodic))
-            .then(|| self.curve.domain.period(1))
+            self.curve.chart.knots[1].is_some_and(|knots| knots.periodic_count.is_some());
+        (self.curve.chart.domain.is_closed[1] && (self.curve.dim > 1 || is_periodic))
+            .then(|| self.curve.chart.domain.width(1))
     }
 
     /// The size against which a stretch is long or an angle is small.
@@ -74,7 +73,7 @@ impl Meeting<'_> {
     pub fn length(&self, from: f64, to: f64) -> f64 {
         let half = 0.5 * to - 0.5 * from;
         if self.curve.dim == 1 || from == to {
-            let [start, end] = self.curve.domain.range(1);
+            let [start, end] = self.curve.chart.domain.bounds[1];
             return self.size() * half.abs() / (0.5 * end - 0.5 * start);
         }
         // Uneven, so that a curve of several turns does not put them all in one place.
@@ -89,12 +88,8 @@ impl Meeting<'_> {
         match self.other {
             Other::Plane(plane) => (plane.normal * plane.height(point), None),
             Other::Spline(shape) => {
-                let walk = Walk {
-                    chart: shape.chart(),
-                    query: shape.localise(point),
-                    gap: shape.domain.gap,
-                };
-                let site = walk.from(shape.domain.site(guess)).site();
+                let walk = Walk { chart: &shape.chart, query: shape.localise(point) };
+                let site = walk.from(shape.chart.wrapped_site(guess)).site();
                 (point - shape.point(site), Some(site))
             }
         }
@@ -114,7 +109,8 @@ impl Meeting<'_> {
         let Other::Spline(shape) = self.other else {
             return true;
         };
-        let (ends, far) = ([self.point(a.t), self.point(b.t)], shape.domain.beside(b.uv, a.uv));
+        let (ends, far) =
+            ([self.point(a.t), self.point(b.t)], shape.chart.domain.beside(b.uv, a.uv));
         let slack = 2.0 * self.margins.touching + norm(ends[1] - ends[0]);
         [0.38, 0.67].into_iter().all(|share| {
             let between = shape.point_at(pair(|k| (1.0 - share) * a.uv[k] + share * far[k]));
@@ -126,7 +122,7 @@ impl Meeting<'_> {
     fn normal(&self, site: Option<Site>) -> Option<Vec3> {
         let (shape, site) = match self.other {
             Other::Plane(plane) => return Some(plane.normal),
-            Other::Spline(shape) if shape.chart().is_curve() && shape.dim == 3 => return None,
+            Other::Spline(shape) if shape.chart.is_curve() && shape.dim == 3 => return None,
             Other::Spline(shape) => (shape, site?),
         };
         let own = |site: &Site| {
@@ -138,7 +134,7 @@ impl Meeting<'_> {
         };
         let is_joined =
             |next: &Site| norm(shape.point(*next) - shape.point(site)) <= self.margins.touching;
-        let neighbours = (0..2).filter_map(|k| shape.chart().beyond(&site, k)).filter(is_joined);
+        let neighbours = (0..2).filter_map(|k| shape.chart.beyond(&site, k)).filter(is_joined);
         Some(unit(neighbours.fold(own(&site), |sum, next| sum + own(&next))))
     }
 
@@ -146,7 +142,7 @@ impl Meeting<'_> {
     /// has two sides, it is the side, as 1 or -1 in x. `None` if either ends first.
     fn side(&self, best: &ContactPoint, edge: f64, limit: f64) -> Option<Vec3> {
         let room = 0.5 * limit - 0.5 * edge;
-        let mut share = (16.0 * self.margins.touching / self.size()).clamp(1e-12, 1.0);
+        let mut share = (16.0 * self.margins.touching / self.size()).clamp(CANCELLED, 1.0);
         let (gap, site) = loop {
             let (gap, site) =
                 self.gap(if share < 1.0 { edge + 2.0 * share * room } else { limit }, best.uv);
@@ -169,9 +165,9 @@ impl Meeting<'_> {
 
     /// Whether the two meet at an angle that the tolerance does not hide.
     fn is_transversal(&self, best: &ContactPoint) -> bool {
-        let mut tangent = tangents(self.curve, &self.curve.domain.site([0.0, best.t]))[1];
+        let mut tangent = tangents(self.curve, &self.curve.chart.wrapped_site([0.0, best.t]))[1];
         if self.curve.dim == 1 {
-            tangent.0[1] = 1.0 / self.curve.chart().patches.spans[1] as f64;
+            tangent.0[1] = 1.0 / self.curve.chart.patches.spans[1] as f64;
         }
         let (tangent, site) = (unit(tangent), self.gap(best.t, best.uv).1);
         let sine = match (self.normal(site), self.other, site) {
@@ -183,12 +179,13 @@ impl Meeting<'_> {
         };
         // Something that is only a point has no direction to cross.
         self.size() > self.margins.tolerance
-            && sine > (0.25 * self.long() / self.size()).clamp(1e-5, 0.1)
+            && sine > (0.25 * self.long() / self.size()).clamp(CUBE_ROOT_EPSILON, 0.1)
     }
 
     /// The kind of the place from `edges[0]` to `edges[1]`, which is alone between the `limits`.
     pub fn kind(&self, best: &ContactPoint, edges: [f64; 2], limits: [f64; 2]) -> HitKind {
-        let in_space = matches!(self.other, Other::Spline(shape) if shape.chart().is_curve() && shape.dim == 3);
+        let in_space =
+            matches!(self.other, Other::Spline(shape) if shape.chart.is_curve() && shape.dim == 3);
         let sides =
             || Some([self.side(best, edges[0], limits[0])?, self.side(best, edges[1], limits[1])?]);
         let crosses = match sides() {

@@ -11,7 +11,7 @@ use super::space::{Margins, PlacedSpline};
 use crate::bezier::Local;
 use crate::error::Result;
 use crate::host::{Budget, Buffer, Context};
-use crate::math::{Frame, Vec3, dot, norm, pair, triple, weight};
+use crate::math::{Frame, NUDGE, Vec3, dot, norm, pair, triple, weight};
 use crate::patches::{DerivativeRange, NetStack, SubPatch, SubPatchNet};
 use crate::simd::{Range, Vector};
 
@@ -45,7 +45,7 @@ impl<'a> Pairs<'a> {
         margins: &'a Margins,
         context: Context<'a>,
     ) -> Result<Self> {
-        let size = |index: usize| shapes[index].chart().patches.patch(0).len();
+        let size = |index: usize| shapes[index].chart.patches.patch(0).len();
         Ok(Self {
             shapes,
             margins,
@@ -60,7 +60,7 @@ impl<'a> Pairs<'a> {
         self.nets.drop_to(0);
         let mut load = |side: usize| {
             let shape = &self.shapes[side];
-            self.nets.load(shape.chart().patches, roots[side], |point| shape.place(point))
+            self.nets.load(shape.chart.patches, roots[side], |point| shape.place(point))
         };
         let (curve, patch) = (load(0)?, load(1)?);
         let [rows, columns] = patch.terms;
@@ -97,8 +97,8 @@ impl Log<'_> {
     fn mark(&self, curve: &SubPatchNet, sample: &GapSample) -> ContactPoint {
         let at = sample.at.within(curve.cell[1]);
         ContactPoint {
-            t: self.shapes[0].chart().parameters(self.roots[0].site([Local::START, at]))[1],
-            uv: self.shapes[1].chart().parameters(self.roots[1].site(sample.foot)),
+            t: self.shapes[0].chart.parameters(self.roots[0].site([Local::START, at]))[1],
+            uv: self.shapes[1].chart.parameters(self.roots[1].site(sample.foot)),
             is_break: sample.is_exit || at.end().is_some(),
         }
     }
@@ -235,7 +235,7 @@ impl Subdivision<'_> {
             let play = Vec3::load_partial(&triple(|k| {
                 axes[k].map_or(0.0, |_| touching * frame.gains.0[k])
             }));
-            let is_brief = play.0.iter().all(|&play| play < 1e-3);
+            let is_brief = play.0.iter().all(|&play| play < NUDGE);
             let is_linear = is_nearly_linear(&jacobian);
             if (is_linear && sine >= SHALLOW)
                 || (is_brief && (is_linear || is_injective(&jacobian)))

@@ -108,7 +108,7 @@ impl HitBuilder<'_> {
     /// The parameters between which a place has the curve to itself.
     fn limits(&self, places: &[ContactRun], index: usize) -> [f64; 2] {
         let (own, domain, period) =
-            (&places[index], self.meeting.curve.domain.range(1), self.meeting.period());
+            (&places[index], self.meeting.curve.chart.domain.bounds[1], self.meeting.period());
         let before = index
             .checked_sub(1)
             .map(|index| places[index].to.t)
@@ -212,13 +212,13 @@ impl HitBuilder<'_> {
 
     /// Whether a curve meets itself only in that two of its parts follow each other.
     fn is_joint(&self, mark: &ContactPoint) -> bool {
-        let later = self.meeting.curve.domain.beside(mark.uv, [0.0, mark.t])[1];
+        let later = self.meeting.curve.chart.domain.beside(mark.uv, [0.0, mark.t])[1];
         self.meeting.length(mark.t, later) <= 8.0 * self.meeting.margins.touching
     }
 
     /// A closed curve that meets its own seam is found to do so at its start, and again at its end.
     fn drop_seam_twins(&self, hits: &mut Buffer<Hit>) {
-        let (meeting, [start, end]) = (&self.meeting, self.meeting.curve.domain.range(1));
+        let (meeting, [start, end]) = (&self.meeting, self.meeting.curve.chart.domain.bounds[1]);
         let is_point = |hit: &Hit| matches!(hit.kind, HitKind::Crossing | HitKind::Touching);
         let mut kept = 0;
         for index in 0..hits.len() {
@@ -242,11 +242,11 @@ impl HitBuilder<'_> {
 
     fn hit(&self, kind: HitKind, mark: &ContactPoint) -> Hit {
         let curve = self.meeting.curve;
-        let t = curve.domain.wrapped(1, mark.t);
+        let t = curve.chart.domain.wrapped([0.0, mark.t])[1];
         let Four([x, y, z, _]) =
-            curve.chart().patches.to_world(curve.chart().point(curve.chart().site([0.0, t])));
+            curve.chart.patches.to_world(curve.chart.point(curve.chart.site([0.0, t])));
         let [u, v] = match self.meeting.other {
-            Other::Spline(shape) if shape.chart().is_curve() => [mark.uv[1], 0.0],
+            Other::Spline(shape) if shape.chart.is_curve() => [mark.uv[1], 0.0],
             _ => mark.uv,
         };
         Hit { kind, t, u, v, point: [x, y, z] }

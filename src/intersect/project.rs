@@ -11,8 +11,10 @@ use crate::error::Result;
 use crate::host::{Budget, Buffer, Context};
 use crate::knots::KnotData;
 use crate::layout::Points;
-use crate::math::{HPoint, Point3, Vec3, check_tolerance, norm};
-use crate::patches::{Chart, PeriodicDomain, Walk};
+use crate::math::{
+    CANCELLED, HPoint, NUDGE, Point3, ROOT_EPSILON, ROUNDING, Vec3, check_tolerance, norm,
+};
+use crate::patches::{Chart, Walk};
 use crate::query::{Nearest, Query};
 use crate::simd::Four;
 use crate::spline::{Curve, Surface};
@@ -44,7 +46,7 @@ struct CurveSpan {
 /// Lengths are in the space of the surface's patches.
 struct Projector<'a> {
     curve: Chart<'a>,
-    surface: PeriodicDomain<'a>,
+    surface: Chart<'a>,
     nearest: Nearest<'a>,
     tolerance: f64,
     nodes: [f64; DEGREE + 1],
@@ -61,7 +63,7 @@ impl Projector<'_> {
         let at = Local::nearer((0.5 * t - start) / (end - start), (end - 0.5 * t) / (end - start));
         let patches = self.curve.patches;
         let point = patch_point(patches.patch(stretch.span), patches.terms, [Local::START, at]);
-        Query::new(&self.surface.chart, patches.to_world(point)).local
+        Query::new(&self.surface, patches.to_world(point)).local
     }
 
     fn sample(
@@ -70,10 +72,10 @@ impl Projector<'_> {
         t: f64,
         guess: Option<[f64; 2]>,
     ) -> Result<ProjectedPoint> {
-        let (chart, query) = (&self.surface.chart, self.query(stretch, t));
-        let walk = Walk { chart, query, gap: self.surface.gap };
+        let (chart, query) = (&self.surface, self.query(stretch, t));
+        let walk = Walk { chart, query };
         let start = match guess {
-            Some(guess) => self.surface.site(guess),
+            Some(guess) => self.surface.wrapped_site(guess),
             None => self.nearest.find(query, None)?.0,
         };
         let mut footing = walk.from(start);
@@ -87,7 +89,7 @@ impl Projector<'_> {
         let uv = chart.parameters(footing.site());
         Ok(ProjectedPoint {
             t,
-            uv: self.surface.beside(uv, guess.unwrap_or(uv)),
+            uv: self.surface.domain.beside(uv, guess.unwrap_or(uv)),
             point: query + footing.foot.offset,
             speeds: [0, 1].map(|k| footing.foot.metric[2 * k].sqrt()),
             spans: chart.spans_of(footing.patch),
@@ -96,25 +98,15 @@ impl Projector<'_> {
 
     #[inline(never)]
     fn miss(&self, uv: [f64; 2], sample: &ProjectedPoint) -> f64 {
-        norm(self.surface.chart.point(self.surface.site(uv)) - sample.point)
-    }
-
-    /// The seam, or edge, that is `turns` periods from the start of the domain.
-    fn seam(&self, k: usize, turns: f64) -> f64 {
-        let [start, end] = self.surface.range(k);
-        if turns == 1.0 { end } else { start + turns * (end - start) }
-    }
-
-    fn turns(&self, k: usize, value: f64) -> f64 {
-        (value - self.surface.range(k)[0]) / self.surface.period(k)
+        norm(self.surface.point(self.surface.wrapped_site(uv)) - sample.point)
     }
 
     /// Puts a foot that is all but on a seam exactly there, so that noise does not cross it.
     #[inline(never)]
     fn snap(&self, sample: &mut ProjectedPoint) {
-        for k in (0..2).filter(|&k| self.surface.is_closed[k]) {
-            let (turns, mut uv) = (self.turns(k, sample.uv[k]), sample.uv);
-            uv[k] = self.seam(k, turns.round());
+        for k in (0..2).filter(|&k| self.surface.domain.is_closed[k]) {
+            let (turns, mut uv) = (self.surface.domain.phase(k, sample.uv[k]), sample.uv);
+            uv[k] = self.surface.domain.seam(k, turns.round());
             if (turns - turns.round()).abs() < 1.0 / 64.0
                 && self.miss(uv, sample) <= self.tolerance / 16.0
             {
@@ -126,15 +118,15 @@ impl Projector<'_> {
     /// The seams or edges between which all the values lie.
     #[inline(never)]
     fn fence(&self, k: usize, values: &mut dyn Iterator<Item = f64>) -> [f64; 2] {
-        if !self.surface.is_closed[k] {
-            return self.surface.range(k);
+        if !self.surface.domain.is_closed[k] {
+            return self.surface.domain.bounds[k];
         }
         let (mut low, mut high) = (f64::INFINITY, f64::NEG_INFINITY);
-        for turns in values.map(|value| self.turns(k, value)) {
-            low = low.min((turns + 1e-14).floor());
-            high = high.max((turns - 1e-14).ceil());
+        for turns in values.map(|value| self.surface.domain.phase(k, value)) {
+            low = low.min((turns + ROUNDING).floor());
+            high = high.max((turns - ROUNDING).ceil());
         }
-        [self.seam(k, low), self.seam(k, high)]
+        [self.surface.domain.seam(k, low), self.surface.domain.seam(k, high)]
     }
 
     /// At a pole, any value of one parameter gives the same point. This gives an end of the step
@@ -180,12 +172,14 @@ impl Projector<'_> {
                 // A swing round a pole says nothing of what comes next.
                 let change = ahead * (last.uv[k] - before.uv[k]);
                 let is_steady = before.speeds[k] > 2.0 * self.tolerance
-                    && change.abs() < 0.25 * self.surface.period(k);
+                    && change.abs() < 0.25 * self.surface.domain.width(k);
                 if is_steady { last.uv[k] + change } else { last.uv[k] }
             });
             // Beside a leap two sheets tie, and another guess could find the other one.
             samples[i] = match leap.iter().flatten().find(|side| i == DEGREE && side.t == to) {
-                Some(side) => ProjectedPoint { uv: self.surface.beside(side.uv, guess), ..*side },
+                Some(side) => {
+                    ProjectedPoint { uv: self.surface.domain.beside(side.uv, guess), ..*side }
+                }
                 None => self.sample(stretch, lerp_in_range(start.t, to, nodes[i]), Some(guess))?,
             };
             self.snap(&mut samples[i]);
@@ -238,8 +232,8 @@ impl Projector<'_> {
         samples.windows(2).any(|pair| {
             let skips = |k: usize| {
                 let apart = pair[0].spans[k].abs_diff(pair[1].spans[k]);
-                let round = self.surface.chart.patches.spans[k] - apart;
-                apart > 1 && !(self.surface.is_closed[k] && round == 1)
+                let round = self.surface.patches.spans[k] - apart;
+                apart > 1 && !(self.surface.domain.is_closed[k] && round == 1)
             };
             (skips(0) || skips(1)) && norm(pair[1].point - pair[0].point) > self.tolerance
         })
@@ -252,14 +246,14 @@ impl Projector<'_> {
         samples: &[ProjectedPoint; DEGREE + 1],
     ) -> Result<Option<f64>> {
         let crossing = |(i, k): (usize, usize)| {
-            let (knots, pair) = (self.surface.chart.knots[k]?, [samples[i], samples[i + 1]]);
+            let (knots, pair) = (self.surface.knots[k]?, [samples[i], samples[i + 1]]);
             let is_rising = pair[1].uv[k] > pair[0].uv[k];
             let (below, above) = (&pair[usize::from(!is_rising)], &pair[usize::from(is_rising)]);
             let [start, end] = knots.spans.interval(below.spans[k]);
             let knot = end
-                + self.surface.period(k)
-                    * ((below.uv[k] - 0.5 * (start + end)) / self.surface.period(k)).round();
-            let room = 1e-6 * (above.uv[k] - below.uv[k]);
+                + self.surface.domain.width(k)
+                    * ((below.uv[k] - 0.5 * (start + end)) / self.surface.domain.width(k)).round();
+            let room = NUDGE * NUDGE * (above.uv[k] - below.uv[k]);
             let is_inside = |sample: &ProjectedPoint| (sample.uv[k] - knot).abs() > room;
             let is_crossed = below.uv[k] <= knot
                 && knot < above.uv[k]
@@ -276,14 +270,15 @@ impl Projector<'_> {
         for _ in 0..8 {
             let share = (knot - a.uv[k]) / (b.uv[k] - a.uv[k]);
             let t = lerp_in_range(a.t, b.t, share);
-            if !(from < t && t < to) || (t - b.t).abs() <= 1e-12 * (to - from) {
+            if !(from < t && t < to) || (t - b.t).abs() <= CANCELLED * (to - from) {
                 break;
             }
             let guess = [0, 1].map(|k| lerp_in_range(a.uv[k], b.uv[k], share));
             (a, b) = (b, self.sample(stretch, t, Some(guess))?);
         }
-        Ok(Some(b.t)
-            .filter(|&t| lerp_in_range(from, to, 1e-3) < t && t < lerp_in_range(from, to, 0.999)))
+        Ok(Some(b.t).filter(|&t| {
+            lerp_in_range(from, to, NUDGE) < t && t < lerp_in_range(from, to, 1.0 - NUDGE)
+        }))
     }
 
     /// The two feet, `least_step` apart, between which the closest point leaps to another sheet.
@@ -399,16 +394,18 @@ impl Projector<'_> {
     /// the seam goes to the start of the domain.
     #[inline(never)]
     fn bring_home(&mut self, k: usize) {
-        if !self.surface.is_closed[k] {
+        if !self.surface.domain.is_closed[k] {
             return;
         }
         let values = || self.points.iter().map(|point| point[k]);
         let [low, high] = self.fence(k, &mut values());
-        let mean =
-            values().map(|value| self.turns(k, value)).sum::<f64>() / self.points.len() as f64;
-        let [start, end] = self.surface.range(k);
-        let is_inside = self.turns(k, high) - self.turns(k, low) < 1.5;
-        let turns = if is_inside { self.turns(k, low).round() } else { mean.floor() };
+        let mean = values().map(|value| self.surface.domain.phase(k, value)).sum::<f64>()
+            / self.points.len() as f64;
+        let [start, end] = self.surface.domain.bounds[k];
+        let is_inside =
+            self.surface.domain.phase(k, high) - self.surface.domain.phase(k, low) < 1.5;
+        let turns =
+            if is_inside { self.surface.domain.phase(k, low).round() } else { mean.floor() };
         let shift = turns * (end - start);
         for point in self.points.iter_mut() {
             point[k] = match point[k] - shift {
@@ -447,10 +444,10 @@ impl Curve {
         let steps_a_span = 64
             + (16.0 * (chart.patches.scale / tolerance).powf(1.0 / (DEGREE + 1) as f64)) as usize;
         // Another sheet takes over once it is closer by this much.
-        let margin = (tolerance / 16.0).min(1e-9 * chart.patches.scale);
+        let margin = (tolerance / 16.0).min(ROOT_EPSILON / 16.0 * chart.patches.scale);
         let mut projector = Projector {
             curve,
-            surface: PeriodicDomain::new(chart, tolerance),
+            surface: splines[1].closed_chart(tolerance)?,
             nearest: Nearest::new(chart, [None; 2], margin, Context::ALONE)?,
             tolerance: (tolerance / chart.patches.scale).min(1e300),
             nodes: lobatto_nodes(),

@@ -9,7 +9,8 @@
 use super::space::{Margins, PlacedSpline};
 use crate::bezier::{Cell, Local, patch_tangents, restrict_to_cell};
 use crate::math::{
-    Aabb, HPoint, Point3, Vec3, cross, dot, norm, pair, perpendicular, project, weight,
+    Aabb, CANCELLED, HPoint, HUGE, Point3, ROOT_EPSILON, ROUNDING, Vec3, cross, dot, norm, pair,
+    perpendicular, project, weight,
 };
 use crate::patches::Site;
 use crate::simd::{Four, Range, Vector};
@@ -64,8 +65,11 @@ pub(super) fn cast(
     ray: &Ray,
     net: &mut [HPoint],
 ) -> Option<RayRoot> {
-    let inverse_direction =
-        Four(ray.direction.0.map(|part| if part.abs() < 1e-200 { 1e200 } else { 1.0 / part }));
+    let inverse_direction = Four(
+        ray.direction
+            .0
+            .map(|part| if part.abs() < 1.0 / (HUGE * HUGE) { HUGE * HUGE } else { 1.0 / part }),
+    );
     let limit = ray.depths[1] + margins.noise;
     let mut cast = Cast {
         shape,
@@ -77,7 +81,7 @@ pub(super) fn cast(
         limit,
         best: None,
     };
-    let tree = &shape.chart().patches.tree;
+    let tree = &shape.chart.patches.tree;
     cast.entry(&tree.root().bounds)?;
     let side = perpendicular(ray.direction);
     let axes = [side, cross(ray.direction, side), ray.direction];
@@ -151,7 +155,7 @@ impl Cast<'_> {
 
     #[inline(never)]
     fn examine(&mut self, patch: usize, cell: &Cell, is_last: bool) -> Step {
-        let (patches, margin) = (self.shape.domain.chart.patches, self.margin());
+        let (patches, margin) = (self.shape.chart.patches, self.margin());
         restrict_to_cell(patches.patch(patch), patches.terms, *cell, self.net);
         let (mut low, mut high, mut heaviest) =
             (Vec3::splat(f64::INFINITY), Vec3::splat(f64::NEG_INFINITY), 0.0);
@@ -201,14 +205,18 @@ impl Cast<'_> {
     fn root(&self, start: [Local; 2]) -> Option<([Local; 2], f64)> {
         let (mut at, mut strayed) = (start, 0);
         for _ in 0..10 {
-            let derivatives = patch_tangents(self.net, self.shape.chart().patches.terms, at);
+            let derivatives = patch_tangents(self.net, self.shape.chart.patches.terms, at);
             let (step, [point, u, v]) = (newton_step(derivatives), derivatives);
-            let is_inside =
-                (0..2).all(|k| -step[k] <= at[k].t + 1e-13 && step[k] <= at[k].s + 1e-13);
+            let is_inside = (0..2).all(|k| {
+                -step[k] <= at[k].t + 8.0 * ROUNDING && step[k] <= at[k].s + 8.0 * ROUNDING
+            });
             at = pair(|k| at[k].moved(step[k]));
             // The error that a step leaves is about its length times the distance that it covers.
             let (length, travel) = (step[0].abs() + step[1].abs(), u * step[0] + v * step[1]);
-            if is_inside && length * norm(travel) <= 1e-17 && norm(travel) <= 1e-8 {
+            if is_inside
+                && length * norm(travel) <= f64::EPSILON / 16.0
+                && norm(travel) <= ROOT_EPSILON
+            {
                 return Some((at, point.0[2] + travel.0[2]));
             }
             strayed += usize::from(!is_inside);
@@ -221,7 +229,7 @@ impl Cast<'_> {
 
     /// `None` if the part in hand is only a point. Its width matters more than its depth.
     fn halves(&self, cell: &Cell) -> Option<[Cell; 2]> {
-        let [rows, columns] = self.shape.chart().patches.terms;
+        let [rows, columns] = self.shape.chart.patches.terms;
         let point = |k: usize, line: usize, i: usize| {
             project(self.net[if k == 0 { i * columns + line } else { line * columns + i }])
         };
@@ -253,7 +261,7 @@ impl Cast<'_> {
 
     /// The true root beside a strike that is only within the tolerance, if there is one.
     fn sharpen(&self, rough: &RayRoot) -> Option<RayRoot> {
-        let (chart, mut site) = (self.shape.chart(), rough.site);
+        let (chart, mut site) = (&self.shape.chart, rough.site);
         for _ in 0..8 {
             let [point, u, v] =
                 patch_tangents(chart.patches.patch(site.patch), chart.patches.terms, site.at);
@@ -269,7 +277,8 @@ impl Cast<'_> {
             let step =
                 Some(newton_step(derivatives)).filter(|step| (step[0] + step[1]).is_finite())?;
             let leaves = (0..2).find(|&k| {
-                site.at[k].end() == Some(usize::from(step[k] > 0.0)) && step[k].abs() > 1e-15
+                site.at[k].end() == Some(usize::from(step[k] > 0.0))
+                    && step[k].abs() > 4.0 * f64::EPSILON
             });
             site = match leaves {
                 Some(k) => chart.beyond(&site, k)?,
@@ -339,8 +348,9 @@ impl View {
             return None;
         }
         // Clipping in steps of a few ulps could lose a root that unequal weights crowd against an end.
-        let clip = clip
-            .map(|[from, to]| [Local::START.moved(from - 1e-12), Local::START.moved(to + 1e-12)]);
+        let clip = clip.map(|[from, to]| {
+            [Local::START.moved(from - CANCELLED), Local::START.moved(to + CANCELLED)]
+        });
         // Legs that advance by less than the margin run along the ray, and are roots from end to end.
         let is_clear = |k: usize| advance[k] * ([rows, columns][k] - 1) as f64 > margins[k];
         let has_one_root_at_most =

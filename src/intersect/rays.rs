@@ -105,7 +105,7 @@ impl RayBatch<'_> {
         const COST: usize = 5000;
         let task = |index: usize| {
             let rays = index * TASK..count.min((index + 1) * TASK);
-            match self.shape.chart().patches.patch(0).len() {
+            match self.shape.chart.patches.patch(0).len() {
                 ..=256 => self.cast_all::<256>(rays),
                 _ => self.cast_all::<{ MAX_TERMS * MAX_TERMS }>(rays),
             }
@@ -126,7 +126,7 @@ impl RayBatch<'_> {
     #[inline(never)]
     fn cast_all<const POINTS: usize>(&self, rays: Range<usize>) {
         let mut scratch = Scratch::<HPoint, POINTS>::new();
-        let net = scratch.first(self.shape.chart().patches.patch(0).len());
+        let net = scratch.first(self.shape.chart.patches.patch(0).len());
         rays.for_each(|index| {
             (self.write)(index, self.cast((self.read)(index), net).unwrap_or_default())
         });
@@ -148,7 +148,7 @@ impl RayBatch<'_> {
         let is_near = ray.origin.0[..3].iter().all(|part| part.abs() < 64.0);
         let root = is_near.then(|| cast(&self.shape, &self.space.margins, &ray, net))??;
         let t = 2.0 * ((0.5 * root.depth * self.space.scale - half_start) / length / size);
-        let [u, v] = self.shape.chart().parameters(root.site);
+        let [u, v] = self.shape.chart.parameters(root.site);
         Some(RayHit { t: t.max(0.0).min(self.max_t).min(f64::MAX), u, v })
     }
 }

@@ -89,7 +89,7 @@ impl Surface {
         let mut stitcher = Stitcher::new(
             space.margins.noise,
             space.margins.tolerance,
-            pair(|k| shape.domain.period(k)),
+            pair(|k| shape.chart.domain.width(k)),
         );
         let mut data = SectionData {
             branches: Buffer::new(),

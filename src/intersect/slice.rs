@@ -11,7 +11,7 @@ use crate::bezier::{Local, binomials};
 use crate::error::{Cause, Result};
 use crate::host::{Buffer, Context, sort};
 use crate::limits::MAX_VERTICES;
-use crate::math::{Point3, norm, off_segment, weight};
+use crate::math::{Point3, ROOT_EPSILON, norm, off_segment, weight};
 use crate::patches::Site;
 
 /// An edge of a patch that lies in the plane.
@@ -67,7 +67,7 @@ impl ContourTracer<'_> {
         }
         self.vertices.push(SectionVertex {
             point: arc_point.point,
-            uv: self.shape.chart().parameters(self.site(arc_point.at)),
+            uv: self.shape.chart.parameters(self.site(arc_point.at)),
         })
     }
 
@@ -94,7 +94,10 @@ impl ContourTracer<'_> {
         };
         let is_good = knots[1..4].iter().all(is_close)
             && is_spread(&|a, b| norm(b.point - a.point), self.margins.tolerance)
-            && is_spread(&|a, b| (b.at[0] - a.at[0]).abs() + (b.at[1] - a.at[1]).abs(), 1e-7);
+            && is_spread(
+                &|a, b| (b.at[0] - a.at[0]).abs() + (b.at[1] - a.at[1]).abs(),
+                8.0 * ROOT_EPSILON,
+            );
         if is_good || depth == 48 {
             return self.add(to);
         }
@@ -113,7 +116,7 @@ impl ContourTracer<'_> {
 
 impl ContourSink for ContourTracer<'_> {
     fn arc(&mut self, path: &dyn Fn(f64) -> [f64; 2]) -> Result<()> {
-        let (first, terms) = (self.vertices.len(), self.shape.chart().patches.terms);
+        let (first, terms) = (self.vertices.len(), self.shape.chart.patches.terms);
         let parts = terms[0].max(terms[1]).div_ceil(4);
         let mut from = self.arc_point(path, 0.0);
         self.add(&from)?;
@@ -134,7 +137,7 @@ impl ContourSink for ContourTracer<'_> {
         let centre = cell.map(|[from, to]| 0.5 * (from + to));
         let widths = cell.map(|[from, to]| to - from);
         let longer = usize::from(widths[1] > widths[0]);
-        if widths[longer] > 1e-4 && widths[longer] > 64.0 * widths[1 - longer] {
+        if widths[longer] > ROOT_EPSILON.sqrt() && widths[longer] > 64.0 * widths[1 - longer] {
             return self.line(longer, cell[longer], centre[1 - longer]);
         }
         self.add(&self.arc_point(&|_| centre, 0.0))?;
@@ -188,7 +191,7 @@ impl<'a> Slicer<'a> {
 
     fn slice_patch(&mut self, plane: &Plane, patch: usize) -> Result<()> {
         let (shape, margins) = (self.tracer.shape, self.tracer.margins);
-        let (net, terms) = (shape.chart().patches.patch(patch), shape.chart().patches.terms);
+        let (net, terms) = (shape.chart.patches.patch(patch), shape.chart.patches.terms);
         self.heights.truncate(0);
         self.heights.extend(net.iter().map(|&point| plane.weighted_height(shape.place(point))))?;
         // The block of control points that are off the plane.
@@ -249,17 +252,17 @@ impl<'a> Slicer<'a> {
     }
 
     fn key(&self, patch: usize, k: usize, side: usize) -> [usize; 3] {
-        let domain = &self.tracer.shape.domain;
-        let (spans, count) = (domain.chart.spans_of(patch), domain.chart.patches.spans[k]);
+        let chart = &self.tracer.shape.chart;
+        let (spans, count) = (chart.spans_of(patch), chart.patches.spans[k]);
         let line = spans[k] + side;
         let may_jump =
-            line > 0 && domain.chart.knots[k].is_some_and(|knots| knots.may_jump_after(line - 1));
-        let line = if domain.is_closed[k] { line % count } else { line };
+            line > 0 && chart.knots[k].is_some_and(|knots| knots.may_jump_after(line - 1));
+        let line = if chart.domain.is_closed[k] { line % count } else { line };
         let is_apart = may_jump && {
             let mut site = Site { patch, at: [Local::new(0.5); 2] };
             site.at[k] = Local::WHOLE[side];
-            let gap = |next: Site| norm(domain.chart.point(next) - domain.chart.point(site));
-            domain.chart.beyond(&site, k).is_some_and(|next| gap(next) > domain.gap)
+            let gap = |next: Site| norm(chart.point(next) - chart.point(site));
+            chart.beyond(&site, k).is_some_and(|next| gap(next) > chart.gap)
         };
         [k, 2 * line + if is_apart { side } else { 0 }, spans[1 - k]]
     }

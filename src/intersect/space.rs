@@ -6,7 +6,7 @@ use crate::layout::power_of_two_below;
 use crate::math::{
     Aabb, HPoint, Point3, Vec3, check_finite, check_tolerance, dot, largest, polar, weight, widened,
 };
-use crate::patches::{Chart, PeriodicDomain, Site};
+use crate::patches::{Chart, Site};
 use crate::simd::{Four, Vector};
 use crate::spline::Spline;
 
@@ -30,7 +30,7 @@ pub(super) struct Margins {
 /// A spline in the common space.
 #[derive(Clone, Copy)]
 pub(crate) struct PlacedSpline<'a> {
-    pub domain: PeriodicDomain<'a>,
+    pub chart: Chart<'a>,
     pub dim: usize,
     factor: f64,
     shift: Vec3,
@@ -50,8 +50,8 @@ impl Space {
         tolerance: f64,
     ) -> Result<(Self, [PlacedSpline<'_>; N])> {
         let (space, mut shapes) = Self::without_seams(splines, tolerance)?;
-        for shape in &mut shapes {
-            shape.domain = PeriodicDomain::new(shape.domain.chart, tolerance);
+        for (shape, spline) in shapes.iter_mut().zip(splines) {
+            shape.chart = spline.closed_chart(tolerance)?;
         }
         Ok((space, shapes))
     }
@@ -75,7 +75,7 @@ impl Space {
             let patches = charts[index].patches;
             let half_shift = patches.origin * 0.5 - origin * 0.5;
             PlacedSpline {
-                domain: PeriodicDomain::open(charts[index]),
+                chart: charts[index],
                 dim: splines[index].dim,
                 factor: patches.scale / scale,
                 shift: half_shift / Vec3::splat(scale) * 2.0,
@@ -111,10 +111,6 @@ impl Space {
 }
 
 impl PlacedSpline<'_> {
-    pub fn chart(&self) -> &Chart<'_> {
-        &self.domain.chart
-    }
-
     /// A homogeneous point of the patches.
     #[inline]
     pub fn place(&self, point: HPoint) -> HPoint {
@@ -138,12 +134,12 @@ impl PlacedSpline<'_> {
     }
 
     pub fn point(&self, site: Site) -> Point3 {
-        self.position(self.chart().point(site))
+        self.position(self.chart.point(site))
     }
 
     /// The point at parameters that may have gone round a seam.
     pub fn point_at(&self, parameters: [f64; 2]) -> Vec3 {
-        self.point(self.domain.site(parameters))
+        self.point(self.chart.wrapped_site(parameters))
     }
 
     #[inline]
@@ -152,7 +148,7 @@ impl PlacedSpline<'_> {
     }
 
     pub fn size(&self) -> f64 {
-        largest(self.chart().patches.bounds().diagonal()) * self.factor
+        largest(self.chart.patches.bounds().diagonal()) * self.factor
     }
 }
 
@@ -204,7 +200,7 @@ impl Plane {
             let radius = 0.5 * dot(self.normal.max(Vec3::zero() - self.normal), high - low);
             (self.height((low + high) * 0.5).abs() <= radius + margin).then_some(0.0)
         };
-        let tree = &shape.chart().patches.tree;
+        let tree = &shape.chart.patches.tree;
         if entry(&tree.root().bounds).is_none() {
             return Ok(());
         }

@@ -5,7 +5,7 @@
 
 use crate::error::Result;
 use crate::host::{Buffer, float_key, sort};
-use crate::math::{Point3, Vec3, dot, largest, norm, off_segment};
+use crate::math::{DETAIL, Point3, Vec3, dot, largest, norm, off_segment};
 use crate::simd::Four;
 
 #[derive(Clone, Copy)]
@@ -54,7 +54,7 @@ impl Stitcher {
         Self {
             radius: 8.0 * noise.sqrt(),
             tolerance,
-            steps: periods.map(|period| 1e-5 * period),
+            steps: periods.map(|period| DETAIL * period),
             partners: Buffer::new(),
             order: Buffer::new(),
             pairs: Buffer::new(),

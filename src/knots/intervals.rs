@@ -62,4 +62,10 @@ impl KnotData {
         span + 1 < self.spans.count()
             && self.spans.first(span + 1) > self.spans.first(span) + self.degree
     }
+
+    /// The spans that a range within the domain reaches.
+    pub fn spans_within(&self, [low, high]: [f64; 2]) -> std::ops::Range<usize> {
+        let first = self.spans.search(low, false);
+        first..self.spans.search(high, true).max(first) + 1
+    }
 }

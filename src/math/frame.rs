@@ -1,6 +1,7 @@
 //! Coordinates along three axes that need not be square to each other.
 
 use super::each::triple;
+use super::tolerance::HUGE;
 use super::vector::{Vec3, cross, dot, norm, perpendicular};
 use crate::simd::{Four, Vector};
 
@@ -44,7 +45,7 @@ impl Frame {
         let inverse = 1.0 / dot(all[0], rows[0]);
         let steps = triple(|c| Four([rows[0].0[c], rows[1].0[c], rows[2].0[c], 0.0]) * inverse);
         let gains = (steps[0] * steps[0] + steps[1] * steps[1] + steps[2] * steps[2]).sqrt();
-        (gains.0[0] + gains.0[1] + gains.0[2] < 1e100).then_some(Self { steps, gains })
+        (gains.0[0] + gains.0[1] + gains.0[2] < HUGE).then_some(Self { steps, gains })
     }
 
     #[inline]

@@ -19,7 +19,11 @@ pub(crate) use hierarchy::{BoxNode, Hierarchy, PairStep};
 pub(crate) use metric::{Metric, form};
 pub(crate) use parameters::{Point2, Rectangle, clamp, extent, lerp, paired};
 pub(crate) use segment::{farthest_off, off_segment};
-pub(crate) use tolerance::LEAST_RELATIVE_TOLERANCE;
+pub(crate) use tolerance::{
+    Allowance, CANCELLED, COINCIDENT, CUBE_ROOT_EPSILON, DETAIL, Gap, HUGE,
+    LEAST_RELATIVE_TOLERANCE, MOST_RELATIVE_TOLERANCE, NUDGE, ROOT_EPSILON, ROUNDING,
+    exporters_rounding, is_moderate, stored_rounding,
+};
 pub(crate) use vector::{
     HPoint, Point3, Vec3, angle_between, cross, dot, largest, narrow_into, norm, perpendicular,
     polar, project, seen_from, weight, weight_of, widened,

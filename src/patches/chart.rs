@@ -1,11 +1,11 @@
 //! Between a spline's own parameters and the sites on its Bézier patches.
-//!
-//! Parameters come in pairs, `[across, along]`. A curve's is the second, and its first is 0.
 
 use super::bezier_patches::BezierPatches;
+use super::borders::{Borders, IsoLines};
+use super::periodic::PeriodicDomain;
 use crate::bezier::{Local, patch_point};
 use crate::knots::{KnotData, Outside, Side};
-use crate::math::{Point3, pair};
+use crate::math::{Allowance, COINCIDENT, Point3, pair};
 
 /// A place on one patch.
 #[derive(Clone, Copy, PartialEq)]
@@ -19,9 +19,30 @@ pub(crate) struct Site {
 pub(crate) struct Chart<'a> {
     pub patches: &'a BezierPatches,
     pub knots: [Option<&'a KnotData>; 2],
+    pub domain: PeriodicDomain,
+    /// The widest gap between patches that counts as none, in their space.
+    pub gap: f64,
 }
 
 impl<'a> Chart<'a> {
+    /// One that is open in both directions, for work that never asks where the seams are.
+    pub fn new(patches: &'a BezierPatches, lines: &IsoLines<'a>) -> Self {
+        Self {
+            patches,
+            knots: lines.knots,
+            domain: PeriodicDomain::open(lines.domain()),
+            gap: COINCIDENT,
+        }
+    }
+
+    /// The same, but closed across the seams that are within `tolerance`.
+    pub fn closed(self, borders: &Borders, tolerance: f64) -> Self {
+        let gap = (tolerance / self.patches.scale).max(COINCIDENT);
+        let allowance = Allowance::distance(gap * self.patches.scale);
+        let is_closed = borders.seams.map(|seam| seam.is_closed(&allowance));
+        Self { domain: PeriodicDomain { is_closed, ..self.domain }, gap, ..self }
+    }
+
     pub fn is_curve(&self) -> bool {
         self.knots[0].is_none()
     }
@@ -43,6 +64,11 @@ impl<'a> Chart<'a> {
             })
         });
         Site { patch: row * self.patches.spans[1] + column, at: [across, along] }
+    }
+
+    /// The site of parameters that may have gone round a seam.
+    pub fn wrapped_site(&self, parameters: [f64; 2]) -> Site {
+        self.site(self.domain.wrapped(parameters))
     }
 
     /// The parameters at which evaluation gives a site's point.

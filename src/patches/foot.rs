@@ -1,10 +1,18 @@
-//! The locally closest point of a Bézier patch to a query.
+//! Point inversion: the locally closest point of a surface to a query, by Newton's method.
+//!
+//! The method sees only derivatives and the room that each parameter has, so it serves a Bézier
+//! patch and a whole face alike.
 
 use crate::bezier::{Local, patch_derivatives_at};
-use crate::math::{HPoint, Point3, Vec3, dot, largest, pair};
+use crate::math::{
+    CANCELLED, HPoint, NUDGE, Point2, Point3, ROOT_EPSILON, Vec3, dot, form, largest, pair, triple,
+};
 
+/// `S` is whatever else the caller keeps of an evaluation.
 #[derive(Clone, Copy)]
-pub(crate) struct Foot {
+pub(crate) struct Foot<S = ()> {
+    pub sample: S,
+    /// The room before and after each parameter. On a patch, that is the parameter itself.
     pub at: [Local; 2],
     /// From the query to the foot.
     pub offset: Vec3,
@@ -17,24 +25,41 @@ pub(crate) struct Foot {
     pub metric: [f64; 3],
     /// The rounding error of `offset`.
     noise: f64,
+    /// That of a point.
+    rounding: f64,
 }
 
-impl Foot {
-    pub fn at(net: &[HPoint], terms: [usize; 2], query: Point3, at: [Local; 2]) -> Self {
-        let [point, u, v, uu, uv, vv] = patch_derivatives_at(net, terms, at);
+impl<S: Copy> Foot<S> {
+    /// From S, Su, Sv, Suu, Suv and Svv. Steps and room are in units of `widths`.
+    #[inline(always)]
+    pub fn new(
+        [point, u, v, uu, uv, vv]: [Vec3; 6],
+        [a, b]: Point2,
+        query: Point3,
+        at: [Local; 2],
+        rounding: f64,
+        sample: S,
+    ) -> Self {
         let offset = point - query;
-        let metric = [dot(u, u), dot(u, v), dot(v, v)];
-        let hessian =
-            [metric[0] + dot(offset, uu), metric[1] + dot(offset, uv), metric[2] + dot(offset, vv)];
+        let metric = [dot(u, u) * (a * a), dot(u, v) * (a * b), dot(v, v) * (b * b)];
+        let bends =
+            [dot(offset, uu) * (a * a), dot(offset, uv) * (a * b), dot(offset, vv) * (b * b)];
         Self {
+            sample,
             at,
             offset,
             square: dot(offset, offset),
-            gradient: [dot(offset, u), dot(offset, v)],
-            hessian,
+            gradient: [dot(offset, u) * a, dot(offset, v) * b],
+            hessian: triple(|k| metric[k] + bends[k]),
             metric,
-            noise: 2.0 * f64::EPSILON * (1.0 + largest(offset)),
+            noise: 2.0 * (rounding + f64::EPSILON * largest(offset)),
+            rounding,
         }
+    }
+
+    #[inline]
+    pub fn distance(&self) -> f64 {
+        self.square.sqrt()
     }
 
     /// How far a parameter can go downhill before it leaves the patch.
@@ -44,7 +69,7 @@ impl Foot {
 
     /// Whether a parameter moves the point at all, as it does not along a pole.
     pub fn moves(&self, k: usize) -> bool {
-        self.metric[2 * k] > (16.0 * f64::EPSILON).powi(2)
+        self.metric[2 * k] > (16.0 * self.rounding).powi(2)
     }
 
     fn is_free(&self, k: usize) -> bool {
@@ -68,16 +93,14 @@ impl Foot {
     /// Whether the offset is square to the patch, as far as its edges allow and to well within
     /// what would change the distance.
     pub fn has_converged(&self) -> bool {
-        self.residual() <= (16.0 * self.noise).powi(2) + 1e-20 * self.square
+        self.residual() <= (16.0 * self.noise).powi(2) + f64::EPSILON / 16384.0 * self.square
     }
 
     /// A direction in which the distance curves down, as it does at a maximum or a saddle.
     pub fn way_off(&self) -> Option<[f64; 2]> {
         let [uu, uv, vv] = self.hessian;
-        let form =
-            |[uu, uv, vv]: [f64; 3], [u, v]: [f64; 2]| uu * u * u + 2.0 * uv * u * v + vv * v * v;
         let curves_down = |&way: &[f64; 2]| {
-            form(self.hessian, way) < -1e-9 * form(self.metric, way)
+            form(self.hessian, way) < -ROOT_EPSILON / 16.0 * form(self.metric, way)
                 && (0..2).all(|k| way[k] == 0.0 || self.moves(k))
         };
         let ways = [[1.0, 0.0], [0.0, 1.0], [-uv, uu], [vv, -uv], [1.0, -uv.signum()]];
@@ -93,6 +116,21 @@ impl Foot {
         both.unwrap_or([alone(0), alone(1)])
     }
 
+    /// As `overshoot`, but a parameter that is on an edge and would leave it is held there.
+    #[inline]
+    pub fn gauss_newton_step(&self) -> Point2 {
+        let free = self.overshoot();
+        if !self.leaves(0, free[0]) && !self.leaves(1, free[1]) {
+            return free;
+        }
+        let slides = |k: usize| !self.leaves(k, free[k]) && self.is_free(k);
+        pair(|k| if slides(k) { -self.gradient[k] / self.metric[2 * k] } else { 0.0 })
+    }
+
+    fn leaves(&self, k: usize, step: f64) -> bool {
+        step != 0.0 && self.at[k].end() == Some(usize::from(step > 0.0))
+    }
+
     /// How far the query lies beyond the patch's first and last edge in a direction. It is negative,
     /// and only roughly the distance, unless the foot is held on that edge.
     pub fn beyond_edges(&self, k: usize) -> [f64; 2] {
@@ -106,7 +144,7 @@ impl Foot {
 
     fn solve(&self, [uu, uv, vv]: [f64; 3]) -> Option<[f64; 2]> {
         let ([gu, gv], determinant) = (self.gradient, uu * vv - uv * uv);
-        (uu > 0.0 && determinant > 1e-12 * uu * vv)
+        (uu > 0.0 && determinant > CANCELLED * uu * vv)
             .then(|| [(uv * gv - vv * gu) / determinant, (uv * gu - uu * gv) / determinant])
     }
 
@@ -117,25 +155,25 @@ impl Foot {
             0.5 * (uu / e + vv / g),
             (0.25 * (uu / e - vv / g).powi(2) + uv * uv / (e * g)).sqrt(),
         );
-        let shift = 2.0 * (radius - middle).max(0.0) + 1e-9 * (1.0 + radius);
+        let shift = 2.0 * (radius - middle).max(0.0) + ROOT_EPSILON / 16.0 * (1.0 + radius);
         [uu + shift * e, uv, vv + shift * g]
     }
 
     fn step(&self) -> [f64; 2] {
         let is_free = [self.is_free(0), self.is_free(1)];
-        let leaves = |k: usize, step: f64| self.at[k].end() == Some(usize::from(step > 0.0));
+
         let mut held = [false; 2];
         if is_free == [true; 2]
             && let Some(step) =
                 self.solve(self.hessian).or_else(|| self.solve(self.convex_hessian()))
         {
-            held = [leaves(0, step[0]), leaves(1, step[1])];
+            held = [self.leaves(0, step[0]), self.leaves(1, step[1])];
             if held == [false; 2] {
                 // Shortened as a whole, since clamping one part could turn it uphill.
                 let share = |k: usize| if step[k] < 0.0 { self.at[k].t } else { self.at[k].s } / step[k].abs();
                 let share = share(0).min(share(1));
                 return if share < 1.0 {
-                    step.map(|step| step * share * (1.0 + 1e-12))
+                    step.map(|step| step * share * (1.0 + CANCELLED))
                 } else {
                     step
                 };
@@ -148,13 +186,12 @@ impl Foot {
         })
     }
 
-    fn is_beaten_by(&self, trial: &Self) -> bool {
-        let slope = |k: usize| self.gradient[k] * Local::width([trial.at[k], self.at[k]]);
-        let promised = 2.0 * (slope(0) + slope(1));
+    fn is_beaten_by(&self, trial: &Self, step: Point2) -> bool {
+        let promised = -2.0 * (self.gradient[0] * step[0] + self.gradient[1] * step[1]);
         let rounding = 8.0 * self.noise * self.square.sqrt();
         let gain = self.square - trial.square;
         if gain.abs() > rounding || promised > 4.0 * rounding {
-            return gain > 0.0 && gain > 1e-3 * promised;
+            return gain > 0.0 && gain > NUDGE * promised;
         }
         // Near the foot the distance is flat to within rounding, but the gradient still tells. And
         // the last hair's breadth to an edge gains nothing that shows, but frees the other parameter.
@@ -162,29 +199,49 @@ impl Foot {
         trial.residual() < self.residual() || (meets_edge && !self.has_converged())
     }
 
-    /// Newton's method from `start`, kept inside the patch and never going uphill.
-    pub fn descend(net: &[HPoint], terms: [usize; 2], query: Point3, start: [Local; 2]) -> Self {
+    /// Goes downhill within the room that there is, until the foot `is_close` or gets no closer.
+    /// `step_from` takes a step, and says what it really took; or nothing, if it could not move.
+    #[inline]
+    pub fn descended(
+        mut self,
+        step_from: impl Fn(&Self, Point2) -> Option<(Self, Point2)>,
+        is_close: impl Fn(&Self) -> bool,
+    ) -> Self {
         const MOST_EVALUATIONS: usize = 24;
-        let mut foot = Self::at(net, terms, query, start);
-        let mut step = None;
+        let mut shorter = None;
         for _ in 0..MOST_EVALUATIONS {
-            if foot.residual() <= foot.noise * foot.noise {
+            if self.residual() <= self.noise * self.noise || is_close(&self) {
                 break;
             }
-            let [du, dv] = step.unwrap_or_else(|| foot.step());
-            let at = [foot.at[0].moved(du), foot.at[1].moved(dv)];
-            if at == foot.at || (du + dv).is_nan() {
+            let step = shorter.unwrap_or_else(|| self.step());
+            let is_number = !(step[0] + step[1]).is_nan();
+            let Some((trial, taken)) = is_number.then(|| step_from(&self, step)).flatten() else {
                 break;
-            }
-            let trial = Self::at(net, terms, query, at);
-            if foot.is_beaten_by(&trial) {
-                (foot, step) = (trial, None);
-            } else if foot.has_converged() {
+            };
+            if self.is_beaten_by(&trial, taken) {
+                (self, shorter) = (trial, None);
+            } else if self.has_converged() {
                 break;
             } else {
-                step = Some([0.25 * du, 0.25 * dv]);
+                shorter = Some([0.25 * step[0], 0.25 * step[1]]);
             }
         }
-        foot
+        self
+    }
+}
+
+impl Foot {
+    pub fn at(net: &[HPoint], terms: [usize; 2], query: Point3, at: [Local; 2]) -> Self {
+        Self::new(patch_derivatives_at(net, terms, at), [1.0; 2], query, at, f64::EPSILON, ())
+    }
+
+    /// The foot on a patch from `start`, to within rounding.
+    pub fn descend(net: &[HPoint], terms: [usize; 2], query: Point3, start: [Local; 2]) -> Self {
+        let step_from = |foot: &Self, [du, dv]: Point2| {
+            let at = [foot.at[0].moved(du), foot.at[1].moved(dv)];
+            let taken = pair(|k| Local::width([foot.at[k], at[k]]));
+            (at != foot.at).then(|| (Self::at(net, terms, query, at), taken))
+        };
+        Self::at(net, terms, query, start).descended(step_from, |_| false)
     }
 }

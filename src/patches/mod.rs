@@ -3,6 +3,7 @@
 //! A curve is a surface of one row, so parameters come in pairs, and a curve's is the second.
 
 mod bezier_patches;
+mod borders;
 mod chart;
 mod foot;
 mod periodic;
@@ -10,10 +11,10 @@ mod sub_patch;
 mod subdivision;
 mod walk;
 
-pub(crate) use bezier_patches::BezierPatches;
+pub(crate) use bezier_patches::{BezierPatches, border};
+pub(crate) use borders::{Borders, IsoLines};
 pub(crate) use chart::{Chart, Site};
 pub(crate) use foot::Foot;
-pub(crate) use periodic::PeriodicDomain;
 pub(crate) use sub_patch::SubPatch;
 pub(crate) use subdivision::{DerivativeRange, NetStack, SubPatchNet};
-pub(crate) use walk::{SEAM_GAP, Walk};
+pub(crate) use walk::Walk;

@@ -1,98 +1,68 @@
-//! Where a spline closes on itself, whether its knots are periodic or its ends merely meet.
+//! Parameters that carry on across seams.
 
-use super::chart::{Chart, Site};
-use super::walk::SEAM_GAP;
-use crate::bezier::Local;
-use crate::math::{norm, pair, project};
+use crate::math::{Point2, Rectangle, clamp, pair};
 
-/// A chart whose parameters carry on across its seams.
+/// A rectangle of parameters, which repeats in the directions in which it is closed.
 #[derive(Clone, Copy)]
-pub(crate) struct PeriodicDomain<'a> {
-    pub chart: Chart<'a>,
+pub(crate) struct PeriodicDomain {
+    pub bounds: Rectangle,
     pub is_closed: [bool; 2],
-    /// The widest gap that counts as a seam, in the patches' space.
-    pub gap: f64,
 }
 
-impl<'a> PeriodicDomain<'a> {
-    /// Ends within `tolerance` of each other meet.
-    pub fn new(chart: Chart<'a>, tolerance: f64) -> Self {
-        let gap = (tolerance / chart.patches.scale).max(SEAM_GAP);
-        Self { chart, is_closed: pair(|k| closes(&chart, k, gap)), gap }
+impl PeriodicDomain {
+    pub fn open(bounds: Rectangle) -> Self {
+        Self { bounds, is_closed: [false; 2] }
     }
 
-    /// For work that never asks where the seams are.
-    pub fn open(chart: Chart<'a>) -> Self {
-        Self { chart, is_closed: [false; 2], gap: SEAM_GAP }
+    #[inline]
+    pub fn width(&self, k: usize) -> f64 {
+        self.bounds[k][1] - self.bounds[k][0]
     }
 
-    /// A curve's first parameter has the domain [0, 0].
-    pub fn range(&self, k: usize) -> [f64; 2] {
-        self.chart.knots[k].map_or([0.0; 2], |knots| [knots.start, knots.end])
+    /// A parameter in widths from the start.
+    pub fn phase(&self, k: usize, value: f64) -> f64 {
+        (value - self.bounds[k][0]) / self.width(k)
     }
 
-    pub fn period(&self, k: usize) -> f64 {
-        self.range(k)[1] - self.range(k)[0]
+    /// The seam, or border, that is `turns` periods from the start.
+    pub fn seam(&self, k: usize, turns: f64) -> f64 {
+        if turns == 1.0 { self.bounds[k][1] } else { self.bounds[k][0] + turns * self.width(k) }
     }
 
-    /// How many whole periods `value` lies beyond the domain, which holds both its ends.
+    /// How many whole periods `value` lies beyond the bounds, which hold both their ends.
+    #[inline]
     pub fn turns(&self, k: usize, value: f64) -> f64 {
-        let [start, end] = self.range(k);
-        if !self.is_closed[k] || (start..=end).contains(&value) {
-            0.0
-        } else {
-            ((value - start) / (end - start)).floor()
-        }
+        let [start, end] = self.bounds[k];
+        let is_beyond = self.is_closed[k] && (value < start || value > end);
+        if is_beyond { self.phase(k, value).floor() } else { 0.0 }
     }
 
-    pub fn wrapped(&self, k: usize, value: f64) -> f64 {
-        let ([start, end], turns) = (self.range(k), self.turns(k, value));
-        let value = if turns == 0.0 { value } else { value - turns * (end - start) };
-        value.max(start).min(end)
-    }
-
-    pub fn site(&self, parameters: [f64; 2]) -> Site {
-        self.chart.site(pair(|k| self.wrapped(k, parameters[k])))
-    }
-
-    /// The copy of `parameters` that is nearest to `guide`.
-    pub fn beside(&self, parameters: [f64; 2], guide: [f64; 2]) -> [f64; 2] {
-        pair(|k| match self.is_closed[k] {
-            true => {
-                parameters[k]
-                    + self.period(k) * ((guide[k] - parameters[k]) / self.period(k)).round()
-            }
-            false => parameters[k],
+    /// The parameters within the bounds that stand for `at`. An open direction stops at its border.
+    #[inline]
+    pub fn wrapped(&self, at: Point2) -> Point2 {
+        pair(|k| {
+            let turns = self.turns(k, at[k]);
+            clamp(if turns == 0.0 { at[k] } else { at[k] - turns * self.width(k) }, self.bounds[k])
         })
     }
-}
 
-fn closes(chart: &Chart, k: usize, gap: f64) -> bool {
-    let (patches, Some(knots)) = (chart.patches, chart.knots[k]) else {
-        return false;
-    };
-    let strides = [patches.spans[1], 1];
-    let last = patches.patch((patches.spans[k] - 1) * strides[k]);
-    let corner = last[(patches.terms[k] - 1) * [patches.terms[1], 1][k]];
-    if norm(project(corner) - project(patches.patch(0)[0])) > gap {
-        return false;
+    /// The whole periods that bring `at` nearest to `guide`.
+    pub fn turns_to(&self, at: Point2, guide: Point2) -> Point2 {
+        pair(|k| if self.is_closed[k] { ((guide[k] - at[k]) / self.width(k)).round() } else { 0.0 })
     }
-    let samples = patches.terms[1 - k];
-    let (mut widest, mut girth) = (0.0f64, 0.0f64);
-    for index in 0..patches.spans[1 - k] * samples {
-        let point = |span: usize, own: Local| {
-            let mut at = [Local::new(((index % samples) as f64 + 0.5) / samples as f64); 2];
-            at[k] = own;
-            chart.point(Site { patch: index / samples * strides[1 - k] + span * strides[k], at })
-        };
-        let start = point(0, Local::START);
-        widest = widest.max(norm(point(patches.spans[k] - 1, Local::END) - start));
-        if widest > gap {
-            return false;
-        }
-        girth = girth.max(norm(point(patches.spans[k] / 2, Local::new(0.4)) - start));
+
+    /// `at`, moved by whole periods.
+    pub fn turned(&self, at: Point2, turns: Point2) -> Point2 {
+        pair(|k| if turns[k] == 0.0 { at[k] } else { at[k] + turns[k] * self.width(k) })
     }
-    // A strip that is merely narrow has no seam.
-    (knots.end - knots.start).is_finite()
-        && (knots.periodic_count.is_some() || widest < 0.125 * girth)
+
+    /// The copy of `at` that is nearest to `guide`.
+    pub fn beside(&self, at: Point2, guide: Point2) -> Point2 {
+        self.turned(at, self.turns_to(at, guide))
+    }
+
+    /// Every (u, v) that has a point of its own.
+    pub fn unrolled(&self) -> Rectangle {
+        pair(|k| if self.is_closed[k] { [f64::MIN, f64::MAX] } else { self.bounds[k] })
+    }
 }

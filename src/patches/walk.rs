@@ -6,10 +6,7 @@
 use super::chart::{Chart, Site};
 use super::foot::Foot;
 use crate::bezier::Local;
-use crate::math::{Point3, norm, pair};
-
-/// Edges this close, in the patches' space, are one seam. Exported files leave such gaps.
-pub(crate) const SEAM_GAP: f64 = 1e-7;
+use crate::math::{COINCIDENT, Point3, norm, pair};
 
 /// A foot, and the patch that it is on.
 #[derive(Clone, Copy)]
@@ -32,8 +29,6 @@ impl Footing {
 pub(crate) struct Walk<'a> {
     pub chart: &'a Chart<'a>,
     pub query: Point3,
-    /// The widest gap between patches that it steps over.
-    pub gap: f64,
 }
 
 impl Walk<'_> {
@@ -84,7 +79,7 @@ impl Walk<'_> {
         let corner = across.and_then(|site| self.chart.beyond(&site, 1));
         [across, along, corner].into_iter().flatten().find_map(|start| {
             let is_joined =
-                norm(self.chart.point(start) - self.query - here.foot.offset) <= self.gap;
+                norm(self.chart.point(start) - self.query - here.foot.offset) <= self.chart.gap;
             if is_joined {
                 self.better(here, start).or_else(|| self.start_inside(here, start))
             } else {
@@ -108,15 +103,15 @@ impl Walk<'_> {
     /// From a pole, every value of the parameter that runs along it is a different way out.
     fn leave_pole(&self, here: &Footing) -> Option<Footing> {
         let (patches, metric) = (self.chart.patches, here.foot.metric);
-        let is_pole = |&k: &usize| metric[2 * k] <= SEAM_GAP * SEAM_GAP * metric[2 - 2 * k];
+        let is_pole = |&k: &usize| metric[2 * k] <= COINCIDENT * COINCIDENT * metric[2 - 2 * k];
         let k = (0..2).find(is_pole).filter(|_| !self.chart.is_curve())?;
         let stride = [patches.spans[1], 1][k];
         let first = here.patch - self.chart.spans_of(here.patch)[k] * stride;
         (0..3 * patches.spans[k]).find_map(|index| {
             let mut start = Site { patch: first + index / 3 * stride, at: here.foot.at };
             start.at[k] = Local::new((index % 3) as f64 / 3.0 + 1.0 / 6.0);
-            let is_joined =
-                norm(self.chart.point(start) - self.query - here.foot.offset) <= 16.0 * self.gap;
+            let is_joined = norm(self.chart.point(start) - self.query - here.foot.offset)
+                <= 16.0 * self.chart.gap;
             if is_joined { self.better(here, start) } else { None }
         })
     }

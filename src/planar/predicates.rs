@@ -1,6 +1,6 @@
 //! Where points lie: beside a line, or inside a circle.
 
-use crate::math::{Metric, Point2};
+use crate::math::{CANCELLED, Metric, Point2};
 
 /// Positive if abc runs anticlockwise; the sign is exact.
 #[inline]
@@ -20,5 +20,6 @@ pub(crate) fn in_circle(points: &[Point2], [a, b, c, d]: [usize; 4], metric: Met
         lift * (p[0] * q[1] - p[1] * q[0])
     };
     let terms = [term(a, b, c), term(b, c, a), term(c, a, b)];
-    terms[0] + terms[1] + terms[2] > 1e-11 * (terms[0].abs() + terms[1].abs() + terms[2].abs())
+    terms[0] + terms[1] + terms[2]
+        > 8.0 * CANCELLED * (terms[0].abs() + terms[1].abs() + terms[2].abs())
 }

@@ -7,7 +7,7 @@
 use super::predicates::orient;
 use crate::error::Result;
 use crate::host::Buffer;
-use crate::math::Point2;
+use crate::math::{HUGE, Point2, ROOT_EPSILON};
 
 pub(crate) const NONE: u32 = u32::MAX;
 /// The vertices of the box.
@@ -67,7 +67,7 @@ impl Triangulation {
         let [x, y] = [0, 1].map(|axis| {
             let low = points.iter().map(|point| point[axis]).fold(f64::MAX, f64::min);
             let high = points.iter().map(|point| point[axis]).fold(f64::MIN, f64::max);
-            let margin = (high - low).max(1e-9 * high.abs()).max(1e-100);
+            let margin = (high - low).max(ROOT_EPSILON * high.abs()).max(HUGE.recip());
             [low - margin, high + margin]
         });
         let count = CORNERS + points.len();

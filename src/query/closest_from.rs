@@ -4,8 +4,8 @@ use super::closest::{Closest, Query};
 use crate::batch::Real;
 use crate::error::{Element, Result};
 use crate::knots::{Outside, Side};
-use crate::math::{Point3, check_queries_finite, widened};
-use crate::patches::{Chart, SEAM_GAP, Walk};
+use crate::math::{Point3, ROUNDING, check_queries_finite, widened};
+use crate::patches::{Chart, Walk};
 use crate::simd::Scalar;
 use crate::spline::{Curve, Spline, Surface};
 
@@ -58,8 +58,8 @@ pub(crate) fn closest_from<T: Scalar, G: Scalar>(
 
 fn walk_and_round(chart: &Chart, query: Point3, guess: [f64; 2], single: bool) -> Closest {
     let query = Query::new(chart, query);
-    let found = Walk { chart, query: query.local, gap: SEAM_GAP }.from(chart.site(guess));
-    let enough = found.distance() * (1.0 + 1e-14) + 1e-14;
+    let found = Walk { chart, query: query.local }.from(chart.site(guess));
+    let enough = found.distance() + ROUNDING * (1.0 + found.distance());
     let anywhere = [[f64::MIN, f64::MAX]; 2];
     let answer = query.answer(chart, chart.parameters(found.site()), anywhere, enough, single);
     let start = query.measured(chart, guess);

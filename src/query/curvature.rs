@@ -10,7 +10,7 @@ use crate::batch::Real;
 use crate::error::{Cause, Element, Result, check_len, check_paired};
 use crate::knots::Place;
 use crate::layout::Options;
-use crate::math::{Vec3, dot, largest, norm, polar};
+use crate::math::{ROUNDING, Vec3, dot, is_moderate, largest, norm, polar};
 use crate::reference::{
     CURVE_ORDERS, Evaluator, Number, Partials, SURFACE_ORDERS, Triple, magnitudes,
 };
@@ -24,7 +24,7 @@ const DOUBTFUL: f64 = 0.25;
 /// A radius of a million times the span's size is as good as straight.
 const NEGLIGIBLE: f64 = 1e-6;
 /// Double-double arithmetic errs by less than this share of the partials' noise.
-const ARITHMETIC: f64 = 1e-13;
+const ARITHMETIC: f64 = 8.0 * ROUNDING;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Bending {
@@ -52,7 +52,7 @@ fn project<N: Number>(a: (Triple<N>, Vec3), b: (Triple<N>, Vec3)) -> (N, f64) {
 
 /// The length of a vector whose square might be out of range.
 fn length(vector: Vec3) -> f64 {
-    if (1e-100..1e100).contains(&largest(vector)) { norm(vector) } else { polar(vector).1 }
+    if is_moderate(largest(vector)) { norm(vector) } else { polar(vector).1 }
 }
 
 fn of_curve<N: Number>(partials: &Partials<N>, bending: Bending) -> Estimate {

@@ -11,7 +11,10 @@ use crate::error::{Cause, Element, Result, check_len};
 use crate::host::{Budget, Buffer, Context, float_key, sort};
 use crate::knots::{Outside, Place, Side};
 use crate::layout::Options;
-use crate::math::{LEAST_RELATIVE_TOLERANCE, Vec3, check_tolerance, cross, dot, norm, polar};
+use crate::math::{
+    LEAST_RELATIVE_TOLERANCE, MOST_RELATIVE_TOLERANCE, ROOT_EPSILON, Vec3, check_tolerance, cross,
+    dot, norm, polar,
+};
 use crate::simd::{Four, Scalar, Vector};
 use crate::spline::{Curve, CurveData};
 use std::f64::consts::TAU;
@@ -152,7 +155,12 @@ impl CurveData {
             tangent = lap.frame.tangent;
         }
         origin.turn_to(tangent);
-        let mut lap = lap_from(origin, closes.then(|| (tolerance / 16.0).clamp(1e-14, 1e-3)));
+        let mut lap = lap_from(
+            origin,
+            closes.then(|| {
+                (tolerance / 16.0).clamp(LEAST_RELATIVE_TOLERANCE, MOST_RELATIVE_TOLERANCE)
+            }),
+        );
         before.iter_mut().for_each(|stop| stop.turns -= 1.0);
         lap.run(first, [after, before], &mut budget)?;
         let (returned, total) = (lap.frame, lap.length.value());
@@ -236,7 +244,7 @@ fn checked_normal(given: [f64; 3], tangent: Vec3) -> Result<Vec3> {
         return Cause::NotFinite { at, value: given[axis] }.fail();
     }
     let (direction, size) = polar(Vec3::load_partial(&given));
-    if size == 0.0 || norm(across(direction, tangent)) < 1e-8 {
+    if size == 0.0 || norm(across(direction, tangent)) < 0.5 * ROOT_EPSILON {
         return Cause::Conflict("first_normal is zero, or parallel to the tangent at u[0]").fail();
     }
     Ok(direction)

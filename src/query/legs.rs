@@ -10,7 +10,7 @@ use crate::host::Buffer;
 use crate::knots::Place;
 use crate::layout::power_of_two_below;
 use crate::limits::MAX_TERMS;
-use crate::math::{Vec3, largest};
+use crate::math::{Vec3, is_moderate, largest};
 use crate::simd::{Four, Scratch, Vector, unrolled};
 use crate::spline::Spline;
 use std::iter::repeat_n;
@@ -109,7 +109,7 @@ impl<'a> Legs<'a> {
     #[inline]
     fn normalise(&mut self) {
         let size = self.size();
-        if size > 0.0 && !(1e-30..1e30).contains(&size) {
+        if size > 0.0 && !is_moderate(size * size * size) {
             let unit = power_of_two_below(size.min(1e300 / self.scale.max(1.0)));
             self.legs.iter_mut().for_each(|leg| *leg = *leg / Four::splat(unit));
             self.scale *= unit;

@@ -6,7 +6,7 @@ use crate::error::{Cause, Element, Result, check_len};
 use crate::host::Buffer;
 use crate::knots::{Knots, Outside, Side};
 use crate::layout::Options;
-use crate::math::{LEAST_RELATIVE_TOLERANCE, check_tolerance};
+use crate::math::{LEAST_RELATIVE_TOLERANCE, MOST_RELATIVE_TOLERANCE, check_tolerance};
 use crate::spline::{Curve, CurveData};
 
 /// A curve's parameter as a function of the length from its start: for moving at constant speed.
@@ -113,7 +113,7 @@ impl LengthMap {
     ) -> Result<()> {
         check_len("out.len()", out.len(), lengths.len())?;
         let (total, outside) = (self.total(), options.rule::<T>(&self.knots.0, 0).outside);
-        let slack = total * (self.tolerance.min(1e-3) + 4.0 * T::EPSILON);
+        let slack = total * (self.tolerance.min(MOST_RELATIVE_TOLERANCE) + 4.0 * T::EPSILON);
         let is_beyond = |length: f64| length < -slack || length > total + slack;
         for (index, value) in lengths.iter().map(|length| length.widen()).enumerate() {
             let at = Element("lengths", Some(index));
@@ -172,7 +172,7 @@ impl LengthMap {
         let index = self.starts.partition_point(|&start| start <= length) - 1;
         let segment = &self.segments[index];
         let share = (length - self.starts[index]) / (self.starts[index + 1] - self.starts[index]);
-        let through = segment.invert(share, (0.25 * self.tolerance).min(1e-3));
+        let through = segment.invert(share, (0.25 * self.tolerance).min(MOST_RELATIVE_TOLERANCE));
         // A fraction of the span would round away a segment that is close to its end.
         let [from, to] = segment.interval.map(|t| knots.parameter(segment.span, t));
         let u = match (to - from).is_finite() {

@@ -8,7 +8,7 @@ use super::legs::{LegScratch, Legs};
 use crate::error::Result;
 use crate::host::Budget;
 use crate::knots::Place;
-use crate::math::{Vec3, dot, norm, polar};
+use crate::math::{CUBE_ROOT_EPSILON, ROOT_EPSILON, Vec3, dot, norm, polar};
 use crate::simd::{Four, Scratch, Vector, cells};
 use crate::spline::CurveData;
 
@@ -75,13 +75,13 @@ impl MovingFrame<'_> {
         }
         let mut normal = self.normal;
         // Where the curve doubles back no rotation is least, and the normal suits both tangents.
-        if dot(self.tangent, tangent) < -1.0 + 1e-10 {
+        if norm(self.tangent + tangent) < 2.0 * CUBE_ROOT_EPSILON {
             self.sense = -self.sense;
         } else if self.has_started() {
             normal = carry(normal, self.tangent, tangent, self.tangent + tangent);
         }
         normal = across(normal, tangent);
-        if norm(normal) < 1e-8 {
+        if norm(normal) < 0.5 * ROOT_EPSILON {
             let flattest =
                 (0..3).min_by(|&a, &b| tangent.0[a].abs().total_cmp(&tangent.0[b].abs()));
             normal = across(
@@ -118,7 +118,7 @@ impl MovingFrame<'_> {
             }
         }
         // Only a cusp stays unresolved on a step this short; a span that is a point has no tangents.
-        if to - from < 1e-9 || [early, middle, late] == [Vec3::zero(); 3] {
+        if to - from < ROOT_EPSILON / 16.0 || [early, middle, late] == [Vec3::zero(); 3] {
             self.turn_to(end);
             return Ok(());
         }

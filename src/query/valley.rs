@@ -16,7 +16,7 @@ use crate::bezier::{Cell, Local, expand_in_cell};
 use crate::error::Result;
 use crate::host::Buffer;
 use crate::limits::MAX_TERMS;
-use crate::math::{HPoint, Point3, seen_from, weight};
+use crate::math::{HPoint, Point3, ROOT_EPSILON, seen_from, weight};
 use crate::simd::{Scratch, Vector};
 use std::f64::consts::FRAC_1_SQRT_2;
 
@@ -171,7 +171,7 @@ fn descend(polynomial: &[f64], mut y: f64) -> Option<f64> {
         }
         let step = if half_bend > 0.0 { 0.5 * slope / half_bend } else { 0.0 };
         y -= step;
-        if step.abs() < 1e-7 || y.abs() > 4.0 {
+        if step.abs() < 8.0 * ROOT_EPSILON || y.abs() > 4.0 {
             break;
         }
     }

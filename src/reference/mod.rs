@@ -26,4 +26,4 @@ pub(crate) use limits::ULPS;
 pub(crate) use local_net::MOST_EVEN_RATIO;
 pub(crate) use number::{Number, Triple, binade, magnitudes};
 pub(crate) use partials::{CURVE_ORDERS, Partials, SURFACE_ORDERS};
-pub(crate) use poles::{NEAR_AN_EDGE, curvature_reach, exporters_rounding};
+pub(crate) use poles::{NEAR_AN_EDGE, curvature_reach};

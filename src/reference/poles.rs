@@ -7,7 +7,7 @@
 use super::evaluator::Evaluator;
 use super::number::{binade, magnitudes};
 use crate::limits::MAX_TERMS;
-use crate::math::{Vec3, cross, largest, weight};
+use crate::math::{Allowance, Gap, Vec3, cross, exporters_rounding, largest, weight};
 use crate::simd::{Four, Scratch, Vector};
 use std::ops::Range;
 
@@ -15,13 +15,6 @@ use std::ops::Range;
 pub(crate) const NEAR_AN_EDGE: f64 = 1.0 / 1024.0;
 /// The longest collapsed edge, as a share of the next row's length and of its distance.
 const TINY: f64 = 1.0 / 64.0;
-
-/// How far apart two copies of a point may be written, relative to its coordinates. Text files
-/// often hold only 15 digits.
-#[inline]
-pub(crate) fn exporters_rounding(epsilon: f64) -> f64 {
-    (8.0 * epsilon).max(128.0 * f64::EPSILON)
-}
 
 /// The share of a span over which an edge of this length, relative to the span's size, can spoil
 /// curvature. Its effect falls as the square of the distance.
@@ -71,10 +64,9 @@ impl Evaluator<'_> {
             let noise = rounding * largest(pole) + rounding * reach;
             // An axis with small coordinates takes on the rounding of the others only if the edge
             // is very short indeed.
-            let is_rounding = (0..3).all(|axis| {
-                gaps.0[axis] <= rounding * pole.0[axis].abs() + rounding * reach
-                    || gaps.0[axis] <= noise.min(epsilon.sqrt() * reach)
-            });
+            let own = magnitudes(pole) * rounding + Vec3::splat(rounding * reach);
+            let shared = Vec3::splat(noise.min(epsilon.sqrt() * reach));
+            let is_rounding = Gap::of(gaps).is_within(&Allowance::rounding(own.max(shared)));
             if depth > 0 && is_rounding && gap < TINY * reach.min(largest(high - low)) {
                 let rows = if is_last { terms - depth..terms } else { 0..depth };
                 found = Some(Pole { rows, edge: row(0), gap, distance });

@@ -3,15 +3,14 @@
 use super::hodographs::Record;
 use super::spacing::{ErrorBounds, LazyErrorBounds, NetSpacing};
 use crate::error::{Cause, Result, check_len, check_limit, product};
-use crate::host::{Arena, Buffer, Room};
+use crate::host::{Arena, Buffer, Room, Shared};
 use crate::knots::{CheckedKnots, KnotData, KnotSummary, Knots, Place};
 use crate::layout::{Net, Points};
 use crate::limits::MAX_ORDER;
-use crate::math::largest;
-use crate::patches::{BezierPatches, Chart};
+use crate::math::{exporters_rounding, largest};
+use crate::patches::{BezierPatches, Borders, Chart, IsoLines};
 use crate::reference::{
     Evaluator, LocalBasis, MOST_EVEN_RATIO, Partials, Triple, ULPS, binade, curvature_reach,
-    exporters_rounding,
 };
 use crate::simd::{Range, Scalar};
 use crate::table::{Table, TableData};
@@ -43,6 +42,7 @@ pub(crate) struct Spline {
     pub(super) error_bounds: LazyErrorBounds,
     /// Built by the first geometry query.
     pub patches: OnceLock<BezierPatches>,
+    borders: OnceLock<Shared<Borders>>,
 }
 
 /// How many control points a handle on these knots holds, if it is small enough to share one
@@ -159,6 +159,7 @@ impl Spline {
             quick_orders: 0,
             error_bounds: LazyErrorBounds::default(),
             patches: OnceLock::new(),
+            borders: OnceLock::new(),
         };
         spline.limit_orders();
         Ok(spline)
@@ -239,11 +240,29 @@ impl Spline {
     }
 
     pub fn chart(&self) -> Result<Chart<'_>> {
-        Ok(Chart { patches: self.patches()?, knots: self.knots() })
+        Ok(Chart::new(self.patches()?, &self.iso_lines()))
     }
 
-    pub fn knots(&self) -> [Option<&KnotData>; 2] {
-        [self.across.as_ref().map(|table| table.0.knots()), Some(self.along.0.knots())]
+    /// A chart whose parameters carry on across the seams that are within `tolerance`.
+    pub fn closed_chart(&self, tolerance: f64) -> Result<Chart<'_>> {
+        Ok(self.chart()?.closed(self.borders()?, tolerance))
+    }
+
+    /// It must have at most three dimensions.
+    pub fn iso_lines(&self) -> IsoLines<'_> {
+        let knots = [self.across.as_ref().map(|table| table.0.knots()), Some(self.along.0.knots())];
+        IsoLines { net: self.net(), knots }
+    }
+
+    /// The seams and poles of the whole domain. As for `patches`, threads may race.
+    pub fn borders(&self) -> Result<&Borders> {
+        if let Some(borders) = self.borders.get() {
+            return Ok(borders);
+        }
+        self.check_geometric()?;
+        let lines = self.iso_lines();
+        let borders = Shared::new(lines.borders(&lines.domain()))?;
+        Ok(self.borders.get_or_init(|| borders))
     }
 
     /// The rounding error of any point of the spline, whose chart this is, in the caller's space.

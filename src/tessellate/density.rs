@@ -9,7 +9,7 @@ use crate::bezier::{WHOLE, restrict};
 use crate::error::Result;
 use crate::host::Buffer;
 use crate::limits::MAX_VERTICES;
-use crate::math::{HPoint, weight};
+use crate::math::{HPoint, ROUNDING, weight};
 use crate::patches::BezierPatches;
 use crate::simd::Vector;
 
@@ -44,7 +44,7 @@ fn add_bands(
         })
     });
     let [from, to] = band.interval;
-    if is_even || to - from < 1e-14 {
+    if is_even || to - from < ROUNDING {
         return bands.push(band);
     }
     let middle = 0.5 * (from + to);

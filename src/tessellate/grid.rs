@@ -1,7 +1,7 @@
 //! Tessellating a surface. The mesh is one grid over the whole domain, so spans cannot crack apart.
 
 use super::density::{SpanStrip, bands};
-use super::rounding::{Noise, Precision, usable};
+use super::rounding::{NetRounding, Precision, usable};
 use super::seams::GridWelds;
 use crate::batch::Real;
 use crate::error::{Cause, Result};
@@ -9,7 +9,7 @@ use crate::host::Buffer;
 use crate::knots::KnotData;
 use crate::layout::{Options, Output, Points, Quantity};
 use crate::limits::MAX_VERTICES;
-use crate::math::{Point3, check_tolerance};
+use crate::math::{NUDGE, Point3, check_tolerance};
 use crate::simd::{Scalar, cells};
 use crate::spline::{Surface, SurfaceData};
 
@@ -105,8 +105,8 @@ impl SurfaceData {
     fn grid(&self, tolerance: f64, with_normals: bool, precision: Precision) -> Result<Grid> {
         self.check_3d("a mesh needs")?;
         let (spline, patches) = (&self.spline, self.spline.patches()?);
-        let noise = Noise::of(spline, patches);
-        let welds = GridWelds::of(patches, &noise);
+        let noise = NetRounding::of(spline, patches);
+        let welds = GridWelds::of(spline.borders()?, &noise);
         // Around the origin the second bound is the less, and version 1.0 took tolerances by it.
         let welding = (4.0 * noise.local + welds.reach).min(4.0 * noise.of_largest);
         let rounding = welding + precision.epsilon * noise.magnitude;
@@ -164,8 +164,11 @@ impl SurfaceData {
                 let reason = "is finer than the surface's parameters resolve";
                 return Cause::Tolerance { value: tolerance, reason }.fail();
             }
-            let cells =
-                if cells > 1.0 && blur > 4e-3 { (cells / (1.0 - blur)).ceil() } else { cells };
+            let cells = if cells > 1.0 && blur > 4.0 * NUDGE {
+                (cells / (1.0 - blur)).ceil()
+            } else {
+                cells
+            };
             for cell in 0..cells as usize {
                 let exact = knots.parameter(span, from + (to - from) * (cell as f64 / cells));
                 let parameter =

@@ -10,5 +10,4 @@ mod seams;
 
 pub use grid::Mesh;
 pub use polyline::Polyline;
-pub(crate) use rounding::{Noise, Precision};
-pub(crate) use seams::border;
+pub(crate) use rounding::{NetRounding, Precision};

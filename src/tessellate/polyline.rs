@@ -2,7 +2,7 @@
 //! which proves that the curve is.
 
 use super::chords::{Chords, Measures, PARTS};
-use super::rounding::{Noise, Precision, usable};
+use super::rounding::{NetRounding, Precision, usable};
 use crate::batch::Real;
 use crate::bezier::{Polygon, restrict_curve};
 use crate::error::{Cause, Result};
@@ -10,7 +10,8 @@ use crate::host::Buffer;
 use crate::knots::{KnotData, Place};
 use crate::limits::{MAX_TERMS, MAX_VERTICES};
 use crate::math::{
-    HPoint, Point3, angle_between, check_setting, check_tolerance, dot, norm, project,
+    CUBE_ROOT_EPSILON, Gap, HPoint, HUGE, NUDGE, Point3, angle_between, check_setting,
+    check_tolerance, dot, norm, project,
 };
 use crate::patches::BezierPatches;
 use crate::simd::{Four, Scratch};
@@ -177,7 +178,7 @@ impl PolylineTracer<'_> {
             self.precision.resolution([start, end]) > 16.0 * f64::EPSILON * (end - start);
         while from < to {
             let steps = (((to - from) * density) as usize).saturating_add(1);
-            let least = (from * f64::EPSILON).max(1e-30);
+            let least = from.max(16.0 * f64::EPSILON) * f64::EPSILON;
             let step = ((to - from) / steps as f64).max(least);
             let mut cuts =
                 from_fn(|cut| if cut < steps { to.min(from + cut as f64 * step) } else { to });
@@ -206,7 +207,7 @@ impl PolylineTracer<'_> {
                 .fail();
             }
             let ahead = measures.squares[part.min(PARTS - 1)..].iter().copied().fold(0.0, f64::max);
-            density = (1.04 * ahead.sqrt().sqrt() + 1e-3) / step;
+            density = (1.04 * ahead.sqrt().sqrt() + NUDGE) / step;
         }
         Ok(())
     }
@@ -219,7 +220,7 @@ impl PolylineTracer<'_> {
         if is_gentle(self.part) || Polygon::of(self.part, self.noise).advances {
             return Ok(());
         }
-        if to - from > 1e-5 {
+        if to - from > CUBE_ROOT_EPSILON {
             let cut = from + CUT * (to - from);
             self.march_to_cusps(span, [from, cut], done)?;
             return self.march_to_cusps(span, [cut, to], done);
@@ -260,14 +261,15 @@ impl CurveData {
         let (spline, patches, knots) =
             (&self.spline, self.spline.patches()?, self.spline.along.0.knots());
         let noise = patches.noise();
-        let given = Noise::of(spline, patches);
+        let given = NetRounding::of(spline, patches);
         let ends = [patches.points[0], patches.points[patches.points.len() - 1]].map(project);
         let opening = (ends[1] - ends[0]) * patches.scale;
         let is_whole = [from, to] == [knots.start, knots.end];
         let rounding = noise * patches.scale + precision.epsilon * given.magnitude;
         // Closing the ends must not cost so much that the tolerance is refused.
         let room = (0.25 * tolerance).min(0.5 * tolerance - rounding);
-        let is_closed = is_whole && given.explains(opening) && norm(opening) < room;
+        let is_closed =
+            is_whole && Gap::of(opening).is_within(&given.allowance) && norm(opening) < room;
         check_tolerance(tolerance, 2.0 * rounding)?;
         let rounding = rounding + if is_closed { norm(opening) } else { 0.0 };
         let mut scratch = Scratch::<HPoint, MAX_TERMS>::new();
@@ -281,7 +283,7 @@ impl CurveData {
             is_rational: spline.net().rational,
             asked: tolerance,
             // A curve that is all at the origin has no rounding to keep this finite.
-            per_square_tolerance: (patches.scale / usable(tolerance, rounding)).min(1e100).powi(2),
+            per_square_tolerance: (patches.scale / usable(tolerance, rounding)).min(HUGE).powi(2),
             inner_share: 1.0 - 0.5f64.powi(knots.degree.max(1) as i32 - 1),
             part: scratch.first(knots.degree + 1),
             polyline: Polyline {

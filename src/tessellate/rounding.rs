@@ -1,7 +1,7 @@
 //! What rounding means for a tessellation: its share of the tolerance, which points are one, and
 //! which parameters a precision can name.
 
-use crate::math::{Vec3, largest};
+use crate::math::{Allowance, largest, stored_rounding};
 use crate::patches::BezierPatches;
 use crate::simd::{Four, Scalar};
 use crate::spline::Spline;
@@ -13,9 +13,9 @@ pub(super) fn usable(tolerance: f64, rounding: f64) -> f64 {
 }
 
 /// How a spline's points round. Lengths are in the caller's space.
-pub(crate) struct Noise {
-    /// For each axis, how far apart the rounding of the control points can leave equal points.
-    by_axis: Vec3,
+pub(crate) struct NetRounding {
+    /// How far apart the rounding of the control points can leave equal points.
+    pub allowance: Allowance,
     /// The part of that which does not depend on where the spline is.
     pub local: f64,
     /// The rounding of the largest coordinate.
@@ -24,21 +24,21 @@ pub(crate) struct Noise {
     pub magnitude: f64,
 }
 
-impl Noise {
+impl NetRounding {
     pub fn of(spline: &Spline, patches: &BezierPatches) -> Self {
         let root = patches.bounds();
-        let relative = (4.0 * spline.epsilon).max(32.0 * f64::EPSILON);
+        let relative = stored_rounding(spline.epsilon);
         let local = relative * largest(root.high - root.low) * patches.scale;
         let [low, high] = [root.low, root.high].map(|corner| patches.to_world(corner).0);
         let reach = Four([0, 1, 2, 2].map(|axis| low[axis].abs().max(high[axis].abs())));
         let by_axis = Four(reach.0.map(|reach| local.max(relative * reach)));
         let magnitude = largest(reach);
-        Self { by_axis, local, of_largest: relative * magnitude, magnitude }
-    }
-
-    /// Whether rounding alone could explain this difference between two points.
-    pub fn explains(&self, difference: Vec3) -> bool {
-        (0..3).all(|axis| difference.0[axis].abs() <= self.by_axis.0[axis])
+        Self {
+            allowance: Allowance::rounding(by_axis),
+            local,
+            of_largest: relative * magnitude,
+            magnitude,
+        }
     }
 }
 
