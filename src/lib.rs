@@ -20,6 +20,7 @@
 
 #![deny(unsafe_code)]
 
+mod analytic;
 mod batch;
 mod bezier;
 mod brep;
@@ -45,11 +46,12 @@ mod spline;
 mod table;
 mod tessellate;
 
+pub use analytic::{AnalyticForm, FormKind};
 pub use batch::{
     Plan, Real, curves_to_bezier_from_knots, eval_curves_from_knots, eval_grid_from_knots,
     eval_pairs_from_knots, surface_to_bezier_from_knots,
 };
-pub use brep::{Edge, Shell, Trim};
+pub use brep::{Brep, BrepOptions, Edge, Face, Repair, Shell, Trim};
 pub use edit::Direction;
 pub use error::{Entity, Error, ErrorKind, Result};
 pub use fit::{Ends, FitOptions, Spacing};

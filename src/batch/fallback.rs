@@ -83,7 +83,7 @@ fn weight_ratio<T: Scalar>(net: &Net<T>, [rows, columns]: &[Range<usize>; 2]) ->
 }
 
 /// For each direction, whether the edge at its start, and at its end, may be a pole.
-pub(super) type Poles = [[bool; 2]; 2];
+pub(crate) type Poles = [[bool; 2]; 2];
 
 /// The most that neighbours on a pole can differ by, relative to their coordinates.
 #[inline]

@@ -36,18 +36,37 @@ pub struct Trim {
 }
 
 #[derive(Clone)]
-pub(crate) struct Face {
+pub(crate) struct StoredFace {
     pub surface: Surface,
     pub is_reversed: bool,
     pub loops: Range<usize>,
 }
 
+/// A face of a [`Shell`].
+#[derive(Debug, Clone, Copy)]
+pub struct Face<'a> {
+    /// What it is a part of.
+    pub surface: &'a Surface,
+    /// Whether the outward normal is -(Su × Sv).
+    pub is_reversed: bool,
+    loops: &'a [Range<usize>],
+    trims: &'a [Trim],
+}
+
+impl<'a> Face<'a> {
+    /// The trims of each loop.
+    pub fn loops(&self) -> impl ExactSizeIterator<Item = &'a [Trim]> + use<'a> {
+        let trims = self.trims;
+        self.loops.iter().map(move |own| &trims[own.clone()])
+    }
+}
+
 /// Vertices, edges and faces, each numbered from 0 in the order added. Nothing is checked until
-/// it is meshed.
+/// it is meshed, or made a [`Brep`](crate::Brep).
 pub struct Shell {
     pub(crate) vertices: Buffer<[f64; 3]>,
     pub(crate) edges: Buffer<Edge>,
-    pub(crate) faces: Buffer<Face>,
+    pub(crate) faces: Buffer<StoredFace>,
     /// The trims of each loop.
     pub(crate) loops: Buffer<Range<usize>>,
     pub(crate) trims: Buffer<Trim>,
@@ -77,8 +96,8 @@ impl Shell {
         Ok(self.edges.len() - 1)
     }
 
-    /// Returns the face's index. The outer loop comes first, and each has the face on its left in
-    /// (u, v); with none, the face is the whole surface. `is_reversed` means that the outward
+    /// Returns the face's index. Each loop has the face on its left in (u, v), and they may come in
+    /// any order; with none, the face is the whole surface. `is_reversed` means that the outward
     /// normal is -(Su × Sv).
     pub fn add_face(
         &mut self,
@@ -92,12 +111,32 @@ impl Shell {
             self.trims.extend(trims.iter().cloned())?;
             self.loops.push(start..self.trims.len())?;
         }
-        self.faces.push(Face {
+        self.faces.push(StoredFace {
             surface: surface.clone(),
             is_reversed,
             loops: first..self.loops.len(),
         })?;
         Ok(self.faces.len() - 1)
+    }
+
+    /// Each vertex's position.
+    pub fn vertices(&self) -> &[[f64; 3]] {
+        &self.vertices
+    }
+
+    /// The edges.
+    pub fn edges(&self) -> &[Edge] {
+        &self.edges
+    }
+
+    /// The faces.
+    pub fn faces(&self) -> impl ExactSizeIterator<Item = Face<'_>> {
+        self.faces.iter().map(|own| Face {
+            surface: &own.surface,
+            is_reversed: own.is_reversed,
+            loops: &self.loops[own.loops.clone()],
+            trims: &self.trims,
+        })
     }
 }
 

@@ -111,6 +111,26 @@ impl<T, const ALIGN: usize> Array<T, ALIGN> {
         self.extend(std::iter::once(item))
     }
 
+    /// Puts an item at `index`, and moves those from there on along.
+    pub fn insert(&mut self, index: usize, item: T) -> Result<()> {
+        self.push(item)?;
+        self[index..].rotate_right(1);
+        Ok(())
+    }
+
+    /// Keeps only the items that are wanted, in their order.
+    pub fn retain(&mut self, is_wanted: impl Fn(&T) -> bool)
+    where
+        T: Copy,
+    {
+        let mut kept = 0;
+        for index in 0..self.len {
+            self[kept] = self[index];
+            kept += usize::from(is_wanted(&self[kept]));
+        }
+        self.truncate(kept);
+    }
+
     /// Appends `N` items without growing. Panics if they do not fit.
     #[inline(always)]
     pub fn put<const N: usize>(&mut self, items: [T; N]) {

@@ -4,7 +4,9 @@ use super::contact::ContactPoint;
 use super::hit::HitKind;
 use super::space::{Margins, PlacedSpline, Plane};
 use crate::bezier::{Local, patch_tangents};
-use crate::math::{CANCELLED, COINCIDENT, CUBE_ROOT_EPSILON, Point3, Vec3, cross, dot, norm, pair};
+use crate::math::{
+    CANCELLED, COINCIDENT, CUBE_ROOT_EPSILON, Point3, Vec3, cross, dot, norm, pair, unit,
+};
 use crate::patches::{Site, Walk};
 use crate::simd::Four;
 
@@ -35,11 +37,6 @@ fn tangents(shape: &PlacedSpline, site: &Site) -> [Vec3; 2] {
     // A hair's breadth from a pole, a tangent is only rounding.
     let is_stalled = (0..2).any(|k| patches.terms[k] > 1 && norm(own[k]) < COINCIDENT);
     if is_stalled { away_from_edges(COINCIDENT) } else { own }
-}
-
-/// Zero for a zero vector.
-fn unit(vector: Vec3) -> Vec3 {
-    vector * (1.0 / norm(vector).max(f64::MIN_POSITIVE))
 }
 
 impl Meeting<'_> {

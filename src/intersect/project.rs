@@ -12,12 +12,12 @@ use crate::host::{Budget, Buffer, Context};
 use crate::knots::KnotData;
 use crate::layout::Points;
 use crate::math::{
-    CANCELLED, HPoint, NUDGE, Point3, ROOT_EPSILON, ROUNDING, Vec3, check_tolerance, norm,
+    CANCELLED, HPoint, NUDGE, Point3, ROOT_EPSILON, ROUNDING, Vec3, check_tolerance, clamp, norm,
 };
 use crate::patches::{Chart, Walk};
 use crate::query::{Nearest, Query};
 use crate::simd::Four;
-use crate::spline::{Curve, Surface};
+use crate::spline::{Curve, Spline, Surface};
 
 const DEGREE: usize = 5;
 /// The share of the tolerance that the samples of a step may use. Beside a kink, the error between
@@ -49,6 +49,8 @@ struct Projector<'a> {
     surface: Chart<'a>,
     nearest: Nearest<'a>,
     tolerance: f64,
+    /// A foot within this is taken for the closest point.
+    near_enough: f64,
     nodes: [f64; DEGREE + 1],
     budget: Budget<'a>,
     /// For steps that cannot be shortened. A few are leaps, and many are a tolerance out of reach.
@@ -79,8 +81,7 @@ impl Projector<'_> {
             None => self.nearest.find(query, None)?.0,
         };
         let mut footing = walk.from(start);
-        // So near the surface, the closest point cannot be far from this one.
-        if guess.is_some() && footing.distance() > 0.125 * self.tolerance {
+        if guess.is_some() && footing.distance() > self.near_enough {
             let site = self.nearest.find(query, Some((footing.site(), footing.distance())))?.0;
             if site != footing.site() {
                 footing = walk.from(site);
@@ -370,11 +371,11 @@ impl Projector<'_> {
     }
 
     /// Follows the curve, span by span.
-    fn trace(&mut self, knots: &KnotData) -> Result<()> {
+    fn trace(&mut self, knots: &KnotData, range: [f64; 2]) -> Result<()> {
         let mut last = None::<ProjectedPoint>;
-        for span in 0..knots.spans.count() {
+        for span in knots.spans_within(range) {
             let stretch = CurveSpan { span, interval: knots.spans.interval(span) };
-            let [from, to] = stretch.interval;
+            let [from, to] = stretch.interval.map(|end| clamp(end, range));
             let jumps = |last: &ProjectedPoint| {
                 let before = CurveSpan { span: span - 1, interval: [0.0, 1.0] };
                 norm(self.query(before, 1.0) - self.query(stretch, last.t)) > self.tolerance / 16.0
@@ -387,7 +388,7 @@ impl Projector<'_> {
             self.snap(&mut start);
             last = Some(self.follow(stretch, start, to, carried.is_none())?);
         }
-        self.knots.extend(std::iter::repeat_n(knots.end, DEGREE + 1))
+        self.knots.extend(std::iter::repeat_n(range[1], DEGREE + 1))
     }
 
     /// Shifts the result by whole periods into the domain, as far as it fits. One that runs along
@@ -435,29 +436,50 @@ impl Curve {
     /// evaluate the surface with [`Outside::Wrap`](crate::Outside::Wrap) in that direction. In an open
     /// one clamp, since rounding can pass an edge. One that runs along a seam lies at the start of the domain.
     pub fn projected(&self, surface: &Surface, tolerance: f64) -> Result<Curve> {
-        let splines = [&self.0.spline, &surface.0.spline];
         check_dim("the curve's dim", self.dim(), "the surface's is", surface.dim())?;
-        let [curve, chart] = [splines[0].chart()?, splines[1].chart()?];
-        let rounding = splines[0].rounding(&curve) + splines[1].rounding(&chart);
-        check_tolerance(tolerance, 16.0 * rounding)?;
-        let spans = curve.patches.spans[1] + chart.patches.spans[0] + chart.patches.spans[1];
-        let steps_a_span = 64
-            + (16.0 * (chart.patches.scale / tolerance).powf(1.0 / (DEGREE + 1) as f64)) as usize;
+        let chart = surface.0.spline.closed_chart(tolerance)?;
+        check_tolerance(tolerance, self.finest_projection(surface)?)?;
+        let range = self.table().knots().domain().into();
+        self.projected_part(range, chart, [tolerance, 0.0], Context::ALONE)
+    }
+
+    /// The least tolerance that rounding allows a projection.
+    pub(crate) fn finest_projection(&self, surface: &Surface) -> Result<f64> {
+        let rounding = |spline: &Spline| -> Result<f64> { Ok(spline.rounding(&spline.chart()?)) };
+        Ok(16.0 * (rounding(&self.0.spline)? + rounding(&surface.0.spline)?))
+    }
+
+    /// As `projected`, between two rising parameters of the domain. The curve is known to lie on the
+    /// surface but for `gap`, so a foot that near needs no search for a nearer one.
+    pub(crate) fn projected_part(
+        &self,
+        range: [f64; 2],
+        surface: Chart,
+        [tolerance, gap]: [f64; 2],
+        context: Context,
+    ) -> Result<Curve> {
+        let (curve, scale) = (self.0.spline.chart()?, surface.patches.scale);
+        let spans = curve.patches.spans[1] + surface.patches.spans[0] + surface.patches.spans[1];
+        let steps_a_span =
+            64 + (16.0 * (scale / tolerance).powf(1.0 / (DEGREE + 1) as f64)) as usize;
         // Another sheet takes over once it is closer by this much.
-        let margin = (tolerance / 16.0).min(ROOT_EPSILON / 16.0 * chart.patches.scale);
+        let margin = (tolerance / 16.0).min(ROOT_EPSILON / 16.0 * scale);
+        let own_tolerance = (tolerance / scale).min(1e300);
         let mut projector = Projector {
             curve,
-            surface: splines[1].closed_chart(tolerance)?,
-            nearest: Nearest::new(chart, [None; 2], margin, Context::ALONE)?,
-            tolerance: (tolerance / chart.patches.scale).min(1e300),
+            surface,
+            nearest: Nearest::new(surface, [None; 2], margin, context)?,
+            tolerance: own_tolerance,
+            // So near the surface, the closest point cannot be far from a foot.
+            near_enough: 0.125 * own_tolerance + gap / scale,
             nodes: lobatto_nodes(),
-            budget: Context::ALONE
+            budget: context
                 .budget(spans.saturating_mul(steps_a_span).saturating_add(512), tolerance),
-            slivers: Context::ALONE.budget(64 + 2 * spans, tolerance),
+            slivers: context.budget(64 + 2 * spans, tolerance),
             knots: Buffer::new(),
             points: Buffer::new(),
         };
-        projector.trace(&self.table().knots().0)?;
+        projector.trace(&self.table().knots().0, range)?;
         (0..2).for_each(|k| projector.bring_home(k));
         Curve::from_knots(DEGREE, &projector.knots, &Points::curve(&projector.points))
     }

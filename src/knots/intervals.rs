@@ -68,4 +68,10 @@ impl KnotData {
         let first = self.spans.search(low, false);
         first..self.spans.search(high, true).max(first) + 1
     }
+
+    /// The basis functions of those spans.
+    pub fn functions_within(&self, range: [f64; 2]) -> std::ops::Range<usize> {
+        let spans = self.spans_within(range);
+        self.spans.first(spans.start)..self.spans.first(spans.end - 1) + self.degree + 1
+    }
 }

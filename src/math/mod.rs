@@ -5,8 +5,11 @@ mod checks;
 mod each;
 mod frame;
 mod hierarchy;
+mod least_squares;
 mod metric;
 mod parameters;
+mod quadrature;
+mod search;
 mod segment;
 mod tolerance;
 mod vector;
@@ -16,15 +19,18 @@ pub(crate) use checks::{check_finite, check_queries_finite, check_setting, check
 pub(crate) use each::{pair, triple};
 pub(crate) use frame::Frame;
 pub(crate) use hierarchy::{BoxNode, Hierarchy, PairStep};
+pub(crate) use least_squares::{LeastSquares, Matrix3};
 pub(crate) use metric::{Metric, form};
 pub(crate) use parameters::{Point2, Rectangle, clamp, extent, lerp, paired};
+pub(crate) use quadrature::GAUSS_LEGENDRE;
+pub(crate) use search::{bisect, minimum_among, minimum_between};
 pub(crate) use segment::{farthest_off, off_segment};
 pub(crate) use tolerance::{
-    Allowance, CANCELLED, COINCIDENT, CUBE_ROOT_EPSILON, DETAIL, Gap, HUGE,
-    LEAST_RELATIVE_TOLERANCE, MOST_RELATIVE_TOLERANCE, NUDGE, ROOT_EPSILON, ROUNDING,
-    exporters_rounding, is_moderate, stored_rounding,
+    Allowance, CANCELLED, COINCIDENT, CUBE_ROOT_EPSILON, DETAIL, FLOAT_EPSILON, Gap, HUGE,
+    LEAST_RELATIVE_TOLERANCE, MOST_RELATIVE_TOLERANCE, NUDGE, ROOT_EPSILON, ROUNDING, Scale,
+    WIDEST_GAP, exporters_rounding, is_moderate, stored_rounding,
 };
 pub(crate) use vector::{
     HPoint, Point3, Vec3, angle_between, cross, dot, largest, narrow_into, norm, perpendicular,
-    polar, project, seen_from, weight, weight_of, widened,
+    polar, project, rejection, seen_from, unit, weight, weight_of, widened, xyz,
 };

@@ -98,3 +98,19 @@ pub(crate) fn widened<T: Scalar>(point: &[T]) -> Point3 {
 pub(crate) fn narrow_into<T: Scalar>(from: &[f64], to: &mut [T]) {
     to.iter_mut().zip(from).for_each(|(to, &from)| *to = T::narrow(from));
 }
+
+/// Zero for a zero vector.
+#[inline]
+pub(crate) fn unit(vector: Vec3) -> Vec3 {
+    vector * (1.0 / norm(vector).max(f64::MIN_POSITIVE))
+}
+
+#[inline]
+pub(crate) fn xyz(Four([x, y, z, _]): Vec3) -> [f64; 3] {
+    [x, y, z]
+}
+/// The part of `vector` at right angles to the unit `tangent`.
+#[inline]
+pub(crate) fn rejection(vector: Vec3, tangent: Vec3) -> Vec3 {
+    vector - tangent * dot(vector, tangent)
+}

@@ -4,13 +4,14 @@
 //! faces along them start again; so no result depends on which thread had which face. Outlines are
 //! settled before any face is refined, since that is where most requests come from.
 
-use super::edges::{CHORD_SHARE, Cut, Edges, side_key, vertices_of};
+use super::chords::{CHORD_SHARE, vertices_of};
+use super::edges::{Cut, Edges, side_key};
 use super::face_mesh::{FaceMesh, diagonals};
 use super::loops::{Loops, MeshJob};
 use super::options::MeshCriteria;
 use super::outline::FaceTriangulation;
 use super::refine::Refiner;
-use crate::brep::{Brep, FaceSurface, Failure};
+use crate::brep::{BrepData, Failure};
 use crate::error::Result;
 use crate::error::shell::Flaw;
 use crate::host::{Buffer, Context, VertexQuota, sort_by_key};
@@ -47,13 +48,13 @@ struct FaceWork<'a> {
 }
 
 fn cut_edges(
-    brep: &Brep,
+    brep: &BrepData,
     criteria: &MeshCriteria,
     context: Context,
     quota: &VertexQuota,
 ) -> Result<Edges> {
     let mut all = Buffer::collect(brep.shell.edges.iter().map(|_| None))?;
-    for face in (0..brep.sources.len()).filter(|&face| brep.sources[face].failure.is_none()) {
+    for face in brep.sound_faces() {
         for trim in &brep.shell.trims[brep.trims_of(face)] {
             all[trim.edge] = Some(Ok(Buffer::new()));
         }
@@ -78,10 +79,10 @@ fn cut_edges(
 }
 
 impl<'a> FaceWork<'a> {
-    fn outline(&mut self, brep: &'a Brep, job: MeshJob, face: usize) -> Result<FaceStage<'a>> {
+    fn outline(&mut self, brep: &'a BrepData, job: MeshJob, face: usize) -> Result<FaceStage<'a>> {
         let is_settled = self.requests[0] > 2 * MOST_POLISHES;
-        let outline = Loops::of(brep, job, face)
-            .and_then(|loops| FaceTriangulation::of(loops, job, is_settled, &mut self.cuts));
+        let outline =
+            FaceTriangulation::of(Loops::of(brep, job, face)?, job, is_settled, &mut self.cuts);
         Ok(outline.map_or_else(FaceStage::Failed, FaceStage::Outlined))
     }
 
@@ -101,7 +102,7 @@ impl<'a> FaceWork<'a> {
     }
 
     /// Takes the face to its next stage, if it is waiting or else if it `may_refine`.
-    fn advance(&mut self, brep: &'a Brep, job: MeshJob, face: usize, may_refine: bool) {
+    fn advance(&mut self, brep: &'a BrepData, job: MeshJob, face: usize, may_refine: bool) {
         let (stage, steps) = match std::mem::take(&mut self.stage) {
             FaceStage::Waiting => {
                 (job.context.poll().and_then(|()| self.outline(brep, job, face)), 1)
@@ -138,31 +139,28 @@ fn ban_doubles(edges: &Edges, works: &mut [FaceWork]) -> Result<bool> {
         let work = &mut works[owner - 1];
         let side = [(ids >> 32) as u32, ids as u32];
         let place = work.banned.partition_point(|&other| other < side);
-        work.banned.push(side)?;
-        for index in (place + 1..work.banned.len()).rev() {
-            work.banned.swap(index - 1, index);
-        }
+        work.banned.insert(place, side)?;
         work.stage = FaceStage::Waiting;
         has_banned = true;
     }
     Ok(has_banned)
 }
 
-/// Each face's patch, or why it has none.
+/// Each face's mesh, or why it has none.
 pub(super) type FaceMeshes = Buffer<std::result::Result<FaceMesh, Failure>>;
 
 /// Also returns the edges. If it `is_strict`, it may stop at the first face that fails for good,
-/// and then leaves the other faces' patches empty.
+/// and then leaves the other faces' meshes empty.
 pub(super) fn mesh_faces(
-    brep: &Brep,
+    brep: &BrepData,
     criteria: &MeshCriteria,
     context: Context,
     quota: &VertexQuota,
     is_strict: bool,
 ) -> Result<(FaceMeshes, Edges)> {
     let mut edges = cut_edges(brep, criteria, context, quota)?;
-    let mut works = Buffer::collect(brep.sources.iter().map(|source| FaceWork {
-        stage: source.failure.clone().map_or(FaceStage::Waiting, FaceStage::Failed),
+    let mut works = Buffer::collect(brep.faces.iter().map(|face| FaceWork {
+        stage: face.failure.clone().map_or(FaceStage::Waiting, FaceStage::Failed),
         cuts: Buffer::new(),
         banned: Buffer::new(),
         requests: [0; 2],
@@ -195,7 +193,7 @@ pub(super) fn mesh_faces(
         }
         let has_changed = edges.cut(brep, &mut cuts)?;
         for (face, work) in
-            works.iter_mut().enumerate().filter(|(face, _)| brep.sources[*face].failure.is_none())
+            works.iter_mut().enumerate().filter(|(face, _)| brep.faces[*face].failure.is_none())
         {
             let has_asked = !work.cuts.is_empty();
             work.cuts.truncate(0);
@@ -213,7 +211,9 @@ pub(super) fn mesh_faces(
         }
         let is_pending =
             |work: &FaceWork| matches!(work.stage, FaceStage::Waiting | FaceStage::Outlined(_));
-        if is_strict && works.iter().any(|work| matches!(work.stage, FaceStage::Failed(_))) {
+        if is_strict
+            && brep.sound_faces().any(|face| matches!(works[face].stage, FaceStage::Failed(_)))
+        {
             break;
         }
         if !works.iter().any(is_pending)
@@ -232,7 +232,7 @@ pub(super) fn mesh_faces(
 
 /// About how many vertices `criteria` needs, erring low, from a coarser mesh.
 pub(super) fn forecast(
-    brep: &Brep,
+    brep: &BrepData,
     meshes: &FaceMeshes,
     edges: &Edges,
     criteria: &MeshCriteria,
@@ -240,8 +240,7 @@ pub(super) fn forecast(
     let mut vertices = 0.0;
     for (face, mesh) in meshes.iter().enumerate() {
         let Ok(mesh) = mesh else { continue };
-        let surface =
-            FaceSurface::new(&brep.shell.faces[face].surface, brep.sources[face].bounds, criteria)?;
+        let surface = brep.surface(face)?;
         for triangle in mesh.triangles.iter().map(|triangle| triangle.map(|vertex| vertex as usize))
         {
             let [a, b, c] = triangle.map(|vertex| Vec3::load_partial(&mesh.positions[vertex]));
@@ -260,7 +259,7 @@ pub(super) fn forecast(
                 let at =
                     |share: f64| brep.point(trim.edge, ends[0].t + share * (ends[1].t - ends[0].t));
                 let length = norm(at(1.0) - at(0.0));
-                let sag = (off_segment(at(0.5), at(0.0), at(1.0)) - criteria.noise).max(0.0);
+                let sag = (off_segment(at(0.5), at(0.0), at(1.0)) - criteria.scale.noise).max(0.0);
                 let for_tolerance = (sag / (CHORD_SHARE * criteria.tolerance)).sqrt();
                 vertices += for_tolerance
                     .max(length / criteria.length)

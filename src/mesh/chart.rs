@@ -4,40 +4,7 @@
 //! rectangle becomes a triangle, or with two poles a diamond. Meridians stay straight, and no
 //! triangle of the plane collapses in space.
 
-use crate::brep::FaceSurface;
-use crate::math::{Metric, Point2, Point3, Vec3, norm, paired};
-
-/// The borders, on which `direction` is fixed, that are single points.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Poles {
-    pub direction: usize,
-    pub points: [Option<Point3>; 2],
-}
-
-/// The point that a line is, if it stays within `reach` of that.
-pub(super) fn collapsed(
-    surface: &FaceSurface,
-    direction: usize,
-    own: f64,
-    reach: &dyn Fn(Vec3) -> f64,
-) -> Option<Point3> {
-    let others = surface.bounds[1 - direction];
-    let pole = surface.point(paired(direction, own, others[0]));
-    let reach = reach(pole);
-    let is_near = |other: f64| norm(surface.point(paired(direction, own, other)) - pole) <= reach;
-    surface.stations(direction, others).chain([others[1]]).all(is_near).then_some(pole)
-}
-
-impl Poles {
-    pub fn of(surface: &FaceSurface, reach: &dyn Fn(Vec3) -> f64) -> Self {
-        let own = |direction: usize| {
-            let points =
-                surface.bounds[direction].map(|end| collapsed(surface, direction, end, reach));
-            points.iter().any(Option::is_some).then_some(Self { direction, points })
-        };
-        own(0).or_else(|| own(1)).unwrap_or_default()
-    }
-}
+use crate::math::{Metric, Point2, paired};
 
 #[derive(Clone, Copy)]
 pub(super) struct FaceChart {

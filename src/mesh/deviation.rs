@@ -7,10 +7,14 @@
 //! in doubt, or larger than a cell of its features, is halved and each half measured in the same way.
 
 use super::face_domain::FaceDomain;
-use crate::brep::{Foot, SurfaceSample};
+use super::options::MeshCriteria;
+use crate::analytic::ClosedForm;
+use crate::brep::SurfaceSample;
 use crate::math::{
-    Point2, Point3, Rectangle, Vec3, clamp, cross, dot, form, lerp, norm, off_segment, triple,
+    Point2, Point3, ROUNDING, Rectangle, Vec3, clamp, cross, dot, form, lerp, norm, off_segment,
+    pair, triple,
 };
+use crate::patches::Foot;
 use crate::simd::Four;
 
 /// The share of the tolerance that a triangle may use. The rest covers the lattice's spacing.
@@ -92,6 +96,8 @@ pub(super) struct Peak {
 
 pub(super) struct DeviationGauge<'a> {
     domain: &'a FaceDomain<'a>,
+    /// Set if the triangle is small enough that each of its points has its own foot on that.
+    form: Option<&'a ClosedForm>,
     window: Rectangle,
     corners: [Probe; 3],
     normal: Vec3,
@@ -106,6 +112,14 @@ fn cells_between(a: &Probe, b: &Probe) -> f64 {
 
 fn sizes(corners: &[Probe; 3]) -> [f64; 3] {
     triple(|k| cells_between(&corners[k], &corners[(k + 1) % 3]))
+}
+
+fn is_large(corners: &[Probe; 3]) -> bool {
+    sizes(corners).iter().any(|&size| size > 1.0)
+}
+
+fn is_askew(corners: &[Probe; 3], normal: Vec3) -> bool {
+    corners.iter().any(|corner| dot(corner.normal, normal) < 0.7)
 }
 
 pub(super) fn greatest(values: [f64; 3]) -> usize {
@@ -132,8 +146,10 @@ impl<'a> DeviationGauge<'a> {
         let across =
             cross(corners[1].point - corners[0].point, corners[2].point - corners[0].point);
         let normal = across * (1.0 / (norm(across) + f64::MIN_POSITIVE));
+        let form = domain.form.filter(|_| !is_large(&corners) && !is_askew(&corners, normal));
         Self {
             domain,
+            form,
             window,
             corners,
             normal,
@@ -171,45 +187,53 @@ impl<'a> DeviationGauge<'a> {
     }
 
     fn probe(&self, corners: &[Probe; 3], weights: Barycentric) -> Probe {
-        let FaceDomain { surface, chart, criteria, .. } = self.domain;
         let point = Four(blend(corners, weights, |corner| corner.point.0));
-        let guess = chart.parameters(blend(corners, weights, |corner| corner.place));
+        let place = blend(corners, weights, |corner| corner.place);
+        let weights = blend(corners, weights, |corner| corner.weights);
+        let (height, normal) =
+            self.form.map(|form| form.oriented_height(point)).unwrap_or_default();
+        let probe = Probe { point, normal, height, lift: 0.0, place, cell: [0.0; 2], weights };
+        if self.form.is_some() { probe } else { self.projected(probe) }
+    }
+
+    /// Finds a probe's foot on the spline, from its place.
+    fn projected(&self, probe: Probe) -> Probe {
+        let FaceDomain { surface, chart, criteria: MeshCriteria { tolerance, .. }, .. } =
+            self.domain;
         // What the last step would gain is known to second order, so it need not be taken.
-        let gain = |foot: &Foot| 0.5 * form(foot.sample.second, foot.step);
-        let is_close = |foot: &Foot| {
-            let is_short = || (0..2).all(|d| foot.step[d].abs() <= 0.01 * surface.width(d));
-            let is_slight = foot.slide <= 4.0 * criteria.tolerance && is_short();
-            let is_slight = is_slight || foot.slide <= 0.1 * criteria.tolerance;
-            foot.slide <= 0.01 * criteria.tolerance
-                || (is_slight && gain(foot).abs() <= 0.002 * criteria.tolerance)
+        let last_step = |foot: &Foot<SurfaceSample>| {
+            let step = foot.gauss_newton_step();
+            let slide = form(foot.metric, step).abs().sqrt();
+            let gain = 0.5 * form(foot.sample.second, pair(|d| step[d] * surface.width(d)));
+            let is_short = step.iter().all(|step| step.abs() <= 0.01);
+            let is_slight = slide <= if is_short { 4.0 } else { 0.1 } * tolerance;
+            (
+                slide,
+                gain,
+                slide <= 0.01 * tolerance || (is_slight && gain.abs() <= 0.002 * tolerance),
+            )
         };
-        let mut foot = surface.gauss_newton_step(point, guess, &self.window);
-        let Foot {
-            sample: SurfaceSample { at: first_at, point: first_point, .. },
-            slide: first_slide,
-            ..
-        } = foot;
-        let has_converged = is_close(&foot) || {
-            surface.descend(point, &mut foot, &self.window, &is_close);
-            is_close(&foot)
-        };
-        let height = dot(foot.offset, foot.sample.normal);
-        let aside = foot.distance.powi(2) - height * height - foot.slide.powi(2);
+        let mut foot = surface.foot(probe.point, chart.parameters(probe.place), &self.window);
+        let mut last = last_step(&foot);
+        let (first_at, first_point, first_slide) = (foot.sample.at, foot.sample.point, last.0);
+        if !last.2 {
+            foot = surface.descend(probe.point, &foot, &self.window, &|foot| last_step(foot).2);
+            last = last_step(&foot);
+        }
+        let (slide, gain, has_converged) = last;
+        let height = -dot(foot.offset, foot.sample.normal);
+        let aside = foot.square - height * height - slide * slide;
         let is_found =
             has_converged && aside <= self.slack * self.slack && !foot.sample.is_singular();
-        let gain = clamp(gain(&foot), [-foot.slide, foot.slide]);
-        let height = if is_found { height - gain } else { foot.distance.copysign(height) };
+        let height = if is_found {
+            height - clamp(gain, [-slide, slide])
+        } else {
+            foot.distance().copysign(height)
+        };
         // Guesses cover the surface evenly, but where they are far off the feet cover it better.
-        let at = if first_slide > 2.0 * criteria.tolerance { foot.sample.at } else { first_at };
-        Probe {
-            point,
-            normal: foot.sample.normal,
-            height,
-            lift: self.lift(first_point, first_point - point, height),
-            place: chart.place(at),
-            cell: [0.0; 2],
-            weights: blend(corners, weights, |corner| corner.weights),
-        }
+        let at = if first_slide > 2.0 * tolerance { foot.sample.at } else { first_at };
+        let lift = self.lift(first_point, first_point - probe.point, height);
+        Probe { normal: foot.sample.normal, height, lift, place: chart.place(at), ..probe }
     }
 
     /// The Bézier coefficients of the cubic with the corners' heights and slopes.
@@ -260,10 +284,8 @@ impl<'a> DeviationGauge<'a> {
         if peak.excess <= 1.0 {
             return peak;
         }
-        let is_on_fixed = (0..3).any(|k| is_fixed[k] && peak.weights[(k + 2) % 3] < 1e-9);
-        let is_large = sizes(&self.corners).iter().any(|&size| size > 1.0);
-        let is_askew = self.corners.iter().any(|corner| dot(corner.normal, self.normal) < 0.7);
-        if is_large || is_on_fixed || is_askew {
+        let is_on_fixed = (0..3).any(|k| is_fixed[k] && peak.weights[(k + 2) % 3] < ROUNDING);
+        if is_on_fixed || is_large(&self.corners) || is_askew(&self.corners, self.normal) {
             return self.measured(&self.probe(&self.corners, peak.weights));
         }
         peak
@@ -283,7 +305,13 @@ impl<'a> DeviationGauge<'a> {
     /// A place where the triangle is too far from the surface, if there is one.
     pub fn verify(&self) -> Option<Peak> {
         let size = sizes(&self.corners).into_iter().fold(1.0, f64::max);
-        self.search(&self.corners, &mut [None; 3], 0, 0, &mut (256.0 * size * size).min(1e9))
+        self.search(
+            &self.corners,
+            &mut [None; 3],
+            0,
+            0,
+            &mut (256.0 * size * size).min(u32::MAX.into()),
+        )
     }
 
     /// `known` holds the middles of sides that have been measured, before the call and after it.

@@ -4,9 +4,11 @@ use super::chart::FaceChart;
 use super::features::Features;
 use super::loops::Loops;
 use super::options::MeshCriteria;
-use crate::brep::{FaceSurface, Outcome, SurfaceSample};
+use crate::analytic::{ClosedForm, FormKind};
+use crate::brep::{FaceGeometry, FaceSurface, Outcome, SurfaceSample};
 use crate::math::{
-    Metric, Point2, Point3, Rectangle, Vec3, clamp, dot, extent, lerp, pair, triple,
+    Metric, NUDGE, Point2, Point3, ROOT_EPSILON, Rectangle, Scale, Vec3, WIDEST_GAP, clamp, dot,
+    extent, lerp, pair, triple,
 };
 use crate::planar::NONE;
 use crate::simd::Vector;
@@ -16,6 +18,8 @@ pub(super) const BEYOND_CURL: f64 = 0.4;
 
 pub(super) struct FaceDomain<'a> {
     pub surface: FaceSurface<'a>,
+    /// Its closed form, if that is as good as the spline at this tolerance.
+    pub form: Option<&'a ClosedForm>,
     pub chart: FaceChart,
     pub features: Features,
     pub criteria: MeshCriteria,
@@ -44,15 +48,16 @@ impl Vertex {
 }
 
 impl<'a> FaceDomain<'a> {
-    pub fn of(surface: FaceSurface<'a>, loops: &Loops, criteria: &MeshCriteria) -> Outcome<Self> {
+    pub fn of(loops: &Loops<'a>, criteria: &MeshCriteria) -> Outcome<Self> {
+        let (surface, FaceGeometry { poles, form, .. }) = (loops.surface, loops.geometry);
         let extent = extent(loops.nodes.iter().map(|node| node.at));
-        let mut features = Features::of(&surface, &extent, criteria)?;
-        let direction = loops.poles.direction;
+        let mut features = Features::of(loops, &extent, criteria)?;
+        let direction = poles.direction;
         let bounds = surface.bounds[direction];
         let poles = pair(|side| {
             let is_near =
                 (extent[direction][side] - bounds[side]).abs() < 0.25 * surface.width(direction);
-            (loops.poles.points[side].is_some() && is_near).then_some(bounds[side])
+            (poles.points[side].is_some() && is_near).then_some(bounds[side])
         });
         let mut equator = bounds[usize::from(poles[0].is_some())];
         if poles.iter().all(Option::is_some) {
@@ -67,7 +72,10 @@ impl<'a> FaceDomain<'a> {
         }
         let [low, high] = extent[1 - direction];
         let chart = FaceChart { direction, poles, equator, centre: 0.5 * (low + high) };
-        Ok(Self { surface, chart, features, criteria: *criteria })
+        let is_exact =
+            form.kind != FormKind::Spline && form.deviation <= 0.002 * criteria.tolerance;
+        let form = (is_exact && !surface.has_uneven_weights()).then_some(form);
+        Ok(Self { surface, form, chart, features, criteria: *criteria })
     }
 
     /// Whether a sample's normal holds for some way round it. It does not where the two directions
@@ -75,15 +83,15 @@ impl<'a> FaceDomain<'a> {
     fn is_firm(&self, sample: &SurfaceSample) -> bool {
         let [e, f, g] = sample.first;
         let [l, m, n] = sample.second;
-        let radius = self.criteria.tolerance.min(1e-4 * self.criteria.size);
+        let radius = self.criteria.tolerance.min(WIDEST_GAP * self.criteria.scale.size);
         let is_curled = (e * n - 2.0 * f * m + g * l).abs() * radius > e * g - f * f;
-        !sample.is_singular() && f * f < (1.0 - 1e-6) * e * g && !is_curled
+        !sample.is_singular() && f * f < (1.0 - NUDGE * NUDGE) * e * g && !is_curled
     }
 
     /// The second fundamental form with its curvatures made positive, over 8 tolerances; plus the
     /// third form for a limit on angles, and a little of the first, so that no side is endless.
     fn metric(&self, sample: &SurfaceSample) -> Metric {
-        let MeshCriteria { tolerance, angle, length, size, .. } = self.criteria;
+        let MeshCriteria { tolerance, angle, length, scale: Scale { size, .. } } = self.criteria;
         let [e, f, g] = sample.first;
         let [l, m, n] = sample.second;
         let floor = length.min(2.0 * size).powi(-2);
@@ -95,7 +103,7 @@ impl<'a> FaceDomain<'a> {
         let sum = (e * n - 2.0 * f * m + g * l) * inverse;
         let total = (sum * sum + 2.0 * (gauss.abs() - gauss)).sqrt();
         let bending = if total > 0.0 { 1.0 / (8.0 * tolerance * total) } else { 0.0 };
-        let floor = floor.max(1e-9 * total / tolerance);
+        let floor = floor.max(ROOT_EPSILON / 16.0 * total / tolerance);
         let mut metric = triple(|k| {
             let third = sum * sample.second[k] - gauss * sample.first[k];
             third * (bending + 1.0 / (angle * angle))
@@ -119,7 +127,7 @@ impl<'a> FaceDomain<'a> {
     }
 
     pub fn vertex(&self, at: Point2) -> Vertex {
-        let sample = self.surface.sample(at, &self.surface.whole());
+        let sample = self.surface.sample(at, &self.surface.unrolled());
         let beyond =
             sample.slopes[0] * (at[0] - sample.at[0]) + sample.slopes[1] * (at[1] - sample.at[1]);
         let has_normal = self.is_firm(&sample) && !self.features.is_on_crease(at);

@@ -6,7 +6,7 @@ use super::outline::FaceTriangulation;
 use crate::error::Result;
 use crate::host::Buffer;
 use crate::layout::Options;
-use crate::math::{Point2, Vec3, cross, dot, pair, polar, triple};
+use crate::math::{Point2, ROUNDING, Vec3, cross, dot, pair, polar, triple, xyz};
 use crate::planar::{Constraint, NONE, State, next};
 use crate::simd::{Four, Vector};
 
@@ -18,16 +18,12 @@ pub(super) struct FaceMesh {
     pub triangles: Buffer<[u32; 3]>,
 }
 
-fn xyz(Four([x, y, z, _]): Vec3) -> [f64; 3] {
-    [x, y, z]
-}
-
 impl FaceDomain<'_> {
     /// The parameters that the caller can evaluate.
     fn reported(&self, at: Point2) -> Point2 {
-        let inside = self.surface.inside(at);
+        let inside = self.surface.wrapped(at);
         let is_free =
-            |d: usize| self.surface.wraps[d] && self.surface.knots(d).periodic_count.is_some();
+            |d: usize| self.surface.is_closed[d] && self.surface.knots(d).periodic_count.is_some();
         pair(|d| if is_free(d) { at[d] } else { inside[d] })
     }
 
@@ -36,7 +32,7 @@ impl FaceDomain<'_> {
         let window = self.window(centre);
         let at = self.parameters_towards(vertex, centre, &window);
         let near = self.normal_towards(vertex, centre, &window);
-        let [u, v] = self.surface.inside(at);
+        let [u, v] = self.surface.wrapped(at);
         let mut limit = Vec3::zero();
         self.surface.handle.normal_at(u, v, &mut limit.0[..3], &Options::new())?;
         // At a pole that is not quite closed, the limit is that of the flaw in the data.
@@ -54,7 +50,7 @@ impl FaceDomain<'_> {
 #[inline]
 fn faces(normal: Vec3, across: Vec3) -> bool {
     let along = dot(normal, across);
-    along > 0.0 && along * along > 1e-4 * dot(across, across)
+    along > 0.0 && along * along > 0.01f64.powi(2) * dot(across, across)
 }
 
 impl FaceMesh {
@@ -101,7 +97,7 @@ impl FaceMesh {
                 {
                     let differs = |copy: u32| {
                         sign * dot(Vec3::load_partial(&mesh.normals[copy as usize]), normal)
-                            < 1.0 - 1e-14
+                            < 1.0 - ROUNDING
                     };
                     while *index != NONE && differs(*index) {
                         *index = if vertex.is_pole { NONE } else { earlier[*index as usize] };

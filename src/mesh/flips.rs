@@ -1,7 +1,7 @@
 //! Which diagonal of a quadrilateral is the better.
 
 use super::face_domain::Vertex;
-use crate::math::{Point2, Vec3, cross, dot, triple};
+use crate::math::{FLOAT_EPSILON, Point2, Vec3, cross, dot, triple};
 use crate::planar::{Triangulation, in_circle};
 
 /// Cosines between a triangle's normal and the surface's: below the first it is flipped if that
@@ -40,7 +40,7 @@ pub(super) fn should_flip(
 ) -> bool {
     // A triangle that is flat in the chart has no room for a vertex, whatever the metric says.
     let [own, flipped] = Triangulation::balances(points, corners);
-    if own.min(flipped) < 1e-7 {
+    if own.min(flipped) < FLOAT_EPSILON {
         return flipped > own;
     }
     let metric = |corner: usize| &vertices[corners[corner]].metric;

@@ -8,7 +8,7 @@ use super::flips::{FAIR, POOR, facing};
 use super::outline::FaceTriangulation;
 use super::refine::{Facet, Refiner};
 use crate::error::Result;
-use crate::math::{Point3, Vec3, cross, dot, lerp, norm, off_segment, triple};
+use crate::math::{NUDGE, Point3, Vec3, cross, dot, lerp, norm, off_segment, triple};
 use crate::planar::{Constraint, Triangulation};
 
 impl Refiner<'_, '_> {
@@ -43,7 +43,7 @@ impl Refiner<'_, '_> {
         let triangulation = &mut self.outline.triangulation;
         let corners = triangulation.quadrilateral(half);
         let [own, flipped] = Triangulation::balances(&triangulation.points, corners);
-        let helps = own < 1e-3 && flipped > 4.0 * own;
+        let helps = own < NUDGE && flipped > 4.0 * own;
         let may_flip = helps
             && triangulation.mark(half) == Constraint::Free
             && triangulation.is_convex(corners);
@@ -78,14 +78,14 @@ impl Refiner<'_, '_> {
             let corners @ [a, b, c, d] = triangulation.quadrilateral(half);
             let is_free =
                 triangulation.mark(half) == Constraint::Free && triangulation.is_convex(corners);
-            let is_roomy = Triangulation::balances(&triangulation.points, corners)[1] > 1e-3;
+            let is_roomy = Triangulation::balances(&triangulation.points, corners)[1] > NUDGE;
             if !is_free || !is_roomy || vertices[c].stretch(&vertices[d], *reach) > 1.0 {
                 return 0.0;
             }
             facing_of([c, a, d]).min(facing_of([c, d, b])) - own.min(facing_of([b, a, d]))
         };
         let gains = triple(gain);
-        if gains[greatest(gains)] > 1e-6 {
+        if gains[greatest(gains)] > NUDGE * NUDGE {
             self.repairs += 1;
             triangulation.flip(3 * facet.triangle + greatest(gains));
             return Ok(());
@@ -107,9 +107,9 @@ impl Refiner<'_, '_> {
         let least = if own > 0.05 {
             0.05 * criteria.tolerance
         } else {
-            (1e-6 * criteria.size).min(0.01 * criteria.tolerance)
+            (0.1 * criteria.scale.detail()).min(0.01 * criteria.tolerance)
         };
-        let least = least.max(self.outline.domain.surface.weld);
+        let least = least.max(self.outline.domain.surface.scale.weld());
         if sags[side] <= (0.1 * width).max(least) {
             return Ok(());
         }

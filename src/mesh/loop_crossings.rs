@@ -6,8 +6,8 @@
 
 use super::edges::Cut;
 use super::face_domain::FaceDomain;
-use super::loops::{MeshJob, Node, invert_point};
-use crate::brep::{Failure, Outcome};
+use super::loops::{MeshJob, Node};
+use crate::brep::{ASTRAY, CROSSES, Failure, Outcome};
 use crate::error::Result;
 use crate::host::{Buffer, float_key, sort};
 use crate::math::{Point2, lerp};
@@ -80,7 +80,7 @@ fn lenses(
 ) -> Result<Buffer<Lens>> {
     let mut speeds = [0.0f64; 2];
     for node in nodes.iter().step_by(1 + nodes.len() / 16) {
-        let first = domain.surface.sample(node.at, &domain.surface.whole()).first;
+        let first = domain.surface.sample(node.at, &domain.surface.unrolled()).first;
         speeds = [0, 1].map(|d| speeds[d].max(first[2 * d].sqrt()));
     }
     let scaled = |place: Point2| [place[0] * speeds[0], place[1] * speeds[1]];
@@ -99,7 +99,7 @@ fn lenses(
             let position =
                 job.brep.point(edge, node.on_edge.t + share * (node.until - node.on_edge.t));
             let guess = domain.chart.parameters(lerp(ends[0], ends[1], share));
-            let (at, _) = invert_point(&domain.surface, job.criteria, position, guess);
+            let (at, _) = domain.surface.invert_point(position, guess, job.criteria.precision());
             let left = lens.locate(scaled(domain.chart.place(at)))[1];
             let bulge = &mut lens.bulges[usize::from(left > 0.0)];
             *bulge = bulge.max(left.abs());
@@ -121,10 +121,9 @@ pub(super) fn untangle(
     suspect: usize,
     cuts: &mut Buffer<Cut>,
 ) -> Outcome<Failure> {
-    const CROSSES: &str = "the trim crosses or touches itself or another";
     let mut lenses = lenses(job, domain, nodes, places)?;
     sort(&mut lenses, &[|lens| float_key(lens.low[0])])?;
-    let negligible = domain.surface.weld;
+    let negligible = domain.surface.scale.weld();
     let mut is_cut = Buffer::filled(nodes.len(), false)?;
     let mut crossing = None;
     for (index, own) in lenses.iter().enumerate() {
@@ -141,7 +140,7 @@ pub(super) fn untangle(
                 let trim = nodes[own.node.max(other.node)].trim;
                 if thicker.thickness() <= negligible || own.depth(other) > 8.0 * thicker.thickness()
                 {
-                    return Ok(Failure::topology(CROSSES, trim));
+                    return Ok(job.brep.blame(CROSSES, trim));
                 }
                 is_cut[thicker.node] = true;
                 crossing = Some(trim);
@@ -163,8 +162,6 @@ pub(super) fn untangle(
         let edge = job.brep.shell.trims[node.trim].edge;
         cuts.push(Cut { edge, t: 0.5 * (node.on_edge.t + node.until), clearance: 0.0 })?;
     }
-    let astray = "the loop runs the wrong way round, touches itself, or is a hole outside the face";
-    Ok(crossing.map_or(Failure::topology(astray, nodes[suspect].trim), |trim| {
-        Failure::topology(CROSSES, trim)
-    }))
+    let (reason, trim) = crossing.map_or((ASTRAY, nodes[suspect].trim), |trim| (CROSSES, trim));
+    Ok(job.brep.blame(reason, trim))
 }

@@ -1,11 +1,12 @@
-//! Polylines and triangle meshes within a tolerance.
+//! Triangle meshes of trimmed faces, within a tolerance.
 //!
-//! `polyline` and `grid` tessellate a curve and a whole surface. The adaptive mesher starts in
-//! `triangle_mesh`: `brep` checks a shell, and `build` has its `edges` cut, and then for each face
-//! its `loops` found, an `outline` triangulated, that put through `refine`, and a `patch` written.
+//! The mesher starts in `triangle_mesh`, from a brep. `build` has its `edges` cut into `chords`, and
+//! then for each face its `loops` placed in (u, v), an `outline` triangulated, that put through
+//! `refine`, and a `face_mesh` written.
 
 mod build;
 mod chart;
+mod chords;
 mod deviation;
 mod edges;
 mod face_domain;
@@ -20,7 +21,6 @@ mod outline;
 mod refine;
 mod triangle_mesh;
 
-pub(crate) use options::MeshCriteria;
 pub use options::MeshOptions;
 pub(crate) use triangle_mesh::MeshData;
 pub use triangle_mesh::{SkippedFace, TriangleMesh};

@@ -1,7 +1,9 @@
 //! What the caller asks of a mesh.
 
+use crate::error::Result;
 use crate::host::{Controls, JobSystem};
 use crate::limits::MAX_VERTICES;
+use crate::math::{NUDGE, Scale, check_setting, check_tolerance};
 
 /// Settings for a [`TriangleMesh`](crate::TriangleMesh). The defaults ask only for the tolerance,
 /// refuse a bad face, and use the calling thread alone.
@@ -57,6 +59,12 @@ impl<'a> MeshOptions<'a> {
         Self { controls: Controls { progress: Some(progress), ..self.controls }, ..self }
     }
 
+    pub(super) fn check(&self, tolerance: f64) -> Result<()> {
+        check_tolerance(tolerance, 0.0)?;
+        check_setting("options.max_angle", self.max_angle)?;
+        check_setting("options.max_edge_length", self.max_edge_length)
+    }
+
     pub(super) fn vertex_limit(&self) -> usize {
         if self.max_vertices == 0 { MAX_VERTICES } else { self.max_vertices.min(MAX_VERTICES) }
     }
@@ -76,8 +84,22 @@ pub(crate) struct MeshCriteria {
     pub tolerance: f64,
     pub angle: f64,
     pub length: f64,
-    /// Roughly the size of the whole shell.
-    pub size: f64,
-    /// The rounding error of a position.
-    pub noise: f64,
+    pub scale: Scale,
+}
+
+impl MeshCriteria {
+    /// The tolerance, or for a coarse mesh a length that is still small beside the part.
+    pub fn fine_tolerance(&self) -> f64 {
+        self.tolerance.min(NUDGE * self.scale.size)
+    }
+
+    /// A length that is nothing beside the tolerance, and no feature of the part.
+    pub fn negligible(&self) -> f64 {
+        (0.05 * self.tolerance).min(self.scale.detail())
+    }
+
+    /// How exactly a vertex's (u, v) is found, in space.
+    pub fn precision(&self) -> f64 {
+        (NUDGE / 8.0 * self.fine_tolerance()).max(self.scale.noise)
+    }
 }

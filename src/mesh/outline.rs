@@ -3,13 +3,14 @@
 use super::edges::Cut;
 use super::face_domain::{FaceDomain, Vertex};
 use super::loop_crossings::untangle;
-use super::loops::{Loops, MeshJob, Node, invert_point};
+use super::loops::{Loops, MeshJob, Node};
 use crate::brep::{Failure, Outcome};
 use crate::error::Result;
 use crate::error::shell::Flaw;
 use crate::host::{Buffer, float_key, sort, sort_by_key};
 use crate::math::{
-    Metric, Point2, Vec3, angle_between, dot, extent, form, lerp, norm, off_segment, paired,
+    DETAIL, Metric, NUDGE, Point2, ROUNDING, Vec3, angle_between, dot, extent, form, lerp, norm,
+    off_segment, paired,
 };
 use crate::planar::{CORNERS, Constraint, Triangulation, in_circle};
 use crate::simd::Vector;
@@ -61,9 +62,12 @@ impl Requests<'_> {
             share = low + step * (high - low);
             let position = brep.point(edge, node.on_edge.t + share * (node.until - node.on_edge.t));
             let guess = lerp(domain.chart.place(before), domain.chart.place(after), step);
-            let (at, _) =
-                invert_point(&domain.surface, criteria, position, domain.chart.parameters(guess));
-            if (at[direction] - crease).abs() <= 1e-14 * domain.surface.width(direction) {
+            let (at, _) = domain.surface.invert_point(
+                position,
+                domain.chart.parameters(guess),
+                criteria.precision(),
+            );
+            if (at[direction] - crease).abs() <= ROUNDING * domain.surface.width(direction) {
                 break;
             }
             ends[usize::from((at[direction] < crease) != (before[direction] < crease))] =
@@ -72,7 +76,7 @@ impl Requests<'_> {
         self.ask(
             node,
             share,
-            1e-3 * criteria.tolerance.min(norm(next.on_edge.position - node.on_edge.position)),
+            NUDGE * criteria.tolerance.min(norm(next.on_edge.position - node.on_edge.position)),
         )
     }
 }
@@ -94,14 +98,14 @@ fn snap_to_creases(domain: &FaceDomain, nodes: &mut [Node]) {
                 nearest = crease;
             }
             let chord = |other: usize| norm(nodes[other].on_edge.position - node.on_edge.position);
-            let reach = (2e-3 * domain.criteria.tolerance + node.gap)
+            let reach = (2.0 * NUDGE * domain.criteria.tolerance + node.gap)
                 .min(0.1 * chord(before).min(chord(node.next)));
             let moved = domain.surface.point(paired(direction, nearest, node.at[1 - direction]));
             let is_near =
-                norm(moved - domain.surface.point(node.at)) <= reach + domain.surface.weld;
+                norm(moved - domain.surface.point(node.at)) <= reach + domain.surface.scale.weld();
             if is_near
                 && node.pole.is_none()
-                && away(nearest) < 1e-2 * domain.surface.width(direction)
+                && away(nearest) < 0.01 * domain.surface.width(direction)
             {
                 nodes[index].at[direction] = nearest;
             }
@@ -122,7 +126,7 @@ fn match_nodes(nodes: &[Node]) -> Result<(Buffer<usize>, Point2)> {
         for (k, &(_, later)) in same.iter().enumerate() {
             for &(_, earlier) in &same[..k] {
                 let offset = [0, 1].map(|d| (nodes[later].at[d] - nodes[earlier].at[d]).abs());
-                if nodes[later].pole.is_some() || (0..2).all(|d| offset[d] <= 1e-5 * widths[d]) {
+                if nodes[later].pole.is_some() || (0..2).all(|d| offset[d] <= DETAIL * widths[d]) {
                     firsts[later] = firsts[earlier];
                     break;
                 }
@@ -184,7 +188,7 @@ fn check_segments(
             }
         }
         let limit = domain.criteria.angle.min(1.7);
-        let is_long = norm(end.point - start.point) > 1e-5 * domain.criteria.size;
+        let is_long = norm(end.point - start.point) > domain.criteria.scale.detail();
         let is_turned = dot(start.normal, end.normal) < 1.0 - 0.4 * limit * limit && is_long;
         let turn = if is_turned { angle_between(start.normal, end.normal) / limit } else { 0.0 };
         let mut parts = turn.max(start.stretch(end, reach));
@@ -194,10 +198,11 @@ fn check_segments(
                 brep.point(brep.shell.trims[node.trim].edge, 0.5 * (node.on_edge.t + node.until));
             let sag = off_segment(middle, node.on_edge.position, next.on_edge.position)
                 - node.gap.max(next.gap);
-            let allowed =
-                |at: Point2| domain.most_sag(&domain.surface.sample(at, &domain.surface.whole()));
+            let allowed = |at: Point2| {
+                domain.most_sag(&domain.surface.sample(at, &domain.surface.unrolled()))
+            };
             parts = parts.max(
-                (sag / allowed(node.at).max(allowed(next.at)).max(1e-5 * domain.criteria.size))
+                (sag / allowed(node.at).max(allowed(next.at)).max(domain.criteria.scale.detail()))
                     .sqrt(),
             );
         }
@@ -231,11 +236,8 @@ impl<'a> FaceTriangulation<'a> {
         is_settled: bool,
         cuts: &mut Buffer<Cut>,
     ) -> Outcome<Self> {
-        let domain = FaceDomain::of(loops.surface, &loops, job.criteria)?;
+        let domain = FaceDomain::of(&loops, job.criteria)?;
         let mut nodes = loops.nodes;
-        if nodes.is_empty() {
-            return Err(Failure::face(Flaw::Topology("every edge of the face is collapsed")));
-        }
         snap_to_creases(&domain, &mut nodes);
         let (firsts, reach) = match_nodes(&nodes)?;
         let mut vertices = Buffer::with_capacity(CORNERS + nodes.len())?;

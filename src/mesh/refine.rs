@@ -14,7 +14,8 @@ use super::outline::FaceTriangulation;
 use crate::error::Result;
 use crate::host::Buffer;
 use crate::math::{
-    Point2, Point3, Rectangle, Vec3, angle_between, clamp, cross, dot, norm, pair, triple,
+    FLOAT_EPSILON, Point2, Point3, Rectangle, Vec3, angle_between, clamp, cross, dot, norm, pair,
+    triple,
 };
 use crate::planar::{Constraint, NONE, State, next, orient};
 
@@ -74,10 +75,8 @@ impl<'a, 'b> Refiner<'a, 'b> {
 
     /// The width below which rounding to `f32` could turn a triangle over.
     pub fn thin(&self) -> f64 {
-        let criteria = self.job.criteria;
-        (criteria.noise * (f64::from(f32::EPSILON) / f64::EPSILON))
-            .min(0.05 * criteria.tolerance)
-            .min(1e-5 * criteria.size)
+        (self.job.criteria.scale.noise * (FLOAT_EPSILON / f64::EPSILON))
+            .min(self.job.criteria.negligible())
     }
 
     pub fn vertex(&self, facet: &Facet, corner: usize) -> &Vertex {
@@ -131,8 +130,8 @@ impl<'a, 'b> Refiner<'a, 'b> {
                 excess = excess.max((length / criteria.length).powi(2));
                 // Round a singular point, normals differ however short the side.
                 let is_plain = dot(start.normal, end.normal) > 0.0;
-                if length > criteria.tolerance.min(1e-3 * criteria.size)
-                    || (is_plain && length > 1e-5 * criteria.size)
+                if length > criteria.fine_tolerance()
+                    || (is_plain && length > criteria.scale.detail())
                 {
                     let angle = angle_between(facet.normals[side], facet.normals[(side + 1) % 3]);
                     let margin = if start.is_pole || end.is_pole { 1.02 } else { 1.0 };
@@ -332,7 +331,8 @@ impl<'a, 'b> Refiner<'a, 'b> {
             self.outline.triangulation.states[triangle] = State::Seen;
             let facet = self.facet(triangle);
             let peak = (is_fresh || known > 1.0).then(|| self.screen(&facet));
-            let excess = peak.map_or(known, |peak| clamp(peak.excess, [1e-30, 1e30]) as f32);
+            let excess =
+                peak.map_or(known, |peak| (peak.excess as f32).clamp(f32::MIN_POSITIVE, f32::MAX));
             if excess < threshold {
                 self.excesses[triangle] = excess;
                 return Ok(excess);

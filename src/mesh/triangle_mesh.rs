@@ -4,15 +4,12 @@ use super::build::{FaceMeshes, STEPS, forecast, mesh_faces};
 use super::face_mesh::FaceMesh;
 use super::options::{MeshCriteria, MeshOptions};
 use crate::batch::Real;
-use crate::brep::{Brep, Failure, SANE, Shell};
-use crate::error::shell::ShellCause;
+use crate::brep::{Brep, BrepData, BrepSettings, Failure, Shell};
 use crate::error::{Cause, Error, Result, check_len};
-use crate::host::{Buffer, Context, Shared, VertexQuota};
+use crate::host::{Buffer, Context, Shared, VertexQuota, sort_by_key};
 use crate::limits::MAX_VERTICES;
-use crate::math::{
-    Point3, Vec3, check_setting, check_tolerance, largest, narrow_into, norm, triple,
-};
-use crate::simd::{Range, Vector};
+use crate::math::{NUDGE, Scale, Vec3, check_tolerance, largest, narrow_into, triple};
+use crate::simd::Vector;
 use crate::spline::Surface;
 
 /// Triangles within a tolerance of a surface or of a shell of trimmed faces, and few of them.
@@ -44,72 +41,35 @@ pub struct SkippedFace {
     pub error: Error,
 }
 
-fn skipped(brep: &Brep, face: usize, failure: &Failure) -> Result<SkippedFace> {
-    let (flaw, trim) = match failure {
-        Failure::Fatal(error) => return Err(error.clone()),
-        Failure::Flawed(flaw, trim) => (*flaw, trim.map(|trim| brep.place_of(face, trim))),
-    };
-    let face = brep.sources[face].face;
-    let cause = match trim {
-        Some((loop_index, trim)) => ShellCause::Trim { face, loop_index, trim, flaw },
-        None => ShellCause::Face { face, flaw },
-    };
-    Ok(SkippedFace { face, trim, error: Cause::Shell(cause).error() })
-}
-
-/// The size comes from the edges, since a surface may be far larger than its face; but a face
-/// with a pole or a seam may be all of its surface.
-fn criteria_of(brep: &Brep, tolerance: f64, options: &MeshOptions) -> Result<MeshCriteria> {
-    let mut ranges = [Range::EMPTY; 3];
-    let mut include =
-        |point: Point3| ranges = [0, 1, 2].map(|axis| ranges[axis].with(point.0[axis]));
-    let mut magnitude = 0.0f64;
-    for face in (0..brep.sources.len()).filter(|&face| brep.sources[face].failure.is_none()) {
-        magnitude = magnitude.max(brep.shell.faces[face].surface.0.spline.magnitude);
-        for trim in &brep.shell.trims[brep.trims_of(face)] {
-            let edge = &brep.shell.edges[trim.edge];
-            include(brep.vertex(edge.start_vertex));
-            for share in [0.2, 0.4, 0.6, 0.8] {
-                include(brep.point(trim.edge, edge.from + share * (edge.to - edge.from)));
-            }
-        }
-    }
-    let [low, high] = [ranges.map(|range| range.low), ranges.map(|range| range.high)]
-        .map(|corner| Vec3::load_partial(&corner));
-    let size = if low.0[0] <= high.0[0] { norm(high - low) } else { 0.0 };
-    let size = if size > 1e-14 * magnitude { size } else { magnitude };
-    if size > 0.0 && !(SANE.contains(&size) && SANE.contains(&magnitude)) {
-        return Cause::Unsupported("a shell's size and coordinates must be between 1e-25 and 1e25")
-            .fail();
-    }
-    let size = size.max(*SANE.start());
-    let noise = 4.0 * f64::EPSILON * magnitude.max(size);
-    check_tolerance(tolerance, 256.0 * noise)?;
+fn criteria_of(scale: Scale, tolerance: f64, options: &MeshOptions) -> Result<MeshCriteria> {
+    check_tolerance(tolerance, 256.0 * scale.noise)?;
     let or_none = |limit: f64| if limit > 0.0 { limit } else { f64::INFINITY };
-    let tolerance = tolerance.min(1e6 * size);
     Ok(MeshCriteria {
-        tolerance,
+        // Any coarser would change nothing, and its squares could overflow.
+        tolerance: tolerance.min(scale.size / NUDGE.powi(2)),
         angle: or_none(options.max_angle),
         length: or_none(options.max_edge_length),
-        size,
-        noise,
+        scale,
     })
 }
 
 /// Refuses at once a goal that would need too many vertices.
 fn check_forecast(
-    brep: &Brep,
+    brep: &BrepData,
     criteria: &MeshCriteria,
     context: Context,
     quota: &VertexQuota,
 ) -> Result<()> {
-    if criteria.tolerance > 5e-6 * criteria.size
-        && criteria.length > 3e-3 * criteria.size
-        && criteria.angle > 0.02
+    /// A goal that fits no more sides than this across the part is quick to reach, or to refuse.
+    const FEW_SIDES: f64 = 400.0;
+    let side = criteria.scale.size / FEW_SIDES;
+    if criteria.tolerance > side / FEW_SIDES
+        && criteria.length > side
+        && criteria.angle > 8.0 / FEW_SIDES
     {
         return Ok(());
     }
-    let tolerance = criteria.tolerance.max(5e-4 * criteria.size);
+    let tolerance = criteria.tolerance.max(0.5 * NUDGE * criteria.scale.size);
     let coarse =
         MeshCriteria { tolerance, angle: f64::INFINITY, length: f64::INFINITY, ..*criteria };
     let trial = VertexQuota::new(MAX_VERTICES, criteria.tolerance);
@@ -118,18 +78,18 @@ fn check_forecast(
 }
 
 impl MeshData {
-    fn assemble(
-        brep: &Brep,
-        meshes: &FaceMeshes,
-        skipped: Buffer<SkippedFace>,
-        tolerance: f64,
-    ) -> Result<Self> {
-        let kept = || {
-            meshes
-                .iter()
-                .zip(brep.sources.iter())
-                .filter_map(|(face_mesh, source)| Some((face_mesh.as_ref().ok()?, source.face)))
-        };
+    /// `names` holds each face's number in the mesh, and its index, in the order wanted.
+    fn assemble(meshes: &FaceMeshes, names: &[(u64, usize)], tolerance: f64) -> Result<Self> {
+        let mut skipped = Buffer::<SkippedFace>::new();
+        for &(name, index) in names {
+            let (face, Err(failure)) = (name as usize, &meshes[index]) else { continue };
+            let trim = if let Failure::Flawed(_, trim) = *failure { trim } else { None };
+            if skipped.last().is_none_or(|last| last.face != face) {
+                skipped.push(SkippedFace { face, trim, error: failure.error(face) })?;
+            }
+        }
+        let kept =
+            || names.iter().filter_map(|&(name, index)| Some((meshes[index].as_ref().ok()?, name)));
         let triangles = kept().map(|(face_mesh, _)| face_mesh.triangles.len()).sum();
         let mut all = FaceMesh::with_capacity(
             kept().map(|(face_mesh, _)| face_mesh.positions.len()).sum(),
@@ -151,7 +111,8 @@ impl MeshData {
             .iter()
             .map(|position| largest(Vec3::load_partial(position)))
             .fold(0.0, f64::max);
-        Ok(Self { all, faces, skipped, face_count: brep.face_count, tolerance, magnitude })
+        let face_count = names.last().map_or(0, |last| last.0 as usize + 1);
+        Ok(Self { all, faces, skipped, face_count, tolerance, magnitude })
     }
 }
 
@@ -167,50 +128,50 @@ impl TriangleMesh {
     /// A mesh such that it and the faces are each within `tolerance` of the other, plus any gap
     /// between the faces and their edges. It has the same bits for any number of threads.
     pub fn of_shell(shell: &Shell, tolerance: f64, options: &MeshOptions) -> Result<Self> {
-        check_tolerance(tolerance, 0.0)?;
-        check_setting("options.max_angle", options.max_angle)?;
-        check_setting("options.max_edge_length", options.max_edge_length)?;
-        options.controls.run(|context| Self::build(shell, tolerance, options, context))
+        options.check(tolerance)?;
+        let settings = BrepSettings {
+            tolerance: 0.0,
+            mesh_tolerance: Some(tolerance),
+            skips_bad_faces: options.skips_bad_faces,
+        };
+        options.controls.run(|context| {
+            let brep = BrepData::new(shell, &settings, context.aside())?;
+            Self::build(&brep, &|face| brep.faces[face].source, tolerance, options, context)
+        })
+    }
+
+    /// The same, without checking the shell or finding its trims again. Faces are numbered as in
+    /// [`Brep::shell`], and those that the brep left out are skipped.
+    pub fn of_brep(brep: &Brep, tolerance: f64, options: &MeshOptions) -> Result<Self> {
+        options.check(tolerance)?;
+        options
+            .controls
+            .run(|context| Self::build(&brep.0.data, &|face| face, tolerance, options, context))
     }
 
     fn build(
-        shell: &Shell,
+        brep: &BrepData,
+        name_of: &dyn Fn(usize) -> usize,
         tolerance: f64,
         options: &MeshOptions,
         context: Context,
     ) -> Result<Self> {
-        let is_strict = !options.skips_bad_faces;
-        let brep = Brep::new(shell, tolerance, is_strict)?;
-        let failed = brep
-            .sources
-            .iter()
-            .enumerate()
-            .find_map(|(face, source)| Some((face, source.failure.as_ref()?)));
-        if let Some((face, failure)) = failed.filter(|_| is_strict) {
-            return Err(skipped(&brep, face, failure)?.error);
-        }
-        let criteria = criteria_of(&brep, tolerance, options)?;
-        context.plan(STEPS * brep.sources.len());
+        let criteria = criteria_of(brep.scale, tolerance, options)?;
+        context.plan(STEPS * brep.faces.len());
         let quota = VertexQuota::new(options.vertex_limit(), tolerance);
         context.poll()?;
-        check_forecast(&brep, &criteria, context, &quota)?;
-        let (meshes, _) = mesh_faces(&brep, &criteria, context, &quota, is_strict)?;
-        let mut left_out = Buffer::<SkippedFace>::new();
-        for (face, face_mesh) in meshes.iter().enumerate() {
-            let Err(failure) = face_mesh else { continue };
-            let own = skipped(&brep, face, failure)?;
-            if is_strict {
-                return Err(own.error);
-            }
-            if left_out.last().is_none_or(|last| last.face != own.face) {
-                left_out.push(own)?;
-            }
+        check_forecast(brep, &criteria, context, &quota)?;
+        let (meshes, _) = mesh_faces(brep, &criteria, context, &quota, !options.skips_bad_faces)?;
+        for face in brep.sound_faces().filter(|_| !options.skips_bad_faces) {
+            meshes[face].as_ref().map_err(|failure| failure.error(name_of(face)))?;
         }
         quota.allow(
             meshes.iter().flatten().map(|face_mesh| face_mesh.positions.len() as f64).sum(),
         )?;
-        let mesh = Self(Shared::new(MeshData::assemble(&brep, &meshes, left_out, tolerance)?)?);
-        Ok(mesh)
+        let mut names =
+            Buffer::collect((0..meshes.len()).map(|face| (name_of(face) as u64, face)))?;
+        sort_by_key(&mut names);
+        Shared::new(MeshData::assemble(&meshes, &names, tolerance)?).map(Self)
     }
 
     /// Each vertex's position.

@@ -147,19 +147,3 @@ fn extract_columns(
 fn extract(knots: &KnotData, span: usize, points: &mut [HPoint]) {
     unrolled!(degree = knots.degree, [3], knots.window(span, degree).extract::<f64, Vec3>(points));
 }
-
-/// The homogeneous Bézier points of the curve where the `line`th row (or for `direction` 1, column)
-/// of points is, counting through all spans, over the `spans` of the other direction.
-pub(crate) fn border(
-    patches: &BezierPatches,
-    direction: usize,
-    line: usize,
-    spans: std::ops::Range<usize>,
-) -> impl ExactSizeIterator<Item = Vec3> + Clone {
-    let terms = patches.terms;
-    (spans.start * terms[1 - direction]..spans.end * terms[1 - direction]).map(move |other| {
-        let [row, column] = if direction == 0 { [line, other] } else { [other, line] };
-        let patch = patches.patch(row / terms[0] * patches.spans[1] + column / terms[1]);
-        patch[row % terms[0] * terms[1] + column % terms[1]]
-    })
-}

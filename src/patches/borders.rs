@@ -99,10 +99,7 @@ impl IsoLines<'_> {
     /// The control points that shape a line on which `direction` is fixed, between `range`'s ends.
     fn controls(&self, direction: usize, range: [f64; 2]) -> impl Iterator<Item = usize> + Clone {
         let knots = self.knots[1 - direction];
-        let all = knots.map_or(0..1, |knots| {
-            let spans = knots.spans_within(range);
-            knots.spans.first(spans.start)..knots.spans.first(spans.end - 1) + knots.degree + 1
-        });
+        let all = knots.map_or(0..1, |knots| knots.functions_within(range));
         // A knot of more than full multiplicity hides a control point.
         all.filter(move |&i| {
             knots.is_none_or(|knots| knots.values[i] < knots.values[i + knots.degree + 1])

@@ -11,10 +11,11 @@ mod sub_patch;
 mod subdivision;
 mod walk;
 
-pub(crate) use bezier_patches::{BezierPatches, border};
-pub(crate) use borders::{Borders, IsoLines};
+pub(crate) use bezier_patches::BezierPatches;
+pub(crate) use borders::{Borders, IsoLines, Pole};
 pub(crate) use chart::{Chart, Site};
 pub(crate) use foot::Foot;
+pub(crate) use periodic::PeriodicDomain;
 pub(crate) use sub_patch::SubPatch;
 pub(crate) use subdivision::{DerivativeRange, NetStack, SubPatchNet};
 pub(crate) use walk::Walk;

@@ -2,6 +2,8 @@
 
 mod predicates;
 mod triangulation;
+mod winding;
 
 pub(crate) use predicates::{in_circle, orient};
 pub(crate) use triangulation::{CORNERS, Constraint, NONE, State, Triangulation, next};
+pub(crate) use winding::Polygons;

@@ -5,7 +5,7 @@
 //! evenly along the lap gives frames that close.
 
 use super::length::{Sum, for_each_arc};
-use super::transport::{MovingFrame, across};
+use super::transport::MovingFrame;
 use crate::batch::Real;
 use crate::error::{Cause, Element, Result, check_len};
 use crate::host::{Budget, Buffer, Context, float_key, sort};
@@ -13,7 +13,7 @@ use crate::knots::{Outside, Place, Side};
 use crate::layout::Options;
 use crate::math::{
     LEAST_RELATIVE_TOLERANCE, MOST_RELATIVE_TOLERANCE, ROOT_EPSILON, Vec3, check_tolerance, cross,
-    dot, norm, polar,
+    dot, norm, polar, rejection,
 };
 use crate::simd::{Four, Scalar, Vector};
 use crate::spline::{Curve, CurveData};
@@ -244,7 +244,7 @@ fn checked_normal(given: [f64; 3], tangent: Vec3) -> Result<Vec3> {
         return Cause::NotFinite { at, value: given[axis] }.fail();
     }
     let (direction, size) = polar(Vec3::load_partial(&given));
-    if size == 0.0 || norm(across(direction, tangent)) < 0.5 * ROOT_EPSILON {
+    if size == 0.0 || norm(rejection(direction, tangent)) < 0.5 * ROOT_EPSILON {
         return Cause::Conflict("first_normal is zero, or parallel to the tangent at u[0]").fail();
     }
     Ok(direction)

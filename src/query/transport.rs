@@ -8,17 +8,12 @@ use super::legs::{LegScratch, Legs};
 use crate::error::Result;
 use crate::host::Budget;
 use crate::knots::Place;
-use crate::math::{CUBE_ROOT_EPSILON, ROOT_EPSILON, Vec3, dot, norm, polar};
+use crate::math::{CUBE_ROOT_EPSILON, ROOT_EPSILON, Vec3, dot, norm, polar, rejection};
 use crate::simd::{Four, Scratch, Vector, cells};
 use crate::spline::CurveData;
 
 fn reflect(vector: Vec3, mirror: Vec3) -> Vec3 {
     vector - mirror * (2.0 * dot(vector, mirror) / dot(mirror, mirror))
-}
-
-/// The part of `vector` at right angles to the unit `tangent`.
-pub(super) fn across(vector: Vec3, tangent: Vec3) -> Vec3 {
-    vector - tangent * dot(vector, tangent)
 }
 
 /// Carries `normal` from tangent `from` to tangent `to`, over a step whose chord is `chord`.
@@ -80,17 +75,17 @@ impl MovingFrame<'_> {
         } else if self.has_started() {
             normal = carry(normal, self.tangent, tangent, self.tangent + tangent);
         }
-        normal = across(normal, tangent);
+        normal = rejection(normal, tangent);
         if norm(normal) < 0.5 * ROOT_EPSILON {
             let flattest =
                 (0..3).min_by(|&a, &b| tangent.0[a].abs().total_cmp(&tangent.0[b].abs()));
-            normal = across(
+            normal = rejection(
                 Four(std::array::from_fn(|axis| f64::from(Some(axis) == flattest))),
                 tangent,
             );
         }
         self.tangent = tangent;
-        self.normal = polar(across(polar(normal).0, tangent)).0;
+        self.normal = polar(rejection(polar(normal).0, tangent)).0;
     }
 
     /// `ahead` is the tangents at the middle and the end of the step.

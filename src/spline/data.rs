@@ -7,7 +7,7 @@ use crate::host::{Arena, Buffer, Room, Shared};
 use crate::knots::{CheckedKnots, KnotData, KnotSummary, Knots, Place};
 use crate::layout::{Net, Points};
 use crate::limits::MAX_ORDER;
-use crate::math::{exporters_rounding, largest};
+use crate::math::{Rectangle, exporters_rounding, largest};
 use crate::patches::{BezierPatches, Borders, Chart, IsoLines};
 use crate::reference::{
     Evaluator, LocalBasis, MOST_EVEN_RATIO, Partials, Triple, ULPS, binade, curvature_reach,
@@ -34,7 +34,7 @@ pub(crate) struct Spline {
     pub epsilon: f64,
     /// A power of two near the largest weight.
     pub(super) heaviest: f64,
-    pub(super) weight_ratio: f64,
+    pub weight_ratio: f64,
     /// Orders below this are clear of overflow and underflow in the kernels.
     pub(super) kernel_orders: usize,
     /// Orders below this raise no floating-point exception inside the domain, even in `f32`.
@@ -268,6 +268,12 @@ impl Spline {
     /// The rounding error of any point of the spline, whose chart this is, in the caller's space.
     pub fn rounding(&self, chart: &Chart) -> f64 {
         chart.patches.noise() * chart.patches.scale + f64::EPSILON * self.magnitude
+    }
+
+    /// The same for a rectangle of the domain.
+    pub fn borders_within(&self, bounds: &Rectangle) -> Result<Borders> {
+        let lines = self.iso_lines();
+        Ok(if *bounds == lines.domain() { *self.borders()? } else { lines.borders(bounds) })
     }
 
     pub fn bytes(&self) -> usize {

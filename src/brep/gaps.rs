@@ -1,0 +1,89 @@
+//! How far a shell's parts are from those that they should meet.
+
+use super::data::BrepData;
+use super::face_surface::FaceSurface;
+use super::sampling::{derivatives_on, point_on, stations};
+use super::shell::{Edge, Trim};
+use crate::bezier::Local;
+use crate::error::Result;
+use crate::math::extent;
+use crate::math::{Point2, Point3, Vec3, clamp, minimum_between, norm, pair};
+use crate::patches::Foot;
+use crate::simd::Vector;
+use crate::spline::Curve;
+
+/// The parameter of an edge that is closest to a point, downhill from a guess, and that distance.
+fn foot_on(edge: &Edge, curve: &Curve, target: Point3, guess: f64, noise: f64) -> (f64, f64) {
+    let width = edge.to - edge.from;
+    let foot_at = |t: f64| {
+        let ([point, first, second], zero) = (derivatives_on(curve, t, 2), Vec3::zero());
+        let room = [Local::START, Local { t: (t - edge.from) / width, s: (edge.to - t) / width }];
+        Foot::new([point, zero, first, zero, zero, second], [1.0, width], target, room, noise, t)
+    };
+    let step_from = |foot: &Foot<f64>, step: Point2| {
+        let t = clamp(foot.sample + step[1] * width, edge.range());
+        (t != foot.sample).then(|| (foot_at(t), [0.0, (t - foot.sample) / width]))
+    };
+    let foot = foot_at(clamp(guess, edge.range())).descended(step_from, Foot::has_converged);
+    (foot.sample, foot.distance())
+}
+
+impl BrepData {
+    /// The farthest that a trim, lifted onto its surface, is from its edge. The two may run at
+    /// different speeds, so each point is measured to its foot.
+    pub(super) fn trim_gap(&self, surface: &FaceSurface, trim: &Trim) -> Result<f64> {
+        let (edge, noise) = (&self.shell.edges[trim.edge], self.scale.noise);
+        let Some(own) = &trim.curve else { return Ok(0.0) };
+        let lifted = |t: f64| surface.point(trim.at(t));
+        let Some(curve) = &edge.curve else {
+            let tip = self.vertex(edge.start_vertex);
+            return Ok(stations(own, trim.range(), 16)?
+                .iter()
+                .map(|&t| norm(lifted(t) - tip))
+                .fold(0.0, f64::max));
+        };
+        let (on_edge, crossed) =
+            (stations(curve, edge.range(), 0)?, extent(trim.ends().into_iter()));
+        let under = surface.under(&crossed);
+        let spans: usize = (0..2).map(|d| surface.knots(d).spans_within(under[d]).len()).sum();
+        let samples = stations(own, trim.range(), on_edge.len().max(4 * spans))?;
+        let (mut foot, mut last) = (edge.from, 0.0f64);
+        let mut widest = (0.0, 0, foot);
+        for (index, &t) in samples.iter().enumerate() {
+            let point = lifted(t);
+            let mut found = foot_on(edge, curve, point, foot, noise);
+            // Only a gap that seems to leap needs the proof of a search along the whole edge.
+            if found.1 > 4.0 * last.max(widest.0) + self.scale.weld() && index > 0 {
+                let distance = |&t: &f64| norm(point_on(curve, t) - point);
+                let best =
+                    on_edge.iter().copied().min_by(|a, b| distance(a).total_cmp(&distance(b)));
+                let other = foot_on(edge, curve, point, best.unwrap_or(foot), noise);
+                found = if other.1 < found.1 { other } else { found };
+            }
+            (foot, last) = found;
+            widest = if last > widest.0 { (last, index, foot) } else { widest };
+        }
+        let (gap, index, foot) = widest;
+        if gap <= 16.0 * noise {
+            return Ok(gap);
+        }
+        let around =
+            [samples[index.saturating_sub(1)], samples[(index + 1).min(samples.len() - 1)]];
+        let (_, least) =
+            minimum_between(around, 8, &|t| -foot_on(edge, curve, lifted(t), foot, noise).1);
+        Ok(gap.max(-least))
+    }
+
+    /// The farthest that each of a trim's two vertices is from its end of the trim or of the edge.
+    pub(super) fn vertex_gaps(&self, surface: &FaceSurface, trim: &Trim) -> [(usize, f64); 2] {
+        let edge = &self.shell.edges[trim.edge];
+        pair(|end| {
+            let vertex = [edge.start_vertex, edge.end_vertex][end];
+            let ends = [
+                self.point(trim.edge, edge.range()[end]),
+                surface.point(trim.at(trim.range()[end])),
+            ];
+            (vertex, ends.iter().map(|&own| norm(own - self.vertex(vertex))).fold(0.0, f64::max))
+        })
+    }
+}
