@@ -3,7 +3,7 @@
 use super::schedule;
 use crate::error::{Cause, Element, Result, check_len};
 use crate::host::Workers;
-use crate::kernels::{Functions, from_differences};
+use crate::kernels::{BasisFunctions, from_differences};
 use crate::layout::{Options, Output, OutputShape, Outputs, Parameters, Quantity, Subject, extent};
 use crate::limits::{MAX_ORDER, MAX_TERMS};
 use crate::reference::LocalBasis;
@@ -56,7 +56,7 @@ pub(super) fn run<T: Scalar>(
         schedule::run(workers, [1, points], 8 * dim * dim, &|_, indices| match suits {
             true => dispatch(
                 Available::current(),
-                Functions { direction, order, output, first, indices },
+                BasisFunctions { direction, order, output, first, indices },
             ),
             false => functions_by_reference(direction, order, output, indices),
         });

@@ -1,9 +1,8 @@
 //! The points of a batch that the reference evaluator computes.
 
 use crate::kernels::{Job, Target, Task, Wanted};
-use crate::layout::{Net, Parameters, Parts, functions_at};
-use crate::math::exporters_rounding;
-use crate::reference::{Evaluator, LocalBasis, NEAR_AN_EDGE};
+use crate::layout::{Net, Parameters, SubNets, functions_at};
+use crate::reference::{Evaluator, LocalBasis, NEAR_AN_EDGE, exporters_rounding};
 use crate::simd::Scalar;
 use std::ops::Range;
 
@@ -83,7 +82,7 @@ fn weight_ratio<T: Scalar>(net: &Net<T>, [rows, columns]: &[Range<usize>; 2]) ->
 }
 
 /// For each direction, whether the edge at its start, and at its end, may be a pole.
-pub(crate) type Poles = [[bool; 2]; 2];
+pub(super) type CollapsedEdges = [[bool; 2]; 2];
 
 /// The most that neighbours on a pole can differ by, relative to their coordinates.
 #[inline]
@@ -94,14 +93,14 @@ pub(super) fn pole_rounding<T: Scalar>() -> f64 {
 /// Far from the origin, rounding can leave a pole's points further apart than the kernels' noise.
 /// This finds the edges on which some neighbours are only a few ulps apart.
 #[inline(never)]
-pub(super) fn rounded_poles<T: Scalar>(net: &Net<T>, parts: Parts) -> Poles {
+pub(super) fn rounded_poles<T: Scalar>(net: &Net<T>, parts: SubNets) -> CollapsedEdges {
     let are_close = |a: [usize; 2], b: [usize; 2]| {
         let pairs =
             [0, 1, 2].map(|axis| [a, b].map(|[row, column]| net.coordinate(row, column, axis)));
         let size = pairs.iter().fold(0.0, |size, pair| pair[0].abs().max(size));
         pairs.iter().all(|[a, b]| (a - b).abs() <= pole_rounding::<T>() * size)
     };
-    let mut poles = Poles::default();
+    let mut poles = CollapsedEdges::default();
     parts(&mut |part| {
         for (direction, end) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
             let (edge, line) = (end * (net.counts[direction] - 1), &part[1 - direction]);
@@ -115,7 +114,7 @@ pub(super) fn rounded_poles<T: Scalar>(net: &Net<T>, parts: Parts) -> Poles {
 
 /// Redoes the unit vectors that a kernel marked, and the normals on or beside edges that may be poles.
 #[inline(never)]
-pub(super) fn settle_doubts<T: Scalar>(task: &Task<T>, poles: Poles) {
+pub(super) fn settle_doubts<T: Scalar>(task: &Task<T>, poles: CollapsedEdges) {
     let job = task.job;
     let Some(target) = task.pass.targets.iter().find(|target| target.is_unit()) else { return };
     let zones = [(job.across, poles[0]), (Some(job.along), poles[1])].map(|(own, ends)| {
@@ -133,7 +132,7 @@ pub(super) fn settle_doubts<T: Scalar>(task: &Task<T>, poles: Poles) {
             own.domain.contains(u) && (u <= low || u >= high)
         })
     };
-    let (output, has_poles) = (task.output(target), poles != Poles::default());
+    let (output, has_poles) = (task.output(target), poles != CollapsedEdges::default());
     for row in task.rows.clone() {
         for index in task.parameters.clone() {
             if output.item(row, index)[0].get().widen().is_nan()

@@ -1,7 +1,7 @@
 //! One batch of curves or surface points: its checks, its passes, and the kernel for each.
 
 use super::fallback::{
-    Poles, most_even_ratio, pole_rounding, redo_uneven_spans, rounded_poles, settle_doubts,
+    CollapsedEdges, most_even_ratio, pole_rounding, redo_uneven_spans, rounded_poles, settle_doubts,
 };
 use super::passes::{OpenPass, target_of};
 use super::{fallback, schedule};
@@ -12,7 +12,7 @@ use crate::kernels::{
     many_curves, scattered, suits_rows,
 };
 use crate::layout::{
-    Magnitudes, Net, Options, OutputShape, Outputs, Parameters, Parts, Points, Quantity, Subject,
+    Magnitudes, Net, Options, OutputShape, Outputs, Parameters, Points, Quantity, SubNets, Subject,
     Support,
 };
 use crate::limits::MAX_ORDER;
@@ -74,7 +74,7 @@ pub(super) fn run<'a, T: Scalar>(
         stored = stored.filter(|_| along.table.is_some());
     }
     let (across, along) = (across.as_deref(), &*along);
-    let parts: Parts = &|visit| support.for_each(across, along, visit);
+    let parts: SubNets = &|visit| support.for_each(across, along, visit);
     let job = Job {
         net: &net,
         first_axis: 0,
@@ -85,7 +85,8 @@ pub(super) fn run<'a, T: Scalar>(
         has_gaps: support.is_sparse[1],
         noise: [T::default(); 2],
     };
-    let mut route = Route { job, workers, stored, parts, magnitudes, poles: Poles::default() };
+    let mut route =
+        Route { job, workers, stored, parts, magnitudes, poles: CollapsedEdges::default() };
     if has_units {
         route.measure_noise();
     }
@@ -115,9 +116,9 @@ struct Route<'a, T> {
     job: Job<'a, T>,
     workers: Workers<'a>,
     stored: Option<&'a StoredBasis<T>>,
-    parts: Parts<'a>,
+    parts: SubNets<'a>,
     magnitudes: Magnitudes,
-    poles: Poles,
+    poles: CollapsedEdges,
 }
 
 impl<T: Scalar> Route<'_, T> {
@@ -200,7 +201,7 @@ impl<T: Scalar> Route<'_, T> {
             &|rows, parameters| {
                 let task = Task { job, pass, rows, parameters, has_doubts: Cell::new(false) };
                 dispatch(level, Routed(&task, stored));
-                if task.has_doubts.get() || poles != Poles::default() {
+                if task.has_doubts.get() || poles != CollapsedEdges::default() {
                     settle_doubts(&task, poles);
                 }
                 if is_uneven {

@@ -95,11 +95,11 @@ impl Curve {
 #[inline(never)]
 fn profile(curve: &Curve, name: &'static str, dim: usize) -> Result<(Form, Buffer<f64>)> {
     check_size(name, dim.min(curve.dim()), "the curve's dim is", curve.dim())?;
-    let draft = ControlRows::read(&curve.0.spline, Direction::V)?;
-    let form = Form { dim, columns: draft.axis.count(), ..draft.form };
+    let rows = ControlRows::read(&curve.0.spline, Direction::V)?;
+    let form = Form { dim, columns: rows.axis.count(), ..rows.form };
     let mut row = zeros(form.columns, form.stride())?;
     for (to, from) in
-        row.chunks_exact_mut(form.stride()).zip(draft.data.chunks_exact(draft.form.stride()))
+        row.chunks_exact_mut(form.stride()).zip(rows.data.chunks_exact(rows.form.stride()))
     {
         to[..curve.dim()].copy_from_slice(&from[..curve.dim()]);
         to[dim..].copy_from_slice(&from[curve.dim()..]);

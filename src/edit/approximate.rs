@@ -7,14 +7,14 @@ use super::axis::Axis;
 use super::buffers::{filled, zeros};
 use super::control_rows::ControlRows;
 use super::knot_removal::KnotRemover;
-use super::rows::Gauge;
+use super::rows::DeviationBound;
 use crate::error::Result;
 
 impl ControlRows {
     /// A spline near this polynomial one, on the same domain and of no higher degree.
     pub(super) fn approximated(&self, axis: Axis) -> Result<Self> {
         let (degree, form, width) = (axis.degree, self.form, self.form.width());
-        let gauge = Gauge { form, tolerance: 1.0, diagonal: 0.0 };
+        let gauge = DeviationBound { form, tolerance: 1.0, diagonal: 0.0 };
         let mut remover = KnotRemover::new();
         let mut data = zeros(axis.controls(), width)?;
         let mut merits = filled(axis.controls(), -1.0)?;

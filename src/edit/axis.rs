@@ -12,7 +12,7 @@ pub(crate) struct Axis {
     pub degree: usize,
     /// The full vector. If it is periodic, `knots[degree]` is the last copy of the domain's start.
     pub knots: Buffer<f64>,
-    /// If it is periodic, function `i` takes control point `i % poles`.
+    /// If it is periodic, function `i` takes control point `i % periodic_count`.
     pub periodic_count: Option<usize>,
 }
 

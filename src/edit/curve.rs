@@ -22,14 +22,12 @@ impl Curve {
 
     /// The same curve with more knots, which may come in any order and may repeat.
     pub fn refined(&self, knots: &[f64]) -> Result<Self> {
-        self.edited(&|draft| {
-            draft.refined(&checked_knots(self.table().knots(), &draft.axis, knots)?)
-        })
+        self.edited(&|rows| rows.refined(&checked_knots(self.table().knots(), &rows.axis, knots)?))
     }
 
     /// The same curve at a degree no lower than its own, as smooth as before.
     pub fn elevated(&self, degree: usize) -> Result<Self> {
-        self.edited(&|draft| draft.elevated(degree))
+        self.edited(&|rows| rows.elevated(degree))
     }
 
     /// The part from `from` to `to`, clamped at both. On a periodic curve they may be any rising
@@ -46,13 +44,13 @@ impl Curve {
 
     /// The curve with its domain moved and stretched to run from `from` to `to`.
     pub fn rescaled(&self, from: f64, to: f64) -> Result<Self> {
-        self.edited(&|draft| draft.rescaled(from, to))
+        self.edited(&|rows| rows.rescaled(from, to))
     }
 
     /// The image under an affine map into `dim` dimensions. `matrix` has `dim` rows, each with a
     /// factor for every coordinate of the curve and then a shift.
     pub fn transformed(&self, matrix: &[f64], dim: usize) -> Result<Self> {
-        self.edited(&|draft| draft.transformed(matrix, dim))
+        self.edited(&|rows| rows.transformed(matrix, dim))
     }
 
     /// The first derivative of a polynomial curve, as a curve.
@@ -63,17 +61,17 @@ impl Curve {
     /// Curves end to end, at the highest of their degrees, with each domain shifted to follow the
     /// one before. Each start is moved onto the end before it, which must be within `tolerance`.
     pub fn joined(curves: &[&Curve], tolerance: f64) -> Result<Self> {
-        let (drafts, epsilon) = read_curves(curves)?;
-        joined("curves", &drafts, tolerance)?.curve(epsilon)
+        let (splines, epsilon) = read_curves(curves)?;
+        joined("curves", &splines, tolerance)?.curve(epsilon)
     }
 
     /// Fewer knots, within `tolerance` of the curve at every parameter.
     pub fn simplified(&self, tolerance: f64) -> Result<Self> {
-        self.edited(&|draft| draft.simplified(tolerance))
+        self.edited(&|rows| rows.simplified(tolerance))
     }
 
     /// A lower degree, with the knots needed to stay within `tolerance` at every parameter.
     pub fn reduced(&self, degree: usize, tolerance: f64) -> Result<Self> {
-        self.edited(&|draft| draft.reduced(degree, tolerance))
+        self.edited(&|rows| rows.reduced(degree, tolerance))
     }
 }

@@ -28,7 +28,7 @@ impl Form {
 }
 
 impl ControlRows {
-    /// The curve that the columns trace at `u`. The draft must be just the span that holds it.
+    /// The curve that the columns trace at `u`. The rows must be just those of its span.
     pub(super) fn across_at(mut self, u: f64, across: Axis) -> Result<Self> {
         self.form.blossom(&self.axis.knots, &mut self.data, &|_| u);
         Self::new(across, Form { columns: 1, ..self.form }, self.data)

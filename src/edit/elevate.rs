@@ -85,7 +85,7 @@ impl ControlRows {
                 next += m + 1;
             }
             left_out.put([usize::MAX]);
-            self.source().insert(&inserted, fine_knots, fine_data);
+            self.borrowed().insert(&inserted, fine_knots, fine_data);
             let shares = [phase as f64 / (phase + 1) as f64, 1.0 / (phase + 1) as f64];
             with_form!(form, {
                 let mut skipped = left_out.iter().take_while(|&&at| at < functions.start).count();

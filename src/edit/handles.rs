@@ -1,4 +1,4 @@
-//! From handles and the caller's points to drafts, and from drafts to handles.
+//! From handles and the caller's points to control rows, and from those to handles.
 
 use super::axis::Axis;
 use super::buffers::{copied, zeros};
@@ -250,9 +250,9 @@ impl ControlRows {
     #[inline(never)]
     pub fn read(spline: &Spline, direction: Direction) -> Result<Self> {
         let knots = direction.table(spline).knots();
-        let mut draft = Self::read_part(spline, direction, 0..knots.function_count())?;
-        draft.axis.periodic_count = direction.periodic_count(spline);
-        Ok(draft)
+        let mut rows = Self::read_part(spline, direction, 0..knots.function_count())?;
+        rows.axis.periodic_count = direction.periodic_count(spline);
+        Ok(rows)
     }
 
     /// Only some of the basis functions, as a spline that is not periodic.
@@ -337,7 +337,7 @@ impl ControlRows {
         Ok(curve)
     }
 
-    /// The surface that runs along this draft in `direction`, and along `other` in the other.
+    /// The surface that runs along these rows in `direction`, and along `other` in the other.
     #[inline(never)]
     pub fn surface(&self, direction: Direction, other: &Table, epsilon: f64) -> Result<Surface> {
         let own = self.axis.table()?;

@@ -4,7 +4,7 @@
 //! ends, each for the point with the larger share, which keeps errors from growing. What is left
 //! over is then spread on all of them with alternating signs, which makes the largest miss least.
 
-use super::rows::Gauge;
+use super::rows::DeviationBound;
 use crate::limits::MAX_TERMS;
 
 /// Room for one coordinate of every point.
@@ -50,7 +50,13 @@ impl KnotRemover {
 
     /// From `cuts + 2` rows, writes the `cuts + 1` that they were most nearly cut from. Returns the
     /// largest miss: a bound for a polynomial, and otherwise an estimate.
-    pub fn run(&mut self, gauge: &Gauge, cuts: usize, rows: &[f64], out: &mut [f64]) -> f64 {
+    pub fn run(
+        &mut self,
+        gauge: &DeviationBound,
+        cuts: usize,
+        rows: &[f64],
+        out: &mut [f64],
+    ) -> f64 {
         let Self { shares, given, found, spread, weights } = self;
         let (form, shares) = (gauge.form, &shares[..cuts]);
         let (dim, width) = (form.dim, form.width());

@@ -7,7 +7,7 @@
 use super::axis::{Axis, missing};
 use super::buffers::{Append, copied};
 use super::control_rows::ControlRows;
-use super::rows::Gauge;
+use super::rows::DeviationBound;
 use crate::error::{Cause, Result};
 use crate::host::{Buffer, sort_floats};
 use crate::math::check_tolerance;
@@ -28,7 +28,7 @@ impl ControlRows {
             return Ok(self);
         }
         let original = self.tidied()?;
-        let gauge = Gauge::new(original.form, &original.data, tolerance - rounding);
+        let gauge = DeviationBound::new(original.form, &original.data, tolerance - rounding);
         let (lifted, homogeneous) = original.copy()?.lifted()?;
         let mut ends = Buffer::new();
         for run in original.axis.ends().chunk_by(|a, b| a == b) {
@@ -39,8 +39,8 @@ impl ControlRows {
         let mut aim = 1.0;
         loop {
             let axis = original.axis.with_ends(degree, &ends)?;
-            let draft = homogeneous.project(lifted.approximated(axis)?);
-            let raised = draft.copy()?.elevated(own)?;
+            let rows = homogeneous.project(lifted.approximated(axis)?);
+            let raised = rows.copy()?.elevated(own)?;
             let target = original.refined(&missing(original.axis.ends(), raised.axis.ends())?)?;
             let mut worst = 0.0f64;
             let mut new = Buffer::new();
@@ -53,7 +53,7 @@ impl ControlRows {
             }
             if worst <= aim {
                 let left = (1.0 - worst) * gauge.tolerance;
-                return if aim == 1.0 { Ok(draft) } else { draft.simplified(left) };
+                return if aim == 1.0 { Ok(rows) } else { rows.simplified(left) };
             }
             aim = 0.25;
             sort_floats(&mut new);

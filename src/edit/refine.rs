@@ -19,14 +19,14 @@ use crate::spline::Spline;
 
 /// A spline's full knot vector and its rows.
 #[derive(Clone, Copy)]
-pub(super) struct Source<'a> {
+pub(super) struct BorrowedRows<'a> {
     pub degree: usize,
     pub knots: &'a [f64],
     pub form: Form,
     pub data: &'a [f64],
 }
 
-impl Source<'_> {
+impl BorrowedRows<'_> {
     /// Inserts sorted knots, none beyond the outermost. There must be room for a row for each knot.
     pub fn insert(self, new: &[f64], knots: &mut [f64], data: &mut [f64]) {
         let form = self.form;
@@ -103,8 +103,8 @@ pub(super) fn checked_knots(own: &Knots, axis: &Axis, knots: &[f64]) -> Result<B
 }
 
 impl ControlRows {
-    pub(super) fn source(&self) -> Source<'_> {
-        Source {
+    pub(super) fn borrowed(&self) -> BorrowedRows<'_> {
+        BorrowedRows {
             degree: self.axis.degree,
             knots: &self.axis.knots,
             form: self.form,
@@ -116,7 +116,7 @@ impl ControlRows {
     #[inline(never)]
     pub fn refined(&self, new: &[f64]) -> Result<Self> {
         let Some(periodic_count) = self.axis.periodic_count else {
-            return self.source().inserted(new);
+            return self.borrowed().inserted(new);
         };
         let (m, start, end) = (self.axis.degree, self.axis.start(), self.axis.end());
         let reach = self.axis.knots[0]..=self.axis.knots[self.axis.knots.len() - 1];
@@ -134,7 +134,7 @@ impl ControlRows {
             }
         }
         sort_floats(&mut all);
-        let open = self.source().inserted(&all)?;
+        let open = self.borrowed().inserted(&all)?;
         let periodic_count = periodic_count + new.len();
         let axis = Axis::periodic(m, start, &open.axis.knots[earlier + m + 1..][..periodic_count])?;
         Self::new(axis, self.form, copied(open.rows(earlier, periodic_count))?)
@@ -152,8 +152,8 @@ impl ControlRows {
             let copies = outer.iter().filter(|&&knot| knot == end).count();
             new.append_copies(end, m.saturating_sub(copies))?;
         }
-        let mut cut =
-            Source { knots, data: self.rows(first, count), ..self.source() }.inserted(&new)?;
+        let mut cut = BorrowedRows { knots, data: self.rows(first, count), ..self.borrowed() }
+            .inserted(&new)?;
         let dropped = new.iter().filter(|&&knot| knot == from).count();
         cut.data.copy_within(dropped * self.form.width().., 0);
         let inner = knots[m + 1..count].iter().copied();
@@ -173,14 +173,10 @@ impl ControlRows {
     /// Periodic or clamped, and with no function that is zero everywhere.
     #[inline(never)]
     pub fn tidied(self) -> Result<Self> {
-        let draft = if self.axis.periodic_count.is_some() { self } else { self.opened()? };
-        let (m, knots) = (draft.axis.degree, &draft.axis.knots);
+        let rows = if self.axis.periodic_count.is_some() { self } else { self.opened()? };
+        let (m, knots) = (rows.axis.degree, &rows.axis.knots);
         let is_unused = |index: usize| knots[index] == knots[index + m + 1];
-        if (0..draft.axis.controls()).any(is_unused) {
-            draft.without(&is_unused)
-        } else {
-            Ok(draft)
-        }
+        if (0..rows.axis.controls()).any(is_unused) { rows.without(&is_unused) } else { Ok(rows) }
     }
 
     /// A periodic spline written out over enough turns to hold `from` and `to`.
@@ -243,13 +239,13 @@ impl ControlRows {
         if from >= to {
             return EditCause::Interval { from, to, reason: "do not increase" }.fail();
         }
-        let draft = match knots.0.contains(from) && knots.0.contains(to) {
+        let rows = match knots.0.contains(from) && knots.0.contains(to) {
             true => Self::read_between(spline, direction, [from, to])?,
             false => {
                 direction.check_repeats(spline)?;
                 Self::read(spline, direction)?.unrolled(knots.control_count(), from, to)?
             }
         };
-        draft.segment(from, to)
+        rows.segment(from, to)
     }
 }

@@ -5,7 +5,7 @@ use super::buffers::{copied, filled};
 use super::control_rows::ControlRows;
 use super::handles::{Direction, read_stored};
 use super::rows::Form;
-use super::weights::{Homogeneous, lift};
+use super::weights::{Lifting, lift};
 use crate::batch::Real;
 use crate::error::edit::EditCause;
 use crate::error::{Cause, ErrorKind, Result, check_limit};
@@ -78,20 +78,20 @@ fn with_ordinary_weights(
     }
     let (lifted, homogeneous) = match is_premultiplied {
         true => {
-            let homogeneous = Homogeneous { form, origin: filled(form.dim, 0.0)?, unit: 1.0 };
+            let homogeneous = Lifting { form, origin: filled(form.dim, 0.0)?, unit: 1.0 };
             (Form { dim: form.stride(), rational: false, ..form }, homogeneous)
         }
         false => lift(form, &mut data)?,
     };
-    let draft = ControlRows::new(along, lifted, data)?.tidied()?;
-    let turned = draft.transposed(across)?.tidied()?;
-    let mut draft = turned.transposed(draft.axis)?;
-    if draft.data[form.dim] < 0.0 {
-        draft.data.iter_mut().for_each(|value| *value = -*value);
+    let rows = ControlRows::new(along, lifted, data)?.tidied()?;
+    let turned = rows.transposed(across)?.tidied()?;
+    let mut rows = turned.transposed(rows.axis)?;
+    if rows.data[form.dim] < 0.0 {
+        rows.data.iter_mut().for_each(|value| *value = -*value);
     }
-    let count = draft.data.len();
-    match (homogeneous.project_safely(draft, turned.axis, refusal), plain) {
-        (Ok((draft, _)), Some(plain)) if draft.data.len() == count => Ok(plain),
+    let count = rows.data.len();
+    match (homogeneous.project_safely(rows, turned.axis, refusal), plain) {
+        (Ok((rows, _)), Some(plain)) if rows.data.len() == count => Ok(plain),
         (Err(error), Some(plain)) if error.kind() == ErrorKind::Weight => Ok(plain),
         (result, _) => result,
     }
@@ -119,8 +119,8 @@ fn repaired_surface(
 ) -> Result<Surface> {
     let axes = (Axis::of(u)?, Axis::of(v)?);
     let refusal = |[u, v]: [f64; 2]| EditCause::SurfaceVanishes((u, v));
-    let (draft, across) = with_ordinary_weights(axes, stored, is_premultiplied, refusal)?;
-    draft.surface(Direction::U, &across.table()?, epsilon)
+    let (rows, across) = with_ordinary_weights(axes, stored, is_premultiplied, refusal)?;
+    rows.surface(Direction::U, &across.table()?, epsilon)
 }
 
 const NAMES: [&str; 2] = ["control.data", "control.weights"];

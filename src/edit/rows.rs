@@ -98,14 +98,14 @@ impl Form {
 /// Their difference is a convex combination, over the control points, of `P' - P` plus
 /// `(P - C)(w' - w) / w'`, where C is a point of the first spline and so within its box.
 #[derive(Clone, Copy)]
-pub(super) struct Gauge {
+pub(super) struct DeviationBound {
     pub form: Form,
     pub tolerance: f64,
     /// The diagonal of the first spline's box.
     pub diagonal: f64,
 }
 
-impl Gauge {
+impl DeviationBound {
     #[inline(never)]
     pub fn new(form: Form, rows: &[f64], tolerance: f64) -> Self {
         let sides = (0..form.dim).filter(|_| form.rational).map(|axis| form.range(rows, axis));

@@ -8,7 +8,7 @@ use super::axis::missing;
 use super::buffers::{Append, filled, reserved, zeros};
 use super::control_rows::ControlRows;
 use super::knot_removal::KnotRemover;
-use super::rows::Gauge;
+use super::rows::DeviationBound;
 use crate::error::Result;
 use crate::host::{Buffer, sort_by_key};
 use crate::math::check_tolerance;
@@ -32,7 +32,7 @@ enum Cost {
 }
 
 struct Remover {
-    gauge: Gauge,
+    gauge: DeviationBound,
     remover: KnotRemover,
     before: Buffer<f64>,
     /// The rows that replace those after the function's own.
@@ -42,8 +42,8 @@ struct Remover {
 impl Remover {
     /// Works out the removal of the knot that ends `function`: its cost, and the rows that change.
     #[inline(never)]
-    fn remove(&mut self, draft: &ControlRows, function: usize) -> (f64, usize) {
-        let (axis, width) = (&draft.axis, draft.form.width());
+    fn remove(&mut self, rows: &ControlRows, function: usize) -> (f64, usize) {
+        let (axis, width) = (&rows.axis, rows.form.width());
         let (m, knots, ends) = (axis.degree, &axis.knots, axis.ends());
         let knot = ends[function];
         let copies = ends[..=function].iter().rev().take_while(|&&other| other == knot).count();
@@ -55,14 +55,14 @@ impl Remover {
         let cuts = m + 1 - copies;
         for i in 0..cuts + 2 {
             self.before[i * width..][..width]
-                .copy_from_slice(draft.row((function + i) % ends.len()));
+                .copy_from_slice(rows.row((function + i) % ends.len()));
         }
         if cuts == 0 {
             // A jump closes at its middle.
             let (left, right) = self.before[..2 * width].split_at(width);
             let middle = &mut self.after[..width];
             middle.copy_from_slice(left);
-            draft.form.mix_once(middle, right, [0.5; 2]);
+            rows.form.mix_once(middle, right, [0.5; 2]);
             return (self.gauge.gap(left, middle).max(self.gauge.gap(right, middle)), 1);
         }
         for i in 0..cuts {
@@ -74,32 +74,31 @@ impl Remover {
 
     /// Without the knots that end some functions, which must be sorted and well apart.
     #[inline(never)]
-    fn remove_all(&mut self, draft: &ControlRows, functions: &[usize]) -> Result<ControlRows> {
-        let (mut changed, width) = (draft.copy()?, draft.form.width());
+    fn remove_all(&mut self, rows: &ControlRows, functions: &[usize]) -> Result<ControlRows> {
+        let (mut changed, width) = (rows.copy()?, rows.form.width());
         for &function in functions {
-            for i in 0..self.remove(draft, function).1 {
-                let row = (function + 1 + i) % draft.axis.controls();
+            for i in 0..self.remove(rows, function).1 {
+                let row = (function + 1 + i) % rows.axis.controls();
                 changed.data[row * width..][..width]
                     .copy_from_slice(&self.after[i * width..][..width]);
             }
         }
-        let mut is_dropped = filled(draft.axis.controls(), false)?;
+        let mut is_dropped = filled(rows.axis.controls(), false)?;
         functions.iter().for_each(|&function| is_dropped[function] = true);
         changed.without(&|index| is_dropped[index])
     }
 }
 
 /// The indices within `reach` of one, which wrap round periodic knots.
-fn around(draft: &ControlRows, index: usize, reach: usize) -> impl Iterator<Item = usize> {
-    let (count, is_periodic) =
-        (draft.axis.controls() as isize, draft.axis.periodic_count.is_some());
+fn around(rows: &ControlRows, index: usize, reach: usize) -> impl Iterator<Item = usize> {
+    let (count, is_periodic) = (rows.axis.controls() as isize, rows.axis.periodic_count.is_some());
     let all = index as isize - reach as isize..=(index + reach) as isize;
     let kept = all.filter(move |at| is_periodic || (0..count).contains(at));
     kept.map(move |at| if (0..count).contains(&at) { at } else { at.rem_euclid(count) } as usize)
 }
 
 /// The cheapest functions whose knots cost at most `level`, more than `reach` apart and sorted.
-fn choose(draft: &ControlRows, costs: &[Cost], level: f64, reach: usize) -> Result<Buffer<usize>> {
+fn choose(rows: &ControlRows, costs: &[Cost], level: f64, reach: usize) -> Result<Buffer<usize>> {
     let mut cheap = Buffer::new();
     for (function, &cost) in costs.iter().enumerate() {
         match cost {
@@ -113,7 +112,7 @@ fn choose(draft: &ControlRows, costs: &[Cost], level: f64, reach: usize) -> Resu
     for &(_, function) in cheap.iter() {
         if !is_blocked[function] {
             is_chosen[function] = true;
-            around(draft, function, reach).for_each(|index| is_blocked[index] = true);
+            around(rows, function, reach).for_each(|index| is_blocked[index] = true);
         }
     }
     let mut chosen = Buffer::new();
@@ -127,7 +126,7 @@ impl ControlRows {
     /// The bound on the distance to `coarse`, whose knots are among these, and the middle of each
     /// function where that is above the tolerance.
     #[inline(never)]
-    fn compare(&self, coarse: &ControlRows, gauge: &Gauge) -> Result<(f64, Buffer<f64>)> {
+    fn compare(&self, coarse: &ControlRows, gauge: &DeviationBound) -> Result<(f64, Buffer<f64>)> {
         let restored = coarse.refined(&missing(coarse.axis.ends(), self.axis.ends())?)?;
         let (mut worst, mut faults) = (0.0f64, Buffer::new());
         for (index, end) in self.axis.ends().iter().enumerate() {
@@ -151,14 +150,14 @@ impl ControlRows {
         })
     }
 
-    /// Goes on from `draft`, whose period is so short that a knot's images shape the same spans.
-    fn shorten(&self, mut draft: ControlRows, gauge: &Gauge) -> Result<ControlRows> {
-        while draft.axis.controls() > 1 {
-            let (lifted, homogeneous) = draft.copy()?.lifted()?;
+    /// Goes on from `rows`, whose period is so short that a knot's images shape the same spans.
+    fn shorten(&self, mut rows: ControlRows, gauge: &DeviationBound) -> Result<ControlRows> {
+        while rows.axis.controls() > 1 {
+            let (lifted, homogeneous) = rows.copy()?.lifted()?;
             let mut best = (1.0, None);
             // The last knot is the seam.
-            for function in 0..draft.axis.controls() - 1 {
-                let axis = draft.without(&|index| index == function)?.axis;
+            for function in 0..rows.axis.controls() - 1 {
+                let axis = rows.without(&|index| index == function)?.axis;
                 let trial = homogeneous.project(lifted.approximated(axis)?);
                 let gap = self.compare(&trial, gauge)?.0;
                 if gap <= best.0 {
@@ -166,16 +165,16 @@ impl ControlRows {
                 }
             }
             let Some(shorter) = best.1 else { break };
-            draft = shorter;
+            rows = shorter;
         }
-        Ok(draft)
+        Ok(rows)
     }
 
     pub(super) fn simplified(self, tolerance: f64) -> Result<Self> {
         let rounding = 2.0 * f64::EPSILON * self.form.magnitude(&self.data);
         check_tolerance(tolerance, 2.0 * rounding)?;
         let original = self.tidied()?;
-        let gauge = Gauge::new(original.form, &original.data, tolerance - rounding);
+        let gauge = DeviationBound::new(original.form, &original.data, tolerance - rounding);
         let mut is_held = filled(original.axis.controls(), false)?;
         let mut best = original.thinned(gauge, rounding, &is_held)?;
         let mut latest = best.copy()?;
@@ -195,12 +194,12 @@ impl ControlRows {
 
     /// One round of removal. Knots that are held wait until the others that cost nothing have gone.
     #[inline(never)]
-    fn thinned(&self, gauge: Gauge, rounding: f64, is_held: &[bool]) -> Result<Self> {
+    fn thinned(&self, gauge: DeviationBound, rounding: f64, is_held: &[bool]) -> Result<Self> {
         let (m, form) = (self.axis.degree, self.form);
         let (before, after) = (zeros(m + 2, form.width())?, zeros(m + 2, form.width())?);
         let mut remover = Remover { gauge, remover: KnotRemover::new(), before, after };
-        let mut draft = self.copy()?;
-        let mut costs = filled(draft.axis.controls(), Cost::Unknown)?;
+        let mut rows = self.copy()?;
+        let mut costs = filled(rows.axis.controls(), Cost::Unknown)?;
         for function in (0..costs.len()).filter(|&function| is_held[function]) {
             costs[function] = Cost::Held;
         }
@@ -208,13 +207,13 @@ impl ControlRows {
         let (mut spent, mut level) = (0.0, 0.0);
         let noise = rounding / gauge.tolerance;
         loop {
-            if draft.axis.periodic_count.is_some_and(|periodic_count| periodic_count <= m) {
-                return self.shorten(draft, &gauge);
+            if rows.axis.periodic_count.is_some_and(|periodic_count| periodic_count <= m) {
+                return self.shorten(rows, &gauge);
             }
             let mut least = f64::INFINITY;
             for (function, cost) in costs.iter_mut().enumerate() {
                 if *cost == Cost::Unknown {
-                    *cost = Cost::Known(remover.remove(&draft, function).0);
+                    *cost = Cost::Known(remover.remove(&rows, function).0);
                 }
                 if let Cost::Known(cost) = *cost {
                     least = least.min(cost);
@@ -228,7 +227,7 @@ impl ControlRows {
                 continue;
             }
             if least > MOST_COST {
-                return Ok(draft);
+                return Ok(rows);
             }
             if least > level {
                 level = (4.0 * least).max(noise / 4.0).min(MOST_COST);
@@ -236,9 +235,8 @@ impl ControlRows {
             // Costs add up to a bound, unless weights or a short period make them estimates.
             let sum = spent + level + 4.0 * (m + 1) as f64 * noise;
             let is_sure = sum <= 1.0 && !form.rational && costs.len() > 2 * m + 2;
-            let mut chosen =
-                choose(&draft, &costs, level, if is_sure { m + 1 } else { 2 * m + 1 })?;
-            let mut trial = remover.remove_all(&draft, &chosen)?;
+            let mut chosen = choose(&rows, &costs, level, if is_sure { m + 1 } else { 2 * m + 1 })?;
+            let mut trial = remover.remove_all(&rows, &chosen)?;
             spent = sum;
             while !is_sure && !chosen.is_empty() {
                 let faults;
@@ -246,7 +244,7 @@ impl ControlRows {
                 if faults.is_empty() {
                     break;
                 }
-                let is_blamed = |function: usize| draft.reaches(function, &faults);
+                let is_blamed = |function: usize| rows.reaches(function, &faults);
                 let blames_some = chosen.iter().any(|&function| is_blamed(function));
                 let mut innocent = reserved(chosen.len())?;
                 for &function in chosen.iter() {
@@ -256,9 +254,9 @@ impl ControlRows {
                     }
                 }
                 chosen = innocent;
-                trial = remover.remove_all(&draft, &chosen)?;
+                trial = remover.remove_all(&rows, &chosen)?;
             }
-            for index in chosen.iter().flat_map(|&function| around(&draft, function, m + 2)) {
+            for index in chosen.iter().flat_map(|&function| around(&rows, function, m + 2)) {
                 if matches!(costs[index], Cost::Known(_)) {
                     costs[index] = Cost::Unknown;
                 }
@@ -270,7 +268,7 @@ impl ControlRows {
                     kept.add(cost)?;
                 }
             }
-            (draft, costs) = (trial, kept);
+            (rows, costs) = (trial, kept);
         }
     }
 }

@@ -12,9 +12,9 @@ use crate::spline::{Curve, Surface};
 
 impl Surface {
     #[inline(never)]
-    fn with_draft(&self, direction: Direction, draft: ControlRows) -> Result<Self> {
+    fn with_rows(&self, direction: Direction, rows: ControlRows) -> Result<Self> {
         let spline = &self.0.spline;
-        draft.surface(direction, direction.other().table(spline), spline.epsilon)
+        rows.surface(direction, direction.other().table(spline), spline.epsilon)
     }
 
     #[inline(never)]
@@ -23,7 +23,7 @@ impl Surface {
         direction: Direction,
         edit: &dyn Fn(ControlRows) -> Result<ControlRows>,
     ) -> Result<Self> {
-        self.with_draft(direction, edit(ControlRows::read(&self.0.spline, direction)?)?)
+        self.with_rows(direction, edit(ControlRows::read(&self.0.spline, direction)?)?)
     }
 
     /// As [`Curve::control_points`], with v running fastest.
@@ -34,17 +34,17 @@ impl Surface {
     /// As [`Curve::refined`].
     pub fn refined(&self, direction: Direction, knots: &[f64]) -> Result<Self> {
         let own = direction.table(&self.0.spline).knots();
-        self.edited(direction, &|draft| draft.refined(&checked_knots(own, &draft.axis, knots)?))
+        self.edited(direction, &|rows| rows.refined(&checked_knots(own, &rows.axis, knots)?))
     }
 
     /// As [`Curve::elevated`].
     pub fn elevated(&self, direction: Direction, degree: usize) -> Result<Self> {
-        self.edited(direction, &|draft| draft.elevated(degree))
+        self.edited(direction, &|rows| rows.elevated(degree))
     }
 
     /// As [`Curve::segment`]. One in each direction gives a sub-patch.
     pub fn segment(&self, direction: Direction, from: f64, to: f64) -> Result<Self> {
-        self.with_draft(direction, ControlRows::read_segment(&self.0.spline, direction, from, to)?)
+        self.with_rows(direction, ControlRows::read_segment(&self.0.spline, direction, from, to)?)
     }
 
     /// As [`Curve::reversed`]. It turns the normals round.
@@ -54,12 +54,12 @@ impl Surface {
 
     /// As [`Curve::rescaled`].
     pub fn rescaled(&self, direction: Direction, from: f64, to: f64) -> Result<Self> {
-        self.edited(direction, &|draft| draft.rescaled(from, to))
+        self.edited(direction, &|rows| rows.rescaled(from, to))
     }
 
     /// As [`Curve::transformed`].
     pub fn transformed(&self, matrix: &[f64], dim: usize) -> Result<Self> {
-        self.edited(Direction::U, &|draft| draft.transformed(matrix, dim))
+        self.edited(Direction::U, &|rows| rows.transformed(matrix, dim))
     }
 
     /// As [`Curve::derivative`].
@@ -75,12 +75,12 @@ impl Surface {
             sideways.push(ControlRows::read(&surface.0.spline, direction.other())?)?;
         }
         let sideways = compatible(&sideways)?;
-        let mut drafts = reserved(surfaces.len())?;
-        for (draft, surface) in sideways.iter().zip(surfaces) {
-            drafts.push(draft.transposed(direction.axis(&surface.0.spline)?)?)?;
+        let mut splines = reserved(surfaces.len())?;
+        for (rows, surface) in sideways.iter().zip(surfaces) {
+            splines.push(rows.transposed(direction.axis(&surface.0.spline)?)?)?;
         }
         let epsilon = surfaces.iter().map(|surface| surface.0.spline.epsilon).fold(0.0, f64::max);
-        joined("surfaces", &drafts, tolerance)?.surface(
+        joined("surfaces", &splines, tolerance)?.surface(
             direction,
             &sideways[0].axis.table()?,
             epsilon,
@@ -89,12 +89,12 @@ impl Surface {
 
     /// As [`Curve::simplified`].
     pub fn simplified(&self, direction: Direction, tolerance: f64) -> Result<Self> {
-        self.edited(direction, &|draft| draft.simplified(tolerance))
+        self.edited(direction, &|rows| rows.simplified(tolerance))
     }
 
     /// As [`Curve::reduced`].
     pub fn reduced(&self, direction: Direction, degree: usize, tolerance: f64) -> Result<Self> {
-        self.edited(direction, &|draft| draft.reduced(degree, tolerance))
+        self.edited(direction, &|rows| rows.reduced(degree, tolerance))
     }
 
     /// The curve on which the parameter of `direction` is `at`. It runs in the other direction.

@@ -14,7 +14,7 @@ use crate::layout::{exact_origin, power_of_two_below};
 use crate::limits::MAX_TERMS;
 
 /// What is needed to turn homogeneous points back into Cartesian ones.
-pub(crate) struct Homogeneous {
+pub(crate) struct Lifting {
     /// The form that they came from.
     pub form: Form,
     /// Taken off each point before it was weighted.
@@ -25,9 +25,9 @@ pub(crate) struct Homogeneous {
 
 /// Makes rows homogeneous in place, and gives their form as points of a polynomial spline.
 #[inline(never)]
-pub(crate) fn lift(form: Form, rows: &mut [f64]) -> Result<(Form, Homogeneous)> {
+pub(crate) fn lift(form: Form, rows: &mut [f64]) -> Result<(Form, Lifting)> {
     if !form.rational {
-        return Ok((form, Homogeneous { form, origin: Buffer::new(), unit: 1.0 }));
+        return Ok((form, Lifting { form, origin: Buffer::new(), unit: 1.0 }));
     }
     let ranges = (0..form.dim).map(|axis| form.range(rows, axis));
     let origin = Buffer::collect(ranges.map(|[low, high]| exact_origin(low, high)))?;
@@ -39,12 +39,12 @@ pub(crate) fn lift(form: Form, rows: &mut [f64]) -> Result<(Form, Homogeneous)> 
             point[axis] = (point[axis] - origin[axis]) * point[form.dim];
         }
     }
-    Ok((Form { dim: form.dim + 1, rational: false, ..form }, Homogeneous { form, origin, unit }))
+    Ok((Form { dim: form.dim + 1, rational: false, ..form }, Lifting { form, origin, unit }))
 }
 
 impl ControlRows {
     #[inline(never)]
-    pub(super) fn lifted(mut self) -> Result<(Self, Homogeneous)> {
+    pub(super) fn lifted(mut self) -> Result<(Self, Lifting)> {
         let (form, homogeneous) = lift(self.form, &mut self.data)?;
         Ok((Self { form, ..self }, homogeneous))
     }
@@ -72,27 +72,27 @@ impl Axis {
 
 /// The last coordinate at the Greville point of a control point, and that parameter pair.
 #[inline(never)]
-fn denominator(draft: &ControlRows, across: &Axis, [row, column]: [usize; 2]) -> (f64, [f64; 2]) {
-    let (u, first_row) = draft.axis.greville(row);
+fn denominator(rows: &ControlRows, across: &Axis, [row, column]: [usize; 2]) -> (f64, [f64; 2]) {
+    let (u, first_row) = rows.axis.greville(row);
     let (v, first_column) = across.greville(column);
     let mut basis = [[0.0; MAX_TERMS]; 2];
-    draft.axis.values(first_row, u, &mut basis[0]);
+    rows.axis.values(first_row, u, &mut basis[0]);
     across.values(first_column, v, &mut basis[1]);
-    let stride = draft.form.stride();
+    let stride = rows.form.stride();
     let along = |row: usize| {
-        let weights = draft.row(row)[first_column * stride + stride - 1..].iter().step_by(stride);
+        let weights = rows.row(row)[first_column * stride + stride - 1..].iter().step_by(stride);
         weights.zip(&basis[1][..=across.degree]).map(|(weight, share)| weight * share).sum::<f64>()
     };
-    ((0..=draft.axis.degree).map(|i| basis[0][i] * along(first_row + i)).sum(), [u, v])
+    ((0..=rows.axis.degree).map(|i| basis[0][i] * along(first_row + i)).sum(), [u, v])
 }
 
 #[inline(never)]
 fn refined_both_ways(
-    draft: &ControlRows,
+    rows: &ControlRows,
     across: &Axis,
     new: &[Buffer<f64>; 2],
 ) -> Result<(ControlRows, Axis)> {
-    let along = draft.refined(&new[0])?;
+    let along = rows.refined(&new[0])?;
     let turned = along.transposed(across.copy()?)?.refined(&new[1])?;
     Ok((turned.transposed(along.axis)?, turned.axis))
 }
@@ -109,58 +109,58 @@ fn sort_distinct(values: &mut Buffer<f64>) {
     values.truncate(kept);
 }
 
-impl Homogeneous {
+impl Lifting {
     /// Back to Cartesian points. A weight that is not positive becomes NaN, which no check passes.
     #[inline(never)]
-    pub fn project(&self, mut draft: ControlRows) -> ControlRows {
-        let form = Form { columns: draft.form.columns, ..self.form };
-        for point in draft.data.chunks_exact_mut(form.stride()).filter(|_| form.rational) {
+    pub fn project(&self, mut rows: ControlRows) -> ControlRows {
+        let form = Form { columns: rows.form.columns, ..self.form };
+        for point in rows.data.chunks_exact_mut(form.stride()).filter(|_| form.rational) {
             for axis in 0..form.dim {
                 point[axis] = point[axis] / point[form.dim] + self.origin[axis];
             }
             let weight = &mut point[form.dim];
             *weight = if *weight > 0.0 { *weight * self.unit } else { f64::NAN };
         }
-        ControlRows { form, ..draft }
+        ControlRows { form, ..rows }
     }
 
     /// As `project`, after inserting knots wherever a weight is far below the denominator there.
     /// Both directions must be clamped or periodic. `refusal` gets a place where that is not positive.
     pub fn project_safely(
         &self,
-        mut draft: ControlRows,
+        mut rows: ControlRows,
         mut across: Axis,
         refusal: fn([f64; 2]) -> EditCause,
     ) -> Result<(ControlRows, Axis)> {
         const MOST_ROUNDS: usize = 256;
         if !self.form.rational {
-            return Ok((draft, across));
+            return Ok((rows, across));
         }
         // The weights without their signs measure the rounding error of the denominator.
-        let stride = draft.form.stride();
-        let mut sizes = zeros(draft.axis.count(), across.count())?;
-        let weights = draft.data[stride - 1..].iter().step_by(stride);
+        let stride = rows.form.stride();
+        let mut sizes = zeros(rows.axis.count(), across.count())?;
+        let weights = rows.data[stride - 1..].iter().step_by(stride);
         sizes.iter_mut().zip(weights).for_each(|(size, weight)| *size = weight.abs());
         let heaviest = sizes.iter().fold(0.0, |most, size| size.max(most));
         let most_points = 64 * sizes.len() + (1 << 16);
-        let mut sizes = ControlRows::new(draft.axis.copy()?, Form { dim: 1, ..draft.form }, sizes)?;
+        let mut sizes = ControlRows::new(rows.axis.copy()?, Form { dim: 1, ..rows.form }, sizes)?;
         for round in 0.. {
             let mut new = [Buffer::new(), Buffer::new()];
             let mut suspect = None;
-            for row in 0..draft.axis.controls() {
+            for row in 0..rows.axis.controls() {
                 for column in 0..across.controls() {
-                    let weight = draft.row(row)[column * stride + stride - 1];
+                    let weight = rows.row(row)[column * stride + stride - 1];
                     if weight > 1e-6 * heaviest {
                         continue;
                     }
-                    let (value, place) = denominator(&draft, &across, [row, column]);
+                    let (value, place) = denominator(&rows, &across, [row, column]);
                     let noise = 64.0 * f64::EPSILON * denominator(&sizes, &across, [row, column]).0;
                     if value <= noise || value.is_nan() {
                         return refusal(place).fail();
                     }
                     if weight < value / 16.0 {
                         suspect = Some(place);
-                        new[0].append(draft.axis.split_for(row).as_slice())?;
+                        new[0].append(rows.axis.split_for(row).as_slice())?;
                         new[1].append(across.split_for(column).as_slice())?;
                     }
                 }
@@ -171,8 +171,8 @@ impl Homogeneous {
             }
             new.iter_mut().for_each(sort_distinct);
             sizes = refined_both_ways(&sizes, &across, &new)?.0;
-            (draft, across) = refined_both_ways(&draft, &across, &new)?;
+            (rows, across) = refined_both_ways(&rows, &across, &new)?;
         }
-        Ok((self.project(draft), across))
+        Ok((self.project(rows), across))
     }
 }

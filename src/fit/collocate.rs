@@ -207,11 +207,11 @@ fn closed(u: &[f64], form: Form, rows: &[f64], degree: usize) -> Result<ControlR
         data.append(solution)?;
         subtract(&mut data[function * width..], -1.0, rows);
     }
-    let draft = ControlRows::new(axis, form, data)?;
+    let rows = ControlRows::new(axis, form, data)?;
     if shift == 0 {
-        return Ok(draft);
+        return Ok(rows);
     }
-    let mut data = draft.refined(&[u[count]])?.data;
+    let mut data = rows.refined(&[u[count]])?.data;
     data[..(count + 1) * width].rotate_right(width);
     period[count] = u[count];
     ControlRows::new(Axis::periodic(degree, u[0], &period)?, form, data)

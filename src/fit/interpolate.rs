@@ -13,8 +13,8 @@ use crate::limits::MAX_DEGREE;
 use crate::simd::Scalar;
 use crate::spline::{Curve, Surface};
 
-type Rows = (Form, Buffer<f64>);
-type Parameters = Option<Buffer<f64>>;
+type PointRows = (Form, Buffer<f64>);
+type GivenParameters = Option<Buffer<f64>>;
 
 /// Checks that `count` rows settle a spline of this degree with these ends.
 #[inline(never)]
@@ -41,8 +41,8 @@ fn refuse_rational_tangents(form: Form, ends: &[Ends]) -> Result<()> {
 }
 
 fn through_points(
-    (form, rows): Rows,
-    u: Parameters,
+    (form, rows): PointRows,
+    u: GivenParameters,
     degree: usize,
     options: &FitOptions,
     epsilon: f64,
@@ -55,10 +55,10 @@ fn through_points(
     let mut sites =
         Sites::new((form, rows), ("u", u), options.spacing, ends == Ends::Closed, epsilon)?;
     let (lifted, homogeneous) = lift(form, &mut sites.rows)?;
-    let draft = collocate(&sites.u, lifted, sites.rows, degree, ends)?;
+    let control_rows = collocate(&sites.u, lifted, sites.rows, degree, ends)?;
     drop(sites.u);
     let refusal = |[u, _]: [f64; 2]| EditCause::CurveVanishes(u);
-    homogeneous.project_safely(draft, Axis::point()?, refusal)?.0.curve(epsilon)
+    homogeneous.project_safely(control_rows, Axis::point()?, refusal)?.0.curve(epsilon)
 }
 
 /// The end tangents of one direction, for the sites that the other direction kept.
@@ -81,8 +81,8 @@ fn with_tangents<'a>(ends: Ends<'a>, tangents: &'a [f64]) -> Ends<'a> {
 }
 
 fn through_grid(
-    (form, rows): Rows,
-    [u, v]: [Parameters; 2],
+    (form, rows): PointRows,
+    [u, v]: [GivenParameters; 2],
     degrees: [usize; 2],
     options: &FitOptions,
     epsilon: f64,
@@ -114,10 +114,10 @@ fn through_grid(
     }
     let form = Form { columns: along_v.axis.count(), ..lifted };
     let rows = lifted.transposed(&along_v.data)?;
-    let draft = collocate(&in_u.u, form, rows, degrees[0], with_tangents(ends[0], &edges))?;
+    let control_rows = collocate(&in_u.u, form, rows, degrees[0], with_tangents(ends[0], &edges))?;
     let refusal = |[u, v]: [f64; 2]| EditCause::SurfaceVanishes((u, v));
-    let (draft, across) = homogeneous.project_safely(draft, along_v.axis, refusal)?;
-    draft.surface(Direction::U, &across.table()?, epsilon)
+    let (control_rows, across) = homogeneous.project_safely(control_rows, along_v.axis, refusal)?;
+    control_rows.surface(Direction::U, &across.table()?, epsilon)
 }
 
 impl Curve {
@@ -190,10 +190,10 @@ impl Surface {
             epsilon,
         )?;
         let (lifted, homogeneous) = lift(form, &mut sites.rows)?;
-        let draft =
+        let control_rows =
             collocate(&sites.u, lifted, sites.rows, degree, with_tangents(ends, &tangents))?;
         let refusal = |[v, u]: [f64; 2]| EditCause::SurfaceVanishes((u, v));
-        let (draft, along) = homogeneous.project_safely(draft, along, refusal)?;
-        draft.surface(Direction::V, &along.table()?, epsilon)
+        let (control_rows, along) = homogeneous.project_safely(control_rows, along, refusal)?;
+        control_rows.surface(Direction::V, &along.table()?, epsilon)
     }
 }

@@ -46,7 +46,7 @@ pub(super) struct Problem<'a> {
 }
 
 /// The functions that are non-zero on one span of each direction, named by the first of them.
-type Cell = [usize; 2];
+type KnotCell = [usize; 2];
 
 struct Solver<'a> {
     problem: &'a Problem<'a>,
@@ -122,13 +122,13 @@ impl<'a> Solver<'a> {
     }
 
     #[inline]
-    fn unknown(&self, [row, column]: Cell) -> usize {
+    fn unknown(&self, [row, column]: KnotCell) -> usize {
         let [along, across] = self.problem.axes;
         unknown(along, row) * self.steps[0] + unknown(across, column) * self.steps[1]
     }
 
     /// Gives `take` each equation of a cell: a factor for each of its functions, then the sides.
-    fn equations(&self, cell: Cell, equation: &mut [f64], take: &mut dyn FnMut(&mut [f64])) {
+    fn equations(&self, cell: KnotCell, equation: &mut [f64], take: &mut dyn FnMut(&mut [f64])) {
         let Problem { axes, parameters, dim, points, weights, smoothing } = *self.problem;
         let terms = axes.map(|axis| axis.degree + 1);
         let size = terms[0] * terms[1];

@@ -128,7 +128,7 @@ impl Surface {
         let (form, data) = read_points(points, true)?;
         let count = data.len() / form.stride();
         let (u, v) = (placed("u", knots_u, u, count)?, placed("v", knots_v, v, count)?);
-        let draft = closest((knots_u, Some(knots_v)), [&u, &v], (form, data), options)?;
-        draft.surface(Direction::U, &Table::new(knots_v)?, <T as Scalar>::EPSILON)
+        let rows = closest((knots_u, Some(knots_v)), [&u, &v], (form, data), options)?;
+        rows.surface(Direction::U, &Table::new(knots_v)?, <T as Scalar>::EPSILON)
     }
 }

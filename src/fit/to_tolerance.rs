@@ -38,7 +38,7 @@ struct Fitter<'a> {
 struct Fit {
     /// Which of the offers bound the spans, both ends included.
     breaks: Buffer<usize>,
-    draft: ControlRows,
+    control_rows: ControlRows,
     /// Each span's largest miss, in units of the tolerance.
     misses: Buffer<f64>,
 }
@@ -62,15 +62,15 @@ impl Fit {
 impl Fitter<'_> {
     /// Calls `take(site, span, miss)` for each site. A miss is never NaN.
     #[inline(never)]
-    fn measure(&self, draft: &ControlRows, take: &mut dyn FnMut(usize, usize, f64)) {
-        let (m, dim, axis) = (self.degree, self.sites.form.dim, &draft.axis);
+    fn measure(&self, control_rows: &ControlRows, take: &mut dyn FnMut(usize, usize, f64)) {
+        let (m, dim, axis) = (self.degree, self.sites.form.dim, &control_rows.axis);
         let (mut first, mut values) = (0, [0.0; MAX_TERMS]);
         for (site, &u) in self.sites.u.iter().enumerate() {
             while first + m + 1 < axis.count() && axis.knots[first + m + 1] <= u {
                 first += 1;
             }
             axis.values(first, u, &mut values);
-            let (rows, mut square) = (draft.rows(first, m + 1), 0.0);
+            let (rows, mut square) = (control_rows.rows(first, m + 1), 0.0);
             for (at, wanted) in self.sites.row(site).iter().enumerate() {
                 let miss: f64 = (0..=m).map(|i| values[i] * (rows[i * dim + at] - wanted)).sum();
                 square += (miss / self.tolerance).powi(2);
@@ -104,9 +104,9 @@ impl Fitter<'_> {
                 weights: &weights,
                 smoothing: 0.0,
             };
-            let draft = problem.solve()?;
+            let control_rows = problem.solve()?;
             misses.fill(0.0);
-            self.measure(&draft, &mut |site, span, miss| {
+            self.measure(&control_rows, &mut |site, span, miss| {
                 misses[span] = miss.max(misses[span]);
                 weights[site] *= (miss * miss / 4.0).clamp(1.0 / 64.0, 1.0);
             });
@@ -117,7 +117,7 @@ impl Fitter<'_> {
                 misses[at] > 1.0 && largest(&misses[around]) < hope
             };
             if round == rounds || !(0..misses.len()).any(is_hopeful) {
-                return Ok(Fit { breaks, draft, misses });
+                return Ok(Fit { breaks, control_rows, misses });
             }
             round += 1;
         }
@@ -297,7 +297,7 @@ fn fitted(
     let effort = Cell::new(0);
     let fitter = Fitter { sites: &sites, degree, tolerance: tolerance - rounding, offers, effort };
     if let Some(fit) = fitter.search()? {
-        return Ok(fit.draft);
+        return Ok(fit.control_rows);
     }
     let exact = collocate(&sites.u, form, copied(&sites.rows)?, degree, ends)?;
     let mut worst = 0.0f64;

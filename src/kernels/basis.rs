@@ -7,7 +7,7 @@
 //! Cost: m + 1 multiply-adds for each vector of functions.
 
 use super::basis_values::{basis_values, room_for_polynomials};
-use super::spans::{BATCH, Located};
+use super::spans::{BATCH, PlacedParameters};
 use crate::layout::{Output, Parameters};
 use crate::simd::{Isa, Kernel, Scalar, Strided, Workspace};
 use std::cell::Cell;
@@ -24,7 +24,7 @@ pub(crate) fn from_differences<T: Scalar>(values: &[Cell<T>], weights: usize) {
     }
 }
 
-pub(crate) struct Functions<'a, T> {
+pub(crate) struct BasisFunctions<'a, T> {
     pub direction: &'a Parameters<'a, T>,
     pub order: usize,
     pub output: Output<'a, T>,
@@ -32,7 +32,7 @@ pub(crate) struct Functions<'a, T> {
     pub indices: Range<usize>,
 }
 
-impl<T: Scalar> Kernel for Functions<'_, T> {
+impl<T: Scalar> Kernel for BasisFunctions<'_, T> {
     type Output = ();
 
     fn run<S: Isa>(self) {
@@ -42,7 +42,7 @@ impl<T: Scalar> Kernel for Functions<'_, T> {
             Strided::new(output.data, [1, direction.values.len()], [0, output.stride], degree + 1);
         Workspace::with(degree, &mut |mut workspace| {
             let polynomials = room_for_polynomials(degree, &mut workspace);
-            let mut located = Located::new();
+            let mut located = PlacedParameters::new();
             for at in self.indices.clone().step_by(BATCH) {
                 let count = BATCH.min(self.indices.end - at);
                 located.fill::<S>(direction, at..at + count);

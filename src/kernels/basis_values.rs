@@ -1,7 +1,7 @@
 //! Basis values at points that need not share a span. Lanes run across the functions.
 
 use super::recurrence::by_recurrence;
-use super::spans::Located;
+use super::spans::PlacedParameters;
 use crate::layout::Parameters;
 use crate::simd::{Isa, Scalar, Strided, Vector, Workspace, enter, per_line, unrolled};
 use crate::table::LayerView;
@@ -22,7 +22,7 @@ pub(super) fn room_for_polynomials<'a, T: Scalar>(
 pub(super) fn basis_values<T: Scalar, S: Isa>(
     direction: &Parameters<T>,
     order: usize,
-    located: &Located<T>,
+    located: &PlacedParameters<T>,
     polynomials: &mut [T],
     out: Strided<Cell<T>>,
 ) {
@@ -49,7 +49,7 @@ pub(super) fn basis_values<T: Scalar, S: Isa>(
 fn from_table<T: Scalar, S: Isa, V: Vector<T>>(
     mut layer: LayerView<T>,
     terms: usize,
-    located: &Located<T>,
+    located: &PlacedParameters<T>,
     room: &mut [T],
     out: Strided<Cell<T>>,
 ) {

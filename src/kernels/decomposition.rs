@@ -17,7 +17,7 @@ use std::ops::ControlFlow;
 
 /// Some consecutive spans of a polynomial or homogeneous curve.
 #[derive(Clone, Copy)]
-pub(super) struct Stretch<'a, T> {
+pub(super) struct CurveSpans<'a, T> {
     /// One row, of a degree's more points than there are spans.
     pub points: Strided<'a, T>,
     /// From the first point's first knot to the last one's last. They must be tame.
@@ -29,7 +29,7 @@ pub(super) struct Stretch<'a, T> {
 /// Low degrees keep to a small frame.
 const FEW_TERMS: usize = Workspace::MOST_SMALL_DEGREE + 1;
 
-impl<T: Scalar> Stretch<'_, T> {
+impl<T: Scalar> CurveSpans<'_, T> {
     #[inline(always)]
     pub fn terms(&self) -> usize {
         self.knots.len() - self.points.counts()[1]

@@ -21,17 +21,17 @@ pub(super) struct Expansion<T, const ROOM: usize> {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Waiting<'a, T, const ROOM: usize> {
+pub(super) struct PendingSpans<'a, T, const ROOM: usize> {
     pub spans: &'a [Expansion<T, ROOM>],
     /// Their number of terms, which is `ROOM` if they are `FULL`.
     pub terms: usize,
     pub dim: usize,
 }
 
-pub(super) type InVectors<T, const ROOM: usize> = fn(Waiting<T, ROOM>, &[T], &[Cell<T>]);
+pub(super) type InVectors<T, const ROOM: usize> = fn(PendingSpans<T, ROOM>, &[T], &[Cell<T>]);
 
 pub(super) fn in_vectors<T: Scalar, S: Isa, const ROOM: usize, const FULL: bool>(
-    waiting: Waiting<T, ROOM>,
+    waiting: PendingSpans<T, ROOM>,
     values: &[T],
     out: &[Cell<T>],
 ) {
@@ -46,7 +46,7 @@ pub(super) fn in_vectors<T: Scalar, S: Isa, const ROOM: usize, const FULL: bool>
 /// Each span must have at least a vector of parameters.
 #[inline(always)]
 fn in_powers<T: Scalar, S: Isa, const ROOM: usize, const FULL: bool, const D: usize>(
-    waiting: &Waiting<T, ROOM>,
+    waiting: &PendingSpans<T, ROOM>,
     values: &[T],
     out: &[Cell<T>],
 ) {
@@ -91,7 +91,7 @@ fn in_powers<T: Scalar, S: Isa, const ROOM: usize, const FULL: bool, const D: us
 /// which must keep its sign and its digits near zero. Powers would not.
 #[inline(always)]
 fn in_bernstein_form<T: Scalar, S: Isa, const ROOM: usize, const FULL: bool>(
-    waiting: &Waiting<T, ROOM>,
+    waiting: &PendingSpans<T, ROOM>,
     values: &[T],
     out: &[Cell<T>],
 ) {

@@ -111,7 +111,7 @@ impl<T: Scalar> Extraction<'_, T> {
             emit(height * len, &mut |to| {
                 let out =
                     Strided::new(to.packed_row(0), [self.spans, height], [height * run, run], run);
-                Patches { rows, head, coefficients, out }.run::<S>();
+                PatchStrip { rows, head, coefficients, out }.run::<S>();
             });
         }
     }
@@ -135,7 +135,7 @@ impl<T: Scalar> Extraction<'_, T> {
 
 /// The patches on one span across. An item is one row of a patch, at least a quad long.
 #[derive(Clone, Copy)]
-struct Patches<'a, T> {
+struct PatchStrip<'a, T> {
     /// `[place in the ring][span along]`
     rows: Strided<'a, T>,
     head: usize,
@@ -144,7 +144,7 @@ struct Patches<'a, T> {
     out: Strided<'a, Cell<T>>,
 }
 
-impl<T: Scalar> Patches<'_, T> {
+impl<T: Scalar> PatchStrip<'_, T> {
     #[inline(never)]
     fn run<S: Isa>(&self) {
         macro_rules! by_height {

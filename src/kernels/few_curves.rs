@@ -13,7 +13,7 @@ use super::hodograph::Hodograph;
 use super::interval::{Interval, load_from};
 use super::pass::{MOST_TARGETS, Pass, Target, Wanted};
 use super::powers::{Powers, suits_powers};
-use super::runs::{MOST_RUNS, Run, find_runs};
+use super::runs::{MOST_RUNS, SpanRun, find_runs};
 use super::scattered::{extracts_whole_curve, scattered};
 use super::stage::Stage;
 use super::task::{Job, Task};
@@ -114,7 +114,7 @@ fn in_runs<T: Scalar, S: Isa>(task: &Task<T>, Range { start: mut at, end }: Rang
     while at < end {
         find_runs(task.job.along, at..end, most, &mut runs);
         at = match runs.used().last() {
-            Some(&Run { stop, .. }) => {
+            Some(&SpanRun { stop, .. }) => {
                 in_bernstein_form::<T, S>(task, at, runs.used());
                 stop
             }
@@ -139,7 +139,7 @@ fn scatter<T: Scalar, S: Isa>(task: &Task<T>, at: usize, end: usize) -> usize {
 
 /// Evaluates the runs, which start at parameter `from`.
 #[inline(never)]
-fn in_bernstein_form<T: Scalar, S: Isa>(task: &Task<T>, from: usize, runs: &[Run]) {
+fn in_bernstein_form<T: Scalar, S: Isa>(task: &Task<T>, from: usize, runs: &[SpanRun]) {
     let (job, pass) = (task.job, task.pass);
     let (along, reader) = (job.along, job.net.reader());
     let mut spans = [0; MOST_RUNS];
@@ -193,7 +193,7 @@ struct Evaluation<'a, T> {
     task: &'a Task<'a, T>,
     row: usize,
     from: usize,
-    runs: &'a [Run],
+    runs: &'a [SpanRun],
     /// For each slot, room for `degree + 1` points a run.
     beziers: &'a [[T; 4]],
 }

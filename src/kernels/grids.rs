@@ -13,7 +13,7 @@
 
 use super::basis_values::room_for_polynomials;
 use super::pass::{ACROSS, ALONG, POSITION, Pass};
-use super::rows_across::{OutputRows, Outputs};
+use super::rows_across::{OutputRows, StripOutputs};
 use super::rows_along::{MOST_COLUMNS, MOST_POINTS, Samples, Strip, transpose_in_place};
 use super::spans::BATCH;
 use super::task::{BEYOND_CACHE, Job, Task};
@@ -118,7 +118,7 @@ fn all_strips<T: Scalar, S: Isa>(task: &Task<T>, across: &Parameters<T>, workspa
     while !parameters.is_empty() {
         strip.advance::<S>(parameters.clone(), polynomials);
         parameters.start = strip.indices.end;
-        let outputs = Outputs::new(task, &strip.indices, lanes);
+        let outputs = StripOutputs::new(task, &strip.indices, lanes);
         // The rows of the net that the ring has, and the place of the first.
         let (mut held, mut head) = (0..0, 0);
         // Batches start at the same places for any number of threads, since the way that a row's span

@@ -1,6 +1,6 @@
 //! One row's control points, or their derivative's, as stretches of spans and as Bézier points.
 
-use super::decomposition::Stretch;
+use super::decomposition::CurveSpans;
 use crate::layout::{Parameters, Reader};
 use crate::limits::MAX_TERMS;
 use crate::simd::{Isa, Scalar, Scratch, Strided, Vector, Workspace, cells, enter};
@@ -19,7 +19,7 @@ pub(crate) struct Hodograph<'a, T> {
 impl<T: Scalar> Hodograph<'_, T> {
     /// The spans with these first functions, if their control points can be read where they are.
     #[inline(always)]
-    pub(super) fn in_place(&self, firsts: Range<usize>) -> Option<Stretch<'_, T>> {
+    pub(super) fn in_place(&self, firsts: Range<usize>) -> Option<CurveSpans<'_, T>> {
         let degree = self.along.degree();
         let points = self
             .reader
@@ -27,7 +27,7 @@ impl<T: Scalar> Hodograph<'_, T> {
             .try_part([self.row, firsts.start], [1, firsts.end + degree - firsts.start])?;
         let knots = &self.along.knots.values[firsts.start..firsts.end + 2 * degree + 1];
         let is_plain = self.order == 0 && self.reader.weights.is_none();
-        is_plain.then_some(Stretch { points, knots, table: self.table_from(firsts.start) })
+        is_plain.then_some(CurveSpans { points, knots, table: self.table_from(firsts.start) })
     }
 
     #[inline(always)]
@@ -49,7 +49,7 @@ impl<T: Scalar> Hodograph<'_, T> {
     pub(super) fn with_copy<S: Isa>(
         &self,
         firsts: Range<usize>,
-        visit: &mut dyn FnMut(&Stretch<T>),
+        visit: &mut dyn FnMut(&CurveSpans<T>),
     ) -> usize {
         #[inline(never)]
         fn on_stack<T: Scalar, const ROOM: usize>(
@@ -75,7 +75,7 @@ impl<T: Scalar> Hodograph<'_, T> {
             }
             let points =
                 Strided::new(quads.as_flattened(), [1, count - order], [0, 4], reader.lanes());
-            visit(&Stretch {
+            visit(&CurveSpans {
                 points,
                 knots: &knots[order..knots.len() - order],
                 table: self.table_from(firsts.start),
@@ -88,7 +88,7 @@ impl<T: Scalar> Hodograph<'_, T> {
         count - degree
     }
 
-    /// As `Stretch::decompose`, for the spans with these first functions.
+    /// As `CurveSpans::decompose`, for the spans with these first functions.
     #[inline(never)]
     pub(super) fn decompose<S: Isa>(
         &self,

@@ -16,7 +16,7 @@ pub(super) struct Interval<V> {
 
 /// Parameters' positions in a span, and the lanes for which they hold.
 #[derive(Clone, Copy)]
-pub(super) struct Local<V> {
+pub(super) struct LocalParameters<V> {
     pub inside: u32,
     pub t: V,
     pub s: V,
@@ -57,7 +57,7 @@ impl<V> Interval<V> {
     }
 
     #[inline(always)]
-    pub fn measure<T: Scalar>(&self, u: V) -> Local<V>
+    pub fn measure<T: Scalar>(&self, u: V) -> LocalParameters<V>
     where
         V: Vector<T>,
     {
@@ -67,11 +67,11 @@ impl<V> Interval<V> {
         }
         let inside = after.at_least(self.least[0]) & before.at_least(self.least[1]);
         let (t, s) = from_nearer_end(after * self.inverse_length, before * self.inverse_length);
-        Local { inside, t, s }
+        LocalParameters { inside, t, s }
     }
 }
 
-impl<V> Local<V> {
+impl<V> LocalParameters<V> {
     /// One parameter that no interval accepts, such as a wrapped one, in every lane.
     #[inline(always)]
     pub fn alone<T: Scalar>(place: Place, lane: usize) -> Self

@@ -12,10 +12,10 @@
 use super::budget::{most_columns, most_quads};
 use super::pass::{ORDERS, Target};
 use super::polygons::{PolygonRows, Polygons, is_read_in_place};
-use super::stage::{Segment, Stage};
+use super::stage::{OutputRectangle, Stage};
 use super::stored::StoredBasis;
 use super::task::{BEYOND_CACHE, Task};
-use super::tile::{BasisScratch, Block, Tile, Tiler, Tiling};
+use super::tile::{BasisScratch, ParameterBlock, Tile, Tiler, Tiling};
 use crate::simd::{
     Isa, MAX_LANES, Scalar, Strided, Vector, Workspace, bits, cells, enter, low_bits, rank,
     store_packed, with_width,
@@ -152,7 +152,7 @@ impl<'a, T: Scalar> Operand<'a, T> {
     fn product<V: Vector<T>, const C: usize>(
         &self,
         basis: &'a [T],
-        block: &Block<T>,
+        block: &ParameterBlock<T>,
         rows: Range<usize>,
     ) -> Product<'a, T> {
         let width = usize::from(block.width);
@@ -324,14 +324,14 @@ fn to_stage<T: Scalar, S: Isa, const C: usize>(
                 let (first, last) = (&blocks[0], &blocks[blocks.len() - 1]);
                 let count = last.index + usize::from(last.count) - first.index;
                 let pitch = blocks.len() * lanes;
-                let offset = stage.claim_rows::<S>(Segment {
+                let offset = stage.claim_rows::<S>(OutputRectangle {
                     row: band.rows.start + start,
                     rows: rows.len(),
                     index: first.index,
                     count,
                     pitch,
                 });
-                let lanes_of = |block: &Block<T>| offset + block.index - first.index;
+                let lanes_of = |block: &ParameterBlock<T>| offset + block.index - first.index;
                 for slot in bits(stage.slots) {
                     let operand = Operand::new(task, tile, band, slot);
                     let (lanes_in_row, data) = stage.rows_of(slot);
@@ -365,7 +365,7 @@ fn to_stage<T: Scalar, S: Isa, const C: usize>(
 #[inline(never)]
 fn stage_gains<T: Scalar, S: Isa>(
     stage: &mut Stage<T>,
-    blocks: &[Block<T>],
+    blocks: &[ParameterBlock<T>],
     across: Option<&[T]>,
     [offset, rows]: [usize; 2],
 ) {

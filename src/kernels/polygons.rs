@@ -8,7 +8,7 @@ use super::basis_values::basis_values;
 use super::budget::{MOST_BASIS_ACROSS, kind_of, kinds, most_quads};
 use super::collapse::Collapse;
 use super::pass::ORDERS;
-use super::spans::{BATCH, Located};
+use super::spans::{BATCH, PlacedParameters};
 use super::task::{Job, Task};
 use super::tile::Tile;
 use crate::layout::{Parameters, Reader};
@@ -56,7 +56,7 @@ pub(super) struct Polygons<'a, T> {
     is_in_place: bool,
     /// A grid's places, gains and basis values across, `[order][row][function]`, for some rows.
     basis_rows: Range<usize>,
-    located: Located<T>,
+    located: PlacedParameters<T>,
     gains: [T; BATCH],
     basis: &'a mut [T],
 }
@@ -99,7 +99,7 @@ impl<'a, T: Scalar> Polygons<'a, T> {
             slab_span: None,
             is_in_place,
             basis_rows: 0..0,
-            located: Located::new(),
+            located: PlacedParameters::new(),
             gains: [T::default(); BATCH],
             basis,
         }

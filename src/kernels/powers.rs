@@ -8,8 +8,8 @@
 //!
 //! Cost: about (m + 1)² multiply-adds of a quad for a span, then m for each vector stored.
 
-use super::decomposition::Stretch;
-use super::expansions::{Centring, Expansion, InVectors, Waiting, horner, in_vectors};
+use super::decomposition::CurveSpans;
+use super::expansions::{Centring, Expansion, InVectors, PendingSpans, horner, in_vectors};
 use super::hodograph::Hodograph;
 use crate::bezier::{MOST_POWERS, most_powers, to_powers};
 use crate::knots::Window;
@@ -48,14 +48,14 @@ impl<T: Scalar> Kernel for &Powers<'_, T> {
     }
 }
 
-type WithCopy<'a, T> = fn(&Hodograph<'a, T>, Range<usize>, &mut dyn FnMut(&Stretch<T>)) -> usize;
+type WithCopy<'a, T> = fn(&Hodograph<'a, T>, Range<usize>, &mut dyn FnMut(&CurveSpans<T>)) -> usize;
 
 impl<'a, T: Scalar> Powers<'a, T> {
     /// Levels share this, and bring their own steps.
     #[inline(never)]
     fn in_stretches(
         &self,
-        evaluate: fn(&Rest<'a, T>, &Stretch<T>) -> usize,
+        evaluate: fn(&Rest<'a, T>, &CurveSpans<T>) -> usize,
         with_copy: WithCopy<'a, T>,
     ) {
         let Powers { ref curve, values, out } = *self;
@@ -102,7 +102,7 @@ impl<T: Scalar> Rest<'_, T> {
     /// The stretch's first span must have the first parameter. Returns how many it took: it stops at
     /// the stretch's end, and before a long gap.
     #[inline(never)]
-    fn evaluate<S: Isa>(&self, stretch: &Stretch<T>) -> usize {
+    fn evaluate<S: Isa>(&self, stretch: &CurveSpans<T>) -> usize {
         macro_rules! by_terms {
             ($($terms:literal)*) => {
                 match stretch.terms() {
@@ -119,7 +119,7 @@ impl<T: Scalar> Rest<'_, T> {
     }
 
     #[inline(always)]
-    fn enter<S: Isa, const ROOM: usize, const FULL: bool>(&self, stretch: &Stretch<T>) -> usize {
+    fn enter<S: Isa, const ROOM: usize, const FULL: bool>(&self, stretch: &CurveSpans<T>) -> usize {
         // Only the vectors gain from a wider level, so levels share the walk.
         self.enter_walk::<S::ForQuads, ROOM, FULL>(stretch, in_vectors::<T, S, ROOM, FULL>)
     }
@@ -127,7 +127,7 @@ impl<T: Scalar> Rest<'_, T> {
     #[inline(always)]
     fn enter_walk<S: Isa, const ROOM: usize, const FULL: bool>(
         &self,
-        stretch: &Stretch<T>,
+        stretch: &CurveSpans<T>,
         in_vectors: InVectors<T, ROOM>,
     ) -> usize {
         let rest = self;
@@ -142,7 +142,7 @@ impl<T: Scalar> Rest<'_, T> {
     #[inline(always)]
     fn walk<S: Isa, const ROOM: usize, const FULL: bool>(
         self,
-        stretch: Stretch<T>,
+        stretch: CurveSpans<T>,
         in_vectors: InVectors<T, ROOM>,
     ) -> usize {
         let Self { values, out, closed_from } = self;
@@ -217,7 +217,11 @@ impl<T: Scalar> Rest<'_, T> {
             },
         );
         if !waiting.used().is_empty() {
-            in_vectors(Waiting { spans: waiting.used(), terms: stretch.terms(), dim }, values, out);
+            in_vectors(
+                PendingSpans { spans: waiting.used(), terms: stretch.terms(), dim },
+                values,
+                out,
+            );
         }
         at
     }

@@ -7,7 +7,7 @@
 //!
 //! Cost: m (m + 1) / 2 divisions for a vector of points.
 
-use super::spans::Located;
+use super::spans::PlacedParameters;
 use crate::knots::{Window, from_nearer_end};
 use crate::layout::Parameters;
 use crate::limits::MAX_TERMS;
@@ -19,7 +19,7 @@ use std::cell::Cell;
 pub(super) fn by_recurrence<T: Scalar, S: Isa>(
     direction: &Parameters<T>,
     order: usize,
-    located: &Located<T>,
+    located: &PlacedParameters<T>,
     out: Strided<Cell<T>>,
 ) {
     let work = Recurrence { direction, located, out };
@@ -47,7 +47,7 @@ pub(super) fn by_recurrence<T: Scalar, S: Isa>(
 #[derive(Clone, Copy)]
 struct Recurrence<'a, T> {
     direction: &'a Parameters<'a, T>,
-    located: &'a Located<T>,
+    located: &'a PlacedParameters<T>,
     out: Strided<'a, Cell<T>>,
 }
 

@@ -12,14 +12,14 @@ use std::cell::Cell;
 use std::ops::Range;
 
 /// A strip's part of each output.
-pub(super) struct Outputs<'a, T> {
+pub(super) struct StripOutputs<'a, T> {
     /// The position, the derivatives along and across, and the normal, `[row][parameter]`.
     all: [Option<Strided<'a, Cell<T>>>; 4],
     /// The position and the normal as whole vectors of packed 3-D points, or as no vectors.
     vectors: [Strided<'a, Cell<T>>; 2],
 }
 
-impl<'a, T: Scalar> Outputs<'a, T> {
+impl<'a, T: Scalar> StripOutputs<'a, T> {
     #[inline(never)]
     pub fn new(task: &Task<'a, T>, indices: &Range<usize>, lanes: usize) -> Self {
         let (mut all, rows) = ([None; 4], task.job.rows);
@@ -44,7 +44,7 @@ const NORMAL: usize = 3;
 pub(super) struct OutputRows<'a, T> {
     pub task: &'a Task<'a, T>,
     pub strip: &'a Strip<'a, T>,
-    pub outputs: &'a Outputs<'a, T>,
+    pub outputs: &'a StripOutputs<'a, T>,
     /// The basis across, which has these rows from `from` on.
     pub across: &'a Samples<'a, T>,
     pub from: usize,
@@ -55,7 +55,7 @@ pub(super) struct OutputRows<'a, T> {
 }
 
 /// Vectors of one row that wait to be stored together, where the output is not packed.
-type Waiting<V> = Scratch<[V; 4], MOST_WAITING>;
+type PendingVectors<V> = Scratch<[V; 4], MOST_WAITING>;
 const MOST_WAITING: usize = 4;
 
 impl<'a, T: Scalar> OutputRows<'a, T> {
@@ -110,10 +110,15 @@ impl<'a, T: Scalar> OutputRows<'a, T> {
         } else {
             Strided::empty()
         };
-        let Outputs { all, vectors: [points, normals] } = self.outputs;
+        let StripOutputs { all, vectors: [points, normals] } = self.outputs;
         let (has_derivatives, has_normals) =
             (all[1].is_some() || all[2].is_some(), all[NORMAL].is_some());
-        let mut waiting = [Waiting::new(), Waiting::new(), Waiting::new(), Waiting::new()];
+        let mut waiting = [
+            PendingVectors::new(),
+            PendingVectors::new(),
+            PendingVectors::new(),
+            PendingVectors::new(),
+        ];
         for (index, row) in self.rows.clone().enumerate() {
             let (values, slopes) = (values.item(0, index), slopes.item(0, index));
             let points = points.narrowed(0, 3 * lanes).part([row, 0], [1, points.counts()[1]]);
@@ -164,7 +169,12 @@ impl<'a, T: Scalar> OutputRows<'a, T> {
 
     /// Stores what waits, which are a row's last vectors before `end`.
     #[inline(never)]
-    fn release<S: Isa>(&self, waiting: &mut [Waiting<T::Wide<S>>; 4], row: usize, end: usize) {
+    fn release<S: Isa>(
+        &self,
+        waiting: &mut [PendingVectors<T::Wide<S>>; 4],
+        row: usize,
+        end: usize,
+    ) {
         let lanes = T::Wide::<S>::LANES;
         for (waiting, out) in waiting.iter_mut().zip(&self.outputs.all) {
             let vectors = waiting.used();

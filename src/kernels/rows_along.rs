@@ -1,7 +1,7 @@
 //! The first step of `grids`: rows of the net, as curves, at a strip of the parameters along.
 
 use super::basis_values::basis_values;
-use super::spans::{BATCH, Located};
+use super::spans::{BATCH, PlacedParameters};
 use crate::layout::{Parameters, Reader};
 use crate::simd::{Isa, Scalar, Strided, Vector, Workspace, cells, enter, unzip4};
 use std::ops::Range;
@@ -48,7 +48,7 @@ impl<'a, T: Scalar> Samples<'a, T> {
     #[inline(never)]
     pub fn fill<S: Isa>(&mut self, indices: Range<usize>, polynomials: &mut [T]) {
         let (direction, pitch) = (self.direction, self.pitch);
-        let mut located = Located::new();
+        let mut located = PlacedParameters::new();
         for from in (0..indices.len()).step_by(BATCH) {
             let count = BATCH.min(indices.len() - from);
             located.fill::<S>(direction, indices.start + from..indices.start + from + count);

@@ -7,7 +7,7 @@ use std::ops::Range;
 pub(super) const MOST_RUNS: usize = 32;
 
 #[derive(Clone, Copy)]
-pub(super) struct Run {
+pub(super) struct SpanRun {
     pub span: u32,
     /// The index of the parameter after its last.
     pub stop: usize,
@@ -38,7 +38,7 @@ pub(super) fn find_runs<T: Scalar>(
     along: &Parameters<T>,
     indices: Range<usize>,
     most: usize,
-    runs: &mut Scratch<Run, MOST_RUNS>,
+    runs: &mut Scratch<SpanRun, MOST_RUNS>,
 ) {
     const STRIDE: usize = 8;
     const MOST_LONE: usize = 3;
@@ -67,7 +67,7 @@ pub(super) fn find_runs<T: Scalar>(
         } else {
             at += values[at..].iter().take_while(|u| u.widen() >= low && u.widen() < high).count();
         }
-        runs.push(Run { span: span as u32, stop: at });
+        runs.push(SpanRun { span: span as u32, stop: at });
         // Out of order, each run starts its own walk of the spans.
         lone = if at - start < if along.is_sorted { 2 } else { 6 } { lone + 1 } else { 0 };
         if lone == MOST_LONE && values.len() - at >= STRIDE {

@@ -12,7 +12,7 @@
 use super::basis_values::{basis_values, room_for_polynomials};
 use super::hodograph::Hodograph;
 use super::pass::Target;
-use super::spans::{BATCH, Located};
+use super::spans::{BATCH, PlacedParameters};
 use super::stage::{STAGE_LINES, Stage};
 use super::sums::{Lines, Sums};
 use super::task::Task;
@@ -42,7 +42,7 @@ pub(super) fn extracts_whole_curve<T: Scalar>(task: &Task<T>, points: usize) -> 
 /// One direction's spans and basis values for the batch in hand.
 struct BasisAlong<'a, T> {
     parameters: &'a Parameters<'a, T>,
-    located: Located<T>,
+    located: PlacedParameters<T>,
     firsts: [u32; BATCH],
     basis: &'a mut [T],
     /// The order that `basis` holds.
@@ -53,7 +53,13 @@ impl<'a, T: Scalar> BasisAlong<'a, T> {
     #[inline(never)]
     fn new(parameters: &'a Parameters<'a, T>, batch: usize, workspace: &mut Workspace<'a>) -> Self {
         let basis = workspace.take(batch * (parameters.degree() + 1).next_multiple_of(4));
-        Self { parameters, located: Located::new(), firsts: [0; BATCH], basis, order: None }
+        Self {
+            parameters,
+            located: PlacedParameters::new(),
+            firsts: [0; BATCH],
+            basis,
+            order: None,
+        }
     }
 
     #[inline(never)]
@@ -91,7 +97,7 @@ impl<'a, T: Scalar> BasisAlong<'a, T> {
         let count = indices.len();
         self.located.fill::<S>(self.parameters, indices);
         enter!(S, BernsteinValues, {
-            let (lanes, Located { spans, t, s }) = (T::Wide::<S>::LANES, &self.located);
+            let (lanes, PlacedParameters { spans, t, s }) = (T::Wide::<S>::LANES, &self.located);
             for index in 0..BATCH {
                 self.firsts[index] = spans[index] * terms as u32;
             }

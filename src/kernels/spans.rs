@@ -11,13 +11,13 @@ use std::ops::Range;
 /// Points placed together; a multiple of every vector's lanes.
 pub(super) const BATCH: usize = 32;
 
-pub(super) struct Located<T> {
+pub(super) struct PlacedParameters<T> {
     pub spans: [u32; BATCH],
     pub t: [T; BATCH],
     pub s: [T; BATCH],
 }
 
-impl<T: Scalar> Located<T> {
+impl<T: Scalar> PlacedParameters<T> {
     #[inline(always)]
     pub fn new() -> Self {
         Self { spans: [0; BATCH], t: [T::default(); BATCH], s: [T::default(); BATCH] }

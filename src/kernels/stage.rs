@@ -18,7 +18,7 @@ use std::cell::Cell;
 /// Lanes of the stage that are a rectangle of the output: `count` points from `index` on, in each
 /// of `rows` rows, which start `pitch` lanes apart.
 #[derive(Clone, Copy)]
-pub(super) struct Segment {
+pub(super) struct OutputRectangle {
     pub row: usize,
     pub rows: usize,
     pub index: usize,
@@ -47,7 +47,7 @@ pub(super) struct Stage<'a, T> {
     data: &'a mut [T],
     pitch: usize,
     used: usize,
-    segments: Scratch<Segment, MOST_SEGMENTS>,
+    segments: Scratch<OutputRectangle, MOST_SEGMENTS>,
 }
 
 impl<'a, T: Scalar> Stage<'a, T> {
@@ -84,13 +84,13 @@ impl<'a, T: Scalar> Stage<'a, T> {
                 self.used += count;
                 self.used - count
             }
-            _ => self.claim_rows::<S>(Segment { row, rows: 1, index, count, pitch: count }),
+            _ => self.claim_rows::<S>(OutputRectangle { row, rows: 1, index, count, pitch: count }),
         }
     }
 
     /// As `claim`, for a rectangle.
     #[inline(always)]
-    pub fn claim_rows<S: Isa>(&mut self, segment: Segment) -> usize {
+    pub fn claim_rows<S: Isa>(&mut self, segment: OutputRectangle) -> usize {
         let lanes = segment.rows * segment.pitch;
         debug_assert!(lanes <= self.capacity() && segment.count <= segment.pitch);
         if self.used + lanes > self.capacity() || self.segments.used().len() == MOST_SEGMENTS {
@@ -138,7 +138,7 @@ impl<'a, T: Scalar> Stage<'a, T> {
         let shape = [self.data.len() / self.pitch, self.used.div_ceil(lanes)];
         let data = cells(self.data);
         let all = Strided::new(data, shape, [self.pitch, lanes], lanes);
-        let rows = Rows { all, slots: self.slots };
+        let rows = StageRows { all, slots: self.slots };
         if task.job.net.rational {
             rows.divide::<T::Wide<S>>(task.job.net.origin);
         }
@@ -162,7 +162,7 @@ impl<'a, T: Scalar> Stage<'a, T> {
 
 /// The stage as `[row][vector]`.
 #[derive(Clone, Copy)]
-struct Rows<'a, T> {
+struct StageRows<'a, T> {
     all: Strided<'a, Cell<T>>,
     slots: u32,
 }
@@ -183,7 +183,7 @@ fn set_coordinates<T: Scalar, V: Vector<T>>(slot: &Strided<Cell<T>>, at: usize, 
     }
 }
 
-impl<'a, T: Scalar> Rows<'a, T> {
+impl<'a, T: Scalar> StageRows<'a, T> {
     #[inline(always)]
     fn slot(&self, slot: usize) -> Strided<'a, Cell<T>> {
         self.all.part([4 * rank(self.slots, slot), 0], [4, self.all.counts()[1]])
@@ -281,13 +281,17 @@ impl<'a, T: Scalar> Rows<'a, T> {
 
 /// Interleaves four rows of the stage into the output.
 #[inline(never)]
-fn store<T: Scalar, S: Isa>(from: &[Cell<T>], segments: &[Segment], output: Strided<Cell<T>>) {
+fn store<T: Scalar, S: Isa>(
+    from: &[Cell<T>],
+    segments: &[OutputRectangle],
+    output: Strided<Cell<T>>,
+) {
     enter!(S, StorePoints, [from, segments, output], {
         let lanes = T::Wide::<S>::LANES;
         // `[coordinate][lane]`
         let from = Strided::new(from, [4, from.len() / 4 - lanes + 1], [from.len() / 4, 1], lanes);
         let mut offset = 0;
-        for &Segment { row, rows, index, count, pitch } in segments {
+        for &OutputRectangle { row, rows, index, count, pitch } in segments {
             let to = output.part([row, index], [rows, count]);
             let whole = if to.strides()[1] == to.width() { count / lanes * lanes } else { 0 };
             with_width!(D = to.width(), {

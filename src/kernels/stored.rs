@@ -2,7 +2,7 @@
 
 use super::budget::most_columns;
 use super::pass::ORDERS;
-use super::tile::{BasisScratch, Block, Tile, Tiler, Tiling};
+use super::tile::{BasisScratch, ParameterBlock, Tile, Tiler, Tiling};
 use crate::error::Result;
 use crate::host::{AlignedBuffer, Buffer, check_handle_bytes};
 use crate::layout::Parameters;
@@ -16,7 +16,7 @@ pub(crate) struct StoredBasis<T> {
     pub level: Available,
     /// The most that a tile has.
     pub(super) columns: usize,
-    blocks: Buffer<Block<T>>,
+    blocks: Buffer<ParameterBlock<T>>,
     runs: Buffer<[u32; 2]>,
     basis: AlignedBuffer<T>,
     /// Where each tile ends in those three.
@@ -75,20 +75,20 @@ impl<T: Scalar> StoredBasis<T> {
         };
         let mut result = Ok(());
         Workspace::with(along.degree(), &mut |workspace| {
-            result = dispatch(self.level, Fill { stored: self, along, tiling, workspace });
+            result = dispatch(self.level, StoreBasis { stored: self, along, tiling, workspace });
         });
         result
     }
 }
 
-struct Fill<'a, T> {
+struct StoreBasis<'a, T> {
     stored: &'a mut StoredBasis<T>,
     along: &'a Parameters<'a, T>,
     tiling: Tiling,
     workspace: Workspace<'a>,
 }
 
-impl<T: Scalar> Kernel for Fill<'_, T> {
+impl<T: Scalar> Kernel for StoreBasis<'_, T> {
     type Output = Result<()>;
 
     fn run<S: Isa>(self) -> Result<()> {

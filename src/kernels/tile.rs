@@ -6,7 +6,7 @@
 
 use super::basis_values::room_for_polynomials;
 use super::coefficients::{CACHE_LEN, SpanCache};
-use super::interval::{Interval, Local, load_from};
+use super::interval::{Interval, LocalParameters, load_from};
 use super::pass::ORDERS;
 use super::recurrence::on_one_span;
 use crate::bezier::bernstein;
@@ -20,7 +20,7 @@ use std::cell::Cell;
 use std::ops::Range;
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct Block<T> {
+pub(super) struct ParameterBlock<T> {
     /// Its first parameter, and how many it has.
     pub index: usize,
     pub count: u16,
@@ -34,7 +34,7 @@ pub(super) struct Block<T> {
 
 #[derive(Clone, Copy)]
 pub(super) struct Tile<'a, T> {
-    pub blocks: &'a [Block<T>],
+    pub blocks: &'a [ParameterBlock<T>],
     /// The basis functions whose control points the blocks read, as runs `[first, count]`. Laid
     /// end to end, they are the tile's `columns`.
     pub runs: &'a [[u32; 2]],
@@ -55,7 +55,7 @@ pub(super) struct Tiler<'a, T> {
     /// The most functions in a block's window.
     widest: usize,
     with_gains: bool,
-    blocks: Scratch<Block<T>, MOST_BLOCKS>,
+    blocks: Scratch<ParameterBlock<T>, MOST_BLOCKS>,
     runs: Scratch<[u32; 2], MOST_BLOCKS>,
     basis: &'a mut [T],
 }
@@ -82,7 +82,7 @@ impl<'a, T: Scalar> BasisScratch<'a, T> {
 }
 
 /// The lanes of one block, sorted by span.
-struct Lanes<'a, V> {
+struct BlockLanes<'a, V> {
     t: V,
     s: V,
     count: usize,
@@ -211,7 +211,7 @@ impl<'a, T: Scalar> Tiler<'a, T> {
                 let own = along.gain(span as usize);
                 gain = if own > gain { own } else { gain };
             }
-            self.blocks.push(Block {
+            self.blocks.push(ParameterBlock {
                 index: parameters.start,
                 count: lanes.count as u16,
                 offset: (columns - (run.end - functions.start)) as u16,
@@ -248,16 +248,20 @@ fn sort_lanes<'a, T: Scalar, V: Vector<T>>(
     parameters: &Range<usize>,
     widest: usize,
     pieces: &'a mut [(u32, u32); MAX_LANES],
-) -> Lanes<'a, V> {
+) -> BlockLanes<'a, V> {
     let (at, count) = (parameters.start, V::LANES.min(parameters.len()));
     let u = load_from::<T, V>(&along.values[at..]);
     let (mut pending, mut local) = (low_bits(count), interval.measure(u));
     let functions = Range { start: usize::MAX, end: 0 };
-    let mut lanes = Lanes { t: local.t, s: local.s, count, pieces, piece_count: 0, functions };
+    let mut lanes = BlockLanes { t: local.t, s: local.s, count, pieces, piece_count: 0, functions };
     if local.inside & pending == pending {
         let first = along.first(interval.span);
         lanes.pieces[0] = (interval.span as u32, pending);
-        return Lanes { piece_count: 1, functions: first..first + along.degree() + 1, ..lanes };
+        return BlockLanes {
+            piece_count: 1,
+            functions: first..first + along.degree() + 1,
+            ..lanes
+        };
     }
     while pending != 0 {
         let lane = pending.trailing_zeros() as usize;
@@ -266,7 +270,7 @@ fn sort_lanes<'a, T: Scalar, V: Vector<T>>(
             *interval = Interval::new(along, place.span);
             local = interval.measure(u);
             if local.inside >> lane & 1 == 0 {
-                local = Local::alone(place, lane);
+                local = LocalParameters::alone(place, lane);
             }
         }
         let first = along.first(interval.span);
@@ -297,7 +301,7 @@ fn fill_rows<T: Scalar, V: Vector<T>>(
     along: &Parameters<T>,
     (order, layer): (usize, &Option<LayerView<T>>),
     terms: usize,
-    lanes: &Lanes<V>,
+    lanes: &BlockLanes<V>,
     scratch: &mut BasisScratch<T>,
     rows: &mut [T],
 ) {
@@ -340,7 +344,7 @@ fn fill_rows<T: Scalar, V: Vector<T>>(
 fn fill_by_recurrence<T: Scalar, S: Isa>(
     along: &Parameters<T>,
     order: usize,
-    lanes: &Lanes<T::Block<S>>,
+    lanes: &BlockLanes<T::Block<S>>,
     values: &mut [T],
     rows: &mut [T],
 ) {

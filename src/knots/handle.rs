@@ -17,11 +17,11 @@ pub struct Knots(pub(crate) Shared<KnotData>);
 impl Knots {
     /// From the full vector, which has `control points + degree + 1` knots.
     pub fn new<T: Copy + Into<f64>>(degree: usize, knots: &[T]) -> Result<Self> {
-        Self::with_poles(degree, knots, None)
+        Self::with_periodic_count(degree, knots, None)
     }
 
     #[inline(never)]
-    pub(super) fn with_poles<T: Copy + Into<f64>>(
+    pub(super) fn with_periodic_count<T: Copy + Into<f64>>(
         degree: usize,
         knots: &[T],
         periodic_count: Option<usize>,
@@ -31,7 +31,7 @@ impl Knots {
         Self::new_in(&mut Arena::new(checked.summary.room())?, &checked)
     }
 
-    /// Takes `checked.outline.room()` of the arena.
+    /// Takes `checked.summary.room()` of the arena.
     #[inline(always)]
     pub(crate) fn new_in<T: Copy + Into<f64>>(
         arena: &mut Arena,

@@ -118,7 +118,7 @@ impl Knots {
             let (start, end) = (knots[degree], knots[count - 1 - degree]);
             return Cause::BadDomain { start, end, reason: "overflows when extended" }.fail();
         }
-        Self::with_poles(degree, knots, periodic_count)
+        Self::with_periodic_count(degree, knots, periodic_count)
     }
 }
 

@@ -18,4 +18,4 @@ pub(crate) use parameters::{Parameters, Source};
 pub use points::Points;
 pub(crate) use reader::Reader;
 pub(crate) use support::{Support, functions_at};
-pub(crate) use validate::{Magnitudes, Parts, exact_origin, power_of_two_below};
+pub(crate) use validate::{Magnitudes, SubNets, exact_origin, power_of_two_below};

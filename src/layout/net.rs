@@ -21,7 +21,7 @@ pub(crate) struct Net<'a, T> {
     pub origin: [T; 3],
 }
 
-/// How many control points a direction may have: one for each function, or for each periodic pole.
+/// How many control points a direction may have: one for each function, or `periodic_count`.
 #[derive(Clone, Copy)]
 pub(crate) struct ControlCounts {
     pub functions: usize,

@@ -1,14 +1,14 @@
 //! The passes over a part of a net that its validation is made of.
 
 use super::net::Net;
-use super::support::Part;
+use super::support::SubNet;
 use crate::simd::{Isa, Kernel, MAX_LANES, Range, Scalar, Strided, Vector, enter, low_bits, range};
 /// The range of items of `width` scalars.
 pub(super) struct ScanRange<'a, T> {
     pub data: &'a [T],
     pub strides: [usize; 2],
     pub width: usize,
-    pub part: &'a Part,
+    pub part: &'a SubNet,
 }
 
 impl<T: Scalar> Kernel for &ScanRange<'_, T> {
@@ -30,7 +30,7 @@ fn strided_range<T: Scalar, S: Isa>(
     data: &[T],
     strides: [usize; 2],
     width: usize,
-    part: &Part,
+    part: &SubNet,
 ) -> Range {
     let (outer, inner) = if strides[0] < strides[1] && part[0].len() > 1 { (1, 0) } else { (0, 1) };
     let data = &data[part[0].start * strides[0] + part[1].start * strides[1]..];
@@ -65,7 +65,7 @@ fn strided_range<T: Scalar, S: Isa>(
 }
 
 /// The range of each Cartesian coordinate of a rational group.
-pub(super) struct ScanHull<'a, T>(pub &'a Net<'a, T>, pub &'a Part);
+pub(super) struct ScanHull<'a, T>(pub &'a Net<'a, T>, pub &'a SubNet);
 
 impl<T: Scalar> Kernel for ScanHull<'_, T> {
     type Output = [Range; 4];
@@ -95,7 +95,7 @@ impl<T: Scalar> Kernel for ScanHull<'_, T> {
 }
 
 /// The largest difference of a coordinate between neighbours in one direction.
-pub(super) struct ScanSteps<'a, T>(pub &'a Net<'a, T>, pub &'a Part, pub usize);
+pub(super) struct ScanSteps<'a, T>(pub &'a Net<'a, T>, pub &'a SubNet, pub usize);
 
 impl<T: Scalar> Kernel for ScanSteps<'_, T> {
     type Output = f64;

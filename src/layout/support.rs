@@ -7,7 +7,7 @@ use crate::simd::Scalar;
 use std::ops::Range as Indices;
 
 /// Rows and columns of a net.
-pub(crate) type Part = [Indices<usize>; 2];
+pub(crate) type SubNet = [Indices<usize>; 2];
 
 /// A net with fewer points in a direction is checked from end to end.
 const LONG: usize = 256;
@@ -15,7 +15,7 @@ const LONG: usize = 256;
 pub(crate) struct Support {
     counts: [usize; 2],
     /// The functions from the least parameter's first to the greatest one's last.
-    functions: Part,
+    functions: SubNet,
     /// Whether each parameter's own functions are far fewer than those.
     pub is_sparse: [bool; 2],
     is_paired: bool,
@@ -64,7 +64,7 @@ impl Support {
         &self,
         across: Option<&Parameters<T>>,
         along: &Parameters<T>,
-        visit: &mut dyn FnMut(&Part),
+        visit: &mut dyn FnMut(&SubNet),
     ) {
         let is_plain = |d: usize| !self.is_sparse[d] && self.functions[d].end <= self.counts[d];
         if is_plain(0) && is_plain(1) {
@@ -78,7 +78,7 @@ impl Support {
         &self,
         across: Option<&Parameters<T>>,
         along: &Parameters<T>,
-        visit: &mut dyn FnMut(&Part),
+        visit: &mut dyn FnMut(&SubNet),
     ) {
         let directions = [across.unwrap_or(along), along];
         let count = |d: usize| if self.is_sparse[d] { directions[d].values.len() } else { 1 };

@@ -2,7 +2,7 @@
 
 use super::net::Net;
 use super::scan::{ScanHull, ScanRange, ScanSteps};
-use super::support::Part;
+use super::support::SubNet;
 use crate::error::{Cause, Error, Result};
 use crate::simd::{Available, Range, Scalar, dispatch};
 /// Weights further apart than this cannot be scaled to fit one `f64` sum.
@@ -34,21 +34,21 @@ impl Magnitudes {
 }
 
 /// Calls its argument with each of some parts of a net, none of them empty.
-pub(crate) type Parts<'a> = &'a dyn Fn(&mut dyn FnMut(&Part));
+pub(crate) type SubNets<'a> = &'a dyn Fn(&mut dyn FnMut(&SubNet));
 
 impl<T: Scalar> Net<'_, T> {
-    pub fn whole(&self) -> Part {
+    pub fn whole(&self) -> SubNet {
         [0..self.counts[0], 0..self.counts[1]]
     }
 
     /// Checks the weights and the coordinates in a part. Sets the origin if the net is rational.
     #[inline]
-    pub fn validate(&mut self, part: Part) -> Result<Magnitudes> {
+    pub fn validate(&mut self, part: SubNet) -> Result<Magnitudes> {
         self.validate_parts(&|visit| visit(&part))
     }
 
     #[inline(always)]
-    pub fn validate_parts(&mut self, parts: Parts) -> Result<Magnitudes> {
+    pub fn validate_parts(&mut self, parts: SubNets) -> Result<Magnitudes> {
         let mut magnitudes =
             Magnitudes { magnitude: 0.0, weights: Range { low: 1.0, high: 1.0 }, extent: 0.0 };
         if self.counts[0] == 0 {
@@ -75,7 +75,7 @@ impl<T: Scalar> Net<'_, T> {
     }
 
     /// Returns the range of the Cartesian coordinates.
-    fn validate_rational(&mut self, parts: Parts, magnitudes: &mut Magnitudes) -> Result<Range> {
+    fn validate_rational(&mut self, parts: SubNets, magnitudes: &mut Magnitudes) -> Result<Range> {
         magnitudes.weights = range_in(parts, self.weights, self.weight_strides, 1);
         let is_fit = magnitudes.weights.low > 0.0 && magnitudes.weight_ratio() <= MOST_WEIGHT_RATIO;
         if !is_fit {
@@ -90,7 +90,7 @@ impl<T: Scalar> Net<'_, T> {
     }
 
     /// As `group`, with an origin of its own if it is rational.
-    pub fn centred_group(&self, axis: usize, parts: Parts) -> Self {
+    pub fn centred_group(&self, axis: usize, parts: SubNets) -> Self {
         let mut group = self.group(axis);
         if self.rational && axis > 0 {
             group.origin = origin_of(group.hull_in(parts));
@@ -98,7 +98,7 @@ impl<T: Scalar> Net<'_, T> {
         group
     }
 
-    fn hull_in(&self, parts: Parts) -> [Range; 3] {
+    fn hull_in(&self, parts: SubNets) -> [Range; 3] {
         let mut axes = [Range::EMPTY; 3];
         parts(&mut |part| {
             let own = dispatch(Available::current(), ScanHull(self, part));
@@ -108,7 +108,7 @@ impl<T: Scalar> Net<'_, T> {
     }
 
     /// The largest difference of a coordinate between neighbours in one direction.
-    pub fn largest_step(&self, parts: Parts, direction: usize) -> f64 {
+    pub fn largest_step(&self, parts: SubNets, direction: usize) -> f64 {
         let mut largest = 0.0f64;
         parts(&mut |part| {
             largest = largest.max(dispatch(Available::current(), ScanSteps(self, part, direction)))
@@ -117,7 +117,7 @@ impl<T: Scalar> Net<'_, T> {
     }
 
     #[cold]
-    fn refuse_weight(&self, parts: Parts, weights: Range) -> Error {
+    fn refuse_weight(&self, parts: SubNets, weights: Range) -> Error {
         let mut cause = None;
         for_each_point(parts, &mut |row, column| {
             let value = self.weight(row, column);
@@ -131,7 +131,7 @@ impl<T: Scalar> Net<'_, T> {
 
     /// Returns the largest coordinate.
     #[cold]
-    fn check_coordinates(&self, parts: Parts) -> Result<f64> {
+    fn check_coordinates(&self, parts: SubNets) -> Result<f64> {
         let (mut magnitude, mut cause) = (0.0f64, None);
         for_each_point(parts, &mut |row, column| {
             for axis in 0..self.dim {
@@ -148,7 +148,7 @@ impl<T: Scalar> Net<'_, T> {
 }
 
 #[inline(always)]
-fn range_in<T: Scalar>(parts: Parts, data: &[T], strides: [usize; 2], width: usize) -> Range {
+fn range_in<T: Scalar>(parts: SubNets, data: &[T], strides: [usize; 2], width: usize) -> Range {
     let mut all = Range::EMPTY;
     parts(&mut |part| {
         all = all.join(dispatch(Available::current(), &ScanRange { data, strides, width, part }))
@@ -156,7 +156,7 @@ fn range_in<T: Scalar>(parts: Parts, data: &[T], strides: [usize; 2], width: usi
     all
 }
 
-fn for_each_point(parts: Parts, visit: &mut dyn FnMut(usize, usize)) {
+fn for_each_point(parts: SubNets, visit: &mut dyn FnMut(usize, usize)) {
     parts(&mut |[rows, columns]| {
         rows.clone().for_each(|row| columns.clone().for_each(|column| visit(row, column)));
     });

@@ -1,7 +1,7 @@
 //! Derivatives of any order at one point of a curve or a surface.
 
 use super::evaluator::{Evaluator, Sink, sink};
-use super::local_net::Local;
+use super::local_net::LocalNet;
 use super::partials::{CURVE_ORDERS, SURFACE_ORDERS};
 use super::stack::{SMALL, take, with_scalars};
 use crate::bezier::{graded_index, quotient};
@@ -11,13 +11,13 @@ use std::cell::Cell;
 
 /// The derivatives of orders from `least` to `most` in each direction, and up to `total` in both.
 #[derive(Clone, Copy)]
-pub(super) struct Region {
+pub(super) struct OrderRange {
     least: [usize; 2],
     most: [usize; 2],
     total: usize,
 }
 
-impl Region {
+impl OrderRange {
     pub fn one(orders: [usize; 2]) -> Self {
         Self { least: orders, most: orders, total: orders[0] + orders[1] }
     }
@@ -73,9 +73,9 @@ fn unscale(mut value: f64, mut units: [(f64, usize); 3]) -> f64 {
     }
 }
 
-impl Local<'_> {
+impl LocalNet<'_> {
     /// The scalars that `derivatives` works in.
-    fn scratch_len(&self, region: Region, width: usize) -> usize {
+    fn scratch_len(&self, region: OrderRange, width: usize) -> usize {
         let terms = self.evaluator.terms();
         let remembered = || {
             let [weights, results] = region.remembered(terms);
@@ -119,7 +119,7 @@ impl Local<'_> {
 
     /// Gives each derivative three coordinates at a time, or for high orders one, to save stack.
     #[inline(never)]
-    pub fn derivatives(&self, axes: std::ops::Range<usize>, region: Region, give: Give) {
+    pub fn derivatives(&self, axes: std::ops::Range<usize>, region: OrderRange, give: Give) {
         let width = if self.scratch_len(region, 3) <= SMALL { 3 } else { 1 };
         with_scalars(self.scratch_len(region, width), &mut |scratch| {
             for axis in axes.clone().step_by(width) {
@@ -135,7 +135,7 @@ impl Local<'_> {
         &self,
         axis: usize,
         width: usize,
-        region: Region,
+        region: OrderRange,
         mut scratch: &mut [f64],
         give: &mut dyn FnMut([usize; 2], Vec3),
     ) {
@@ -179,7 +179,7 @@ impl Local<'_> {
     }
 
     /// Gives derivatives in the caller's units, each at `dim` times its `place`.
-    fn write(mut self, region: Region, place: &dyn Fn([usize; 2]) -> usize, out: Sink) {
+    fn write(mut self, region: OrderRange, place: &dyn Fn([usize; 2]) -> usize, out: Sink) {
         // Differences of huge coordinates can overflow where the derivative does not.
         if !self.try_write(region, place, out) {
             self.make_room();
@@ -188,7 +188,12 @@ impl Local<'_> {
     }
 
     /// Returns whether all were finite in the local units.
-    fn try_write(&self, region: Region, place: &dyn Fn([usize; 2]) -> usize, out: Sink) -> bool {
+    fn try_write(
+        &self,
+        region: OrderRange,
+        place: &dyn Fn([usize; 2]) -> usize,
+        out: Sink,
+    ) -> bool {
         let mut are_finite = true;
         let Evaluator { bases, dim, rational, .. } = self.evaluator;
         let mut give = |orders: [usize; 2], axis: usize, values: &[f64]| {
@@ -212,7 +217,7 @@ impl Local<'_> {
     /// Gives the low orders again, more precisely. Along a heavy row of control points the quotient
     /// rule cancels, whichever of them is the anchor.
     #[inline(never)]
-    fn refine(&self, region: Region, give: Give) {
+    fn refine(&self, region: OrderRange, give: Give) {
         let list = if region.most[0] == 0 { &CURVE_ORDERS[..] } else { &SURFACE_ORDERS[..] };
         let is_wanted = |orders: &[usize; 2]| {
             (0..2).all(|d| (region.least[d]..=region.most[d]).contains(&orders[d]))
@@ -244,13 +249,13 @@ impl Evaluator<'_> {
         let is_long = self.rational && orders[1] > orders[0].max(32);
         let evaluator = if is_long { self.transposed() } else { *self };
         let orders = if is_long { [orders[1], orders[0]] } else { orders };
-        Local::for_derivatives(&evaluator).write(Region::one(orders), &|_| 0, out);
+        LocalNet::for_derivatives(&evaluator).write(OrderRange::one(orders), &|_| 0, out);
     }
 
     /// Every derivative up to `total`: by order, and within an order from u alone to v alone.
     #[inline(never)]
     pub fn all_derivatives(&self, is_surface: bool, total: usize, out: &mut dyn FnMut(usize, f64)) {
         let place = |orders: [usize; 2]| if is_surface { graded_index(orders) } else { orders[1] };
-        Local::for_derivatives(self).write(Region::up_to(total, is_surface), &place, out);
+        LocalNet::for_derivatives(self).write(OrderRange::up_to(total, is_surface), &place, out);
     }
 }

@@ -7,7 +7,7 @@
 //! before the double zero of (u - c)², the linear term is sound but points backward. The answer is
 //! the term that overtakes what is left of the constant one soonest.
 
-use super::local_net::Local;
+use super::local_net::LocalNet;
 use super::poles::oriented;
 use crate::bezier::binomials;
 use crate::limits::MAX_TERMS;
@@ -102,7 +102,7 @@ impl Lead {
     }
 }
 
-impl Local<'_> {
+impl LocalNet<'_> {
     /// For each order in one direction, a bound on how much that derivative magnifies an error in
     /// the control points. It is looser than that of `Partials`, but serves any order.
     #[inline(never)]

@@ -14,7 +14,7 @@ use std::ops::Range;
 /// Weights further apart than this, within one span, cost plain arithmetic digits in derivatives.
 pub(crate) const MOST_EVEN_RATIO: f64 = 32.0;
 
-pub(super) struct Local<'a> {
+pub(super) struct LocalNet<'a> {
     pub evaluator: &'a Evaluator<'a>,
     /// None leaves the coordinates as they are.
     anchor: Option<[usize; 2]>,
@@ -28,7 +28,7 @@ pub(super) struct Local<'a> {
     snapped: [Range<usize>; 2],
 }
 
-impl<'a> Local<'a> {
+impl<'a> LocalNet<'a> {
     /// At the spline's own scale, or near it. A polynomial needs no anchor, since its derivatives
     /// come from differences.
     pub fn for_derivatives(evaluator: &'a Evaluator<'a>) -> Self {

@@ -1,10 +1,10 @@
 //! Unit normals, at points where Su x Sv may be only rounding error. A limit is taken along the
 //! diagonal into the span.
 
-use super::derivatives::Region;
+use super::derivatives::OrderRange;
 use super::evaluator::Evaluator;
 use super::limits::{Lead, Term, ULPS};
-use super::local_net::Local;
+use super::local_net::LocalNet;
 use super::number::{cross_bound, magnitudes};
 use super::partials::{Precise, SURFACE_ORDERS};
 use super::poles::NEAR_AN_EDGE;
@@ -17,12 +17,12 @@ const DEEPEST: usize = 12;
 
 /// The Taylor series of Su and of Sv along a diagonal. The last lane of each coefficient is the
 /// gain of its error.
-struct Slopes<'a> {
+struct TangentSeries<'a> {
     series: &'a mut [[Vec3; DEEPEST]; 2],
     inward: [f64; 2],
 }
 
-impl Slopes<'_> {
+impl TangentSeries<'_> {
     /// Adds a derivative's part to both series.
     #[inline(never)]
     fn add(&mut self, orders: [usize; 2], value: Vec3, gain: f64) {
@@ -52,14 +52,14 @@ impl Slopes<'_> {
     }
 }
 
-struct Search<'a> {
-    local: Local<'a>,
+struct NormalLimit<'a> {
+    local: LocalNet<'a>,
     /// The relative error of the control points, and what that comes to along each axis.
     rounding: f64,
     uncertainty: Vec3,
 }
 
-impl Search<'_> {
+impl NormalLimit<'_> {
     /// Su x Sv, if it does not vanish.
     #[inline(never)]
     fn regular(&self) -> Option<Vec3> {
@@ -86,7 +86,7 @@ impl Search<'_> {
     #[inline(never)]
     fn leading(&self, low: &Precise, inward: [f64; 2]) -> Option<(Lead, Vec3)> {
         let residue = largest(low.derivatives[1].cross(low.derivatives[2]).rounded());
-        let mut slopes = Slopes { series: &mut [[Vec3::zero(); DEEPEST]; 2], inward };
+        let mut slopes = TangentSeries { series: &mut [[Vec3::zero(); DEEPEST]; 2], inward };
         for (index, &orders) in SURFACE_ORDERS.iter().enumerate() {
             slopes.add(orders, low.derivatives[index].rounded(), low.gains[index]);
         }
@@ -114,14 +114,14 @@ impl Search<'_> {
 
     /// Adds the derivatives of these total orders.
     #[inline(never)]
-    fn deepen(&self, slopes: &mut Slopes, totals: std::ops::RangeInclusive<usize>) {
+    fn deepen(&self, slopes: &mut TangentSeries, totals: std::ops::RangeInclusive<usize>) {
         let mut gains = [[0.0; DEEPEST + 1]; 2];
         for (direction, gains) in gains.iter_mut().enumerate() {
             self.local.loose_gains(direction, &mut gains[..=*totals.end()]);
         }
         self.local.derivatives(
             0..3,
-            Region::up_to(*totals.end(), true),
+            OrderRange::up_to(*totals.end(), true),
             &mut |orders, axis, values| {
                 if totals.contains(&(orders[0] + orders[1])) {
                     let mut value = Vec3::zero();
@@ -159,10 +159,10 @@ impl Evaluator<'_> {
         if let Some(normal) = found().find_map(|(own, pole)| self.normal_at_pole(own, pole)) {
             return Some(normal);
         }
-        let mut local = Local::for_shape(self)?;
+        let mut local = LocalNet::for_shape(self)?;
         found().for_each(|(direction, pole)| local.snap(direction, pole));
         let rounding = ULPS * epsilon;
-        let search = Search { uncertainty: local.spreads(0) * rounding, local, rounding };
+        let search = NormalLimit { uncertainty: local.spreads(0) * rounding, local, rounding };
         search.regular().or_else(|| search.limit())
     }
 }

@@ -2,7 +2,7 @@
 //! control points.
 
 use super::evaluator::Evaluator;
-use super::local_net::Local;
+use super::local_net::LocalNet;
 use super::number::{DoubleDouble, Number, Triple, binade, cross_bound, magnitudes};
 use super::poles::curvature_reach;
 use super::stack::{take, with_scalars};
@@ -100,19 +100,19 @@ fn divide<N: Numerator<f64>>(
 }
 
 /// The derivatives of one direction's basis functions: `[order][function]`.
-struct Functions<'a> {
+struct BasisDerivatives<'a> {
     parts: &'a [[f64; 2]],
     terms: usize,
 }
 
-impl Functions<'_> {
+impl BasisDerivatives<'_> {
     #[inline]
     fn get(&self, order: usize, function: usize) -> DoubleDouble {
         DoubleDouble(self.parts[order * self.terms + function])
     }
 }
 
-impl Local<'_> {
+impl LocalNet<'_> {
     #[inline(never)]
     pub fn precise(&self, axis: usize, list: &[[usize; 2]]) -> Precise {
         let terms = self.evaluator.terms();
@@ -125,7 +125,7 @@ impl Local<'_> {
                 for (order, out) in parts.chunks_exact_mut(terms[d]).enumerate() {
                     self.evaluator.bases[d].precise_functions(order, out);
                 }
-                Functions { parts, terms: terms[d] }
+                BasisDerivatives { parts, terms: terms[d] }
             });
             let weights = self.sum(axis, list, &functions, &mut result.derivatives);
             if self.evaluator.rational {
@@ -143,21 +143,21 @@ impl Local<'_> {
         &self,
         axis: usize,
         list: &[[usize; 2]],
-        [across, along]: &[Functions; 2],
+        [across, along]: &[BasisDerivatives; 2],
         derivatives: &mut [Triple<DoubleDouble>; 6],
     ) -> [DoubleDouble; 6] {
-        type Homogeneous = [DoubleDouble; 4];
+        type PreciseHPoint = [DoubleDouble; 4];
         #[inline(never)]
-        fn add(sum: &mut Homogeneous, point: &Homogeneous, share: DoubleDouble) {
+        fn add(sum: &mut PreciseHPoint, point: &PreciseHPoint, share: DoubleDouble) {
             if share.rounded() != 0.0 {
                 *sum = std::array::from_fn(|lane| sum[lane] + point[lane] * share);
             }
         }
 
         let origin = self.origin(axis);
-        let mut sums = [Homogeneous::default(); 6];
+        let mut sums = [PreciseHPoint::default(); 6];
         for i in 0..across.terms {
-            let mut row = [Homogeneous::default(); 4];
+            let mut row = [PreciseHPoint::default(); 4];
             for j in 0..along.terms {
                 let (offset, weight) = self.offset([i, j], axis, origin);
                 let Triple([x, y, z]) =
@@ -183,7 +183,7 @@ impl Local<'_> {
         &self,
         axis: usize,
         list: &[[usize; 2]],
-        [across, along]: &[Functions; 2],
+        [across, along]: &[BasisDerivatives; 2],
         weights: [f64; 6],
     ) -> [f64; 6] {
         let origin = self.origin(axis);
@@ -223,7 +223,7 @@ impl Evaluator<'_> {
     /// to the control points if they lay round the origin, and near a pole the length of its edge.
     /// There is no partials if the control points are all the same.
     pub fn partials(&self, list: &[[usize; 2]], epsilon: f64) -> Option<Partials<DoubleDouble>> {
-        let local = Local::for_shape(self)?;
+        let local = LocalNet::for_shape(self)?;
         let poles = (0..2).filter_map(|direction| self.pole(direction, epsilon, 1.0));
         let poles = poles.filter(|pole| pole.distance <= curvature_reach(pole.gap * local.scale()));
         let gap = poles.fold(0.0, |gap, pole| pole.gap.max(gap)) * local.scale();

@@ -1,9 +1,9 @@
 //! Unit tangents, at points where the first derivative may be only rounding error.
 
-use super::derivatives::Region;
+use super::derivatives::OrderRange;
 use super::evaluator::{Evaluator, Sink, sink};
 use super::limits::{Lead, Strength, Term, ULPS};
-use super::local_net::Local;
+use super::local_net::LocalNet;
 use super::partials::CURVE_ORDERS;
 use crate::limits::MAX_TERMS;
 use crate::math::{Vec3, dot};
@@ -12,7 +12,7 @@ use std::cell::Cell;
 
 /// The Taylor series of the first derivative.
 struct Series<'a> {
-    local: Local<'a>,
+    local: LocalNet<'a>,
     /// The relative error of the control points.
     rounding: f64,
     /// For the orders beyond those of `Partials`, once one is wanted.
@@ -42,7 +42,7 @@ impl Series<'_> {
     fn high_derivative(&self, axis: usize, order: usize, uncertainty: Vec3) -> Term {
         let mut value = Vec3::zero();
         let axes = axis..self.local.evaluator.dim.min(axis + 3);
-        self.local.derivatives(axes, Region::one([0, order]), &mut |_, from, values| {
+        self.local.derivatives(axes, OrderRange::one([0, order]), &mut |_, from, values| {
             value.0[from - axis..][..values.len()].copy_from_slice(values);
         });
         Term { value, noise: uncertainty * self.gains[order] }
@@ -109,7 +109,7 @@ impl Evaluator<'_> {
 
     #[inline(never)]
     pub fn write_tangent(&self, epsilon: f64, out: &mut dyn FnMut(usize, f64)) {
-        if let Some(local) = Local::for_shape(self) {
+        if let Some(local) = LocalNet::for_shape(self) {
             let mut series = Series { local, rounding: 0.0, gains: [0.0; MAX_TERMS] };
             // If rounding could explain every term, the control points are taken as exact.
             for rounding in [ULPS * epsilon, 0.0] {

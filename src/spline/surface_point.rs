@@ -45,13 +45,13 @@ pub(super) fn has_low_orders(terms: [usize; 2], groups: usize) -> bool {
 }
 
 /// The control points of one span, and how to read them.
-struct Patch<'a, Q> {
+struct SpanNet<'a, Q> {
     points: Strided<'a, Lanes>,
     /// What a rational point is measured from.
     origin: Q,
 }
 
-impl<Q: Vector<f64>> Patch<'_, Q> {
+impl<Q: Vector<f64>> SpanNet<'_, Q> {
     #[inline(always)]
     fn read(&self, row: usize, column: usize, is_rational: bool) -> Q {
         let point = &self.points.item(row, column)[0];
@@ -91,7 +91,7 @@ impl SurfaceData {
         first: [usize; 2],
         terms: [usize; 2],
         is_late: [bool; 2],
-    ) -> Patch<'_, Q> {
+    ) -> SpanNet<'_, Q> {
         let stride = self.spline.counts[1];
         let points =
             Strided::new(&self.quads[first[0] * stride + first[1]..], terms, [stride, 1], 1);
@@ -100,7 +100,7 @@ impl SurfaceData {
             let end = |d: usize| select_unpredictable(is_late[d], terms[d] - 1, 0);
             origin = Q::load(&points.item(end(0), end(1))[0]);
         }
-        Patch { points, origin }
+        SpanNet { points, origin }
     }
 }
 
@@ -134,7 +134,7 @@ fn weights<Q: Vector<f64>, const ORDERS: usize>(
 /// S; Su, Sv; and so on, of the homogeneous surface, for the lowest `ORDERS` orders.
 #[inline(always)]
 fn sums<Q: Vector<f64>, const ORDERS: usize>(
-    patch: &Patch<Q>,
+    patch: &SpanNet<Q>,
     columns: usize,
     [in_u, in_v]: &[Weights<ORDERS>; 2],
     is_rational: bool,
@@ -316,7 +316,7 @@ fn combine<Q: Vector<f64>>(weights: &[f64], items: &[Q]) -> Q {
 /// One derivative in v of a row, and for order 0 the row's difference from the one before.
 #[inline(always)]
 fn row_sums<Q: Vector<f64>>(
-    patch: &Patch<Q>,
+    patch: &SpanNet<Q>,
     row: usize,
     (order, weights): (usize, &[f64]),
     is_rational: bool,

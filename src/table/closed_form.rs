@@ -15,16 +15,16 @@ const INTEGERS: [f64; 8] = [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0];
 /// Appends the coefficients of each span that is stored. The knots must suit `f64`.
 #[inline(always)]
 pub(super) fn append(knots: &KnotData, degree: usize, out: &mut AlignedBuffer<f64>) {
-    dispatch(Available::current(), Append { knots, degree, out });
+    dispatch(Available::current(), ClosedFormTable { knots, degree, out });
 }
 
-struct Append<'a> {
+struct ClosedFormTable<'a> {
     knots: &'a KnotData,
     degree: usize,
     out: &'a mut AlignedBuffer<f64>,
 }
 
-impl Kernel for Append<'_> {
+impl Kernel for ClosedFormTable<'_> {
     type Output = ();
 
     #[inline(always)]

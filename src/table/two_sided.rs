@@ -25,16 +25,16 @@ const MOST_ULPS: f64 = 12.0;
 /// Fills `out` with the coefficients of as many spans as it has room for. The knots must suit
 /// `f64`.
 pub(super) fn fill(knots: &KnotData, degree: usize, out: &mut [f64]) -> Result<()> {
-    dispatch(Available::current(), Fill { knots, degree, out })
+    dispatch(Available::current(), TwoSidedTable { knots, degree, out })
 }
 
-struct Fill<'a> {
+struct TwoSidedTable<'a> {
     knots: &'a KnotData,
     degree: usize,
     out: &'a mut [f64],
 }
 
-impl Kernel for Fill<'_> {
+impl Kernel for TwoSidedTable<'_> {
     type Output = Result<()>;
 
     #[inline(always)]
@@ -49,7 +49,7 @@ impl Kernel for Fill<'_> {
     }
 }
 
-impl Fill<'_> {
+impl TwoSidedTable<'_> {
     #[inline(always)]
     fn all_spans<V: Vector<f64>>(self, m: usize) -> Result<()> {
         const ON_STACK: usize = 256;
