@@ -3,7 +3,8 @@
 use super::schedule;
 use crate::error::{Cause, Element, Result, check_len};
 use crate::host::Workers;
-use crate::kernels::{BasisFunctions, from_differences};
+use crate::kernels::BasisFunctions;
+use crate::knots::from_differences;
 use crate::layout::{Options, Output, OutputShape, Outputs, Parameters, Quantity, Subject, extent};
 use crate::limits::{MAX_ORDER, MAX_TERMS};
 use crate::reference::LocalBasis;

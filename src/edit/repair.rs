@@ -3,7 +3,8 @@
 use super::axis::Axis;
 use super::buffers::{copied, filled};
 use super::control_rows::ControlRows;
-use super::handles::{Direction, read_stored};
+use super::given_points::read_stored;
+use super::handles::Direction;
 use super::rows::Form;
 use super::weights::{Lifting, lift};
 use crate::batch::Real;

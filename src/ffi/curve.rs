@@ -4,9 +4,9 @@
 
 use super::arrays::{Arrays, cells};
 use super::descriptors::bbs_points;
-use super::handle::{attempt, borrow, create, data, free, handle, query};
+use super::handle::{borrow, create, data, free, handle, query};
 use super::options::{self, bbs_options};
-use super::quick::{from_the_right, sides, succeeds, surely};
+use super::quick::{attempt, from_the_right, sides, succeeds, surely};
 use super::status::{BBS_OK, bbs_status, guard};
 use super::table::bbs_table;
 use crate::spline::{CurveData, Position};

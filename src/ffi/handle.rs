@@ -3,10 +3,8 @@
 use super::arrays::{cell, non_null};
 use super::status::{bbs_status, guard};
 use crate::error::Result;
-use crate::host::{Shared, has_seen_rounding_traps, with_standard_floats};
-use std::cell::Cell;
+use crate::host::{Shared, with_standard_floats};
 use std::mem::ManuallyDrop;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 
 /// An opaque C type, and what it points to.
 pub(super) trait Handle: Sized {
@@ -61,31 +59,6 @@ pub(super) unsafe fn borrow<H: Handle>(
     let data = non_null(name, handle.cast::<H::Data>())?;
     // SAFETY: a live handle came from a `Shared`, and this one is never dropped.
     Ok(ManuallyDrop::new(H::own(unsafe { Shared::from_raw(data) })))
-}
-
-/// Tries a query's quick form, which has nothing to report: on any doubt the full one runs.
-///
-/// It runs under the host's floating-point settings, since even reading them can take as long as
-/// the query. So `quick` must raise no invalid, divide-by-zero or overflow for any argument, and
-/// must stay accurate with flush-to-zero and in every rounding mode. No arithmetic can promise
-/// not to round, so a host that has been seen to trap on that gets the full form.
-#[inline(always)]
-pub(super) unsafe fn attempt<H: Handle, T>(
-    handle: *const H,
-    out: *mut T,
-    len: usize,
-    quick: impl FnOnce(&H::Data, &[Cell<T>]) -> bool,
-) -> bool {
-    let handle = handle.cast::<H::Data>();
-    let is_sound = !handle.is_null()
-        && handle.is_aligned()
-        && !out.is_null()
-        && out.is_aligned()
-        && len <= i32::MAX as usize / 8
-        && !has_seen_rounding_traps();
-    // SAFETY: the pointers have passed their checks, and the contract covers the rest.
-    let run = || unsafe { quick(&*handle, std::slice::from_raw_parts(out.cast(), len)) };
-    is_sound && catch_unwind(AssertUnwindSafe(run)).unwrap_or(false)
 }
 
 /// Answers a query that cannot fail, or gives `otherwise` for NULL.

@@ -9,6 +9,31 @@ use crate::host::has_seen_rounding_traps;
 use std::cell::Cell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+/// Tries a query's quick form, which has nothing to report: on any doubt the full one runs.
+///
+/// It runs under the host's floating-point settings, since even reading them can take as long as
+/// the query. So `quick` must raise no invalid, divide-by-zero or overflow for any argument, and
+/// must stay accurate with flush-to-zero and in every rounding mode. No arithmetic can promise
+/// not to round, so a host that has been seen to trap on that gets the full form.
+#[inline(always)]
+pub(super) unsafe fn attempt<H: Handle, T>(
+    handle: *const H,
+    out: *mut T,
+    len: usize,
+    quick: impl FnOnce(&H::Data, &[Cell<T>]) -> bool,
+) -> bool {
+    let handle = handle.cast::<H::Data>();
+    let is_sound = !handle.is_null()
+        && handle.is_aligned()
+        && !out.is_null()
+        && out.is_aligned()
+        && len <= i32::MAX as usize / 8
+        && !has_seen_rounding_traps();
+    // SAFETY: the pointers have passed their checks, and the contract covers the rest.
+    let run = || unsafe { quick(&*handle, std::slice::from_raw_parts(out.cast(), len)) };
+    is_sound && catch_unwind(AssertUnwindSafe(run)).unwrap_or(false)
+}
+
 /// A call's handle and output, if `attempt` would take them and the call is from the right.
 #[inline(always)]
 pub(super) unsafe fn from_the_right<'a, H: Handle, T>(

@@ -8,21 +8,11 @@
 
 use super::basis_values::{basis_values, room_for_polynomials};
 use super::spans::{BATCH, PlacedParameters};
+use crate::knots::from_differences;
 use crate::layout::{Output, Parameters};
 use crate::simd::{Isa, Kernel, Scalar, Strided, Workspace};
 use std::cell::Cell;
 use std::ops::Range;
-
-/// A function's derivative is the weight of the difference before its point, less the one after.
-/// The first `weights` values come in as those weights.
-#[inline(always)]
-pub(crate) fn from_differences<T: Scalar>(values: &[Cell<T>], weights: usize) {
-    let mut before = T::default();
-    for (index, value) in values.iter().enumerate() {
-        let after = if index < weights { value.get() } else { T::default() };
-        value.set(std::mem::replace(&mut before, after) - after);
-    }
-}
 
 pub(crate) struct BasisFunctions<'a, T> {
     pub direction: &'a Parameters<'a, T>,

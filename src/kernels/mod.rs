@@ -37,7 +37,7 @@ mod task;
 mod tile;
 mod units;
 
-pub(crate) use basis::{BasisFunctions, from_differences};
+pub(crate) use basis::BasisFunctions;
 pub(crate) use budget::have_room;
 pub(crate) use extraction::Extraction;
 pub(crate) use few_curves::{are_few, few_curves};

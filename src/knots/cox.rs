@@ -1,6 +1,9 @@
 //! The de Boor-Cox recurrences on one span, the paper's equations (1.8) and (1.10), in scalar code
 //! that no spacing of knots upsets.
 
+use crate::simd::Scalar;
+use std::cell::Cell;
+
 /// `(x - from) / (to - from)`, even where a difference overflows.
 #[inline]
 pub(crate) fn fraction(x: f64, from: f64, to: f64) -> f64 {
@@ -113,5 +116,16 @@ impl Window<'_> {
         let level = self.degree().max(1);
         let lengths = (0..level).map(|index| self.support(level, index)).map(|(a, b)| b - a);
         lengths.fold(f64::MAX, |least, length| if length < least { length } else { least })
+    }
+}
+
+/// A function's derivative is the weight of the difference before its point, less the one after.
+/// The first `weights` values come in as those weights.
+#[inline(always)]
+pub(crate) fn from_differences<T: Scalar>(values: &[Cell<T>], weights: usize) {
+    let mut before = T::default();
+    for (index, value) in values.iter().enumerate() {
+        let after = if index < weights { value.get() } else { T::default() };
+        value.set(std::mem::replace(&mut before, after) - after);
     }
 }

@@ -4,6 +4,7 @@ mod blossom;
 mod closed_form;
 mod coefficients;
 mod default;
+mod insertion;
 mod integrals;
 mod layer;
 mod paper;

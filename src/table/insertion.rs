@@ -3,7 +3,7 @@
 //! Every step is a convex combination, so each weight keeps its relative accuracy however uneven
 //! they are. Above degree 3, a table's coefficients are only accurate relative to 1.
 
-use super::cox::{Window, fraction};
+use crate::knots::{Window, fraction};
 use crate::simd::{Scalar, Vector};
 
 /// The point at `x` of the line through `low` at `from` and `high` at `to`. It is measured from the
