@@ -7,20 +7,14 @@ use crate::knots::Window;
 use crate::layout::Parameters;
 use crate::limits::MAX_TERMS;
 use crate::math::HPoint;
-use crate::simd::{MAX_LANES, Scalar, Scratch, Strided, Vector, Workspace};
+use crate::simd::{MAX_LANES, Scalar, Scratch, Strided, Workspace};
+use crate::table::{basis_points, bezier_points};
 
-/// Turns a span's control points, or for a derivative their differences, into that order's Bézier
-/// points, which are the first `degree + 1 - order`.
+/// The Bézier points of four functions. It is out of line, so that both precisions share it.
 #[inline(never)]
-fn insert_knots(window: Window, order: usize, points: &mut [HPoint]) {
-    let degree = window.degree();
-    for level in (degree + 1 - order..degree + 1).rev() {
-        for i in 0..level {
-            let step = if level == degree { points[i] } else { points[i + 1] - points[i] };
-            points[i] = step * HPoint::splat(level as f64 / window.length(level, i, 1.0));
-        }
-    }
-    Window(&window.0[order..window.0.len() - order]).extract(points);
+fn four_functions(window: Window, first: usize, order: usize, points: &mut [HPoint]) {
+    basis_points(first, order, points);
+    bezier_points(window, order, points);
 }
 
 const MOST_TERMS: usize = Workspace::MOST_SMALL_DEGREE + 1;
@@ -59,12 +53,11 @@ impl<'a, T: Scalar> SpanCache<'a, T> {
         let start = place * self.size;
         let columns = &mut self.entries[start..];
         if std::mem::replace(&mut self.keys.first(place + 1)[place], key) != key {
+            let mut scratch = Scratch::<HPoint, MOST_TERMS>::new();
+            let points = scratch.first(window.degree() + 1);
             for from in (0..functions).step_by(4) {
-                let mut scratch = Scratch::<HPoint, MOST_TERMS>::new();
-                let points = scratch.first(window.degree() + 1);
                 let lanes = (functions - from).min(4);
-                (0..lanes).for_each(|lane| points[from + lane].0[lane] = 1.0);
-                insert_knots(window, order, points);
+                four_functions(window, from, order, points);
                 for (k, point) in points[..terms].iter().enumerate() {
                     (0..lanes).for_each(|lane| {
                         columns[k * functions + from + lane] = T::narrow(point.0[lane])

@@ -4,6 +4,7 @@ use super::decomposition::CurveSpans;
 use crate::layout::{Parameters, Reader};
 use crate::limits::MAX_TERMS;
 use crate::simd::{Isa, Scalar, Scratch, Strided, Vector, Workspace, cells, enter};
+use crate::table::differentiate_polygon;
 use std::cell::Cell;
 use std::ops::Range;
 
@@ -151,15 +152,19 @@ impl<T: Scalar> Hodograph<'_, T> {
     }
 }
 
-/// Replaces all but the last of a curve's points with its derivative's, whose knots are `knots`.
 #[inline(always)]
 fn differentiate<T: Scalar, S: Isa>(points: &mut [[T; 4]], knots: &[f64], degree: usize) {
     enter!(S, DifferentiatePolygon, [points, knots, degree], {
-        for (i, (low, high)) in (1..points.len()).zip(knots.iter().zip(&knots[degree..])) {
-            // An empty support gives a point that no span reads.
-            let rate = T::narrow(degree as u32 as f64 / (high - low));
-            let step = T::Quad::<S>::load(&points[i]) - Vector::load(&points[i - 1]);
-            (step * Vector::splat(rate)).write(&mut points[i - 1]);
-        }
+        differentiate_polygon(
+            points,
+            knots,
+            degree,
+            #[inline(always)]
+            |mut low, high, rate| {
+                let step = T::Quad::<S>::load(&high) - Vector::load(&low);
+                (step * Vector::splat(T::narrow(rate))).write(&mut low);
+                low
+            },
+        )
     });
 }

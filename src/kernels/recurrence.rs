@@ -56,6 +56,20 @@ fn gather<Q: Vector<f64>>(lane: impl Fn(usize) -> f64) -> Q {
     Q::load(&[lane(0), lane(1), lane(2), lane(3)])
 }
 
+/// A step of `Window::raise` in every lane, with no branch: a function's new value, and what it carries
+/// to the next. The shares are each measured from their own end of the support.
+#[inline(always)]
+fn raise<T: Scalar, V: Vector<T>>(value: V, carried: V, [rising, falling]: [V; 2]) -> (V, V) {
+    let (rising, falling) = from_nearer_end(rising, falling);
+    (value.mul_add(falling, carried), value * rising)
+}
+
+/// The same for `Window::differentiate`.
+#[inline(always)]
+fn differentiate<T: Scalar, V: Vector<T>>(scaled: V, carried: V, is_last: bool) -> (V, V) {
+    (if is_last { scaled } else { carried - scaled }, scaled)
+}
+
 impl<T: Scalar> Recurrence<'_, T> {
     #[inline(never)]
     fn with_room<S: Isa, const ROOM: usize>(&self, order: usize) {
@@ -100,18 +114,17 @@ impl<T: Scalar> Recurrence<'_, T> {
                 for i in 0..level {
                     let (low, high, value) = (knot(m + 1 + i - level), knot(m + 1 + i), values[i]);
                     let inverse = Q::splat(1.0) / (high - low);
-                    if level + order <= m {
-                        let (rising, falling) = from_nearer_end(
-                            (start - low + after) * inverse,
-                            (high - end + before) * inverse,
-                        );
-                        (values[i], carried) = (value.mul_add(falling, carried), value * rising);
+                    (values[i], carried) = if level + order <= m {
+                        let shares =
+                            [(start - low + after) * inverse, (high - end + before) * inverse];
+                        raise(value, carried, shares)
                     } else {
-                        // As `Window::differentiate`.
-                        let scaled = value * (inverse * Q::splat(level as u32 as f64));
-                        (values[i], carried) =
-                            (if level == m { scaled } else { carried - scaled }, scaled);
-                    }
+                        differentiate(
+                            value * (inverse * Q::splat(level as u32 as f64)),
+                            carried,
+                            level == m,
+                        )
+                    };
                 }
                 values[level] = carried;
             }
@@ -152,19 +165,16 @@ pub(super) fn on_one_span<T: Scalar, S: Isa>(
             let mut carried = T::Block::<S>::zero();
             for ((low, high), slot) in supports.zip(out.chunks_exact_mut(lanes)) {
                 let (value, inverse) = (T::Block::<S>::load(slot), 1.0 / (high - low));
-                if level + order <= m {
+                let own;
+                (own, carried) = if level + order <= m {
                     let length = splat((end - start) * inverse);
-                    let (rising, falling) = from_nearer_end(
-                        t.mul_add(length, splat((start - low) * inverse)),
-                        s.mul_add(length, splat((high - end) * inverse)),
-                    );
-                    value.mul_add(falling, carried).write(slot);
-                    carried = value * rising;
+                    let rising = t.mul_add(length, splat((start - low) * inverse));
+                    let falling = s.mul_add(length, splat((high - end) * inverse));
+                    raise(value, carried, [rising, falling])
                 } else {
-                    let scaled = value * splat(inverse * level as u32 as f64);
-                    (if level == m { scaled } else { carried - scaled }).write(slot);
-                    carried = scaled;
-                }
+                    differentiate(value * splat(inverse * level as u32 as f64), carried, level == m)
+                };
+                own.write(slot);
             }
             carried.write(&mut out[level * lanes..]);
         }

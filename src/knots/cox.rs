@@ -15,22 +15,6 @@ pub(crate) fn fraction(x: f64, from: f64, to: f64) -> f64 {
     }
 }
 
-/// A value's shares for its own function and the next: all or nothing, corrected by the smaller
-/// share. Measuring only that one keeps the total, so errors cannot pile up one way.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Split {
-    kept: f64,
-    moved: f64,
-}
-
-impl Split {
-    #[inline(always)]
-    pub fn of(self, value: f64) -> (f64, f64) {
-        let (kept, moved) = (value * self.kept, value * self.moved);
-        (kept - moved, (value - kept) + moved)
-    }
-}
-
 /// The `2 * degree + 2` knots round a span, which lies between the middle two.
 #[derive(Clone, Copy)]
 pub(crate) struct Window<'a>(pub &'a [f64]);
@@ -48,23 +32,21 @@ impl Window<'_> {
         (self.0[end - level], self.0[end])
     }
 
-    /// How one step of `raise` shares out the value of function `index`.
-    #[inline(always)]
-    pub fn split(self, level: usize, index: usize, x: f64) -> Split {
-        let (from, to) = self.support(level, index);
-        match x - from <= to - x {
-            true => Split { kept: 1.0, moved: fraction(x, from, to) },
-            false => Split { kept: 0.0, moved: -fraction(x, to, from) },
-        }
-    }
-
     /// Turns the values of the functions of degree `level - 1` into those of degree `level`.
     /// With different `x` at different levels, the result is their blossom.
     #[inline]
     pub fn raise(self, values: &mut [f64], level: usize, x: f64) {
         let mut carried = 0.0;
         for index in 0..level {
-            let (falling, rising) = self.split(level, index, x).of(values[index]);
+            let ((from, to), value) = (self.support(level, index), values[index]);
+            // Measuring only the smaller share keeps the total, so errors cannot pile up one way.
+            let (falling, rising) = if x - from <= to - x {
+                let rising = value * fraction(x, from, to);
+                (value - rising, rising)
+            } else {
+                let falling = value * fraction(x, to, from);
+                (falling, value - falling)
+            };
             (values[index], carried) = (carried + falling, rising);
         }
         values[level] = carried;

@@ -14,7 +14,7 @@ mod summary;
 mod vector;
 
 pub(crate) use borrowed::BorrowedKnots;
-pub(crate) use cox::{Split, Window, fraction, from_differences};
+pub(crate) use cox::{Window, fraction, from_differences};
 pub(crate) use domain::Domain;
 pub use handle::{Knots, Span};
 pub use place::{Outside, Side};

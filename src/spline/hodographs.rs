@@ -1,9 +1,7 @@
 //! Each span's Bézier points, and those of its derivatives, made when they are first wanted.
 //!
-//! They come from knot insertion, so each keeps its relative accuracy, and a derivative's come from
-//! differences of the control points, so a tiny span or a distant origin costs no digits. A curve
-//! keeps its own. A surface keeps those of the basis in each direction, which is the curve whose
-//! control points are the unit vectors.
+//! They come from knot insertion (`table/insertion.rs`). A curve keeps its own, and a surface keeps
+//! those of the basis in each direction.
 //!
 //! A span's record is its `Head`, a curve's origin for each group of four lanes, and then for each
 //! order and group a polygon, times its binomial coefficients. Whatever is not in the record is made
@@ -18,7 +16,8 @@ use crate::host::{Arena, Deferred, Room};
 use crate::knots::{KnotData, KnotSummary, Place, from_nearer_end};
 use crate::limits::MAX_TERMS;
 use crate::math::HPoint;
-use crate::simd::{Scratch, Vector, unrolled};
+use crate::simd::{Scratch, Vector};
+use crate::table::{basis_points, bezier_points};
 
 pub(super) type Lanes = [f64; 4];
 
@@ -80,14 +79,7 @@ pub(super) struct Basis;
 
 impl SpanPoints for Basis {
     fn gather(&self, _: usize, group: usize, order: usize, points: &mut [HPoint]) -> HPoint {
-        points.fill(HPoint::zero());
-        for lane in 0..4 {
-            let function = 4 * group + lane;
-            let ones = if order == 0 { function..function + 1 } else { function + 1..points.len() };
-            for point in points.get_mut(ones).unwrap_or_default() {
-                point.0[lane] = 1.0;
-            }
-        }
+        basis_points(4 * group, order, points);
         HPoint::zero()
     }
 }
@@ -241,18 +233,7 @@ pub(super) fn extract(
     let mut scratch = Scratch::<HPoint, MAX_TERMS>::new();
     let points = scratch.first(degree + 1);
     let origin = polygon.gather(knots.spans.first(span), group, order, points);
-    let window = knots.window(span, degree);
-    for level in (degree + 1 - order..degree + 1).rev() {
-        for index in 0..level {
-            let rate = level as f64 / window.length(level, index, 1.0);
-            points[index] = (points[index + 1] - points[index]) * rate;
-        }
-    }
-    unrolled!(
-        lower = degree - order,
-        [3],
-        knots.window(span, lower).extract::<f64, HPoint>(points)
-    );
+    bezier_points(knots.window(span, degree), order, points);
     let binomials = binomials::<f64>(out.len());
     for index in 0..out.len() {
         out[index] = (points[index] * binomials[index]).0;

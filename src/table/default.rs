@@ -1,6 +1,6 @@
 //! The default method: the quickest way to the coefficients that is accurate on the given knots.
 
-use super::{blossom, closed_form, two_sided, uniform};
+use super::{closed_form, insertion, two_sided, uniform};
 use crate::error::Result;
 use crate::host::AlignedBuffer;
 use crate::knots::KnotData;
@@ -44,7 +44,7 @@ fn append_any(knots: &KnotData, degree: usize, out: &mut AlignedBuffer<f64>) -> 
         uniform::fill(degree, out);
     } else if knots.uniform || !knots.suits::<f64>() {
         for span in 0..out.len() / size {
-            blossom::fill(knots.window(span, degree), &mut out[span * size..]);
+            insertion::fill(knots.window(span, degree), &mut out[span * size..]);
         }
     } else {
         return two_sided::fill(knots, degree, out).map(|()| false);

@@ -1,6 +1,5 @@
 //! The paper: tables of the Bernstein-Bézier coefficients of the basis functions, and their integrals.
 
-mod blossom;
 mod closed_form;
 mod coefficients;
 mod default;
@@ -13,4 +12,5 @@ mod uniform;
 
 pub(crate) use coefficients::TableData;
 pub use coefficients::{Method, Table};
+pub(crate) use insertion::{basis_points, bezier_points, differentiate_polygon};
 pub(crate) use layer::LayerView;

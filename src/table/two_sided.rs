@@ -8,7 +8,7 @@
 //!
 //! Cost: O(1) a coefficient.
 
-use super::blossom;
+use super::insertion;
 use crate::error::Result;
 use crate::host::Buffer;
 use crate::knots::KnotData;
@@ -18,7 +18,7 @@ use crate::simd::{
 };
 use std::cell::Cell;
 
-/// A span whose modelled error is above this is redone by blossoms. The model is pessimistic: on
+/// A span whose modelled error is above this is redone by insertion. The model is pessimistic: on
 /// the paper's knots, spans that pass are within 2e-15.
 const MOST_ULPS: f64 = 12.0;
 
@@ -76,7 +76,7 @@ impl TwoSidedTable<'_> {
             let mut doubtful = low_bits(count) & !is_accurate;
             while doubtful != 0 {
                 let lane = doubtful.trailing_zeros() as usize;
-                blossom::fill(self.knots.window(span + lane, m), &mut out[lane * size..]);
+                insertion::fill(self.knots.window(span + lane, m), &mut out[lane * size..]);
                 doubtful &= doubtful - 1;
             }
             span += count;
