@@ -25,7 +25,8 @@ impl ControlRows {
             if from == to {
                 continue;
             }
-            let own = self.axis.first_at(from, false)..=self.axis.first_at(to, true);
+            let own =
+                self.axis.borrowed().span_of(from, false)..=self.axis.borrowed().span_of(to, true);
             let inside = own.map(|first| &self.axis.knots[first + self.axis.degree..][..2]);
             let inside = inside.map(|span| (span[0].max(from), span[1].min(to)));
             let longest = inside.max_by(|a, b| (a.1 - a.0).total_cmp(&(b.1 - b.0)));

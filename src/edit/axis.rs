@@ -4,8 +4,9 @@ use super::buffers::{Append, copied, filled, reserved};
 use crate::error::edit::EditCause;
 use crate::error::{Result, check_limit};
 use crate::host::Buffer;
-use crate::knots::{Knots, Window};
+use crate::knots::{BorrowedKnots, Domain, Knots, extend_periodically, from_differences};
 use crate::limits::MAX_KNOTS;
+use crate::simd::cells;
 use crate::table::Table;
 
 pub(crate) struct Axis {
@@ -53,13 +54,8 @@ impl Axis {
         let mut knots = reserved(degree + 1 + periodic_count + margin)?;
         knots.append_copies(start, degree + 1)?;
         knots.append(period)?;
-        // These must round as the knots of the handle will.
-        for index in (0..margin).rev() {
-            knots[index] = start - (end - knots[index + periodic_count]);
-        }
-        for _ in 0..margin {
-            knots.add(end + (knots[knots.len() - periodic_count] - start))?;
-        }
+        knots.append_copies(end, margin)?;
+        extend_periodically(&mut knots, margin, periodic_count);
         Ok(Self { degree, knots, periodic_count: Some(periodic_count) })
     }
 
@@ -96,16 +92,26 @@ impl Axis {
         Table::new(&Knots::periodic(self.degree, &values, &multiplicities)?)
     }
 
+    #[inline(always)]
+    pub fn borrowed(&self) -> BorrowedKnots<'_> {
+        BorrowedKnots { degree: self.degree, values: &self.knots }
+    }
+
     /// The number of basis functions.
     #[inline]
     pub fn count(&self) -> usize {
-        self.knots.len() - self.degree - 1
+        self.borrowed().function_count()
     }
 
     /// The number of distinct control points.
     #[inline]
     pub fn controls(&self) -> usize {
         self.periodic_count.unwrap_or(self.count())
+    }
+
+    #[inline]
+    pub fn domain(&self) -> Domain {
+        self.borrowed().domain()
     }
 
     #[inline]
@@ -134,55 +140,18 @@ impl Axis {
             && knots[count - 1] < knots[count]
     }
 
-    /// A finite parameter moved by whole periods to after the start, and no later than the end.
-    #[inline(never)]
-    pub fn wrap(&self, u: f64) -> f64 {
-        let (start, end) = (self.start(), self.end());
-        if u > start && u <= end {
-            return u;
-        }
-        let wrapped = start + 2.0 * (0.5 * u - 0.5 * start).rem_euclid(0.5 * end - 0.5 * start);
-        if wrapped > start && wrapped < end { wrapped } else { end }
-    }
-
-    /// The first function of the span that answers for `u`, from the left or the right.
-    #[inline]
-    pub fn first_at(&self, u: f64, left: bool) -> usize {
-        let left = (left && u > self.start()) || u >= self.end();
-        let inner = &self.knots[self.degree + 1..self.count()];
-        inner.partition_point(|&knot| knot < u || (knot == u && !left))
-    }
-
-    /// The knots round the span whose first function is `first`.
-    #[inline(always)]
-    fn window(&self, first: usize) -> &[f64] {
-        &self.knots[first..][..2 * self.degree + 2]
-    }
-
-    /// The values of the functions on a span.
+    /// The values of the functions on the span whose first function is `first`.
     #[inline(never)]
     pub fn values(&self, first: usize, u: f64, out: &mut [f64]) {
-        let window = Window(self.window(first));
-        out[0] = 1.0;
-        (1..=self.degree).for_each(|level| window.raise(out, level, u));
+        self.borrowed().window(first).values(self.degree, u, out);
     }
 
-    /// Derivative `order`, with respect to `u / unit`, of the functions on a span.
+    /// Their derivative `order`, with respect to `u / unit`.
     #[inline(never)]
     pub fn basis(&self, first: usize, u: f64, (order, unit): (usize, f64), out: &mut [f64]) {
-        let (m, window) = (self.degree, Window(self.window(first)));
-        let out = &mut out[..=m];
-        out.fill(0.0);
-        let Some(levels) = m.checked_sub(order) else { return };
-        out[0] = 1.0;
-        (1..=levels).for_each(|level| window.raise(out, level, u));
+        let count = self.borrowed().window(first).weights(u, order, unit, out);
         if order > 0 {
-            // These apply to differences of neighbouring control points.
-            window.differentiate(out, order, unit);
-            out[m] = 0.0;
-            for i in (0..=m).rev() {
-                out[i] = if i > 0 { out[i - 1] - out[i] } else { -out[0] };
-            }
+            from_differences(cells(&mut out[..=self.degree]), count);
         }
     }
 }

@@ -92,7 +92,8 @@ pub(super) fn checked_knots(own: &Knots, axis: &Axis, knots: &[f64]) -> Result<B
     for index in 0..knots.len() {
         if !(knots[index] > start && knots[index] <= end) {
             let knot = checked_parameter(own, Element("knots", Some(index)), knots[index])?;
-            sorted[index] = if own.is_periodic() { axis.wrap(knot) } else { knot };
+            sorted[index] =
+                if own.is_periodic() { axis.domain().wrap_from_left(knot) } else { knot };
         }
         is_sorted &= sorted[index.saturating_sub(1)] <= sorted[index];
     }
@@ -118,17 +119,17 @@ impl ControlRows {
         let Some(periodic_count) = self.axis.periodic_count else {
             return self.borrowed().inserted(new);
         };
-        let (m, start, end) = (self.axis.degree, self.axis.start(), self.axis.end());
+        let (m, domain) = (self.axis.degree, self.axis.domain());
         let reach = self.axis.knots[0]..=self.axis.knots[self.axis.knots.len() - 1];
         let mut all = copied(new)?;
         let mut earlier = 0;
         for &knot in new {
-            let before = std::iter::successors(Some(knot), |image| Some(start - (end - image)));
+            let before = std::iter::successors(Some(knot), |&u| Some(domain.period_before(u)));
             for image in before.skip(1).take(m + 1).take_while(|image| reach.contains(image)) {
                 all.add(image)?;
                 earlier += 1;
             }
-            let after = std::iter::successors(Some(knot), |image| Some(end + (image - start)));
+            let after = std::iter::successors(Some(knot), |&u| Some(domain.period_after(u)));
             for image in after.skip(1).take(m + 1).take_while(|image| reach.contains(image)) {
                 all.add(image)?;
             }
@@ -136,7 +137,8 @@ impl ControlRows {
         sort_floats(&mut all);
         let open = self.borrowed().inserted(&all)?;
         let periodic_count = periodic_count + new.len();
-        let axis = Axis::periodic(m, start, &open.axis.knots[earlier + m + 1..][..periodic_count])?;
+        let axis =
+            Axis::periodic(m, domain.start, &open.axis.knots[earlier + m + 1..][..periodic_count])?;
         Self::new(axis, self.form, copied(open.rows(earlier, periodic_count))?)
     }
 
@@ -144,8 +146,8 @@ impl ControlRows {
     #[inline(never)]
     pub fn segment(&self, from: f64, to: f64) -> Result<Self> {
         let m = self.axis.degree;
-        let first = self.axis.first_at(from, false);
-        let count = self.axis.first_at(to, true) + m + 1 - first;
+        let first = self.axis.borrowed().span_of(from, false);
+        let count = self.axis.borrowed().span_of(to, true) + m + 1 - first;
         let knots = &self.axis.knots[first..][..count + m + 1];
         let mut new = reserved(2 * m)?;
         for (end, outer) in [(from, &knots[..=m]), (to, &knots[count..])] {

@@ -57,8 +57,12 @@ impl Axis {
         let inner = if self.degree == 0 { own } else { &own[1..=self.degree] };
         let mean: f64 = inner.iter().map(|knot| knot / inner.len() as f64).sum();
         let mean = mean.clamp(inner[0], inner[inner.len() - 1]);
-        let u = if mean < self.start() || mean > self.end() { self.wrap(mean) } else { mean };
-        (u, self.first_at(u, mean == own[self.degree + 1]))
+        let u = if mean < self.start() || mean > self.end() {
+            self.domain().wrap_from_left(mean)
+        } else {
+            mean
+        };
+        (u, self.borrowed().span_of(u, mean == own[self.degree + 1]))
     }
 
     /// The middle of the longest span between the knots that a control point depends on.
@@ -66,7 +70,7 @@ impl Axis {
         let spans = self.knots[function + 1..][..self.degree].windows(2);
         let longest = spans.max_by(|a, b| (a[1] - a[0]).total_cmp(&(b[1] - b[0])))?;
         let middle = 0.5 * longest[0] + 0.5 * longest[1];
-        (longest[0] < middle && middle < longest[1]).then(|| self.wrap(middle))
+        (longest[0] < middle && middle < longest[1]).then(|| self.domain().wrap_from_left(middle))
     }
 }
 

@@ -20,14 +20,32 @@ pub(crate) fn check_index(name: Name, value: usize, count: usize) -> Result<()> 
     if value >= count { Cause::Index { name, value, count }.fail() } else { Ok(()) }
 }
 
+/// The message reads "`name` = `value`, but `reason` `expected`".
+#[inline(always)]
+pub(crate) fn check_equal(name: Name, value: usize, reason: Name, expected: usize) -> Result<()> {
+    if value == expected { Ok(()) } else { Cause::Shape { name, value, reason, expected }.fail() }
+}
+
+/// As `check_equal`, but more will do.
+#[inline(always)]
+pub(crate) fn check_enough(name: Name, value: usize, reason: Name, least: usize) -> Result<()> {
+    if value >= least { Ok(()) } else { check_equal(name, value, reason, least) }
+}
+
+#[inline(always)]
+pub(crate) fn check_at_least(name: Name, value: usize, least: usize) -> Result<()> {
+    check_enough(name, value, "it must be at least", least)
+}
+
+#[inline]
+pub(crate) fn check_one_row(name: Name, rows: usize) -> Result<()> {
+    check_equal(name, rows, "one curve has", 1)
+}
+
 /// Refuses arrays of u and of v that cannot be taken in pairs.
 #[inline]
 pub(crate) fn check_paired(u_len: usize, v_len: usize) -> Result<()> {
-    if u_len != v_len {
-        let reason = "u.len() is";
-        return Cause::Shape { name: "v.len()", value: v_len, reason, expected: u_len }.fail();
-    }
-    Ok(())
+    check_equal("v.len()", v_len, "u.len() is", u_len)
 }
 
 /// The product of sizes, with an overflow check.

@@ -10,6 +10,9 @@ pub(crate) mod shell;
 
 pub(crate) use cause::{Cause, Element};
 pub use cause::{Error, Result};
-pub(crate) use checks::{check_index, check_len, check_limit, check_paired, product};
+pub(crate) use checks::{
+    check_at_least, check_enough, check_equal, check_index, check_len, check_limit, check_one_row,
+    check_paired, product,
+};
 pub use entity::Entity;
 pub use kind::ErrorKind;

@@ -88,11 +88,7 @@ impl System<'_> {
                 while first + m + 1 < count && knots[first + m + 1] <= u {
                     first += 1;
                 }
-                let window = Window(&knots[first..][..2 * m + 2]);
-                entries[0] = 1.0;
-                for level in 1..m + 1 {
-                    window.raise(&mut entries, level, u);
-                }
+                Window(&knots[first..][..2 * m + 2]).values(m, u, &mut entries);
                 let sides = &mut self.rows[index * width..][..width];
                 subtract(sides, 1.0, origin);
             }

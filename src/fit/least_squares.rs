@@ -91,7 +91,7 @@ impl<'a> Solver<'a> {
 
         let homes = Buffer::collect((0..problem.parameters[0].len()).map(|point| {
             let first = |direction: usize| match problem.parameters[direction].get(point) {
-                Some(&u) => axes[direction].first_at(u, false),
+                Some(&u) => axes[direction].borrowed().span_of(u, false),
                 None => 0,
             };
             first(0) * counts[1] + first(1)

@@ -1,10 +1,11 @@
 //! A caller's knot vector, used in place with nothing built from it.
 
 use super::check::{check_counts, check_sorted};
-use super::cox::fraction;
+use super::cox::{Window, fraction};
 use super::domain::Domain;
 use super::place::{Place, Rule};
-use crate::error::{Cause, Result};
+use super::summary::MODERATE;
+use crate::error::Result;
 use crate::simd::Scalar;
 
 /// Its spans are numbered by their first basis functions, so some numbers are empty spans.
@@ -14,13 +15,13 @@ pub(crate) struct BorrowedKnots<'a> {
     pub values: &'a [f64],
 }
 
-impl BorrowedKnots<'_> {
+impl<'a> BorrowedKnots<'a> {
     /// Checks them as `Knots::new` would, and returns what `KnotData::suits` would. `names` are
     /// those of the array and of its count.
     #[inline(always)]
     pub fn check<T: Scalar>(&self, names: &[&'static str; 2]) -> Result<bool> {
         check_counts(self.degree, names[1], self.values.len(), 0)?;
-        let bound = if T::SINGLE { 1e20 } else { 1e280 };
+        let bound = MODERATE[usize::from(T::SINGLE)];
         let mut is_tame = self.values[0] >= -bound && self.values[self.values.len() - 1] <= bound;
         for (low, high) in self.values.iter().zip(&self.values[1..]) {
             is_tame &= (high - low >= 1.0 / bound) | (high == low);
@@ -28,10 +29,7 @@ impl BorrowedKnots<'_> {
         if !is_tame {
             check_sorted(names[0], self.values, false)?;
         }
-        let Domain { start, end } = self.domain();
-        if start >= end {
-            return Cause::BadDomain { start, end, reason: "is empty" }.fail();
-        }
+        self.domain().check_not_empty()?;
         Ok(is_tame)
     }
 
@@ -45,14 +43,20 @@ impl BorrowedKnots<'_> {
         Domain { start: self.values[self.degree], end: self.values[self.function_count()] }
     }
 
-    /// The span of a parameter inside the domain.
+    /// The span that answers for a parameter, from the left or the right. Outside the domain it is
+    /// the one at that end.
     #[inline(always)]
     pub fn span_of(&self, u: f64, left: bool) -> usize {
         let (domain, inner) = (self.domain(), &self.values[self.degree + 1..self.function_count()]);
-        match u == domain.end || (left && u != domain.start) {
+        match u >= domain.end || (left && u > domain.start) {
             true => inner.partition_point(|&knot| knot < u),
             false => inner.partition_point(|&knot| knot <= u),
         }
+    }
+
+    #[inline(always)]
+    pub fn window(&self, span: usize) -> Window<'a> {
+        Window(&self.values[span..][..2 * self.degree + 2])
     }
 
     /// Places a parameter that has passed its check, by bisection.

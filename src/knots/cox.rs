@@ -52,6 +52,25 @@ impl Window<'_> {
         values[level] = carried;
     }
 
+    /// The values at `x` of the span's functions of `degree`, which may be below the window's own.
+    #[inline(always)]
+    pub fn values(self, degree: usize, x: f64, out: &mut [f64]) {
+        out[0] = 1.0;
+        for level in 1..degree + 1 {
+            self.raise(out, level, x);
+        }
+    }
+
+    /// The basis values at `x` for order 0, and otherwise the weights that `differentiate` gives.
+    /// Returns how many there are. `out` must have room for every function.
+    #[inline(always)]
+    pub fn weights(self, x: f64, order: usize, unit: f64, out: &mut [f64]) -> usize {
+        let Some(lower) = self.degree().checked_sub(order) else { return 0 };
+        self.values(lower, x, out);
+        self.differentiate(out, order, unit);
+        self.degree() + 1 - order.min(1)
+    }
+
     /// Turns values of the functions of degree `self.degree() - order` into the `self.degree()`
     /// weights that, applied to the differences of neighbouring control points, give the derivative
     /// of that order with respect to `u / unit`.
@@ -59,7 +78,7 @@ impl Window<'_> {
     /// Every denominator is the length of a support, never of the span alone, so a tiny span
     /// magnifies no rounding error; and equal control points give exactly zero.
     #[inline]
-    pub fn differentiate(self, values: &mut [f64], order: usize, unit: f64) {
+    fn differentiate(self, values: &mut [f64], order: usize, unit: f64) {
         for level in self.degree() + 1 - order..=self.degree() {
             self.differentiate_once(values, level, |index, value| {
                 value * level as f64 / self.length(level, index, unit)

@@ -16,6 +16,28 @@ impl Domain {
         u >= self.start && u <= self.end
     }
 
+    #[inline(always)]
+    pub(super) fn check_not_empty(self) -> Result<()> {
+        let Self { start, end } = self;
+        if start >= end {
+            Cause::BadDomain { start, end, reason: "is empty" }.fail()
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Measuring from the seam, rather than subtracting the period, keeps knots sorted under rounding.
+    #[inline(always)]
+    pub fn period_before(&self, u: f64) -> f64 {
+        self.start - (self.end - u)
+    }
+
+    /// As `period_before`.
+    #[inline(always)]
+    pub fn period_after(&self, u: f64) -> f64 {
+        self.end + (u - self.start)
+    }
+
     /// Whether `u`, which is outside the domain, counts as its nearer end.
     fn is_near(&self, u: f64, rule: Rule) -> bool {
         const EXPONENT: u64 = 0x7ff << 52;
@@ -66,12 +88,17 @@ impl Domain {
             _ if u == nearer_end || self.is_near(u, rule) => (nearer_end, nearer_end),
             Outside::Extrapolate => (nearer_end, u),
             Outside::Wrap => {
-                let wrapped = self.wrap(u);
-                let wrapped = if rule.left && wrapped == self.start { self.end } else { wrapped };
+                let wrapped = if rule.left { self.wrap_from_left(u) } else { self.wrap(u) };
                 (wrapped, wrapped)
             }
             _ => (nearer_end, nearer_end),
         }
+    }
+
+    /// A finite parameter moved by whole periods to after the start, and no later than the end.
+    pub fn wrap_from_left(&self, u: f64) -> f64 {
+        let wrapped = if self.contains(u) { u } else { self.wrap(u) };
+        if wrapped == self.start { self.end } else { wrapped }
     }
 
     fn wrap(&self, u: f64) -> f64 {

@@ -1,8 +1,9 @@
 //! Knot vectors as other programs store them, and evenly spaced ones.
 
 use super::check::{check_counts, check_sorted};
+use super::domain::Domain;
 use super::handle::Knots;
-use crate::error::{Cause, Result, check_limit};
+use crate::error::{Cause, Result, check_equal, check_limit};
 use crate::host::Buffer;
 use crate::limits::{MAX_DEGREE, MAX_KNOTS};
 use crate::simd::Scratch;
@@ -128,16 +129,12 @@ fn checked_total<T: Copy + Into<f64>>(
     strict: bool,
 ) -> Result<usize> {
     check_limit("count", values.len(), MAX_KNOTS)?;
-    if multiplicities.len() != values.len() {
-        let (value, reason) = (multiplicities.len(), "the number of values is");
-        return Cause::Shape {
-            name: "multiplicities.len()",
-            value,
-            reason,
-            expected: values.len(),
-        }
-        .fail();
-    }
+    check_equal(
+        "multiplicities.len()",
+        multiplicities.len(),
+        "the number of values is",
+        values.len(),
+    )?;
     check_sorted("values", values, strict)?;
     if let Some(index) = multiplicities.iter().position(|&count| count == 0) {
         return Cause::Multiplicity { index, value: 0, reason: "is not positive" }.fail();
@@ -153,15 +150,15 @@ fn expand<T: Copy + Into<f64>>(values: &[T], multiplicities: &[u32], knots: &mut
     }
 }
 
-/// Measuring from the seam, rather than adding the period, keeps the knots sorted under rounding.
-fn extend_periodically(knots: &mut [f64], margin: usize, periodic_count: usize) {
+/// Fills in `margin` knots at each end from those between, which run from seam to seam.
+pub(crate) fn extend_periodically(knots: &mut [f64], margin: usize, periodic_count: usize) {
     let after = knots.len() - margin;
-    let (start, end) = (knots[margin], knots[after - 1]);
+    let domain = Domain { start: knots[margin], end: knots[after - 1] };
     for index in (0..margin).rev() {
-        knots[index] = start - (end - knots[index + periodic_count]);
+        knots[index] = domain.period_before(knots[index + periodic_count]);
     }
     for index in after..knots.len() {
-        knots[index] = end + (knots[index - periodic_count] - start);
+        knots[index] = domain.period_after(knots[index - periodic_count]);
     }
 }
 
@@ -182,9 +179,7 @@ fn even_span_count(
     if !(end - start).is_finite() {
         return Cause::BadDomain { start, end, reason: "has no finite length" }.fail();
     }
-    if start >= end {
-        return Cause::BadDomain { start, end, reason: "is empty" }.fail();
-    }
+    Domain { start, end }.check_not_empty()?;
     Ok(count - surplus)
 }
 

@@ -9,11 +9,7 @@ use crate::simd::Scalar;
 impl KnotData {
     #[inline(always)]
     pub fn rule<T: Scalar>(&self, outside: Outside, side: Side) -> Rule {
-        let outside = match outside {
-            Outside::Default if self.periodic_count.is_some() => Outside::Wrap,
-            Outside::Default => Outside::Refuse,
-            chosen => chosen,
-        };
+        let outside = outside.resolved(self.periodic_count.is_some());
         Rule { outside, left: side == Side::Left, single: T::SINGLE }
     }
 

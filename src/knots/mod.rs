@@ -17,6 +17,7 @@ pub(crate) use borrowed::BorrowedKnots;
 pub(crate) use cox::{Window, fraction, from_differences};
 pub(crate) use domain::Domain;
 pub use handle::{Knots, Span};
+pub(crate) use layouts::extend_periodically;
 pub use place::{Outside, Side};
 pub(crate) use place::{Place, Rule, from_nearer_end};
 pub(crate) use spans::Finder;

@@ -23,6 +23,18 @@ pub enum Outside {
     Wrap,
 }
 
+impl Outside {
+    /// What the default stands for on these knots.
+    #[inline(always)]
+    pub(crate) fn resolved(self, is_periodic: bool) -> Self {
+        match self {
+            Self::Default if is_periodic => Self::Wrap,
+            Self::Default => Self::Refuse,
+            chosen => chosen,
+        }
+    }
+}
+
 /// Which span answers at a knot. At an end of the domain the only span there does.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 pub enum Side {

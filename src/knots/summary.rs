@@ -1,10 +1,11 @@
 //! Checking a knot vector where it lies, and learning enough to make room for it and its table.
 
 use super::check::{check_counts, check_sorted};
-use crate::error::{Cause, Result};
+use super::domain::Domain;
+use crate::error::Result;
 
 /// Knots suit `f64`, and `f32`, if each is zero or has a magnitude within this factor of 1.
-const MODERATE: [f64; 2] = [1e280, 1e20];
+pub(super) const MODERATE: [f64; 2] = [1e280, 1e20];
 
 /// What is known of valid knots without their values.
 #[derive(Clone, Copy)]
@@ -59,9 +60,7 @@ impl<'a, T: Copy + Into<f64>> CheckedKnots<'a, T> {
             }
         }
         let suited = if is_plain { [true; 2] } else { check_unusual(values)? };
-        if start >= end {
-            return Cause::BadDomain { start, end, reason: "is empty" }.fail();
-        }
+        Domain { start, end }.check_not_empty()?;
         if knot(0) < start || end < knot(last) {
             spans -= rises(&values[..=degree]) + rises(&values[last - degree..]);
         }

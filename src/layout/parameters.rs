@@ -110,11 +110,7 @@ impl<'a, T: Scalar> Parameters<'a, T> {
     #[inline(always)]
     pub fn set(&mut self, direction: usize, values: &'a [T], options: &Options) -> Result<()> {
         self.rule.left = options.side[direction] == Side::Left;
-        self.rule.outside = match options.outside[direction] {
-            Outside::Default if self.periodic_count().is_some() => Outside::Wrap,
-            Outside::Default => Outside::Refuse,
-            chosen => chosen,
-        };
+        self.rule.outside = options.outside[direction].resolved(self.periodic_count().is_some());
         self.values = values;
         (self.range, self.is_sorted) = range_and_order(values);
         match self.is_inside() {
@@ -198,7 +194,7 @@ impl<'a, T: Scalar> Parameters<'a, T> {
 
     #[inline(always)]
     pub fn window(&self, span: usize) -> Window<'a> {
-        Window(&self.knots.values[self.first(span)..][..2 * self.degree() + 2])
+        self.knots.window(self.first(span))
     }
 
     #[inline]

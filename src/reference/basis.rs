@@ -81,17 +81,11 @@ impl<'a> LocalBasis<'a> {
         is_edge.then_some((is_last, self.shares[usize::from(is_last)].abs()))
     }
 
-    /// The basis values for order 0, and otherwise the weights of control points' differences.
-    /// `out` must hold `terms` items.
+    /// As `Window::weights`. `out` must hold `terms` items.
     #[inline(never)]
     pub fn weights<'b>(&self, order: usize, out: &'b mut [f64]) -> &'b [f64] {
-        let Some(lower) = self.window.degree().checked_sub(order) else {
-            return &[];
-        };
-        out[0] = 1.0;
-        (1..=lower).for_each(|level| self.window.raise(out, level, self.u));
-        self.window.differentiate(out, order, self.unit);
-        &out[..self.terms() - order.min(1)]
+        let count = self.window.weights(self.u, order, self.unit, out);
+        &out[..count]
     }
 
     /// One derivative of each basis function, as the parts of a `DoubleDouble`.
