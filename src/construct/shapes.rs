@@ -5,26 +5,13 @@ use crate::edit::{
     Append, Axis, ControlRows, Direction, Form, read_points, reserved, stack, zeros,
 };
 use crate::error::edit::EditCause;
-use crate::error::{Cause, Result};
+use crate::error::{Cause, Result, check_at_least, check_enough, check_equal, check_one_row};
 use crate::host::Buffer;
 use crate::layout::Points;
 use crate::math::{Point3, Vec3, check_finite, cross, dot, polar};
 use crate::simd::{Scalar, Vector};
 use crate::spline::{Curve, Surface};
 use std::f64::consts::{FRAC_PI_2, TAU};
-
-fn check_size(
-    name: &'static str,
-    value: usize,
-    reason: &'static str,
-    expected: usize,
-) -> Result<()> {
-    if value == expected { Ok(()) } else { Cause::Shape { name, value, reason, expected }.fail() }
-}
-
-fn check_at_least(name: &'static str, value: usize, expected: usize) -> Result<()> {
-    check_size(name, value.min(expected), "it must be at least", expected)
-}
 
 /// The unit circle between two angles, in quadratic pieces of a quarter turn or less.
 fn unit_arc(from: f64, to: f64) -> Result<ControlRows> {
@@ -69,7 +56,7 @@ fn straight_through(form: Form, data: Buffer<f64>, epsilon: f64) -> Result<Curve
 impl Curve {
     /// Straight lines through one row of points, with point `i` at parameter `i`.
     pub fn polyline<T: Real>(points: &Points<T>) -> Result<Self> {
-        check_size("points.rows", points.rows, "one curve has", 1)?;
+        check_one_row("points.rows", points.rows)?;
         check_at_least("points.columns", points.columns, 2)?;
         let (form, data) = read_points(points, false)?;
         straight_through(form, data, <T as Scalar>::EPSILON)
@@ -83,7 +70,7 @@ impl Curve {
         let dim = centre.len();
         check_at_least("dim", dim, 1)?;
         for (name, vector) in [("centre", centre), ("x_axis", x_axis), ("y_axis", y_axis)] {
-            check_size("an axis's length", vector.len(), "the centre's is", dim)?;
+            check_equal("an axis's length", vector.len(), "the centre's is", dim)?;
             check_finite(name, vector)?;
         }
         let matrix = (0..3 * dim).map(|at| [x_axis, y_axis, centre][at % 3][at / 3]);
@@ -94,7 +81,7 @@ impl Curve {
 /// A curve's control points as one row, with zeros for the coordinates up to `dim` that it lacks.
 #[inline(never)]
 fn profile(curve: &Curve, name: &'static str, dim: usize) -> Result<(Form, Buffer<f64>)> {
-    check_size(name, dim.min(curve.dim()), "the curve's dim is", curve.dim())?;
+    check_enough(name, dim, "the curve's dim is", curve.dim())?;
     let rows = ControlRows::read(&curve.0.spline, Direction::V)?;
     let form = Form { dim, columns: rows.axis.count(), ..rows.form };
     let mut row = zeros(form.columns, form.stride())?;

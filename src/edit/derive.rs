@@ -4,7 +4,7 @@ use super::axis::Axis;
 use super::buffers::{Append, reserved, zeros};
 use super::control_rows::ControlRows;
 use super::rows::Form;
-use crate::error::{Cause, Result, product};
+use crate::error::{Cause, Result, check_at_least, check_equal, product};
 use crate::math::check_finite;
 use crate::query::shares;
 
@@ -70,20 +70,9 @@ impl ControlRows {
     /// `matrix` has `dim` rows, each with a factor for every coordinate and then a shift.
     pub fn transformed(self, matrix: &[f64], dim: usize) -> Result<Self> {
         let own = self.form.dim;
-        if dim == 0 {
-            return Cause::Shape {
-                name: "dim",
-                value: 0,
-                reason: "it must be at least",
-                expected: 1,
-            }
-            .fail();
-        }
-        let expected = product("matrix", &[dim, own + 1])?;
-        if matrix.len() != expected {
-            let reason = "dim times one more than the spline's dim is";
-            return Cause::Shape { name: "len", value: matrix.len(), reason, expected }.fail();
-        }
+        check_at_least("dim", dim, 1)?;
+        let len = product("matrix", &[dim, own + 1])?;
+        check_equal("len", matrix.len(), "dim times one more than the spline's dim is", len)?;
         check_finite("matrix", matrix)?;
         let form = Form { dim, ..self.form };
         let mut data = zeros(self.axis.count() * form.columns, form.stride())?;

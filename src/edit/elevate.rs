@@ -9,16 +9,13 @@ use super::axis::Axis;
 use super::buffers::{reserved, zeros};
 use super::control_rows::ControlRows;
 use super::rows::{Form, with_form};
-use crate::error::{Cause, Result, check_limit};
+use crate::error::{Result, check_enough, check_limit};
 use crate::limits::{MAX_DEGREE, MAX_KNOTS};
 
 impl ControlRows {
     pub fn elevated(mut self, degree: usize) -> Result<Self> {
         check_limit("degree", degree, MAX_DEGREE)?;
-        if degree < self.axis.degree {
-            let (reason, expected) = ("it must be at least the spline's own,", self.axis.degree);
-            return Cause::Shape { name: "degree", value: degree, reason, expected }.fail();
-        }
+        check_enough("degree", degree, "it must be at least the spline's own,", self.axis.degree)?;
         while self.axis.degree < degree {
             self = self.elevated_once()?;
         }

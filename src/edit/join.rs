@@ -6,7 +6,7 @@ use super::control_rows::ControlRows;
 use super::handles::Direction;
 use super::rows::{DeviationBound, Form};
 use crate::error::edit::EditCause;
-use crate::error::{Cause, Result, product};
+use crate::error::{Result, check_at_least, check_equal, product};
 use crate::host::{Buffer, sort_floats};
 use crate::math::check_tolerance;
 use crate::spline::Curve;
@@ -39,18 +39,14 @@ pub(super) fn read_curves(curves: &[&Curve]) -> Result<(RowSets, f64)> {
 /// only if that is allowed and all are.
 #[inline(never)]
 fn alike(splines: &[ControlRows], least: usize, may_be_periodic: bool) -> Result<RowSets> {
-    let Some(first) = splines.first() else {
-        return Cause::Shape {
-            name: "count",
-            value: 0,
-            reason: "it must be at least",
-            expected: 1,
-        }
-        .fail();
-    };
-    if let Some(odd) = splines.iter().find(|rows| rows.form.dim != first.form.dim) {
-        let (name, reason) = ("a later spline's dim", "the first one's is");
-        return Cause::Shape { name, value: odd.form.dim, reason, expected: first.form.dim }.fail();
+    check_at_least("count", splines.len(), 1)?;
+    for rows in splines {
+        check_equal(
+            "a later spline's dim",
+            rows.form.dim,
+            "the first one's is",
+            splines[0].form.dim,
+        )?;
     }
     let degree = splines.iter().map(|rows| rows.axis.degree).fold(least, usize::max);
     let is_rational = splines.iter().any(|rows| rows.form.rational);

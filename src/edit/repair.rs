@@ -12,7 +12,7 @@ use crate::error::edit::EditCause;
 use crate::error::{Cause, ErrorKind, Result, check_limit};
 use crate::host::{Buffer, sort_floats};
 use crate::knots::Knots;
-use crate::layout::{Net, Points};
+use crate::layout::{Net, PointNames, Points};
 use crate::limits::MAX_KNOTS;
 use crate::simd::Scalar;
 use crate::spline::{Curve, Surface};
@@ -124,8 +124,6 @@ fn repaired_surface(
     rows.surface(Direction::U, &across.table()?, epsilon)
 }
 
-const NAMES: [&str; 2] = ["control.data", "control.weights"];
-
 impl Curve {
     /// As [`Curve::from_knots`], but for untidy data from which one curve is plainly meant.
     ///
@@ -143,7 +141,7 @@ impl Curve {
         Net::new(control, None, &knots.0)?;
         repaired_curve(
             &knots,
-            read_stored(NAMES, control)?,
+            read_stored(PointNames::CONTROL, control)?,
             control.premultiplied,
             <T as Scalar>::EPSILON,
         )
@@ -165,7 +163,7 @@ impl Surface {
         Net::new(control, Some(&u.0), &v.0)?;
         repaired_surface(
             [&u, &v],
-            read_stored(NAMES, control)?,
+            read_stored(PointNames::CONTROL, control)?,
             control.premultiplied,
             <T as Scalar>::EPSILON,
         )

@@ -1,12 +1,12 @@
 //! Cubic paths with a tangent at every point: given, or by Catmull and Rom's rule.
 
 use super::options::{Ends, FitOptions};
-use super::sites::{Sites, check_enough, check_one_row, widened};
+use super::sites::{Sites, check_site_count, widened};
 use crate::batch::Real;
 use crate::edit::{Append, Axis, ControlRows, Form, read_points, read_stored, reserved, zeros};
-use crate::error::{Cause, Result};
+use crate::error::{Cause, Result, check_one_row};
 use crate::host::Buffer;
-use crate::layout::Points;
+use crate::layout::{PointNames, Points};
 use crate::simd::Scalar;
 use crate::spline::Curve;
 
@@ -45,7 +45,7 @@ fn path(
 ) -> Result<ControlRows> {
     let (ends, dim, count) = (options.only_ends(0)?, form.dim, form.columns);
     let is_closed = ends == Ends::Closed;
-    check_enough("points.columns", count, 2)?;
+    check_site_count("points.columns", count, 2)?;
     ends.check("options.tangents_u", dim)?;
     if form.rational || given.as_ref().is_some_and(|(own, _)| own.rational) {
         return Cause::Conflict("the points and tangents of a Hermite path take no weights").fail();
@@ -115,8 +115,8 @@ impl Curve {
         u: Option<&[T]>,
         options: &FitOptions,
     ) -> Result<Self> {
-        check_one_row(points.rows)?;
-        let tangents = tangents.map(|own| read_stored(["tangents.data", "tangents.weights"], own));
+        check_one_row("points.rows", points.rows)?;
+        let tangents = tangents.map(|own| read_stored(PointNames::TANGENTS, own));
         let epsilon = <T as Scalar>::EPSILON;
         path(read_points(points, false)?, tangents.transpose()?, widened(u)?, options, epsilon)?
             .curve(epsilon)

@@ -2,11 +2,11 @@
 
 use super::collocate::{collocate, least_sites};
 use super::options::{Ends, FitOptions};
-use super::sites::{Sites, check_enough, check_one_row, widened};
+use super::sites::{Sites, check_site_count, widened};
 use crate::batch::Real;
 use crate::edit::{Append, Axis, Direction, Form, lift, read_points, stack, zeros};
 use crate::error::edit::EditCause;
-use crate::error::{Cause, Result, check_limit};
+use crate::error::{Cause, Result, check_enough, check_limit, check_one_row};
 use crate::host::Buffer;
 use crate::layout::Points;
 use crate::limits::MAX_DEGREE;
@@ -25,12 +25,9 @@ pub(super) fn check_degree(
     ends: Ends,
 ) -> Result<()> {
     check_limit("degree", degree, MAX_DEGREE)?;
-    let expected = if matches!(ends, Ends::Tangents(_)) { 2 } else { 1 };
-    if degree < expected {
-        let reason = "interpolation with these ends needs at least";
-        return Cause::Shape { name: "degree", value: degree, reason, expected }.fail();
-    }
-    check_enough(name, count, least_sites(degree, ends))
+    let least = if matches!(ends, Ends::Tangents(_)) { 2 } else { 1 };
+    check_enough("degree", degree, "interpolation with these ends needs at least", least)?;
+    check_site_count(name, count, least_sites(degree, ends))
 }
 
 fn refuse_rational_tangents(form: Form, ends: &[Ends]) -> Result<()> {
@@ -132,7 +129,7 @@ impl Curve {
         degree: usize,
         options: &FitOptions,
     ) -> Result<Self> {
-        check_one_row(points.rows)?;
+        check_one_row("points.rows", points.rows)?;
         through_points(
             read_points(points, false)?,
             widened(u)?,

@@ -2,11 +2,11 @@
 
 use super::least_squares::Problem;
 use super::options::{Ends, FitOptions};
-use super::sites::{check_one_row, check_parameters, spaced, widened};
+use super::sites::{check_parameters, spaced, widened};
 use crate::batch::Real;
 use crate::edit::{Append, Axis, ControlRows, Direction, Form, copied, read_points};
 use crate::error::edit::EditCause;
-use crate::error::{Cause, Element, Result};
+use crate::error::{Cause, Element, Result, check_one_row};
 use crate::host::Buffer;
 use crate::knots::{Knots, Outside, Side};
 use crate::layout::Points;
@@ -104,7 +104,7 @@ impl Curve {
         u: Option<&[T]>,
         options: &FitOptions,
     ) -> Result<Self> {
-        check_one_row(points.rows)?;
+        check_one_row("points.rows", points.rows)?;
         let (form, data) = read_points(points, true)?;
         let u = match u {
             Some(u) => placed("u", knots, u, form.columns)?,

@@ -1,6 +1,6 @@
 //! The choices that interpolation and fitting offer.
 
-use crate::error::{Cause, Result};
+use crate::error::{Cause, Result, check_equal};
 use crate::math::check_finite;
 use std::mem::discriminant;
 
@@ -93,10 +93,12 @@ impl Ends<'_> {
     #[inline(never)]
     pub(super) fn check(self, name: &'static str, len: usize) -> Result<()> {
         let Ends::Tangents(tangents) = self else { return Ok(()) };
-        if tangents.len() != 2 * len {
-            let (name, reason) = ("the length of the end tangents", "the two ends take");
-            return Cause::Shape { name, value: tangents.len(), reason, expected: 2 * len }.fail();
-        }
+        check_equal(
+            "the length of the end tangents",
+            tangents.len(),
+            "the two ends take",
+            2 * len,
+        )?;
         check_finite(name, tangents)
     }
 }

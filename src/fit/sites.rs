@@ -3,7 +3,7 @@
 use super::options::Spacing;
 use crate::edit::{Append, Form, copied, filled};
 use crate::error::edit::EditCause;
-use crate::error::{Cause, Element, Result};
+use crate::error::{Cause, Element, Result, check_enough, check_equal};
 use crate::host::Buffer;
 use crate::layout::power_of_two_below;
 use crate::math::{Allowance, Gap, Vec3};
@@ -14,34 +14,14 @@ pub(super) fn widened<T: Scalar>(values: Option<&[T]>) -> Result<Option<Buffer<f
     values.map(|values| Buffer::collect(values.iter().map(|value| value.widen()))).transpose()
 }
 
-pub(super) fn check_one_row(rows: usize) -> Result<()> {
-    if rows != 1 {
-        return Cause::Shape {
-            name: "points.rows",
-            value: rows,
-            reason: "one curve has",
-            expected: 1,
-        }
-        .fail();
-    }
-    Ok(())
-}
-
-pub(super) fn check_enough(name: &'static str, value: usize, expected: usize) -> Result<()> {
-    if value < expected {
-        let reason = "this degree and these ends need at least";
-        return Cause::Shape { name, value, reason, expected }.fail();
-    }
-    Ok(())
+pub(super) fn check_site_count(name: &'static str, count: usize, least: usize) -> Result<()> {
+    check_enough(name, count, "this degree and these ends need at least", least)
 }
 
 /// Refuses parameters that are not finite, or not one for each of `count` points.
 #[inline(never)]
 pub(super) fn check_parameters(name: &'static str, u: &[f64], count: usize) -> Result<()> {
-    if u.len() != count {
-        let (name, reason) = ("the number of parameters", "the points call for");
-        return Cause::Shape { name, value: u.len(), reason, expected: count }.fail();
-    }
+    check_equal("the number of parameters", u.len(), "the points call for", count)?;
     match u.iter().position(|value| !value.is_finite()) {
         Some(index) => {
             Cause::ParameterNotFinite { at: Element(name, Some(index)), value: u[index] }.fail()

@@ -9,10 +9,10 @@ use super::collocate::{collocate, open_knots};
 use super::interpolate::check_degree;
 use super::least_squares::Problem;
 use super::options::{Ends, FitOptions};
-use super::sites::{Sites, check_one_row, widened};
+use super::sites::{Sites, widened};
 use crate::batch::Real;
 use crate::edit::{Append, Axis, ControlRows, Form, copied, filled, read_points, reserved};
-use crate::error::{Cause, Result};
+use crate::error::{Cause, Result, check_one_row};
 use crate::host::Buffer;
 use crate::layout::Points;
 use crate::limits::MAX_TERMS;
@@ -320,7 +320,7 @@ impl Curve {
         tolerance: f64,
         options: &FitOptions,
     ) -> Result<Self> {
-        check_one_row(points.rows)?;
+        check_one_row("points.rows", points.rows)?;
         let epsilon = <T as Scalar>::EPSILON;
         fitted(read_points(points, false)?, widened(u)?, degree, tolerance, options, epsilon)?
             .curve(epsilon)

@@ -15,6 +15,7 @@ pub use options::Options;
 pub use output::{Output, Quantity};
 pub(crate) use output::{OutputShape, Outputs, Subject, extent};
 pub(crate) use parameters::{Parameters, Source};
+pub(crate) use points::PointNames;
 pub use points::Points;
 pub(crate) use reader::Reader;
 pub(crate) use support::{Support, functions_at};

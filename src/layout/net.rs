@@ -1,8 +1,8 @@
 //! Control points whose shape has been checked.
 
-use super::points::Points;
+use super::points::{PointNames, Points};
 use super::reader::{Reader, wrap};
-use crate::error::{Cause, Result, check_len};
+use crate::error::{Cause, Result, check_at_least, check_enough, check_len};
 use crate::knots::KnotData;
 use crate::simd::{Range, Scalar, Strided};
 
@@ -49,35 +49,39 @@ impl<'a, T: Scalar> Net<'a, T> {
         across: Option<ControlCounts>,
         along: ControlCounts,
     ) -> Result<Self> {
+        let names = PointNames::CONTROL;
+        check_at_least(names.counts[2], points.dim, 1)?;
+        across.map_or(Ok(()), |knots| check_count(names.counts[0], points.rows, knots))?;
+        check_count(names.counts[1], points.columns, along)?;
+        Self::in_arrays(points, names)
+    }
+
+    /// Any number of points but none, with no knots to count them by.
+    pub fn without_knots(points: &Points<'a, T>, names: &PointNames) -> Result<Self> {
+        check_at_least(names.counts[2], points.dim, 1)?;
+        check_at_least(names.counts[0], points.rows, 1)?;
+        check_at_least(names.counts[1], points.columns, 1)?;
+        Self::in_arrays(points, names)
+    }
+
+    /// Checks that the points do not overlap, and that the arrays hold them all.
+    #[inline(always)]
+    fn in_arrays(points: &Points<'a, T>, names: &PointNames) -> Result<Self> {
         let &Points { data, rows, columns, dim, premultiplied, .. } = points;
-        if dim == 0 {
-            let reason = "it must be at least";
-            return Cause::Shape { name: "control.dim", value: 0, reason, expected: 1 }.fail();
-        }
-        across.map_or(Ok(()), |knots| check_count("control.rows", rows, knots))?;
-        check_count("control.columns", columns, along)?;
         let (strides, needed) = points.data_layout()?;
-        for (name, value, count) in [
-            ("control.row_stride", strides[0], rows),
-            ("control.column_stride", strides[1], columns),
-        ] {
-            if value < dim && count > 1 {
-                return Cause::Shape { name, value, reason: "a point takes", expected: dim }.fail();
+        for (direction, count) in [(0, rows), (1, columns)] {
+            if count > 1 {
+                check_enough(names.strides[direction], strides[direction], "a point takes", dim)?;
             }
         }
-        check_len("control.data.len()", data.len(), needed)?;
+        check_len(names.lens[0], data.len(), needed)?;
         let (weights, weight_strides) = match points.weights {
             Some(weights) => {
                 let (strides, needed) = points.weight_layout()?;
-                check_len("control.weights.len()", weights.len(), needed)?;
+                check_len(names.lens[1], weights.len(), needed)?;
                 (weights, strides)
             }
-            None if premultiplied => {
-                return Cause::Conflict(
-                    "control.flags says premultiplied, but there are no weights",
-                )
-                .fail();
-            }
+            None if premultiplied => return Cause::Conflict(names.lacks_weights).fail(),
             None => (&[][..], [0; 2]),
         };
         let (rational, counts, origin) =
@@ -118,12 +122,21 @@ impl<'a, T: Scalar> Net<'a, T> {
         wrap(function, self.counts[direction])
     }
 
+    /// Where a point starts in the caller's data.
+    #[inline(always)]
+    pub fn index(&self, row: usize, column: usize) -> usize {
+        row * self.strides[0] + column * self.strides[1]
+    }
+
+    #[inline(always)]
+    pub fn weight_index(&self, row: usize, column: usize) -> usize {
+        row * self.weight_strides[0] + column * self.weight_strides[1]
+    }
+
     #[inline(always)]
     pub fn weight(&self, row: usize, column: usize) -> f64 {
         match self.rational {
-            true => {
-                self.weights[row * self.weight_strides[0] + column * self.weight_strides[1]].widen()
-            }
+            true => self.weights[self.weight_index(row, column)].widen(),
             false => 1.0,
         }
     }
@@ -131,7 +144,7 @@ impl<'a, T: Scalar> Net<'a, T> {
     /// A Cartesian coordinate.
     #[inline(always)]
     pub fn coordinate(&self, row: usize, column: usize, axis: usize) -> f64 {
-        let stored = self.data[row * self.strides[0] + column * self.strides[1] + axis].widen();
+        let stored = self.data[self.index(row, column) + axis].widen();
         if self.premultiplied { stored / self.weight(row, column) } else { stored }
     }
 

@@ -17,6 +17,42 @@ pub struct Points<'a, T> {
     pub(crate) weight_strides: [usize; 2],
 }
 
+/// What messages call the parts of one argument that is `Points`.
+pub(crate) struct PointNames {
+    /// The rows, the columns and the dim.
+    pub counts: [&'static str; 3],
+    pub strides: [&'static str; 2],
+    /// The data and the weights, and then their lengths.
+    pub arrays: [&'static str; 2],
+    pub lens: [&'static str; 2],
+    pub lacks_weights: &'static str,
+}
+
+macro_rules! names {
+    ($argument:literal) => {
+        &PointNames {
+            counts: [
+                concat!($argument, ".rows"),
+                concat!($argument, ".columns"),
+                concat!($argument, ".dim"),
+            ],
+            strides: [concat!($argument, ".row_stride"), concat!($argument, ".column_stride")],
+            arrays: [concat!($argument, ".data"), concat!($argument, ".weights")],
+            lens: [concat!($argument, ".data.len()"), concat!($argument, ".weights.len()")],
+            lacks_weights: concat!(
+                $argument,
+                ".flags says premultiplied, but there are no weights"
+            ),
+        }
+    };
+}
+
+impl PointNames {
+    pub const CONTROL: &Self = names!("control");
+    pub const POINTS: &Self = names!("points");
+    pub const TANGENTS: &Self = names!("tangents");
+}
+
 impl<'a, T> Points<'a, T> {
     /// Packed rows of packed points, each of `dim` scalars.
     pub const fn new(data: &'a [T], rows: usize, columns: usize, dim: usize) -> Self {

@@ -122,7 +122,7 @@ impl<T: Scalar> Net<'_, T> {
         for_each_point(parts, &mut |row, column| {
             let value = self.weight(row, column);
             if cause.is_none() && !(value > 0.0 && value.is_finite()) {
-                let index = row * self.weight_strides[0] + column * self.weight_strides[1];
+                let index = self.weight_index(row, column);
                 cause = Some(Cause::Weight { index, row, column, value });
             }
         });
@@ -137,7 +137,7 @@ impl<T: Scalar> Net<'_, T> {
             for axis in 0..self.dim {
                 let value = self.coordinate(row, column, axis);
                 if cause.is_none() && !value.is_finite() {
-                    let index = row * self.strides[0] + column * self.strides[1] + axis;
+                    let index = self.index(row, column) + axis;
                     cause = Some(Cause::Coordinate { index, row, column, value });
                 }
                 magnitude = magnitude.max(value.abs());
