@@ -1,15 +1,15 @@
 //! The short way for the commonest batch: packed positions of one short polynomial curve.
 //!
-//! Real splines are small, so checking and routing a request in general would cost more than
-//! evaluating it. This makes the same checks for the one case, and runs the same kernel. It has
+//! Real splines are small, so routing a request in general would cost more than evaluating it. This
+//! calls the general route's checks with the case's constants, and runs the same kernel. It has
 //! nothing to report: on any doubt it writes nothing, and the general route decides.
 
 use crate::kernels::{CHUNK, Hodograph, Powers, suits_powers};
 use crate::knots::Side;
-use crate::layout::{Options, Output, Parameters, Points, Quantity, Reader, Source};
-use crate::simd::{
-    Available, Isa, Kernel, Range, Scalar, Strided, are_within, dispatch, enter, is_sorted,
+use crate::layout::{
+    LONG_NET, Magnitudes, Net, Options, Output, Parameters, Points, Quantity, Source,
 };
+use crate::simd::{Available, Isa, Kernel, Range, Scalar, are_within, dispatch, enter, is_sorted};
 use std::cell::Cell;
 
 /// Packed control points and room for packed positions, each of `dim` scalars.
@@ -18,17 +18,16 @@ use std::cell::Cell;
 pub struct PlainCurve<'a, T> {
     source: Source<'a>,
     points: &'a [T],
+    columns: usize,
     dim: usize,
     u: &'a [T],
     out: &'a [Cell<T>],
     side: Side,
 }
 
-/// The most control points and parameters. Beyond them the general route's fixed cost is nothing.
-const MOST_PLAIN: [usize; 2] = [255, CHUNK];
-
 impl<'a, T: Scalar> PlainCurve<'a, T> {
-    /// The case as Rust describes it.
+    /// The case, if the call is one. On a long net, or beyond one task's parameters, the general
+    /// route's fixed cost is nothing.
     #[inline(always)]
     pub(crate) fn of(
         source: Source<'a>,
@@ -46,14 +45,14 @@ impl<'a, T: Scalar> PlainCurve<'a, T> {
             && row_stride == 0
             && (output.stride == 0 || output.stride == dim)
             && output.quantity == Quantity::Derivative(0, 0)
-            && columns <= MOST_PLAIN[0]
-            && u.len() <= MOST_PLAIN[1]
+            && columns < LONG_NET
+            && u.len() <= CHUNK
             && options.threads <= 1;
         if !is_plain {
             return None;
         }
-        let (points, out) = (data.get(..columns * dim)?, output.data.get(..u.len() * dim)?);
-        Some(Self { source, points, dim, u, out, side: options.side[0] })
+        let out = Output { stride: 0, ..output }.fitted(0, u.len(), dim).ok()?.data;
+        Some(Self { source, points: data, columns, dim, u, out, side: options.side[0] })
     }
 
     /// Returns whether it has done the batch.
@@ -70,7 +69,7 @@ impl<T: Scalar> Kernel for &PlainCurve<'_, T> {
     fn run<S: Isa>(self) -> bool {
         let (curve, _a, _b) = (self, (), ());
         enter!(S, DirectCurve, [curve, _a, _b], {
-            let PlainCurve { ref source, points, dim, u, out, side } = *curve;
+            let PlainCurve { ref source, points, columns, dim, u, out, side } = *curve;
             let (Ok(mut along), Some(low), Some(high)) =
                 (Parameters::<T>::new(source), u.first(), u.last())
             else {
@@ -79,16 +78,20 @@ impl<T: Scalar> Kernel for &PlainCurve<'_, T> {
             along.values = u;
             along.range = Range { low: low.widen(), high: high.widen() };
             along.rule.left = side == Side::Left;
-            let columns = along.knots.function_count();
+            let control = Points::new(points, 1, columns, dim);
+            let Ok(net) = Net::with_counts(&control, None, along.control_counts()) else {
+                return false;
+            };
             let is_sound = along.is_tame
-                && points.len() == columns * dim
                 && along.is_inside()
                 && is_sorted::<T, T::Wide<S>>(u)
                 && suits_powers(&along, 0)
-                && are_within::<T, T::Wide<S>>(points, T::narrow(T::MODERATE * T::MODERATE));
+                && are_within::<T, T::Wide<S>>(
+                    &points[..columns * dim],
+                    T::narrow(Magnitudes::most::<T>()),
+                );
             if is_sound {
-                let reader = Reader::plain(Strided::new(points, [1, columns], [0, dim], dim));
-                let curve = Hodograph { along: &along, reader: &reader, row: 0, order: 0 };
+                let curve = Hodograph { along: &along, reader: &net.reader(), row: 0, order: 0 };
                 Kernel::run::<S>(&Powers { curve, values: u, out });
             }
             is_sound

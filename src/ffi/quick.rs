@@ -1,7 +1,13 @@
-//! The quick forms of single-point calls. They run under the host's floating-point settings.
+//! The quick forms of single-point calls. They have nothing to report: on any doubt the full form runs.
+//!
+//! They run under the host's floating-point settings, since even reading those can take as long as
+//! the query. So a quick form must raise no invalid, divide-by-zero or overflow for any argument, and
+//! must stay accurate with flush-to-zero and in every rounding mode. No arithmetic can promise
+//! not to round, so a host that has been seen to trap on that gets the full form.
 
+use super::arrays::non_null;
 use super::growing::read_known;
-use super::handle::Handle;
+use super::handle::{Handle, data};
 use super::options::{BBS_OUTSIDE_WRAP, BBS_SIDE_LEFT, bbs_options};
 use super::status::{BBS_OK, bbs_status, guard};
 use crate::error::Cause;
@@ -9,12 +15,27 @@ use crate::host::has_seen_rounding_traps;
 use std::cell::Cell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-/// Tries a query's quick form, which has nothing to report: on any doubt the full one runs.
-///
-/// It runs under the host's floating-point settings, since even reading them can take as long as
-/// the query. So `quick` must raise no invalid, divide-by-zero or overflow for any argument, and
-/// must stay accurate with flush-to-zero and in every rounding mode. No arithmetic can promise
-/// not to round, so a host that has been seen to trap on that gets the full form.
+/// An output no longer than this fits a slice on every target. The full form judges longer ones.
+const MOST_SCALARS: usize = i32::MAX as usize / size_of::<f64>();
+
+/// A call's handle and output, if a quick form may run on them.
+#[inline(always)]
+unsafe fn arguments<'a, H: Handle, T>(
+    handle: *const H,
+    out: *mut T,
+    len: usize,
+) -> Option<(&'a H::Data, &'a [Cell<T>])> {
+    // SAFETY: the header's contract.
+    let data = unsafe { data("", handle).ok()? };
+    let out = non_null("", out.cast::<Cell<T>>()).ok()?;
+    if len > MOST_SCALARS || has_seen_rounding_traps() {
+        return None;
+    }
+    // SAFETY: the pointer and the length have passed their checks, and the contract covers the rest.
+    Some((data, unsafe { std::slice::from_raw_parts(out.as_ptr(), len) }))
+}
+
+/// Whether `quick` has answered the call.
 #[inline(always)]
 pub(super) unsafe fn attempt<H: Handle, T>(
     handle: *const H,
@@ -22,19 +43,11 @@ pub(super) unsafe fn attempt<H: Handle, T>(
     len: usize,
     quick: impl FnOnce(&H::Data, &[Cell<T>]) -> bool,
 ) -> bool {
-    let handle = handle.cast::<H::Data>();
-    let is_sound = !handle.is_null()
-        && handle.is_aligned()
-        && !out.is_null()
-        && out.is_aligned()
-        && len <= i32::MAX as usize / 8
-        && !has_seen_rounding_traps();
-    // SAFETY: the pointers have passed their checks, and the contract covers the rest.
-    let run = || unsafe { quick(&*handle, std::slice::from_raw_parts(out.cast(), len)) };
-    is_sound && catch_unwind(AssertUnwindSafe(run)).unwrap_or(false)
+    // SAFETY: the same contract.
+    unsafe { arguments(handle, out, len) }.is_some_and(|(data, out)| succeeds(|| quick(data, out)))
 }
 
-/// A call's handle and output, if `attempt` would take them and the call is from the right.
+/// As `arguments`, for a call that is from the right.
 #[inline(always)]
 pub(super) unsafe fn from_the_right<'a, H: Handle, T>(
     handle: *const H,
@@ -42,19 +55,8 @@ pub(super) unsafe fn from_the_right<'a, H: Handle, T>(
     len: usize,
     options: *const bbs_options,
 ) -> Option<(&'a H::Data, &'a [Cell<T>])> {
-    let handle = handle.cast::<H::Data>();
-    let is_aligned = handle.is_aligned() & out.is_aligned();
-    if handle.is_null() || out.is_null() || !is_aligned || len > i32::MAX as usize / 8 {
-        return None;
-    }
-    if has_seen_rounding_traps() {
-        return None;
-    }
-    // SAFETY: the pointers have passed their checks, and the contract covers the rest.
-    unsafe {
-        (sides(options)? == [false; 2])
-            .then(|| (&*handle, std::slice::from_raw_parts(out.cast(), len)))
-    }
+    // SAFETY: the same contract.
+    unsafe { arguments(handle, out, len).filter(|_| sides(options) == Some([false; 2])) }
 }
 
 /// Whether a kernel answers, and does not panic.

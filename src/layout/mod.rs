@@ -18,5 +18,5 @@ pub(crate) use parameters::{Parameters, Source};
 pub(crate) use points::PointNames;
 pub use points::Points;
 pub(crate) use reader::Reader;
-pub(crate) use support::{Support, functions_at};
+pub(crate) use support::{LONG_NET, Support, functions_at};
 pub(crate) use validate::{Magnitudes, SubNets, exact_origin, power_of_two_below};

@@ -10,7 +10,7 @@ use std::ops::Range as Indices;
 pub(crate) type SubNet = [Indices<usize>; 2];
 
 /// A net with fewer points in a direction is checked from end to end.
-const LONG: usize = 256;
+pub(crate) const LONG_NET: usize = 256;
 
 pub(crate) struct Support {
     counts: [usize; 2],
@@ -31,7 +31,7 @@ impl Support {
     ) -> Self {
         let functions = [0..counts[0], 0..counts[1]];
         let mut support = Self { counts, functions, is_sparse: [false; 2], is_paired };
-        if counts[1] >= LONG || (counts[0] >= LONG && across.is_some()) {
+        if counts[1] >= LONG_NET || (counts[0] >= LONG_NET && across.is_some()) {
             support.narrow(across, along);
         }
         support
@@ -40,7 +40,7 @@ impl Support {
     fn narrow<T: Scalar>(&mut self, across: Option<&Parameters<T>>, along: &Parameters<T>) {
         for (direction, own) in [across, Some(along)].into_iter().enumerate() {
             let Some(own) =
-                own.filter(|own| self.counts[direction] >= LONG && !own.values.is_empty())
+                own.filter(|own| self.counts[direction] >= LONG_NET && !own.values.is_empty())
             else {
                 continue;
             };

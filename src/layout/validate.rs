@@ -18,10 +18,16 @@ pub(crate) struct Magnitudes {
 }
 
 impl Magnitudes {
+    /// The largest coordinate that vector kernels in `T` take.
+    #[inline(always)]
+    pub fn most<T: Scalar>() -> f64 {
+        T::MODERATE * T::MODERATE
+    }
+
     /// Whether vector kernels in `T` are clear of overflow and underflow.
     #[inline]
     pub fn suits<T: Scalar>(&self) -> bool {
-        let bound = T::MODERATE * T::MODERATE;
+        let bound = Self::most::<T>();
         self.magnitude <= bound
             && self.weights.within(1.0 / T::MODERATE, T::MODERATE)
             && (self.extent == 0.0 || self.extent >= 1.0 / bound)
