@@ -13,12 +13,15 @@ use crate::simd::{Scalar, Vector};
 use crate::spline::{Curve, Surface};
 use std::f64::consts::{FRAC_PI_2, TAU};
 
+/// Angles so large that their rounding is above this many radians no longer say where an arc ends.
+const MOST_ANGLE_ROUNDING: f64 = 1e-3;
+
 /// The unit circle between two angles, in quadratic pieces of a quarter turn or less.
 fn unit_arc(from: f64, to: f64) -> Result<ControlRows> {
     let refuse = |reason| EditCause::Interval { from, to, reason }.fail();
     let sweep = to - from;
     let slack = 4.0 * f64::EPSILON * from.abs().max(to.abs());
-    if !(sweep > 0.0 && sweep <= TAU + slack && slack < 1e-3) {
+    if !(sweep > 0.0 && sweep <= TAU + slack && slack < MOST_ANGLE_ROUNDING) {
         return refuse("are not angles that increase by at most one turn");
     }
     let pieces = (((sweep - slack) / FRAC_PI_2).ceil() as usize).clamp(1, 4);

@@ -77,6 +77,9 @@ pub(super) fn checked_parameter(knots: &Knots, at: Element, u: f64) -> Result<f6
     Ok(knots.0.checked_place(at, u, knots.0.rule::<f64>(Outside::Refuse, Side::Right))?.u)
 }
 
+/// A weight that is subnormal as a float is written only if it keeps the six digits that all floats have.
+const MOST_WEIGHT_ERROR: f64 = 1.0 / 10u32.pow(f32::DIGITS) as f64;
+
 /// The rows and columns of distinct control points, if they fit these lengths and this precision.
 #[inline(never)]
 fn checked_counts(spline: &Spline, lens: [usize; 2], round: fn(f64) -> f64) -> Result<[usize; 2]> {
@@ -91,10 +94,11 @@ fn checked_counts(spline: &Spline, lens: [usize; 2], round: fn(f64) -> f64) -> R
     if net.rational || lens[1] > 0 {
         check_len("weights_len", lens[1], rows * columns)?;
     }
-    if net.data.iter().any(|&value| value.abs() > 1e38 && round(value).is_infinite()) {
+    if net.data.iter().any(|&value| value.abs() > f64::from(f32::MAX) && round(value).is_infinite())
+    {
         return EditCause::Overflows.fail();
     }
-    let is_lost = |&weight: &f64| (round(weight) - weight).abs() > 1e-6 * weight;
+    let is_lost = |&weight: &f64| (round(weight) - weight).abs() > MOST_WEIGHT_ERROR * weight;
     if let Some(at) = net.weights.iter().position(is_lost) {
         let index = at / net.counts[1] * columns + at % net.counts[1];
         let reason = "is out of the range of floats";

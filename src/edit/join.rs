@@ -59,6 +59,10 @@ fn alike(splines: &[ControlRows], least: usize, may_be_periodic: bool) -> Result
     })
 }
 
+/// Moving a knot moves the spline by about the same share of its size as this is of the spans beside
+/// the knot. So where spans are only a few roundings long, knots stay where they are.
+const MOST_KNOT_SHIFT: f64 = 1e-9;
+
 /// Moves each inner knot onto one of `targets` that only a change of domain's rounding parts it from.
 fn snapped(rows: ControlRows, targets: &[f64]) -> Result<ControlRows> {
     let (start, end) = (rows.axis.start(), rows.axis.end());
@@ -69,7 +73,7 @@ fn snapped(rows: ControlRows, targets: &[f64]) -> Result<ControlRows> {
         let knot = ends[index];
         let copies = ends[index..].iter().take_while(|&&other| other == knot).count();
         let next = ends[index + copies];
-        let room = slack.min(1e-9 * (knot - previous).min(next - knot));
+        let room = slack.min(MOST_KNOT_SHIFT * (knot - previous).min(next - knot));
         let near = targets.get(targets.partition_point(|&target| target < knot - room));
         previous = near.copied().filter(|&target| target <= knot + room).unwrap_or(knot);
         ends[index..][..copies].fill(previous);

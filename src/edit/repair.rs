@@ -21,6 +21,10 @@ use crate::table::Table;
 /// Geometric queries take weights up to this far apart.
 const ORDINARY_RATIO: f64 = 1e12;
 
+/// Far from zero, rounding can be as wide as real spans. Disorder beyond this share of the knots'
+/// range would show in the shape, so it is refused whatever caused it.
+const MOST_DISORDER: f64 = 1e-6;
+
 /// Knots in which each cluster that is out of order has become its median.
 fn mended(name: &'static str, degree: usize, given: &[f64]) -> Result<Knots> {
     check_limit("count", given.len(), MAX_KNOTS)?;
@@ -31,7 +35,7 @@ fn mended(name: &'static str, degree: usize, given: &[f64]) -> Result<Knots> {
     sort_floats(&mut knots);
     let (low, high) = (knots.first().unwrap_or(&0.0), knots.last().unwrap_or(&0.0));
     // Fifteen decimal digits lose up to 23 units in the last place.
-    let slack = (64.0 * f64::EPSILON * low.abs().max(high.abs())).min(1e-6 * (high - low));
+    let slack = (64.0 * f64::EPSILON * low.abs().max(high.abs())).min(MOST_DISORDER * (high - low));
     let mut highest = f64::NEG_INFINITY;
     for (index, &value) in given.iter().enumerate() {
         if value < highest - slack {

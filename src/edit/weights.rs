@@ -137,6 +137,9 @@ impl Lifting {
         refusal: fn([f64; 2]) -> EditCause,
     ) -> Result<(ControlRows, Axis)> {
         const MOST_ROUNDS: usize = 256;
+        /// Weights above this share of the heaviest need no mending: they are far from zero, and
+        /// their ratio is well within what geometric queries take.
+        const LIGHT: f64 = 1e-6;
         if !self.form.rational {
             return Ok((rows, across));
         }
@@ -154,7 +157,7 @@ impl Lifting {
             for row in 0..rows.axis.controls() {
                 for column in 0..across.controls() {
                     let weight = rows.row(row)[column * stride + stride - 1];
-                    if weight > 1e-6 * heaviest {
+                    if weight > LIGHT * heaviest {
                         continue;
                     }
                     let (value, place) = denominator(&rows, &across, [row, column]);

@@ -55,7 +55,8 @@ impl BandedFactor {
         let (entries, sides) = equation[..size].split_at_mut(band);
         for offset in 0..band.min(self.unknowns - first) {
             let pivot = entries[offset];
-            if pivot.abs() < 1e-150 {
+            // Its square would underflow.
+            if pivot.abs() < f64::MIN_POSITIVE.sqrt() {
                 continue;
             }
             let row = &mut self.rows[(first + offset) * size..][..size];

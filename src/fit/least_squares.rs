@@ -16,6 +16,21 @@ use std::f64::consts::PI;
 /// with their square.
 const MOST_PIVOT: f64 = 1e13;
 
+/// The stiffness of the wish for straightness, relative to the lightest point's equation. It moves
+/// what the data do settle by its square, and magnifies rounding in the rest by its inverse.
+const FAINT: f64 = 1e-6;
+
+/// A relative pivot below which a control point counts as unsettled, and the stiffness of first and of
+/// second differences that then settles it. Second differences come first, once the data hold a point
+/// less firmly than they would. They leave a slope free, which first differences settle if a pivot is
+/// still far below theirs.
+const REMEDIES: [(f64, [f64; 2]); 2] =
+    [(FAINT / 10.0, [0.0, FAINT]), (10.0 * FAINT * FAINT, [FAINT; 2])];
+
+/// The wish grows with the greatest pivot, to stay above its rounding, but only up to this one: beyond it
+/// the pivot comes from smoothing, and the wish would begin to outweigh the points.
+const MOST_DATA_PIVOT: f64 = 1e3;
+
 /// The nodes and weights of Gauss's rule on 0 to 1, by Newton's method on Legendre's polynomial.
 #[inline(never)]
 fn gauss(count: usize) -> Result<Buffer<[f64; 2]>> {
@@ -288,7 +303,9 @@ impl Problem<'_> {
     pub fn solve(&self) -> Result<ControlRows> {
         let solver = Solver::new(self)?;
         let positive = self.weights.iter().filter(|&&weight| weight > 0.0);
-        let unit = positive.fold(1.0f64, |least, &weight| least.min(weight)).sqrt().max(1e-100);
+        let unit = positive.fold(1.0f64, |least, &weight| least.min(weight)).sqrt();
+        // The wish's equations are squared, and must stay clear of underflow.
+        let unit = unit.max(f64::MIN_POSITIVE.sqrt() / (FAINT * f64::EPSILON));
         let reach = solver.reach();
         let mut system = solver.factor([0.0; 2])?;
         if self.smoothing > 0.0 && system.pivots()[1] > MOST_PIVOT {
@@ -296,9 +313,9 @@ impl Problem<'_> {
                            would outweigh the points";
             return Cause::Conflict(message).fail();
         }
-        for &(least, stiffness) in &[(1e-7, [0.0, 1e-6]), (1e-11, [1e-6, 1e-6])] {
+        for &(least, stiffness) in &REMEDIES {
             let [low, high] = system.pivots();
-            let unit = unit.max(1e-6 * high.min(1e3));
+            let unit = unit.max(FAINT * high.min(MOST_DATA_PIVOT));
             // A chain of small pivots can be as bad as a tiny one, and only the solution shows it.
             if low < least * unit || least * system.magnitude() > reach {
                 system = solver.factor(stiffness.map(|factor| factor * unit))?;

@@ -58,7 +58,8 @@ pub(super) fn spaced(form: Form, rows: &[f64], spacing: Spacing) -> Result<Buffe
                 *u = total;
             }
         });
-        if total > 1e-50 && total.is_finite() {
+        // A centripetal step is the fourth root of a square, and counts down to the total's rounding.
+        if total * f64::EPSILON > f64::MIN_POSITIVE.sqrt().sqrt() && total.is_finite() {
             break;
         }
     }

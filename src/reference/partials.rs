@@ -14,8 +14,8 @@ use crate::simd::{Four, Vector};
 pub(crate) const CURVE_ORDERS: [[usize; 2]; 4] = [[0, 0], [0, 1], [0, 2], [0, 3]];
 pub(crate) const SURFACE_ORDERS: [[usize; 2]; 6] = [[0, 0], [1, 0], [0, 1], [2, 0], [1, 1], [0, 2]];
 
-/// Below this, underflow takes digits.
-const FLOOR: f64 = 1e-305;
+/// Within a few bits of the least normal number, underflow takes digits.
+const FLOOR: f64 = 512.0 * f64::MIN_POSITIVE;
 
 /// Derivatives of three coordinates, one for each of a list of orders.
 #[derive(Clone, Copy)]

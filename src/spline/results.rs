@@ -38,11 +38,16 @@ impl<'a> Results<'a> {
     }
 }
 
+/// A square within this factor of 1 has lost nothing to underflow in its terms, and its reciprocal root
+/// can scale any of them.
+const MOST_SQUARE: f64 = 1e200;
+
 /// What brings a vector to unit length, if its square is in range and above `floor`.
 #[inline(always)]
 pub(super) fn unit_scale(square: f64, floor: f64) -> Option<f64> {
     // The square root may be taken before the test is, so its reciprocal must be finite.
-    (square > floor + 1e-200 && square < 1e200).then(|| 1.0 / (square + 1e-300).sqrt())
+    (square > floor + 1.0 / MOST_SQUARE && square < MOST_SQUARE)
+        .then(|| 1.0 / (square + f64::MIN_POSITIVE).sqrt())
 }
 
 /// Writes `width` lanes of each quad, `dim` scalars apart.

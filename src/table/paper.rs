@@ -5,7 +5,8 @@ use crate::host::Buffer;
 use crate::knots::KnotData;
 use crate::limits::MAX_TERMS;
 
-/// The largest miss of a column's sum that the checked method accepts.
+/// The largest miss of a column's sum that the checked method accepts, as `Method::Paper` promises.
+/// The algorithm's error grows with the degree, and this lets it keep nine digits or be refused.
 const DEFECT_LIMIT: f64 = 1e-9;
 
 /// `table` must hold zeros.
