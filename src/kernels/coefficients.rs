@@ -3,19 +3,11 @@
 //! Knot insertion, applied to unit vectors, gives what a table's layer would hold. It costs more
 //! than the paper's recurrence, but each entry is accurate relative to itself.
 
-use crate::knots::Window;
 use crate::layout::Parameters;
 use crate::limits::MAX_TERMS;
 use crate::math::HPoint;
 use crate::simd::{MAX_LANES, Scalar, Scratch, Strided, Workspace};
-use crate::table::{basis_points, bezier_points};
-
-/// The Bézier points of four functions. It is out of line, so that both precisions share it.
-#[inline(never)]
-fn four_functions(window: Window, first: usize, order: usize, points: &mut [HPoint]) {
-    basis_points(first, order, points);
-    bezier_points(window, order, points);
-}
+use crate::table::basis_coefficients;
 
 const MOST_TERMS: usize = Workspace::MOST_SMALL_DEGREE + 1;
 const ENTRIES: usize = MOST_TERMS * MOST_TERMS;
@@ -57,7 +49,7 @@ impl<'a, T: Scalar> SpanCache<'a, T> {
             let points = scratch.first(window.degree() + 1);
             for from in (0..functions).step_by(4) {
                 let lanes = (functions - from).min(4);
-                four_functions(window, from, order, points);
+                basis_coefficients(window, from, order, points);
                 for (k, point) in points[..terms].iter().enumerate() {
                     (0..lanes).for_each(|lane| {
                         columns[k * functions + from + lane] = T::narrow(point.0[lane])

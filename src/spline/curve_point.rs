@@ -6,11 +6,12 @@ use super::hodographs::{Head, Hodographs, Lanes, Record, SpanPoints, SpanSource}
 use super::results::{Results, unit_scale, write_point, write_points};
 use super::unrolling::{by_terms, each, polygon_point, specialises, unrolled_on};
 use crate::bezier::{project_curve, quotient};
-use crate::knots::{Knots, Place};
+use crate::knots::{Knots, Place, Window};
 use crate::layout::exact_origin;
 use crate::limits::{MAX_ORDER, MAX_TERMS};
 use crate::math::{HPoint, weight_of};
 use crate::simd::{Four, Isa, PointKernel, Scalar, Scratch, Vector, dispatch_quads, enter};
+use crate::table::bezier_points;
 use std::cell::Cell;
 
 pub(crate) struct CurveData {
@@ -27,9 +28,23 @@ pub(super) fn record_of(degree: usize, dim: usize, is_rational: bool) -> Record 
 }
 
 impl SpanPoints for Spline {
+    fn bezier(
+        &self,
+        window: Window,
+        [first, group, order]: [usize; 3],
+        points: &mut [HPoint],
+    ) -> HPoint {
+        let origin = self.gather(first, group, points);
+        bezier_points(window, order, points);
+        origin
+    }
+}
+
+impl Spline {
     /// Rational points are measured from an origin that is near them for their spread, so that the
     /// quotient rule loses nothing to their distance from zero.
-    fn gather(&self, first: usize, group: usize, _: usize, points: &mut [HPoint]) -> HPoint {
+    #[inline(always)]
+    fn gather(&self, first: usize, group: usize, points: &mut [HPoint]) -> HPoint {
         let (start, width) = self.group(group);
         for (index, point) in points.iter_mut().enumerate() {
             *point =

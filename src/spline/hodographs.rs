@@ -13,11 +13,11 @@
 use crate::bezier::binomials;
 use crate::error::Result;
 use crate::host::{Arena, Deferred, Room};
-use crate::knots::{KnotData, KnotSummary, Place, from_nearer_end};
+use crate::knots::{KnotData, KnotSummary, Place, Window, from_nearer_end};
 use crate::limits::MAX_TERMS;
 use crate::math::HPoint;
 use crate::simd::{Scratch, Vector};
-use crate::table::{basis_points, bezier_points};
+use crate::table::basis_coefficients;
 
 pub(super) type Lanes = [f64; 4];
 
@@ -67,19 +67,24 @@ impl Head<'_> {
     }
 }
 
-/// Where a span's control points come from.
+/// Where a span's Bézier points come from.
 pub(super) trait SpanPoints {
-    /// Fills `points` from function `first` on, as a derivative of this order needs them, and
-    /// returns what they are measured from.
-    fn gather(&self, first: usize, group: usize, order: usize, points: &mut [HPoint]) -> HPoint;
+    /// Makes one polygon, given the span's first function, the group and the order, and returns what it
+    /// is measured from. `points` has room for a point for each function.
+    fn bezier(&self, window: Window, at: [usize; 3], points: &mut [HPoint]) -> HPoint;
 }
 
 /// A lane for each basis function. Derivatives have one for each difference of control points.
 pub(super) struct Basis;
 
 impl SpanPoints for Basis {
-    fn gather(&self, _: usize, group: usize, order: usize, points: &mut [HPoint]) -> HPoint {
-        basis_points(4 * group, order, points);
+    fn bezier(
+        &self,
+        window: Window,
+        [_, group, order]: [usize; 3],
+        points: &mut [HPoint],
+    ) -> HPoint {
+        basis_coefficients(window, 4 * group, order, points);
         HPoint::zero()
     }
 }
@@ -232,8 +237,8 @@ pub(super) fn extract(
     let degree = knots.degree;
     let mut scratch = Scratch::<HPoint, MAX_TERMS>::new();
     let points = scratch.first(degree + 1);
-    let origin = polygon.gather(knots.spans.first(span), group, order, points);
-    bezier_points(knots.window(span, degree), order, points);
+    let origin =
+        polygon.bezier(knots.window(span, degree), [knots.spans.first(span), group, order], points);
     let binomials = binomials::<f64>(out.len());
     for index in 0..out.len() {
         out[index] = (points[index] * binomials[index]).0;

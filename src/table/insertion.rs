@@ -42,15 +42,16 @@ impl Blend {
     }
 
     /// The same for some entries of two columns. The result replaces `into`, which is one of them.
-    #[inline(always)]
+    /// Out of line, the columns are known to be apart, so short loops need no test for that.
+    #[inline(never)]
     fn of_columns(self, into: &mut [f64], other: &[f64], is_into_low: bool) {
-        self.measure([is_into_low, !is_into_low], |is_near, _, share| {
-            let pairs = into.iter_mut().zip(other);
-            match is_near {
-                true => pairs.for_each(|(near, far)| *near += (far - *near) * share),
-                false => pairs.for_each(|(far, near)| *far = near + (*far - near) * share),
-            }
-        });
+        let (is_near, share) =
+            self.measure([is_into_low, !is_into_low], |is_near, _, share| (is_near, share));
+        let pairs = into.iter_mut().zip(other);
+        match is_near {
+            true => pairs.for_each(|(near, far)| *near += (far - *near) * share),
+            false => pairs.for_each(|(far, near)| *far = near + (*far - near) * share),
+        }
     }
 }
 
@@ -106,28 +107,38 @@ impl Window<'_> {
 /// first `degree + 1 - order`.
 #[inline(always)]
 pub(crate) fn bezier_points(window: Window, order: usize, points: &mut [HPoint]) {
+    from_derivative(window, 0, order, points);
+}
+
+/// The same for four basis functions from `first` on, one in each lane. As in a table's layers, a
+/// derivative has a function for each difference of control points.
+#[inline(never)]
+pub(crate) fn basis_coefficients(
+    window: Window,
+    first: usize,
+    order: usize,
+    points: &mut [HPoint],
+) {
+    points.fill(HPoint::zero());
     let degree = window.degree();
-    for done in 0..order {
+    for (lane, function) in (first..degree + 1 - order.min(1)).take(4).enumerate() {
+        points[function].0[lane] =
+            if order == 0 { 1.0 } else { degree as f64 / window.length(degree, function, 1.0) };
+    }
+    from_derivative(window, order.min(1), order, points);
+}
+
+/// As `bezier_points`, from the control points of the derivative of order `given`.
+#[inline(always)]
+fn from_derivative(window: Window, given: usize, order: usize, points: &mut [HPoint]) {
+    let degree = window.degree();
+    for done in given..order {
         let (points, knots) = (&mut points[..degree + 1 - done], &window.0[done + 1..]);
         differentiate_polygon(points, knots, degree - done, |low, high, rate| (high - low) * rate);
     }
     unrolled!(lower = degree - order, [3], {
         Window(&window.0[order..][..2 * lower + 2]).extract::<f64, HPoint>(points)
     });
-}
-
-/// The control points from which `bezier_points` makes four functions' coefficients, one in each lane.
-/// As in a table's layers, a derivative has a function for each difference of control points.
-#[inline(always)]
-pub(crate) fn basis_points(first_function: usize, order: usize, points: &mut [HPoint]) {
-    points.fill(HPoint::zero());
-    for lane in 0..4 {
-        let function = first_function + lane;
-        let ones = if order == 0 { function..function + 1 } else { function + 1..points.len() };
-        for point in points.get_mut(ones).unwrap_or_default() {
-            point.0[lane] = 1.0;
-        }
-    }
 }
 
 /// Replaces all but the last control point of a curve of `degree` with its derivative's, whose knots

@@ -12,5 +12,5 @@ mod uniform;
 
 pub(crate) use coefficients::TableData;
 pub use coefficients::{Method, Table};
-pub(crate) use insertion::{basis_points, bezier_points, differentiate_polygon};
+pub(crate) use insertion::{basis_coefficients, bezier_points, differentiate_polygon};
 pub(crate) use layer::LayerView;
