@@ -1,15 +1,19 @@
 //! The short way for the commonest batch: packed positions of one short polynomial curve.
 //!
-//! Real splines are small, so routing a request in general would cost more than evaluating it. This
-//! calls the general route's checks with the case's constants, and runs the same kernel. It has
-//! nothing to report: on any doubt it writes nothing, and the general route decides.
+//! Real splines are small, so checking and routing a request in general would cost more than
+//! evaluating it. The knots, the domain and the coordinates are judged by the general route's own
+//! checks and bounds. Packed arrays have no strides to check, so for them it is enough that a slice of
+//! the whole length exists. It has nothing to report: on any doubt it writes nothing, and the general
+//! route decides.
 
 use crate::kernels::{CHUNK, Hodograph, Powers, suits_powers};
 use crate::knots::Side;
 use crate::layout::{
-    LONG_NET, Magnitudes, Net, Options, Output, Parameters, Points, Quantity, Source,
+    LONG_NET, Magnitudes, Net, Options, Output, Parameters, Points, Quantity, Reader, Source,
 };
-use crate::simd::{Available, Isa, Kernel, Range, Scalar, are_within, dispatch, enter, is_sorted};
+use crate::simd::{
+    Available, Isa, Kernel, Range, Scalar, Strided, are_within, dispatch, enter, is_sorted,
+};
 use std::cell::Cell;
 
 /// Packed control points and room for packed positions, each of `dim` scalars.
@@ -18,7 +22,6 @@ use std::cell::Cell;
 pub struct PlainCurve<'a, T> {
     source: Source<'a>,
     points: &'a [T],
-    columns: usize,
     dim: usize,
     u: &'a [T],
     out: &'a [Cell<T>],
@@ -51,8 +54,8 @@ impl<'a, T: Scalar> PlainCurve<'a, T> {
         if !is_plain {
             return None;
         }
-        let out = Output { stride: 0, ..output }.fitted(0, u.len(), dim).ok()?.data;
-        Some(Self { source, points: data, columns, dim, u, out, side: options.side[0] })
+        let (points, out) = (data.get(..columns * dim)?, output.data.get(..u.len() * dim)?);
+        Some(Self { source, points, dim, u, out, side: options.side[0] })
     }
 
     /// Returns whether it has done the batch.
@@ -69,7 +72,7 @@ impl<T: Scalar> Kernel for &PlainCurve<'_, T> {
     fn run<S: Isa>(self) -> bool {
         let (curve, _a, _b) = (self, (), ());
         enter!(S, DirectCurve, [curve, _a, _b], {
-            let PlainCurve { ref source, points, columns, dim, u, out, side } = *curve;
+            let PlainCurve { ref source, points, dim, u, out, side } = *curve;
             let (Ok(mut along), Some(low), Some(high)) =
                 (Parameters::<T>::new(source), u.first(), u.last())
             else {
@@ -78,20 +81,18 @@ impl<T: Scalar> Kernel for &PlainCurve<'_, T> {
             along.values = u;
             along.range = Range { low: low.widen(), high: high.widen() };
             along.rule.left = side == Side::Left;
-            let control = Points::new(points, 1, columns, dim);
-            let Ok(net) = Net::with_counts(&control, None, along.control_counts()) else {
-                return false;
-            };
+            let columns = along.knots.function_count();
             let is_sound = along.is_tame
+                && points.len() == columns * dim
                 && along.is_inside()
                 && is_sorted::<T, T::Wide<S>>(u)
                 && suits_powers(&along, 0)
-                && are_within::<T, T::Wide<S>>(
-                    &points[..columns * dim],
-                    T::narrow(Magnitudes::most::<T>()),
-                );
+                && are_within::<T, T::Wide<S>>(points, T::narrow(Magnitudes::most::<T>()));
             if is_sound {
-                let curve = Hodograph { along: &along, reader: &net.reader(), row: 0, order: 0 };
+                let control = Points::new(points, 1, columns, dim);
+                debug_assert!(Net::with_counts(&control, None, along.control_counts()).is_ok());
+                let reader = Reader::plain(Strided::new(points, [1, columns], [0, dim], dim));
+                let curve = Hodograph { along: &along, reader: &reader, row: 0, order: 0 };
                 Kernel::run::<S>(&Powers { curve, values: u, out });
             }
             is_sound

@@ -90,7 +90,10 @@ pub(super) fn run<'a, T: Scalar>(
     if has_units {
         route.measure_noise();
     }
-    let target = |output| target_of(output, across.is_some(), net.rational);
+    let target = std::convert::identity(
+        #[inline(always)]
+        |output| target_of(output, across.is_some(), net.rational),
+    );
     // Layers may have to be built, which can fail, so all are fetched before the first write.
     for index in 1..count {
         route.suits(&target(output_shape.output(index)?))?;

@@ -5,9 +5,8 @@
 //! must stay accurate with flush-to-zero and in every rounding mode. No arithmetic can promise
 //! not to round, so a host that has been seen to trap on that gets the full form.
 
-use super::arrays::non_null;
 use super::growing::read_known;
-use super::handle::{Handle, data};
+use super::handle::Handle;
 use super::options::{BBS_OUTSIDE_WRAP, BBS_SIDE_LEFT, bbs_options};
 use super::status::{BBS_OK, bbs_status, guard};
 use crate::error::Cause;
@@ -25,14 +24,17 @@ unsafe fn arguments<'a, H: Handle, T>(
     out: *mut T,
     len: usize,
 ) -> Option<(&'a H::Data, &'a [Cell<T>])> {
-    // SAFETY: the header's contract.
-    let data = unsafe { data("", handle).ok()? };
-    let out = non_null("", out.cast::<Cell<T>>()).ok()?;
-    if len > MOST_SCALARS || has_seen_rounding_traps() {
+    let handle = handle.cast::<H::Data>();
+    // One test for both, which two calls of `non_null` would not give.
+    let is_aligned = handle.is_aligned() & out.is_aligned();
+    if handle.is_null() || out.is_null() || !is_aligned || len > MOST_SCALARS {
         return None;
     }
-    // SAFETY: the pointer and the length have passed their checks, and the contract covers the rest.
-    Some((data, unsafe { std::slice::from_raw_parts(out.as_ptr(), len) }))
+    if has_seen_rounding_traps() {
+        return None;
+    }
+    // SAFETY: the pointers have passed their checks, and the contract covers the rest.
+    Some(unsafe { (&*handle, std::slice::from_raw_parts(out.cast(), len)) })
 }
 
 /// Whether `quick` has answered the call.
@@ -56,7 +58,10 @@ pub(super) unsafe fn from_the_right<'a, H: Handle, T>(
     options: *const bbs_options,
 ) -> Option<(&'a H::Data, &'a [Cell<T>])> {
     // SAFETY: the same contract.
-    unsafe { arguments(handle, out, len).filter(|_| sides(options) == Some([false; 2])) }
+    unsafe {
+        let arguments = arguments(handle, out, len)?;
+        (sides(options)? == [false; 2]).then_some(arguments)
+    }
 }
 
 /// Whether a kernel answers, and does not panic.

@@ -33,7 +33,7 @@ pub(super) fn most_columns(slots: u32, base: [usize; 2], degree: usize) -> usize
 }
 
 /// Whether every kernel has room for a pass of these slots. `degree` is the higher one.
-#[inline]
+#[inline(always)]
 pub(crate) fn have_room(slots: u32, base: [usize; 2], degree: usize) -> bool {
     if slots.is_power_of_two() {
         return true;

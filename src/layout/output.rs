@@ -45,25 +45,6 @@ impl<'a, T> Output<'a, T> {
     pub const fn quantity(self, quantity: Quantity) -> Self {
         Self { quantity, ..self }
     }
-
-    /// With its stride resolved, and cut to the scalars from the first of `points` to the last.
-    /// `index` is for messages.
-    #[inline(always)]
-    pub(crate) fn fitted(self, index: usize, points: usize, dim: usize) -> Result<Self> {
-        let stride = if self.stride == 0 { dim } else { self.stride };
-        if stride < dim {
-            return Cause::OutputStride { index, stride, dim }.fail();
-        }
-        let needed = match points {
-            0 => Some(0),
-            points => (points - 1).checked_mul(stride).and_then(|last| last.checked_add(dim)),
-        };
-        let needed = needed.ok_or_else(|| Cause::Overflow("an output").error())?;
-        match self.data.get(..needed) {
-            Some(data) => Ok(Self { data, stride, ..self }),
-            None => Cause::OutputShort { index, len: self.data.len(), needed }.fail(),
-        }
-    }
 }
 
 impl<T> std::fmt::Debug for Output<'_, T> {
@@ -118,10 +99,23 @@ pub(crate) struct OutputShape<'a, T> {
 }
 
 impl<'a, T> OutputShape<'a, T> {
-    /// One output, as `Output::fitted` gives it.
+    /// The output with its stride resolved, cut to the scalars from its first point to its last.
     #[inline]
     pub fn output(&self, index: usize) -> Result<Output<'a, T>> {
-        self.outputs.get(index)?.fitted(index, self.points, self.dim)
+        let (output, dim) = (self.outputs.get(index)?, self.dim);
+        let stride = if output.stride == 0 { dim } else { output.stride };
+        if stride < dim {
+            return Cause::OutputStride { index, stride, dim }.fail();
+        }
+        let needed = match self.points {
+            0 => Some(0),
+            points => (points - 1).checked_mul(stride).and_then(|last| last.checked_add(dim)),
+        };
+        let needed = needed.ok_or_else(|| Cause::Overflow("an output").error())?;
+        match output.data.get(..needed) {
+            Some(data) => Ok(Output { data, stride, ..output }),
+            None => Cause::OutputShort { index, len: output.data.len(), needed }.fail(),
+        }
     }
 
     /// Checks one output, and that it is apart from the inputs and from the outputs before it.
