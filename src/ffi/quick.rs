@@ -7,7 +7,7 @@
 
 use super::growing::read_known;
 use super::handle::Handle;
-use super::options::{BBS_OUTSIDE_WRAP, BBS_SIDE_LEFT, bbs_options};
+use super::options::{BBS_OUTSIDE_WRAP, BBS_SIDE_LEFT, BBS_SIDE_RIGHT, bbs_options};
 use super::status::{BBS_OK, bbs_status, guard};
 use crate::error::Cause;
 use crate::host::has_seen_rounding_traps;
@@ -92,7 +92,10 @@ pub(super) unsafe fn sides(options: *const bbs_options) -> Option<[bool; 2]> {
     }
     // SAFETY: the header's contract.
     let given = unsafe { read_known(options)? };
-    let is_valid = given.outside_u.max(given.outside_v) <= BBS_OUTSIDE_WRAP
-        && given.side_u | given.side_v <= BBS_SIDE_LEFT;
-    is_valid.then_some([given.side_u == BBS_SIDE_LEFT, given.side_v == BBS_SIDE_LEFT])
+    if given.outside_u.max(given.outside_v) > BBS_OUTSIDE_WRAP
+        || given.side_u | given.side_v > BBS_SIDE_LEFT
+    {
+        return None;
+    }
+    Some([given.side_u != BBS_SIDE_RIGHT, given.side_v != BBS_SIDE_RIGHT])
 }

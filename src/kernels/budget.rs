@@ -27,7 +27,7 @@ pub(super) fn most_quads(degree: usize) -> [usize; 2] {
 pub(super) const MOST_BASIS_ACROSS: usize = ORDERS * MAX_TERMS.next_multiple_of(4);
 
 /// The most columns that a tile may have, unless one span has more.
-#[inline]
+#[inline(always)]
 pub(super) fn most_columns(slots: u32, base: [usize; 2], degree: usize) -> usize {
     (most_quads(degree)[0] / kinds(slots, base).count_ones() as usize / 4 * 4).min(128)
 }
