@@ -11,7 +11,7 @@
 
 use super::budget::{most_columns, most_quads};
 use super::pass::{ORDERS, Target};
-use super::polygons::{PolygonRows, Polygons, is_read_in_place};
+use super::polygons::{NetPolygons, PolygonRows, is_read_in_place};
 use super::stage::{OutputRectangle, Stage};
 use super::stored::StoredBasis;
 use super::task::{BEYOND_CACHE, Task};
@@ -62,7 +62,7 @@ fn all_tiles<'a, T: Scalar, S: Isa>(
         &mut workspace,
     );
     let mut scratch = BasisScratch::new(job.along, job.degree(), &mut workspace);
-    let mut polygons = Polygons::new(task, columns, step, &mut workspace);
+    let mut polygons = NetPolygons::new(task, columns, step, &mut workspace);
     let reader = job.net.reader();
     let mut apply = |tile: &Tile<T>, scratch: &mut BasisScratch<T>| {
         let mut rows = task.rows.clone();

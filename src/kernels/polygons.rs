@@ -42,7 +42,7 @@ impl<'a, T> PolygonRows<'a, T> {
     }
 }
 
-pub(super) struct Polygons<'a, T> {
+pub(super) struct NetPolygons<'a, T> {
     task: &'a Task<'a, T>,
     kinds: u32,
     /// Bands have a multiple of this many rows where they can.
@@ -61,7 +61,7 @@ pub(super) struct Polygons<'a, T> {
     basis: &'a mut [T],
 }
 
-impl<'a, T: Scalar> Polygons<'a, T> {
+impl<'a, T: Scalar> NetPolygons<'a, T> {
     /// For tiles of at most `columns`. What it takes does not depend on the task's rows, so that
     /// tiles are cut at the same places for any number of threads.
     #[inline(never)]
