@@ -5,7 +5,7 @@ use crate::math::{Point3, Vec3, dot, norm, rejection, unit, xyz};
 /// The kinds of [`AnalyticForm`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]
 #[non_exhaustive]
-#[repr(u32)]
+
 pub enum FormKind {
     /// None of the others.
     #[default]

@@ -204,6 +204,14 @@ impl Brep {
         Ok(&self.0.users[self.0.first_users[edge]..self.0.first_users[edge + 1]])
     }
 
+    /// Whether this is an edge that joins a face to itself across a closed surface.
+    pub fn is_seam(&self, edge: usize) -> bool {
+        let is_closed =
+            |face: usize| self.0.data.faces[face].geometry.domain.is_closed != [false; 2];
+        self.edge_faces(edge)
+            .is_ok_and(|faces| faces.windows(2).any(|two| two[0] == two[1] && is_closed(two[0])))
+    }
+
     /// The farthest that any trim of an edge, lifted onto its surface, was found to be from it.
     pub fn edge_gap(&self, edge: usize) -> Result<f64> {
         check_index("edge", edge, self.0.edge_gaps.len())?;

@@ -129,7 +129,7 @@ impl<'a> Joints<'a> {
             if is_bridged { None } else { self.pole_at(trims) }
         };
         let first = (0..drawn.len()).find(|&k| pole_at(k).is_some()).unwrap_or(0);
-        let mut turns = [0.0; 2];
+        let (mut turns, mut open) = ([0.0; 2], None);
         for k in first + 1..=first + drawn.len() {
             let ([before, after], is_last) = (joint(k), k == first + drawn.len());
             let is_loose = is_loose || before.is_found || after.is_found;
@@ -148,8 +148,7 @@ impl<'a> Joints<'a> {
                 None => {
                     turns = self.surface.turns_to(start, end);
                     if self.face.geometry.poles.side_at(vertex, 0.0).is_none() && is_open(turns)? {
-                        let reason = "the loop is open: in (u, v), the trim starts far from the end of the one before";
-                        return Err(Failure::topology(reason, after.source));
+                        open = Some(open.map_or(after.source, |earlier| after.source.min(earlier)));
                     }
                 }
             }
@@ -162,7 +161,9 @@ impl<'a> Joints<'a> {
                 chain.turns[drawn[k % drawn.len()]] = turns;
             }
         }
-        Ok(chain)
+        let reason =
+            "the loop is open: in (u, v), the trim starts far from the end of the one before";
+        open.map_or(Ok(chain), |trim| Err(Failure::topology(reason, trim)))
     }
 }
 

@@ -59,14 +59,21 @@ impl Nesting<'_> {
         let is_other = |own: usize| {
             !sides.contains(&own) || (own + sides.len() - side(0)) % sides.len() >= count
         };
-        (0..count).map(|k| (side(k), stretch(k))).find_map(|(side, [start, end])| {
-            let depth = |place| {
-                self.polygons
-                    .nearest(place, &is_other)
-                    .map_or(f64::INFINITY, |own| norm(point(own) - point(place)))
-            };
-            (depth(lerp(start, end, 0.5)).max(depth(end)) > self.slack).then_some(side)
-        })
+        // The sides that the run starts and ends on go on from there.
+        let ends = (!is_whole).then(|| [stretch(0)[0], stretch(count - 1)[1]]);
+        let depth = |place: Point2| {
+            let others = self
+                .polygons
+                .nearest(place, &is_other)
+                .into_iter()
+                .chain(ends.into_iter().flatten());
+            others.map(|own| norm(point(own) - point(place))).fold(f64::INFINITY, f64::min)
+        };
+        let is_deep = |&k: &usize| {
+            let [start, end] = stretch(k);
+            depth(lerp(start, end, 0.5)).max(depth(end)) > self.slack
+        };
+        (0..count).find(is_deep).map(side)
     }
 }
 

@@ -11,6 +11,7 @@ use super::repair::Repair;
 use super::seam_line::{Crossing, SeamFinder};
 use super::shell::{Edge, Trim};
 use super::whole_surface::iso_curve;
+use crate::analytic::FormKind;
 use crate::error::Result;
 use crate::host::{Buffer, float_key, sort};
 use crate::math::{NUDGE, Point2, ROOT_EPSILON, bisect, paired};
@@ -107,7 +108,8 @@ impl Draft {
         Ok(None)
     }
 
-    /// The end of the line at a pole, if there is one. A lone vertex there joins the loop.
+    /// The end of the line at a pole, if there is one. A loop that comes there, or is a
+    /// lone vertex there, joins the line.
     fn pole_end(
         &mut self,
         index: usize,
@@ -120,20 +122,16 @@ impl Draft {
         let Some((pole, _)) = poles.points[side].filter(|_| poles.direction == along) else {
             return Ok(None);
         };
-        let is_there = |own: &Loop| {
-            wires.is_lone_vertex(own)
-                && poles.side_at(wires.vertex(wires.ends(&own[0].trim)[0]), 0.0) == Some(side)
-        };
-        let lone = face.loops.iter().position(is_there);
-        let vertex = match lone {
-            Some(own) => wires.ends(&face.loops[own][0].trim)[0],
-            None => wires.add_vertex(pole)?,
-        };
-        for own in lone.iter() {
-            let coedges = &mut links.coedges[links.firsts[*own]..][..face.loops[*own].len()];
-            coedges.iter_mut().for_each(|coedge| coedge.trim.curve = None);
+        let mut there = None;
+        for (own, Coedge { trim, .. }) in links.coedges.iter_mut().enumerate() {
+            let vertex = wires.ends(trim)[1];
+            if poles.side_at(wires.vertex(vertex), 0.0) == Some(side) {
+                there = there.or(Some((own, vertex)));
+                trim.curve.take_if(|_| wires.forms[trim.edge].kind == FormKind::Point);
+            }
         }
-        let arriving = lone.map(|own| links.firsts[own]);
+        let vertex = there.map_or_else(|| wires.add_vertex(pole), |own| Ok(own.1))?;
+        let arriving = there.map(|own| own.0);
         Ok(Some(SeamEnd { along: face.geometry.domain.bounds[along][side], vertex, arriving }))
     }
 

@@ -1,12 +1,13 @@
 //! The intersections of a curve.
 
 use super::candidates::{with_itself, with_plane, with_spline};
-use super::checks::{check_dim, check_planar_or_spatial};
+use super::checks::check_planar_or_spatial;
 use super::contact::Contact;
 use super::hit::Hits;
 use super::meeting::{Meeting, Other};
 use super::places::HitBuilder;
 use super::space::{Normal, Space};
+use crate::error::check_equal;
 use crate::error::{Cause, Element, Result};
 use crate::host::{Buffer, Context, Shared};
 use crate::spline::{Curve, Spline, Surface};
@@ -19,7 +20,7 @@ impl Curve {
     /// Each place where this curve comes within `tolerance` of another, in 2-D or 3-D.
     pub fn intersect_curve(&self, other: &Curve, tolerance: f64) -> Result<Hits> {
         check_planar_or_spatial("the first curve's dim", self.dim())?;
-        check_dim("the second curve's dim", other.dim(), "the first's is", self.dim())?;
+        check_equal("the second curve's dim", other.dim(), "the first's is", self.dim())?;
         self.intersect(&other.0.spline, tolerance, false)
     }
 
@@ -32,8 +33,8 @@ impl Curve {
 
     /// Each place where this curve comes within `tolerance` of a surface, in 3-D.
     pub fn intersect_surface(&self, surface: &Surface, tolerance: f64) -> Result<Hits> {
-        check_dim("the curve's dim", self.dim(), "meeting a surface takes", 3)?;
-        check_dim("the surface's dim", surface.dim(), "meeting a curve takes", 3)?;
+        check_equal("the curve's dim", self.dim(), "meeting a surface takes", 3)?;
+        check_equal("the surface's dim", surface.dim(), "meeting a curve takes", 3)?;
         self.intersect(&surface.0.spline, tolerance, false)
     }
 
@@ -41,13 +42,13 @@ impl Curve {
     /// `offset`: a plane, or in 2-D a line. The normal has `dim` coordinates and any length.
     pub fn intersect_plane(&self, normal: &[f64], offset: f64, tolerance: f64) -> Result<Hits> {
         self.0.spline.check_geometric()?;
-        check_dim("the normal's len", normal.len(), "the curve's dim is", self.dim())?;
+        check_equal("the normal's len", normal.len(), "the curve's dim is", self.dim())?;
         self.intersect_level(Normal::new(normal)?, Element("offset", None), offset, tolerance)
     }
 
     /// Each place where this scalar spline comes within `tolerance` of `value`.
     pub fn intersect_value(&self, value: f64, tolerance: f64) -> Result<Hits> {
-        check_dim("the curve's dim", self.dim(), "a scalar spline has", 1)?;
+        check_equal("the curve's dim", self.dim(), "a scalar spline has", 1)?;
         self.intersect_level(Normal::new(&[1.0])?, Element("value", None), value, tolerance)
     }
 

@@ -5,9 +5,9 @@
 //! the surface along the quintic is close to the true feet. No derivative is needed, so poles,
 //! creases and edges only shorten the steps.
 
-use super::checks::check_dim;
 use crate::bezier::{Local, interpolate, lobatto_nodes, patch_point};
 use crate::error::Result;
+use crate::error::check_equal;
 use crate::host::{Budget, Buffer, Context};
 use crate::knots::KnotData;
 use crate::layout::Points;
@@ -436,7 +436,7 @@ impl Curve {
     /// evaluate the surface with [`Outside::Wrap`](crate::Outside::Wrap) in that direction. In an open
     /// one clamp, since rounding can pass an edge. One that runs along a seam lies at the start of the domain.
     pub fn projected(&self, surface: &Surface, tolerance: f64) -> Result<Curve> {
-        check_dim("the curve's dim", self.dim(), "the surface's is", surface.dim())?;
+        check_equal("the curve's dim", self.dim(), "the surface's is", surface.dim())?;
         let chart = surface.0.spline.closed_chart(tolerance)?;
         check_tolerance(tolerance, self.finest_projection(surface)?)?;
         let range = self.table().knots().domain().into();

@@ -1,9 +1,9 @@
 //! Batches of rays against a surface.
 
-use super::checks::check_dim;
 use super::ray::{Ray, cast};
 use super::space::{PlacedSpline, Space};
 use crate::batch::Real;
+use crate::error::check_equal;
 use crate::error::intersect::IntersectCause;
 use crate::error::{Cause, Result, check_len};
 use crate::host::{Context, Controls, JobSystem};
@@ -169,7 +169,7 @@ impl Surface {
     ) -> Result<()> {
         check_len("origins.len()", origins.len(), out.len().saturating_mul(3))?;
         check_len("out.len()", out.len(), origins.len().div_ceil(3))?;
-        check_dim("directions.len()", directions.len(), "origins.len() is", origins.len())?;
+        check_equal("directions.len()", directions.len(), "origins.len() is", origins.len())?;
         self.cast_rays(origins, directions, tolerance, RayOutputs::Hits(out), options)
     }
 
@@ -182,7 +182,7 @@ impl Surface {
         out: RayOutputs<T>,
         options: &RayOptions,
     ) -> Result<()> {
-        check_dim("the surface's dim", self.dim(), "rays take", 3)?;
+        check_equal("the surface's dim", self.dim(), "rays take", 3)?;
         let RayOptions { max_t, any_hit, controls } = *options;
         if max_t.is_nan() || max_t < 0.0 {
             return Cause::from(IntersectCause::MaxT(max_t)).fail();

@@ -1,10 +1,10 @@
 //! The sections of a surface by parallel planes.
 
-use super::checks::check_dim;
 use super::slice::Slicer;
 use super::space::{Normal, Space};
 use super::stitch::Stitcher;
 use crate::error::Result;
+use crate::error::check_equal;
 use crate::host::{Buffer, Context, Shared};
 use crate::limits::MAX_VERTICES;
 use crate::math::{check_queries_finite, pair};
@@ -80,7 +80,7 @@ impl Surface {
     /// Every branch of the section by each plane `normal` · x = offset, as a polyline within
     /// `tolerance` of it. The normal may have any length.
     pub fn sections(&self, normal: [f64; 3], offsets: &[f64], tolerance: f64) -> Result<Sections> {
-        check_dim("the surface's dim", self.dim(), "sections take", 3)?;
+        check_equal("the surface's dim", self.dim(), "sections take", 3)?;
         let normal = Normal::new(&normal)?;
         check_queries_finite("offsets", offsets, 1)?;
         let (mut space, [shape]) = Space::new([&self.0.spline], tolerance)?;

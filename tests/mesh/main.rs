@@ -1,4 +1,4 @@
-//! Adaptive meshes of surfaces, and of shells that the tests build.
+//! Adaptive meshes of surfaces, and the breps and meshes of shells that the tests build.
 
 #[allow(dead_code)]
 #[path = "../library/exact.rs"]
@@ -7,6 +7,9 @@ mod exact;
 #[path = "../library/fixtures.rs"]
 mod fixtures;
 
+mod breps;
+mod builder;
 mod measures;
+mod seamless;
 mod shells;
 mod surfaces;
