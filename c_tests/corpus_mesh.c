@@ -1,5 +1,5 @@
-/* Meshes the corpus of CAD parts, with their trims and without. The argument `long` adds the finest
- * tolerances, and looks at every triangle. */
+/* Meshes the corpus of CAD parts, with their trims and without, as shells and as breps. The argument
+ * `long` adds the finest tolerances, and looks at every triangle. */
 #include "check.h"
 #include "shell_handles.h"
 #include "triangles.h"
@@ -64,6 +64,80 @@ static void check_faces(const Shell *shell, const bbs_shell *handles, const Tria
     if (shell->is_closed) CHECK_NEAR(mesh_volume(mesh), shell->volume, shell->area * (tolerance + shell->gap) + 3e-5 * shell->volume);
 }
 
+/* Drops each seam from a loop that has only it and two chains of edges, as many CAD systems would
+ * have written that face. The result borrows from `shell`, and has no trims' curves. */
+static bbs_shell without_seams(const bbs_shell *shell, const bbs_brep *brep, bbs_loop *loops, bbs_trim *trims, size_t *dropped) {
+    bbs_shell own = *shell;
+    bbs_face *faces = (bbs_face *)allocate(shell->face_count, sizeof *faces);
+    own.faces = (const bbs_face *)memcpy(faces, shell->faces, shell->face_count * sizeof *faces);
+    for (bbs_face *face = faces; face < faces + own.face_count; face++) {
+        const bbs_loop *given = face->loops, *end = given + face->loop_count;
+        for (face->loops = loops; given < end; given++) {
+            size_t count = given->trim_count, seams = 0, first = 0;
+            for (size_t i = 0; i < count; i++) first = bbs_brep_is_seam(brep, given->trims[i].edge) ? (seams++, i) : first;
+            *dropped += seams == 2;
+            loops->trim_count = 0;
+            for (size_t i = 1; i <= count; i++) {
+                const bbs_trim *trim = &given->trims[(first + i) % count];
+                int is_dropped = seams == 2 && bbs_brep_is_seam(brep, trim->edge);
+                if (!is_dropped) {
+                    if (loops->trim_count++ == 0) loops->trims = trims;
+                    *trims = *trim;
+                    trims++->curve = NULL;
+                }
+                if ((is_dropped || i == count) && loops->trim_count > 0) (++loops)->trim_count = 0;
+            }
+        }
+        face->loop_count = (size_t)(loops - face->loops);
+    }
+    return own;
+}
+
+static size_t seams_dropped, faces_seen, faces_with_forms;
+
+static bbs_brep *checked_brep(const Shell *shell, const bbs_shell *handles, double size, long *euler) {
+    bbs_brep *brep = NULL;
+    if (!CHECK(bbs_brep_new(handles, &brep, NULL) == BBS_OK)) return fprintf(stderr, "%s\n", bbs_last_error()), brep;
+    CHECK(bbs_brep_is_closed(brep) == (uint32_t)shell->is_closed);
+    CHECK(bbs_brep_gap(brep) <= 2 * shell->gap + 2e-7 * size);
+    for (double share = 0.05; share > 1e-4; share /= 50) {
+        bbs_mesh *handle;
+        if (!CHECK(bbs_mesh_new_brep(brep, share * size, &handle, NULL) == BBS_OK)) continue;
+        Triangles mesh = read_triangles(handle);
+        double limit = share * size + shell->gap;
+        CHECK(mesh_error(&mesh, handles->faces, 6, 1 + mesh.count / 500, limit) <= limit);
+        check_faces(shell, handles, &mesh, share * size, size);
+        check_sides(shell, &mesh, euler);
+        free_triangles(&mesh);
+        bbs_mesh_free(handle);
+    }
+    return brep;
+}
+
+static void check_breps(const Shell *shell, const bbs_shell *handles, int has_trims, double size, long *euler) {
+    CONTEXT("the brep of %s, %s trims", shell->name, has_trims ? "with" : "without");
+    bbs_brep *brep = checked_brep(shell, handles, size, euler);
+    if (brep && has_trims) {
+        size_t room = 1;
+        CHECK(bbs_brep_gap(brep) >= 0.5 * shell->gap - 1e-9 * size);
+        for (size_t face = 0; face < handles->face_count; face++, faces_seen++) {
+            bbs_form form;
+            MUST(bbs_brep_face_form(brep, face, &form));
+            faces_with_forms += form.kind != BBS_FORM_SPLINE;
+            for (size_t i = 0; i < handles->faces[face].loop_count; i++) room += handles->faces[face].loops[i].trim_count;
+        }
+        bbs_loop *loops = (bbs_loop *)allocate(room, sizeof *loops);
+        bbs_trim *trims = (bbs_trim *)allocate(room, sizeof *trims);
+        bbs_shell seamless = without_seams(handles, brep, loops, trims, &seams_dropped);
+        CONTEXT("the brep of %s, without seams", shell->name);
+        bbs_brep_free(checked_brep(shell, &seamless, size, euler));
+        free((void *)seamless.faces);
+        free(loops);
+        free(trims);
+    }
+    bbs_brep_free(brep);
+}
+
 static void check_shell(Shell *shell) {
     const double shares[] = {1e-3, 0.1, 0.02, 1e-4, 1e-5};
     double size = 0.0;
@@ -92,6 +166,7 @@ static void check_shell(Shell *shell) {
             free_triangles(&mesh);
             bbs_mesh_free(handle);
         }
+        check_breps(shell, &handles, has_trims, size, &euler);
         free_shell_handles(&handles);
     }
     free_shell(shell);
@@ -99,5 +174,9 @@ static void check_shell(Shell *shell) {
 
 int main(int argc, char **argv) {
     is_long = argc > 1 && strcmp(argv[1], "long") == 0;
-    return for_each_shell(check_shell) ? finish() : 0;
+    if (!for_each_shell(check_shell)) return 0;
+    printf("%lu of %lu faces have closed forms, and %lu seams were found again\n", (unsigned long)faces_with_forms,
+           (unsigned long)faces_seen, (unsigned long)seams_dropped);
+    CHECK(seams_dropped > 0 && 2 * faces_with_forms > faces_seen);
+    return finish();
 }

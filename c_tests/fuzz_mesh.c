@@ -73,6 +73,23 @@ static void damage(const bbs_shell *shell) {
     }
 }
 
+/* A brep takes every sound shell, and what it takes is then meshed. */
+static void check_brep(const bbs_shell *shell, double tolerance, int is_sound, int is_closed) {
+    bbs_brep_options options = BBS_BREP_OPTIONS_INIT;
+    bbs_mesh_options limits = BBS_MESH_OPTIONS_INIT;
+    bbs_brep *brep = NULL;
+    bbs_mesh *mesh = NULL;
+    options.flags = (uint32_t)one_in(2);
+    limits.max_vertices = 5000;
+    bbs_status status = bbs_brep_new(shell, &brep, &options);
+    CHECK(status != BBS_ERROR_INTERNAL && (status == BBS_OK) == (brep != NULL));
+    if (is_sound) CHECK(status == BBS_OK && bbs_brep_is_closed(brep) == (uint32_t)is_closed);
+    status = bbs_mesh_new_brep(brep, tolerance, &mesh, &limits);
+    CHECK(is_sound ? status == BBS_OK || status == BBS_ERROR_LIMIT : status != BBS_ERROR_INTERNAL);
+    bbs_mesh_free(mesh);
+    bbs_brep_free(brep);
+}
+
 /* A `gap` below 0 means that the shell may be unsound. */
 static void mesh_shell(const bbs_shell *shell, double size, double gap, int is_closed) {
     double tolerance = size * pow(10, random_in(&seed, -3.3, 0));
@@ -82,6 +99,7 @@ static void mesh_shell(const bbs_shell *shell, double size, double gap, int is_c
     int is_whole;
     for (; one_in(3); gap = -1) damage(shell);
     bbs_status status = try_mesh(shell, tolerance, options, &mesh, &is_whole);
+    if (one_in(2)) check_brep(shell, tolerance, gap >= 0, is_closed);
     if (status < BBS_ERROR_INTERNAL) statuses[status]++;
     if (gap >= 0) CHECK(status == BBS_OK ? is_whole : status == BBS_ERROR_OPTION || status == BBS_ERROR_LIMIT);
     if (status != BBS_OK) return;

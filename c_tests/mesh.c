@@ -1,4 +1,4 @@
-/* Adaptive meshes through the C interface: results, options, refusals and failed allocations. */
+/* Breps and adaptive meshes through the C interface: results, options, refusals and failed allocations. */
 #include "check.h"
 #include "plate.h"
 #include "triangles.h"
@@ -92,6 +92,67 @@ static void a_bad_face_is_named_or_skipped(void) {
     CHECK(refuses(BBS_ERROR_TOPOLOGY, "face 0, loop 3, trim 0: the trim crosses", 0.01, NULL));
 }
 
+/* The first hole loses its seam, and is then two circles. */
+static void drop_a_seam(void) {
+    static bbs_loop rims[2];
+    for (size_t i = 0; i < 2; i++) rims[i].trims = &plate.wall_trims[1][2 * i], rims[i].trim_count = 1;
+    plate.faces[FIRST_WALL + 1].loops = rims;
+    plate.faces[FIRST_WALL + 1].loop_count = 2;
+}
+
+static void a_brep_tells_what_it_found(void) {
+    bbs_brep *first;
+    bbs_form form;
+    bbs_repair repairs[16];
+    bbs_mesh *handle;
+    size_t faces[2] = {7, 7}, count = 7, seam = plate.shell.edge_count, open, bad;
+    double gap = 7;
+    drop_a_seam();
+    MUST(bbs_brep_new(&plate.shell, &first, NULL));
+    bbs_brep *brep = bbs_brep_retain(first);
+    bbs_brep_free(first);
+    const bbs_shell *shell = bbs_brep_shell(brep);
+    CHECK(bbs_brep_is_closed(brep) && shell->face_count == 5 && shell->edge_count == seam + 1 && shell->faces[3].loop_count == 1);
+    CHECK(shell->edges[0].curve == plate.edges[0].curve && bbs_curve_dim(shell->faces[3].loops[0].trims[0].curve) == 2);
+    CHECK(bbs_brep_is_seam(brep, seam) && !bbs_brep_is_seam(brep, 3) && !bbs_brep_is_seam(brep, seam + 1));
+    CHECK(bbs_brep_edge_faces(brep, 3, faces, 1, &count) == BBS_ERROR_BUFFER && faces[0] == 7 && count == 7);
+    CHECK(bbs_brep_edge_faces(brep, 3, faces, 2, &count) == BBS_OK && faces[0] == BOTTOM && faces[1] == 3 && count == 2);
+    CHECK(bbs_brep_edge_gap(brep, seam + 1, &gap) == BBS_ERROR_INDEX && gap == 7);
+    CHECK(bbs_brep_vertex_gap(brep, 0, &gap) == BBS_OK && gap <= bbs_brep_gap(brep) && bbs_brep_gap(brep) < 3e-7);
+    CHECK(bbs_brep_face_form(brep, 3, &form) == BBS_OK && form.kind == BBS_FORM_CYLINDER && form.flags == BBS_REVERSED);
+    CHECK_NEAR(form.origin[0], -0.45, 1e-12);
+    CHECK(bbs_brep_edge_form(brep, 6, &form) == BBS_OK && form.kind == BBS_FORM_CIRCLE);
+    CHECK_NEAR(form.radius, 0.35, 1e-12);
+    CHECK(bbs_brep_face_form(brep, FIRST_WALL, &form) == BBS_OK && form.kind == BBS_FORM_SPLINE);
+    MUST(bbs_brep_repairs(brep, repairs, COUNT(repairs)));
+    for (count = bbs_brep_repair_count(brep); count > 1 && repairs[count - 1].kind != BBS_REPAIR_ADDED_SEAM;) count--;
+    CHECK(repairs[count - 1].index == 3 && repairs[count - 1].other == seam);
+
+    MUST(bbs_mesh_new_brep(brep, 1e-3, &handle, NULL));
+    Triangles mesh = read_triangles(handle);
+    CHECK(count_sides(&mesh, &open, &bad) == -2 && open == 0 && bad == 0 && mesh_error(&mesh, shell->faces, 4, 1, 1e-3) <= 1e-3);
+    free_triangles(&mesh);
+    bbs_mesh_free(handle);
+    bbs_brep_free(brep);
+}
+
+static void a_brep_says_where_it_failed(void) {
+    bbs_brep_options options = BBS_BREP_OPTIONS_INIT;
+    bbs_brep *brep = NULL;
+    CHECK(!bbs_brep_retain(NULL) && !bbs_brep_shell(NULL) && !bbs_brep_is_closed(NULL) && bbs_brep_face_status(NULL, 0) == BBS_ERROR_POINTER);
+    options.tolerance = -1;
+    CHECK(bbs_brep_new(&plate.shell, &brep, &options) == BBS_ERROR_OPTION && bbs_last_error_index(BBS_AT_FACE) == SIZE_MAX);
+    plate.wall_trims[1][2].edge = 99;
+    CHECK(bbs_brep_new(&plate.shell, &brep, NULL) == BBS_ERROR_INDEX && !brep);
+    CHECK(bbs_last_error_index(BBS_AT_FACE) == 3 && bbs_last_error_index(BBS_AT_LOOP) == 0 && bbs_last_error_index(BBS_AT_TRIM) == 2);
+    CHECK(bbs_last_error_index(BBS_AT_QUERY) == SIZE_MAX && bbs_last_error_index(99) == SIZE_MAX);
+    options.tolerance = 0;
+    options.flags = BBS_SKIP_BAD_FACES;
+    MUST(bbs_brep_new(&plate.shell, &brep, &options));
+    CHECK(!bbs_brep_is_closed(brep) && bbs_brep_face_status(brep, 2) == BBS_OK && bbs_brep_face_status(brep, 3) == BBS_ERROR_INDEX);
+    bbs_brep_free(brep);
+}
+
 static void backward(void *context, size_t count, bbs_task task, void *task_context) {
     ++*(size_t *)context;
     while (count > 0) task(task_context, --count);
@@ -144,30 +205,51 @@ static void failing_release(void *context, void *start, size_t size, size_t alig
     free(block);
 }
 
-static void any_allocation_may_fail(void) {
-    bbs_allocator allocator = {failing_allocate, failing_release, NULL};
+static bbs_status mesh_and_free(void) {
     bbs_mesh_options options = BBS_MESH_OPTIONS_INIT;
-    size_t failures = 0;
+    bbs_mesh *handle = NULL;
     options.flags = BBS_SKIP_BAD_FACES;
-    plate.faces[FIRST_WALL].loop_count = 0;
+    bbs_status status = bbs_mesh_new_shell(&plate.shell, 1, &handle, &options);
+    bbs_mesh_free(handle);
+    return status;
+}
+
+static bbs_status check_and_free(void) {
+    bbs_brep_options options = BBS_BREP_OPTIONS_INIT;
+    bbs_brep *handle = NULL;
+    options.flags = BBS_SKIP_BAD_FACES;
+    options.tolerance = 1e-2;
+    bbs_status status = bbs_brep_new(&plate.shell, &handle, &options);
+    bbs_brep_free(handle);
+    return status;
+}
+
+static void fail_each_allocation(bbs_status (*call)(void)) {
+    bbs_allocator allocator = {failing_allocate, failing_release, NULL};
+    size_t failures = 0;
     /* The handles keep what they build at their first use, which would look like a leak. */
-    Triangles first = triangles_of(1, NULL);
-    free_triangles(&first);
+    MUST(call());
     MUST(bbs_set_allocator(&allocator));
     for (bbs_status status = BBS_ERROR_MEMORY; status != BBS_OK; failures++) {
-        bbs_mesh *handle = NULL;
         CONTEXT("allocation %d fails", (int)failures);
         until_failure = failures;
-        status = bbs_mesh_new_shell(&plate.shell, 1, &handle, &options);
-        bbs_mesh_free(handle);
+        status = call();
         if (!CHECK(status == (until_failure > failures ? BBS_ERROR_MEMORY : BBS_OK) && live_blocks == 0)) break;
     }
     CHECK(failures > 100);
     MUST(bbs_set_allocator(NULL));
 }
 
+static void any_allocation_may_fail(void) {
+    plate.faces[FIRST_WALL].loop_count = 0;
+    drop_a_seam();
+    fail_each_allocation(mesh_and_free);
+    fail_each_allocation(check_and_free);
+}
+
 int main(void) {
     void (*const tests[])(void) = {a_plate_is_watertight_and_within_tolerance, bad_calls_are_refused, a_bad_face_is_named_or_skipped,
+                                   a_brep_tells_what_it_found, a_brep_says_where_it_failed,
                                    the_host_runs_follows_and_cancels_the_work, any_allocation_may_fail};
     for (size_t i = 0; i < 2 * COUNT(tests); i++) {
         drill(i % 2 == 0);

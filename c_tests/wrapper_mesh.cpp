@@ -1,4 +1,4 @@
-// The C++ wrappers of meshes.
+// The C++ wrappers of breps and meshes.
 #include <bbspline.hpp>
 
 #include "check.h"
@@ -25,6 +25,17 @@ template <class T> static void meshes_a_plate(Plate &plate) {
     CHECK(count > 16 && count < 26);
 }
 
+static void reads_a_brep(Plate &plate) {
+    bbs::BrepOptions options;
+    bbs::Brep brep(plate.shell, &options), copy = brep;
+    brep = copy;
+    CHECK(brep.is_closed() && brep.shell().face_count == 4 && brep.repairs().empty() && !brep.face_error(0));
+    CHECK(brep.edge_gap(3) <= brep.gap() && brep.vertex_gap(0) <= brep.gap() && brep.gap() < 1e-14);
+    CHECK(brep.face_form(3).kind == BBS_FORM_CYLINDER && brep.edge_form(5).kind == BBS_FORM_LINE);
+    CHECK(brep.is_seam(5) && brep.edge_faces(5) == std::vector<size_t>(2, 3));
+    CHECK(bbs::TriangleMesh(brep, 0.01).triangle_count() == bbs::TriangleMesh(plate.shell, 0.01).triangle_count());
+}
+
 static void reports_failures(Plate &plate) {
     bbs::Trap trap;
     bbs::Borrowed<bbs::Surface> top(plate.faces[TOP].surface);
@@ -36,6 +47,7 @@ static void reports_failures(Plate &plate) {
     bbs::TriangleMesh rest(plate.shell, 0.1, &options);
     CHECK(rest.skipped_faces() == std::vector<uint32_t>{3} && !rest.face_error(0));
     CHECK(strstr(rest.face_error(3)->what(), "face 3, loop 0, trim 0") && !trap.take());
+    CHECK(rest.face_error(3)->index(BBS_AT_FACE) == size_t{3} && !rest.face_error(3)->index(BBS_AT_QUERY));
 }
 
 int main() {
@@ -44,6 +56,7 @@ int main() {
     add_wall(&plate, 0, 0, 0.5);
     meshes_a_plate<float>(plate);
     meshes_a_plate<double>(plate);
+    reads_a_brep(plate);
     reports_failures(plate);
     free_plate(&plate);
     return finish();

@@ -44,19 +44,21 @@
  *   11. Plans
  *   12. Options
  *   13. Polylines and grids
- *   14. Adaptive meshes
- *   15. Arc length
- *   16. Closest points and bounds
- *   17. Projection
- *   18. Rays
- *   19. Intersections and sections
- *   20. Curvature and frames
- *   21. Frames that close
- *   22. Conversions
- *   23. Basis functions
- *   24. Integrals
- *   25. Version, vector level and allocator
- *   26. Limits
+ *   14. Shells
+ *   15. Breps
+ *   16. Adaptive meshes
+ *   17. Arc length
+ *   18. Closest points and bounds
+ *   19. Projection
+ *   20. Rays
+ *   21. Intersections and sections
+ *   22. Curvature and frames
+ *   23. Frames that close
+ *   24. Conversions
+ *   25. Basis functions
+ *   26. Integrals
+ *   27. Version, vector level and allocator
+ *   28. Limits
  */
 
 #ifndef BBSPLINE_H
@@ -134,6 +136,23 @@ typedef int32_t bbs_status;
 /** This thread's last failure, in words; empty before the first, and never NULL. The text is valid until the thread's
  *  next failure, or its end. */
 const char *bbs_last_error(void);
+
+/** A face of the caller's shell. */
+#define BBS_AT_FACE 0
+/** A loop of that face. */
+#define BBS_AT_LOOP 1
+/** A trim of that loop. */
+#define BBS_AT_TRIM 2
+/** An edge of the shell. */
+#define BBS_AT_EDGE 3
+/** A vertex of the shell. */
+#define BBS_AT_VERTEX 4
+/** An item of a batch: a parameter, a point, a ray or a plane. */
+#define BBS_AT_QUERY 5
+
+/** Where this thread's last failure was. `kind` is a BBS_AT_ value, and the answer is the index of that thing, or
+ *  SIZE_MAX if the failure names none. */
+size_t bbs_last_error_index(uint32_t kind);
 
 
 /* ==== 2. Knots =======================================================================================================
@@ -802,6 +821,10 @@ typedef struct bbs_options {
 /** The default options: `bbs_options options = BBS_OPTIONS_INIT;` */
 #define BBS_OPTIONS_INIT {sizeof(bbs_options), 0, 0, 0, 0, 0, NULL, NULL}
 
+/** Is told the share of the work that is done, which rises from 0 to 1, and returns 0 to go on. Anything else fails the
+ *  call with BBS_ERROR_CANCELLED. It runs on any of the call's threads, but on one at a time. */
+typedef int32_t (*bbs_progress)(void *context, double done);
+
 
 /* ==== 13. Polylines and grids ========================================================================================
  * These fill the caller's arrays. Call once for the counts, and again with room for them.
@@ -843,13 +866,13 @@ bbs_status bbs_surface_tessellate_f32(const struct bbs_surface *surface, double 
     size_t triangle_capacity, size_t *triangle_count);
 
 
-/* ==== 14. Adaptive meshes ============================================================================================
- * Few triangles for a surface, or for a shell of trimmed faces as a CAD file has it. A mesh is built once and then
- * read. Indices count from 0. */
+/* ==== 14. Shells =====================================================================================================
+ * Trimmed faces as a CAD file has them, for a brep or a mesh to be made from. Indices count from 0. */
 
 /** In a trim's flags: the loop travels its edge backwards. In a face's: the outward normal is -(Su x Sv). */
 #define BBS_REVERSED 1
-/** In a mesh's options: leave out and list the faces whose loops, indices or curves are bad, and mesh the rest. */
+/** In the options of a brep or a mesh: leave out and list the faces whose loops, indices or curves are bad, and go on
+ *  with the rest. */
 #define BBS_SKIP_BAD_FACES 1
 
 /** A curve from one vertex to another, which faces share. */
@@ -866,7 +889,7 @@ typedef struct bbs_edge {
     size_t end_vertex;
 } bbs_edge;
 
-/** One use of an edge by a face. A seam's edge has two. */
+/** One use of an edge by a face. A seam's edge has two, if the shell has an edge there at all. */
 typedef struct bbs_trim {
     /** The edge in the face's (u, v), running the same way at any speed; or NULL to have it found. */
     const struct bbs_curve *curve;
@@ -892,7 +915,7 @@ typedef struct bbs_loop {
 typedef struct bbs_face {
     /** Faces may share one. */
     const struct bbs_surface *surface;
-    /** The outer one first. With none, the face is the whole surface. */
+    /** In any order. With none, the face is the whole surface. */
     const struct bbs_loop *loops;
     /** The number of loops. */
     size_t loop_count;
@@ -916,9 +939,162 @@ typedef struct bbs_shell {
     size_t face_count;
 } bbs_shell;
 
-/** Is told the share of the work that is done, which rises from 0 to 1, and returns 0 to go on. Anything else fails the
- *  call with BBS_ERROR_CANCELLED. It runs on any of the call's threads, but on one at a time. */
-typedef int32_t (*bbs_progress)(void *context, double done);
+
+/* ==== 15. Breps ======================================================================================================
+ * A brep is a shell that has been checked, repaired and measured once, and is trusted from then on. A face needs no
+ * seam edge, no edge at a pole, no curves for its trims and no order to its loops. */
+
+/** Start from BBS_BREP_OPTIONS_INIT, in which all but `size` is zero. */
+typedef struct bbs_brep_options {
+    /** sizeof(bbs_brep_options). */
+    uint32_t size;
+    /** 0 or BBS_SKIP_BAD_FACES. */
+    uint32_t flags;
+    /** How closely a trim that is found follows its edge, how far a spline may be from its closed form, and how far
+     *  loops may cross beyond their gaps. 0 means 1e-7 of the size. */
+    double tolerance;
+    /** The host's job system, or NULL. */
+    bbs_parallel_for parallel_for;
+    /** Passed to `parallel_for`. */
+    void *context;
+    /** May be NULL. */
+    bbs_progress progress;
+    /** Passed to `progress`. */
+    void *progress_context;
+    /** As in bbs_options: the most threads that share the faces. */
+    uint32_t threads;
+    /** Must be 0. */
+    uint32_t reserved;
+} bbs_brep_options;
+
+/** The default options: `bbs_brep_options options = BBS_BREP_OPTIONS_INIT;` */
+#define BBS_BREP_OPTIONS_INIT {sizeof(bbs_brep_options), 0, 0.0, NULL, NULL, NULL, NULL, 0, 0}
+
+/** A checked shell. It may hold several closed parts, such as a solid's voids. */
+typedef struct bbs_brep bbs_brep;
+
+/** Checks a shell, finds its missing trims and seams, and measures its gaps. A loop that is open or crosses itself
+ *  fails with BBS_ERROR_TOPOLOGY, which names its face and trim. */
+bbs_status bbs_brep_new(const struct bbs_shell *shell, struct bbs_brep **out, const struct bbs_brep_options *options);
+
+/** Another reference to the same brep, to be freed like any other. */
+struct bbs_brep *bbs_brep_retain(const struct bbs_brep *brep);
+
+/** Its entities, with a curve for every trim of a sound face, and loops that close in (u, v), the outer one first. The
+ *  caller's vertices, edges and faces keep their indices, and repairs add theirs after them. It, and the handles in it,
+ *  are borrowed from the brep. */
+const struct bbs_shell *bbs_brep_shell(const struct bbs_brep *brep);
+
+/** 1 if it bounds a volume: every face is sound, and seen from outside each edge is travelled as often one way as the
+ *  other. Otherwise 0. */
+uint32_t bbs_brep_is_closed(const struct bbs_brep *brep);
+
+/** BBS_OK for a sound face. For one that was left out, it fails as bbs_brep_new would have. */
+bbs_status bbs_brep_face_status(const struct bbs_brep *brep, size_t face);
+
+/** The face of each use of an edge, in order; a seam has its face twice. `faces` has room for `capacity`, or is NULL to
+ *  ask for the count alone. */
+bbs_status bbs_brep_edge_faces(const struct bbs_brep *brep, size_t edge, size_t *faces, size_t capacity, size_t *count);
+
+/** 1 if an edge joins a face to itself across a closed surface, and 0 for any other, or for none. */
+uint32_t bbs_brep_is_seam(const struct bbs_brep *brep, size_t edge);
+
+/** The widest gap of any edge or vertex. */
+double bbs_brep_gap(const struct bbs_brep *brep);
+
+/** The farthest that any trim of an edge, lifted onto its surface, was found to be from it. */
+bbs_status bbs_brep_edge_gap(const struct bbs_brep *brep, size_t edge, double *out);
+
+/** The farthest that a vertex is from the ends of the edges and trims that meet there. */
+bbs_status bbs_brep_vertex_gap(const struct bbs_brep *brep, size_t vertex, double *out);
+
+/** None of the others. Later versions may add kinds. */
+#define BBS_FORM_SPLINE 0
+/** An edge that is collapsed to `origin`. */
+#define BBS_FORM_POINT 1
+/** An edge from `origin` along `axis`. */
+#define BBS_FORM_LINE 2
+/** An edge of `radius` about `origin`, anticlockwise about `axis`. */
+#define BBS_FORM_CIRCLE 3
+/** A face through `origin`, whose outward normal is `axis`. */
+#define BBS_FORM_PLANE 4
+/** A face of `radius` about the line through `origin` along `axis`. */
+#define BBS_FORM_CYLINDER 5
+/** As a cylinder, with that `radius` at `origin`. It widens along `axis` by `half_angle`. */
+#define BBS_FORM_CONE 6
+/** A face of `radius` about `origin`. */
+#define BBS_FORM_SPHERE 7
+/** A face that is `minor_radius` from the circle of `radius` about `origin` and `axis`. That radius is negative on the
+ *  inner part of a torus that passes through itself. */
+#define BBS_FORM_TORUS 8
+
+/** An edge or a face in closed form. The fields that its kind does not name are zero. */
+typedef struct bbs_form {
+    /** A BBS_FORM_ value. */
+    uint32_t kind;
+    /** BBS_REVERSED if a curved face's outward normal points to its axis or centre, as in a hole. */
+    uint32_t flags;
+    /** A point. */
+    double origin[3];
+    /** A direction of unit length. */
+    double axis[3];
+    /** A radius. */
+    double radius;
+    /** The radius of a torus's tube. */
+    double minor_radius;
+    /** The angle between a cone's side and its axis, in radians. */
+    double half_angle;
+    /** The farthest that the spline was found to be from this form. */
+    double deviation;
+} bbs_form;
+
+/** Whether a face is a plane, a cylinder, a cone, a sphere or a torus, and which. */
+bbs_status bbs_brep_face_form(const struct bbs_brep *brep, size_t face, struct bbs_form *out);
+
+/** Whether an edge is a point, a line or a circle, and which. One that no face uses is none. */
+bbs_status bbs_brep_edge_form(const struct bbs_brep *brep, size_t edge, struct bbs_form *out);
+
+/** Face `index` had trims with no curve, and these were found. Later versions may add kinds. */
+#define BBS_REPAIR_FOUND_TRIMS 0
+/** Some trims of face `index` were moved by whole periods, so that they join. */
+#define BBS_REPAIR_MOVED_TRIMS 1
+/** The outer loop of face `index` was not its first, and now is. */
+#define BBS_REPAIR_SORTED_LOOPS 2
+/** Face `index` went round its surface, and is now cut along the new edge `other`. */
+#define BBS_REPAIR_ADDED_SEAM 3
+/** A loop of face `index` passed through a pole, and now has the new, collapsed edge `other` there. */
+#define BBS_REPAIR_ADDED_POLE 4
+/** Face `index` had no loop, and now has the borders of its surface. */
+#define BBS_REPAIR_ADDED_BORDERS 5
+/** Edge `index` now ends at a new vertex, and the new edge `other` is the rest of it. */
+#define BBS_REPAIR_SPLIT_EDGE 6
+/** The whole surface of face `index` jumps, so it keeps one side, and the new face `other` is the rest. */
+#define BBS_REPAIR_SPLIT_FACE 7
+/** Vertex `index` is where the earlier vertex `other` is. Edges now name that one. */
+#define BBS_REPAIR_MERGED_VERTEX 8
+
+/** One change that was made to the caller's shell. Indices are those of bbs_brep_shell. */
+typedef struct bbs_repair {
+    /** A BBS_REPAIR_ value. */
+    uint32_t kind;
+    /** The face, edge or vertex that was changed. */
+    size_t index;
+    /** SIZE_MAX if the kind names no other. */
+    size_t other;
+} bbs_repair;
+
+/** The number of repairs. */
+size_t bbs_brep_repair_count(const struct bbs_brep *brep);
+
+/** The repairs, in the order done. `repairs` has room for `capacity`. */
+bbs_status bbs_brep_repairs(const struct bbs_brep *brep, struct bbs_repair *repairs, size_t capacity);
+
+/** Frees a brep. */
+void bbs_brep_free(struct bbs_brep *brep);
+
+
+/* ==== 16. Adaptive meshes ============================================================================================
+ * Few triangles for a surface, a shell or a brep. A mesh is built once and then read. */
 
 /** Start from BBS_MESH_OPTIONS_INIT, in which all but `size` is zero; later versions may add fields at the end. */
 typedef struct bbs_mesh_options {
@@ -958,8 +1134,13 @@ bbs_status bbs_mesh_new_surface(const struct bbs_surface *surface, double tolera
 
 /** A mesh such that it and the faces are each within `tolerance` of the other, plus any gap between the faces and their
  *  edges. It has the same bits for any number of threads. A loop that is open or crosses itself fails with
- *  BBS_ERROR_TOPOLOGY, and the message names its face and trim. */
+ *  BBS_ERROR_TOPOLOGY, which names its face and trim. */
 bbs_status bbs_mesh_new_shell(const struct bbs_shell *shell, double tolerance, struct bbs_mesh **out,
+    const struct bbs_mesh_options *options);
+
+/** The same, without checking the shell or finding its trims again. Faces are numbered as in bbs_brep_shell, and those
+ *  that the brep left out are skipped. */
+bbs_status bbs_mesh_new_brep(const struct bbs_brep *brep, double tolerance, struct bbs_mesh **out,
     const struct bbs_mesh_options *options);
 
 /** The number of vertices. */
@@ -994,7 +1175,7 @@ bbs_status bbs_mesh_face_status(const struct bbs_mesh *mesh, size_t face);
 void bbs_mesh_free(struct bbs_mesh *mesh);
 
 
-/* ==== 15. Arc length =================================================================================================
+/* ==== 17. Arc length =================================================================================================
  * From parameters to a length, and through a length map from lengths back to parameters. */
 
 /** The arc length between two parameters, in either order, to a relative `tolerance` of 1e-14 or more. A jump adds
@@ -1029,7 +1210,7 @@ bbs_status bbs_length_map_even_parameters_f64(const struct bbs_length_map *map, 
 bbs_status bbs_length_map_even_parameters_f32(const struct bbs_length_map *map, float *out, size_t count);
 
 
-/* ==== 16. Closest points and bounds ==================================================================================
+/* ==== 18. Closest points and bounds ==================================================================================
  * The searches cover the whole spline, or a range of it, so they need no first guess. On periodic knots a range may run
  * across the seam; `from` is never after `to`. */
 
@@ -1104,7 +1285,7 @@ bbs_status bbs_surface_tight_bounds_within_f32(const struct bbs_surface *surface
     double v_from, double v_to, double tolerance, float *out, size_t len);
 
 
-/* ==== 17. Projection =================================================================================================
+/* ==== 19. Projection =================================================================================================
  * From a curve in space to a curve in a surface's (u, v), as a trim needs. */
 
 /** A 2-D curve (u(t), v(t)) on the domain of `curve`. The surface's point there is within `tolerance` of its point
@@ -1119,7 +1300,7 @@ bbs_status bbs_curve_new_projected(const struct bbs_curve *curve, const struct b
     struct bbs_curve **out);
 
 
-/* ==== 18. Rays =======================================================================================================
+/* ==== 20. Rays =======================================================================================================
  * Once a surface has answered any geometric query, even one of no rays, casting does not allocate. */
 
 /** Take whichever hit is found first, as a shadow needs. */
@@ -1153,7 +1334,7 @@ bbs_status bbs_surface_raycast_f32(const struct bbs_surface *surface, const floa
     size_t count, double tolerance, float *t, float *u, float *v, const struct bbs_ray_options *options);
 
 
-/* ==== 19. Intersections and sections =================================================================================
+/* ==== 21. Intersections and sections =================================================================================
  * A place is a stretch over which two things stay within the tolerance of each other. Ends and seams count. A plane is
  * the points x with normal . x = offset, for a normal of any length. */
 
@@ -1256,7 +1437,7 @@ bbs_status bbs_sections_vertices_f32(const struct bbs_sections *sections, float 
 void bbs_sections_free(struct bbs_sections *sections);
 
 
-/* ==== 20. Curvature and frames =======================================================================================
+/* ==== 22. Curvature and frames =======================================================================================
  * How a curve or a surface bends, and frames for sweeping a profile or moving a camera along a curve. */
 
 /** The curvature, never negative, at each of `count` parameters. It is NaN where the first derivative vanishes, and so
@@ -1302,7 +1483,7 @@ bbs_status bbs_curve_frames_f32(const struct bbs_curve *curve, const float *u, s
     double tolerance, float *out, const struct bbs_options *options);
 
 
-/* ==== 21. Frames that close ==========================================================================================
+/* ==== 23. Frames that close ==========================================================================================
  * A rotation-minimising frame comes back turned after one lap of a loop. A tube or a track needs one that does not. */
 
 /** As bbs_curve_frames_f64, with the least twist added that brings the frame back to itself after one turn. The twist
@@ -1314,7 +1495,7 @@ bbs_status bbs_curve_closed_frames_f32(const struct bbs_curve *curve, const floa
     const float *first_normal, double tolerance, float *out, const struct bbs_options *options);
 
 
-/* ==== 22. Conversions ================================================================================================
+/* ==== 24. Conversions ================================================================================================
  * A spline as one polynomial or rational piece a span, for renderers and formats that have no knots. */
 
 /** Each curve's Bezier segments: Cartesian `points` ordered [curve][span][k], m + 1 a span, and one of `weights` for
@@ -1353,7 +1534,7 @@ bbs_status bbs_curves_to_power_f32(const struct bbs_table *table, const struct b
     size_t points_len, float *weights, size_t weights_len);
 
 
-/* ==== 23. Basis functions ============================================================================================
+/* ==== 25. Basis functions ============================================================================================
  * Their values and their coefficients, with no control points: for fitting, and for finite elements. */
 
 /** The basis functions that are non-zero at each of `count` parameters. For parameter p, first[p] is the index of the
@@ -1385,7 +1566,7 @@ bbs_status bbs_table_uniform_numerators(const struct bbs_table *table, uint64_t 
     uint64_t *denominator);
 
 
-/* ==== 24. Integrals ==================================================================================================
+/* ==== 26. Integrals ==================================================================================================
  * These come from the coefficients in closed form, with no quadrature. */
 
 /** The integral of every basis function, exact up to rounding, and negative if `to` is less than `from`. Outside the
@@ -1410,7 +1591,7 @@ bbs_status bbs_table_gram_f32(const struct bbs_table *table, uint32_t row_order,
     size_t len);
 
 
-/* ==== 25. Version, vector level and allocator ========================================================================
+/* ==== 27. Version, vector level and allocator ========================================================================
  * These belong to the whole process. The library needs no call to set it up. */
 
 /** Portable kernels, for any processor. */
@@ -1451,7 +1632,7 @@ typedef struct bbs_allocator {
 bbs_status bbs_set_allocator(const struct bbs_allocator *allocator);
 
 
-/* ==== 26. Limits =====================================================================================================
+/* ==== 28. Limits =====================================================================================================
  * A call that would pass one of these fails with BBS_ERROR_LIMIT. */
 
 /** The highest degree of a spline. */

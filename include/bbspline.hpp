@@ -54,12 +54,19 @@ BBS_BEGIN_NAMESPACE
 /// A status other than BBS_OK, with the text of bbs_last_error().
 class Error : public std::runtime_error {
 public:
-    explicit Error(bbs_status status) : Error(status, bbs_last_error()) {}
+    explicit Error(bbs_status status) : Error(status, bbs_last_error()) {
+        for (uint32_t kind = 0; kind < indices_.size(); kind++) {
+            if (size_t index = bbs_last_error_index(kind); index != SIZE_MAX) indices_[kind] = index;
+        }
+    }
     Error(bbs_status status, const char *message) : std::runtime_error(message), status_(status) {}
     bbs_status status() const noexcept { return status_; }
+    /// The index of the thing that failed, for a BBS_AT_ value, if the failure names one.
+    std::optional<size_t> index(uint32_t kind) const noexcept { return kind < indices_.size() ? indices_[kind] : std::nullopt; }
 
 private:
     bbs_status status_;
+    std::array<std::optional<size_t>, BBS_AT_QUERY + 1> indices_;
 };
 
 namespace detail {

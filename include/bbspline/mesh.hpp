@@ -3,6 +3,8 @@
 #ifndef BBSPLINE_MESH_HPP
 #define BBSPLINE_MESH_HPP
 
+#include "brep.hpp"
+
 BBS_BEGIN_NAMESPACE
 
 /// As Curve::tessellate, with a limit on how far the tangent turns from a vertex to the next.
@@ -20,7 +22,7 @@ struct MeshOptions : bbs_mesh_options {
     MeshOptions() noexcept : bbs_mesh_options BBS_MESH_OPTIONS_INIT {}
 };
 
-/// The adaptive mesh of a surface or of a shell. A shell is the C structs, with `get()` for handles.
+/// The adaptive mesh of a surface, a shell or a brep. A shell is the C structs, with `get()` for handles.
 class TriangleMesh : public detail::Owner<bbs_mesh, bbs_mesh_free> {
 public:
     using Owner::Owner;
@@ -28,6 +30,8 @@ public:
         : Owner(made([&](auto out) { return bbs_mesh_new_surface(surface.get(), tolerance, out, options); })) {}
     TriangleMesh(const bbs_shell &shell, double tolerance, const bbs_mesh_options *options = nullptr)
         : Owner(made([&](auto out) { return bbs_mesh_new_shell(&shell, tolerance, out, options); })) {}
+    TriangleMesh(const Brep &brep, double tolerance, const bbs_mesh_options *options = nullptr)
+        : Owner(made([&](auto out) { return bbs_mesh_new_brep(brep.get(), tolerance, out, options); })) {}
 
     size_t vertex_count() const noexcept { return bbs_mesh_vertex_count(get()); }
     size_t triangle_count() const noexcept { return bbs_mesh_triangle_count(get()); }

@@ -9,12 +9,19 @@ namespace BbSpline
     /// <summary>A status other than BBS_OK, with the text of bbs_last_error().</summary>
     public sealed partial class SplineException : Exception
     {
+        readonly UIntPtr[] indices = new UIntPtr[Native.BBS_AT_QUERY + 1];
+
         public int Status { get; }
 
         unsafe SplineException(int status) : base(Marshal.PtrToStringAnsi((IntPtr)Native.bbs_last_error()))
         {
             Status = status;
+            for (uint kind = 0; kind < indices.Length; kind++) indices[kind] = Native.bbs_last_error_index(kind);
         }
+
+        /// <summary>The index of the thing that failed, for a BBS_AT_ value, if the failure names one.</summary>
+        public long? IndexOf(uint kind) =>
+            kind < indices.Length && indices[kind] != UIntPtr.Zero - 1 ? (long)indices[kind] : (long?)null;
 
         public static void Check(int status)
         {

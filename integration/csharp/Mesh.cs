@@ -1,4 +1,4 @@
-// Polylines, and adaptive meshes of surfaces and trimmed shells. The comments in bbspline.h are the manual.
+// Polylines, shells, breps and adaptive meshes. The comments in bbspline.h are the manual.
 // SPDX-License-Identifier: MIT OR Apache-2.0
 using System;
 using System.Collections.Generic;
@@ -73,19 +73,8 @@ namespace BbSpline
         public readonly List<ShellFace> Faces = new List<ShellFace>();
     }
 
-    /// <summary>As bbs_mesh_options; a limit of 0 is none.</summary>
-    public sealed class MeshOptions
-    {
-        public double MaxAngle, MaxEdgeLength;
-        public uint MaxVertices;
-        public bool SkipBadFaces;
-        /// <summary>More than 1 shares the faces through Parallel.For.</summary>
-        public uint Threads;
-        /// <summary>Is told the share that is done, on any thread, and cancels by returning false.</summary>
-        public Func<double, bool> Progress;
-    }
-
-    public sealed unsafe partial class TriangleMesh : SplineHandle
+    /// <summary>What one call on a shell holds on to: its handles, its pinned arrays and its callbacks.</summary>
+    sealed unsafe class ShellCall : IDisposable
     {
         [UnmanagedFunctionPointer(CallingConvention.Cdecl)] delegate int ProgressCall(IntPtr context, double done);
         [UnmanagedFunctionPointer(CallingConvention.Cdecl)] delegate void TaskCall(IntPtr context, UIntPtr index);
@@ -100,67 +89,41 @@ namespace BbSpline
         static readonly ProgressCall report = Report;
         static readonly ParallelCall runJobs = RunJobs;
 
-        /// <summary>What one call holds on to: its handles, its pinned arrays and its callback.</summary>
-        sealed class Call : IDisposable
+        readonly List<Lease> leases = new List<Lease>();
+        readonly List<GCHandle> pins = new List<GCHandle>();
+        Func<double, bool> progress;
+        ExceptionDispatchInfo failure;
+
+        public void* Hold(SplineHandle handle)
         {
-            readonly List<Lease> leases = new List<Lease>();
-            readonly List<GCHandle> pins = new List<GCHandle>();
-            public Func<double, bool> Progress;
-            public ExceptionDispatchInfo Failure;
-
-            public void* Hold(SplineHandle handle)
-            {
-                if (handle == null) return null;
-                leases.Add(new Lease(handle));
-                return leases[leases.Count - 1].Pointer;
-            }
-
-            public GCHandle Keep(object value, GCHandleType type)
-            {
-                pins.Add(GCHandle.Alloc(value, type));
-                return pins[pins.Count - 1];
-            }
-
-            public void* Pin(Array array) => (void*)Keep(array, GCHandleType.Pinned).AddrOfPinnedObject();
-
-            public void* Room(int count, int size) => Pin(new long[((long)count * size + 7) / 8]);
-
-            public void Dispose()
-            {
-                foreach (Lease lease in leases) lease.Dispose();
-                foreach (GCHandle pin in pins) pin.Free();
-            }
+            if (handle == null) return null;
+            leases.Add(new Lease(handle));
+            return leases[leases.Count - 1].Pointer;
         }
 
-        public int VertexCount { get; }
-        public int TriangleCount { get; }
-
-        public TriangleMesh(Surface surface, double tolerance, MeshOptions options = null)
-            : this(new Shell { Faces = { new ShellFace { Surface = surface } } }, tolerance, options) { }
-
-        public TriangleMesh(Shell shell, double tolerance, MeshOptions options = null)
+        public GCHandle Keep(object value, GCHandleType type)
         {
-            bbs_mesh* made = null;
-            using (var call = new Call())
-            {
-                bbs_shell own = Lay(shell, call);
-                bbs_mesh_options settings = Lay(options ?? new MeshOptions(), call);
-                int status = Native.bbs_mesh_new_shell(&own, tolerance, &made, &settings);
-                call.Failure?.Throw();
-                SplineException.Check(status);
-            }
-            SetHandle((IntPtr)made);
-            VertexCount = (int)Native.bbs_mesh_vertex_count(made);
-            TriangleCount = (int)Native.bbs_mesh_triangle_count(made);
+            pins.Add(GCHandle.Alloc(value, type));
+            return pins[pins.Count - 1];
+        }
+
+        public void* Pin(Array array) => (void*)Keep(array, GCHandleType.Pinned).AddrOfPinnedObject();
+
+        public void* Room(int count, int size) => Pin(new long[((long)count * size + 7) / 8]);
+
+        public void Dispose()
+        {
+            foreach (Lease lease in leases) lease.Dispose();
+            foreach (GCHandle pin in pins) pin.Free();
         }
 
         [MonoPInvokeCallback(typeof(ProgressCall))]
         static int Report(IntPtr context, double done)
         {
-            var call = (Call)GCHandle.FromIntPtr(context).Target;
+            var call = (ShellCall)GCHandle.FromIntPtr(context).Target;
             // An exception must not cross the library, so it cancels the call and is thrown afterwards.
-            try { return call.Progress(done) ? 0 : 1; }
-            catch (Exception failure) { call.Failure = ExceptionDispatchInfo.Capture(failure); return 1; }
+            try { return call.progress(done) ? 0 : 1; }
+            catch (Exception failure) { call.failure = ExceptionDispatchInfo.Capture(failure); return 1; }
         }
 
         [MonoPInvokeCallback(typeof(ParallelCall))]
@@ -170,9 +133,229 @@ namespace BbSpline
             Parallel.For(0, (int)count, index => run(taskContext, (UIntPtr)index));
         }
 
-        static bbs_mesh_options Lay(MeshOptions options, Call call)
+        public static void* Jobs(uint threads) => threads > 1 ? (void*)Marshal.GetFunctionPointerForDelegate(runJobs) : null;
+
+        /// <summary>The callback for `progress`, whose context is Context().</summary>
+        public void* Progress(Func<double, bool> progress)
         {
-            call.Progress = options.Progress;
+            this.progress = progress;
+            return progress != null ? (void*)Marshal.GetFunctionPointerForDelegate(report) : null;
+        }
+
+        public void* Context() => (void*)GCHandle.ToIntPtr(Keep(this, GCHandleType.Normal));
+
+        public void Check(int status)
+        {
+            failure?.Throw();
+            SplineException.Check(status);
+        }
+
+        // A negative index becomes a huge one, which the library names in its refusal.
+        public static UIntPtr Index(int index) => (UIntPtr)unchecked((uint)index);
+
+        static uint Flags(bool isReversed) => isReversed ? Native.BBS_REVERSED : 0;
+
+        bbs_loop Lay(ShellTrim[] given)
+        {
+            var trims = (bbs_trim*)Room(given.Length, sizeof(bbs_trim));
+            for (int i = 0; i < given.Length; i++)
+            {
+                ShellTrim trim = given[i];
+                trims[i] = new bbs_trim { curve = (bbs_curve*)Hold(trim.Curve), @from = trim.From, to = trim.To,
+                                          edge = Index(trim.Edge), flags = Flags(trim.IsReversed) };
+            }
+            return new bbs_loop { trims = trims, trim_count = Index(given.Length) };
+        }
+
+        public bbs_shell Lay(Shell shell)
+        {
+            if (shell.Vertices.Count % 3 != 0) throw new ArgumentException("each vertex needs 3 numbers", nameof(shell));
+            var edges = (bbs_edge*)Room(shell.Edges.Count, sizeof(bbs_edge));
+            var faces = (bbs_face*)Room(shell.Faces.Count, sizeof(bbs_face));
+            for (int i = 0; i < shell.Edges.Count; i++)
+            {
+                ShellEdge edge = shell.Edges[i];
+                edges[i] = new bbs_edge { curve = (bbs_curve*)Hold(edge.Curve), @from = edge.From, to = edge.To,
+                                          start_vertex = Index(edge.StartVertex), end_vertex = Index(edge.EndVertex) };
+            }
+            for (int i = 0; i < shell.Faces.Count; i++)
+            {
+                ShellFace face = shell.Faces[i];
+                int count = face.Loops?.Length ?? 0;
+                var loops = (bbs_loop*)Room(count, sizeof(bbs_loop));
+                for (int k = 0; k < count; k++) loops[k] = Lay(face.Loops[k]);
+                faces[i] = new bbs_face { surface = (bbs_surface*)Hold(face.Surface), loops = loops, loop_count = Index(count),
+                                          flags = Flags(face.IsReversed) };
+            }
+            return new bbs_shell { vertices = (double*)Pin(shell.Vertices.ToArray()), vertex_count = Index(shell.Vertices.Count / 3),
+                                   edges = edges, edge_count = Index(shell.Edges.Count), faces = faces, face_count = Index(shell.Faces.Count) };
+        }
+    }
+
+    /// <summary>As bbs_brep_options.</summary>
+    public sealed class BrepOptions
+    {
+        public double Tolerance;
+        public bool SkipBadFaces;
+        /// <summary>More than 1 shares the faces through Parallel.For.</summary>
+        public uint Threads;
+        /// <summary>Is told the share that is done, on any thread, and cancels by returning false.</summary>
+        public Func<double, bool> Progress;
+    }
+
+    /// <summary>A shell that has been checked, repaired and measured. Repairs add their entities after the caller's.</summary>
+    public sealed unsafe partial class Brep : SplineHandle
+    {
+        public int VertexCount { get; }
+        public int EdgeCount { get; }
+        public int FaceCount { get; }
+        public bool IsClosed { get; }
+        /// <summary>The widest gap of any edge or vertex.</summary>
+        public double Gap { get; }
+
+        public Brep(Shell shell, BrepOptions options = null)
+        {
+            bbs_brep* made = null;
+            options = options ?? new BrepOptions();
+            using (var call = new ShellCall())
+            {
+                bbs_shell own = call.Lay(shell);
+                var settings = new bbs_brep_options
+                {
+                    size = (uint)sizeof(bbs_brep_options),
+                    flags = options.SkipBadFaces ? Native.BBS_SKIP_BAD_FACES : 0,
+                    tolerance = options.Tolerance,
+                    threads = options.Threads,
+                    parallel_for = ShellCall.Jobs(options.Threads),
+                    progress = call.Progress(options.Progress),
+                    progress_context = call.Context(),
+                };
+                call.Check(Native.bbs_brep_new(&own, &made, &settings));
+            }
+            SetHandle((IntPtr)made);
+            bbs_shell* entities = Native.bbs_brep_shell(made);
+            VertexCount = (int)entities->vertex_count;
+            EdgeCount = (int)entities->edge_count;
+            FaceCount = (int)entities->face_count;
+            IsClosed = Native.bbs_brep_is_closed(made) != 0;
+            Gap = Native.bbs_brep_gap(made);
+        }
+
+        public double EdgeGap(int edge)
+        {
+            double found;
+            using (var lease = new Lease(this)) SplineException.Check(Native.bbs_brep_edge_gap((bbs_brep*)lease.Pointer, ShellCall.Index(edge), &found));
+            return found;
+        }
+
+        public double VertexGap(int vertex)
+        {
+            double found;
+            using (var lease = new Lease(this)) SplineException.Check(Native.bbs_brep_vertex_gap((bbs_brep*)lease.Pointer, ShellCall.Index(vertex), &found));
+            return found;
+        }
+
+        public bbs_form FaceForm(int face)
+        {
+            bbs_form found;
+            using (var lease = new Lease(this)) SplineException.Check(Native.bbs_brep_face_form((bbs_brep*)lease.Pointer, ShellCall.Index(face), &found));
+            return found;
+        }
+
+        public bbs_form EdgeForm(int edge)
+        {
+            bbs_form found;
+            using (var lease = new Lease(this)) SplineException.Check(Native.bbs_brep_edge_form((bbs_brep*)lease.Pointer, ShellCall.Index(edge), &found));
+            return found;
+        }
+
+        public bool IsSeam(int edge)
+        {
+            using (var lease = new Lease(this)) return Native.bbs_brep_is_seam((bbs_brep*)lease.Pointer, ShellCall.Index(edge)) != 0;
+        }
+
+        /// <summary>The face of each use of an edge.</summary>
+        public int[] EdgeFaces(int edge)
+        {
+            using (var lease = new Lease(this))
+            {
+                var brep = (bbs_brep*)lease.Pointer;
+                UIntPtr count;
+                SplineException.Check(Native.bbs_brep_edge_faces(brep, ShellCall.Index(edge), null, UIntPtr.Zero, &count));
+                var faces = new UIntPtr[(int)count];
+                fixed (UIntPtr* start = faces) SplineException.Check(Native.bbs_brep_edge_faces(brep, ShellCall.Index(edge), start, count, &count));
+                return Array.ConvertAll(faces, face => (int)face);
+            }
+        }
+
+        public bbs_repair[] Repairs()
+        {
+            using (var lease = new Lease(this))
+            {
+                var repairs = new bbs_repair[(int)Native.bbs_brep_repair_count((bbs_brep*)lease.Pointer)];
+                fixed (bbs_repair* start = repairs)
+                    SplineException.Check(Native.bbs_brep_repairs((bbs_brep*)lease.Pointer, start, Size(repairs.Length)));
+                return repairs;
+            }
+        }
+
+        /// <summary>Throws what making the brep would have, if the face was left out.</summary>
+        public void CheckFace(int face)
+        {
+            using (var lease = new Lease(this)) SplineException.Check(Native.bbs_brep_face_status((bbs_brep*)lease.Pointer, ShellCall.Index(face)));
+        }
+
+        protected override bool ReleaseHandle() { Native.bbs_brep_free((bbs_brep*)handle); return true; }
+    }
+
+    /// <summary>As bbs_mesh_options; a limit of 0 is none.</summary>
+    public sealed class MeshOptions
+    {
+        public double MaxAngle, MaxEdgeLength;
+        public uint MaxVertices;
+        public bool SkipBadFaces;
+        /// <summary>More than 1 shares the faces through Parallel.For.</summary>
+        public uint Threads;
+        /// <summary>Is told the share that is done, on any thread, and cancels by returning false.</summary>
+        public Func<double, bool> Progress;
+    }
+
+    public sealed unsafe partial class TriangleMesh : SplineHandle
+    {
+        public int VertexCount { get; }
+        public int TriangleCount { get; }
+
+        public TriangleMesh(Surface surface, double tolerance, MeshOptions options = null)
+            : this(new Shell { Faces = { new ShellFace { Surface = surface } } }, tolerance, options) { }
+
+        public TriangleMesh(Shell shell, double tolerance, MeshOptions options = null)
+            : this(Make(shell, null, tolerance, options)) { }
+
+        public TriangleMesh(Brep brep, double tolerance, MeshOptions options = null)
+            : this(Make(null, brep, tolerance, options)) { }
+
+        TriangleMesh(bbs_mesh* made)
+        {
+            SetHandle((IntPtr)made);
+            VertexCount = (int)Native.bbs_mesh_vertex_count(made);
+            TriangleCount = (int)Native.bbs_mesh_triangle_count(made);
+        }
+
+        static bbs_mesh* Make(Shell shell, Brep brep, double tolerance, MeshOptions options)
+        {
+            bbs_mesh* made = null;
+            using (var call = new ShellCall())
+            {
+                bbs_mesh_options settings = Lay(options ?? new MeshOptions(), call);
+                bbs_shell own = shell != null ? call.Lay(shell) : default(bbs_shell);
+                call.Check(shell != null ? Native.bbs_mesh_new_shell(&own, tolerance, &made, &settings)
+                                         : Native.bbs_mesh_new_brep((bbs_brep*)call.Hold(brep), tolerance, &made, &settings));
+            }
+            return made;
+        }
+
+        static bbs_mesh_options Lay(MeshOptions options, ShellCall call)
+        {
             return new bbs_mesh_options
             {
                 size = (uint)sizeof(bbs_mesh_options),
@@ -181,51 +364,10 @@ namespace BbSpline
                 max_edge_length = options.MaxEdgeLength,
                 max_vertices = options.MaxVertices,
                 threads = options.Threads,
-                parallel_for = options.Threads > 1 ? (void*)Marshal.GetFunctionPointerForDelegate(runJobs) : null,
-                progress = options.Progress != null ? (void*)Marshal.GetFunctionPointerForDelegate(report) : null,
-                progress_context = (void*)GCHandle.ToIntPtr(call.Keep(call, GCHandleType.Normal)),
+                parallel_for = ShellCall.Jobs(options.Threads),
+                progress = call.Progress(options.Progress),
+                progress_context = call.Context(),
             };
-        }
-
-        // A negative index becomes a huge one, which the library names in its refusal.
-        static UIntPtr Index(int index) => (UIntPtr)unchecked((uint)index);
-
-        static uint Flags(bool isReversed) => isReversed ? Native.BBS_REVERSED : 0;
-
-        static bbs_loop Lay(ShellTrim[] given, Call call)
-        {
-            var trims = (bbs_trim*)call.Room(given.Length, sizeof(bbs_trim));
-            for (int i = 0; i < given.Length; i++)
-            {
-                ShellTrim trim = given[i];
-                trims[i] = new bbs_trim { curve = (bbs_curve*)call.Hold(trim.Curve), @from = trim.From, to = trim.To,
-                                          edge = Index(trim.Edge), flags = Flags(trim.IsReversed) };
-            }
-            return new bbs_loop { trims = trims, trim_count = Size(given.Length) };
-        }
-
-        static bbs_shell Lay(Shell shell, Call call)
-        {
-            if (shell.Vertices.Count % 3 != 0) throw new ArgumentException("each vertex needs 3 numbers", nameof(shell));
-            var edges = (bbs_edge*)call.Room(shell.Edges.Count, sizeof(bbs_edge));
-            var faces = (bbs_face*)call.Room(shell.Faces.Count, sizeof(bbs_face));
-            for (int i = 0; i < shell.Edges.Count; i++)
-            {
-                ShellEdge edge = shell.Edges[i];
-                edges[i] = new bbs_edge { curve = (bbs_curve*)call.Hold(edge.Curve), @from = edge.From, to = edge.To,
-                                          start_vertex = Index(edge.StartVertex), end_vertex = Index(edge.EndVertex) };
-            }
-            for (int i = 0; i < shell.Faces.Count; i++)
-            {
-                ShellFace face = shell.Faces[i];
-                int count = face.Loops?.Length ?? 0;
-                var loops = (bbs_loop*)call.Room(count, sizeof(bbs_loop));
-                for (int k = 0; k < count; k++) loops[k] = Lay(face.Loops[k], call);
-                faces[i] = new bbs_face { surface = (bbs_surface*)call.Hold(face.Surface), loops = loops, loop_count = Size(count),
-                                          flags = Flags(face.IsReversed) };
-            }
-            return new bbs_shell { vertices = (double*)call.Pin(shell.Vertices.ToArray()), vertex_count = Size(shell.Vertices.Count / 3),
-                                   edges = edges, edge_count = Size(shell.Edges.Count), faces = faces, face_count = Size(shell.Faces.Count) };
         }
 
         /// <summary>How many items of `width` numbers an array has room for; a null one has room for all.</summary>
@@ -280,7 +422,7 @@ namespace BbSpline
         /// <summary>Throws what meshing would have, if the face was left out.</summary>
         public void CheckFace(int face)
         {
-            using (var lease = new Lease(this)) SplineException.Check(Native.bbs_mesh_face_status((bbs_mesh*)lease.Pointer, Index(face)));
+            using (var lease = new Lease(this)) SplineException.Check(Native.bbs_mesh_face_status((bbs_mesh*)lease.Pointer, ShellCall.Index(face)));
         }
 
         protected override bool ReleaseHandle() { Native.bbs_mesh_free((bbs_mesh*)handle); return true; }

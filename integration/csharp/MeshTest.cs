@@ -54,6 +54,17 @@ static class MeshTest
             Check(Thrown<SplineException>(() => mesh.CheckFace(1))?.Message.Contains("edge 7") == true, "a skipped face's cause");
             Check(Thrown<ArgumentException>(() => mesh.GetVertices(new float[3])) != null, "a short array");
         }
+        using (var brep = new Brep(shell, new BrepOptions { SkipBadFaces = true, Threads = 2 }))
+        using (var mesh = new TriangleMesh(brep, 1e-2))
+        {
+            Check(!brep.IsClosed && brep.FaceCount == 2 && brep.Gap < 1e-6 && brep.EdgeGap(0) <= brep.Gap && brep.VertexGap(0) <= brep.Gap, "a brep");
+            Check(brep.FaceForm(0).kind == Native.BBS_FORM_PLANE && Math.Abs(brep.EdgeForm(0).radius - 1) < 1e-6, "closed forms");
+            Check(brep.EdgeFaces(0).SequenceEqual(new[] { 0 }) && !brep.IsSeam(0), "an edge's faces");
+            Check(brep.Repairs().Single().kind == Native.BBS_REPAIR_FOUND_TRIMS, "repairs");
+            SplineException failure = Thrown<SplineException>(() => brep.CheckFace(1));
+            Check(failure.IndexOf(Native.BBS_AT_FACE) == 1 && failure.IndexOf(Native.BBS_AT_QUERY) == null, "a failure's place");
+            Check(mesh.TriangleCount > 16 && mesh.SkippedFaces().SequenceEqual(new[] { 1 }), "a brep's mesh");
+        }
         Check(Thrown<SplineException>(() => new TriangleMesh(shell, 0.1))?.Status == Native.BBS_ERROR_INDEX, "a bad index");
         options.Progress = share => false;
         Check(Thrown<SplineException>(() => new TriangleMesh(shell, 0.1, options))?.Status == Native.BBS_ERROR_CANCELLED, "cancelling");

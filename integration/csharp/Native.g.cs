@@ -100,6 +100,30 @@ namespace BbSpline
         /// </summary>
         public const int BBS_ERROR_TOPOLOGY = 19;
         /// <summary>
+        ///  A face of the caller's shell.
+        /// </summary>
+        public const uint BBS_AT_FACE = 0;
+        /// <summary>
+        ///  A loop of that face.
+        /// </summary>
+        public const uint BBS_AT_LOOP = 1;
+        /// <summary>
+        ///  A trim of that loop.
+        /// </summary>
+        public const uint BBS_AT_TRIM = 2;
+        /// <summary>
+        ///  An edge of the shell.
+        /// </summary>
+        public const uint BBS_AT_EDGE = 3;
+        /// <summary>
+        ///  A vertex of the shell.
+        /// </summary>
+        public const uint BBS_AT_VERTEX = 4;
+        /// <summary>
+        ///  An item of a batch: a parameter, a point, a ray or a plane.
+        /// </summary>
+        public const uint BBS_AT_QUERY = 5;
+        /// <summary>
         ///  The default method: the paper's relation, swept from both ends. Accurate at every degree.
         /// </summary>
         public const uint BBS_METHOD_TWO_SIDED = 0;
@@ -203,10 +227,83 @@ namespace BbSpline
         /// </summary>
         public const uint BBS_REVERSED = 1;
         /// <summary>
-        ///  In a mesh's options: leave out and list the faces whose loops, indices or curves are bad, and
-        ///  mesh the rest.
+        ///  In the options of a brep or a mesh: leave out and list the faces whose loops, indices or curves
+        ///  are bad, and go on with the rest.
         /// </summary>
         public const uint BBS_SKIP_BAD_FACES = 1;
+        /// <summary>
+        ///  None of the others. Later versions may add kinds.
+        /// </summary>
+        public const uint BBS_FORM_SPLINE = 0;
+        /// <summary>
+        ///  An edge that is collapsed to `origin`.
+        /// </summary>
+        public const uint BBS_FORM_POINT = 1;
+        /// <summary>
+        ///  An edge from `origin` along `axis`.
+        /// </summary>
+        public const uint BBS_FORM_LINE = 2;
+        /// <summary>
+        ///  An edge of `radius` about `origin`, anticlockwise about `axis`.
+        /// </summary>
+        public const uint BBS_FORM_CIRCLE = 3;
+        /// <summary>
+        ///  A face through `origin`, whose outward normal is `axis`.
+        /// </summary>
+        public const uint BBS_FORM_PLANE = 4;
+        /// <summary>
+        ///  A face of `radius` about the line through `origin` along `axis`.
+        /// </summary>
+        public const uint BBS_FORM_CYLINDER = 5;
+        /// <summary>
+        ///  As a cylinder, with that `radius` at `origin`. It widens along `axis` by `half_angle`.
+        /// </summary>
+        public const uint BBS_FORM_CONE = 6;
+        /// <summary>
+        ///  A face of `radius` about `origin`.
+        /// </summary>
+        public const uint BBS_FORM_SPHERE = 7;
+        /// <summary>
+        ///  A face that is `minor_radius` from the circle of `radius` about `origin` and `axis`. That radius
+        ///  is negative on the inner part of a torus that passes through itself.
+        /// </summary>
+        public const uint BBS_FORM_TORUS = 8;
+        /// <summary>
+        ///  Face `index` had trims with no curve, and these were found. Later versions may add kinds.
+        /// </summary>
+        public const uint BBS_REPAIR_FOUND_TRIMS = 0;
+        /// <summary>
+        ///  Some trims of face `index` were moved by whole periods, so that they join.
+        /// </summary>
+        public const uint BBS_REPAIR_MOVED_TRIMS = 1;
+        /// <summary>
+        ///  The outer loop of face `index` was not its first, and now is.
+        /// </summary>
+        public const uint BBS_REPAIR_SORTED_LOOPS = 2;
+        /// <summary>
+        ///  Face `index` went round its surface, and is now cut along the new edge `other`.
+        /// </summary>
+        public const uint BBS_REPAIR_ADDED_SEAM = 3;
+        /// <summary>
+        ///  A loop of face `index` passed through a pole, and now has the new, collapsed edge `other` there.
+        /// </summary>
+        public const uint BBS_REPAIR_ADDED_POLE = 4;
+        /// <summary>
+        ///  Face `index` had no loop, and now has the borders of its surface.
+        /// </summary>
+        public const uint BBS_REPAIR_ADDED_BORDERS = 5;
+        /// <summary>
+        ///  Edge `index` now ends at a new vertex, and the new edge `other` is the rest of it.
+        /// </summary>
+        public const uint BBS_REPAIR_SPLIT_EDGE = 6;
+        /// <summary>
+        ///  The whole surface of face `index` jumps, so it keeps one side, and the new face `other` is the rest.
+        /// </summary>
+        public const uint BBS_REPAIR_SPLIT_FACE = 7;
+        /// <summary>
+        ///  Vertex `index` is where the earlier vertex `other` is. Edges now name that one.
+        /// </summary>
+        public const uint BBS_REPAIR_MERGED_VERTEX = 8;
         /// <summary>
         ///  Take whichever hit is found first, as a shadow needs.
         /// </summary>
@@ -293,6 +390,13 @@ namespace BbSpline
         /// </summary>
         [DllImport(__DllName, EntryPoint = "bbs_last_error", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         public static extern byte* bbs_last_error();
+
+        /// <summary>
+        ///  Where this thread's last failure was. `kind` is a BBS_AT_ value, and the answer is the index of
+        ///  that thing, or SIZE_MAX if the failure names none.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_last_error_index", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern System.UIntPtr bbs_last_error_index(uint kind);
 
         /// <summary>
         ///  From the full knot vector: count = control points + degree + 1.
@@ -1086,6 +1190,101 @@ namespace BbSpline
         public static extern int bbs_surface_tessellate_f32(bbs_surface* surface, double tolerance, float* positions, float* normals, float* parameters, System.UIntPtr vertex_capacity, System.UIntPtr* vertex_count, uint* triangles, System.UIntPtr triangle_capacity, System.UIntPtr* triangle_count);
 
         /// <summary>
+        ///  Checks a shell, finds its missing trims and seams, and measures its gaps. A loop that is open or
+        ///  crosses itself fails with BBS_ERROR_TOPOLOGY, which names its face and trim.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_brep_new", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_brep_new(bbs_shell* shell, bbs_brep** @out, bbs_brep_options* options);
+
+        /// <summary>
+        ///  Another reference to the same brep, to be freed like any other.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_brep_retain", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern bbs_brep* bbs_brep_retain(bbs_brep* brep);
+
+        /// <summary>
+        ///  Its entities, with a curve for every trim of a sound face, and loops that close in (u, v), the
+        ///  outer one first. The caller's vertices, edges and faces keep their indices, and repairs add theirs
+        ///  after them. It, and the handles in it, are borrowed from the brep.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_brep_shell", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern bbs_shell* bbs_brep_shell(bbs_brep* brep);
+
+        /// <summary>
+        ///  1 if it bounds a volume: every face is sound, and seen from outside each edge is travelled as
+        ///  often one way as the other. Otherwise 0.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_brep_is_closed", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern uint bbs_brep_is_closed(bbs_brep* brep);
+
+        /// <summary>
+        ///  BBS_OK for a sound face. For one that was left out, it fails as bbs_brep_new would have.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_brep_face_status", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_brep_face_status(bbs_brep* brep, System.UIntPtr face);
+
+        /// <summary>
+        ///  The face of each use of an edge, in order; a seam has its face twice. `faces` has room for
+        ///  `capacity`, or is NULL to ask for the count alone.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_brep_edge_faces", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_brep_edge_faces(bbs_brep* brep, System.UIntPtr edge, System.UIntPtr* faces, System.UIntPtr capacity, System.UIntPtr* count);
+
+        /// <summary>
+        ///  1 if an edge joins a face to itself across a closed surface, and 0 for any other, or for none.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_brep_is_seam", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern uint bbs_brep_is_seam(bbs_brep* brep, System.UIntPtr edge);
+
+        /// <summary>
+        ///  The widest gap of any edge or vertex.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_brep_gap", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern double bbs_brep_gap(bbs_brep* brep);
+
+        /// <summary>
+        ///  The farthest that any trim of an edge, lifted onto its surface, was found to be from it.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_brep_edge_gap", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_brep_edge_gap(bbs_brep* brep, System.UIntPtr edge, double* @out);
+
+        /// <summary>
+        ///  The farthest that a vertex is from the ends of the edges and trims that meet there.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_brep_vertex_gap", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_brep_vertex_gap(bbs_brep* brep, System.UIntPtr vertex, double* @out);
+
+        /// <summary>
+        ///  Whether a face is a plane, a cylinder, a cone, a sphere or a torus, and which.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_brep_face_form", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_brep_face_form(bbs_brep* brep, System.UIntPtr face, bbs_form* @out);
+
+        /// <summary>
+        ///  Whether an edge is a point, a line or a circle, and which. One that no face uses is none.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_brep_edge_form", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_brep_edge_form(bbs_brep* brep, System.UIntPtr edge, bbs_form* @out);
+
+        /// <summary>
+        ///  The number of repairs.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_brep_repair_count", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern System.UIntPtr bbs_brep_repair_count(bbs_brep* brep);
+
+        /// <summary>
+        ///  The repairs, in the order done. `repairs` has room for `capacity`.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_brep_repairs", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_brep_repairs(bbs_brep* brep, bbs_repair* repairs, System.UIntPtr capacity);
+
+        /// <summary>
+        ///  Frees a brep.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_brep_free", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern void bbs_brep_free(bbs_brep* brep);
+
+        /// <summary>
         ///  The mesh of a whole 3-D surface, as bbs_mesh_new_shell would make of one face with no loops.
         /// </summary>
         [DllImport(__DllName, EntryPoint = "bbs_mesh_new_surface", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
@@ -1094,10 +1293,17 @@ namespace BbSpline
         /// <summary>
         ///  A mesh such that it and the faces are each within `tolerance` of the other, plus any gap between
         ///  the faces and their edges. It has the same bits for any number of threads. A loop that is open or
-        ///  crosses itself fails with BBS_ERROR_TOPOLOGY, and the message names its face and trim.
+        ///  crosses itself fails with BBS_ERROR_TOPOLOGY, which names its face and trim.
         /// </summary>
         [DllImport(__DllName, EntryPoint = "bbs_mesh_new_shell", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         public static extern int bbs_mesh_new_shell(bbs_shell* shell, double tolerance, bbs_mesh** @out, bbs_mesh_options* options);
+
+        /// <summary>
+        ///  The same, without checking the shell or finding its trims again. Faces are numbered as in
+        ///  bbs_brep_shell, and those that the brep left out are skipped.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_mesh_new_brep", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_mesh_new_brep(bbs_brep* brep, double tolerance, bbs_mesh** @out, bbs_mesh_options* options);
 
         /// <summary>
         ///  The number of vertices.
@@ -2104,7 +2310,7 @@ namespace BbSpline
     }
 
     /// <summary>
-    ///  One use of an edge by a face. A seam's edge has two.
+    ///  One use of an edge by a face. A seam's edge has two, if the shell has an edge there at all.
     /// </summary>
     [StructLayout(LayoutKind.Sequential)]
     public unsafe partial struct bbs_trim
@@ -2158,7 +2364,7 @@ namespace BbSpline
         /// </summary>
         public bbs_surface* surface;
         /// <summary>
-        ///  The outer one first. With none, the face is the whole surface.
+        ///  In any order. With none, the face is the whole surface.
         /// </summary>
         public bbs_loop* loops;
         /// <summary>
@@ -2201,6 +2407,119 @@ namespace BbSpline
         ///  The number of faces.
         /// </summary>
         public System.UIntPtr face_count;
+    }
+
+    /// <summary>
+    ///  Start from BBS_BREP_OPTIONS_INIT, in which all but `size` is zero.
+    /// </summary>
+    [StructLayout(LayoutKind.Sequential)]
+    public unsafe partial struct bbs_brep_options
+    {
+        /// <summary>
+        ///  sizeof(bbs_brep_options).
+        /// </summary>
+        public uint size;
+        /// <summary>
+        ///  0 or BBS_SKIP_BAD_FACES.
+        /// </summary>
+        public uint flags;
+        /// <summary>
+        ///  How closely a trim that is found follows its edge, how far a spline may be from its closed
+        ///  form, and how far loops may cross beyond their gaps. 0 means 1e-7 of the size.
+        /// </summary>
+        public double tolerance;
+        /// <summary>
+        ///  The host's job system, or NULL.
+        /// </summary>
+        public void* parallel_for;
+        /// <summary>
+        ///  Passed to `parallel_for`.
+        /// </summary>
+        public void* context;
+        /// <summary>
+        ///  May be NULL.
+        /// </summary>
+        public void* progress;
+        /// <summary>
+        ///  Passed to `progress`.
+        /// </summary>
+        public void* progress_context;
+        /// <summary>
+        ///  As in bbs_options: the most threads that share the faces.
+        /// </summary>
+        public uint threads;
+        /// <summary>
+        ///  Must be 0.
+        /// </summary>
+        public uint reserved;
+    }
+
+    /// <summary>
+    ///  A checked shell. It may hold several closed parts, such as a solid's voids.
+    /// </summary>
+    [StructLayout(LayoutKind.Sequential)]
+    public unsafe partial struct bbs_brep
+    {
+    }
+
+    /// <summary>
+    ///  An edge or a face in closed form. The fields that its kind does not name are zero.
+    /// </summary>
+    [StructLayout(LayoutKind.Sequential)]
+    public unsafe partial struct bbs_form
+    {
+        /// <summary>
+        ///  A BBS_FORM_ value.
+        /// </summary>
+        public uint kind;
+        /// <summary>
+        ///  BBS_REVERSED if a curved face's outward normal points to its axis or centre, as in a hole.
+        /// </summary>
+        public uint flags;
+        /// <summary>
+        ///  A point.
+        /// </summary>
+        public fixed double origin[3];
+        /// <summary>
+        ///  A direction of unit length.
+        /// </summary>
+        public fixed double axis[3];
+        /// <summary>
+        ///  A radius.
+        /// </summary>
+        public double radius;
+        /// <summary>
+        ///  The radius of a torus's tube.
+        /// </summary>
+        public double minor_radius;
+        /// <summary>
+        ///  The angle between a cone's side and its axis, in radians.
+        /// </summary>
+        public double half_angle;
+        /// <summary>
+        ///  The farthest that the spline was found to be from this form.
+        /// </summary>
+        public double deviation;
+    }
+
+    /// <summary>
+    ///  One change that was made to the caller's shell. Indices are those of bbs_brep_shell.
+    /// </summary>
+    [StructLayout(LayoutKind.Sequential)]
+    public unsafe partial struct bbs_repair
+    {
+        /// <summary>
+        ///  A BBS_REPAIR_ value.
+        /// </summary>
+        public uint kind;
+        /// <summary>
+        ///  The face, edge or vertex that was changed.
+        /// </summary>
+        public System.UIntPtr index;
+        /// <summary>
+        ///  SIZE_MAX if the kind names no other.
+        /// </summary>
+        public System.UIntPtr other;
     }
 
     /// <summary>

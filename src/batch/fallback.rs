@@ -2,7 +2,8 @@
 
 use crate::kernels::{Job, Target, Task, Wanted};
 use crate::layout::{Net, Parameters, SubNets, functions_at};
-use crate::reference::{Evaluator, LocalBasis, NEAR_AN_EDGE, exporters_rounding};
+use crate::math::exporters_rounding;
+use crate::reference::{Evaluator, LocalBasis, NEAR_AN_EDGE};
 use crate::simd::Scalar;
 use std::ops::Range;
 

@@ -1,103 +1,20 @@
 //! Adaptive meshes
 //!
-//! Few triangles for a surface, or for a shell of trimmed faces as a CAD file has it. A mesh is
-//! built once and then read. Indices count from 0.
+//! Few triangles for a surface, a shell or a brep. A mesh is built once and then read.
 
-use super::arrays::{Arrays, input, non_null};
-use super::curve::bbs_curve;
+use super::arrays::Arrays;
+use super::brep::bbs_brep;
 use super::growing::{self, growing};
-use super::handle::{borrow, create, free, handle, query};
-use super::options::{HostJobs, bbs_parallel_for};
+use super::handle::{borrow, create, data, free, handle, query};
+use super::options::{HostJobs, bbs_parallel_for, bbs_progress, host_progress, is_set};
+use super::shell::{BBS_SKIP_BAD_FACES, bbs_shell, read_shell};
 use super::status::{bbs_status, guard};
 use super::surface::bbs_surface;
 use super::tessellate::{check_capacity, copy_if_wanted};
-use crate::error::shell::{Flaw, ShellCause};
-use crate::error::{Cause, Result, check_index, check_len};
-use crate::host::{Buffer, with_host_floats};
+use crate::error::{Result, check_index, check_len};
 use crate::mesh::MeshData;
-use crate::{Curve, Edge, MeshOptions, Real, Shell, TriangleMesh, Trim};
+use crate::{MeshOptions, Real, TriangleMesh};
 use std::ffi::{c_double, c_void};
-
-/// In a trim's flags: the loop travels its edge backwards. In a face's: the outward normal is
-/// -(Su x Sv).
-pub const BBS_REVERSED: u32 = 1;
-/// In a mesh's options: leave out and list the faces whose loops, indices or curves are bad, and
-/// mesh the rest.
-pub const BBS_SKIP_BAD_FACES: u32 = 1;
-
-/// A curve from one vertex to another, which faces share.
-#[repr(C)]
-pub struct bbs_edge {
-    /// 3-D, or NULL for an edge collapsed to a pole.
-    pub curve: *const bbs_curve,
-    /// The parameter at the start vertex.
-    pub from: c_double,
-    /// The parameter at the end vertex, which is greater.
-    pub to: c_double,
-    /// An index of a vertex.
-    pub start_vertex: usize,
-    /// An index of a vertex.
-    pub end_vertex: usize,
-}
-
-/// One use of an edge by a face. A seam's edge has two.
-#[repr(C)]
-pub struct bbs_trim {
-    /// The edge in the face's (u, v), running the same way at any speed; or NULL to have it found.
-    pub curve: *const bbs_curve,
-    /// The parameter of `curve` at the edge's start.
-    pub from: c_double,
-    /// The parameter of `curve` at the edge's end.
-    pub to: c_double,
-    /// An index of an edge.
-    pub edge: usize,
-    /// 0 or BBS_REVERSED.
-    pub flags: u32,
-}
-
-/// Trims in order, with the face on their left in (u, v), whatever the face's own flags.
-#[repr(C)]
-pub struct bbs_loop {
-    /// Each starts at the vertex where the one before ends.
-    pub trims: *const bbs_trim,
-    /// The number of trims.
-    pub trim_count: usize,
-}
-
-/// The part of a 3-D surface inside some loops.
-#[repr(C)]
-pub struct bbs_face {
-    /// Faces may share one.
-    pub surface: *const bbs_surface,
-    /// The outer one first. With none, the face is the whole surface.
-    pub loops: *const bbs_loop,
-    /// The number of loops.
-    pub loop_count: usize,
-    /// 0 or BBS_REVERSED.
-    pub flags: u32,
-}
-
-/// Faces, and the edges and vertices that they share.
-#[repr(C)]
-pub struct bbs_shell {
-    /// 3 scalars each.
-    pub vertices: *const c_double,
-    /// The number of vertices.
-    pub vertex_count: usize,
-    /// The edges.
-    pub edges: *const bbs_edge,
-    /// The number of edges.
-    pub edge_count: usize,
-    /// The faces.
-    pub faces: *const bbs_face,
-    /// The number of faces.
-    pub face_count: usize,
-}
-
-/// Is told the share of the work that is done, which rises from 0 to 1, and returns 0 to go on.
-/// Anything else fails the call with BBS_ERROR_CANCELLED. It runs on any of the call's threads,
-/// but on one at a time.
-pub type bbs_progress = Option<unsafe extern "C" fn(context: *mut c_void, done: c_double) -> i32>;
 
 /// Start from BBS_MESH_OPTIONS_INIT, in which all but `size` is zero; later versions may add fields
 /// at the end.
@@ -139,15 +56,6 @@ growing!(bbs_mesh_options, BBS_MESH_OPTIONS_INIT, first ended with progress_cont
 pub struct bbs_mesh;
 handle!(bbs_mesh, MeshData, TriangleMesh);
 
-/// Whether `flags`, in which only `flag` is known, has that.
-fn is_set(name: &'static str, flags: u32, flag: u32) -> Result<bool> {
-    if flags & !flag != 0 {
-        Cause::Unknown { name, value: flags.into() }.fail()
-    } else {
-        Ok(flags == flag)
-    }
-}
-
 /// Runs `build` with the options that the host gave.
 unsafe fn with_options(
     options: *const bbs_mesh_options,
@@ -158,13 +66,8 @@ unsafe fn with_options(
         return build(&MeshOptions::new());
     };
     let jobs = HostJobs::new(given.parallel_for, given.context);
-    let callback = given.progress;
-    let context = given.progress_context.expose_provenance();
-    let progress = |done: f64| {
-        let context = std::ptr::with_exposed_provenance_mut(context);
-        // SAFETY: the contract of `bbs_progress`.
-        callback.is_none_or(|callback| with_host_floats(|| unsafe { callback(context, done) }) == 0)
-    };
+    // SAFETY: the same contract.
+    let progress = unsafe { host_progress(given.progress, given.progress_context) };
     let options = MeshOptions::new()
         .skip_bad_faces(is_set("options.flags", given.flags, BBS_SKIP_BAD_FACES)?)
         .max_angle(given.max_angle)
@@ -173,55 +76,6 @@ unsafe fn with_options(
         .threads(given.threads as usize)
         .progress(&progress);
     build(&jobs.as_ref().map_or(options, |jobs| options.jobs(jobs)))
-}
-
-unsafe fn optional_curve(name: &'static str, curve: *const bbs_curve) -> Result<Option<Curve>> {
-    // SAFETY: the same contract.
-    (!curve.is_null()).then(|| Ok(Curve::clone(&*unsafe { borrow(name, curve)? }))).transpose()
-}
-
-unsafe fn read_shell(shell: *const bbs_shell) -> Result<Shell> {
-    let mut own = Shell::new();
-    let mut trims = Buffer::new();
-    // SAFETY: the same contract.
-    unsafe {
-        let shell = non_null("shell", shell)?.as_ref();
-        for &vertex in input("shell.vertices", shell.vertices.cast(), shell.vertex_count)? {
-            own.add_vertex(vertex)?;
-        }
-        for edge in input("shell.edges", shell.edges, shell.edge_count)? {
-            let bbs_edge { from, to, start_vertex, end_vertex, .. } = *edge;
-            let curve = optional_curve("an edge's curve", edge.curve)?;
-            own.add_edge(Edge { curve, from, to, start_vertex, end_vertex })?;
-        }
-        for (index, face) in input("shell.faces", shell.faces, shell.face_count)?.iter().enumerate()
-        {
-            let loops = input("a face's loops", face.loops, face.loop_count)?;
-            let first = trims.len();
-            for own in loops {
-                for trim in input("a loop's trims", own.trims, own.trim_count)? {
-                    let bbs_trim { from, to, edge, flags, .. } = *trim;
-                    let curve = optional_curve("a trim's curve", trim.curve)?;
-                    trims.push(Trim {
-                        curve,
-                        from,
-                        to,
-                        edge,
-                        is_reversed: is_set("a trim's flags", flags, BBS_REVERSED)?,
-                    })?;
-                }
-            }
-            let mut rest = &trims[first..];
-            let loops = Buffer::collect(
-                loops.iter().map(|own| rest.split_off(..own.trim_count).unwrap_or_default()),
-            )?;
-            let missing =
-                |_| Cause::Shell(ShellCause::Face { face: index, flaw: Flaw::NoSurface }).error();
-            let surface = borrow("", face.surface).map_err(missing)?;
-            own.add_face(&surface, is_set("a face's flags", face.flags, BBS_REVERSED)?, &loops)?;
-        }
-    }
-    Ok(own)
 }
 
 /// The mesh of a whole 3-D surface, as bbs_mesh_new_shell would make of one face with no loops.
@@ -243,7 +97,7 @@ pub unsafe extern "C" fn bbs_mesh_new_surface(
 
 /// A mesh such that it and the faces are each within `tolerance` of the other, plus any gap between
 /// the faces and their edges. It has the same bits for any number of threads. A loop that is open or
-/// crosses itself fails with BBS_ERROR_TOPOLOGY, and the message names its face and trim.
+/// crosses itself fails with BBS_ERROR_TOPOLOGY, which names its face and trim.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bbs_mesh_new_shell(
     shell: *const bbs_shell,
@@ -256,6 +110,24 @@ pub unsafe extern "C" fn bbs_mesh_new_shell(
         create(out, || {
             let shell = read_shell(shell)?;
             with_options(options, &|options| TriangleMesh::of_shell(&shell, tolerance, options))
+        })
+    }
+}
+
+/// The same, without checking the shell or finding its trims again. Faces are numbered as in
+/// bbs_brep_shell, and those that the brep left out are skipped.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bbs_mesh_new_brep(
+    brep: *const bbs_brep,
+    tolerance: c_double,
+    out: *mut *mut bbs_mesh,
+    options: *const bbs_mesh_options,
+) -> bbs_status {
+    // SAFETY: the header's contract.
+    unsafe {
+        create(out, || {
+            let brep = &data("brep", brep)?.brep;
+            with_options(options, &|options| TriangleMesh::of_brep(brep, tolerance, options))
         })
     }
 }

@@ -46,6 +46,10 @@ mod options;
 
 mod tessellate;
 
+mod shell;
+
+mod brep;
+
 mod mesh;
 
 mod length;

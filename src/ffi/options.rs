@@ -7,7 +7,7 @@ use super::growing::{self, growing};
 use crate::error::{Cause, Result};
 use crate::host::{Reach, with_host_floats};
 use crate::{JobSystem, Options, Outside, Side};
-use std::ffi::c_void;
+use std::ffi::{c_double, c_void};
 use std::mem::offset_of;
 
 /// Outside the domain: wrap if the knots are periodic, and refuse otherwise.
@@ -72,6 +72,11 @@ define!(
 
 growing!(bbs_options, BBS_OPTIONS_INIT, first ended with context);
 
+/// Is told the share of the work that is done, which rises from 0 to 1, and returns 0 to go on.
+/// Anything else fails the call with BBS_ERROR_CANCELLED. It runs on any of the call's threads,
+/// but on one at a time.
+pub type bbs_progress = Option<unsafe extern "C" fn(context: *mut c_void, done: c_double) -> i32>;
+
 /// The two fields by which options name the host's job system.
 #[repr(C)]
 pub(super) struct HostJobs {
@@ -82,6 +87,28 @@ pub(super) struct HostJobs {
 impl HostJobs {
     pub fn new(parallel_for: bbs_parallel_for, context: *mut c_void) -> Option<Self> {
         parallel_for.map(|_| Self { parallel_for, context })
+    }
+}
+
+/// The host's callback, as the Rust API takes it.
+pub(super) unsafe fn host_progress(
+    callback: bbs_progress,
+    context: *mut c_void,
+) -> impl Fn(f64) -> bool + Sync {
+    let context = context.expose_provenance();
+    move |done: f64| {
+        let context = std::ptr::with_exposed_provenance_mut(context);
+        // SAFETY: the contract of `bbs_progress`.
+        callback.is_none_or(|callback| with_host_floats(|| unsafe { callback(context, done) }) == 0)
+    }
+}
+
+/// Whether `flags`, in which only `flag` is known, has that.
+pub(super) fn is_set(name: &'static str, flags: u32, flag: u32) -> Result<bool> {
+    if flags & !flag != 0 {
+        Cause::Unknown { name, value: flags.into() }.fail()
+    } else {
+        Ok(flags == flag)
     }
 }
 

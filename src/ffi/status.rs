@@ -3,8 +3,8 @@
 //! Compare a status with BBS_OK. The code gives the kind of failure, and bbs_last_error() its
 //! cause.
 
-use crate::error::{Cause, Error, ErrorKind, Result};
-use crate::host::{MESSAGE_BYTES, message, set_message, with_standard_floats};
+use crate::error::{Cause, Entity, Error, ErrorKind, Result};
+use crate::host::{LastFailure, last_failure, set_last_failure, with_standard_floats};
 use std::ffi::c_char;
 use std::io::Write;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -57,16 +57,50 @@ pub const BBS_ERROR_TOPOLOGY: bbs_status = 19;
 /// valid until the thread's next failure, or its end.
 #[unsafe(no_mangle)]
 pub extern "C" fn bbs_last_error() -> *const c_char {
-    message()
+    // SAFETY: it points to this thread's own record.
+    unsafe { (&raw const (*last_failure()).message).cast() }
+}
+
+/// A face of the caller's shell.
+pub const BBS_AT_FACE: u32 = 0;
+/// A loop of that face.
+pub const BBS_AT_LOOP: u32 = 1;
+/// A trim of that loop.
+pub const BBS_AT_TRIM: u32 = 2;
+/// An edge of the shell.
+pub const BBS_AT_EDGE: u32 = 3;
+/// A vertex of the shell.
+pub const BBS_AT_VERTEX: u32 = 4;
+/// An item of a batch: a parameter, a point, a ray or a plane.
+pub const BBS_AT_QUERY: u32 = 5;
+
+/// Where this thread's last failure was. `kind` is a BBS_AT_ value, and the answer is the index of
+/// that thing, or SIZE_MAX if the failure names none.
+#[unsafe(no_mangle)]
+pub extern "C" fn bbs_last_error_index(kind: u32) -> usize {
+    // SAFETY: it points to this thread's own record.
+    let indices = unsafe { (*last_failure()).indices };
+    indices.get(kind as usize).copied().unwrap_or(usize::MAX)
 }
 
 #[cold]
 #[inline(never)]
 fn report(error: &Error) -> bbs_status {
-    let mut text = [0; MESSAGE_BYTES];
+    let mut failure = LastFailure::saying(b"");
+    for (kind, entity) in [
+        (BBS_AT_FACE, Entity::Face),
+        (BBS_AT_LOOP, Entity::Loop),
+        (BBS_AT_TRIM, Entity::Trim),
+        (BBS_AT_EDGE, Entity::Edge),
+        (BBS_AT_VERTEX, Entity::Vertex),
+        (BBS_AT_QUERY, Entity::Query),
+    ] {
+        failure.indices[kind as usize] = error.index(entity).unwrap_or(usize::MAX);
+    }
+    let [text @ .., _] = &mut failure.message;
     // A message too long for the array is cut short, which leaves the final NUL in place.
-    let _ = write!(&mut text[..MESSAGE_BYTES - 1], "{error}");
-    set_message(&text);
+    let _ = write!(&mut text[..], "{error}");
+    set_last_failure(&failure);
     match error.kind() {
         ErrorKind::Pointer => BBS_ERROR_POINTER,
         ErrorKind::Option => BBS_ERROR_OPTION,

@@ -32,6 +32,6 @@ pub(crate) use deferred::Deferred;
 pub(crate) use floats::{has_seen_rounding_traps, with_host_floats, with_standard_floats};
 pub use jobs::JobSystem;
 pub(crate) use jobs::{Reach, Workers, batch_from_rust};
-pub(crate) use per_thread::{MESSAGE_BYTES, message, set_message};
+pub(crate) use per_thread::{LastFailure, last_failure, set_last_failure};
 pub(crate) use shared::Shared;
 pub(crate) use sort::{float_key, sort, sort_by_key, sort_floats};

@@ -1,13 +1,26 @@
-//! All that the library keeps for each thread: two words and a message. Do not use `thread_local!`
+//! All that the library keeps for each thread: two words and its last failure. Do not use `thread_local!`
 //! elsewhere, since on the targets for which `build.rs` sets `thread_keys` it can abort.
 
 use std::ffi::c_void;
 
 pub(super) use storage::this_thread;
-pub(crate) use storage::{message, set_message};
+pub(crate) use storage::{last_failure, set_last_failure};
 
-/// With the final NUL.
-pub(crate) const MESSAGE_BYTES: usize = 256;
+#[derive(Clone, Copy)]
+pub(crate) struct LastFailure {
+    /// With a final NUL.
+    pub message: [u8; 256],
+    /// One for each `Entity`, which is `usize::MAX` if the failure names none.
+    pub indices: [usize; 6],
+}
+
+impl LastFailure {
+    pub const fn saying(text: &[u8]) -> Self {
+        let mut failure = Self { message: [0; 256], indices: [usize::MAX; 6] };
+        failure.message.split_at_mut(text.len()).0.copy_from_slice(text);
+        failure
+    }
+}
 
 /// Each starts as null.
 #[derive(Clone, Copy)]
@@ -31,15 +44,15 @@ impl Word {
 
 #[cfg(not(thread_keys))]
 mod storage {
-    use super::{MESSAGE_BYTES, c_void};
+    use super::{LastFailure, c_void};
     use std::cell::Cell;
-    use std::ffi::c_char;
+
     use std::ptr;
 
     // These need neither the heap nor a destructor.
     thread_local! {
         static WORDS: [Cell<*mut c_void>; 2] = const { [const { Cell::new(ptr::null_mut()) }; 2] };
-        static MESSAGE: Cell<[u8; MESSAGE_BYTES]> = const { Cell::new([0; MESSAGE_BYTES]) };
+        static FAILURE: Cell<LastFailure> = const { Cell::new(LastFailure::saying(b"")) };
     }
 
     #[inline]
@@ -58,21 +71,21 @@ mod storage {
         WORDS.with(|words| words.as_ptr().addr())
     }
 
-    /// This thread's message, which is empty until it is set.
-    pub fn message() -> *const c_char {
-        MESSAGE.with(|message| message.as_ptr().cast_const().cast())
+    /// It is never null, and is valid until this thread's next failure, or its end.
+    pub fn last_failure() -> *const LastFailure {
+        FAILURE.with(Cell::as_ptr)
     }
 
-    pub fn set_message(text: &[u8; MESSAGE_BYTES]) {
-        MESSAGE.set(*text);
+    pub fn set_last_failure(failure: &LastFailure) {
+        FAILURE.set(*failure);
     }
 }
 
 #[cfg(thread_keys)]
 mod storage {
-    use super::{MESSAGE_BYTES, c_void};
+    use super::{LastFailure, c_void};
     use crate::host::thread_keys::{self, OWNER};
-    use std::ffi::c_char;
+
     use std::sync::atomic::{AtomicBool, Ordering};
 
     pub(in crate::host) use thread_keys::{get, this_thread};
@@ -85,29 +98,30 @@ mod storage {
         index != OWNER && unsafe { thread_keys::set(index, value) }
     }
 
-    pub fn message() -> *const c_char {
+    pub fn last_failure() -> *const LastFailure {
+        static NONE: LastFailure = LastFailure::saying(b"");
+        static LOST: LastFailure =
+            LastFailure::saying(b"out of memory for the message of a failure");
         match get(OWNER) {
             own if !own.is_null() => own.cast_const().cast(),
-            _ if HAS_LOST_A_MESSAGE.load(Ordering::Relaxed) => {
-                c"out of memory for the message of a failure".as_ptr()
-            }
-            _ => c"".as_ptr(),
+            _ if HAS_LOST_A_MESSAGE.load(Ordering::Relaxed) => &LOST,
+            _ => &NONE,
         }
     }
 
     /// The block is not from the host's allocator, which may be gone before the thread ends.
-    pub fn set_message(text: &[u8; MESSAGE_BYTES]) {
+    pub fn set_last_failure(failure: &LastFailure) {
         let mut block = get(OWNER);
         // SAFETY: the owner's word is null, or a block of this size that only this thread has.
         unsafe {
             if block.is_null() {
-                block = libc::malloc(MESSAGE_BYTES);
+                block = libc::malloc(size_of::<LastFailure>());
                 if block.is_null() || !thread_keys::set(OWNER, block) {
                     libc::free(block);
                     return HAS_LOST_A_MESSAGE.store(true, Ordering::Relaxed);
                 }
             }
-            block.cast::<[u8; MESSAGE_BYTES]>().write(*text);
+            block.cast::<LastFailure>().write(*failure);
         }
     }
 }
