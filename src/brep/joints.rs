@@ -13,7 +13,7 @@ use super::sampling::point_on;
 use super::shell::{Edge, Trim};
 use crate::error::Result;
 use crate::host::{Buffer, Context};
-use crate::math::{Aabb, NUDGE, Point2, Point3, ROOT_EPSILON, Rectangle, norm};
+use crate::math::{Aabb, NUDGE, Point2, Point3, ROOT_EPSILON, Rectangle, WIDEST_GAP, norm};
 use crate::patches::PeriodicDomain;
 use std::cell::OnceCell;
 
@@ -80,6 +80,16 @@ impl<'a> Joints<'a> {
         })
     }
 
+    /// A trim that was found ends where its edge does, which may be far from the vertex. That is a
+    /// gap of the vertex, and opens no loop.
+    fn feet_if_apart(&self, vertex: Point3, ends: [Point2; 2]) -> [Point2; 2] {
+        let (surface, near) = (&self.surface, self.surface.beside(ends[1], ends[0]));
+        let is_apart = (0..2).any(|d| (ends[0][d] - near[d]).abs() > WIDEST_GAP * surface.width(d));
+        ends.map(|end| {
+            if is_apart { surface.invert_point(vertex, end, surface.scale.noise).0 } else { end }
+        })
+    }
+
     /// Whether two (u, v) of one vertex are apart by far more than a gap in the data would explain.
     fn is_open(&self, vertex: Point3, [end, start]: [Point2; 2]) -> Result<bool> {
         let (surface, scale) = (&self.surface, self.wires.scale);
@@ -132,12 +142,16 @@ impl<'a> Joints<'a> {
         let (mut turns, mut open) = ([0.0; 2], None);
         for k in first + 1..=first + drawn.len() {
             let ([before, after], is_last) = (joint(k), k == first + drawn.len());
-            let is_loose = is_loose || before.is_found || after.is_found;
+
             let (end, start) =
                 (self.surface.turned(before.trim.ends()[1], turns), after.trim.ends()[0]);
             let vertex = self.wires.vertex(self.wires.ends(&after.trim)[0]);
+            let is_found = before.is_found || after.is_found;
+            let [end, start] =
+                if is_found { self.feet_if_apart(vertex, [end, start]) } else { [end, start] };
             let is_open =
                 |turns: Point2| self.is_open(vertex, [end, self.surface.turned(start, turns)]);
+            let is_loose = is_loose || is_found;
             match pole_at(k) {
                 Some(_) if is_last => turns = [0.0; 2],
                 Some(side) if is_loose => {
