@@ -152,13 +152,11 @@ impl<'a> FaceSurface<'a> {
     /// widths of the domain.
     #[inline]
     pub fn foot(&self, target: Point3, at: Point2, window: &Rectangle) -> Foot<SurfaceSample> {
-        /// A longer step could land on another part of a closed surface.
-        const LONGEST_STEP: f64 = 0.25;
         let at = pair(|d| clamp(at[d], window[d]));
         let (derivatives, widths) = (self.vectors(at), pair(|d| self.width(d)));
         let room = pair(|d| {
             let [t, s] = [at[d] - window[d][0], window[d][1] - at[d]];
-            Local { t: (t / widths[d]).min(LONGEST_STEP), s: (s / widths[d]).min(LONGEST_STEP) }
+            Local { t: (t / widths[d]).min(1.0), s: (s / widths[d]).min(1.0) }
         });
         Foot::new(
             derivatives,

@@ -31,15 +31,18 @@ impl FaceSurface<'_> {
     ) -> Foot<SurfaceSample> {
         let step_from = |foot: &Foot<SurfaceSample>, step: Point2| {
             let from = foot.sample.at;
-            // A step that uses up its room must land on the border itself.
-            let step = pair(|d| {
-                clamp(step[d], [-foot.at[d].t, foot.at[d].s].map(|room| room * (1.0 + CANCELLED)))
-            });
             let at = pair(|d| clamp(from[d] + step[d] * self.width(d), window[d]));
             let taken = pair(|d| (at[d] - from[d]) / self.width(d));
             (at != from).then(|| (self.foot(target, at, window), taken))
         };
-        foot.descended(step_from, is_close)
+        // The target is near the surface, where Gauss and Newton's step needs no curvature, and so is
+        // not misled by a fold. A long one could land on another part of a closed surface.
+        let step_of = |foot: &Foot<SurfaceSample>| {
+            let step = foot.gauss_newton_step();
+            let share = (0.25 / step[0].abs().max(step[1].abs())).min(1.0);
+            step.map(|part| share * part)
+        };
+        foot.descended(step_of, step_from, is_close)
     }
 
     /// If it is a parallelogram at an even speed: its first corner, and the frame whose coordinates

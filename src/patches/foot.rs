@@ -159,7 +159,7 @@ impl<S: Copy> Foot<S> {
         [uu + shift * e, uv, vv + shift * g]
     }
 
-    fn step(&self) -> [f64; 2] {
+    pub fn newton_step(&self) -> [f64; 2] {
         let is_free = [self.is_free(0), self.is_free(1)];
 
         let mut held = [false; 2];
@@ -200,10 +200,11 @@ impl<S: Copy> Foot<S> {
     }
 
     /// Goes downhill within the room that there is, until the foot `is_close` or gets no closer.
-    /// `step_from` takes a step, and says what it really took; or nothing, if it could not move.
+    /// `step_of` proposes a step. `step_from` takes one, and says what it really took; or nothing, if it could not move.
     #[inline]
     pub fn descended(
         mut self,
+        step_of: impl Fn(&Self) -> Point2,
         step_from: impl Fn(&Self, Point2) -> Option<(Self, Point2)>,
         is_close: impl Fn(&Self) -> bool,
     ) -> Self {
@@ -213,7 +214,7 @@ impl<S: Copy> Foot<S> {
             if self.residual() <= self.noise * self.noise || is_close(&self) {
                 break;
             }
-            let step = shorter.unwrap_or_else(|| self.step());
+            let step = shorter.unwrap_or_else(|| step_of(&self));
             let is_number = !(step[0] + step[1]).is_nan();
             let Some((trial, taken)) = is_number.then(|| step_from(&self, step)).flatten() else {
                 break;
@@ -242,6 +243,6 @@ impl Foot {
             let taken = pair(|k| Local::width([foot.at[k], at[k]]));
             (at != foot.at).then(|| (Self::at(net, terms, query, at), taken))
         };
-        Self::at(net, terms, query, start).descended(step_from, |_| false)
+        Self::at(net, terms, query, start).descended(Self::newton_step, step_from, |_| false)
     }
 }
