@@ -35,7 +35,7 @@ pub(super) struct Joints<'a> {
 }
 
 /// How a loop's trims must move.
-pub(super) struct Chain {
+pub(super) struct LoopShifts {
     /// The periods for each. It is empty if none moves.
     pub turns: Buffer<Point2>,
     /// How often the loop then goes round in u and in v.
@@ -122,8 +122,8 @@ impl<'a> Joints<'a> {
     }
 
     /// If `is_loose`, the caller's trims count as ours: they move wherever that brings them nearer.
-    pub fn chain(&self, own: &Loop, is_loose: bool) -> Outcome<Chain> {
-        let mut chain = Chain { turns: Buffer::new(), winding: [0.0; 2] };
+    pub fn chain(&self, own: &Loop, is_loose: bool) -> Outcome<LoopShifts> {
+        let mut chain = LoopShifts { turns: Buffer::new(), winding: [0.0; 2] };
         let drawn = Buffer::collect(0..own.len()).map(|mut all| {
             all.retain(|&index| own[index].trim.curve.is_some());
             all

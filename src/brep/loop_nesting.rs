@@ -14,7 +14,7 @@ use crate::planar::{Polygons, orient};
 use std::ops::Range;
 
 /// A place on a loop's polygon: a side's index, plus the share of that side.
-type Position = f64;
+type PolygonPlace = f64;
 
 struct Nesting<'a> {
     surface: FaceSurface<'a>,
@@ -27,7 +27,7 @@ struct Nesting<'a> {
 impl Nesting<'_> {
     /// The side that a stray run is deepest on, if that is too deep. `run` may go on past the end
     /// of the loop, whose `sides` these are.
-    fn stray_side(&self, sides: Range<usize>, [from, to]: [Position; 2]) -> Option<usize> {
+    fn stray_side(&self, sides: Range<usize>, [from, to]: [PolygonPlace; 2]) -> Option<usize> {
         let count = (to.ceil() - from.floor()) as usize;
         let side = |k: usize| sides.start + (from as usize + k - sides.start) % sides.len();
         let stretch = |k: usize| {

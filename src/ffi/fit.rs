@@ -128,7 +128,7 @@ unsafe fn optional<'a, T>(
     (!values.is_null()).then(|| unsafe { input(name, values, count) }).transpose()
 }
 
-type CurveData<'a, T> = (Points<'a, T>, Option<&'a [T]>, FitOptions<'a>);
+type FitInput<'a, T> = (Points<'a, T>, Option<&'a [T]>, FitOptions<'a>);
 
 /// The arguments that every call for a curve has.
 #[inline(never)]
@@ -136,7 +136,7 @@ unsafe fn for_curve<'a, T>(
     points: *const bbs_points<T>,
     u: *const T,
     options: *const bbs_fit_options,
-) -> Result<CurveData<'a, T>> {
+) -> Result<FitInput<'a, T>> {
     // SAFETY: the header's contract.
     unsafe {
         let points = points_of("points", points)?;

@@ -23,7 +23,7 @@ handle!(bbs_plan, AnyPlan);
 twins!(
     /// A plan for curves at `count` parameters, with derivatives up to `order`; unit tangents need
     /// order 1. The options' handling of the domain and of knots is fixed here.
-    pub unsafe fn bbs_plan_new_curves<T: Precision>(
+    pub unsafe fn bbs_plan_new_curves<T: PlanReal>(
         table: *const bbs_table,
         u: *const T,
         count: usize,
@@ -44,7 +44,7 @@ twins!(
 
     /// A plan for a surface at every u with every v, with derivatives up to `order` in each
     /// direction; unit normals need order 1.
-    pub unsafe fn bbs_plan_new_grid<T: Precision>(
+    pub unsafe fn bbs_plan_new_grid<T: PlanReal>(
         table_u: *const bbs_table,
         table_v: *const bbs_table,
         u: *const T,
@@ -111,17 +111,17 @@ pub(super) enum AnyPlan {
     Double(Plan<f64>),
 }
 
-pub(super) trait Precision: Real {
+pub(super) trait PlanReal: Real {
     fn erase(plan: Plan<Self>) -> AnyPlan;
 }
 
-impl Precision for f32 {
+impl PlanReal for f32 {
     fn erase(plan: Plan<f32>) -> AnyPlan {
         AnyPlan::Single(plan)
     }
 }
 
-impl Precision for f64 {
+impl PlanReal for f64 {
     fn erase(plan: Plan<f64>) -> AnyPlan {
         AnyPlan::Double(plan)
     }

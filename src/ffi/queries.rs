@@ -229,13 +229,13 @@ twins!(
 );
 
 /// A call's queries, and its outputs: u, v, points and distances.
-struct Batch<'a, T> {
+struct ClosestBatch<'a, T> {
     queries: &'a [T],
     out: [&'a mut [T]; 4],
     dim: usize,
 }
 
-impl<T: Real> Batch<'_, T> {
+impl<T: Real> ClosestBatch<'_, T> {
     /// The first `guesses` outputs are inputs too, and so may not be NULL.
     unsafe fn new(
         spline: &Spline,
@@ -282,7 +282,7 @@ unsafe fn closest<T: Real>(
     out: [*mut T; 4],
 ) -> Result<()> {
     // SAFETY: the same contract.
-    let mut batch = unsafe { Batch::new(spline, queries, count, 0, out)? };
+    let mut batch = unsafe { ClosestBatch::new(spline, queries, count, 0, out)? };
     // Points follow the rounding of their parameters, if the caller takes those.
     let single = T::SINGLE && !(out[0].is_null() && out[1].is_null());
     for (index, answer) in
@@ -301,7 +301,7 @@ unsafe fn walk<T: Real>(
     out: [*mut T; 4],
 ) -> Result<()> {
     // SAFETY: the same contract.
-    let mut batch = unsafe { Batch::new(spline, queries, count, guesses, out)? };
+    let mut batch = unsafe { ClosestBatch::new(spline, queries, count, guesses, out)? };
     let chart = spline.check_guesses(batch.queries, |index| batch.guess(index))?;
     for (index, query) in batch.queries.chunks_exact(spline.dim).enumerate() {
         let answer = closest_from(&chart, query, batch.guess(index))?;

@@ -7,7 +7,7 @@
 //! ```text
 //! let checked = CheckedKnots::new(degree, values)?;
 //! let own = Room::buffer::<f64>(len) + Room::shared::<CurveData>();
-//! let mut arena = Arena::new(checked.outline.room() + Table::room(&checked.outline)? + own)?;
+//! let mut arena = Arena::new(checked.summary.room() + Table::room(&checked.summary)? + own)?;
 //! let knots = Knots::new_in(&mut arena, &checked)?;
 //! let table = Table::new_in(&mut arena, knots)?;
 //! let points: Buffer<f64> = arena.collect(coordinates)?;

@@ -179,9 +179,13 @@ fn least_chord(length: f64, criteria: &MeshCriteria) -> f64 {
 }
 
 /// The points between an edge's chords, and its length.
-type Joints = (Buffer<CurveSample>, f64);
+type InnerPoints = (Buffer<CurveSample>, f64);
 
-fn joints_of_spline(curve: &Curve, range: [f64; 2], criteria: &MeshCriteria) -> Result<Joints> {
+fn points_of_spline(
+    curve: &Curve,
+    range: [f64; 2],
+    criteria: &MeshCriteria,
+) -> Result<InnerPoints> {
     let (polyline, length) = trace(curve, range, criteria)?;
     let count = polyline.parameters().len();
     let mut fine = Fine { curve, criteria, polyline, turned: Buffer::new() };
@@ -209,12 +213,12 @@ fn joints_of_spline(curve: &Curve, range: [f64; 2], criteria: &MeshCriteria) -> 
 }
 
 /// At equal angles, each found by regula falsi. It gives up on a very uneven speed.
-fn joints_of_circle(
+fn points_of_circle(
     curve: &Curve,
     range: [f64; 2],
     form: &ClosedForm,
     criteria: &MeshCriteria,
-) -> Result<Option<Joints>> {
+) -> Result<Option<InnerPoints>> {
     const MOST_STEPS: usize = 12;
     /// The share of a chord's angle by which each of its ends may be out.
     const SLIP: f64 = 1.0 / 512.0;
@@ -240,7 +244,7 @@ fn joints_of_circle(
     };
     let stations = stations(curve, range, 0)?;
     let mut low = CurveSample { index: 0.0, t: range[0], point: point_on(curve, range[0]) };
-    let (mut high, mut later, mut joints) = (low, stations[1..].iter(), Buffer::new());
+    let (mut high, mut later, mut inner) = (low, stations[1..].iter(), Buffer::new());
     for target in (1..count as usize).map(|k| k as f64 * step) {
         while high.index < target {
             let Some(&t) = later.next() else { return Ok(None) };
@@ -255,10 +259,10 @@ fn joints_of_circle(
             ((trial.index - target).abs() <= SLIP * step).then_some(trial)
         });
         let Some(found) = found else { return Ok(None) };
-        joints.push(found)?;
+        inner.push(found)?;
         low = found;
     }
-    Ok(Some((joints, form.sweep * form.radius)))
+    Ok(Some((inner, form.sweep * form.radius)))
 }
 
 /// An edge's vertices in order, or only one if it is collapsed. The inner ones have no ids yet.
@@ -282,17 +286,17 @@ pub(super) fn vertices_of(
     let closed = match form.kind {
         FormKind::Line if is_straight && chord <= criteria.length => Some((Buffer::new(), chord)),
         FormKind::Circle if curve.0.spline.weight_ratio <= 32.0 => {
-            joints_of_circle(curve, range, form, criteria)?
+            points_of_circle(curve, range, form, criteria)?
         }
         _ => None,
     };
-    let (joints, length) = closed.map_or_else(|| joints_of_spline(curve, range, criteria), Ok)?;
-    for joint in joints.iter() {
+    let (inner, length) = closed.map_or_else(|| points_of_spline(curve, range, criteria), Ok)?;
+    for own in inner.iter() {
         let before = vertices[vertices.len() - 1];
-        let room = norm(joint.point - before.position)
-            .min(norm(joint.point - brep.vertex(edge.end_vertex)));
-        if before.t < joint.t && joint.t < edge.to && room > least_chord(length, criteria) {
-            vertices.push(EdgeVertex { t: joint.t, position: joint.point, id: 0 })?;
+        let room =
+            norm(own.point - before.position).min(norm(own.point - brep.vertex(edge.end_vertex)));
+        if before.t < own.t && own.t < edge.to && room > least_chord(length, criteria) {
+            vertices.push(EdgeVertex { t: own.t, position: own.point, id: 0 })?;
         }
     }
     vertices.push(end(edge.to, edge.end_vertex))?;

@@ -5,7 +5,7 @@
 
 use super::evaluator::Evaluator;
 use super::number::{DoubleDouble, Number, Triple, binade};
-use super::poles::{Pole, oriented};
+use super::poles::{CollapsedEdge, oriented};
 use crate::limits::MAX_TERMS;
 use crate::math::{HPoint, largest, weight};
 use crate::simd::{Four, Scratch, Vector};
@@ -90,7 +90,7 @@ impl<'a> LocalNet<'a> {
     }
 
     /// Reads a pole's control points as the one point that they are meant to be.
-    pub fn snap(&mut self, direction: usize, pole: &Pole) {
+    pub fn snap(&mut self, direction: usize, pole: &CollapsedEdge) {
         self.anchor = Some(oriented(direction, pole.edge, 0));
         self.snapped[direction] = pole.rows.clone();
     }

@@ -25,7 +25,7 @@ pub(crate) fn curvature_reach(gap: f64) -> f64 {
 
 /// Rows of control points, at one end of a span, that are all meant to be one point.
 #[derive(Clone)]
-pub(super) struct Pole {
+pub(super) struct CollapsedEdge {
     pub rows: Range<usize>,
     /// The outermost of the rows.
     pub edge: usize,
@@ -43,7 +43,12 @@ pub(super) fn oriented(direction: usize, own: usize, other: usize) -> [usize; 2]
 impl Evaluator<'_> {
     /// The collapsed edge that the parameter in `direction` is at most `within` of the span from.
     #[inline(never)]
-    pub(super) fn pole(&self, direction: usize, epsilon: f64, within: f64) -> Option<Pole> {
+    pub(super) fn pole(
+        &self,
+        direction: usize,
+        epsilon: f64,
+        within: f64,
+    ) -> Option<CollapsedEdge> {
         let (is_last, distance) = self.bases[direction].nearer_edge()?;
         let (terms, count) = (self.terms()[direction], self.terms()[1 - direction]);
         if distance > within || count == 1 {
@@ -69,7 +74,7 @@ impl Evaluator<'_> {
             let is_rounding = Gap::of(gaps).is_within(&Allowance::rounding(own.max(shared)));
             if depth > 0 && is_rounding && gap < TINY * reach.min(largest(high - low)) {
                 let rows = if is_last { terms - depth..terms } else { 0..depth };
-                found = Some(Pole { rows, edge: row(0), gap, distance });
+                found = Some(CollapsedEdge { rows, edge: row(0), gap, distance });
             }
             gaps = gaps.max(reaches);
             if depth > 0 && largest(gaps) > noise {
@@ -82,7 +87,7 @@ impl Evaluator<'_> {
     /// The usual limit has a closed form. If Q is the curve of the next row as seen from the pole,
     /// the normal is along Q x Q'. This declines if that product has cancelled much.
     #[inline(never)]
-    pub(super) fn normal_at_pole(&self, direction: usize, pole: &Pole) -> Option<Vec3> {
+    pub(super) fn normal_at_pole(&self, direction: usize, pole: &CollapsedEdge) -> Option<Vec3> {
         if pole.distance != 0.0 || pole.rows.len() > 1 {
             return None;
         }
