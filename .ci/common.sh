@@ -34,6 +34,9 @@ passes() {
     [[ $printed =~ ^[1-9][0-9]*\ passed,\ 0\ failed$ || ($printed == skipped* && -z ${BBS_CORPUS:-}) ]]
 }
 
+# sample LANGUAGE PAGE: the first code sample in that language on a page of the docs.
+sample() { awk -v fence='```'"$1" '$0 == fence {on = 1; next} on && /^```/ {exit} on' "$2"; }
+
 occt_libraries=(-lTK{Mesh,ShHealing,TopAlgo,GeomAlgo,BRep,GeomBase,G3d,G2d,Math,ernel})
 
 # build_with_occt INCLUDE_FOLDER SOURCE PROGRAM, against the library of `cargo test --release`.
