@@ -129,6 +129,12 @@ static void mesh_plate(void) {
     free_plate(&plate);
 }
 
+/* Seeds of folded nets on which refinement can run away: beside a singular point, across a crease that
+ * is no side, or along a border. */
+static const uint64_t FOLDED[] = {0x238c6503040eab3cu, 0xb0d851eba3815e8eu, 0x370666055ef0f0e6u,
+                                  0x25ac5559779177du, 0xa8b90c0148a3a0e4u, 0x1daf0a034d949517u};
+static int must_mesh;
+
 /* A wavy sheet with any knots and weights, or a net with no order at all. */
 static void mesh_surface(void) {
     enum { MOST = 9 };
@@ -157,6 +163,7 @@ static void mesh_surface(void) {
         Triangles mesh;
         bbs_status status = try_mesh(&shell, tolerance, random_mesh_options(5 * scale), &mesh, &is_whole);
         if (!is_wild && scale == 1) CHECK(status == BBS_OK ? is_whole : status == BBS_ERROR_OPTION || status == BBS_ERROR_LIMIT);
+        if (must_mesh) CHECK(status == BBS_OK && is_whole);
         if (status == BBS_OK) {
             CHECK(mesh_error(&mesh, &face, 5, 1 + mesh.count / 300, tolerance) <= tolerance);
             free_triangles(&mesh);
@@ -182,6 +189,12 @@ int main(int argc, char **argv) {
     const char *folder = getenv("BBS_CORPUS");
     if (folder && *folder) for_each_shell(keep_if_small);
     fuzz(argc, argv, 200, mesh_any_shell, mesh_surface);
+    must_mesh = 1;
+    for (size_t i = 0; i < COUNT(FOLDED); i++) {
+        CONTEXT("folded net %d", (int)i);
+        seed = FOLDED[i];
+        mesh_surface();
+    }
     while (part_count > 0) free_shell(&parts[--part_count]);
     return finish();
 }

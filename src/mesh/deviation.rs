@@ -296,10 +296,11 @@ impl<'a> DeviationGauge<'a> {
     pub fn is_slack(&self, side: usize, parts: Option<usize>) -> bool {
         let parts =
             parts.unwrap_or_else(|| 8 * (1 + sizes(&self.corners)[side].min(32.0) as usize));
-        (1..parts).any(|part| {
-            let probe = self.probe(&self.corners, on_side(side, part as f64 / parts as f64));
-            self.measured(&probe).excess > 0.98
-        })
+        (1..parts).any(|part| self.is_slack_at(side, part as f64 / parts as f64))
+    }
+
+    pub fn is_slack_at(&self, side: usize, share: f64) -> bool {
+        self.measured(&self.probe(&self.corners, on_side(side, share))).excess > 0.98
     }
 
     /// A place where the triangle is too far from the surface, if there is one.

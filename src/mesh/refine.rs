@@ -14,10 +14,10 @@ use super::outline::FaceTriangulation;
 use crate::error::Result;
 use crate::host::Buffer;
 use crate::math::{
-    FLOAT_EPSILON, Point2, Point3, Rectangle, Vec3, angle_between, clamp, cross, dot, norm, pair,
-    triple,
+    FLOAT_EPSILON, Point2, Point3, ROOT_EPSILON, Rectangle, Vec3, angle_between, clamp, cross, dot,
+    norm, off_segment, pair, triple,
 };
-use crate::planar::{Constraint, NONE, State, next, orient};
+use crate::planar::{Constraint, NONE, State, nearest_share, next, orient};
 
 /// The excess of a fault that must be put right before any other.
 const URGENT: f64 = 1e6;
@@ -87,7 +87,18 @@ impl<'a, 'b> Refiner<'a, 'b> {
         let FaceTriangulation { domain, vertices, triangulation, .. } = &*self.outline;
         let corners = triangulation.corners(triangle);
         let centre = centre_of(triple(|k| triangulation.points[corners[k]]));
-        let window = domain.window(centre);
+        let mut window = domain.window(centre);
+        // Where a crease could not be made a side, a triangle may lie on both sides of it.
+        for d in (0..2).filter(|&d| !domain.features.creases[d].is_empty()) {
+            let (whole, slip) =
+                (domain.surface.unrolled()[d], ROOT_EPSILON * domain.surface.width(d));
+            for vertex in corners.iter().map(|&corner| &vertices[corner]).filter(|own| !own.is_pole)
+            {
+                if (clamp(vertex.at[d], window[d]) - clamp(vertex.at[d], whole)).abs() > slip {
+                    window[d] = whole;
+                }
+            }
+        }
         let normals = triple(|k| domain.normal_towards(&vertices[corners[k]], centre, &window));
         Facet { triangle, corners, normals, window }
     }
@@ -257,7 +268,10 @@ impl<'a, 'b> Refiner<'a, 'b> {
         let [e, f, g] = self.outline.domain.surface.sample(apex.at, &facet.window).first;
         let length = norm(end.point - start.point);
         let width = orient(start.at, end.at, apex.at).abs() * (e * g - f * f).sqrt() / length;
-        (width < (0.002 * length).min(0.1 * self.job.criteria.tolerance)).then_some(side)
+        // At a singular point that width is zero, however far the side is.
+        let is_beside = off_segment(apex.point, start.point, end.point) < length;
+        (is_beside && width < (0.002 * length).min(0.1 * self.job.criteria.tolerance))
+            .then_some(side)
     }
 
     /// Adds a vertex near a peak, but clear of the corners and of any side that it is not on.
@@ -270,7 +284,14 @@ impl<'a, 'b> Refiner<'a, 'b> {
             let width = norm(cross(b - a, c - a)) / length;
             let is_closing_in = width < 0.03 * length + 2.0 * self.job.criteria.tolerance;
 
-            self.gauge(facet).is_slack(side, (!is_closing_in).then_some(2))
+            // A bump too narrow for the side's own samples shows beside the peak.
+            let places =
+                triple(|k| self.outline.triangulation.points[facet.corners[(side + k) % 3]]);
+            let beside = weights[(side + 1) % 3]
+                + weights[(side + 2) % 3] * nearest_share([places[0], places[1]], places[2]);
+            let gauge = self.gauge(facet);
+            gauge.is_slack(side, (!is_closing_in).then_some(2))
+                || (is_closing_in && gauge.is_slack_at(side, beside))
         };
         let slack =
             (0..3).find(|&side| is_curved && self.segment(facet, side).is_some() && is_slack(side));

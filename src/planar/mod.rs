@@ -6,4 +6,4 @@ mod winding;
 
 pub(crate) use predicates::{in_circle, orient};
 pub(crate) use triangulation::{CORNERS, Constraint, NONE, State, Triangulation, next};
-pub(crate) use winding::Polygons;
+pub(crate) use winding::{Polygons, nearest_share};

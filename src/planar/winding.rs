@@ -18,7 +18,7 @@ fn bounds(points: &[Point2]) -> Aabb {
 }
 
 /// The share of the way along a side that is nearest to a point.
-fn nearest_share([start, end]: [Point2; 2], point: Point2) -> f64 {
+pub(crate) fn nearest_share([start, end]: [Point2; 2], point: Point2) -> f64 {
     let [dx, dy] = [end[0] - start[0], end[1] - start[1]];
     let along = (point[0] - start[0]) * dx + (point[1] - start[1]) * dy;
     (along / (dx * dx + dy * dy).max(f64::MIN_POSITIVE)).clamp(0.0, 1.0)
