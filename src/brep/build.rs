@@ -13,7 +13,7 @@ use crate::analytic::{ClosedForm, FormKind};
 use crate::error::shell::{Flaw, ShellCause};
 use crate::error::{Cause, Result};
 use crate::host::{Buffer, Context, sort};
-use crate::math::{Aabb, COINCIDENT, NUDGE, Point3, ROUNDING, Scale, WIDEST_GAP, norm};
+use crate::math::{Aabb, COINCIDENT, Point3, ROUNDING, Rectangle, Scale, WIDEST_GAP, norm};
 use crate::patches::PeriodicDomain;
 use crate::simd::Vector;
 
@@ -284,21 +284,26 @@ impl FaceDraft {
         if self.failure.is_some() || self.loops.is_empty() || is_one_patch {
             return Ok(data);
         }
-        // Trims only roughly follow their edges.
-        let extent = extent_of(self.coedges().map(|coedge| &coedge.trim))?;
-        let widened = |share: f64| {
-            extent.map(|[low, high]| [low - share * (high - low), high + share * (high - low)])
-        };
-        let around = surface.under(&widened(1.0 / 16.0));
-        data.creases = [surface.creases(0, &around)?, surface.creases(1, &around)?];
-        let within = surface.under(&widened(-WIDEST_GAP));
-        let is_smaller = (0..2).any(|d| {
-            surface.knots(d).spans_within(within[d])
-                != surface.knots(d).spans_within(surface.bounds[d])
-        });
-        if geometry.form.kind == FormKind::Spline && is_smaller {
-            data.geometry.form = surface.closed_form(&within, tolerance);
+        let mut around = surface.bounds;
+        // A spline may be far larger than its face, and may have a form only there.
+        if geometry.form.kind == FormKind::Spline {
+            // Trims only roughly follow their edges.
+            let extent = extent_of(self.coedges().map(|coedge| &coedge.trim))?;
+            let widened =
+                |share: f64| {
+                    surface.under(&extent.map(|[low, high]| {
+                        [low - share * (high - low), high + share * (high - low)]
+                    }))
+                };
+            let (within, spans) = (widened(-WIDEST_GAP), |d: usize, own: &Rectangle| {
+                surface.knots(d).spans_within(own[d])
+            });
+            if (0..2).any(|d| spans(d, &within) != spans(d, &around)) {
+                data.geometry.form = surface.closed_form(&within, tolerance);
+            }
+            around = widened(1.0 / 16.0);
         }
+        data.creases = [surface.creases(0, &around)?, surface.creases(1, &around)?];
         Ok(data)
     }
 }
@@ -333,10 +338,6 @@ impl BrepData {
                 is_used.then(|| edge_form(edge, &wires.vertices, &scale, settings.tolerance));
             wires.forms.push(form.transpose()?.unwrap_or_default())?;
         }
-        let guessing = settings
-            .mesh_tolerance
-            .map_or(0.0, |tolerance| tolerance.min(NUDGE * scale.size) / 16.0);
-        let coarse_tolerance = wires.tolerance.max(guessing);
 
         draft.for_each_face(context, &|face, wires, _| {
             face.find_seams_and_poles(wires)?;
@@ -348,7 +349,7 @@ impl BrepData {
             draft.split_at_poles(index)?;
         }
         draft.for_each_face(context, &|face, wires, context| {
-            face.find_trims(wires, coarse_tolerance, context)?;
+            face.find_trims(wires, settings.mesh_tolerance, context)?;
             face.stop_at_inner_poles(wires, context)
         })?;
         for index in 0..draft.faces.len() {

@@ -6,10 +6,11 @@ use crate::error::{ErrorKind, Result};
 use crate::knots::KnotData;
 use crate::layout::Options;
 use crate::math::{
-    Metric, Point2, Point3, Rectangle, Scale, Vec3, clamp, cross, dot, lerp, norm, pair, triple,
+    Metric, Point2, Point3, Rectangle, Scale, Vec3, clamp, cross, dot, form, lerp, norm, pair,
+    triple,
 };
 use crate::patches::{BezierPatches, Foot, PeriodicDomain};
-use crate::simd::Vector;
+use crate::simd::{Vector, cells};
 use crate::spline::Surface;
 use std::ops::Range;
 
@@ -21,6 +22,19 @@ pub(crate) struct FaceSurface<'a> {
     pub scale: Scale,
     /// Set for very unequal weights, where the handle's derivatives are far better than needed, and slow.
     patches: Option<&'a BezierPatches>,
+}
+
+/// Where a search for a foot has got to.
+#[derive(Clone, Copy)]
+pub(crate) struct Landing {
+    pub at: Point2,
+    /// Of unit length, or zero at a singular point.
+    pub normal: Vec3,
+    /// To the foot on the tangent plane, within the window, and its length in space.
+    pub step: Point2,
+    pub slide: f64,
+    /// How far the surface rises from that plane over the step.
+    pub gain: f64,
 }
 
 impl std::ops::Deref for FaceSurface<'_> {
@@ -72,15 +86,20 @@ impl<'a> FaceSurface<'a> {
         values
     }
 
-    #[inline]
+    #[inline(always)]
     fn derivatives(&self, at: Point2, order: usize) -> [[f64; 3]; 6] {
-        let [u, v] = self.wrapped(at);
-        if let Some(patches) = self.patches {
-            return self.derivatives_on(patches, [u, v]);
-        }
+        let ([u, v], data) = (self.wrapped(at), &*self.handle.0);
         let mut values = [[0.0; 3]; 6];
-        let outcome = self.handle.at(u, v, order, values.as_flattened_mut(), &Options::new());
-        debug_assert!(outcome.is_ok());
+        let out = values.as_flattened_mut();
+        if let Some(patches) = self.patches {
+            values = self.derivatives_on(patches, [u, v]);
+        } else if !data
+            .bookmarked((u, v), order, out.len())
+            .is_some_and(|found| data.low_orders(&found, order, cells(out)))
+        {
+            let outcome = self.handle.at(u, v, order, out, &Options::new());
+            debug_assert!(outcome.is_ok());
+        }
         values
     }
 
@@ -150,22 +169,23 @@ impl<'a> FaceSurface<'a> {
 
     /// The place in `window` nearest `at`, on the way to the foot of `target`. Its steps are in
     /// widths of the domain.
-    #[inline]
-    pub fn foot(&self, target: Point3, at: Point2, window: &Rectangle) -> Foot<SurfaceSample> {
+    #[inline(never)]
+    pub fn foot(&self, target: Point3, at: Point2, window: &Rectangle) -> Foot<Landing> {
         let at = pair(|d| clamp(at[d], window[d]));
         let (derivatives, widths) = (self.vectors(at), pair(|d| self.width(d)));
-        let room = pair(|d| {
-            let [t, s] = [at[d] - window[d][0], window[d][1] - at[d]];
-            Local { t: (t / widths[d]).min(1.0), s: (s / widths[d]).min(1.0) }
+        // Gauss and Newton's step asks only whether there is room.
+        let room = pair(|d| Local {
+            t: f64::from(at[d] > window[d][0]),
+            s: f64::from(at[d] < window[d][1]),
         });
-        Foot::new(
-            derivatives,
-            widths,
-            target,
-            room,
-            self.scale.noise,
-            self.sample_of(at, &derivatives),
-        )
+        let SurfaceSample { normal, second, .. } = self.sample_of(at, &derivatives);
+        let landing = Landing { at, normal, step: [0.0; 2], slide: 0.0, gain: 0.0 };
+        let mut foot = Foot::new(derivatives, widths, target, room, self.scale.noise, landing);
+        let step = foot.gauss_newton_step();
+        let gain = 0.5 * form(second, pair(|d| step[d] * widths[d]));
+        foot.sample =
+            Landing { step, slide: form(foot.metric, step).abs().sqrt(), gain, ..landing };
+        foot
     }
 
     /// The control points that shape a rectangle within the bounds, by direction.

@@ -24,11 +24,8 @@ fn foot_on(edge: &Edge, curve: &Curve, target: Point3, guess: f64, noise: f64) -
         let t = clamp(foot.sample + step[1] * width, edge.range());
         (t != foot.sample).then(|| (foot_at(t), [0.0, (t - foot.sample) / width]))
     };
-    let foot = foot_at(clamp(guess, edge.range())).descended(
-        Foot::newton_step,
-        step_from,
-        Foot::has_converged,
-    );
+    let mut foot = foot_at(clamp(guess, edge.range()));
+    foot.improve(Foot::newton_step, step_from, Foot::has_converged);
     (foot.sample, foot.distance())
 }
 

@@ -1,23 +1,16 @@
 //! From a point in space to its (u, v) on a face's surface.
 
-use super::face_surface::FaceSurface;
-use super::surface_sample::SurfaceSample;
+use super::face_surface::{FaceSurface, Landing};
 use crate::analytic::{ClosedForm, FormKind};
 use crate::error::Result;
 use crate::host::Context;
 use crate::math::{
     CANCELLED, COINCIDENT, Frame, NUDGE, Point2, Point3, ROUNDING, Rectangle, Scale, clamp, cross,
-    form, largest, norm, pair,
+    largest, norm, pair,
 };
 use crate::patches::Foot;
 use crate::query::Nearest;
 use crate::simd::Vector;
-
-/// How far the foot on the tangent plane is from a foot, if it keeps to its window.
-#[inline]
-pub(crate) fn slide(foot: &Foot<SurfaceSample>) -> f64 {
-    form(foot.metric, foot.gauss_newton_step()).abs().sqrt()
-}
 
 impl FaceSurface<'_> {
     /// Goes downhill from `foot`, inside `window`, until it `is_close` or gets no closer.
@@ -25,11 +18,11 @@ impl FaceSurface<'_> {
     pub fn descend(
         &self,
         target: Point3,
-        foot: &Foot<SurfaceSample>,
+        foot: &mut Foot<Landing>,
         window: &Rectangle,
-        is_close: &dyn Fn(&Foot<SurfaceSample>) -> bool,
-    ) -> Foot<SurfaceSample> {
-        let step_from = |foot: &Foot<SurfaceSample>, step: Point2| {
+        is_close: &dyn Fn(&Foot<Landing>) -> bool,
+    ) {
+        let step_from = |foot: &Foot<Landing>, step: Point2| {
             let from = foot.sample.at;
             let at = pair(|d| clamp(from[d] + step[d] * self.width(d), window[d]));
             let taken = pair(|d| (at[d] - from[d]) / self.width(d));
@@ -37,12 +30,12 @@ impl FaceSurface<'_> {
         };
         // The target is near the surface, where Gauss and Newton's step needs no curvature, and so is
         // not misled by a fold. A long one could land on another part of a closed surface.
-        let step_of = |foot: &Foot<SurfaceSample>| {
-            let step = foot.gauss_newton_step();
+        let step_of = |foot: &Foot<Landing>| {
+            let step = foot.sample.step;
             let share = (0.25 / step[0].abs().max(step[1].abs())).min(1.0);
             step.map(|part| share * part)
         };
-        foot.descended(step_of, step_from, is_close)
+        foot.improve(step_of, step_from, is_close);
     }
 
     /// If it is a parallelogram at an even speed: its first corner, and the frame whose coordinates
@@ -69,12 +62,12 @@ impl FaceSurface<'_> {
     /// their shape.
     pub fn invert_point(&self, position: Point3, guess: Point2, precision: f64) -> (Point2, f64) {
         let (window, Scale { size, noise }) = (self.unrolled(), self.scale);
-        let is_close = |foot: &Foot<SurfaceSample>| {
-            slide(foot) <= precision.max(NUDGE / 8.0 * foot.distance())
+        let is_close = |foot: &Foot<Landing>| {
+            foot.sample.slide <= precision.max(NUDGE / 8.0 * foot.distance())
         };
         let mut foot = self.foot(position, guess, &window);
         if !is_close(&foot) {
-            foot = self.descend(position, &foot, &window, &is_close);
+            self.descend(position, &mut foot, &window, &is_close);
         }
         let step = foot.overshoot();
         let is_exact = foot.distance() <= (CANCELLED * size).max(noise);
@@ -82,8 +75,8 @@ impl FaceSurface<'_> {
         // Vertices along a border must be exactly in line.
         let place = |d: usize| {
             let own = foot.sample.at[d] + if is_taken { step[d] * self.width(d) } else { 0.0 };
-            let reach = (8.0 * ROUNDING * self.width(d))
-                .min(self.scale.weld() / norm(foot.sample.slopes[d]));
+            let reach =
+                self.width(d) * (8.0 * ROUNDING).min(self.scale.weld() / foot.metric[2 * d].sqrt());
             self.bounds[d].into_iter().find(|end| (own - end).abs() <= reach).unwrap_or(own)
         };
         ([place(0), place(1)], foot.distance())

@@ -96,13 +96,18 @@ impl<'a> Joints<'a> {
         if (0..2).all(|d| (end[d] - start[d]).abs() <= ROOT_EPSILON / 8.0 * surface.width(d)) {
             return Ok(false);
         }
+        let length = surface.length(end, start);
+        if length <= scale.widest_gap()
+            && (0..2).all(|d| (end[d] - start[d]).abs() <= NUDGE * surface.width(d))
+        {
+            return Ok(false);
+        }
         let (extent, size) = self.sizes()?;
         let [(a, gap), (b, _)] =
             [end, start].map(|guess| surface.invert_point(vertex, guess, scale.noise));
         let is_wide = (0..2).any(|d| (a[d] - b[d]).abs() > 0.25 * (extent[d][1] - extent[d][0]));
         let limit = (0.021 * size).max(20.0 * scale.widest_gap());
-        Ok(surface.length(end, start) > limit
-            || (is_wide && surface.length(a, b) > 4.0 * gap + scale.weld()))
+        Ok(length > limit || (is_wide && surface.length(a, b) > 4.0 * gap + scale.weld()))
     }
 
     /// The periods for a trim that leaves a pole, when the one before has had `turns`. With the face

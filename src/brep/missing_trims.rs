@@ -1,15 +1,18 @@
 //! Finding the curve in (u, v) of an edge that came without one.
 //!
 //! On a parallelogram it is the edge's own affine image. An edge that keeps one parameter fixed, as
-//! most on quadrics and tori do, is a straight line. Any other is projected.
+//! most on quadrics and tori do, is a straight line. Any other is projected. For one mesh, a sketch will
+//! usually do.
 
 use super::draft::{Coedge, FaceDraft, FaceGeometry, Wireframe};
-use super::face_surface::FaceSurface;
-use super::sampling::{point_on, stations};
+use super::face_surface::{FaceSurface, Landing};
+use super::sampling::{intervals, point_on, stations};
 use super::shell::{Edge, Trim};
 use crate::error::{ErrorKind, Result};
-use crate::host::{Buffer, Context};
-use crate::math::{Point2, Point3, clamp, paired, triple};
+use crate::host::{Buffer, Context, sort_by_key};
+use crate::layout::Points;
+use crate::math::{NUDGE, Point2, Point3, Rectangle, clamp, lerp, triple};
+use crate::patches::Foot;
 use crate::simd::Four;
 use crate::spline::Curve;
 
@@ -19,6 +22,8 @@ struct TrimFinder<'a> {
     tolerance: f64,
     /// For the edges that must be projected.
     coarse_tolerance: f64,
+    /// Whether the trims serve only as a mesher's guesses, and no seam will be drawn through them.
+    may_sketch: bool,
     context: Context<'a>,
     /// The last foot, as a guess for the next edge's.
     near: Point2,
@@ -36,38 +41,80 @@ impl TrimFinder<'_> {
         Some(curve.transformed([row(0), row(1)].as_flattened(), 2))
     }
 
-    /// The ends in (u, v) of an edge on which `direction` is fixed, if it is. The middle of an edge
-    /// is clear of the poles and seams that its ends may be on, so it is followed outward from there.
+    /// The feet in `window` of some points of an edge, if it keeps within `allowed` of the surface
+    /// there. The middle of an edge is clear of the poles and seams that its ends may be on, so it
+    /// is followed outward from that.
+    fn feet(
+        &self,
+        points: &[Point3],
+        middle: Point2,
+        window: &Rectangle,
+        [precision, allowed]: [f64; 2],
+    ) -> Result<Option<Buffer<Point2>>> {
+        let (surface, first) = (&self.surface, points.len() / 2);
+        let mut feet = Buffer::filled(points.len(), middle)?;
+        for index in (0..first).rev().chain(first + 1..points.len()) {
+            let back = |steps: usize| {
+                feet[if index < first {
+                    (index + steps).min(first)
+                } else {
+                    index.saturating_sub(steps).max(first)
+                }]
+            };
+            let mut foot = surface.foot(points[index], lerp(back(2), back(1), 2.0), window);
+            let is_close = |foot: &Foot<Landing>| foot.sample.slide <= precision;
+            surface.descend(points[index], &mut foot, window, &is_close);
+            if foot.distance() > allowed {
+                return Ok(None);
+            }
+            feet[index] = foot.sample.at;
+        }
+        Ok(Some(feet))
+    }
+
+    /// The ends in (u, v) of an edge on which `direction` is fixed, if it is.
     fn iso_line(
         &self,
         points: &[Point3],
-        (anchor, gap): (Point2, f64),
+        (middle, gap): (Point2, f64),
         direction: usize,
-    ) -> Option<[Point2; 2]> {
-        let (surface, along, middle) = (&self.surface, 1 - direction, points.len() / 2);
-        let mut window = surface.unrolled();
-        window[direction] = [anchor[direction]; 2];
-        let allowed = self.tolerance + 2.0 * gap;
-        let mut ends = [anchor; 2];
-        for (side, end) in ends.iter_mut().enumerate() {
-            let mut step = 0.0;
-            for k in 1..=if side == 0 { middle } else { points.len() - 1 - middle } {
-                let target = points[if side == 0 { middle - k } else { middle + k }];
-                let guess = paired(direction, anchor[direction], end[along] + step);
-                let foot = surface.descend(
-                    target,
-                    &surface.foot(target, guess, &window),
-                    &window,
-                    &|_| false,
-                );
-                let own = foot.sample.at[along] - end[along];
-                if foot.distance() > allowed || own * step < 0.0 {
-                    return None;
-                }
-                (*end, step) = (foot.sample.at, own);
-            }
-        }
-        ((ends[0][along] - anchor[along]) * (ends[1][along] - anchor[along]) < 0.0).then_some(ends)
+    ) -> Result<Option<[Point2; 2]>> {
+        let mut window = self.surface.unrolled();
+        window[direction] = [middle[direction]; 2];
+        let feet = self.feet(points, middle, &window, [0.0, self.tolerance + 2.0 * gap])?;
+        Ok(feet.and_then(|feet| {
+            let (ends, along) = ([feet[0], feet[feet.len() - 1]], 1 - direction);
+            let advances = |two: &[Point2]| {
+                (two[1][along] - two[0][along]) * (ends[1][along] - ends[0][along]) >= 0.0
+            };
+            (ends[0] != ends[1] && feet.windows(2).all(advances)).then_some(ends)
+        }))
+    }
+
+    /// A polyline through a few feet, which is enough for a mesher to start from.
+    fn sketch(&mut self, curve: &Curve, range: [f64; 2], precision: f64) -> Result<Option<Curve>> {
+        let half = (2 * intervals(curve, range).len()).min(12);
+        let place = |k: usize| {
+            range[0]
+                + (range[1] - range[0]) * (k.clamp(1, 2 * half + 1) - 1) as f64 / (2 * half) as f64
+        };
+        let knots = Buffer::collect((0..2 * half + 3).map(place))?;
+        let points = Buffer::collect(knots[1..2 * half + 2].iter().map(|&t| point_on(curve, t)))?;
+        let (middle, gap) = self.anchor(points[half])?;
+        let feet = self.feet(
+            &points,
+            middle,
+            &self.surface.unrolled(),
+            [precision, 2.0 * (precision + gap)],
+        )?;
+        feet.map(|feet| Curve::from_knots(1, &knots, &Points::curve(&feet))).transpose()
+    }
+
+    fn anchor(&mut self, point: Point3) -> Result<(Point2, f64)> {
+        let found =
+            self.surface.invert_anywhere(point, self.near, &self.geometry.form, self.context)?;
+        self.near = found.0;
+        Ok(found)
     }
 
     /// A projection that runs out of steps is tried again more coarsely. The gap will show that.
@@ -94,16 +141,21 @@ impl TrimFinder<'_> {
             trim.curve = Some(image?);
             return Ok(());
         }
+        if self.may_sketch
+            && let Some(sketch) = self.sketch(curve, range, self.coarse_tolerance)?
+        {
+            trim.curve = Some(sketch);
+            return Ok(());
+        }
         let points =
             Buffer::collect(stations(curve, range, 4)?.iter().map(|&t| point_on(curve, t)))?;
-        let middle = points[points.len() / 2];
-        let anchor =
-            self.surface.invert_anywhere(middle, self.near, &self.geometry.form, self.context)?;
-        self.near = anchor.0;
-        match (0..2).find_map(|direction| self.iso_line(&points, anchor, direction)) {
-            Some(ends) => trim.set_line(ends, range),
-            None => self.projection(curve, range, anchor.1).map(|found| trim.curve = Some(found)),
+        let anchor = self.anchor(points[points.len() / 2])?;
+        for direction in 0..2 {
+            if let Some(ends) = self.iso_line(&points, anchor, direction)? {
+                return trim.set_line(ends, range);
+            }
         }
+        self.projection(curve, range, anchor.1).map(|found| trim.curve = Some(found))
     }
 }
 
@@ -112,15 +164,26 @@ impl FaceDraft {
     pub(super) fn find_trims(
         &mut self,
         wires: &Wireframe,
-        coarse_tolerance: f64,
+        mesh_tolerance: Option<f64>,
         context: Context,
     ) -> Result<()> {
+        if self.coedges().all(|coedge| coedge.trim.curve.is_some()) {
+            return Ok(());
+        }
+        let mut edges = Buffer::new();
+        self.coedges().try_for_each(|coedge| edges.push((coedge.trim.edge as u64, 0usize)))?;
+        sort_by_key(&mut edges);
+        let has_seam = edges.windows(2).any(|two| two[0] == two[1]);
+        let closed = self.geometry.domain.is_closed.iter().filter(|&&is_closed| is_closed).count();
+        let guessing =
+            mesh_tolerance.map_or(0.0, |tolerance| tolerance.min(NUDGE * wires.scale.size) / 16.0);
         let Self { handle, geometry, loops, .. } = self;
         let mut finder = TrimFinder {
             surface: FaceSurface::new(handle, geometry.domain, wires.scale)?,
             geometry,
             tolerance: wires.tolerance,
-            coarse_tolerance,
+            coarse_tolerance: wires.tolerance.max(guessing),
+            may_sketch: mesh_tolerance.is_some() && closed <= usize::from(has_seam),
             context,
             near: geometry.domain.bounds.map(|[low, high]| 0.5 * (low + high)),
         };

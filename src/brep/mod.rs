@@ -34,7 +34,7 @@ pub(crate) use build::BrepSettings;
 pub(crate) use creases::Crease;
 pub(crate) use data::{BrepData, FaceData};
 pub(crate) use draft::FaceGeometry;
-pub(crate) use face_surface::FaceSurface;
+pub(crate) use face_surface::{FaceSurface, Landing};
 pub(crate) use failure::{ASTRAY, CROSSES, Failure, Outcome};
 pub use handle::{Brep, BrepOptions};
 pub use repair::Repair;

@@ -9,10 +9,9 @@
 use super::face_domain::FaceDomain;
 use super::options::MeshCriteria;
 use crate::analytic::ClosedForm;
-use crate::brep::SurfaceSample;
+use crate::brep::Landing;
 use crate::math::{
-    Point2, Point3, ROUNDING, Rectangle, Vec3, clamp, cross, dot, form, lerp, norm, off_segment,
-    pair, triple,
+    Point2, Point3, ROUNDING, Rectangle, Vec3, clamp, cross, dot, lerp, norm, off_segment, triple,
 };
 use crate::patches::Foot;
 use crate::simd::Four;
@@ -201,30 +200,24 @@ impl<'a> DeviationGauge<'a> {
         let FaceDomain { surface, chart, criteria: MeshCriteria { tolerance, .. }, .. } =
             self.domain;
         // What the last step would gain is known to second order, so it need not be taken.
-        let last_step = |foot: &Foot<SurfaceSample>| {
-            let step = foot.gauss_newton_step();
-            let slide = form(foot.metric, step).abs().sqrt();
-            let gain = 0.5 * form(foot.sample.second, pair(|d| step[d] * surface.width(d)));
+        let is_close = |foot: &Foot<Landing>| {
+            let Landing { step, slide, gain, .. } = foot.sample;
             let is_short = step.iter().all(|step| step.abs() <= 0.01);
             let is_slight = slide <= if is_short { 4.0 } else { 0.1 } * tolerance;
-            (
-                slide,
-                gain,
-                slide <= 0.01 * tolerance || (is_slight && gain.abs() <= 0.002 * tolerance),
-            )
+            slide <= 0.01 * tolerance || (is_slight && gain.abs() <= 0.002 * tolerance)
         };
         let mut foot = surface.foot(probe.point, chart.parameters(probe.place), &self.window);
-        let mut last = last_step(&foot);
-        let (first_at, first_point, first_slide) = (foot.sample.at, foot.sample.point, last.0);
-        if !last.2 {
-            foot = surface.descend(probe.point, &foot, &self.window, &|foot| last_step(foot).2);
-            last = last_step(&foot);
-        }
-        let (slide, gain, has_converged) = last;
-        let height = -dot(foot.offset, foot.sample.normal);
+        let (first_at, first_offset, first_slide) =
+            (foot.sample.at, foot.offset, foot.sample.slide);
+        let has_converged = is_close(&foot) || {
+            surface.descend(probe.point, &mut foot, &self.window, &is_close);
+            is_close(&foot)
+        };
+        let Landing { normal, slide, gain, .. } = foot.sample;
+        let height = -dot(foot.offset, normal);
         let aside = foot.square - height * height - slide * slide;
         let is_found =
-            has_converged && aside <= self.slack * self.slack && !foot.sample.is_singular();
+            has_converged && aside <= self.slack * self.slack && dot(normal, normal) > 0.0;
         let height = if is_found {
             height - clamp(gain, [-slide, slide])
         } else {
@@ -232,8 +225,8 @@ impl<'a> DeviationGauge<'a> {
         };
         // Guesses cover the surface evenly, but where they are far off the feet cover it better.
         let at = if first_slide > 2.0 * tolerance { foot.sample.at } else { first_at };
-        let lift = self.lift(first_point, first_point - probe.point, height);
-        Probe { normal: foot.sample.normal, height, lift, place: chart.place(at), ..probe }
+        let lift = self.lift(probe.point + first_offset, first_offset, height);
+        Probe { normal, height, lift, place: chart.place(at), ..probe }
     }
 
     /// The Bézier coefficients of the cubic with the corners' heights and slopes.

@@ -109,15 +109,16 @@ impl<S: Copy> Foot<S> {
     }
 
     /// The step in each parameter to the foot on the tangent plane, which ignores the patch's edges.
+    #[inline(always)]
     pub fn overshoot(&self) -> [f64; 2] {
         let alone =
             |k: usize| if self.moves(k) { -self.gradient[k] / self.metric[2 * k] } else { 0.0 };
         let both = self.solve(self.metric).filter(|_| self.moves(0) && self.moves(1));
-        both.unwrap_or([alone(0), alone(1)])
+        both.unwrap_or_else(|| [alone(0), alone(1)])
     }
 
     /// As `overshoot`, but a parameter that is on an edge and would leave it is held there.
-    #[inline]
+    #[inline(always)]
     pub fn gauss_newton_step(&self) -> Point2 {
         let free = self.overshoot();
         if !self.leaves(0, free[0]) && !self.leaves(1, free[1]) {
@@ -202,32 +203,31 @@ impl<S: Copy> Foot<S> {
     /// Goes downhill within the room that there is, until the foot `is_close` or gets no closer.
     /// `step_of` proposes a step. `step_from` takes one, and says what it really took; or nothing, if it could not move.
     #[inline]
-    pub fn descended(
-        mut self,
+    pub fn improve(
+        &mut self,
         step_of: impl Fn(&Self) -> Point2,
         step_from: impl Fn(&Self, Point2) -> Option<(Self, Point2)>,
         is_close: impl Fn(&Self) -> bool,
-    ) -> Self {
+    ) {
         const MOST_EVALUATIONS: usize = 24;
         let mut shorter = None;
         for _ in 0..MOST_EVALUATIONS {
-            if self.residual() <= self.noise * self.noise || is_close(&self) {
+            if self.residual() <= self.noise * self.noise || is_close(self) {
                 break;
             }
-            let step = shorter.unwrap_or_else(|| step_of(&self));
-            let is_number = !(step[0] + step[1]).is_nan();
-            let Some((trial, taken)) = is_number.then(|| step_from(&self, step)).flatten() else {
+            let step = shorter.unwrap_or_else(|| step_of(self));
+            if (step[0] + step[1]).is_nan() {
                 break;
-            };
-            if self.is_beaten_by(&trial, taken) {
-                (self, shorter) = (trial, None);
+            }
+            let Some((trial, taken)) = &step_from(self, step) else { break };
+            if self.is_beaten_by(trial, *taken) {
+                (*self, shorter) = (*trial, None);
             } else if self.has_converged() {
                 break;
             } else {
                 shorter = Some([0.25 * step[0], 0.25 * step[1]]);
             }
         }
-        self
     }
 }
 
@@ -243,6 +243,8 @@ impl Foot {
             let taken = pair(|k| Local::width([foot.at[k], at[k]]));
             (at != foot.at).then(|| (Self::at(net, terms, query, at), taken))
         };
-        Self::at(net, terms, query, start).descended(Self::newton_step, step_from, |_| false)
+        let mut foot = Self::at(net, terms, query, start);
+        foot.improve(Self::newton_step, step_from, |_| false);
+        foot
     }
 }
