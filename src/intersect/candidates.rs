@@ -9,8 +9,8 @@ use crate::error::Result;
 use crate::host::{Buffer, Context};
 use crate::limits::MAX_TERMS;
 use crate::math::{
-    Aabb, BoxNode, HPoint, Hierarchy, PairStep, Point3, angle_between, dot, largest, norm, pair,
-    project, weight,
+    Aabb, BoxNode, HPoint, Hierarchy, Point3, angle_between, dot, largest, norm, pair, project,
+    weight,
 };
 use crate::patches::{Site, SubPatch};
 use crate::simd::{Four, Scratch};
@@ -99,13 +99,13 @@ fn for_each_near_pair(
     visit: &mut dyn FnMut([u32; 2]) -> Result<()>,
 ) -> Result<()> {
     let trees = pair(|side| &shapes[side].chart.patches.tree);
-    Hierarchy::walk_pairs(trees, nodes, None, &mut |nodes, finer: Option<&SpanBoxes>| {
+    Hierarchy::walk_pairs(trees, nodes, None, &mut |nodes, finer: Option<&SpanBoxes>, below| {
         let boxes = pair(|side| shapes[side].bounds(&nodes[side].bounds));
         let meets = |finer: &SpanBoxes| {
             finer.boxes.iter().any(|own| own.is_near(&boxes[1 - finer.side], margins.touching))
         };
         if !boxes[0].is_near(&boxes[1], margins.touching) || !finer.is_none_or(meets) {
-            return Ok(PairStep::Done);
+            return Ok(None);
         }
         let sizes =
             pair(|side| if nodes[side].is_leaf() { 0.0 } else { largest(boxes[side].diagonal()) });
@@ -116,15 +116,17 @@ fn for_each_near_pair(
             if !nodes[0].is_leaf() {
                 visit([nodes[0].last, nodes[1].first])?;
             }
-            return Ok(PairStep::Done);
+            return Ok(None);
         }
         let other = 1 - larger;
         let is_worth_cutting = finer.is_none()
             && nodes[other].is_leaf()
             && shapes[other].chart.is_curve()
             && nodes[larger].last - nodes[larger].first >= 3;
-        let cut = || SpanBoxes::of(&shapes[other], other, nodes[other].first as usize);
-        Ok(PairStep::Split(larger, is_worth_cutting.then(cut)))
+        if is_worth_cutting {
+            *below = Some(SpanBoxes::of(&shapes[other], other, nodes[other].first as usize));
+        }
+        Ok(Some(larger))
     })
 }
 

@@ -22,13 +22,6 @@ impl BoxNode {
     }
 }
 
-/// What a walk of two hierarchies does with a pair of nodes.
-pub(crate) enum PairStep<C> {
-    Done,
-    /// Goes to the children of one side, and may hand a new value down to them.
-    Split(usize, Option<C>),
-}
-
 pub(crate) struct Hierarchy {
     /// The root comes first.
     nodes: Buffer<BoxNode>,
@@ -112,16 +105,18 @@ impl Hierarchy {
     }
 
     /// Offers pairs of nodes to `step`, from `nodes` down, each with the value last handed down.
+    /// It answers with the side to split, if any, and may store a new value for what is below.
     pub fn walk_pairs<C>(
         trees: [&Self; 2],
         nodes: [&BoxNode; 2],
         carried: Option<&C>,
-        step: &mut impl FnMut([&BoxNode; 2], Option<&C>) -> Result<PairStep<C>>,
+        step: &mut impl FnMut([&BoxNode; 2], Option<&C>, &mut Option<C>) -> Result<Option<usize>>,
     ) -> Result<()> {
-        let PairStep::Split(side, own) = &step(nodes, carried)? else { return Ok(()) };
-        for child in trees[*side].children(nodes[*side]).into_iter().flatten() {
-            let mut pair = nodes;
-            pair[*side] = child;
+        let mut own = None;
+        let Some(side) = step(nodes, carried, &mut own)? else { return Ok(()) };
+        let Some(children) = trees[side].children(nodes[side]) else { return Ok(()) };
+        for child in children {
+            let pair = if side == 0 { [child, nodes[1]] } else { [nodes[0], child] };
             Self::walk_pairs(trees, pair, own.as_ref().or(carried), step)?;
         }
         Ok(())

@@ -18,7 +18,7 @@ pub(crate) use aabb::Aabb;
 pub(crate) use checks::{check_finite, check_queries_finite, check_setting, check_tolerance};
 pub(crate) use each::{pair, triple};
 pub(crate) use frame::Frame;
-pub(crate) use hierarchy::{BoxNode, Hierarchy, PairStep};
+pub(crate) use hierarchy::{BoxNode, Hierarchy};
 pub(crate) use least_squares::{LeastSquares, Matrix3};
 pub(crate) use metric::{Metric, form};
 pub(crate) use parameters::{Point2, Rectangle, clamp, extent, lerp, paired};

@@ -3,7 +3,7 @@
 use super::predicates::orient;
 use crate::error::Result;
 use crate::host::Buffer;
-use crate::math::{Aabb, Hierarchy, PairStep, Point2, lerp};
+use crate::math::{Aabb, Hierarchy, Point2, lerp};
 use crate::simd::Four;
 use std::convert::Infallible;
 
@@ -76,15 +76,12 @@ impl Polygons {
     ) -> Result<()> {
         let tree = &self.tree;
         for children in tree.nodes().iter().filter_map(|node| tree.children(node)) {
-            Hierarchy::walk_pairs::<()>([tree; 2], children, None, &mut |[a, b], _| {
+            Hierarchy::walk_pairs::<()>([tree; 2], children, None, &mut |[a, b], _, _| {
                 if !a.bounds.is_near(&b.bounds, 0.0) {
-                    return Ok(PairStep::Done);
+                    return Ok(None);
                 }
                 if !(a.is_leaf() && b.is_leaf()) {
-                    return Ok(PairStep::Split(
-                        usize::from(b.last - b.first > a.last - a.first),
-                        None,
-                    ));
+                    return Ok(Some(usize::from(b.last - b.first > a.last - a.first)));
                 }
                 spend()?;
                 let indices = [a.first as usize, b.first as usize];
@@ -98,7 +95,7 @@ impl Polygons {
                     found(indices[0], shares[0])?;
                     found(indices[1], shares[1])?;
                 }
-                Ok(PairStep::Done)
+                Ok(None)
             })?;
         }
         Ok(())
