@@ -5,7 +5,6 @@ use crate::math::{Point3, Vec3, dot, norm, rejection, unit, xyz};
 /// The kinds of [`AnalyticForm`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]
 #[non_exhaustive]
-
 pub enum FormKind {
     /// None of the others.
     #[default]
