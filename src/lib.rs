@@ -55,7 +55,7 @@ pub use brep::{Brep, BrepOptions, Edge, Face, Repair, Shell, Trim};
 pub use edit::Direction;
 pub use error::{Entity, Error, ErrorKind, Result};
 pub use fit::{Ends, FitOptions, Spacing};
-pub use host::JobSystem;
+pub use host::{JobSystem, QueryOptions};
 pub use intersect::{Branch, Hit, HitKind, Hits, RayHit, RayOptions, Sections};
 pub use knots::{Knots, Outside, Side, Span};
 pub use layout::{Options, Output, Points, Quantity};

@@ -14,6 +14,7 @@ mod floats;
 mod jobs;
 mod per_thread;
 mod progress;
+mod query_options;
 mod shared;
 mod sort;
 mod tasks;
@@ -33,5 +34,6 @@ pub(crate) use floats::{has_seen_rounding_traps, with_host_floats, with_standard
 pub use jobs::JobSystem;
 pub(crate) use jobs::{Reach, Workers, batch_from_rust};
 pub(crate) use per_thread::{LastFailure, last_failure, set_last_failure};
+pub use query_options::QueryOptions;
 pub(crate) use shared::Shared;
 pub(crate) use sort::{float_key, sort, sort_by_key, sort_floats};

@@ -1,0 +1,18 @@
+//! Seeded coincidences, checked against closed forms and against each other.
+//!
+//! `BBS_CASES` multiplies the number of cases, and `BBS_SEED` is the first seed.
+
+#[allow(dead_code)]
+#[path = "../library/exact.rs"]
+mod exact;
+#[allow(dead_code)]
+#[path = "../library/fixtures.rs"]
+mod fixtures;
+#[allow(dead_code)]
+#[path = "../faults/inputs.rs"]
+mod inputs;
+
+#[allow(dead_code)]
+mod generate;
+
+mod queries;
