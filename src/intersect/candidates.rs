@@ -1,6 +1,6 @@
 //! Which pieces may meet: walks of the trees of boxes, for each kind of intersection.
 
-use super::contact::{Contact, ContactPoint, Kind, record};
+use super::contact::{Contact, ContactPoint, ITEMS_A_POLL, Kind, record};
 use super::pairs::Pairs;
 use super::space::{Margins, PlacedSpline, Plane};
 use super::zones::for_each_zone;
@@ -20,11 +20,19 @@ pub(super) fn with_plane(
     shape: &PlacedSpline,
     plane: &Plane,
     margins: &Margins,
+    context: Context,
 ) -> Result<Buffer<Contact>> {
     let (chart, mut contacts) = (&shape.chart, Buffer::new());
     let mut scratch = Scratch::<HPoint, MAX_TERMS>::new();
     let gap = scratch.first(chart.patches.terms[1]);
+    let mut reported = 0;
+    context.plan(chart.patches.spans[1]);
     plane.for_each_patch(shape, margins.touching, &mut |patch| {
+        if patch >= reported + ITEMS_A_POLL {
+            context.advance(patch - reported);
+            reported = patch;
+            context.poll()?;
+        }
         for (gap, &point) in gap.iter_mut().zip(chart.patches.patch(patch)) {
             *gap = Four([plane.weighted_height(shape.place(point)), 0.0, 0.0, weight(point)]);
         }

@@ -3,6 +3,9 @@
 use crate::error::{Cause, Result};
 use crate::host::Buffer;
 
+/// The host hears of the progress after this many spans, pairs or places: a millisecond or so.
+pub(super) const ITEMS_A_POLL: usize = 256;
+
 /// A parameter of the first curve, with the chart parameters of its foot on the other spline.
 #[derive(Clone, Copy)]
 pub(super) struct ContactPoint {

@@ -57,6 +57,7 @@ impl<'a> Pairs<'a> {
     }
 
     pub fn search(&mut self, roots: [SubPatch; 2]) -> Result<()> {
+        self.context.poll()?;
         self.nets.drop_to(0);
         let mut load = |side: usize| {
             let shape = &self.shapes[side];

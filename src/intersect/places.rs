@@ -4,11 +4,11 @@
 //! gap is nil over most of it, or if it runs from one knot or end to another and is longer than a
 //! tangency would be. Otherwise it has one hit for each sheet of the other spline that is there.
 
-use super::contact::{Contact, ContactPoint, Kind};
+use super::contact::{Contact, ContactPoint, ITEMS_A_POLL, Kind};
 use super::hit::{Hit, HitKind};
 use super::meeting::{Meeting, Other};
 use crate::error::Result;
-use crate::host::{Buffer, float_key, sort};
+use crate::host::{Buffer, Context, float_key, sort};
 use crate::math::pair;
 use crate::simd::Four;
 
@@ -28,6 +28,7 @@ pub(super) struct HitBuilder<'a> {
     pub meeting: Meeting<'a>,
     /// Whether the curve is meeting itself.
     pub is_self: bool,
+    pub context: Context<'a>,
 }
 
 impl HitBuilder<'_> {
@@ -40,6 +41,9 @@ impl HitBuilder<'_> {
         self.join_at_seam(&mut places, contacts);
         let mut hits = Buffer::new();
         for (index, place) in places.iter().enumerate() {
+            if (index + 1).is_multiple_of(ITEMS_A_POLL) {
+                self.context.poll()?;
+            }
             if let Some([from, to]) = place.overlap {
                 hits.push(self.hit(HitKind::OverlapStart, &from))?;
                 hits.push(self.hit(HitKind::OverlapEnd, &to))?;

@@ -8,7 +8,7 @@
 use crate::bezier::{Local, interpolate, lobatto_nodes, patch_point};
 use crate::error::Result;
 use crate::error::check_equal;
-use crate::host::{Budget, Buffer, Context};
+use crate::host::{Budget, Buffer, Context, QueryOptions};
 use crate::knots::KnotData;
 use crate::layout::Points;
 use crate::math::{
@@ -436,11 +436,21 @@ impl Curve {
     /// evaluate the surface with [`Outside::Wrap`](crate::Outside::Wrap) in that direction. In an open
     /// one clamp, since rounding can pass an edge. One that runs along a seam lies at the start of the domain.
     pub fn projected(&self, surface: &Surface, tolerance: f64) -> Result<Curve> {
+        self.projected_with(surface, tolerance, &QueryOptions::new())
+    }
+
+    /// As [`Curve::projected`], with progress and cancelling.
+    pub fn projected_with(
+        &self,
+        surface: &Surface,
+        tolerance: f64,
+        options: &QueryOptions,
+    ) -> Result<Curve> {
         check_equal("the curve's dim", self.dim(), "the surface's is", surface.dim())?;
         let chart = surface.0.spline.closed_chart(tolerance)?;
         check_tolerance(tolerance, self.finest_projection(surface)?)?;
         let range = self.table().knots().domain().into();
-        self.projected_part(range, chart, [tolerance, 0.0], Context::ALONE)
+        options.run(|context| self.projected_part(range, chart, [tolerance, 0.0], context))
     }
 
     /// The least tolerance that rounding allows a projection.

@@ -6,7 +6,7 @@ use crate::batch::Real;
 use crate::error::check_equal;
 use crate::error::intersect::IntersectCause;
 use crate::error::{Cause, Result, check_len};
-use crate::host::{Context, Controls, JobSystem};
+use crate::host::{Buffer, Context, Controls, JobSystem};
 use crate::limits::MAX_TERMS;
 use crate::math::{HPoint, Vec3, check_queries_finite, dot, largest, polar, widened};
 use crate::simd::{Scalar, Scratch, Vector};
@@ -66,6 +66,12 @@ impl<'a> RayOptions<'a> {
     pub const fn jobs(self, jobs: &'a dyn JobSystem) -> Self {
         Self { controls: Controls { jobs: Some(jobs), ..self.controls }, ..self }
     }
+
+    /// As [`QueryOptions::progress`](crate::QueryOptions::progress). The call then allocates room
+    /// for its hits, so that a cancelled one writes nothing.
+    pub const fn progress(self, progress: &'a (dyn Fn(f64) -> bool + Sync)) -> Self {
+        Self { controls: Controls { progress: Some(progress), ..self.controls }, ..self }
+    }
 }
 
 impl Default for RayOptions<'_> {
@@ -103,19 +109,25 @@ impl RayBatch<'_> {
         const TASK: usize = 64;
         /// About the multiplications of one ray.
         const COST: usize = 5000;
+        context.plan(count.div_ceil(TASK));
         let task = |index: usize| {
+            // The call's last poll fails again, and reports it.
+            if context.poll().is_err() {
+                return;
+            }
             let rays = index * TASK..count.min((index + 1) * TASK);
             match self.shape.chart.patches.patch(0).len() {
                 ..=256 => self.cast_all::<256>(rays),
                 _ => self.cast_all::<{ MAX_TERMS * MAX_TERMS }>(rays),
             }
+            context.advance(1);
         };
         let workers = context.workers.worth(count.saturating_mul(COST));
         if workers.count < 2 {
             return (0..count.div_ceil(TASK)).for_each(task);
         }
-        // SAFETY: tasks share only immutable data and the outputs, which the call has by `&mut`.
-        // Each writes the items of its own rays.
+        // SAFETY: tasks share only immutable data, the progress, which is `Sync`, and the outputs,
+        // which the call has by `&mut`. Each writes the items of its own rays.
         #[allow(unsafe_code)]
         unsafe {
             workers.run(count.div_ceil(TASK), &task);
@@ -158,7 +170,7 @@ impl Surface {
     /// origin + `t` * direction meets the surface. A ray that passes within half the `tolerance`
     /// always hits, and one that passes beyond all of it never does.
     ///
-    /// Once the surface has answered any query, this does not allocate.
+    /// Once the surface has answered any query, this allocates only for a progress callback.
     pub fn raycast<T: Real>(
         &self,
         origins: &[T],
@@ -210,10 +222,20 @@ impl Surface {
                 array.get(index).inspect(|cell| cell.set(T::narrow(value)));
             }
         };
-        let batch = RayBatch { space, shape, max_t, any_hit, read, write };
+        let (count, may_cancel) = (origins.len() / 3, controls.progress.is_some());
+        let mut held = Buffer::new();
+        if may_cancel {
+            held = Buffer::filled(count, RayHit::default())?;
+        }
+        let cells = Cell::from_mut(&mut held[..]).as_slice_of_cells();
+        let hold = &|index: usize, hit: RayHit| cells[index].set(hit);
+        let first: &dyn Fn(usize, RayHit) = if may_cancel { hold } else { write };
+        let batch = RayBatch { space, shape, max_t, any_hit, read, write: first };
         controls.run(|context| {
-            batch.run(context, origins.len() / 3);
+            batch.run(context, count);
             Ok(())
-        })
+        })?;
+        held.iter().enumerate().for_each(|(index, &hit)| write(index, hit));
+        Ok(())
     }
 }
