@@ -5,7 +5,7 @@ use super::space::{Normal, Space};
 use super::stitch::Stitcher;
 use crate::error::Result;
 use crate::error::check_equal;
-use crate::host::{Buffer, Context, Shared};
+use crate::host::{Buffer, Context, QueryOptions, Shared};
 use crate::limits::MAX_VERTICES;
 use crate::math::{check_queries_finite, pair};
 use crate::simd::Four;
@@ -80,12 +80,33 @@ impl Surface {
     /// Every branch of the section by each plane `normal` · x = offset, as a polyline within
     /// `tolerance` of it. The normal may have any length.
     pub fn sections(&self, normal: [f64; 3], offsets: &[f64], tolerance: f64) -> Result<Sections> {
+        self.sections_with(normal, offsets, tolerance, &QueryOptions::new())
+    }
+
+    /// As [`sections`](Self::sections), with progress and cancelling.
+    pub fn sections_with(
+        &self,
+        normal: [f64; 3],
+        offsets: &[f64],
+        tolerance: f64,
+        options: &QueryOptions,
+    ) -> Result<Sections> {
+        options.run(|context| self.cut_by_planes(normal, offsets, tolerance, context))
+    }
+
+    fn cut_by_planes(
+        &self,
+        normal: [f64; 3],
+        offsets: &[f64],
+        tolerance: f64,
+        context: Context,
+    ) -> Result<Sections> {
         check_equal("the surface's dim", self.dim(), "sections take", 3)?;
         let normal = Normal::new(&normal)?;
         check_queries_finite("offsets", offsets, 1)?;
         let (mut space, [shape]) = Space::new([&self.0.spline], tolerance)?;
         space.allow_for_plane();
-        let mut slicer = Slicer::new(&shape, &space.margins, Context::ALONE);
+        let mut slicer = Slicer::new(&shape, &space.margins, context);
         let mut stitcher = Stitcher::new(
             space.margins.noise,
             space.margins.tolerance,
@@ -96,7 +117,10 @@ impl Surface {
             points: Buffer::new(),
             parameters: Buffer::new(),
         };
+        context.plan(offsets.len());
         for (plane, &offset) in offsets.iter().enumerate() {
+            context.poll()?;
+            context.advance(1);
             let room = MAX_VERTICES.saturating_sub(data.points.len());
             slicer
                 .slice(&space.plane(normal, offset), room)
