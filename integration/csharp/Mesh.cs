@@ -89,7 +89,7 @@ namespace BbSpline
         static readonly ProgressCall report = Report;
         static readonly ParallelCall runJobs = RunJobs;
 
-        readonly List<Lease> leases = new List<Lease>();
+        readonly List<SplineHandle.Lease> leases = new List<SplineHandle.Lease>();
         readonly List<GCHandle> pins = new List<GCHandle>();
         Func<double, bool> progress;
         ExceptionDispatchInfo failure;
@@ -97,7 +97,7 @@ namespace BbSpline
         public void* Hold(SplineHandle handle)
         {
             if (handle == null) return null;
-            leases.Add(new Lease(handle));
+            leases.Add(new SplineHandle.Lease(handle));
             return leases[leases.Count - 1].Pointer;
         }
 
@@ -113,7 +113,7 @@ namespace BbSpline
 
         public void Dispose()
         {
-            foreach (Lease lease in leases) lease.Dispose();
+            foreach (SplineHandle.Lease lease in leases) lease.Dispose();
             foreach (GCHandle pin in pins) pin.Free();
         }
 
@@ -209,7 +209,8 @@ namespace BbSpline
         public int VertexCount { get; }
         public int EdgeCount { get; }
         public int FaceCount { get; }
-        public bool IsClosed { get; }
+        /// <summary>As bbs_brep_is_closed. IsClosed is about the handle.</summary>
+        public bool IsSolid { get; }
         /// <summary>The widest gap of any edge or vertex.</summary>
         public double Gap { get; }
 
@@ -237,7 +238,7 @@ namespace BbSpline
             VertexCount = (int)entities->vertex_count;
             EdgeCount = (int)entities->edge_count;
             FaceCount = (int)entities->face_count;
-            IsClosed = Native.bbs_brep_is_closed(made) != 0;
+            IsSolid = Native.bbs_brep_is_closed(made) != 0;
             Gap = Native.bbs_brep_gap(made);
         }
 

@@ -57,7 +57,7 @@ static class MeshTest
         using (var brep = new Brep(shell, new BrepOptions { SkipBadFaces = true, Threads = 2 }))
         using (var mesh = new TriangleMesh(brep, 1e-2))
         {
-            Check(!brep.IsClosed && brep.FaceCount == 2 && brep.Gap < 1e-6 && brep.EdgeGap(0) <= brep.Gap && brep.VertexGap(0) <= brep.Gap, "a brep");
+            Check(!brep.IsSolid && brep.FaceCount == 2 && brep.Gap < 1e-6 && brep.EdgeGap(0) <= brep.Gap && brep.VertexGap(0) <= brep.Gap, "a brep");
             Check(brep.FaceForm(0).kind == Native.BBS_FORM_PLANE && Math.Abs(brep.EdgeForm(0).radius - 1) < 1e-6, "closed forms");
             Check(brep.EdgeFaces(0).SequenceEqual(new[] { 0 }) && !brep.IsSeam(0), "an edge's faces");
             Check(brep.Repairs().Single().kind == Native.BBS_REPAIR_FOUND_TRIMS, "repairs");
