@@ -43,22 +43,23 @@
  *   10. Interpolation and fitting
  *   11. Plans
  *   12. Options
- *   13. Polylines and grids
- *   14. Shells
- *   15. Breps
- *   16. Adaptive meshes
- *   17. Arc length
- *   18. Closest points and bounds
- *   19. Projection
- *   20. Rays
- *   21. Intersections and sections
- *   22. Curvature and frames
- *   23. Frames that close
- *   24. Conversions
- *   25. Basis functions
- *   26. Integrals
- *   27. Version, vector level and allocator
- *   28. Limits
+ *   13. Progress and cancelling
+ *   14. Polylines and grids
+ *   15. Shells
+ *   16. Breps
+ *   17. Adaptive meshes
+ *   18. Arc length
+ *   19. Closest points and bounds
+ *   20. Projection
+ *   21. Rays
+ *   22. Intersections and sections
+ *   23. Curvature and frames
+ *   24. Frames that close
+ *   25. Conversions
+ *   26. Basis functions
+ *   27. Integrals
+ *   28. Version, vector level and allocator
+ *   29. Limits
  */
 
 #ifndef BBSPLINE_H
@@ -826,7 +827,32 @@ typedef struct bbs_options {
 typedef int32_t (*bbs_progress)(void *context, double done);
 
 
-/* ==== 13. Polylines and grids ========================================================================================
+/* ==== 13. Progress and cancelling ====================================================================================
+ * A geometric call that can take long has a sibling whose name ends in _with, and which takes these options. Those of
+ * rays, breps and meshes have the same fields. A cancelled call writes nothing. */
+
+/** How a long call runs, which never changes its result. Start from BBS_QUERY_OPTIONS_INIT; later versions may add
+ *  fields at the end. */
+typedef struct bbs_query_options {
+    /** sizeof(bbs_query_options). */
+    uint32_t size;
+    /** As in bbs_options, for a call whose work can be shared, such as a batch of closest points. */
+    uint32_t threads;
+    /** The host's job system, or NULL. */
+    bbs_parallel_for parallel_for;
+    /** Passed to `parallel_for`. */
+    void *context;
+    /** May be NULL. */
+    bbs_progress progress;
+    /** Passed to `progress`. */
+    void *progress_context;
+} bbs_query_options;
+
+/** The default options: the calling thread alone, and no callback. */
+#define BBS_QUERY_OPTIONS_INIT {sizeof(bbs_query_options), 0, NULL, NULL, NULL, NULL}
+
+
+/* ==== 14. Polylines and grids ========================================================================================
  * These fill the caller's arrays. Call once for the counts, and again with room for them.
  *
  * A vertex is put at a parameter that the call's precision holds, where it can be. At a knot or a cusp, or where floats
@@ -852,6 +878,12 @@ bbs_status bbs_curve_tessellate_by_angle_f64(const struct bbs_curve *curve, doub
 bbs_status bbs_curve_tessellate_by_angle_f32(const struct bbs_curve *curve, double tolerance, double max_angle,
     float *points, float *parameters, size_t capacity, size_t *count);
 
+/** As bbs_curve_tessellate_by_angle_f64, with options. */
+bbs_status bbs_curve_tessellate_with_f64(const struct bbs_curve *curve, double tolerance, double max_angle,
+    double *points, double *parameters, size_t capacity, size_t *count, const struct bbs_query_options *options);
+bbs_status bbs_curve_tessellate_with_f32(const struct bbs_curve *curve, double tolerance, double max_angle,
+    float *points, float *parameters, size_t capacity, size_t *count, const struct bbs_query_options *options);
+
 /** A triangle mesh of a 3-D surface, every point of which is within `tolerance` of the surface at the same (u, v). It
  *  has no cracks between spans or at a seam, and no triangle collapses at a pole.
  *
@@ -865,8 +897,16 @@ bbs_status bbs_surface_tessellate_f32(const struct bbs_surface *surface, double 
     float *normals, float *parameters, size_t vertex_capacity, size_t *vertex_count, uint32_t *triangles,
     size_t triangle_capacity, size_t *triangle_count);
 
+/** As bbs_surface_tessellate_f64, with options. */
+bbs_status bbs_surface_tessellate_with_f64(const struct bbs_surface *surface, double tolerance, double *positions,
+    double *normals, double *parameters, size_t vertex_capacity, size_t *vertex_count, uint32_t *triangles,
+    size_t triangle_capacity, size_t *triangle_count, const struct bbs_query_options *options);
+bbs_status bbs_surface_tessellate_with_f32(const struct bbs_surface *surface, double tolerance, float *positions,
+    float *normals, float *parameters, size_t vertex_capacity, size_t *vertex_count, uint32_t *triangles,
+    size_t triangle_capacity, size_t *triangle_count, const struct bbs_query_options *options);
 
-/* ==== 14. Shells =====================================================================================================
+
+/* ==== 15. Shells =====================================================================================================
  * Trimmed faces as a CAD file has them, for a brep or a mesh to be made from. Indices count from 0. */
 
 /** In a trim's flags: the loop travels its edge backwards. In a face's: the outward normal is -(Su x Sv). */
@@ -940,7 +980,7 @@ typedef struct bbs_shell {
 } bbs_shell;
 
 
-/* ==== 15. Breps ======================================================================================================
+/* ==== 16. Breps ======================================================================================================
  * A brep is a shell that has been checked, repaired and measured once, and is trusted from then on. A face needs no
  * seam edge, no edge at a pole, no curves for its trims and no order to its loops. */
 
@@ -1093,7 +1133,7 @@ bbs_status bbs_brep_repairs(const struct bbs_brep *brep, struct bbs_repair *repa
 void bbs_brep_free(struct bbs_brep *brep);
 
 
-/* ==== 16. Adaptive meshes ============================================================================================
+/* ==== 17. Adaptive meshes ============================================================================================
  * Few triangles for a surface, a shell or a brep. A mesh is built once and then read. */
 
 /** Start from BBS_MESH_OPTIONS_INIT, in which all but `size` is zero; later versions may add fields at the end. */
@@ -1175,7 +1215,7 @@ bbs_status bbs_mesh_face_status(const struct bbs_mesh *mesh, size_t face);
 void bbs_mesh_free(struct bbs_mesh *mesh);
 
 
-/* ==== 17. Arc length =================================================================================================
+/* ==== 18. Arc length =================================================================================================
  * From parameters to a length, and through a length map from lengths back to parameters. */
 
 /** The arc length between two parameters, in either order, to a relative `tolerance` of 1e-14 or more. A jump adds
@@ -1185,12 +1225,22 @@ bbs_status bbs_curve_length_f64(const struct bbs_curve *curve, double from, doub
 bbs_status bbs_curve_length_f32(const struct bbs_curve *curve, float from, float to, double tolerance, float *out,
     const struct bbs_options *options);
 
+/** As bbs_curve_length_f64, with progress and cancelling. */
+bbs_status bbs_curve_length_with_f64(const struct bbs_curve *curve, double from, double to, double tolerance,
+    double *out, const struct bbs_options *options, const struct bbs_query_options *query_options);
+bbs_status bbs_curve_length_with_f32(const struct bbs_curve *curve, float from, float to, double tolerance, float *out,
+    const struct bbs_options *options, const struct bbs_query_options *query_options);
+
 /** A curve's parameter as a function of the length from its start: for moving at constant speed. Using one does not
  *  allocate. */
 typedef struct bbs_length_map bbs_length_map;
 
 /** Prepares the inverse of a curve's arc length, to within `tolerance` times its whole length. */
 bbs_status bbs_length_map_new(const struct bbs_curve *curve, double tolerance, struct bbs_length_map **out);
+
+/** As bbs_length_map_new, with options. */
+bbs_status bbs_length_map_new_with(const struct bbs_curve *curve, double tolerance, struct bbs_length_map **out,
+    const struct bbs_query_options *options);
 
 /** Frees a length map. */
 void bbs_length_map_free(struct bbs_length_map *map);
@@ -1210,7 +1260,7 @@ bbs_status bbs_length_map_even_parameters_f64(const struct bbs_length_map *map, 
 bbs_status bbs_length_map_even_parameters_f32(const struct bbs_length_map *map, float *out, size_t count);
 
 
-/* ==== 18. Closest points and bounds ==================================================================================
+/* ==== 19. Closest points and bounds ==================================================================================
  * The searches cover the whole spline, or a range of it, so they need no first guess. On periodic knots a range may run
  * across the seam; `from` is never after `to`. */
 
@@ -1241,6 +1291,23 @@ bbs_status bbs_surface_closest_within_f64(const struct bbs_surface *surface, dou
 bbs_status bbs_surface_closest_within_f32(const struct bbs_surface *surface, double u_from, double u_to, double v_from,
     double v_to, const float *queries, size_t count, double tolerance, float *u, float *v, float *points,
     float *distances);
+
+/** As bbs_curve_closest_f64, with options. `range` is NULL for the whole curve, or 2 doubles: `from` and `to`. Threads
+ *  share the queries. */
+bbs_status bbs_curve_closest_with_f64(const struct bbs_curve *curve, const double *range, const double *queries,
+    size_t count, double tolerance, double *u, double *points, double *distances,
+    const struct bbs_query_options *options);
+bbs_status bbs_curve_closest_with_f32(const struct bbs_curve *curve, const double *range, const float *queries,
+    size_t count, double tolerance, float *u, float *points, float *distances, const struct bbs_query_options *options);
+
+/** As bbs_surface_closest_f64, with options. `ranges` is NULL for the whole surface, or 4 doubles: `u_from`, `u_to`,
+ *  `v_from` and `v_to`. Threads share the queries. */
+bbs_status bbs_surface_closest_with_f64(const struct bbs_surface *surface, const double *ranges, const double *queries,
+    size_t count, double tolerance, double *u, double *v, double *points, double *distances,
+    const struct bbs_query_options *options);
+bbs_status bbs_surface_closest_with_f32(const struct bbs_surface *surface, const double *ranges, const float *queries,
+    size_t count, double tolerance, float *u, float *v, float *points, float *distances,
+    const struct bbs_query_options *options);
 
 /** For each of `count` packed queries, walks downhill from the guess in `u` to a locally closest point, and replaces
  *  the guess. It crosses seams, and never ends farther away than it began. After a handle's first query it does not
@@ -1284,8 +1351,20 @@ bbs_status bbs_surface_tight_bounds_within_f64(const struct bbs_surface *surface
 bbs_status bbs_surface_tight_bounds_within_f32(const struct bbs_surface *surface, double u_from, double u_to,
     double v_from, double v_to, double tolerance, float *out, size_t len);
 
+/** As bbs_curve_tight_bounds_f64, with options, and a `range` as for bbs_curve_closest_with_f64. */
+bbs_status bbs_curve_tight_bounds_with_f64(const struct bbs_curve *curve, const double *range, double tolerance,
+    double *out, size_t len, const struct bbs_query_options *options);
+bbs_status bbs_curve_tight_bounds_with_f32(const struct bbs_curve *curve, const double *range, double tolerance,
+    float *out, size_t len, const struct bbs_query_options *options);
 
-/* ==== 19. Projection =================================================================================================
+/** As bbs_surface_tight_bounds_f64, with options, and `ranges` as for bbs_surface_closest_with_f64. */
+bbs_status bbs_surface_tight_bounds_with_f64(const struct bbs_surface *surface, const double *ranges, double tolerance,
+    double *out, size_t len, const struct bbs_query_options *options);
+bbs_status bbs_surface_tight_bounds_with_f32(const struct bbs_surface *surface, const double *ranges, double tolerance,
+    float *out, size_t len, const struct bbs_query_options *options);
+
+
+/* ==== 20. Projection =================================================================================================
  * From a curve in space to a curve in a surface's (u, v), as a trim needs. */
 
 /** A 2-D curve (u(t), v(t)) on the domain of `curve`. The surface's point there is within `tolerance` of its point
@@ -1299,9 +1378,14 @@ bbs_status bbs_surface_tight_bounds_within_f32(const struct bbs_surface *surface
 bbs_status bbs_curve_new_projected(const struct bbs_curve *curve, const struct bbs_surface *surface, double tolerance,
     struct bbs_curve **out);
 
+/** As bbs_curve_new_projected, with options. */
+bbs_status bbs_curve_new_projected_with(const struct bbs_curve *curve, const struct bbs_surface *surface,
+    double tolerance, struct bbs_curve **out, const struct bbs_query_options *options);
 
-/* ==== 20. Rays =======================================================================================================
- * Once a surface has answered any geometric query, even one of no rays, casting does not allocate. */
+
+/* ==== 21. Rays =======================================================================================================
+ * Once a surface has answered any geometric query, even one of no rays, casting does not allocate unless it reports
+ * progress. */
 
 /** Take whichever hit is found first, as a shadow needs. */
 #define BBS_RAY_ANY_HIT 1
@@ -1320,10 +1404,16 @@ typedef struct bbs_ray_options {
     bbs_parallel_for parallel_for;
     /** Passed to `parallel_for`. */
     void *context;
+    /** Must be 0. With 32-bit pointers, it keeps the next fields out of version 1.1's padding. */
+    uint64_t reserved;
+    /** May be NULL. With one, the call allocates room for its hits, so that a cancelled one writes nothing. */
+    bbs_progress progress;
+    /** Passed to `progress`. */
+    void *progress_context;
 } bbs_ray_options;
 
 /** The default options: the first hit at any distance, on the calling thread. */
-#define BBS_RAY_OPTIONS_INIT {sizeof(bbs_ray_options), 0, 1.7976931348623157e308, 0, NULL, NULL}
+#define BBS_RAY_OPTIONS_INIT {sizeof(bbs_ray_options), 0, 1.7976931348623157e308, 0, NULL, NULL, 0, NULL, NULL}
 
 /** For each of `count` packed 3-D rays, the first t >= 0 at which origin + t * direction meets the surface. A ray that
  *  passes within half the tolerance always hits, and one that passes beyond all of it never does. A miss gives t =
@@ -1334,7 +1424,7 @@ bbs_status bbs_surface_raycast_f32(const struct bbs_surface *surface, const floa
     size_t count, double tolerance, float *t, float *u, float *v, const struct bbs_ray_options *options);
 
 
-/* ==== 21. Intersections and sections =================================================================================
+/* ==== 22. Intersections and sections =================================================================================
  * A place is a stretch over which two things stay within the tolerance of each other. Ends and seams count. A plane is
  * the points x with normal . x = offset, for a normal of any length. */
 
@@ -1368,16 +1458,32 @@ typedef struct bbs_hits bbs_hits;
 bbs_status bbs_hits_new_curve_curve(const struct bbs_curve *first, const struct bbs_curve *second, double tolerance,
     struct bbs_hits **out);
 
+/** As bbs_hits_new_curve_curve, with options. */
+bbs_status bbs_hits_new_curve_curve_with(const struct bbs_curve *first, const struct bbs_curve *second,
+    double tolerance, struct bbs_hits **out, const struct bbs_query_options *options);
+
 /** A curve with itself, in 2-D or 3-D, with t before u. Corners, cusps and its seam are not hits. */
 bbs_status bbs_hits_new_curve_self(const struct bbs_curve *curve, double tolerance, struct bbs_hits **out);
+
+/** As bbs_hits_new_curve_self, with options. */
+bbs_status bbs_hits_new_curve_self_with(const struct bbs_curve *curve, double tolerance, struct bbs_hits **out,
+    const struct bbs_query_options *options);
 
 /** A curve and a surface, in 3-D. */
 bbs_status bbs_hits_new_curve_surface(const struct bbs_curve *curve, const struct bbs_surface *surface,
     double tolerance, struct bbs_hits **out);
 
+/** As bbs_hits_new_curve_surface, with options. */
+bbs_status bbs_hits_new_curve_surface_with(const struct bbs_curve *curve, const struct bbs_surface *surface,
+    double tolerance, struct bbs_hits **out, const struct bbs_query_options *options);
+
 /** A curve and a plane, or in 2-D a line. `len` is the curve's dimension. */
 bbs_status bbs_hits_new_curve_plane(const struct bbs_curve *curve, const double *normal, size_t len, double offset,
     double tolerance, struct bbs_hits **out);
+
+/** As bbs_hits_new_curve_plane, with options. With a normal of {1}, it also stands for bbs_hits_new_curve_value. */
+bbs_status bbs_hits_new_curve_plane_with(const struct bbs_curve *curve, const double *normal, size_t len, double offset,
+    double tolerance, struct bbs_hits **out, const struct bbs_query_options *options);
 
 /** Where a curve of one dimension takes a value. */
 bbs_status bbs_hits_new_curve_value(const struct bbs_curve *curve, double value, double tolerance,
@@ -1417,6 +1523,10 @@ typedef struct bbs_sections bbs_sections;
 bbs_status bbs_sections_new(const struct bbs_surface *surface, const double *normal, const double *offsets,
     size_t count, double tolerance, struct bbs_sections **out);
 
+/** As bbs_sections_new, with options. */
+bbs_status bbs_sections_new_with(const struct bbs_surface *surface, const double *normal, const double *offsets,
+    size_t count, double tolerance, struct bbs_sections **out, const struct bbs_query_options *options);
+
 /** The number of branches. */
 size_t bbs_sections_branch_count(const struct bbs_sections *sections);
 
@@ -1437,7 +1547,7 @@ bbs_status bbs_sections_vertices_f32(const struct bbs_sections *sections, float 
 void bbs_sections_free(struct bbs_sections *sections);
 
 
-/* ==== 22. Curvature and frames =======================================================================================
+/* ==== 23. Curvature and frames =======================================================================================
  * How a curve or a surface bends, and frames for sweeping a profile or moving a camera along a curve. */
 
 /** The curvature, never negative, at each of `count` parameters. It is NaN where the first derivative vanishes, and so
@@ -1482,8 +1592,19 @@ bbs_status bbs_curve_frames_f64(const struct bbs_curve *curve, const double *u, 
 bbs_status bbs_curve_frames_f32(const struct bbs_curve *curve, const float *u, size_t count, const float *first_normal,
     double tolerance, float *out, const struct bbs_options *options);
 
+/** As bbs_curve_frames_f64, with progress and cancelling. `flags` is 0 or BBS_FRAMES_CLOSED. */
+bbs_status bbs_curve_frames_with_f64(const struct bbs_curve *curve, const double *u, size_t count,
+    const double *first_normal, double tolerance, uint32_t flags, double *out, const struct bbs_options *options,
+    const struct bbs_query_options *query_options);
+bbs_status bbs_curve_frames_with_f32(const struct bbs_curve *curve, const float *u, size_t count,
+    const float *first_normal, double tolerance, uint32_t flags, float *out, const struct bbs_options *options,
+    const struct bbs_query_options *query_options);
 
-/* ==== 23. Frames that close ==========================================================================================
+/** Frames that close, as those of bbs_curve_closed_frames_f64 do. */
+#define BBS_FRAMES_CLOSED 1
+
+
+/* ==== 24. Frames that close ==========================================================================================
  * A rotation-minimising frame comes back turned after one lap of a loop. A tube or a track needs one that does not. */
 
 /** As bbs_curve_frames_f64, with the least twist added that brings the frame back to itself after one turn. The twist
@@ -1495,7 +1616,7 @@ bbs_status bbs_curve_closed_frames_f32(const struct bbs_curve *curve, const floa
     const float *first_normal, double tolerance, float *out, const struct bbs_options *options);
 
 
-/* ==== 24. Conversions ================================================================================================
+/* ==== 25. Conversions ================================================================================================
  * A spline as one polynomial or rational piece a span, for renderers and formats that have no knots. */
 
 /** Each curve's Bezier segments: Cartesian `points` ordered [curve][span][k], m + 1 a span, and one of `weights` for
@@ -1534,7 +1655,7 @@ bbs_status bbs_curves_to_power_f32(const struct bbs_table *table, const struct b
     size_t points_len, float *weights, size_t weights_len);
 
 
-/* ==== 25. Basis functions ============================================================================================
+/* ==== 26. Basis functions ============================================================================================
  * Their values and their coefficients, with no control points: for fitting, and for finite elements. */
 
 /** The basis functions that are non-zero at each of `count` parameters. For parameter p, first[p] is the index of the
@@ -1566,7 +1687,7 @@ bbs_status bbs_table_uniform_numerators(const struct bbs_table *table, uint64_t 
     uint64_t *denominator);
 
 
-/* ==== 26. Integrals ==================================================================================================
+/* ==== 27. Integrals ==================================================================================================
  * These come from the coefficients in closed form, with no quadrature. */
 
 /** The integral of every basis function, exact up to rounding, and negative if `to` is less than `from`. Outside the
@@ -1591,7 +1712,7 @@ bbs_status bbs_table_gram_f32(const struct bbs_table *table, uint32_t row_order,
     size_t len);
 
 
-/* ==== 27. Version, vector level and allocator ========================================================================
+/* ==== 28. Version, vector level and allocator ========================================================================
  * These belong to the whole process. The library needs no call to set it up. */
 
 /** Portable kernels, for any processor. */
@@ -1632,7 +1753,7 @@ typedef struct bbs_allocator {
 bbs_status bbs_set_allocator(const struct bbs_allocator *allocator);
 
 
-/* ==== 28. Limits =====================================================================================================
+/* ==== 29. Limits =====================================================================================================
  * A call that would pass one of these fails with BBS_ERROR_LIMIT. */
 
 /** The highest degree of a spline. */

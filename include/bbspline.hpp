@@ -681,6 +681,9 @@ BBS_END_NAMESPACE
 #if __has_include("bbspline/mesh.hpp")
 #include "bbspline/mesh.hpp"
 #endif
+#if __has_include("bbspline/progress.hpp")
+#include "bbspline/progress.hpp"
+#endif
 
 #undef BBS_BEGIN_NAMESPACE
 #undef BBS_END_NAMESPACE

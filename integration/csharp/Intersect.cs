@@ -255,8 +255,8 @@ namespace BbSpline
     /// <summary>The polylines in which the planes normal . x = offset cut a surface.</summary>
     public sealed unsafe partial class Sections : SplineHandle
     {
-        public Branch[] Branches { get; }
-        public int VertexCount { get; }
+        public Branch[] Branches { get; private set; }
+        public int VertexCount { get; private set; }
 
         public Sections(Surface surface, double[] normal, double[] offsets, double tolerance)
         {
@@ -265,6 +265,11 @@ namespace BbSpline
             using (var lease = new Lease(surface))
             fixed (double* direction = normal, levels = offsets)
                 SplineException.Check(Native.bbs_sections_new((bbs_surface*)lease.Pointer, direction, levels, Size(offsets.Length), tolerance, &made));
+            Adopt(made);
+        }
+
+        void Adopt(bbs_sections* made)
+        {
             SetHandle((IntPtr)made);
             VertexCount = (int)Native.bbs_sections_vertex_count(made);
             Branches = new Branch[(int)Native.bbs_sections_branch_count(made)];

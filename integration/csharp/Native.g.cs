@@ -333,6 +333,10 @@ namespace BbSpline
         /// </summary>
         public const uint BBS_BRANCH_OUTLINE = 2;
         /// <summary>
+        ///  Frames that close, as those of bbs_curve_closed_frames_f64 do.
+        /// </summary>
+        public const uint BBS_FRAMES_CLOSED = 1;
+        /// <summary>
         ///  Portable kernels, for any processor.
         /// </summary>
         public const uint BBS_SIMD_BASELINE = 0;
@@ -1173,6 +1177,18 @@ namespace BbSpline
         public static extern int bbs_curve_tessellate_by_angle_f32(bbs_curve* curve, double tolerance, double max_angle, float* points, float* parameters, System.UIntPtr capacity, System.UIntPtr* count);
 
         /// <summary>
+        ///  As bbs_curve_tessellate_by_angle_f64, with options.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_curve_tessellate_with_f64", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_curve_tessellate_with_f64(bbs_curve* curve, double tolerance, double max_angle, double* points, double* parameters, System.UIntPtr capacity, System.UIntPtr* count, bbs_query_options* options);
+
+        /// <summary>
+        ///  As bbs_curve_tessellate_with_f64, in single precision.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_curve_tessellate_with_f32", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_curve_tessellate_with_f32(bbs_curve* curve, double tolerance, double max_angle, float* points, float* parameters, System.UIntPtr capacity, System.UIntPtr* count, bbs_query_options* options);
+
+        /// <summary>
         ///  A triangle mesh of a 3-D surface, every point of which is within `tolerance` of the surface
         ///  at the same (u, v). It has no cracks between spans or at a seam, and no triangle collapses at a pole.
         ///
@@ -1188,6 +1204,18 @@ namespace BbSpline
         /// </summary>
         [DllImport(__DllName, EntryPoint = "bbs_surface_tessellate_f32", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         public static extern int bbs_surface_tessellate_f32(bbs_surface* surface, double tolerance, float* positions, float* normals, float* parameters, System.UIntPtr vertex_capacity, System.UIntPtr* vertex_count, uint* triangles, System.UIntPtr triangle_capacity, System.UIntPtr* triangle_count);
+
+        /// <summary>
+        ///  As bbs_surface_tessellate_f64, with options.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_surface_tessellate_with_f64", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_surface_tessellate_with_f64(bbs_surface* surface, double tolerance, double* positions, double* normals, double* parameters, System.UIntPtr vertex_capacity, System.UIntPtr* vertex_count, uint* triangles, System.UIntPtr triangle_capacity, System.UIntPtr* triangle_count, bbs_query_options* options);
+
+        /// <summary>
+        ///  As bbs_surface_tessellate_with_f64, in single precision.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_surface_tessellate_with_f32", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_surface_tessellate_with_f32(bbs_surface* surface, double tolerance, float* positions, float* normals, float* parameters, System.UIntPtr vertex_capacity, System.UIntPtr* vertex_count, uint* triangles, System.UIntPtr triangle_capacity, System.UIntPtr* triangle_count, bbs_query_options* options);
 
         /// <summary>
         ///  Checks a shell, finds its missing trims and seams, and measures its gaps. A loop that is open or
@@ -1377,10 +1405,28 @@ namespace BbSpline
         public static extern int bbs_curve_length_f32(bbs_curve* curve, float from, float to, double tolerance, float* @out, bbs_options* options);
 
         /// <summary>
+        ///  As bbs_curve_length_f64, with progress and cancelling.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_curve_length_with_f64", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_curve_length_with_f64(bbs_curve* curve, double from, double to, double tolerance, double* @out, bbs_options* options, bbs_query_options* query_options);
+
+        /// <summary>
+        ///  As bbs_curve_length_with_f64, in single precision.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_curve_length_with_f32", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_curve_length_with_f32(bbs_curve* curve, float from, float to, double tolerance, float* @out, bbs_options* options, bbs_query_options* query_options);
+
+        /// <summary>
         ///  Prepares the inverse of a curve's arc length, to within `tolerance` times its whole length.
         /// </summary>
         [DllImport(__DllName, EntryPoint = "bbs_length_map_new", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         public static extern int bbs_length_map_new(bbs_curve* curve, double tolerance, bbs_length_map** @out);
+
+        /// <summary>
+        ///  As bbs_length_map_new, with options.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_length_map_new_with", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_length_map_new_with(bbs_curve* curve, double tolerance, bbs_length_map** @out, bbs_query_options* options);
 
         /// <summary>
         ///  Frees a length map.
@@ -1468,6 +1514,32 @@ namespace BbSpline
         /// </summary>
         [DllImport(__DllName, EntryPoint = "bbs_surface_closest_within_f32", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         public static extern int bbs_surface_closest_within_f32(bbs_surface* surface, double u_from, double u_to, double v_from, double v_to, float* queries, System.UIntPtr count, double tolerance, float* u, float* v, float* points, float* distances);
+
+        /// <summary>
+        ///  As bbs_curve_closest_f64, with options. `range` is NULL for the whole curve, or 2 doubles:
+        ///  `from` and `to`. Threads share the queries.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_curve_closest_with_f64", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_curve_closest_with_f64(bbs_curve* curve, double* range, double* queries, System.UIntPtr count, double tolerance, double* u, double* points, double* distances, bbs_query_options* options);
+
+        /// <summary>
+        ///  As bbs_curve_closest_with_f64, in single precision.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_curve_closest_with_f32", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_curve_closest_with_f32(bbs_curve* curve, double* range, float* queries, System.UIntPtr count, double tolerance, float* u, float* points, float* distances, bbs_query_options* options);
+
+        /// <summary>
+        ///  As bbs_surface_closest_f64, with options. `ranges` is NULL for the whole surface, or 4
+        ///  doubles: `u_from`, `u_to`, `v_from` and `v_to`. Threads share the queries.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_surface_closest_with_f64", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_surface_closest_with_f64(bbs_surface* surface, double* ranges, double* queries, System.UIntPtr count, double tolerance, double* u, double* v, double* points, double* distances, bbs_query_options* options);
+
+        /// <summary>
+        ///  As bbs_surface_closest_with_f64, in single precision.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_surface_closest_with_f32", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_surface_closest_with_f32(bbs_surface* surface, double* ranges, float* queries, System.UIntPtr count, double tolerance, float* u, float* v, float* points, float* distances, bbs_query_options* options);
 
         /// <summary>
         ///  For each of `count` packed queries, walks downhill from the guess in `u` to a locally closest
@@ -1569,6 +1641,30 @@ namespace BbSpline
         public static extern int bbs_surface_tight_bounds_within_f32(bbs_surface* surface, double u_from, double u_to, double v_from, double v_to, double tolerance, float* @out, System.UIntPtr len);
 
         /// <summary>
+        ///  As bbs_curve_tight_bounds_f64, with options, and a `range` as for bbs_curve_closest_with_f64.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_curve_tight_bounds_with_f64", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_curve_tight_bounds_with_f64(bbs_curve* curve, double* range, double tolerance, double* @out, System.UIntPtr len, bbs_query_options* options);
+
+        /// <summary>
+        ///  As bbs_curve_tight_bounds_with_f64, in single precision.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_curve_tight_bounds_with_f32", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_curve_tight_bounds_with_f32(bbs_curve* curve, double* range, double tolerance, float* @out, System.UIntPtr len, bbs_query_options* options);
+
+        /// <summary>
+        ///  As bbs_surface_tight_bounds_f64, with options, and `ranges` as for bbs_surface_closest_with_f64.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_surface_tight_bounds_with_f64", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_surface_tight_bounds_with_f64(bbs_surface* surface, double* ranges, double tolerance, double* @out, System.UIntPtr len, bbs_query_options* options);
+
+        /// <summary>
+        ///  As bbs_surface_tight_bounds_with_f64, in single precision.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_surface_tight_bounds_with_f32", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_surface_tight_bounds_with_f32(bbs_surface* surface, double* ranges, double tolerance, float* @out, System.UIntPtr len, bbs_query_options* options);
+
+        /// <summary>
         ///  A 2-D curve (u(t), v(t)) on the domain of `curve`. The surface's point there is within
         ///  `tolerance` of its point closest to curve(t). That is checked by sampling, which can miss a brief
         ///  leap of the closest point to another fold of the surface.
@@ -1580,6 +1676,12 @@ namespace BbSpline
         /// </summary>
         [DllImport(__DllName, EntryPoint = "bbs_curve_new_projected", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         public static extern int bbs_curve_new_projected(bbs_curve* curve, bbs_surface* surface, double tolerance, bbs_curve** @out);
+
+        /// <summary>
+        ///  As bbs_curve_new_projected, with options.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_curve_new_projected_with", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_curve_new_projected_with(bbs_curve* curve, bbs_surface* surface, double tolerance, bbs_curve** @out, bbs_query_options* options);
 
         /// <summary>
         ///  For each of `count` packed 3-D rays, the first t &gt;= 0 at which origin + t * direction meets
@@ -1602,10 +1704,22 @@ namespace BbSpline
         public static extern int bbs_hits_new_curve_curve(bbs_curve* first, bbs_curve* second, double tolerance, bbs_hits** @out);
 
         /// <summary>
+        ///  As bbs_hits_new_curve_curve, with options.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_hits_new_curve_curve_with", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_hits_new_curve_curve_with(bbs_curve* first, bbs_curve* second, double tolerance, bbs_hits** @out, bbs_query_options* options);
+
+        /// <summary>
         ///  A curve with itself, in 2-D or 3-D, with t before u. Corners, cusps and its seam are not hits.
         /// </summary>
         [DllImport(__DllName, EntryPoint = "bbs_hits_new_curve_self", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         public static extern int bbs_hits_new_curve_self(bbs_curve* curve, double tolerance, bbs_hits** @out);
+
+        /// <summary>
+        ///  As bbs_hits_new_curve_self, with options.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_hits_new_curve_self_with", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_hits_new_curve_self_with(bbs_curve* curve, double tolerance, bbs_hits** @out, bbs_query_options* options);
 
         /// <summary>
         ///  A curve and a surface, in 3-D.
@@ -1614,10 +1728,23 @@ namespace BbSpline
         public static extern int bbs_hits_new_curve_surface(bbs_curve* curve, bbs_surface* surface, double tolerance, bbs_hits** @out);
 
         /// <summary>
+        ///  As bbs_hits_new_curve_surface, with options.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_hits_new_curve_surface_with", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_hits_new_curve_surface_with(bbs_curve* curve, bbs_surface* surface, double tolerance, bbs_hits** @out, bbs_query_options* options);
+
+        /// <summary>
         ///  A curve and a plane, or in 2-D a line. `len` is the curve's dimension.
         /// </summary>
         [DllImport(__DllName, EntryPoint = "bbs_hits_new_curve_plane", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         public static extern int bbs_hits_new_curve_plane(bbs_curve* curve, double* normal, System.UIntPtr len, double offset, double tolerance, bbs_hits** @out);
+
+        /// <summary>
+        ///  As bbs_hits_new_curve_plane, with options. With a normal of {1}, it also stands for
+        ///  bbs_hits_new_curve_value.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_hits_new_curve_plane_with", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_hits_new_curve_plane_with(bbs_curve* curve, double* normal, System.UIntPtr len, double offset, double tolerance, bbs_hits** @out, bbs_query_options* options);
 
         /// <summary>
         ///  Where a curve of one dimension takes a value.
@@ -1649,6 +1776,12 @@ namespace BbSpline
         /// </summary>
         [DllImport(__DllName, EntryPoint = "bbs_sections_new", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         public static extern int bbs_sections_new(bbs_surface* surface, double* normal, double* offsets, System.UIntPtr count, double tolerance, bbs_sections** @out);
+
+        /// <summary>
+        ///  As bbs_sections_new, with options.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_sections_new_with", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_sections_new_with(bbs_surface* surface, double* normal, double* offsets, System.UIntPtr count, double tolerance, bbs_sections** @out, bbs_query_options* options);
 
         /// <summary>
         ///  The number of branches.
@@ -1760,6 +1893,18 @@ namespace BbSpline
         /// </summary>
         [DllImport(__DllName, EntryPoint = "bbs_curve_frames_f32", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         public static extern int bbs_curve_frames_f32(bbs_curve* curve, float* u, System.UIntPtr count, float* first_normal, double tolerance, float* @out, bbs_options* options);
+
+        /// <summary>
+        ///  As bbs_curve_frames_f64, with progress and cancelling. `flags` is 0 or BBS_FRAMES_CLOSED.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_curve_frames_with_f64", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_curve_frames_with_f64(bbs_curve* curve, double* u, System.UIntPtr count, double* first_normal, double tolerance, uint flags, double* @out, bbs_options* options, bbs_query_options* query_options);
+
+        /// <summary>
+        ///  As bbs_curve_frames_with_f64, in single precision.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_curve_frames_with_f32", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_curve_frames_with_f32(bbs_curve* curve, float* u, System.UIntPtr count, float* first_normal, double tolerance, uint flags, float* @out, bbs_options* options, bbs_query_options* query_options);
 
         /// <summary>
         ///  As bbs_curve_frames_f64, with the least twist added that brings the frame back to itself
@@ -2282,6 +2427,39 @@ namespace BbSpline
     }
 
     /// <summary>
+    ///  How a long call runs, which never changes its result. Start from BBS_QUERY_OPTIONS_INIT; later
+    ///  versions may add fields at the end.
+    /// </summary>
+    [StructLayout(LayoutKind.Sequential)]
+    public unsafe partial struct bbs_query_options
+    {
+        /// <summary>
+        ///  sizeof(bbs_query_options).
+        /// </summary>
+        public uint size;
+        /// <summary>
+        ///  As in bbs_options, for a call whose work can be shared, such as a batch of closest points.
+        /// </summary>
+        public uint threads;
+        /// <summary>
+        ///  The host's job system, or NULL.
+        /// </summary>
+        public void* parallel_for;
+        /// <summary>
+        ///  Passed to `parallel_for`.
+        /// </summary>
+        public void* context;
+        /// <summary>
+        ///  May be NULL.
+        /// </summary>
+        public void* progress;
+        /// <summary>
+        ///  Passed to `progress`.
+        /// </summary>
+        public void* progress_context;
+    }
+
+    /// <summary>
     ///  A curve from one vertex to another, which faces share.
     /// </summary>
     [StructLayout(LayoutKind.Sequential)]
@@ -2620,6 +2798,18 @@ namespace BbSpline
         ///  Passed to `parallel_for`.
         /// </summary>
         public void* context;
+        /// <summary>
+        ///  Must be 0. With 32-bit pointers, it keeps the next fields out of version 1.1's padding.
+        /// </summary>
+        public ulong reserved;
+        /// <summary>
+        ///  May be NULL. With one, the call allocates room for its hits, so that a cancelled one writes nothing.
+        /// </summary>
+        public void* progress;
+        /// <summary>
+        ///  Passed to `progress`.
+        /// </summary>
+        public void* progress_context;
     }
 
     /// <summary>

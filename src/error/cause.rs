@@ -95,8 +95,8 @@ pub(crate) enum Cause {
     ToleranceTooFine { value: f64, least: f64 },
     #[error("tolerance = {value:?} would need more than the limit of {limit} {what}")]
     ToleranceLimit { value: f64, limit: usize, what: Name },
-    #[error("tolerance = {value:?} would need more than the limit of {limit} subdivisions")]
-    Exhausted { value: f64, limit: usize, query: Option<usize> },
+    #[error("tolerance = {value:?} would need more than the limit of {limit} subdivisions{place}")]
+    Exhausted { value: f64, limit: usize, place: Whereabouts },
     #[error("the progress callback cancelled the call")]
     Cancelled,
     #[error(
@@ -127,6 +127,29 @@ impl std::fmt::Display for Element {
     }
 }
 
+/// Where a search gave up.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Whereabouts {
+    query: Option<usize>,
+    /// NaN stands for none, which keeps every `Result` small.
+    parameters: [f64; 2],
+}
+
+impl Whereabouts {
+    pub const UNKNOWN: Self = Self { query: None, parameters: [f64::NAN; 2] };
+}
+
+impl std::fmt::Display for Whereabouts {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self.parameters {
+            [u, _] if u.is_nan() => {}
+            [u, v] if v.is_nan() => write!(formatter, " near the parameter {u:?}")?,
+            [u, v] => write!(formatter, " near (u, v) = ({u:?}, {v:?})")?,
+        }
+        self.query.map_or(Ok(()), |query| write!(formatter, ", for item {query} of the batch"))
+    }
+}
+
 impl Cause {
     #[cold]
     pub(crate) fn error(self) -> Error {
@@ -154,7 +177,7 @@ impl Error {
             Cause::Outside { at, .. } | Cause::ParameterNotFinite { at, .. } => at.1,
             Cause::QueryNotFinite { query, .. } => Some(query),
             Cause::Intersect(IntersectCause::Direction(query)) => Some(query),
-            Cause::Exhausted { query, .. } => query,
+            Cause::Exhausted { place, .. } => place.query,
             _ => None,
         };
         query.filter(|_| entity == Entity::Query)
@@ -162,8 +185,17 @@ impl Error {
 
     /// Names the query of a batch on which a search gave up.
     pub(crate) fn in_query(mut self, index: usize) -> Self {
-        if let Cause::Exhausted { query, .. } = &mut self.0 {
-            *query = Some(index);
+        if let Cause::Exhausted { place, .. } = &mut self.0 {
+            place.query = Some(index);
+        }
+        self
+    }
+
+    /// Names where a search gave up: a curve's parameter, or a surface's two.
+    #[cold]
+    pub(crate) fn near(mut self, u: f64, v: Option<f64>) -> Self {
+        if let Cause::Exhausted { place, .. } = &mut self.0 {
+            place.parameters = [u, v.unwrap_or(f64::NAN)];
         }
         self
     }

@@ -8,7 +8,7 @@ pub(crate) mod intersect;
 mod kind;
 pub(crate) mod shell;
 
-pub(crate) use cause::{Cause, Element};
+pub(crate) use cause::{Cause, Element, Whereabouts};
 pub use cause::{Error, Result};
 pub(crate) use checks::{
     check_at_least, check_enough, check_equal, check_index, check_len, check_limit, check_one_row,

@@ -6,11 +6,13 @@
 use super::arrays::Arrays;
 use super::curve::bbs_curve;
 use super::handle::{borrow, data};
-use super::options::{self, bbs_options};
+use super::options::{self, bbs_options, is_set};
+use super::query_options::{bbs_query_options, with_query_options};
 use super::status::{bbs_status, guard};
 use super::surface::bbs_surface;
 use crate::{Curve, Options, Real, Result};
 use std::ffi::c_double;
+use std::ptr::null;
 
 twins!(
     /// The curvature, never negative, at each of `count` parameters. It is NaN where the first
@@ -91,34 +93,43 @@ twins!(
         out: *mut T,
         options: *const bbs_options,
     ) -> bbs_status {
+        // SAFETY: the same contract.
+        unsafe {
+            bbs_curve_frames_with(curve, u, count, first_normal, tolerance, 0, out, options, null())
+        }
+    }
+
+    /// As bbs_curve_frames_f64, with progress and cancelling. `flags` is 0 or BBS_FRAMES_CLOSED.
+    pub unsafe fn bbs_curve_frames_with<T: Real>(
+        curve: *const bbs_curve,
+        u: *const T,
+        count: usize,
+        first_normal: *const T,
+        tolerance: c_double,
+        flags: u32,
+        out: *mut T,
+        options: *const bbs_options,
+        query_options: *const bbs_query_options,
+    ) -> bbs_status {
+        let mut arrays = Arrays::new();
         // SAFETY: the header's contract.
-        unsafe { frames(Curve::frames, curve, u, count, first_normal, tolerance, out, options) }
+        guard(|| unsafe {
+            let curve = data("curve", curve)?;
+            let u = arrays.read("u", u, count)?;
+            let given = usize::from(!first_normal.is_null());
+            let normal = arrays.read("first_normal", first_normal.cast::<[T; 3]>(), given)?;
+            let out = arrays.write("out", out.cast(), count)?;
+            let (normal, options) = (normal.first().copied(), options::read(options)?);
+            let closes = is_set("flags", flags, BBS_FRAMES_CLOSED)?;
+            with_query_options(query_options, |query_options| {
+                curve.frames(u, normal, (tolerance, closes), out, &options, query_options)
+            })
+        })
     }
 );
 
-type Framing<T> = fn(&Curve, &[T], Option<[T; 3]>, f64, &mut [[[T; 3]; 3]], &Options) -> Result<()>;
-
-pub(super) unsafe fn frames<T: Real>(
-    method: Framing<T>,
-    curve: *const bbs_curve,
-    u: *const T,
-    count: usize,
-    first_normal: *const T,
-    tolerance: c_double,
-    out: *mut T,
-    options: *const bbs_options,
-) -> bbs_status {
-    let mut arrays = Arrays::new();
-    // SAFETY: the header's contract.
-    guard(|| unsafe {
-        let curve = borrow("curve", curve)?;
-        let u = arrays.read("u", u, count)?;
-        let given = usize::from(!first_normal.is_null());
-        let normal = arrays.read("first_normal", first_normal.cast::<[T; 3]>(), given)?;
-        let out = arrays.write("out", out.cast(), count)?;
-        method(&curve, u, normal.first().copied(), tolerance, out, &options::read(options)?)
-    })
-}
+/// Frames that close, as those of bbs_curve_closed_frames_f64 do.
+pub const BBS_FRAMES_CLOSED: u32 = 1;
 
 unsafe fn measure<T: Real>(
     method: fn(&Curve, &[T], &mut [T], &Options) -> Result<()>,

@@ -3,12 +3,13 @@
 //! A rotation-minimising frame comes back turned after one lap of a loop. A tube or a track needs
 //! one that does not.
 
-use super::curvature::frames;
+use super::curvature::{BBS_FRAMES_CLOSED, bbs_curve_frames_with};
 use super::curve::bbs_curve;
 use super::options::bbs_options;
 use super::status::bbs_status;
-use crate::{Curve, Real};
+use crate::Real;
 use std::ffi::c_double;
+use std::ptr::null;
 
 twins!(
     /// As bbs_curve_frames_f64, with the least twist added that brings the frame back to itself
@@ -25,7 +26,18 @@ twins!(
     ) -> bbs_status {
         // SAFETY: the header's contract.
         unsafe {
-            frames(Curve::closed_frames, curve, u, count, first_normal, tolerance, out, options)
+            let flags = BBS_FRAMES_CLOSED;
+            bbs_curve_frames_with(
+                curve,
+                u,
+                count,
+                first_normal,
+                tolerance,
+                flags,
+                out,
+                options,
+                null(),
+            )
         }
     }
 );

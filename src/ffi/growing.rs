@@ -9,6 +9,9 @@ use super::arrays::input;
 use crate::error::{Cause, Result};
 use std::mem::MaybeUninit;
 
+pub(super) const FROM_A_NEWER_VERSION: Cause =
+    Cause::Unsupported("options sets a field from a newer version of the library");
+
 /// # Safety
 /// It must be a C struct of integers, floats and nullable pointers, whose first field is a `u32`.
 pub(super) unsafe trait Growing {
@@ -101,8 +104,7 @@ unsafe fn read_later<T: Growing>(options: *const T) -> Result<T> {
     // SAFETY: the struct has `size` bytes, which cover this version's fields.
     let later = unsafe { input("options", options.add(1).cast::<u8>(), size - size_of::<T>())? };
     if later.iter().any(|&byte| byte != 0) {
-        return Cause::Unsupported("options sets a field from a newer version of the library")
-            .fail();
+        return FROM_A_NEWER_VERSION.fail();
     }
     // SAFETY: as above.
     Ok(unsafe { options.read_unaligned() })

@@ -6,6 +6,7 @@
 use super::arrays::{Arrays, input};
 use super::curve::bbs_curve;
 use super::handle::{borrow, create, free, handle, query};
+use super::query_options::{bbs_query_options, with_query_options};
 use super::status::{bbs_status, guard};
 use super::surface::bbs_surface;
 use crate::error::check_len;
@@ -14,6 +15,7 @@ use crate::intersect::SectionData;
 use crate::math::narrow_into;
 use crate::{Branch, Hit, HitKind, Hits, Real, Sections};
 use std::ffi::c_double;
+use std::ptr::null;
 
 /// The curve passes to the other side, or ends there at an angle.
 pub const BBS_HIT_CROSSING: u32 = 0;
@@ -51,10 +53,26 @@ pub unsafe extern "C" fn bbs_hits_new_curve_curve(
     tolerance: c_double,
     out: *mut *mut bbs_hits,
 ) -> bbs_status {
+    // SAFETY: the same contract.
+    unsafe { bbs_hits_new_curve_curve_with(first, second, tolerance, out, null()) }
+}
+
+/// As bbs_hits_new_curve_curve, with options.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bbs_hits_new_curve_curve_with(
+    first: *const bbs_curve,
+    second: *const bbs_curve,
+    tolerance: c_double,
+    out: *mut *mut bbs_hits,
+    options: *const bbs_query_options,
+) -> bbs_status {
     // SAFETY: the header's contract.
     unsafe {
         create(out, || {
-            borrow("first", first)?.intersect_curve(&*borrow("second", second)?, tolerance)
+            let (first, second) = (borrow("first", first)?, borrow("second", second)?);
+            with_query_options(options, |options| {
+                first.intersect_curve_with(&second, tolerance, options)
+            })
         })
     }
 }
@@ -66,8 +84,25 @@ pub unsafe extern "C" fn bbs_hits_new_curve_self(
     tolerance: c_double,
     out: *mut *mut bbs_hits,
 ) -> bbs_status {
+    // SAFETY: the same contract.
+    unsafe { bbs_hits_new_curve_self_with(curve, tolerance, out, null()) }
+}
+
+/// As bbs_hits_new_curve_self, with options.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bbs_hits_new_curve_self_with(
+    curve: *const bbs_curve,
+    tolerance: c_double,
+    out: *mut *mut bbs_hits,
+    options: *const bbs_query_options,
+) -> bbs_status {
     // SAFETY: the header's contract.
-    unsafe { create(out, || borrow("curve", curve)?.intersect_self(tolerance)) }
+    unsafe {
+        create(out, || {
+            let curve = borrow("curve", curve)?;
+            with_query_options(options, |options| curve.intersect_self_with(tolerance, options))
+        })
+    }
 }
 
 /// A curve and a surface, in 3-D.
@@ -78,10 +113,26 @@ pub unsafe extern "C" fn bbs_hits_new_curve_surface(
     tolerance: c_double,
     out: *mut *mut bbs_hits,
 ) -> bbs_status {
+    // SAFETY: the same contract.
+    unsafe { bbs_hits_new_curve_surface_with(curve, surface, tolerance, out, null()) }
+}
+
+/// As bbs_hits_new_curve_surface, with options.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bbs_hits_new_curve_surface_with(
+    curve: *const bbs_curve,
+    surface: *const bbs_surface,
+    tolerance: c_double,
+    out: *mut *mut bbs_hits,
+    options: *const bbs_query_options,
+) -> bbs_status {
     // SAFETY: the header's contract.
     unsafe {
         create(out, || {
-            borrow("curve", curve)?.intersect_surface(&*borrow("surface", surface)?, tolerance)
+            let (curve, surface) = (borrow("curve", curve)?, borrow("surface", surface)?);
+            with_query_options(options, |options| {
+                curve.intersect_surface_with(&surface, tolerance, options)
+            })
         })
     }
 }
@@ -96,14 +147,29 @@ pub unsafe extern "C" fn bbs_hits_new_curve_plane(
     tolerance: c_double,
     out: *mut *mut bbs_hits,
 ) -> bbs_status {
+    // SAFETY: the same contract.
+    unsafe { bbs_hits_new_curve_plane_with(curve, normal, len, offset, tolerance, out, null()) }
+}
+
+/// As bbs_hits_new_curve_plane, with options. With a normal of {1}, it also stands for
+/// bbs_hits_new_curve_value.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bbs_hits_new_curve_plane_with(
+    curve: *const bbs_curve,
+    normal: *const c_double,
+    len: usize,
+    offset: c_double,
+    tolerance: c_double,
+    out: *mut *mut bbs_hits,
+    options: *const bbs_query_options,
+) -> bbs_status {
     // SAFETY: the header's contract.
     unsafe {
         create(out, || {
-            borrow("curve", curve)?.intersect_plane(
-                input("normal", normal, len)?,
-                offset,
-                tolerance,
-            )
+            let (curve, normal) = (borrow("curve", curve)?, input("normal", normal, len)?);
+            with_query_options(options, |options| {
+                curve.intersect_plane_with(normal, offset, tolerance, options)
+            })
         })
     }
 }
@@ -131,7 +197,7 @@ pub unsafe extern "C" fn bbs_hits_count(hits: *const bbs_hits) -> usize {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bbs_hits_values(hits: *const bbs_hits) -> *const bbs_hit {
     // SAFETY: the header's contract.
-    unsafe { query(hits, std::ptr::null(), |hits| hits.as_ptr().cast()) }
+    unsafe { query(hits, null(), |hits| hits.as_ptr().cast()) }
 }
 
 /// Frees hits.
@@ -190,15 +256,30 @@ pub unsafe extern "C" fn bbs_sections_new(
     tolerance: c_double,
     out: *mut *mut bbs_sections,
 ) -> bbs_status {
+    // SAFETY: the same contract.
+    unsafe { bbs_sections_new_with(surface, normal, offsets, count, tolerance, out, null()) }
+}
+
+/// As bbs_sections_new, with options.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bbs_sections_new_with(
+    surface: *const bbs_surface,
+    normal: *const c_double,
+    offsets: *const c_double,
+    count: usize,
+    tolerance: c_double,
+    out: *mut *mut bbs_sections,
+    options: *const bbs_query_options,
+) -> bbs_status {
     // SAFETY: the header's contract.
     unsafe {
         create(out, || {
             let (surface, normal) = (borrow("surface", surface)?, input("normal", normal, 3)?);
-            surface.sections(
-                [normal[0], normal[1], normal[2]],
-                input("offsets", offsets, count)?,
-                tolerance,
-            )
+            let (normal, offsets) =
+                ([normal[0], normal[1], normal[2]], input("offsets", offsets, count)?);
+            with_query_options(options, |options| {
+                surface.sections_with(normal, offsets, tolerance, options)
+            })
         })
     }
 }
@@ -214,7 +295,7 @@ pub unsafe extern "C" fn bbs_sections_branch_count(sections: *const bbs_sections
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bbs_sections_branches(sections: *const bbs_sections) -> *const bbs_branch {
     // SAFETY: the header's contract.
-    unsafe { query(sections, std::ptr::null(), |sections| sections.branches().as_ptr().cast()) }
+    unsafe { query(sections, null(), |sections| sections.branches().as_ptr().cast()) }
 }
 
 /// The number of vertices of all branches.

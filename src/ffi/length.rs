@@ -4,12 +4,14 @@
 
 use super::arrays::{Arrays, cell};
 use super::curve::bbs_curve;
-use super::handle::{create, data, free, handle, query};
+use super::handle::{borrow, create, data, free, handle, query};
 use super::options::{self, bbs_options};
+use super::query_options::{bbs_query_options, with_query_options};
 use super::status::{bbs_status, guard};
 use crate::host::Shared;
 use crate::{LengthMap, Real};
 use std::ffi::c_double;
+use std::ptr::null;
 
 twins!(
     /// The arc length between two parameters, in either order, to a relative `tolerance` of 1e-14
@@ -22,10 +24,27 @@ twins!(
         out: *mut T,
         options: *const bbs_options,
     ) -> bbs_status {
+        // SAFETY: the same contract.
+        unsafe { bbs_curve_length_with(curve, from, to, tolerance, out, options, null()) }
+    }
+
+    /// As bbs_curve_length_f64, with progress and cancelling.
+    pub unsafe fn bbs_curve_length_with<T: Real>(
+        curve: *const bbs_curve,
+        from: T,
+        to: T,
+        tolerance: c_double,
+        out: *mut T,
+        options: *const bbs_options,
+        query_options: *const bbs_query_options,
+    ) -> bbs_status {
         // SAFETY: the header's contract.
         guard(|| unsafe {
-            let curve = data("curve", curve)?;
-            cell("out", out)?.set(curve.length([from, to], tolerance, &options::read(options)?)?);
+            let (curve, out) = (borrow("curve", curve)?, cell("out", out)?);
+            let options = options::read(options)?;
+            out.set(with_query_options(query_options, |query_options| {
+                curve.length_with(from, to, tolerance, &options, query_options)
+            })?);
             Ok(())
         })
     }
@@ -43,8 +62,27 @@ pub unsafe extern "C" fn bbs_length_map_new(
     tolerance: c_double,
     out: *mut *mut bbs_length_map,
 ) -> bbs_status {
+    // SAFETY: the same contract.
+    unsafe { bbs_length_map_new_with(curve, tolerance, out, null()) }
+}
+
+/// As bbs_length_map_new, with options.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bbs_length_map_new_with(
+    curve: *const bbs_curve,
+    tolerance: c_double,
+    out: *mut *mut bbs_length_map,
+    options: *const bbs_query_options,
+) -> bbs_status {
     // SAFETY: the header's contract.
-    unsafe { create(out, || Shared::new(data("curve", curve)?.length_map(tolerance)?)) }
+    unsafe {
+        create(out, || {
+            let curve = borrow("curve", curve)?;
+            Shared::new(with_query_options(options, |options| {
+                curve.length_map_with(tolerance, options)
+            })?)
+        })
+    }
 }
 
 /// Frees a length map.

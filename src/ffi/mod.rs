@@ -44,6 +44,8 @@ mod plan;
 
 mod options;
 
+mod query_options;
+
 mod tessellate;
 
 mod shell;

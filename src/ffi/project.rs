@@ -4,9 +4,11 @@
 
 use super::curve::bbs_curve;
 use super::handle::{borrow, create};
+use super::query_options::{bbs_query_options, with_query_options};
 use super::status::bbs_status;
 use super::surface::bbs_surface;
 use std::ffi::c_double;
+use std::ptr::null;
 
 /// A 2-D curve (u(t), v(t)) on the domain of `curve`. The surface's point there is within
 /// `tolerance` of its point closest to curve(t). That is checked by sampling, which can miss a brief
@@ -23,8 +25,26 @@ pub unsafe extern "C" fn bbs_curve_new_projected(
     tolerance: c_double,
     out: *mut *mut bbs_curve,
 ) -> bbs_status {
+    // SAFETY: the same contract.
+    unsafe { bbs_curve_new_projected_with(curve, surface, tolerance, out, null()) }
+}
+
+/// As bbs_curve_new_projected, with options.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bbs_curve_new_projected_with(
+    curve: *const bbs_curve,
+    surface: *const bbs_surface,
+    tolerance: c_double,
+    out: *mut *mut bbs_curve,
+    options: *const bbs_query_options,
+) -> bbs_status {
     // SAFETY: the header's contract.
     unsafe {
-        create(out, || borrow("curve", curve)?.projected(&*borrow("surface", surface)?, tolerance))
+        create(out, || {
+            let (curve, surface) = (borrow("curve", curve)?, borrow("surface", surface)?);
+            with_query_options(options, |options| {
+                curve.projected_with(&surface, tolerance, options)
+            })
+        })
     }
 }

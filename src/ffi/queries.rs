@@ -3,9 +3,10 @@
 //! The searches cover the whole spline, or a range of it, so they need no first guess. On periodic
 //! knots a range may run across the seam; `from` is never after `to`.
 
-use super::arrays::Arrays;
+use super::arrays::{Arrays, input};
 use super::curve::bbs_curve;
 use super::handle::data;
+use super::query_options::{bbs_query_options, with_query_options};
 use super::status::{bbs_status, guard};
 use super::surface::bbs_surface;
 use crate::error::{Result, product};
@@ -14,6 +15,7 @@ use crate::query::{Ranges, closest_from};
 use crate::spline::Spline;
 use crate::{Closest, Real};
 use std::ffi::c_double;
+use std::ptr::{null, null_mut};
 
 twins!(
     /// For each of `count` packed queries, a point of the curve, ends included, such that none is
@@ -30,8 +32,16 @@ twins!(
     ) -> bbs_status {
         // SAFETY: the header's contract.
         guard(|| unsafe {
-            let out = [u, std::ptr::null_mut(), points, distances];
-            closest(&data("curve", curve)?.spline, [None; 2], queries, count, tolerance, out)
+            let out = [u, null_mut(), points, distances];
+            closest(
+                &data("curve", curve)?.spline,
+                [None; 2],
+                queries,
+                count,
+                tolerance,
+                out,
+                null(),
+            )
         })
     }
 
@@ -49,7 +59,15 @@ twins!(
         // SAFETY: the header's contract.
         guard(|| unsafe {
             let out = [u, v, points, distances];
-            closest(&data("surface", surface)?.spline, [None; 2], queries, count, tolerance, out)
+            closest(
+                &data("surface", surface)?.spline,
+                [None; 2],
+                queries,
+                count,
+                tolerance,
+                out,
+                null(),
+            )
         })
     }
 
@@ -67,7 +85,7 @@ twins!(
     ) -> bbs_status {
         // SAFETY: the header's contract.
         guard(|| unsafe {
-            let out = [u, std::ptr::null_mut(), points, distances];
+            let out = [u, null_mut(), points, distances];
             closest(
                 &data("curve", curve)?.spline,
                 [None, Some([from, to])],
@@ -75,6 +93,7 @@ twins!(
                 count,
                 tolerance,
                 out,
+                null(),
             )
         })
     }
@@ -98,7 +117,72 @@ twins!(
         guard(|| unsafe {
             let ranges = [Some([u_from, u_to]), Some([v_from, v_to])];
             let out = [u, v, points, distances];
-            closest(&data("surface", surface)?.spline, ranges, queries, count, tolerance, out)
+            closest(
+                &data("surface", surface)?.spline,
+                ranges,
+                queries,
+                count,
+                tolerance,
+                out,
+                null(),
+            )
+        })
+    }
+
+    /// As bbs_curve_closest_f64, with options. `range` is NULL for the whole curve, or 2 doubles:
+    /// `from` and `to`. Threads share the queries.
+    pub unsafe fn bbs_curve_closest_with<T: Real>(
+        curve: *const bbs_curve,
+        range: *const c_double,
+        queries: *const T,
+        count: usize,
+        tolerance: c_double,
+        u: *mut T,
+        points: *mut T,
+        distances: *mut T,
+        options: *const bbs_query_options,
+    ) -> bbs_status {
+        // SAFETY: the header's contract.
+        guard(|| unsafe {
+            let (spline, out) = (&data("curve", curve)?.spline, [u, null_mut(), points, distances]);
+            closest(
+                spline,
+                read_ranges("range", range, 1)?,
+                queries,
+                count,
+                tolerance,
+                out,
+                options,
+            )
+        })
+    }
+
+    /// As bbs_surface_closest_f64, with options. `ranges` is NULL for the whole surface, or 4
+    /// doubles: `u_from`, `u_to`, `v_from` and `v_to`. Threads share the queries.
+    pub unsafe fn bbs_surface_closest_with<T: Real>(
+        surface: *const bbs_surface,
+        ranges: *const c_double,
+        queries: *const T,
+        count: usize,
+        tolerance: c_double,
+        u: *mut T,
+        v: *mut T,
+        points: *mut T,
+        distances: *mut T,
+        options: *const bbs_query_options,
+    ) -> bbs_status {
+        // SAFETY: the header's contract.
+        guard(|| unsafe {
+            let (spline, out) = (&data("surface", surface)?.spline, [u, v, points, distances]);
+            closest(
+                spline,
+                read_ranges("ranges", ranges, 2)?,
+                queries,
+                count,
+                tolerance,
+                out,
+                options,
+            )
         })
     }
 
@@ -115,7 +199,7 @@ twins!(
     ) -> bbs_status {
         // SAFETY: the header's contract.
         guard(|| unsafe {
-            let out = [u, std::ptr::null_mut(), points, distances];
+            let out = [u, null_mut(), points, distances];
             walk(&data("curve", curve)?.spline, queries, count, 1, out)
         })
     }
@@ -145,7 +229,7 @@ twins!(
         // SAFETY: the header's contract.
         guard(|| unsafe {
             let spline = &data("curve", curve)?.spline;
-            spline.bounds(None, Arrays::new().write("out", out, len)?)
+            spline.hull_bounds(Arrays::new().write("out", out, len)?)
         })
     }
 
@@ -160,7 +244,7 @@ twins!(
         // SAFETY: the header's contract.
         guard(|| unsafe {
             let spline = &data("curve", curve)?.spline;
-            spline.bounds(Some(tolerance), Arrays::new().write("out", out, len)?)
+            tight_bounds(spline, [None; 2], tolerance, out, len, null())
         })
     }
 
@@ -173,7 +257,7 @@ twins!(
         // SAFETY: the header's contract.
         guard(|| unsafe {
             let spline = &data("surface", surface)?.spline;
-            spline.bounds(None, Arrays::new().write("out", out, len)?)
+            spline.hull_bounds(Arrays::new().write("out", out, len)?)
         })
     }
 
@@ -187,7 +271,7 @@ twins!(
         // SAFETY: the header's contract.
         guard(|| unsafe {
             let spline = &data("surface", surface)?.spline;
-            spline.bounds(Some(tolerance), Arrays::new().write("out", out, len)?)
+            tight_bounds(spline, [None; 2], tolerance, out, len, null())
         })
     }
 
@@ -203,8 +287,7 @@ twins!(
         // SAFETY: the header's contract.
         guard(|| unsafe {
             let spline = &data("curve", curve)?.spline;
-            let out = Arrays::new().write("out", out, len)?;
-            spline.bounds_within([None, Some([from, to])], Some(tolerance), out)
+            tight_bounds(spline, [None, Some([from, to])], tolerance, out, len, null())
         })
     }
 
@@ -223,10 +306,69 @@ twins!(
         guard(|| unsafe {
             let spline = &data("surface", surface)?.spline;
             let ranges = [Some([u_from, u_to]), Some([v_from, v_to])];
-            spline.bounds_within(ranges, Some(tolerance), Arrays::new().write("out", out, len)?)
+            tight_bounds(spline, ranges, tolerance, out, len, null())
+        })
+    }
+
+    /// As bbs_curve_tight_bounds_f64, with options, and a `range` as for bbs_curve_closest_with_f64.
+    pub unsafe fn bbs_curve_tight_bounds_with<T: Real>(
+        curve: *const bbs_curve,
+        range: *const c_double,
+        tolerance: c_double,
+        out: *mut T,
+        len: usize,
+        options: *const bbs_query_options,
+    ) -> bbs_status {
+        // SAFETY: the header's contract.
+        guard(|| unsafe {
+            let spline = &data("curve", curve)?.spline;
+            tight_bounds(spline, read_ranges("range", range, 1)?, tolerance, out, len, options)
+        })
+    }
+
+    /// As bbs_surface_tight_bounds_f64, with options, and `ranges` as for bbs_surface_closest_with_f64.
+    pub unsafe fn bbs_surface_tight_bounds_with<T: Real>(
+        surface: *const bbs_surface,
+        ranges: *const c_double,
+        tolerance: c_double,
+        out: *mut T,
+        len: usize,
+        options: *const bbs_query_options,
+    ) -> bbs_status {
+        // SAFETY: the header's contract.
+        guard(|| unsafe {
+            let spline = &data("surface", surface)?.spline;
+            tight_bounds(spline, read_ranges("ranges", ranges, 2)?, tolerance, out, len, options)
         })
     }
 );
+
+/// A curve's one range or a surface's two, or none for NULL.
+unsafe fn read_ranges(name: &'static str, ends: *const f64, count: usize) -> Result<Ranges> {
+    // SAFETY: the same contract.
+    let given =
+        unsafe { input(name, ends.cast::<[f64; 2]>(), if ends.is_null() { 0 } else { count })? };
+    Ok(match *given {
+        [along] => [None, Some(along)],
+        [across, along] => [Some(across), Some(along)],
+        _ => [None; 2],
+    })
+}
+
+unsafe fn tight_bounds<T: Real>(
+    spline: &Spline,
+    ranges: Ranges,
+    tolerance: f64,
+    out: *mut T,
+    len: usize,
+    options: *const bbs_query_options,
+) -> Result<()> {
+    // SAFETY: the same contract.
+    unsafe {
+        let out = Arrays::new().write("out", out, len)?;
+        with_query_options(options, |options| spline.tight_bounds(ranges, tolerance, out, options))
+    }
+}
 
 /// A call's queries, and its outputs: u, v, points and distances.
 struct ClosestBatch<'a, T> {
@@ -280,14 +422,19 @@ unsafe fn closest<T: Real>(
     count: usize,
     tolerance: f64,
     out: [*mut T; 4],
+    options: *const bbs_query_options,
 ) -> Result<()> {
     // SAFETY: the same contract.
     let mut batch = unsafe { ClosestBatch::new(spline, queries, count, 0, out)? };
     // Points follow the rounding of their parameters, if the caller takes those.
     let single = T::SINGLE && !(out[0].is_null() && out[1].is_null());
-    for (index, answer) in
-        spline.closest(ranges, batch.queries, tolerance, single)?.iter().enumerate()
-    {
+    // SAFETY: the same contract.
+    let answers = unsafe {
+        with_query_options(options, |options| {
+            spline.closest(ranges, batch.queries, tolerance, single, options)
+        })?
+    };
+    for (index, answer) in answers.iter().enumerate() {
         batch.write(index, answer);
     }
     Ok(())

@@ -1,14 +1,15 @@
 //! Rays
 //!
-//! Once a surface has answered any geometric query, even one of no rays, casting does not allocate.
+//! Once a surface has answered any geometric query, even one of no rays, casting does not allocate
+//! unless it reports progress.
 
 use super::arrays::Arrays;
 use super::growing::{self, growing};
 use super::handle::borrow;
-use super::options::{HostJobs, bbs_parallel_for};
+use super::options::{HostJobs, bbs_parallel_for, bbs_progress, host_progress, is_set};
 use super::status::{bbs_status, guard};
 use super::surface::bbs_surface;
-use crate::error::{Cause, Result, product};
+use crate::error::{Result, product};
 use crate::intersect::RayOutputs;
 use crate::{RayOptions, Real};
 use std::ffi::{c_double, c_void};
@@ -31,12 +32,18 @@ pub struct bbs_ray_options {
     pub parallel_for: bbs_parallel_for,
     /// Passed to `parallel_for`.
     pub context: *mut c_void,
+    /// Must be 0. With 32-bit pointers, it keeps the next fields out of version 1.1's padding.
+    pub reserved: u64,
+    /// May be NULL. With one, the call allocates room for its hits, so that a cancelled one writes nothing.
+    pub progress: bbs_progress,
+    /// Passed to `progress`.
+    pub progress_context: *mut c_void,
 }
 
 define!(
     /// The default options: the first hit at any distance, on the calling thread.
     const BBS_RAY_OPTIONS_INIT: &str =
-        "{sizeof(bbs_ray_options), 0, 1.7976931348623157e308, 0, NULL, NULL}";
+        "{sizeof(bbs_ray_options), 0, 1.7976931348623157e308, 0, NULL, NULL, 0, NULL, NULL}";
 );
 
 growing!(bbs_ray_options, BBS_RAY_OPTIONS_INIT, first ended with context);
@@ -67,24 +74,33 @@ twins!(
                 arrays.write_if_given("u", u, count)?,
                 arrays.write_if_given("v", v, count)?,
             ];
-            let (options, jobs) = read(options)?;
-            let options = jobs.as_ref().map_or(options, |jobs| options.jobs(jobs));
-            surface.cast_rays(origins, directions, tolerance, RayOutputs::Arrays(out), &options)
+            with_options(options, |options| {
+                surface.cast_rays(origins, directions, tolerance, RayOutputs::Arrays(out), options)
+            })
         })
     }
 );
 
-/// The options, and the job system that they name.
-unsafe fn read<'a>(options: *const bbs_ray_options) -> Result<(RayOptions<'a>, Option<HostJobs>)> {
+/// Runs `cast` with the options that the host gave.
+#[inline]
+unsafe fn with_options(
+    options: *const bbs_ray_options,
+    cast: impl FnOnce(&RayOptions) -> Result<()>,
+) -> Result<()> {
+    let (jobs, progress);
+    let mut own = RayOptions::new();
     // SAFETY: the header's contract.
-    let Some(given) = (unsafe { growing::read(options)? }) else {
-        return Ok((RayOptions::new(), None));
-    };
-    let bbs_ray_options { flags, max_t, threads, parallel_for, context, .. } = given;
-    if flags & !BBS_RAY_ANY_HIT != 0 {
-        return Cause::Unknown { name: "options.flags", value: flags.into() }.fail();
+    if let Some(given) = unsafe { growing::read(options)? } {
+        if given.reserved != 0 {
+            return growing::FROM_A_NEWER_VERSION.fail();
+        }
+        jobs = HostJobs::new(given.parallel_for, given.context);
+        // SAFETY: the same contract.
+        progress = unsafe { host_progress(given.progress, given.progress_context) };
+        let any_hit = is_set("options.flags", given.flags, BBS_RAY_ANY_HIT)?;
+        own = own.max_t(given.max_t).any_hit(any_hit).threads(given.threads as usize);
+        own = jobs.as_ref().map_or(own, |jobs| own.jobs(jobs));
+        own = given.progress.map_or(own, |_| own.progress(&progress));
     }
-    let options =
-        RayOptions::new().max_t(max_t).any_hit(flags == BBS_RAY_ANY_HIT).threads(threads as usize);
-    Ok((options, HostJobs::new(parallel_for, context)))
+    cast(&own)
 }

@@ -10,6 +10,7 @@
 use super::arrays::Arrays;
 use super::curve::bbs_curve;
 use super::handle::data;
+use super::query_options::{bbs_query_options, with_query_options};
 use super::status::{bbs_status, guard};
 use super::surface::bbs_surface;
 use crate::Real;
@@ -17,6 +18,7 @@ use crate::error::{Result, check_len, product};
 use crate::math::narrow_into;
 use crate::tessellate::Precision;
 use std::ffi::c_double;
+use std::ptr::null;
 
 twins!(
     /// A polyline such that it and the curve are each within `tolerance` of the other. Its vertices
@@ -52,6 +54,32 @@ twins!(
         capacity: usize,
         count: *mut usize,
     ) -> bbs_status {
+        // SAFETY: the same contract.
+        unsafe {
+            bbs_curve_tessellate_with(
+                curve,
+                tolerance,
+                max_angle,
+                points,
+                parameters,
+                capacity,
+                count,
+                null(),
+            )
+        }
+    }
+
+    /// As bbs_curve_tessellate_by_angle_f64, with options.
+    pub unsafe fn bbs_curve_tessellate_with<T: Real>(
+        curve: *const bbs_curve,
+        tolerance: c_double,
+        max_angle: c_double,
+        points: *mut T,
+        parameters: *mut T,
+        capacity: usize,
+        count: *mut usize,
+        options: *const bbs_query_options,
+    ) -> bbs_status {
         let is_wanted = !points.is_null() || !parameters.is_null();
         let mut arrays = Arrays::new();
         // SAFETY: the header's contract.
@@ -61,7 +89,9 @@ twins!(
             let points = arrays.write_if_given("points", points, len)?;
             let parameters = arrays.write_if_given("parameters", parameters, capacity)?;
             let count = arrays.write("count", count, 1)?;
-            let polyline = curve.tessellate(tolerance, max_angle, Precision::of::<T>())?;
+            let polyline = with_query_options(options, |options| {
+                curve.tessellate(tolerance, max_angle, Precision::of::<T>(), options)
+            })?;
             check_capacity("capacity", is_wanted, capacity, polyline.parameters().len())?;
             narrow_into(polyline.points(), points);
             narrow_into(polyline.parameters(), parameters);
@@ -88,6 +118,38 @@ twins!(
         triangle_capacity: usize,
         triangle_count: *mut usize,
     ) -> bbs_status {
+        // SAFETY: the same contract.
+        unsafe {
+            bbs_surface_tessellate_with(
+                surface,
+                tolerance,
+                positions,
+                normals,
+                parameters,
+                vertex_capacity,
+                vertex_count,
+                triangles,
+                triangle_capacity,
+                triangle_count,
+                null(),
+            )
+        }
+    }
+
+    /// As bbs_surface_tessellate_f64, with options.
+    pub unsafe fn bbs_surface_tessellate_with<T: Real>(
+        surface: *const bbs_surface,
+        tolerance: c_double,
+        positions: *mut T,
+        normals: *mut T,
+        parameters: *mut T,
+        vertex_capacity: usize,
+        vertex_count: *mut usize,
+        triangles: *mut u32,
+        triangle_capacity: usize,
+        triangle_count: *mut usize,
+        options: *const bbs_query_options,
+    ) -> bbs_status {
         let wants_normals = !normals.is_null();
         let wants_vertices = wants_normals || !positions.is_null() || !parameters.is_null();
         let wants_triangles = !triangles.is_null();
@@ -104,7 +166,9 @@ twins!(
                 arrays.write_if_given("triangles", triangles.cast(), triangle_capacity)?;
             let vertex_count = arrays.write("vertex_count", vertex_count, 1)?;
             let triangle_count = arrays.write("triangle_count", triangle_count, 1)?;
-            let mesh = surface.tessellate::<T>(tolerance, wants_normals)?;
+            let mesh = with_query_options(options, |options| {
+                surface.tessellate::<T>(tolerance, wants_normals, options)
+            })?;
             let needed = [mesh.positions().len(), mesh.triangles().len()];
             check_capacity("vertex_capacity", wants_vertices, vertex_capacity, needed[0])?;
             check_capacity("triangle_capacity", wants_triangles, triangle_capacity, needed[1])?;

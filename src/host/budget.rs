@@ -1,7 +1,7 @@
 //! Limits on work, which stop a call that would otherwise run for minutes.
 
 use super::progress::Progress;
-use crate::error::{Cause, Result};
+use crate::error::{Cause, Result, Whereabouts};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// The steps that one search may take. Spending them is also how it hears of a cancellation.
@@ -18,8 +18,8 @@ impl Budget<'_> {
     pub fn spend(&mut self) -> Result<()> {
         const STEPS_A_POLL: usize = 1024;
         let Some(left) = self.left.checked_sub(1) else {
-            return Cause::Exhausted { value: self.tolerance, limit: self.limit, query: None }
-                .fail();
+            let (value, limit) = (self.tolerance, self.limit);
+            return Cause::Exhausted { value, limit, place: Whereabouts::UNKNOWN }.fail();
         };
         self.left = left;
         match self.progress {

@@ -34,7 +34,6 @@ impl<'a> QueryOptions<'a> {
     }
 
     /// Runs a call, and tells the host once it is done.
-    #[allow(dead_code)]
     pub(crate) fn run<R>(&self, call: impl FnOnce(Context) -> Result<R>) -> Result<R> {
         self.controls.run(call)
     }

@@ -14,7 +14,7 @@ impl KnotData {
         from: f64,
         to: f64,
         rule: Rule,
-    ) -> Result<impl Iterator<Item = (Place, Place, f64)> + use<>> {
+    ) -> Result<impl Iterator<Item = (Place, Place, f64)> + Clone + use<>> {
         let a = self.checked_place(Element("from", None), from, rule)?;
         let b = self.checked_place(Element("to", None), to, rule)?;
         let (start, end) = (self.place(self.start, rule), self.place(self.end, rule));

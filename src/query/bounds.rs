@@ -6,7 +6,7 @@ use super::valley::Valley;
 use crate::batch::Real;
 use crate::bezier::{most_bent, patch_point};
 use crate::error::{Result, check_len};
-use crate::host::{Buffer, Context};
+use crate::host::{Buffer, Context, QueryOptions};
 use crate::math::{Aabb, HPoint, Vec3, check_tolerance, weight};
 use crate::patches::{BezierPatches, SubPatch};
 use crate::simd::{Scalar, Vector};
@@ -72,32 +72,44 @@ fn round_down<T: Scalar>(value: f64) -> T {
 }
 
 impl Spline {
-    /// The control points' box if there is no tolerance.
-    pub fn bounds<T: Scalar>(&self, tolerance: Option<f64>, out: &mut [T]) -> Result<()> {
-        self.bounds_within([None; 2], tolerance, out)
-    }
-
-    pub fn bounds_within<T: Scalar>(
-        &self,
-        ranges: Ranges,
-        tolerance: Option<f64>,
-        out: &mut [T],
-    ) -> Result<()> {
+    /// The control points' box.
+    pub fn hull_bounds<T: Scalar>(&self, out: &mut [T]) -> Result<()> {
         check_len("len", out.len(), 2 * self.dim)?;
-        let tight = tolerance
-            .map(|tolerance| self.tight_bounds(ranges, tolerance, T::EPSILON))
-            .transpose()?;
-        for axis in 0..self.dim {
-            let hull = self.net().hull(axis);
-            let [low, high] = tight.map_or([hull.low, hull.high], |tight| tight[axis]);
-            out[axis] = round_down(low.clamp(hull.low, hull.high));
-            out[self.dim + axis] = T::default() - round_down(-high.clamp(hull.low, hull.high));
-        }
+        self.write_box(None, out);
         Ok(())
     }
 
+    pub fn tight_bounds<T: Scalar>(
+        &self,
+        ranges: Ranges,
+        tolerance: f64,
+        out: &mut [T],
+        options: &QueryOptions,
+    ) -> Result<()> {
+        check_len("len", out.len(), 2 * self.dim)?;
+        let sides = options.run(|context| self.sides(ranges, tolerance, T::EPSILON, context))?;
+        self.write_box(Some(sides), out);
+        Ok(())
+    }
+
+    /// Rounds outwards, after keeping the sides to the control points' box.
+    fn write_box<T: Scalar>(&self, sides: Option<[[f64; 2]; 3]>, out: &mut [T]) {
+        for axis in 0..self.dim {
+            let hull = self.net().hull(axis);
+            let [low, high] = sides.map_or([hull.low, hull.high], |sides| sides[axis]);
+            out[axis] = round_down(low.clamp(hull.low, hull.high));
+            out[self.dim + axis] = T::default() - round_down(-high.clamp(hull.low, hull.high));
+        }
+    }
+
     /// `epsilon` is that of the precision that the sides will be rounded to.
-    fn tight_bounds(&self, ranges: Ranges, tolerance: f64, epsilon: f64) -> Result<[[f64; 2]; 3]> {
+    fn sides(
+        &self,
+        ranges: Ranges,
+        tolerance: f64,
+        epsilon: f64,
+        context: Context,
+    ) -> Result<[[f64; 2]; 3]> {
         let chart = self.chart()?;
         let patches = chart.patches;
         // Each side moves out by `margin` to cover rounding, and again when it is rounded itself.
@@ -105,7 +117,8 @@ impl Spline {
         let rounding = 2.0 * (margin * patches.scale + epsilon * self.magnitude);
         check_tolerance(tolerance, 2.0 * rounding)?;
         let regions = Region::cover(&chart, ranges)?;
-        let mut search = BranchAndBound::new(patches, tolerance, Context::ALONE)?;
+        let mut search = BranchAndBound::new(chart, tolerance, context)?;
+        context.plan(2 * self.dim);
         let mut values = Buffer::filled(patches.terms[0] * patches.terms[1], 0.0)?;
         let mut sides = [[0.0; 2]; 3];
         for axis in 0..self.dim {
@@ -124,6 +137,7 @@ impl Spline {
                 }
                 let world = patches.origin.0[axis] + sign * (least - margin) * patches.scale;
                 *side = if sign > 0.0 { world.next_down() } else { world.next_up() };
+                context.advance(1);
             }
         }
         Ok(sides)
@@ -133,13 +147,13 @@ impl Spline {
 impl Curve {
     /// Writes the low corner, then the high one, of the control points' box, which holds the curve.
     pub fn hull_bounds<T: Real>(&self, out: &mut [T]) -> Result<()> {
-        self.0.spline.bounds(None, out)
+        self.0.spline.hull_bounds(out)
     }
 
     /// Writes the low corner, then the high one, of a box that holds the curve and has every side
     /// within `tolerance` of it.
     pub fn tight_bounds<T: Real>(&self, tolerance: f64, out: &mut [T]) -> Result<()> {
-        self.0.spline.bounds(Some(tolerance), out)
+        self.tight_bounds_with(None, tolerance, out, &QueryOptions::new())
     }
 
     /// As [`Curve::tight_bounds`], for the part from `range[0]` to `range[1]`. On periodic knots
@@ -150,19 +164,31 @@ impl Curve {
         tolerance: f64,
         out: &mut [T],
     ) -> Result<()> {
-        self.0.spline.bounds_within([None, Some(range)], Some(tolerance), out)
+        self.tight_bounds_with(Some(range), tolerance, out, &QueryOptions::new())
+    }
+
+    /// As [`Curve::tight_bounds`], or with a `range` as [`Curve::tight_bounds_within`], with progress
+    /// and cancelling.
+    pub fn tight_bounds_with<T: Real>(
+        &self,
+        range: Option<[f64; 2]>,
+        tolerance: f64,
+        out: &mut [T],
+        options: &QueryOptions,
+    ) -> Result<()> {
+        self.0.spline.tight_bounds([None, range], tolerance, out, options)
     }
 }
 
 impl Surface {
     /// As [`Curve::hull_bounds`].
     pub fn hull_bounds<T: Real>(&self, out: &mut [T]) -> Result<()> {
-        self.0.spline.bounds(None, out)
+        self.0.spline.hull_bounds(out)
     }
 
     /// As [`Curve::tight_bounds`].
     pub fn tight_bounds<T: Real>(&self, tolerance: f64, out: &mut [T]) -> Result<()> {
-        self.0.spline.bounds(Some(tolerance), out)
+        self.tight_bounds_with(None, tolerance, out, &QueryOptions::new())
     }
 
     /// As [`Curve::tight_bounds_within`], for a range of u and one of v.
@@ -172,6 +198,18 @@ impl Surface {
         tolerance: f64,
         out: &mut [T],
     ) -> Result<()> {
-        self.0.spline.bounds_within(ranges.map(Some), Some(tolerance), out)
+        self.tight_bounds_with(Some(ranges), tolerance, out, &QueryOptions::new())
+    }
+
+    /// As [`Curve::tight_bounds_with`].
+    pub fn tight_bounds_with<T: Real>(
+        &self,
+        ranges: Option<[[f64; 2]; 2]>,
+        tolerance: f64,
+        out: &mut [T],
+        options: &QueryOptions,
+    ) -> Result<()> {
+        let ranges = ranges.map_or([None; 2], |ranges| ranges.map(Some));
+        self.0.spline.tight_bounds(ranges, tolerance, out, options)
     }
 }

@@ -7,10 +7,10 @@
 use super::region::Region;
 use super::valley::Valley;
 use crate::bezier::{Cell, Local, restrict_to_cell};
-use crate::error::Result;
-use crate::host::{Buffer, Context};
+use crate::error::{Error, Result};
+use crate::host::{Buffer, Context, Pace};
 use crate::math::{Aabb, BoxNode, HPoint};
-use crate::patches::{BezierPatches, SubPatch};
+use crate::patches::{BezierPatches, Chart, SubPatch};
 
 /// The parts that an ordinary search examines.
 const USUAL_PARTS: usize = 24;
@@ -35,6 +35,7 @@ struct Candidate<'a> {
 }
 
 pub(super) struct BranchAndBound<'a> {
+    chart: Chart<'a>,
     patches: &'a BezierPatches,
     /// A binary heap, least bound first. `BinaryHeap` would abort when memory runs out.
     heap: Buffer<Candidate<'a>>,
@@ -42,13 +43,24 @@ pub(super) struct BranchAndBound<'a> {
     valley: Option<Valley>,
     tolerance: f64,
     context: Context<'a>,
+    pace: Pace<'a>,
 }
 
 impl<'a> BranchAndBound<'a> {
     /// `tolerance` is only for the message if the search gives up.
-    pub fn new(patches: &'a BezierPatches, tolerance: f64, context: Context<'a>) -> Result<Self> {
+    pub fn new(chart: Chart<'a>, tolerance: f64, context: Context<'a>) -> Result<Self> {
+        let (patches, pace) = (chart.patches, Pace::new(context));
         let net = Buffer::filled(patches.terms[0] * patches.terms[1], HPoint::default())?;
-        Ok(Self { patches, heap: Buffer::new(), net, valley: None, tolerance, context })
+        Ok(Self {
+            chart,
+            patches,
+            heap: Buffer::new(),
+            net,
+            valley: None,
+            tolerance,
+            context,
+            pace,
+        })
     }
 
     /// Returns a lower bound on the function over the region, which is at least the cutoff.
@@ -79,10 +91,11 @@ impl<'a> BranchAndBound<'a> {
                         if is_wanted { objective.bound_in_box(&own.bounds) } else { f64::INFINITY };
                 }
             } else {
-                budget.spend()?;
                 examined += 1;
                 let cell = candidate.cell.unwrap_or_else(|| region.cell(spans_of(node.first)));
                 let part = SubPatch { patch: node.first as usize, cell };
+                budget.spend().map_err(|error| self.name_place(error, &part))?;
+                self.pace.work(1024 + 8 * size * size)?;
                 let (bound, direction) = self.examine(objective, &part, examined > USUAL_PARTS)?;
                 let bound = bound.max(candidate.bound);
                 let halves = match bound < objective.cutoff() {
@@ -106,6 +119,12 @@ impl<'a> BranchAndBound<'a> {
             next = self.pop();
         }
         Ok(least)
+    }
+
+    #[cold]
+    fn name_place(&self, error: Error, part: &SubPatch) -> Error {
+        let [u, v] = self.chart.parameters(part.site([Local::new(0.5); 2]));
+        if self.chart.is_curve() { error.near(v, None) } else { error.near(u, Some(v)) }
     }
 
     fn examine(

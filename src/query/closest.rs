@@ -5,7 +5,7 @@ use super::distance::{BestSoFar, Distance};
 use super::region::{Ranges, Region};
 use crate::batch::Real;
 use crate::error::{Cause, Result, check_len, product};
-use crate::host::{Buffer, Context};
+use crate::host::{Buffer, Context, QueryOptions};
 use crate::math::{
     Point3, Vec3, check_queries_finite, check_tolerance, largest, norm, pair, polar, widened,
 };
@@ -45,7 +45,7 @@ impl<'a> Nearest<'a> {
     ) -> Result<Self> {
         Ok(Self {
             chart,
-            search: BranchAndBound::new(chart.patches, tolerance, context)?,
+            search: BranchAndBound::new(chart, tolerance, context)?,
             distance: Distance::new(chart.patches)?,
             regions: Region::cover(&chart, ranges)?,
             tolerance,
@@ -168,6 +168,45 @@ fn neighbours(value: f64, [low, high]: [f64; 2], single: bool) -> [f64; 3] {
     all.map(|value| if is_inside(&value) { value } else { first })
 }
 
+/// The queries of one call.
+struct QueryBatch<'a> {
+    chart: Chart<'a>,
+    ranges: Ranges,
+    tolerance: f64,
+    single: bool,
+    read: &'a (dyn Fn(usize) -> Point3 + Sync),
+}
+
+impl QueryBatch<'_> {
+    /// Each query starts afresh, so the answers do not depend on how they are shared out.
+    fn answer_all(&self, answers: &mut [Closest], mut context: Context) -> Result<()> {
+        const TASKS_A_WORKER: usize = 8;
+        /// About the multiplications of one query.
+        const COST: usize = 10_000;
+        context.plan(answers.len());
+        context.workers = context.workers.worth(answers.len().saturating_mul(COST));
+        if context.workers.count < 2 {
+            return self.answer(0, answers, context);
+        }
+        let each = answers.len().div_ceil(TASKS_A_WORKER * context.workers.count);
+        let mut tasks = Buffer::collect(answers.chunks_mut(each).map(|own| (own, Ok(()))))?;
+        context.for_each(&mut tasks, &|context, task, (own, outcome)| {
+            *outcome = context.poll().and_then(|()| self.answer(task * each, own, context));
+        });
+        tasks.iter().try_for_each(|(_, outcome)| outcome.clone())
+    }
+
+    fn answer(&self, first: usize, answers: &mut [Closest], context: Context) -> Result<()> {
+        let mut nearest = Nearest::new(self.chart, self.ranges, self.tolerance, context)?;
+        for (index, answer) in (first..).zip(answers) {
+            let found = nearest.answer((self.read)(index), self.single);
+            *answer = found.map_err(|error| error.in_query(index))?;
+            context.advance(1);
+        }
+        Ok(())
+    }
+}
+
 impl Spline {
     /// One answer for each of the packed `queries`. With `single`, their parameters are exact in `f32`.
     pub fn closest<T: Scalar>(
@@ -176,16 +215,16 @@ impl Spline {
         queries: &[T],
         tolerance: f64,
         single: bool,
+        options: &QueryOptions,
     ) -> Result<Buffer<Closest>> {
         let chart = self.chart()?;
         check_tolerance(tolerance, f64::EPSILON * self.magnitude)?;
         check_queries_finite("queries", queries, self.dim)?;
-        let mut nearest = Nearest::new(chart, ranges, tolerance, Context::ALONE)?;
-        let mut answers = Buffer::with_capacity(queries.len() / self.dim)?;
-        for (index, query) in queries.chunks_exact(self.dim).enumerate() {
-            let answer = nearest.answer(widened(query), single);
-            answers.push(answer.map_err(|error| error.in_query(index))?)?;
-        }
+        let dim = self.dim;
+        let read = |index: usize| widened(&queries[index * dim..][..dim]);
+        let batch = QueryBatch { chart, ranges, tolerance, single, read: &read };
+        let mut answers = Buffer::filled(queries.len() / dim, Closest::default())?;
+        options.run(|context| batch.answer_all(&mut answers, context))?;
         Ok(answers)
     }
 
@@ -201,9 +240,10 @@ impl Spline {
         queries: &[T],
         tolerance: f64,
         out: &mut [Closest],
+        options: &QueryOptions,
     ) -> Result<()> {
         self.check_queries(queries.len(), out.len())?;
-        out.copy_from_slice(&self.closest(ranges, queries, tolerance, false)?);
+        out.copy_from_slice(&self.closest(ranges, queries, tolerance, false, options)?);
         Ok(())
     }
 }
@@ -217,7 +257,7 @@ impl Curve {
         tolerance: f64,
         out: &mut [Closest],
     ) -> Result<()> {
-        self.0.spline.closest_into([None; 2], queries, tolerance, out)
+        self.closest_with(None, queries, tolerance, out, &QueryOptions::new())
     }
 
     /// As [`Curve::closest`], for the part from `range[0]` to `range[1]`. On periodic knots the
@@ -229,7 +269,20 @@ impl Curve {
         tolerance: f64,
         out: &mut [Closest],
     ) -> Result<()> {
-        self.0.spline.closest_into([None, Some(range)], queries, tolerance, out)
+        self.closest_with(Some(range), queries, tolerance, out, &QueryOptions::new())
+    }
+
+    /// As [`Curve::closest`], or with a `range` as [`Curve::closest_within`], with threads, progress
+    /// and cancelling.
+    pub fn closest_with<T: Real>(
+        &self,
+        range: Option<[f64; 2]>,
+        queries: &[T],
+        tolerance: f64,
+        out: &mut [Closest],
+        options: &QueryOptions,
+    ) -> Result<()> {
+        self.0.spline.closest_into([None, range], queries, tolerance, out, options)
     }
 }
 
@@ -241,7 +294,7 @@ impl Surface {
         tolerance: f64,
         out: &mut [Closest],
     ) -> Result<()> {
-        self.0.spline.closest_into([None; 2], queries, tolerance, out)
+        self.closest_with(None, queries, tolerance, out, &QueryOptions::new())
     }
 
     /// As [`Curve::closest_within`], for a range of u and one of v.
@@ -252,6 +305,19 @@ impl Surface {
         tolerance: f64,
         out: &mut [Closest],
     ) -> Result<()> {
-        self.0.spline.closest_into(ranges.map(Some), queries, tolerance, out)
+        self.closest_with(Some(ranges), queries, tolerance, out, &QueryOptions::new())
+    }
+
+    /// As [`Curve::closest_with`].
+    pub fn closest_with<T: Real>(
+        &self,
+        ranges: Option<[[f64; 2]; 2]>,
+        queries: &[T],
+        tolerance: f64,
+        out: &mut [Closest],
+        options: &QueryOptions,
+    ) -> Result<()> {
+        let ranges = ranges.map_or([None; 2], |ranges| ranges.map(Some));
+        self.0.spline.closest_into(ranges, queries, tolerance, out, options)
     }
 }

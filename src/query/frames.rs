@@ -5,10 +5,10 @@
 //! evenly along the lap gives frames that close.
 
 use super::length::{Sum, for_each_arc};
-use super::transport::MovingFrame;
+use super::transport::{Effort, MovingFrame};
 use crate::batch::Real;
 use crate::error::{Cause, Element, Result, check_len};
-use crate::host::{Budget, Buffer, Context, float_key, sort};
+use crate::host::{Buffer, Context, Pace, QueryOptions, float_key, sort};
 use crate::knots::{Outside, Place, Side};
 use crate::layout::Options;
 use crate::math::{
@@ -59,12 +59,12 @@ struct Lap<'a> {
 }
 
 impl Lap<'_> {
-    fn advance(&mut self, to: (Place, bool), budget: &mut Budget) -> Result<()> {
-        self.frame.travel(self.at, to, budget)?;
+    fn advance(&mut self, to: (Place, bool), effort: &mut Effort) -> Result<()> {
+        self.frame.travel(self.at, to, effort)?;
         let spline = &self.frame.curve.spline;
         if let Some(tolerance) = self.measuring.filter(|_| self.at.u < to.0.u) {
             for stretch in spline.along.0.knots().stretches(self.at, to.0) {
-                for_each_arc(spline, stretch, tolerance, &mut |arc| {
+                for_each_arc(spline, stretch, tolerance, &mut effort.pace, &mut |arc| {
                     self.length.add(arc.length);
                     Ok(())
                 })?;
@@ -79,7 +79,7 @@ impl Lap<'_> {
         &mut self,
         first: (Place, bool),
         [after, before]: [&mut [FrameStation]; 2],
-        budget: &mut Budget,
+        effort: &mut Effort,
     ) -> Result<()> {
         let knots = self.frame.curve.spline.along.0.knots();
         let rule = knots.rule::<f64>(Outside::Refuse, Side::Right);
@@ -87,11 +87,11 @@ impl Lap<'_> {
         for (from, stops, to) in [(first.0, after, (end, false)), (start, before, first)] {
             self.at = from;
             for stop in stops {
-                self.advance(stop.place, budget)?;
+                self.advance(stop.place, effort)?;
                 stop.record(&self.frame);
                 stop.length = self.length.value();
             }
-            self.advance(to, budget)?;
+            self.advance(to, effort)?;
         }
         Ok(())
     }
@@ -105,6 +105,7 @@ impl CurveData {
         first_normal: Option<[f64; 3]>,
         tolerance: f64,
         closes: bool,
+        context: Context,
     ) -> Result<()> {
         let Some(&FrameStation { place: first, turns: first_turns, .. }) = stops.first() else {
             return Ok(());
@@ -125,9 +126,12 @@ impl CurveData {
         if let Some(given) = first_normal {
             origin.normal = checked_normal(given, tangent)?;
         }
-        let steps = (1 << 20) + 4096 * spans.min(1 << 16) + 4 * stops.len();
-        let mut budget = Context::ALONE.budget(if is_loop { 4 * steps } else { steps }, tolerance);
+        let steps = spans.saturating_mul(4096).saturating_add((1 << 20) + 4 * stops.len());
+        let budget = context.budget(steps.saturating_mul(if is_loop { 4 } else { 1 }), tolerance);
+        let mut effort = Effort { budget, pace: Pace::new(context) };
         sort(stops, &[|stop| float_key(stop.place.0.u)])?;
+        let between = stops[stops.len() - 1].place.0.span.abs_diff(stops[0].place.0.span);
+        effort.pace.stage([0.0, 1.0], stops.len() + if is_loop { spans } else { between });
         let (before, after) =
             stops.split_at_mut(stops.partition_point(|stop| stop.place.0.u < first.0.u));
 
@@ -138,7 +142,7 @@ impl CurveData {
             for sweep in [forward, &mut before.iter_mut().rev()] {
                 let (mut moving, mut at) = (origin, first.0);
                 for stop in sweep {
-                    moving.travel(at, stop.place, &mut budget)?;
+                    moving.travel(at, stop.place, &mut effort)?;
                     stop.record(&moving);
                     at = stop.place.0;
                 }
@@ -151,7 +155,7 @@ impl CurveData {
         if tangent == Vec3::zero() {
             // A loop that stands still here has the direction that it arrived with.
             let mut lap = lap_from(MovingFrame { tolerance: 1.0, ..origin }, None);
-            lap.run(first, [&mut [], &mut []], &mut budget)?;
+            lap.run(first, [&mut [], &mut []], &mut effort)?;
             tangent = lap.frame.tangent;
         }
         origin.turn_to(tangent);
@@ -162,7 +166,7 @@ impl CurveData {
             }),
         );
         before.iter_mut().for_each(|stop| stop.turns -= 1.0);
-        lap.run(first, [after, before], &mut budget)?;
+        lap.run(first, [after, before], &mut effort)?;
         let (returned, total) = (lap.frame, lap.length.value());
         if !total.is_finite() {
             return Cause::Overflow("the curve's length").fail();
@@ -182,13 +186,14 @@ impl CurveData {
         Ok(())
     }
 
-    fn any_frames<T: Scalar>(
+    pub fn frames<T: Scalar>(
         &self,
         u: &[T],
         first_normal: Option<[T; 3]>,
         (tolerance, closes): (f64, bool),
         out: &mut [[[T; 3]; 3]],
         options: &Options,
+        query_options: &QueryOptions,
     ) -> Result<()> {
         let (knots, dim) = (self.spline.along.0.knots(), self.spline.dim);
         if !(2..=3).contains(&dim) {
@@ -226,7 +231,7 @@ impl CurveData {
         let is_flat = dim == 2 && first_normal.is_none();
         let given = first_normal.map(|normal| normal.map(T::widen));
         let given = if is_flat { Some([0.0, 0.0, 1.0]) } else { given };
-        self.visit(&mut stops, given, tolerance, closes)?;
+        query_options.run(|context| self.visit(&mut stops, given, tolerance, closes, context))?;
         for &FrameStation { index, tangent, normal, .. } in stops.iter() {
             let frame = match is_flat && tangent != Vec3::zero() {
                 true => [tangent, cross(UP, tangent), UP],
@@ -266,7 +271,20 @@ impl Curve {
         out: &mut [[[T; 3]; 3]],
         options: &Options,
     ) -> Result<()> {
-        self.0.any_frames(u, first_normal, (tolerance, false), out, options)
+        self.frames_with(u, first_normal, tolerance, out, options, &QueryOptions::new())
+    }
+
+    /// As [`Curve::frames`], with progress and cancelling.
+    pub fn frames_with<T: Real>(
+        &self,
+        u: &[T],
+        first_normal: Option<[T; 3]>,
+        tolerance: f64,
+        out: &mut [[[T; 3]; 3]],
+        options: &Options,
+        query_options: &QueryOptions,
+    ) -> Result<()> {
+        self.0.frames(u, first_normal, (tolerance, false), out, options, query_options)
     }
 
     /// As [`Curve::frames`], with the least twist added that brings the frame back to itself after
@@ -279,6 +297,19 @@ impl Curve {
         out: &mut [[[T; 3]; 3]],
         options: &Options,
     ) -> Result<()> {
-        self.0.any_frames(u, first_normal, (tolerance, true), out, options)
+        self.closed_frames_with(u, first_normal, tolerance, out, options, &QueryOptions::new())
+    }
+
+    /// As [`Curve::closed_frames`], with progress and cancelling.
+    pub fn closed_frames_with<T: Real>(
+        &self,
+        u: &[T],
+        first_normal: Option<[T; 3]>,
+        tolerance: f64,
+        out: &mut [[[T; 3]; 3]],
+        options: &Options,
+        query_options: &QueryOptions,
+    ) -> Result<()> {
+        self.0.frames(u, first_normal, (tolerance, true), out, options, query_options)
     }
 }

@@ -31,7 +31,7 @@ pub(crate) fn shares(x: f64, low: f64, high: f64) -> [f64; 2] {
     [(0.5 * high - 0.5 * x) / half, (0.5 * x - 0.5 * low) / half]
 }
 
-/// LegScratch for the polygon of any degree.
+/// Room for the polygon of any degree.
 pub(super) struct LegScratch(Scratch<Vec3, MAX_TERMS>, Scratch<f64, MAX_TERMS>);
 
 impl LegScratch {
@@ -98,6 +98,12 @@ impl<'a> Legs<'a> {
         });
         polygon.normalise();
         Ok(polygon)
+    }
+
+    /// About the multiplications of making, halving or sampling it.
+    #[inline]
+    pub fn cost(&self) -> usize {
+        512 + 16 * self.legs.len().pow(2)
     }
 
     #[inline]

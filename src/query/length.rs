@@ -1,10 +1,10 @@
-//! SpeedArc length, by Chebyshev series of the speed on pieces small enough for them to converge.
+//! Arc length, by Chebyshev series of the speed on pieces small enough for them to converge.
 
 use super::legs::{LegScratch, Legs};
 use crate::batch::Real;
 use crate::bezier::{Polygon, binomials};
 use crate::error::{Cause, Result};
-use crate::host::Context;
+use crate::host::{Context, Pace, QueryOptions};
 use crate::knots::Place;
 use crate::layout::Options;
 use crate::limits::MAX_TERMS;
@@ -112,6 +112,7 @@ pub(super) fn for_each_arc(
     spline: &Spline,
     stretch: (Place, Place),
     tolerance: f64,
+    pace: &mut Pace,
     take: &mut dyn FnMut(&SpeedArc) -> Result<()>,
 ) -> Result<()> {
     if stretch.0.u == stretch.1.u {
@@ -124,8 +125,11 @@ pub(super) fn for_each_arc(
     let mut hodograph = Scratch::new();
     let mut budget = Context::ALONE.budget(1 << 16, tolerance);
     let mut longest_chord = 0.0f64;
+    let cost = whole.cost();
     whole.for_each_part(&mut |part, interval, is_shortest| {
-        budget.spend()?;
+        let here = || (1.0 - interval[0]) * stretch.0.u + interval[0] * stretch.1.u;
+        budget.spend().map_err(|error| error.near(here(), None))?;
+        pace.work(cost)?;
         let mut reach = Vec3::zero();
         corners[0] = Four([0.0, 0.0, 0.0, 1.0]);
         for i in 0..part.legs.len() {
@@ -161,22 +165,25 @@ impl CurveData {
         [from, to]: [T; 2],
         tolerance: f64,
         options: &Options,
+        context: Context,
     ) -> Result<T> {
         check_tolerance(tolerance, LEAST_RELATIVE_TOLERANCE)?;
         self.spline.check_geometric()?;
         let knots = self.spline.along.0.knots();
         let mut total = Sum::default();
-        for (a, b, times) in
-            knots.intervals(from.widen(), to.widen(), options.rule::<T>(knots, 0))?
-        {
+        let intervals = knots.intervals(from.widen(), to.widen(), options.rule::<T>(knots, 0))?;
+        let mut pace = Pace::new(context);
+        pace.stage([0.0, 1.0], intervals.clone().map(|(a, b, _)| b.span + 1 - a.span).sum());
+        for (a, b, times) in intervals {
             if !(knots.contains(a.u) && knots.contains(b.u)) {
                 return Cause::Unsupported("options.outside cannot extrapolate a length").fail();
             }
             for stretch in knots.stretches(a, b) {
-                for_each_arc(&self.spline, stretch, tolerance, &mut |arc| {
+                for_each_arc(&self.spline, stretch, tolerance, &mut pace, &mut |arc| {
                     total.add(arc.length * times.abs());
                     Ok(())
                 })?;
+                pace.step(0)?;
             }
         }
         Ok(T::narrow(total.value()))
@@ -206,6 +213,18 @@ impl Curve {
     /// The arc length between two parameters, in either order, to a relative `tolerance` of 1e-14
     /// or more. A jump adds nothing; wrapped parameters count every turn.
     pub fn length<T: Real>(&self, from: T, to: T, tolerance: f64, options: &Options) -> Result<T> {
-        self.0.length([from, to], tolerance, options)
+        self.length_with(from, to, tolerance, options, &QueryOptions::new())
+    }
+
+    /// As [`Curve::length`], with progress and cancelling.
+    pub fn length_with<T: Real>(
+        &self,
+        from: T,
+        to: T,
+        tolerance: f64,
+        options: &Options,
+        query_options: &QueryOptions,
+    ) -> Result<T> {
+        query_options.run(|context| self.0.length([from, to], tolerance, options, context))
     }
 }

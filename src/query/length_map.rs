@@ -3,7 +3,7 @@
 use super::length::{NODES, SpeedArc, Sum, for_each_arc};
 use crate::batch::Real;
 use crate::error::{Cause, Element, Result, check_len};
-use crate::host::Buffer;
+use crate::host::{Buffer, Context, Pace, QueryOptions};
 use crate::knots::{Knots, Outside, Side};
 use crate::layout::Options;
 use crate::math::{LEAST_RELATIVE_TOLERANCE, MOST_RELATIVE_TOLERANCE, check_tolerance};
@@ -64,16 +64,18 @@ impl LengthSeries {
 }
 
 impl CurveData {
-    pub fn length_map(&self, tolerance: f64) -> Result<LengthMap> {
+    fn length_map(&self, tolerance: f64, context: Context) -> Result<LengthMap> {
         check_tolerance(tolerance, LEAST_RELATIVE_TOLERANCE)?;
         self.spline.check_geometric()?;
         let knots = self.spline.along.0.knots();
         let (mut starts, mut segments, mut total) =
             (Buffer::filled(1, 0.0)?, Buffer::new(), Sum::default());
         let rule = knots.rule::<f64>(Outside::Refuse, Side::Right);
+        let mut pace = Pace::new(context);
+        pace.stage([0.0, 1.0], knots.spans.count());
         for stretch in knots.stretches(knots.place(knots.start, rule), knots.place(knots.end, rule))
         {
-            for_each_arc(&self.spline, stretch, tolerance, &mut |arc| {
+            for_each_arc(&self.spline, stretch, tolerance, &mut pace, &mut |arc| {
                 let before = total.value();
                 total.add(arc.length);
                 if total.value() > before {
@@ -82,6 +84,7 @@ impl CurveData {
                 }
                 Ok(())
             })?;
+            pace.step(0)?;
         }
         if !total.value().is_finite() {
             return Cause::Overflow("the curve's length").fail();
@@ -93,7 +96,12 @@ impl CurveData {
 impl Curve {
     /// Prepares the inverse of the arc length, to within `tolerance` times the whole length.
     pub fn length_map(&self, tolerance: f64) -> Result<LengthMap> {
-        self.0.length_map(tolerance)
+        self.length_map_with(tolerance, &QueryOptions::new())
+    }
+
+    /// As [`Curve::length_map`], with progress and cancelling.
+    pub fn length_map_with(&self, tolerance: f64, options: &QueryOptions) -> Result<LengthMap> {
+        options.run(|context| self.0.length_map(tolerance, context))
     }
 }
 

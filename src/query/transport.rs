@@ -6,7 +6,7 @@
 
 use super::legs::{LegScratch, Legs};
 use crate::error::Result;
-use crate::host::Budget;
+use crate::host::{Budget, Pace};
 use crate::knots::Place;
 use crate::math::{CUBE_ROOT_EPSILON, ROOT_EPSILON, Vec3, dot, norm, polar, rejection};
 use crate::simd::{Four, Scratch, Vector, cells};
@@ -38,6 +38,13 @@ struct TransportStep<'a> {
     hodograph: &'a [Vec3],
     /// The angle that it may get wrong.
     tolerance: f64,
+}
+
+/// What one call may still spend, and how far it has come.
+pub(super) struct Effort<'a> {
+    pub budget: Budget<'a>,
+    /// Its items are the stretches crossed.
+    pub pace: Pace<'a>,
 }
 
 #[derive(Clone, Copy)]
@@ -94,9 +101,9 @@ impl MovingFrame<'_> {
         part: &TransportStep,
         [from, to]: [f64; 2],
         ahead: [Vec3; 2],
-        budget: &mut Budget,
+        effort: &mut Effort,
     ) -> Result<()> {
-        budget.spend()?;
+        effort.budget.spend()?;
         let early = direction(part.hodograph, from + 0.25 * (to - from));
         let late = direction(part.hodograph, from + 0.75 * (to - from));
         let (start, [middle, end]) = (self.tangent, ahead);
@@ -117,12 +124,13 @@ impl MovingFrame<'_> {
             self.turn_to(end);
             return Ok(());
         }
-        self.step(part, [from, 0.5 * (from + to)], [early, middle], budget)?;
-        self.step(part, [0.5 * (from + to), to], [late, end], budget)
+        self.step(part, [from, 0.5 * (from + to)], [early, middle], effort)?;
+        self.step(part, [0.5 * (from + to), to], [late, end], effort)
     }
 
     /// Goes either way between two places on one span.
-    fn cross_span(&mut self, from: Place, to: Place, budget: &mut Budget) -> Result<()> {
+    fn cross_span(&mut self, from: Place, to: Place, effort: &mut Effort) -> Result<()> {
+        effort.pace.step(256)?;
         if from.u == to.u {
             return Ok(());
         }
@@ -138,26 +146,28 @@ impl MovingFrame<'_> {
         let tolerance = self.tolerance * (to.t - from.t).abs();
         let mut hodograph = Scratch::new();
         whole.for_each_part(&mut |legs, [start, end], _| {
+            effort.pace.work(legs.cost())?;
             let hodograph = legs.hodograph(&mut hodograph);
             // Uneven weights crowd all the turning into a few short parts.
             let part =
                 TransportStep { hodograph, tolerance: tolerance * (end - start).max(1.0 / 256.0) };
             let leaving = if end == 1.0 { last } else { direction(hodograph, 1.0) };
-            self.step(&part, [0.0, 1.0], [direction(hodograph, 0.5), leaving], budget)?;
+            self.step(&part, [0.0, 1.0], [direction(hodograph, 0.5), leaving], effort)
+                .map_err(|error| error.near((1.0 - start) * from.u + start * to.u, None))?;
             Ok(true)
         })
     }
 
     /// Goes either way between two places, without crossing a seam.
-    pub fn travel(&mut self, from: Place, to: (Place, bool), budget: &mut Budget) -> Result<()> {
+    pub fn travel(&mut self, from: Place, to: (Place, bool), effort: &mut Effort) -> Result<()> {
         let knots = self.curve.spline.along.0.knots();
         if from.u <= to.0.u && from.span <= to.0.span {
             for (a, b) in knots.stretches(from, to.0) {
-                self.cross_span(a, b, budget)?;
+                self.cross_span(a, b, effort)?;
             }
         } else {
             for (a, b) in knots.stretches(to.0, from).rev() {
-                self.cross_span(b, a, budget)?;
+                self.cross_span(b, a, effort)?;
             }
         }
         self.turn_to(self.tangent_at(to));

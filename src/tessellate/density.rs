@@ -7,11 +7,14 @@
 use super::derivative_bounds::{Quotients, polynomial_derivative_bounds};
 use crate::bezier::{WHOLE, restrict};
 use crate::error::Result;
-use crate::host::Buffer;
+use crate::host::{Buffer, Pace};
 use crate::limits::MAX_VERTICES;
 use crate::math::{HPoint, ROUNDING, weight};
 use crate::patches::BezierPatches;
 use crate::simd::Vector;
+
+/// The share of a call's progress that finding the bands counts for.
+pub(super) const BANDS_SHARE: f64 = 0.25;
 
 /// A part of a span that is cut into equal cells.
 #[derive(Clone, Copy)]
@@ -29,6 +32,7 @@ fn add_bands(
     band: SpanStrip,
     net: &mut [HPoint],
     bands: &mut Buffer<SpanStrip>,
+    pace: &mut Pace,
 ) -> Result<()> {
     const MOST_RATIO: f64 = 4.0;
     let steps = [patches.terms[1], 1];
@@ -43,13 +47,22 @@ fn add_bands(
             weights.clone().fold(0.0, f64::max) <= MOST_RATIO * weights.fold(f64::MAX, f64::min)
         })
     });
+    let cost = 8 * net.len() * (patches.terms[0] + patches.terms[1]);
+    pace.work(cost.saturating_mul(patches.spans[1 - direction]))?;
     let [from, to] = band.interval;
     if is_even || to - from < ROUNDING {
         return bands.push(band);
     }
     let middle = 0.5 * (from + to);
-    add_bands(patches, direction, SpanStrip { interval: [from, middle], ..band }, net, bands)?;
-    add_bands(patches, direction, SpanStrip { interval: [middle, to], ..band }, net, bands)
+    add_bands(
+        patches,
+        direction,
+        SpanStrip { interval: [from, middle], ..band },
+        net,
+        bands,
+        pace,
+    )?;
+    add_bands(patches, direction, SpanStrip { interval: [middle, to], ..band }, net, bands, pace)
 }
 
 /// The bands in each direction, or none if there are too many. `tolerance` is in the patches' space.
@@ -57,6 +70,7 @@ pub(super) fn bands(
     patches: &BezierPatches,
     is_rational: bool,
     tolerance: f64,
+    pace: &mut Pace,
 ) -> Result<Option<[Buffer<SpanStrip>; 2]>> {
     // Hulls are tighter on parts of a patch, and the conics' small nets can afford more parts.
     let parts = if is_rational && patches.patch(0).len() <= 9 { 4 } else { 2 };
@@ -66,7 +80,7 @@ pub(super) fn bands(
         for span in 0..patches.spans[direction] {
             let band = SpanStrip { span, interval: WHOLE, cells: 1.0 };
             match is_rational {
-                true => add_bands(patches, direction, band, &mut net, &mut bands[direction])?,
+                true => add_bands(patches, direction, band, &mut net, &mut bands[direction], pace)?,
                 false => bands[direction].push(band)?,
             }
         }
@@ -78,6 +92,9 @@ pub(super) fn bands(
     let mut quotients = is_rational.then(|| Quotients::new(patches.terms)).transpose()?;
     let mut all = Buffer::filled(rows * columns, [0.0f64; 3])?;
     let mut cells = [Buffer::filled(rows, 1.0f64)?, Buffer::filled(columns, 1.0f64)?];
+    let size = net.len();
+    let cost = 32 * size * if is_rational { 8 * size } else { 1 };
+    pace.stage([0.0, BANDS_SHARE], rows * columns);
     for (patch, most) in all.iter_mut().enumerate() {
         let own = [bands[0][patch / columns], bands[1][patch % columns]];
         for part in 0..parts * parts {
@@ -92,6 +109,7 @@ pub(super) fn bands(
                 Some(quotients) => quotients.derivative_bounds(&net),
                 None => polynomial_derivative_bounds(&net, patches.terms),
             };
+            pace.reach(patch as f64, cost)?;
             let scale = (parts * parts) as f64 / (8.0 * tolerance);
             *most = [0, 1, 2].map(|k| most[k].max(derivative_bounds[k] * scale));
         }

@@ -1,17 +1,21 @@
 //! Tessellating a surface. The mesh is one grid over the whole domain, so spans cannot crack apart.
 
-use super::density::{SpanStrip, bands};
+use super::density::{BANDS_SHARE, SpanStrip, bands};
 use super::rounding::{NetRounding, Precision, usable};
 use super::seams::GridWelds;
 use crate::batch::Real;
 use crate::error::{Cause, Result};
-use crate::host::Buffer;
+use crate::host::{Buffer, Pace, QueryOptions};
 use crate::knots::KnotData;
 use crate::layout::{Options, Output, Points, Quantity};
 use crate::limits::MAX_VERTICES;
 use crate::math::{NUDGE, Point3, check_tolerance};
 use crate::simd::{Scalar, cells};
 use crate::spline::{Surface, SurfaceData};
+use std::iter::repeat_n;
+
+/// The vertices that are evaluated between two chances to cancel.
+const STRIP_VERTICES: usize = 1 << 16;
 
 /// A tessellated surface.
 pub struct Mesh<T> {
@@ -84,25 +88,48 @@ struct Grid {
     normals: Buffer<[f64; 3]>,
 }
 
+impl Grid {
+    fn mesh<T: Scalar>(&self, pace: &mut Pace) -> Result<Mesh<T>> {
+        let (count, columns) = (self.positions.len(), self.lines[1].len());
+        let mut positions = Buffer::with_capacity(count)?;
+        let mut normals = Buffer::with_capacity(self.normals.len())?;
+        let mut parameters = Buffer::with_capacity(count)?;
+        let placed = |point: &[f64; 3]| [0, 1, 2].map(|c| T::narrow(point[c] + self.origin.0[c]));
+        pace.stage([0.7, 0.85], self.lines[0].len());
+        for (row, &u) in self.named[0].iter().enumerate() {
+            let own = row * columns..(row + 1) * columns;
+            positions.fill_up(self.positions[own.clone()].iter().map(placed));
+            let unrounded = self.normals.get(own).unwrap_or_default();
+            normals.fill_up(unrounded.iter().map(|normal| normal.map(T::narrow)));
+            parameters.fill_up(self.named[1].iter().map(|&v| [u, v].map(T::narrow)));
+            pace.step(32 * columns)?;
+        }
+        let triangles = triangles(&self.lines, &positions, pace)?;
+        Ok(Mesh { positions, normals, parameters, triangles })
+    }
+}
+
 impl SurfaceData {
-    pub fn tessellate<T: Scalar>(&self, tolerance: f64, with_normals: bool) -> Result<Mesh<T>> {
-        let Grid { lines, named, origin, positions, normals } =
-            self.grid(tolerance, with_normals, Precision::of::<T>())?;
-        let columns = lines[1].len();
-        let placed = |point: &[f64; 3]| [0, 1, 2].map(|c| T::narrow(point[c] + origin.0[c]));
-        let positions = Buffer::collect(positions.iter().map(placed))?;
-        let parameters = (0..positions.len())
-            .map(|index| [named[0][index / columns], named[1][index % columns]].map(T::narrow));
-        Ok(Mesh {
-            parameters: Buffer::collect(parameters)?,
-            triangles: triangles(&lines, &positions)?,
-            normals: Buffer::collect(normals.iter().map(|normal| normal.map(T::narrow)))?,
-            positions,
+    pub fn tessellate<T: Scalar>(
+        &self,
+        tolerance: f64,
+        with_normals: bool,
+        options: &QueryOptions,
+    ) -> Result<Mesh<T>> {
+        options.run(|context| {
+            let pace = &mut Pace::new(context);
+            self.grid(tolerance, with_normals, Precision::of::<T>(), pace)?.mesh(pace)
         })
     }
 
     #[inline(never)]
-    fn grid(&self, tolerance: f64, with_normals: bool, precision: Precision) -> Result<Grid> {
+    fn grid(
+        &self,
+        tolerance: f64,
+        with_normals: bool,
+        precision: Precision,
+        pace: &mut Pace,
+    ) -> Result<Grid> {
         self.check_3d("a mesh needs")?;
         let (spline, patches) = (&self.spline, self.spline.patches()?);
         let noise = NetRounding::of(spline, patches);
@@ -114,7 +141,7 @@ impl SurfaceData {
         let too_many =
             Cause::ToleranceLimit { value: tolerance, limit: MAX_VERTICES, what: "vertices" };
         let scaled = (usable(tolerance, rounding) / patches.scale).min(1e300);
-        let Some(bands) = bands(patches, spline.is_rational(), scaled)? else {
+        let Some(bands) = bands(patches, spline.is_rational(), scaled, pace)? else {
             return too_many.fail();
         };
         let count = |bands: &[SpanStrip]| bands.iter().map(|band| band.cells).sum::<f64>() + 1.0;
@@ -138,8 +165,9 @@ impl SurfaceData {
         let named = [named_u?, named_v?];
 
         let points = self.moved_net(patches.origin)?;
-        let [mut positions, normals] = self.vertices(&points, &u, &v, with_normals)?;
-        welds.weld(&mut positions, columns, &noise);
+        let [mut positions, normals] = self.vertices(&points, &u, &v, with_normals, pace)?;
+        pace.stage([0.5, 0.7], u.len());
+        welds.weld(&mut positions, columns, &noise, pace)?;
         Ok(Grid { lines, named, origin: patches.origin, positions, normals })
     }
 
@@ -212,20 +240,31 @@ impl SurfaceData {
         u: &[f64],
         v: &[f64],
         with_normals: bool,
+        pace: &mut Pace,
     ) -> Result<[Buffer<[f64; 3]>; 2]> {
         let (net, options) = (self.spline.net(), Options::new());
         let control = Points::new(points, net.counts[0], net.counts[1], 3);
         let control = if net.rational { control.weights(net.weights) } else { control };
-        let (mut positions, mut normals) = (
-            Buffer::filled(u.len() * v.len(), [0.0; 3])?,
-            Buffer::filled(if with_normals { u.len() * v.len() } else { 0 }, [0.0; 3])?,
-        );
-        let outputs = [
-            Output::new(positions.as_flattened_mut()),
-            Output::new(normals.as_flattened_mut()).quantity(Quantity::UnitNormal),
-        ];
-        let wanted = &outputs[..1 + usize::from(with_normals)];
-        self.tables[0].eval_grid(&self.tables[1], &control, u, v, wanted, &options)?;
+        let count = u.len() * v.len();
+        let mut positions = Buffer::with_capacity(count)?;
+        let mut normals = Buffer::with_capacity(if with_normals { count } else { 0 })?;
+        pace.stage([BANDS_SHARE, 0.5], u.len());
+        // Each strip evaluates the rows of the net that it reaches, so it must not be too narrow.
+        for strip in
+            u.chunks((STRIP_VERTICES / v.len()).max(4 * self.tables[0].knots().degree() + 1))
+        {
+            let (start, zeros) = (positions.len(), repeat_n([0.0; 3], strip.len() * v.len()));
+            positions.fill_up(zeros.clone());
+            normals.fill_up(zeros);
+            let outputs = [
+                Output::new(positions[start..].as_flattened_mut()),
+                Output::new(normals.get_mut(start..).unwrap_or_default().as_flattened_mut())
+                    .quantity(Quantity::UnitNormal),
+            ];
+            let wanted = &outputs[..1 + usize::from(with_normals)];
+            self.tables[0].eval_grid(&self.tables[1], &control, strip, v, wanted, &options)?;
+            pace.reach((positions.len() / v.len()) as f64, 64 * (positions.len() - start))?;
+        }
         // The grid takes the control points as exact doubles; the handle knows when they were
         // floats, whose collapsed edges are collapsed less exactly.
         if self.spline.epsilon > f64::EPSILON {
@@ -243,10 +282,13 @@ impl SurfaceData {
 fn triangles<T: Scalar>(
     lines: &[Buffer<GridLine>; 2],
     positions: &[[T; 3]],
+    pace: &mut Pace,
 ) -> Result<Buffer<[u32; 3]>> {
     let [rows, columns] = [lines[0].len(), lines[1].len()];
     let mut triangles = Buffer::with_capacity(2 * (rows - 1) * (columns - 1))?;
+    pace.stage([0.85, 1.0], rows);
     for row in (0..rows - 1).filter(|&row| !lines[0][row].is_torn) {
+        pace.step(32 * columns)?;
         for column in (0..columns - 1).filter(|&column| !lines[1][column].is_torn) {
             let corner = row * columns + column;
             for triangle in [
@@ -267,6 +309,15 @@ impl Surface {
     /// A triangle mesh of a 3-D surface, every point of which is within `tolerance` of the surface
     /// at the same (u, v). It has no cracks between spans or at a seam, and no triangle collapses at a pole.
     pub fn tessellate<T: Real>(&self, tolerance: f64) -> Result<Mesh<T>> {
-        self.0.tessellate(tolerance, true)
+        self.tessellate_with(tolerance, &QueryOptions::new())
+    }
+
+    /// As [`Surface::tessellate`], with progress and cancelling.
+    pub fn tessellate_with<T: Real>(
+        &self,
+        tolerance: f64,
+        options: &QueryOptions,
+    ) -> Result<Mesh<T>> {
+        self.0.tessellate(tolerance, true, options)
     }
 }

@@ -6,7 +6,7 @@ use super::rounding::{NetRounding, Precision, usable};
 use crate::batch::Real;
 use crate::bezier::{Polygon, restrict_curve};
 use crate::error::{Cause, Result};
-use crate::host::Buffer;
+use crate::host::{Buffer, Context, Pace, QueryOptions};
 use crate::knots::{KnotData, Place};
 use crate::limits::{MAX_TERMS, MAX_VERTICES};
 use crate::math::{
@@ -63,6 +63,9 @@ struct PolylineTracer<'a> {
     part: &'a mut [HPoint],
     precision: Precision,
     polyline: Polyline<f64>,
+    pace: Pace<'a>,
+    /// About the multiplications of measuring parts of a span.
+    cost: usize,
 }
 
 /// A quick way to rule out a cusp: every leg is within a right angle of the first.
@@ -163,6 +166,7 @@ impl PolylineTracer<'_> {
         for half in 0..2 * spans {
             let cuts = from_fn(|cut| (half % 2 * PARTS + cut) as f64 / (2 * PARTS) as f64);
             self.measure(half / 2, &cuts, &mut measures);
+            self.pace.work(self.cost)?;
             estimate += measures.squares.iter().map(|square| square.sqrt().sqrt()).sum::<f64>();
         }
         if estimate > 0.9 * MAX_VERTICES as f64 { self.too_many() } else { Ok(()) }
@@ -186,6 +190,7 @@ impl PolylineTracer<'_> {
                 self.snap(span, &mut cuts, to);
             }
             self.measure(span, &cuts, &mut measures);
+            self.pace.reach(span as f64 + from, self.cost)?;
             let mut part = 0;
             while part < PARTS && from < to && measures.squares[part] <= 1.0 {
                 let [x, y, z] = measures.ends.map(|axis| axis[part]);
@@ -216,6 +221,7 @@ impl PolylineTracer<'_> {
     fn march_to_cusps(&mut self, span: usize, [from, to]: [f64; 2], done: &mut f64) -> Result<()> {
         // Cutting off centre keeps the usual cusps, at simple fractions, inside a part.
         const CUT: f64 = 0.487_139_2;
+        self.pace.work(self.cost)?;
         restrict_curve(self.patches.patch(span), [from, to], self.part);
         if is_gentle(self.part) || Polygon::of(self.part, self.noise).advances {
             return Ok(());
@@ -244,19 +250,33 @@ impl CurveData {
         tolerance: f64,
         max_angle: f64,
         precision: Precision,
+        options: &QueryOptions,
     ) -> Result<Polyline<f64>> {
         let knots = self.spline.along.0.knots();
         check_setting("max_angle", max_angle)?;
-        self.tessellate_part([knots.start, knots.end], tolerance, max_angle, precision)
+        let domain = [knots.start, knots.end];
+        options.run(|context| self.trace(domain, tolerance, max_angle, precision, context))
     }
 
     /// `from` must be below `to`, and both in the domain.
     pub(crate) fn tessellate_part(
         &self,
+        range: [f64; 2],
+        tolerance: f64,
+        max_angle: f64,
+        precision: Precision,
+    ) -> Result<Polyline<f64>> {
+        self.trace(range, tolerance, max_angle, precision, Context::ALONE)
+    }
+
+    /// As `tessellate_part`, as the whole of a call's progress unless the context is aside.
+    pub(crate) fn trace(
+        &self,
         [from, to]: [f64; 2],
         tolerance: f64,
         max_angle: f64,
         precision: Precision,
+        context: Context,
     ) -> Result<Polyline<f64>> {
         let (spline, patches, knots) =
             (&self.spline, self.spline.patches()?, self.spline.along.0.knots());
@@ -290,7 +310,10 @@ impl CurveData {
                 points: Buffer::with_capacity(64 * spline.dim)?,
                 parameters: Buffer::with_capacity(64)?,
             },
+            pace: Pace::new(context),
+            cost: 128 + 32 * knots.degree.pow(2),
         };
+        tracer.pace.stage([0.0, 1.0], patches.spans[1]);
         tracer.check_size()?;
         let first = knots.place_in(knots.spans.search(from, false), from);
         let last = knots.place_in(knots.spans.search(to, true), to);
@@ -337,7 +360,17 @@ impl Curve {
         tolerance: f64,
         max_angle: f64,
     ) -> Result<Polyline<T>> {
-        let polyline = self.0.tessellate(tolerance, max_angle, Precision::of::<T>())?;
+        self.tessellate_with(tolerance, max_angle, &QueryOptions::new())
+    }
+
+    /// As [`Curve::tessellate_by_angle`], with progress and cancelling.
+    pub fn tessellate_with<T: Real>(
+        &self,
+        tolerance: f64,
+        max_angle: f64,
+        options: &QueryOptions,
+    ) -> Result<Polyline<T>> {
+        let polyline = self.0.tessellate(tolerance, max_angle, Precision::of::<T>(), options)?;
         let narrowed = |values: &[f64]| Buffer::collect(values.iter().copied().map(T::narrow));
         Ok(Polyline {
             points: narrowed(&polyline.points)?,

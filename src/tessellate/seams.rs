@@ -1,6 +1,8 @@
 //! Where a surface meets itself: seams and poles, whose vertices must have the same bits.
 
 use super::rounding::NetRounding;
+use crate::error::Result;
+use crate::host::Pace;
 use crate::math::{Gap, Vec3};
 use crate::patches::Borders;
 use crate::simd::Vector;
@@ -28,7 +30,13 @@ impl GridWelds {
     }
 
     /// Gives the vertices of a grid that only rounding tells apart the same position.
-    pub fn weld(&self, positions: &mut [[f64; 3]], columns: usize, noise: &NetRounding) {
+    pub fn weld(
+        &self,
+        positions: &mut [[f64; 3]],
+        columns: usize,
+        noise: &NetRounding,
+        pace: &mut Pace,
+    ) -> Result<()> {
         let counts = [positions.len() / columns, columns];
         let strides = [columns, 1];
         for index in 0..positions.len() {
@@ -37,6 +45,9 @@ impl GridWelds {
                 (0..3).all(|c| (own.0[c] - positions[other][c]).abs() <= noise.local)
             };
             let at = [index / columns, index % columns];
+            if at[1] == 0 {
+                pace.step(32 * columns)?;
+            }
             // Each candidate comes earlier, so it has been welded already.
             let same = (0..2).filter(|&direction| at[direction] > 0).find_map(|direction| {
                 let before = index - strides[direction];
@@ -56,5 +67,6 @@ impl GridWelds {
                 positions[index] = positions[other];
             }
         }
+        Ok(())
     }
 }
