@@ -57,9 +57,11 @@ pub(crate) fn only_root(coefficients: &[f64]) -> f64 {
         let (value, slope) = value_and_slope(coefficients, t);
         *(if (value > 0.0) == (first > 0.0) { &mut low } else { &mut high }) = t;
         let next = t - value / slope;
-        if value == 0.0 {
+        // An end may be a root as well, but the polynomial crosses it the other way or not at all.
+        let is_crossing = if first > 0.0 { slope < 0.0 } else { slope > 0.0 };
+        if value == 0.0 && (is_crossing || (0.0 < t && t < 1.0)) {
             break;
-        } else if (next - t).abs() <= ROOT_EPSILON / 16.0 * t.min(1.0 - t) {
+        } else if is_crossing && (next - t).abs() <= ROOT_EPSILON / 16.0 * t.min(1.0 - t) {
             return next;
         }
         let next = if low < next && next < high { next } else { 0.5 * (low + high) };

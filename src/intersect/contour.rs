@@ -1,262 +1,277 @@
-//! Where a polynomial on the unit square is zero.
+//! Where a polynomial on the unit square is zero, if its coefficients are known only to rounding.
 //!
 //! A cell whose coefficients keep clear of zero is dropped. One in which they only rise along one
-//! direction holds no loop: there the contour is a graph over the other direction, between the
-//! roots of two of its edges. Any other cell is cut, so a loop of any size is found. A cell in
-//! which the polynomial just touches zero along a ridge has that ridge as its contour.
+//! direction holds no loop, and one in which they curve one way has a ridge (`ridges`). Any other
+//! is cut, so a loop of any size is found. That ends at the latest where a cell is all rounding.
+//!
+//! The zeros on a cut are found once, when it is made, and are handed down to the cells on both
+//! sides. A cell only joins up the zeros on its borders, so its arcs go on in its neighbours.
 
-use crate::bezier::{cut, exceeds, for_each_root, most_bent, only_root, value_and_slope};
+use super::contour_cell::{ArcKind, ArcSink, Border, Cell, Graphs, HeightNet, straight};
+use super::line_zeros::{Line, Sign, Zero};
+use super::ridges::draw_ridges;
+use crate::bezier::cut;
 use crate::error::Result;
-use crate::host::{Budget, Buffer, sort_floats};
-use crate::limits::MAX_TERMS;
-use crate::math::{Rectangle, pair};
+use crate::host::{Budget, Buffer};
+use crate::math::{Point2, Rectangle, lerp, pair, paired};
 use crate::simd::{Range, Scratch};
 
-/// Off centre, so that a cut does not run along a symmetrical contour.
-const CUT: f64 = 0.4871;
-/// How often a cell that is all within rounding of zero is still cut, to close in on its point.
-const CUTS_IN_BAND: usize = 8;
+/// Where a cell may be cut. They are off centre, since designs are symmetrical.
+const CUTS: [f64; 4] = [0.4871, 0.5693, 0.3919, 0.6577];
+/// Ordinary cells are done before this depth, for less than a ridge would cost.
+const RIDGE_DEPTH: usize = 6;
+/// A cell whose coefficients are within this many margins of zero has nothing more to show.
+const BLURRED: f64 = 4.0;
+/// The same round a point at which the curvature vanishes too. Its blur has long arms, and is
+/// better drawn in one cell than in shreds.
+const FLAT_BLURRED: f64 = 1024.0;
+/// A cell within this many is not cut through a blur, which would lose the branches that meet there.
+const FAINT: f64 = 64.0 * FLAT_BLURRED;
+/// The parameters run out of digits before this.
 const DEEPEST: usize = 200;
 
-/// Takes what is found, in the square's parameters.
-pub(super) trait ContourSink {
-    /// `path` runs along one arc as its argument goes from 0 to 1.
-    fn arc(&mut self, path: &dyn Fn(f64) -> [f64; 2]) -> Result<()>;
-    /// A cell in which the polynomial is no more than rounding, but has no arc.
-    fn singular_cell(&mut self, cell: Rectangle) -> Result<()>;
+/// A border, whose zeros are a run of the contour's.
+#[derive(Clone, Copy, Default)]
+pub(super) struct BorderRun {
+    pub start: Sign,
+    pub first: usize,
+    pub end: usize,
 }
 
-/// A polynomial on a cell, as a graph's direction sees it.
-struct GraphCell<'a> {
-    values: &'a [f64],
-    shape: [usize; 2],
-    cell: Rectangle,
-    /// The direction of the graph's heights.
-    up: usize,
-}
-
-impl GraphCell<'_> {
-    fn strides(&self) -> [usize; 2] {
-        [self.shape[1], 1]
+impl BorderRun {
+    /// Finds the zeros of a line that lies over `interval`, and adds them to the others.
+    pub fn of(
+        line: &Line,
+        ends: [Sign; 2],
+        interval: [f64; 2],
+        zeros: &mut Buffer<Zero>,
+    ) -> Result<Self> {
+        let first = zeros.len();
+        let start = line.find_zeros(ends, interval, zeros)?;
+        Ok(Self { start, first, end: zeros.len() })
     }
 
-    /// The coefficients along the graph's base, at one index up.
-    fn row<'a>(&self, index: usize, scratch: &'a mut Scratch<f64, MAX_TERMS>) -> &'a [f64] {
-        let (row, strides) = (scratch.first(self.shape[1 - self.up]), self.strides());
-        for (i, value) in row.iter_mut().enumerate() {
-            *value = self.values[index * strides[self.up] + i * strides[1 - self.up]];
-        }
-        row
+    fn among(self, zeros: &[Zero]) -> Border<'_> {
+        Border { start: self.start, zeros: &zeros[self.first..self.end] }
     }
 
-    /// The coefficients up the line at `x`.
-    fn line<'a>(&self, x: f64, scratch: &'a mut Scratch<f64, MAX_TERMS>) -> &'a [f64] {
-        let (line, mut row) = (scratch.first(self.shape[self.up]), Scratch::new());
-        for (index, value) in line.iter_mut().enumerate() {
-            *value = value_and_slope(self.row(index, &mut row), x).0;
-        }
-        line
+    /// The sign at its end, or before the zero there.
+    pub fn last_sign(&self, zeros: &[Zero]) -> Sign {
+        zeros[self.first..self.end].last().map_or(self.start, |zero| zero.after)
     }
 
-    fn height(&self, x: f64) -> f64 {
-        only_root(self.line(x, &mut Scratch::new()))
-    }
-
-    fn place(&self, x: f64, height: f64) -> [f64; 2] {
-        let at = if self.up == 0 { [height, x] } else { [x, height] };
-        pair(|k| (1.0 - at[k]) * self.cell[k][0] + at[k] * self.cell[k][1])
-    }
-
-    /// Calls `visit` with each interval of the base over which the graph is inside the cell.
-    fn for_each_interval(&self, visit: &mut dyn FnMut([f64; 2]) -> Result<()>) -> Result<()> {
-        let (mut first, mut last) = (Scratch::new(), Scratch::new());
-        let edges = [self.row(0, &mut first), self.row(self.shape[self.up] - 1, &mut last)];
-        let mut scratch = Scratch::<f64, { 8 * MAX_TERMS }>::new();
-        let mut count = 1;
-        for edge in edges {
-            for_each_root(edge, &mut |root| {
-                if count + 1 < 8 * MAX_TERMS {
-                    count += 1;
-                    scratch.first(count)[count - 1] = root;
-                }
-            });
-        }
-        let ends = scratch.first(count + 1);
-        ends[count] = 1.0;
-        sort_floats(ends);
-        for pair in ends.windows(2).filter(|pair| pair[0] < pair[1]) {
-            let [bottom, top] =
-                edges.map(|edge| value_and_slope(edge, pair[0] + CUT * (pair[1] - pair[0])).0);
-            if (bottom > 0.0) != (top > 0.0) {
-                visit([pair[0], pair[1]])?;
-            }
-        }
-        Ok(())
-    }
-
-    /// Marks where an edge of the square reaches zero at a corner or a turning point. The contour
-    /// may be only that point.
-    fn draw_touches(&self, side: usize, band: f64, sink: &mut dyn ContourSink) -> Result<()> {
-        let (mut row, mut scratch) = (Scratch::new(), Scratch::<f64, MAX_TERMS>::new());
-        let edge = self.row(side * (self.shape[self.up] - 1), &mut row);
-        let mut result = Ok(());
-        let mut try_at = |x: f64| {
-            if result.is_ok() && value_and_slope(edge, x).0.abs() <= band {
-                result = sink.singular_cell(self.place(x, side as f64).map(|at| [at; 2]));
-            }
-        };
-        (0..2)
-            .filter(|&end| self.cell[1 - self.up][end] == end as f64)
-            .for_each(|end| try_at(end as f64));
-        if edge.len() > 2
-            && edge.iter().any(|&value| value <= band)
-            && edge.iter().any(|&value| value >= -band)
-        {
-            let slope = scratch.first(edge.len() - 1);
-            slope
-                .iter_mut()
-                .zip(edge.windows(2))
-                .for_each(|(step, pair)| *step = pair[1] - pair[0]);
-            for_each_root(slope, &mut try_at);
-        }
-        result
-    }
-
-    fn draw(&self, sink: &mut dyn ContourSink) -> Result<()> {
-        self.for_each_interval(&mut |[from, to]| {
-            sink.arc(&|share| {
-                let x = (1.0 - share) * from + share * to;
-                self.place(x, self.height(x))
-            })
-        })
+    fn split(self, at: f64, zeros: &[Zero]) -> [Self; 2] {
+        let end = self.first + zeros[self.first..self.end].partition_point(|zero| zero.at <= at);
+        let before = Self { end, ..self };
+        [before, Self { start: before.last_sign(zeros), first: end, end: self.end }]
     }
 }
 
-/// The range of the differences between neighbours in direction `k`.
-fn steps(values: &[f64], [rows, columns]: [usize; 2], k: usize) -> Range {
-    let mut range = Range::EMPTY;
-    for row in 0..rows - (1 - k) {
-        for index in row * columns..(row + 1) * columns - k {
-            range = range.with(values[index + [columns, 1][k]] - values[index]);
-        }
+/// A cell, as the places of its parts in the contour's memory.
+#[derive(Clone, Copy)]
+struct Node {
+    net: usize,
+    bounds: Rectangle,
+    borders: [[BorderRun; 2]; 2],
+    depth: usize,
+}
+
+/// Working memory, which serves one patch after another.
+pub(super) struct ContourMemory {
+    /// A stack of nets, which starts with the whole square's.
+    pub nets: Buffer<f64>,
+    /// A stack of the zeros on borders, which starts with the square's.
+    pub zeros: Buffer<Zero>,
+    ridge: Buffer<Zero>,
+    perimeter: Buffer<Point2>,
+}
+
+impl ContourMemory {
+    pub fn new() -> Self {
+        let (nets, zeros) = (Buffer::new(), Buffer::new());
+        Self { nets, zeros, ridge: Buffer::new(), perimeter: Buffer::new() }
     }
-    range
 }
 
 pub(super) struct Contour<'a> {
-    /// A stack of cells' coefficients, which starts with the whole square's.
-    pub values: &'a mut Buffer<f64>,
+    pub memory: &'a mut ContourMemory,
     pub shape: [usize; 2],
-    /// Values this near zero are rounding.
-    pub band: f64,
     pub budget: Budget<'a>,
-    pub sink: &'a mut dyn ContourSink,
+    pub sink: ArcSink<'a>,
+    /// A corner of the last cell that was looked at.
+    pub place: Point2,
 }
 
 impl Contour<'_> {
-    pub fn draw(&mut self) -> Result<()> {
-        self.search(0, [[0.0, 1.0]; 2], 0, 0)
+    pub fn draw(&mut self, borders: [[BorderRun; 2]; 2]) -> Result<()> {
+        for (k, side) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
+            self.draw_touches(borders[k][side], k, side as f64)?;
+        }
+        self.search(Node { net: 0, bounds: [[0.0, 1.0]; 2], borders, depth: 0 })
     }
 
-    fn search(
-        &mut self,
-        start: usize,
-        cell: Rectangle,
-        depth: usize,
-        in_band: usize,
-    ) -> Result<()> {
+    /// A zero across which a border keeps its sign may be all that there is of the contour.
+    fn draw_touches(&mut self, border: BorderRun, k: usize, at: f64) -> Result<()> {
+        let mut touches = border.among(&self.memory.zeros).touches();
+        touches.try_for_each(|zero| (self.sink)(ArcKind::Tangent, &|_| paired(k, at, zero.at)))
+    }
+
+    fn search(&mut self, node: Node) -> Result<()> {
+        let Some((k, share)) = self.draw_or_choose_cut(&node)? else { return Ok(()) };
+        let ContourMemory { nets, zeros, .. } = &mut *self.memory;
         let (shape, size) = (self.shape, self.shape[0] * self.shape[1]);
-        let range = self.values[start..][..size]
-            .iter()
-            .fold(Range::EMPTY, |range, &value| range.with(value));
-        if range.low > self.band || range.high < -self.band {
-            return Ok(());
-        }
-        self.budget.spend()?;
-        if self.draw_graph(start, cell)? || self.draw_ridge(start, cell)? {
-            return Ok(());
-        }
-        let in_band = in_band + usize::from(range.high.max(-range.low) <= 2.0 * self.band);
-        let k = if shape[1] == 1 { 0 } else { most_bent(&self.values[start..][..size], shape) };
-        let middle = (1.0 - CUT) * cell[k][0] + CUT * cell[k][1];
-        if in_band > CUTS_IN_BAND || depth == DEEPEST || cell[k].contains(&middle) {
-            return self.sink.singular_cell(cell);
-        }
-        let before = self.values.len();
-        self.values.extend(std::iter::repeat_n(0.0, size))?;
-        let (older, newer) = self.values.split_at_mut(before);
+        let (before, older_zeros) = (nets.len(), zeros.len());
+        nets.extend(std::iter::repeat_n(0.0, 2 * size))?;
+        let (older, newer) = nets.split_at_mut(before);
         let strides = [shape[1], 1];
-        for first in (0..shape[1 - k]).map(|line| line * strides[1 - k]) {
-            cut(&mut older[start + first..], &mut newer[first..], shape[k], strides[k], CUT);
+        for line in 0..shape[1 - k] {
+            for first in [0, size].map(|part| part + line * strides[1 - k]) {
+                cut(
+                    &mut older[node.net + first..],
+                    &mut newer[first..],
+                    shape[k],
+                    strides[k],
+                    share,
+                );
+            }
         }
-        let mut halves = [cell; 2];
-        (halves[0][k][1], halves[1][k][0]) = (middle, middle);
-        self.search(before, halves[0], depth + 1, in_band)?;
-        self.values.truncate(before);
-        self.search(start, halves[1], depth + 1, in_band)
+
+        let at = (1.0 - share) * node.bounds[k][0] + share * node.bounds[k][1];
+        let crossed = node.borders[1 - k].map(|border| border.split(at, zeros));
+        let mut scratch = [Scratch::new(), Scratch::new()];
+        let line = HeightNet::new(newer, shape).side(k, 1, &mut scratch);
+        let ends = crossed.map(|[_, after]| after.start);
+        let between = BorderRun::of(&line, ends, node.bounds[1 - k], zeros)?;
+        self.draw_touches(between, k, at)?;
+        for (half, net) in [before, node.net].into_iter().enumerate() {
+            let mut own = Node { net, depth: node.depth + 1, ..node };
+            (own.bounds[k][1 - half], own.borders[k][1 - half]) = (at, between);
+            own.borders[1 - k] = crossed.map(|halves| halves[half]);
+            self.search(own)?;
+            self.memory.nets.truncate(before);
+        }
+        self.memory.zeros.truncate(older_zeros);
+        Ok(())
     }
 
-    /// Draws the cell if its polynomial only rises, or only falls, in some direction.
+    /// Returns the direction and the share at which to cut a cell that cannot be drawn whole.
     #[inline(never)]
-    fn draw_graph(&mut self, start: usize, cell: Rectangle) -> Result<bool> {
-        let (values, shape) = (&self.values[start..][..self.shape[0] * self.shape[1]], self.shape);
-        let steepness = pair(|k| {
-            let Range { low, high } = steps(values, shape, k);
-            let is_level = shape[k] == 1 || (low == 0.0 && high == 0.0);
-            if is_level { -1.0 } else { low.max(-high) * (shape[k] - 1) as f64 }
-        });
-        let up = usize::from(steepness[1] > steepness[0]);
-        if steepness[up] < 0.0 {
-            return Ok(false);
-        }
-        let graph = GraphCell { values, shape, cell, up };
-        graph.draw(self.sink)?;
-        for side in (0..2).filter(|&side| cell[up][side] == side as f64) {
-            graph.draw_touches(side, self.band, self.sink)?;
-        }
-        Ok(true)
-    }
-
-    /// Draws the cell if its polynomial curves one way, and is zero all along its turning line.
-    #[inline(never)]
-    fn draw_ridge(&mut self, start: usize, cell: Rectangle) -> Result<bool> {
-        let (shape, size, band) = (self.shape, self.shape[0] * self.shape[1], self.band);
-        let up = most_bent(&self.values[start..][..size], shape);
-        if shape[up] < 3 {
-            return Ok(false);
-        }
-        let (top, mut lower) = (self.values.len(), shape);
-        lower[up] -= 1;
-        for index in (0..lower[0] * lower[1])
-            .map(|index| start + index / lower[1] * shape[1] + index % lower[1])
-        {
-            let step = self.values[index + [shape[1], 1][up]] - self.values[index];
-            self.values.push(step)?;
-        }
-        let graph = GraphCell { values: &self.values[start..][..size], shape, cell, up };
-        let slope = GraphCell { values: &self.values[top..], shape: lower, cell, up };
-        let bends = steps(slope.values, lower, up);
-        let crosses = |index: usize| {
-            exceeds(graph.row(index, &mut Scratch::new()), -bends.low.signum(), band).is_some()
+    fn draw_or_choose_cut(&mut self, node: &Node) -> Result<Option<(usize, f64)>> {
+        let ContourMemory { nets, zeros, ridge, perimeter } = &mut *self.memory;
+        let net = HeightNet::new(&nets[node.net..], self.shape);
+        let is_beyond = |side: f64, margins: f64| {
+            net.values
+                .iter()
+                .zip(net.margins)
+                .all(|(value, margin)| side * value > margins * margin)
         };
-        let mut is_ridge = bends.low * bends.high > 0.0 && !crosses(0) && !crosses(shape[up] - 1);
-        if is_ridge {
-            let is_zero = |x: f64| {
-                value_and_slope(graph.line(x, &mut Scratch::new()), slope.height(x)).0.abs() <= band
-            };
-            let (count, mut has_arc) = (2 * shape[1 - up] + 2, false);
-            slope.for_each_interval(&mut |[from, to]| {
-                has_arc = true;
-                is_ridge = is_ridge
-                    && (0..=count).all(|i| is_zero(from + (to - from) * i as f64 / count as f64));
-                Ok(())
-            })?;
-            is_ridge &= has_arc;
+        if is_beyond(1.0, 1.0) || is_beyond(-1.0, 1.0) {
+            return Ok(None);
         }
-        if is_ridge {
-            slope.draw(self.sink)?;
+        self.place = node.bounds.map(|[from, _]| from);
+        self.budget.spend()?;
+        let borders = node.borders.map(|sides| sides.map(|run| run.among(zeros)));
+        let cell = &Cell { net, bounds: node.bounds, borders };
+        let steepness = pair(|k| steepness(&net, k));
+        let up = usize::from(steepness[1] > steepness[0]);
+        if steepness[up] >= 0.0 {
+            return Graphs { cell, up }.draw_monotone(self.sink).map(|()| None);
         }
-        self.values.truncate(top);
-        Ok(is_ridge)
+        let is_within = |margins: f64| is_beyond(1.0, -margins) && is_beyond(-1.0, -margins);
+        if !is_within(BLURRED) && node.depth >= RIDGE_DEPTH && draw_ridges(cell, ridge, self.sink)?
+        {
+            return Ok(None);
+        }
+        let is_blurred = is_within(BLURRED) || (is_within(FLAT_BLURRED) && !is_twisted(&net));
+        let cut = if is_blurred || node.depth == DEEPEST {
+            None
+        } else {
+            choose_cut(cell, is_within(FAINT))
+        };
+        if cut.is_none() {
+            draw_blur(cell, perimeter, self.sink)?;
+        }
+        Ok(cut)
     }
+}
+
+/// The least slope in direction `k`, or a negative number unless the height is monotone that way.
+fn steepness(net: &HeightNet, k: usize) -> f64 {
+    let (mut steps, mut least_margin) = (Range::EMPTY, f64::INFINITY);
+    for at in net.starts(k, 1) {
+        steps = steps.with(net.values[at + net.stride(k)] - net.values[at]);
+        least_margin = least_margin.min(net.margins[at]).min(net.margins[at + net.stride(k)]);
+    }
+    let (least, most) = (steps.low.max(-steps.high), steps.high.max(-steps.low));
+    // A step back that is only rounding is level. In a faint cell it may be all that shows a ridge.
+    let is_level = least >= -least_margin && most > FAINT * net.widest_margin();
+    match net.shape[k] > 1 && (least > least_margin || is_level) {
+        true => least.max(0.0) * (net.shape[k] - 1) as f64,
+        false => -1.0,
+    }
+}
+
+/// Whether the mixed derivative has one sign, as it has round a saddle with no ridge.
+fn is_twisted(net: &HeightNet) -> bool {
+    let (values, columns) = (net.values, net.shape[1]);
+    let corners = net.starts(0, 1).filter(|at| (at + 1) % columns != 0);
+    let twist =
+        |at: usize| values[at + columns + 1] - values[at + columns] - values[at + 1] + values[at];
+    let range = corners.fold(Range::EMPTY, |range, at| range.with(twist(at)));
+    range.low * range.high > 0.0
+}
+
+/// Cuts across the direction in which the height varies more, but so that cells become thin only
+/// where the other hardly matters. The cut's ends keep clear of zeros if they can.
+fn choose_cut(cell: &Cell, is_faint: bool) -> Option<(usize, f64)> {
+    let net = &cell.net;
+    let worth = pair(|k| {
+        let height = |at: usize| net.values[at] / net.margins[at];
+        let steps = net.starts(k, 1).map(|at| (height(at + net.stride(k)) - height(at)).abs());
+        let variation = steps.fold(0.0, f64::max) * (net.shape[k] - 1) as f64;
+        let can_cut = CUTS.iter().all(|&share| {
+            let at = cell.parameter(k, share);
+            cell.bounds[k][0] < at && at < cell.bounds[k][1]
+        });
+        if can_cut { variation * (cell.bounds[k][1] - cell.bounds[k][0]) } else { 0.0 }
+    });
+    let clear_cut = |k: usize| {
+        let (mut first, mut last) = (pair(|_| Scratch::new()), pair(|_| Scratch::new()));
+        let crossed = [net.side(1 - k, 0, &mut first), net.side(1 - k, 1, &mut last)];
+        let is_clear = |share: &f64| crossed.iter().all(|line| line.sign_at(*share) != 0);
+        CUTS.into_iter().find(is_clear).filter(|_| worth[k] > 0.0).map(|share| (k, share))
+    };
+    let k = usize::from(worth[1] > worth[0]);
+    let any = || (worth[k] > 0.0).then_some((k, CUTS[0]));
+    clear_cut(k).or_else(|| if is_faint { None } else { any() })
+}
+
+/// Draws a cell that is little more than rounding. Its branches either go straight through it, or
+/// meet at one of its zeros, whichever keeps nearer to the plane.
+fn draw_blur(cell: &Cell, zeros: &mut Buffer<Point2>, sink: ArcSink) -> Result<()> {
+    zeros.truncate(0);
+    for zero in cell.perimeter() {
+        if zeros.last() != Some(&zero) && zeros.first() != Some(&zero) {
+            zeros.push(zero)?;
+        }
+    }
+    if zeros.is_empty() {
+        let inside = |i: usize| pair(|k| cell.parameter(k, 0.25 * (1 + [i / 3, i % 3][k]) as f64));
+        let height = |at: &Point2| cell.relative_height(*at).abs();
+        let lowest = (0..9).map(inside).min_by(|a, b| height(a).total_cmp(&height(b)));
+        let lowest = lowest.filter(|at| height(at) <= 1.0);
+        return lowest.map_or(Ok(()), |at| sink(ArcKind::Tangent, &|_| at));
+    }
+    let (count, half) = (zeros.len(), zeros.len() / 2);
+    let chords = |hub: Option<usize>| {
+        let chord = move |i: usize| [i, hub.unwrap_or(i + half)];
+        (0..if hub.is_some() { count } else { half }).map(chord).filter(|[a, b]| a != b)
+    };
+    let worst = |hub: &Option<usize>| {
+        let height = |[a, b]: [usize; 2]| cell.relative_height(lerp(zeros[a], zeros[b], 0.5)).abs();
+        chords(*hub).map(height).fold(1.0, f64::max)
+    };
+    let ways = count.is_multiple_of(2).then_some(None).into_iter().chain((0..count).map(Some));
+    let hub = ways.min_by(|a, b| worst(a).total_cmp(&worst(b))).flatten();
+    chords(hub).try_for_each(|[a, b]| sink(ArcKind::Tangent, &straight(zeros[a], zeros[b])))
 }

@@ -2,26 +2,30 @@
 //!
 //! All work on Bézier patches, whose hulls show where nothing can be. Intersections find contacts
 //! (`candidates`, `pairs`, `zones`) and then merge them into hits (`places`). Sections draw arcs
-//! (`slice`, `contour`) and then join them (`stitch`).
+//! (`slice`, `contour`, `ridges`), flatten them (`tracer`) and then join them (`stitch`).
 
 mod alongside;
 mod candidates;
 mod checks;
 mod contact;
 mod contour;
+mod contour_cell;
 mod crossing;
 mod curves;
 mod hit;
+mod line_zeros;
 mod meeting;
 mod pairs;
 mod places;
 mod project;
 mod ray;
 mod rays;
+mod ridges;
 mod sections;
 mod slice;
 mod space;
 mod stitch;
+mod tracer;
 mod zones;
 
 pub use hit::{Hit, HitKind, Hits};

@@ -1,133 +1,192 @@
-//! Joining the arcs of one plane's section into branches.
+//! Joining the polylines of one plane's section into branches.
 //!
 //! Ends are paired by where they are in space, nearest first, so seams and poles need no rule of
-//! their own. What is left over and no larger than a point stays only if nothing else is there.
+//! their own. Where several meet, branches go as straight on as they can. What is left over and no
+//! larger than a point stays only if nothing else is there.
 
+use super::contour_cell::ArcKind;
+use super::space::Margins;
 use crate::error::Result;
-use crate::host::{Buffer, float_key, sort};
-use crate::math::{DETAIL, Point3, Vec3, dot, largest, norm, off_segment};
-use crate::simd::Four;
+use crate::host::{Buffer, float_key, sort, sort_by_key};
+use crate::math::{
+    DETAIL, Point3, Vec3, cross, dot, largest, norm, off_segment, perpendicular, unit,
+};
 
 #[derive(Clone, Copy)]
-pub(crate) struct SectionVertex {
+pub(super) struct SectionVertex {
     pub point: Point3,
     pub uv: [f64; 2],
+    /// Whether only the search put it there, and neither the shape nor a knot.
+    pub is_spare: bool,
 }
 
 /// A run of vertices.
 #[derive(Clone, Copy)]
-pub(super) struct ContourArc {
+pub(super) struct Polyline {
     pub first: usize,
     pub count: usize,
-    /// Whether it is part of the outline of a region that lies in the plane.
-    pub is_flat: bool,
+    pub kind: ArcKind,
 }
 
-/// Arcs joined end to end.
+/// Polylines joined end to end.
 #[derive(Clone, Copy)]
 pub(super) struct Chain {
-    pub arc: ContourArc,
+    pub line: Polyline,
     pub is_closed: bool,
     is_speck: bool,
+    /// A chain that it touches, or itself if it stands for all that do.
+    leader: usize,
 }
 
-const ALONE: usize = usize::MAX;
+/// The polylines to be joined. An end is twice a polyline's index, plus 1 for its last vertex.
+#[derive(Clone, Copy)]
+pub(super) struct Pieces<'a> {
+    pub polylines: &'a [Polyline],
+    pub vertices: &'a [SectionVertex],
+}
+
+impl<'a> Pieces<'a> {
+    fn of(&self, end: usize) -> &'a [SectionVertex] {
+        let line = &self.polylines[end / 2];
+        &self.vertices[line.first..][..line.count]
+    }
+
+    /// The vertex that is `steps` from an end.
+    fn vertex(&self, end: usize, steps: usize) -> &'a SectionVertex {
+        let own = self.of(end);
+        &own[if end.is_multiple_of(2) { steps } else { own.len() - 1 - steps }]
+    }
+
+    fn point(&self, end: usize) -> Point3 {
+        self.vertex(end, 0).point
+    }
+
+    fn is_outline(&self, end: usize) -> bool {
+        self.polylines[end / 2].kind == ArcKind::Outline
+    }
+}
+
+fn is_within(vertices: &[SectionVertex], reach: f64) -> bool {
+    vertices.iter().all(|vertex| largest(vertex.point - vertices[0].point) <= reach)
+}
+
+const NONE: usize = usize::MAX;
 
 pub(super) struct Stitcher {
-    /// Ends this near may be joined. Where a section nearly touches a cell's edge, rounding moves
-    /// its ends by the square root of itself.
+    /// Ends this near may be joined. Rounding moves a point of contact by its own square root.
     radius: f64,
+    /// Ends this near are at one point.
+    weld: f64,
     tolerance: f64,
     /// Parameters this near are on the same side of any seam.
     steps: [f64; 2],
-    /// An end is twice its arc's index, plus 1 for the last vertex.
-    partners: Buffer<usize>,
-    order: Buffer<(f64, usize)>,
+    /// Ends are sorted along this direction of the plane, which no design favours.
+    askew: Vec3,
+    order: Buffer<(u64, usize)>,
     pairs: Buffer<(f64, [usize; 2])>,
-    is_used: Buffer<bool>,
+    partners: Buffer<usize>,
+    chain_of: Buffer<usize>,
+    /// How far the last chord is from the spare vertices that it replaces.
+    slack: f64,
     pub vertices: Buffer<SectionVertex>,
     pub chains: Buffer<Chain>,
 }
 
 impl Stitcher {
-    pub fn new(noise: f64, tolerance: f64, periods: [f64; 2]) -> Self {
+    pub fn new(margins: &Margins, normal: Vec3, periods: [f64; 2]) -> Self {
+        let across = perpendicular(normal);
         Self {
-            radius: 8.0 * noise.sqrt(),
-            tolerance,
+            radius: 8.0 * margins.noise.sqrt(),
+            weld: (64.0 * margins.noise).min(0.125 * margins.tolerance),
+            tolerance: margins.tolerance,
             steps: periods.map(|period| DETAIL * period),
-            partners: Buffer::new(),
+            askew: unit(across * 0.5377 + cross(normal, across) * 0.8431),
             order: Buffer::new(),
             pairs: Buffer::new(),
-            is_used: Buffer::new(),
+            partners: Buffer::new(),
+            chain_of: Buffer::new(),
+            slack: 0.0,
             vertices: Buffer::new(),
             chains: Buffer::new(),
         }
     }
 
-    /// Replaces the chains and their vertices with those of these arcs.
-    pub fn stitch(&mut self, arcs: &[ContourArc], vertices: &[SectionVertex]) -> Result<()> {
-        self.pair_ends(arcs, vertices)?;
+    /// Replaces the chains and their vertices with those of these pieces.
+    pub fn stitch(&mut self, pieces: Pieces) -> Result<()> {
+        self.pair_ends(pieces)?;
         self.vertices.truncate(0);
         self.chains.truncate(0);
-        self.is_used.truncate(0);
-        self.is_used.extend(arcs.iter().map(|_| false))?;
+        self.chain_of.truncate(0);
+        self.chain_of.extend(pieces.polylines.iter().map(|_| NONE))?;
         // Open chains first, so that what remains are loops.
         for wants_loose_end in [true, false] {
-            for end in 0..2 * arcs.len() {
-                if !self.is_used[end / 2] && (self.partners[end] == ALONE || !wants_loose_end) {
-                    self.follow(end, arcs, vertices)?;
+            for end in 0..2 * pieces.polylines.len() {
+                if self.chain_of[end / 2] == NONE
+                    && (self.partners[end] == NONE || !wants_loose_end)
+                {
+                    self.follow(end, pieces)?;
                 }
             }
         }
-        self.sort_chains()?;
-        self.drop_specks();
+        if self.chains.iter().any(|chain| chain.is_speck) {
+            self.drop_specks(pieces)?;
+        }
         Ok(())
     }
 
-    fn is_speck(&self, vertices: &[SectionVertex]) -> bool {
-        vertices.iter().all(|vertex| largest(vertex.point - vertices[0].point) <= self.radius)
-    }
-
-    fn pair_ends(&mut self, arcs: &[ContourArc], vertices: &[SectionVertex]) -> Result<()> {
-        const ASKEW: Vec3 = Four([0.5377, 0.7193, 0.4398, 0.0]);
+    /// Lists the pairs of wanted ends that are within `reach`, each with its distance.
+    fn find_pairs(
+        &mut self,
+        pieces: Pieces,
+        reach: f64,
+        is_wanted: &dyn Fn(usize) -> bool,
+    ) -> Result<()> {
+        // This bounds the work at a pole, where any number of ends may meet.
         const MOST_NEIGHBOURS: usize = 32;
-        let own = |arc: &ContourArc| &vertices[arc.first..][..arc.count];
-        let point = |end: usize| own(&arcs[end / 2])[end % 2 * (arcs[end / 2].count - 1)].point;
+        let askew = self.askew;
+        let key = |end: usize, further: f64| float_key(dot(pieces.point(end), askew) + further);
         self.order.truncate(0);
-        for (index, arc) in arcs.iter().enumerate() {
-            // A mere point, such as a pole, would only draw ends away from each other.
-            if own(arc)
-                .iter()
-                .any(|vertex| largest(vertex.point - point(2 * index)) > self.radius * self.radius)
-            {
-                self.order.extend(
-                    [2 * index, 2 * index + 1].map(|end| (dot(point(end), ASKEW), end)).into_iter(),
-                )?;
-            }
+        for end in (0..2 * pieces.polylines.len()).filter(|&end| is_wanted(end)) {
+            self.order.push((key(end, 0.0), end))?;
         }
-        sort(&mut self.order, &[|own| float_key(own.0)])?;
+        sort_by_key(&mut self.order);
         self.pairs.truncate(0);
-        for (index, &(key, end)) in self.order.iter().enumerate() {
-            let near = self.order[index + 1..]
-                .iter()
-                .take(MOST_NEIGHBOURS)
-                .take_while(|other| other.0 - key <= self.radius);
-            for &(_, other) in near {
-                let (distance, arc) = (norm(point(other) - point(end)), &arcs[end / 2]);
-                let is_own_speck = other / 2 == end / 2 && self.is_speck(own(arc));
-                if distance <= self.radius
-                    && arc.is_flat == arcs[other / 2].is_flat
-                    && !is_own_speck
-                {
+        for (index, &(_, end)) in self.order.iter().enumerate() {
+            let (last, after) = (key(end, reach), self.order[index + 1..].iter());
+            for &(_, other) in after.take(MOST_NEIGHBOURS).take_while(|other| other.0 <= last) {
+                let distance = norm(pieces.point(other) - pieces.point(end));
+                if distance <= reach {
                     self.pairs.push((distance, [end, other]))?;
                 }
             }
         }
+        Ok(())
+    }
+
+    fn pair_ends(&mut self, pieces: Pieces) -> Result<()> {
+        let (radius, weld) = (self.radius, self.weld);
+        // A mere point, such as a pole, would only draw ends away from each other.
+        self.find_pairs(pieces, radius, &|end| !is_within(pieces.of(end), weld))?;
+        self.pairs.retain(|&(_, [a, b])| {
+            pieces.is_outline(a) == pieces.is_outline(b)
+                && !(a / 2 == b / 2 && is_within(pieces.of(a), radius))
+        });
+        let heading = |end: usize| {
+            let away =
+                (1..pieces.of(end).len()).map(|i| pieces.vertex(end, i).point - pieces.point(end));
+            unit(
+                away.reduce(|own, next| if largest(own) > weld { own } else { next })
+                    .unwrap_or(self.askew),
+            )
+        };
+        for (rank, [a, b]) in self.pairs.iter_mut().filter(|pair| pair.0 <= weld) {
+            *rank = dot(heading(*a), heading(*b)) - 1.0;
+        }
         sort(&mut self.pairs, &[|own| float_key(own.0)])?;
         self.partners.truncate(0);
-        self.partners.extend(std::iter::repeat_n(ALONE, 2 * arcs.len()))?;
+        self.partners.extend(std::iter::repeat_n(NONE, 2 * pieces.polylines.len()))?;
         for &(_, [a, b]) in self.pairs.iter() {
-            if self.partners[a] == ALONE && self.partners[b] == ALONE {
+            if self.partners[a] == NONE && self.partners[b] == NONE {
                 (self.partners[a], self.partners[b]) = (b, a);
             }
         }
@@ -140,79 +199,91 @@ impl Stitcher {
         if norm(next.point - self.vertices[last].point) <= 0.125 * self.tolerance {
             self.vertices[last].point = next.point;
             if (0..2).all(|k| (next.uv[k] - self.vertices[last].uv[k]).abs() <= self.steps[k]) {
-                self.vertices.truncate(last);
+                self.vertices[last].uv = next.uv;
+                self.vertices[last].is_spare &= next.is_spare;
+                return Ok(());
             }
         }
+        self.vertices[last].is_spare = false;
+        self.vertices.push(SectionVertex { is_spare: false, ..*next })
+    }
+
+    /// Adds a vertex, in place of a spare one that is on the way to it. The search leaves a crowd
+    /// of those round each singular point.
+    fn append(&mut self, next: &SectionVertex) -> Result<()> {
+        /// A vertex that is off its chord by more than this share of it shapes a small loop.
+        const STRAIGHT: f64 = 1.0 / 64.0;
+        if let [.., before, last @ SectionVertex { is_spare: true, .. }] = &mut self.vertices[..] {
+            let slack = self.slack + off_segment(last.point, before.point, next.point);
+            let unseen = (STRAIGHT * norm(next.point - before.point)).max(0.125 * self.radius);
+            if slack <= unseen.min(0.0625 * self.tolerance) {
+                (*last, self.slack) = (*next, slack);
+                return Ok(());
+            }
+        }
+        self.slack = 0.0;
         self.vertices.push(*next)
     }
 
-    fn follow(
-        &mut self,
-        start: usize,
-        arcs: &[ContourArc],
-        vertices: &[SectionVertex],
-    ) -> Result<()> {
-        let (first, mut end) = (self.vertices.len(), start);
-        while end != ALONE && !self.is_used[end / 2] {
-            let arc = &arcs[end / 2];
-            let vertex =
-                |i: usize| vertices[arc.first + if end % 2 == 0 { i } else { arc.count - 1 - i }];
-            if end == start {
-                self.vertices.push(vertex(0))?
-            } else {
-                self.join(&vertex(0))?
+    fn follow(&mut self, start: usize, pieces: Pieces) -> Result<()> {
+        let (first, mut end, mut kind) = (self.vertices.len(), start, ArcKind::Tangent);
+        let head = SectionVertex { is_spare: false, ..*pieces.vertex(start, 0) };
+        self.vertices.push(head)?;
+        while end != NONE && self.chain_of[end / 2] == NONE {
+            self.join(pieces.vertex(end, 0))?;
+            (1..pieces.of(end).len()).try_for_each(|i| self.append(pieces.vertex(end, i)))?;
+            if kind == ArcKind::Tangent {
+                kind = pieces.polylines[end / 2].kind;
             }
-            self.vertices.extend((1..arc.count).map(vertex))?;
-            self.is_used[end / 2] = true;
+            self.chain_of[end / 2] = self.chains.len();
             end = self.partners[end ^ 1];
         }
-        let is_closed = end == start;
-        if is_closed {
-            let head = self.vertices[first];
+        if end == start {
             self.join(&head)?;
         }
-        let is_speck = self.is_speck(&self.vertices[first..]);
-        let is_point = self.vertices[first..]
-            .iter()
-            .all(|vertex| norm(vertex.point - self.vertices[first].point) <= 0.5 * self.tolerance);
-        if is_speck && is_point && !is_closed {
+        let own = &self.vertices[first..];
+        let (is_small, is_speck) =
+            (is_within(own, 0.25 * self.tolerance), is_within(own, self.radius));
+        // Rounding smears a point of contact, the more so the flatter the surface is there.
+        let is_point = is_small && (kind == ArcKind::Tangent || (is_speck && end != start));
+        if is_point {
             self.vertices.truncate(first + 1);
         }
-        let arc = ContourArc {
-            first,
-            count: self.vertices.len() - first,
-            is_flat: arcs[start / 2].is_flat,
-        };
-        self.chains.push(Chain { arc, is_closed, is_speck })
+        self.chains.push(Chain {
+            line: Polyline { first, count: self.vertices.len() - first, kind },
+            is_closed: end == start && !is_point,
+            is_speck: is_speck || is_point,
+            leader: self.chains.len(),
+        })
     }
 
-    /// Specks come last, and the open ones last of all.
-    fn sort_chains(&mut self) -> Result<()> {
-        let rank = |chain: &Chain| {
-            u64::from(chain.is_speck) + u64::from(chain.is_speck && !chain.is_closed)
-        };
-        sort(&mut self.chains, &[rank, |chain| chain.arc.first as u64])
+    fn leader(&mut self, mut index: usize) -> usize {
+        while self.chains[index].leader != index {
+            self.chains[index].leader = self.chains[self.chains[index].leader].leader;
+            index = self.chains[index].leader;
+        }
+        index
     }
 
-    /// The chains must be sorted.
-    fn drop_specks(&mut self) {
-        let mut kept = self.chains.iter().take_while(|chain| !chain.is_speck).count();
-        let has_outline = self.chains[..kept].iter().any(|chain| chain.arc.is_flat);
-        let specks = kept..self.chains.len();
-        for index in specks {
-            let (speck, vertices) = (self.chains[index], &self.vertices);
-            let point = vertices[speck.arc.first].point;
-            let is_near = |chain: &Chain| {
-                let own = &vertices[chain.arc.first..][..chain.arc.count];
-                let radius = 2.0 * self.radius + if chain.is_speck { 0.0 } else { self.tolerance };
-                (0..own.len())
-                    .any(|i| off_segment(point, own[i].point, own[i.max(1) - 1].point) <= radius)
-            };
-            if !(speck.arc.is_flat && has_outline || self.chains[..kept].iter().any(is_near)) {
-                self.chains[kept] = speck;
-                kept += 1;
+    /// Of chains that touch, a speck stays only if it is the best of them. A branch that passes
+    /// through a speck has a joint there, so it is enough to look at ends.
+    fn drop_specks(&mut self, pieces: Pieces) -> Result<()> {
+        self.find_pairs(pieces, 2.0 * self.radius, &|_| true)?;
+        for index in 0..self.pairs.len() {
+            let [a, b] = self.pairs[index].1.map(|end| self.leader(self.chain_of[end / 2]));
+            let rank = |own: usize| (self.chains[own].is_speck, !self.chains[own].is_closed, own);
+            let (better, worse) = if rank(a) < rank(b) { (a, b) } else { (b, a) };
+            self.chains[worse].leader = better;
+        }
+        let is_outline = |chain: &Chain| chain.line.kind == ArcKind::Outline;
+        let has_outline = self.chains.iter().any(|chain| is_outline(chain) && !chain.is_speck);
+        for (index, chain) in self.chains.iter_mut().enumerate() {
+            // A pole inside a flat region is no part of its outline.
+            if chain.is_speck && (chain.leader != index || (has_outline && is_outline(chain))) {
+                chain.line.count = 0;
             }
         }
-        self.chains.truncate(kept);
+        self.chains.retain(|chain| chain.line.count > 0);
+        sort(&mut self.chains, &[|chain| u64::from(chain.is_speck)])
     }
 }

@@ -11,8 +11,12 @@ mod fixtures;
 #[allow(dead_code)]
 #[path = "../faults/inputs.rs"]
 mod inputs;
+#[allow(dead_code)]
+#[path = "../intersect/shapes.rs"]
+mod shapes;
 
 #[allow(dead_code)]
 mod generate;
 
 mod queries;
+mod sections;

@@ -23,7 +23,6 @@ fn cylinder(centre: [f64; 3], axes: [[f64; 3]; 2], along: [f64; 3]) -> Surface {
 }
 
 #[test]
-#[ignore = "a fault: the branch is lost"]
 fn a_plane_through_a_corner_keeps_the_branch_beside_it() {
     let heights = [[0.0, -1.0], [-1.0, -1.0], [1.0, -1.0]];
     let surface = surface_of(&net([2, 1], [3, 2], |i, j| [i as f64, j as f64, heights[i][j]]));
@@ -38,7 +37,6 @@ fn a_plane_through_a_corner_keeps_the_branch_beside_it() {
 }
 
 #[test]
-#[ignore = "a fault: there are gaps"]
 fn whole_number_levels_of_a_whole_number_grid_have_no_gaps() {
     let rng = &mut Rng::with_seed(2);
     for _ in 0..10 {
@@ -77,7 +75,6 @@ fn whole_number_levels_of_a_whole_number_grid_have_no_gaps() {
 }
 
 #[test]
-#[ignore = "a fault: it gives two points"]
 fn a_tangent_plane_touches_a_turned_cylinder_along_a_line() {
     let surface = cylinder([0.0; 3], [[2.0, 2.0, -1.0], [-1.0, 2.0, 2.0]], [2.0, -1.0, 2.0]);
     let sections = surface.sections([-10.0, 2.0, 11.0], &[45.0], 1e-4).unwrap();
@@ -85,7 +82,6 @@ fn a_tangent_plane_touches_a_turned_cylinder_along_a_line() {
 }
 
 #[test]
-#[ignore = "a fault: it is refused after seconds"]
 fn a_tangent_plane_touches_a_moved_cylinder_along_a_line() {
     let surface = cylinder([10.0, 0.0, 0.0], [[3.0, 0.0, 4.0], [0.0, 5.0, 0.0]], [-4.0, 0.0, 3.0]);
     let sections = surface.sections([12.0, 15.0, 16.0], &[245.0], 1e-4).unwrap();
@@ -93,7 +89,6 @@ fn a_tangent_plane_touches_a_moved_cylinder_along_a_line() {
 }
 
 #[test]
-#[ignore = "a fault: one line is retraced"]
 fn the_tangent_plane_of_a_saddle_holds_each_ruling_once() {
     let saddle = surface_of(&net([1, 1], [2, 2], |i, j| [i as f64, j as f64, (i * j) as f64]));
     let sections = saddle.sections([-0.3, -0.4, 1.0], &[-0.12], 1e-4).unwrap();
@@ -102,7 +97,6 @@ fn the_tangent_plane_of_a_saddle_holds_each_ruling_once() {
 }
 
 #[test]
-#[ignore = "a fault: lines are lost or retraced"]
 fn a_plane_along_the_axis_cuts_a_rounded_cylinder_in_two_lines() {
     let rng = &mut Rng::with_seed(6);
     for case in 0..40 {
@@ -126,7 +120,6 @@ fn a_plane_along_the_axis_cuts_a_rounded_cylinder_in_two_lines() {
 }
 
 #[test]
-#[ignore = "a fault: the refusal takes minutes"]
 fn sections_far_past_the_limit_are_refused() {
     let levels: Vec<f64> = steps(1000).iter().map(|t| 1.9 * t - 0.95).collect();
     let refusal = surface_of(&torus(3.0, 1.0)).sections([0.0, 0.0, 1.0], &levels, 1e-10);

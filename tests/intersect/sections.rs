@@ -3,9 +3,11 @@
 use crate::exact::Spline;
 use crate::fixtures::*;
 use crate::shapes::*;
-use bbspline::{Sections, Surface};
+use bbspline::{ErrorKind, JobSystem, QueryOptions, Sections, Surface};
 use fastrand::Rng;
 use std::f64::consts::TAU;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// A section whose vertices are checked to be on the plane, and on the surface at their (u, v).
 fn section(surface: &Surface, normal: &[f64], offset: f64, tolerance: f64) -> Sections {
@@ -181,4 +183,46 @@ fn flat_faces_and_tangent_lines_are_whole_far_from_the_origin() {
             assert_close(&[length], &[2.0 * TAU], 3e-4, case);
         }
     }
+}
+
+#[test]
+fn threads_and_progress_leave_the_sections_alone() {
+    let ring = surface_of(&torus(3.0, 1.0));
+    let levels: Vec<f64> = steps(41).iter().map(|t| 2.0 * t - 1.0).collect();
+    // The finer one has enough vertices for the call to pause and count them.
+    for tolerance in [1e-3, 2e-6] {
+        let alone = ring.sections([0.0, 0.0, 1.0], &levels, tolerance).unwrap();
+        let shares = Mutex::new(Vec::new());
+        let note = |share: f64| {
+            shares.lock().unwrap().push(share);
+            true
+        };
+        let options = QueryOptions::new().jobs(&Backward).progress(&note);
+        let shared = ring.sections_with([0.0, 0.0, 1.0], &levels, tolerance, &options).unwrap();
+        assert_eq!(alone.branches().len(), 2 * levels.len() - 2);
+        assert_eq!(alone.branches(), shared.branches());
+        assert!(alone.points() == shared.points() && alone.parameters() == shared.parameters());
+        let shares = shares.into_inner().unwrap();
+        assert!(shares.len() > levels.len() && shares.is_sorted() && shares.last() == Some(&1.0));
+    }
+}
+
+/// Runs the last job first.
+struct Backward;
+
+impl JobSystem for Backward {
+    fn parallel_for(&self, count: usize, task: &(dyn Fn(usize) + Sync)) {
+        (0..count).rev().for_each(task);
+    }
+}
+
+#[test]
+fn one_long_section_can_be_cancelled_on_the_way() {
+    let calls = AtomicUsize::new(0);
+    let tire = |_| calls.fetch_add(1, Ordering::Relaxed) < 3;
+    let options = QueryOptions::new().progress(&tire);
+    let result =
+        surface_of(&torus(3.0, 1.0)).sections_with([0.0, 0.0, 1.0], &[0.5], 1e-10, &options);
+    assert_eq!(result.unwrap_err().kind(), ErrorKind::Cancelled);
+    assert_eq!(calls.into_inner(), 4);
 }
