@@ -12,6 +12,16 @@ pub(crate) enum IntersectCause {
     Direction(usize),
     #[error("options.max_t = {0:?} is not zero or more")]
     MaxT(f64),
+    #[error(
+        "tolerance = {value:?} would need more than the limit of {limit} {what} near t = {t:?} \
+         on the curve"
+    )]
+    Crowded { value: f64, limit: usize, what: &'static str, t: f64 },
+    #[error(
+        "tolerance = {value:?} is out of reach near t = {t:?} on the curve, where the search for \
+         its closest points met its limit"
+    )]
+    Unprojected { value: f64, t: f64 },
 }
 
 impl IntersectCause {
@@ -19,6 +29,7 @@ impl IntersectCause {
         match self {
             Self::Backward { .. } | Self::Normal { .. } | Self::Direction(_) => ErrorKind::Domain,
             Self::MaxT(_) => ErrorKind::Option,
+            Self::Crowded { .. } | Self::Unprojected { .. } => ErrorKind::Limit,
         }
     }
 }

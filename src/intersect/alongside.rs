@@ -11,11 +11,11 @@ use super::space::Margins;
 use super::zones::{clearance, for_each_zone};
 use crate::bezier::{Local, exceeds, interpolate, lobatto_nodes, patch_point};
 use crate::error::Result;
-use crate::math::{Frame, NUDGE, Vec3, norm, pair};
+use crate::math::{Frame, NUDGE, Vec3, false_position, norm, pair};
 use crate::patches::{Foot, SubPatchNet};
 use crate::simd::{Four, Vector};
 
-const NODES: usize = 9;
+pub(super) const NODES: usize = 9;
 
 /// A point of the curve's piece, and its foot on the patch.
 #[derive(Clone, Copy)]
@@ -109,8 +109,8 @@ impl Alongside<'_> {
     pub fn follow(&self, found: OnStretch) -> Result<Settlement> {
         let nodes = lobatto_nodes::<NODES>();
         let mut samples = nodes.map(|node| self.sample(Local::new(node)));
-        let error = tail(&nodes, &samples);
         let mut gap = samples.map(|sample| sample.gap);
+        let error = tail(&nodes, &gap);
         interpolate(&nodes, &mut gap);
         gap.iter_mut().for_each(|point| point.0[3] = 1.0);
         if clearance(&gap) > self.margins.touching + 4.0 * error {
@@ -187,30 +187,21 @@ impl Alongside<'_> {
         })
     }
 
-    /// The Illinois form of the rule of false position.
     fn root(&self, edge: usize, from: &GapSample, to: &GapSample) -> Local {
-        let [mut kept, mut last] = [from, to].map(|sample| (sample.at.t, sample.beyond.0[edge]));
-        for _ in 0..40 {
-            let t = last.0 + (kept.0 - last.0) * last.1 / (last.1 - kept.1);
-            let value = self.sample(Local::new(t)).beyond.0[edge];
-            kept = if (value > 0.0) == (last.1 > 0.0) { (kept.0, 0.5 * kept.1) } else { last };
-            last = (t, value);
-            if value.abs() <= self.margins.noise / 32.0 {
-                break;
-            }
-        }
-        Local::new(last.0)
+        let ends = [from, to].map(|sample| (sample.at.t, sample.beyond.0[edge]));
+        let beyond = &mut |t: f64| self.sample(Local::new(t)).beyond.0[edge];
+        Local::new(false_position(ends, self.margins.noise / 32.0, beyond))
     }
 }
 
 /// The size of the last two Chebyshev coefficients of the gap.
-fn tail(nodes: &[f64; NODES], samples: &[GapSample; NODES]) -> f64 {
+pub(super) fn tail(nodes: &[f64; NODES], gaps: &[Vec3; NODES]) -> f64 {
     let (mut last, mut before) = (Vec3::zero(), Vec3::zero());
-    for (index, (sample, node)) in samples.iter().zip(nodes).enumerate() {
+    for (index, (&gap, node)) in gaps.iter().zip(nodes).enumerate() {
         let share = if index % (NODES - 1) == 0 { 0.5 } else { 1.0 }
             * if index % 2 == 0 { 1.0 } else { -1.0 };
-        last = last + sample.gap * share;
-        before = before + sample.gap * (share * (2.0 - 4.0 * node));
+        last = last + gap * share;
+        before = before + gap * (share * (2.0 - 4.0 * node));
     }
     (norm(last) + norm(before)) / (NODES - 1) as f64
 }

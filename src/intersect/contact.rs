@@ -1,10 +1,11 @@
 //! What the searches find: stretches of the first curve that are near the other thing.
 
+use crate::error::intersect::IntersectCause;
 use crate::error::{Cause, Result};
 use crate::host::Buffer;
 
-/// The host hears of the progress after this many spans, pairs or places: a millisecond or so.
-pub(super) const ITEMS_A_POLL: usize = 256;
+/// The host hears of the progress after this many spans, pairs or places: a millisecond at most.
+pub(super) const ITEMS_A_POLL: usize = 64;
 
 /// A parameter of the first curve, with the chart parameters of its foot on the other spline.
 #[derive(Clone, Copy)]
@@ -37,14 +38,29 @@ pub(super) enum Kind {
     Other,
 }
 
-pub(super) fn record(
-    contacts: &mut Buffer<Contact>,
-    contact: Contact,
+/// The contacts of one call, whose number is limited so that its memory is.
+pub(super) struct Contacts {
+    pub found: Buffer<Contact>,
+    limit: usize,
+    /// For the message.
     tolerance: f64,
-) -> Result<()> {
-    const MOST: usize = 1 << 21;
-    if contacts.len() == MOST {
-        return Cause::ToleranceLimit { value: tolerance, limit: MOST, what: "contacts" }.fail();
+}
+
+impl Contacts {
+    pub fn new(patches: usize, tolerance: f64) -> Self {
+        Self {
+            found: Buffer::new(),
+            limit: patches.saturating_mul(16).saturating_add(1 << 21),
+            tolerance,
+        }
     }
-    contacts.push(contact)
+
+    pub fn record(&mut self, contact: Contact) -> Result<()> {
+        if self.found.len() == self.limit {
+            let (value, limit, t) = (self.tolerance, self.limit, contact.best.t);
+            return Cause::from(IntersectCause::Crowded { value, limit, what: "contacts", t })
+                .fail();
+        }
+        self.found.push(contact)
+    }
 }

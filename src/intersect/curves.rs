@@ -12,13 +12,8 @@ use crate::error::{Cause, Element, Result};
 use crate::host::{Buffer, Context, QueryOptions, Shared};
 use crate::spline::{Curve, Spline, Surface};
 
-fn hits(
-    meeting: Meeting,
-    is_self: bool,
-    mut contacts: Buffer<Contact>,
-    context: Context,
-) -> Result<Hits> {
-    Ok(Hits(Shared::new(HitBuilder { meeting, is_self, context }.hits(&mut contacts)?)?))
+fn hits(meeting: Meeting, mut contacts: Buffer<Contact>, context: Context) -> Result<Hits> {
+    Ok(Hits(Shared::new(HitBuilder { meeting, context }.hits(&mut contacts)?)?))
 }
 
 impl Curve {
@@ -118,10 +113,9 @@ impl Curve {
         }
         let (space, [curve]) = Space::new([&self.0.spline], tolerance)?;
         let (plane, margins) = (space.plane(normal, value), &space.margins);
-        let meeting = Meeting { curve: &curve, other: Other::Plane(plane), margins };
-        options.run(|context| {
-            hits(meeting, false, with_plane(&curve, &plane, margins, context)?, context)
-        })
+        let meeting =
+            Meeting { curve: &curve, other: Other::Plane(plane), margins, is_self: false };
+        options.run(|context| hits(meeting, with_plane(&curve, &plane, margins, context)?, context))
     }
 
     fn intersect(
@@ -133,10 +127,11 @@ impl Curve {
     ) -> Result<Hits> {
         let (space, shapes) = Space::new([&self.0.spline, other], tolerance)?;
         let margins = &space.margins;
-        let meeting = Meeting { curve: &shapes[0], other: Other::Spline(&shapes[1]), margins };
+        let meeting =
+            Meeting { curve: &shapes[0], other: Other::Spline(&shapes[1]), margins, is_self };
         options.run(|context| {
             let search = if is_self { with_itself } else { with_spline };
-            hits(meeting, is_self, search(&shapes, margins, context)?, context)
+            hits(meeting, search(&shapes, margins, context)?, context)
         })
     }
 }

@@ -1,14 +1,9 @@
-//! A curve and what it meets: the measurements that tell what kind of place a contact is.
+//! A curve and what it meets: the measurements that tell how far a place goes.
 
 use super::contact::ContactPoint;
-use super::hit::HitKind;
 use super::space::{Margins, PlacedSpline, Plane};
-use crate::bezier::{Local, patch_tangents};
-use crate::math::{
-    CANCELLED, COINCIDENT, CUBE_ROOT_EPSILON, Point3, Vec3, cross, dot, norm, pair, unit,
-};
-use crate::patches::{Site, Walk};
-use crate::simd::Four;
+use crate::math::{Point3, ROOT_EPSILON, bisect, norm, pair};
+use crate::patches::Walk;
 
 #[derive(Clone, Copy)]
 pub(super) enum Other<'a> {
@@ -20,23 +15,8 @@ pub(super) struct Meeting<'a> {
     pub curve: &'a PlacedSpline<'a>,
     pub other: Other<'a>,
     pub margins: &'a Margins,
-}
-
-/// Su and Sv from just inside the patch, where they have a direction even at a pole or a standstill.
-fn tangents(shape: &PlacedSpline, site: &Site) -> [Vec3; 2] {
-    let patches = shape.chart.patches;
-    let away_from_edges = |near: f64| {
-        let at = site.at.map(|at| match at.t.min(at.s) <= near {
-            true => Local::nearer(at.t.max(COINCIDENT), at.s.max(COINCIDENT)),
-            false => at,
-        });
-        let [_, across, along] = patch_tangents(patches.patch(site.patch), patches.terms, at);
-        [across, along]
-    };
-    let own = away_from_edges(0.0);
-    // A hair's breadth from a pole, a tangent is only rounding.
-    let is_stalled = (0..2).any(|k| patches.terms[k] > 1 && norm(own[k]) < COINCIDENT);
-    if is_stalled { away_from_edges(COINCIDENT) } else { own }
+    /// Whether the curve is meeting itself.
+    pub is_self: bool,
 }
 
 impl Meeting<'_> {
@@ -53,7 +33,7 @@ impl Meeting<'_> {
     }
 
     /// The size against which a stretch is long or an angle is small.
-    fn size(&self) -> f64 {
+    pub fn size(&self) -> f64 {
         match self.other {
             _ if self.curve.dim == 1 => self.curve.size().max(1024.0 * self.margins.tolerance),
             Other::Plane(_) => self.curve.size(),
@@ -79,26 +59,70 @@ impl Meeting<'_> {
         points.windows(2).map(|pair| norm(pair[1] - pair[0])).sum()
     }
 
-    /// From its foot to the curve's point, and that foot, which is sought from `guess`.
-    fn gap(&self, t: f64, guess: [f64; 2]) -> (Vec3, Option<Site>) {
+    /// The distance of the curve's point from its foot, which is sought from `guess`, and that foot.
+    fn gap(&self, t: f64, guess: [f64; 2]) -> (f64, [f64; 2]) {
         let point = self.point(t);
         match self.other {
-            Other::Plane(plane) => (plane.normal * plane.height(point), None),
+            Other::Plane(plane) => (plane.height(point).abs(), guess),
             Other::Spline(shape) => {
                 let walk = Walk { chart: &shape.chart, query: shape.localise(point) };
                 let site = walk.from(shape.chart.wrapped_site(guess)).site();
-                (point - shape.point(site), Some(site))
+                (norm(point - shape.point(site)), shape.chart.parameters(site))
             }
         }
     }
 
+    /// Whether a mark's two points are within the tolerance of each other.
+    pub fn is_within(&self, mark: &ContactPoint) -> bool {
+        let gap = match self.other {
+            Other::Plane(plane) => plane.height(self.point(mark.t)).abs(),
+            Other::Spline(shape) => norm(self.point(mark.t) - shape.point_at(mark.uv)),
+        };
+        gap <= self.margins.tolerance
+    }
+
+    /// A place goes on a little beyond the tolerance. This brings its `end` back within that,
+    /// towards a mark that is `inside`.
+    pub fn within_tolerance(&self, end: ContactPoint, inside: &ContactPoint) -> ContactPoint {
+        let enough = self.margins.tolerance - self.margins.noise;
+        if self.is_within(&end) {
+            return end;
+        }
+        // Each foot is the guess for the next, in steps that double until one is within.
+        let at = |share: f64| (1.0 - share) * end.t + share * inside.t;
+        let (mut shares, mut guess) = ([0.0; 2], end.uv);
+        while let (gap, foot) = self.gap(at(shares[0]), guess)
+            && gap > enough
+        {
+            if shares[0] == 1.0 {
+                return *inside;
+            }
+            (shares, guess) = ([(2.0 * shares[0]).max(ROOT_EPSILON), shares[0]], foot);
+        }
+        let t = at(bisect(shares, &|share| self.gap(at(share), guess).0 <= enough));
+        ContactPoint { t, uv: self.gap(t, guess).1, ..end }
+    }
+
     /// Whether the curve stays within reach between two marks that are at most `radius` apart.
     pub fn is_bridged(&self, from: &ContactPoint, to: &ContactPoint, radius: f64) -> bool {
-        let is_near = |guess: [f64; 2]| {
-            norm(self.gap(0.5 * from.t + 0.5 * to.t, guess).0) <= self.margins.touching
-        };
+        let is_near =
+            |guess: [f64; 2]| self.gap(0.5 * from.t + 0.5 * to.t, guess).0 <= self.margins.touching;
+        // A curve is within reach of itself all the way round a loop.
         norm(self.point(to.t) - self.point(from.t)) <= radius
+            && (!self.is_self || self.length(from.t, to.t) <= 2.0 * radius)
             && (is_near(from.uv) || is_near(to.uv))
+    }
+
+    /// Whether the curve, from `t` on, comes within reach of the other spline about `uv`.
+    fn passes_near(&self, shape: &PlacedSpline, uv: [f64; 2], t: f64) -> bool {
+        let (chart, point) = (&self.curve.chart, shape.point_at(uv));
+        let walk = Walk { chart, query: self.curve.localise(point) };
+        let site = walk.from(chart.wrapped_site([0.0, t])).site();
+        let gap = match shape.chart.is_curve() {
+            true => norm(self.curve.point(site) - point),
+            false => self.gap(chart.parameters(site)[1], uv).0,
+        };
+        gap <= self.margins.touching
     }
 
     /// Whether the feet of two marks of one place are on the same sheet of the other spline.
@@ -110,87 +134,13 @@ impl Meeting<'_> {
             ([self.point(a.t), self.point(b.t)], shape.chart.domain.beside(b.uv, a.uv));
         let slack = 2.0 * self.margins.touching + norm(ends[1] - ends[0]);
         [0.38, 0.67].into_iter().all(|share| {
-            let between = shape.point_at(pair(|k| (1.0 - share) * a.uv[k] + share * far[k]));
-            norm(between - ends[0] * (1.0 - share) - ends[1] * share) <= slack
+            let uv = pair(|k| (1.0 - share) * a.uv[k] + share * far[k]);
+            let off = norm(shape.point_at(uv) - ends[0] * (1.0 - share) - ends[1] * share);
+            // A sheet that folds back within the place is still one.
+            off <= slack
+                || (!self.is_self
+                    && off <= self.long()
+                    && [a.t, b.t].into_iter().any(|t| self.passes_near(shape, uv, t)))
         })
-    }
-
-    /// The unit normal of the other thing, if that has two sides. At a crease it is the mean.
-    fn normal(&self, site: Option<Site>) -> Option<Vec3> {
-        let (shape, site) = match self.other {
-            Other::Plane(plane) => return Some(plane.normal),
-            Other::Spline(shape) if shape.chart.is_curve() && shape.dim == 3 => return None,
-            Other::Spline(shape) => (shape, site?),
-        };
-        let own = |site: &Site| {
-            let [across, along] = tangents(shape, site);
-            unit(cross(
-                if shape.dim == 2 { Four([0.0, 0.0, 1.0, 0.0]) } else { unit(across) },
-                unit(along),
-            ))
-        };
-        let is_joined =
-            |next: &Site| norm(shape.point(*next) - shape.point(site)) <= self.margins.touching;
-        let neighbours = (0..2).filter_map(|k| shape.chart.beyond(&site, k)).filter(is_joined);
-        Some(unit(neighbours.fold(own(&site), |sum, next| sum + own(&next))))
-    }
-
-    /// The direction of the gap where it has opened, between `edge` and `limit`. If the other thing
-    /// has two sides, it is the side, as 1 or -1 in x. `None` if either ends first.
-    fn side(&self, best: &ContactPoint, edge: f64, limit: f64) -> Option<Vec3> {
-        let room = 0.5 * limit - 0.5 * edge;
-        let mut share = (16.0 * self.margins.touching / self.size()).clamp(CANCELLED, 1.0);
-        let (gap, site) = loop {
-            let (gap, site) =
-                self.gap(if share < 1.0 { edge + 2.0 * share * room } else { limit }, best.uv);
-            if norm(gap) > self.margins.tolerance * if share < 1.0 { 2.0 } else { 1.0 } {
-                break (unit(gap), site);
-            } else if share >= 1.0 {
-                return None;
-            }
-            share *= 16.0;
-        };
-        match (self.normal(site), self.other) {
-            (Some(normal), _) => (dot(gap, normal).abs() > 0.05)
-                .then(|| Four([dot(gap, normal).signum(), 0.0, 0.0, 0.0])),
-            (None, Other::Spline(shape)) => {
-                (dot(gap, unit(tangents(shape, &site?)[1])).abs() < 0.5).then_some(gap)
-            }
-            (None, Other::Plane(_)) => None,
-        }
-    }
-
-    /// Whether the two meet at an angle that the tolerance does not hide.
-    fn is_transversal(&self, best: &ContactPoint) -> bool {
-        let mut tangent = tangents(self.curve, &self.curve.chart.wrapped_site([0.0, best.t]))[1];
-        if self.curve.dim == 1 {
-            tangent.0[1] = 1.0 / self.curve.chart.patches.spans[1] as f64;
-        }
-        let (tangent, site) = (unit(tangent), self.gap(best.t, best.uv).1);
-        let sine = match (self.normal(site), self.other, site) {
-            (Some(normal), ..) => dot(tangent, normal).abs(),
-            (None, Other::Spline(shape), Some(site)) => {
-                norm(cross(tangent, unit(tangents(shape, &site)[1])))
-            }
-            _ => 0.0,
-        };
-        // Something that is only a point has no direction to cross.
-        self.size() > self.margins.tolerance
-            && sine > (0.25 * self.long() / self.size()).clamp(CUBE_ROOT_EPSILON, 0.1)
-    }
-
-    /// The kind of the place from `edges[0]` to `edges[1]`, which is alone between the `limits`.
-    pub fn kind(&self, best: &ContactPoint, edges: [f64; 2], limits: [f64; 2]) -> HitKind {
-        let in_space =
-            matches!(self.other, Other::Spline(shape) if shape.chart.is_curve() && shape.dim == 3);
-        let sides =
-            || Some([self.side(best, edges[0], limits[0])?, self.side(best, edges[1], limits[1])?]);
-        let crosses = match sides() {
-            Some([before, after]) => {
-                dot(before, after) < -0.5 || (in_space && self.is_transversal(best))
-            }
-            None => self.is_transversal(best),
-        };
-        if crosses { HitKind::Crossing } else { HitKind::Touching }
     }
 }

@@ -2,14 +2,16 @@
 //!
 //! A pair is seen in the frame of its own three chords. There it may be out of reach, or its
 //! tangents may be so near the axes that it meets at most once, which Newton's method then finds.
-//! BezierPatches that are flat and nearly parallel go to `alongside.rs`. Otherwise the longest is halved.
+//! Pieces that are flat and nearly parallel go to `alongside.rs`. Otherwise the longest is halved.
 
 use super::alongside::{Alongside, GapSample, Settlement};
-use super::contact::{Contact, ContactPoint, Kind, record};
+use super::collapsed::is_collapsed;
+use super::contact::{Contact, ContactPoint, Contacts, Kind};
 use super::crossing::approach;
 use super::space::{Margins, PlacedSpline};
 use crate::bezier::Local;
-use crate::error::Result;
+use crate::error::intersect::IntersectCause;
+use crate::error::{Cause, ErrorKind, Result};
 use crate::host::{Budget, Buffer, Context};
 use crate::math::{Frame, NUDGE, Vec3, dot, norm, pair, triple, weight};
 use crate::patches::{DerivativeRange, NetStack, SubPatch, SubPatchNet};
@@ -18,16 +20,18 @@ use crate::simd::{Range, Vector};
 /// Below this sine of the angle between them, pieces are nearly parallel.
 const SHALLOW: f64 = 0.25;
 const DEEPEST: usize = 300;
+/// The pairs of pieces that the search of two ordinary patches makes do with.
+const USUAL_PAIRS: usize = 512;
 
 /// The search of a curve against a second spline, and what it has found.
 pub(super) struct Pairs<'a> {
     pub shapes: &'a [PlacedSpline<'a>; 2],
     pub margins: &'a Margins,
-    pub contacts: Buffer<Contact>,
+    pub contacts: Contacts,
     nets: NetStack,
     /// Halving can go too deep for the stack, so second halves wait here.
     waiting: Buffer<PiecePair>,
-    context: Context<'a>,
+    pub context: Context<'a>,
 }
 
 #[derive(Clone, Copy)]
@@ -49,7 +53,10 @@ impl<'a> Pairs<'a> {
         Ok(Self {
             shapes,
             margins,
-            contacts: Buffer::new(),
+            contacts: Contacts::new(
+                shapes[0].patch_count() + shapes[1].patch_count(),
+                margins.given,
+            ),
             nets: NetStack::new(size(0).max(size(1)))?,
             waiting: Buffer::new(),
             context,
@@ -57,7 +64,6 @@ impl<'a> Pairs<'a> {
     }
 
     pub fn search(&mut self, roots: [SubPatch; 2]) -> Result<()> {
-        self.context.poll()?;
         self.nets.drop_to(0);
         let mut load = |side: usize| {
             let shape = &self.shapes[side];
@@ -67,13 +73,30 @@ impl<'a> Pairs<'a> {
         let [rows, columns] = patch.terms;
         let limit = ((1 << 26) / (rows * columns * (rows + columns))).clamp(1 << 13, 1 << 18);
         let Self { shapes, margins, contacts, nets, waiting, context } = self;
-        let log = Log { shapes, margins, roots, contacts, covered: Buffer::new() };
+        let log = Log { shapes, roots, contacts, covered: Buffer::new() };
         let mut pair = PiecePair { curve, part: patch, depth: 0, height: nets.height() };
         let budget = context.budget(limit, margins.given);
-        let mut subdivision = Subdivision { margins, nets, log, patch, budget };
+        let mut subdivision = Subdivision { margins, nets, log, patch, budget, limit };
         waiting.truncate(0);
+        let mut count = 0usize;
         loop {
-            if let Some(second) = subdivision.try_to_halve(&mut pair)? {
+            count += 1;
+            if count > USUAL_PAIRS
+                && pair.depth.is_multiple_of(4)
+                && subdivision.has_collapsed(&pair)
+            {
+                let [rows, columns] =
+                    [subdivision.borders(&pair.part, 0)?, subdivision.borders(&pair.part, 1)?];
+                let (depth, height) = (pair.depth + 1, subdivision.nets.height());
+                waiting.extend(
+                    [rows[0], rows[1], columns[0], columns[1]].into_iter().map(|part| PiecePair {
+                        part,
+                        depth,
+                        height,
+                        ..pair
+                    }),
+                )?;
+            } else if let Some(second) = subdivision.try_to_halve(&mut pair)? {
                 waiting.push(second)?;
                 continue;
             }
@@ -87,9 +110,8 @@ impl<'a> Pairs<'a> {
 /// Turns what is found on pieces into contacts.
 struct Log<'a> {
     shapes: &'a [PlacedSpline<'a>; 2],
-    margins: &'a Margins,
     roots: [SubPatch; 2],
-    contacts: &'a mut Buffer<Contact>,
+    contacts: &'a mut Contacts,
     /// The intervals of the curve's root that are known to lie on the patch.
     covered: Buffer<[Local; 2]>,
 }
@@ -119,11 +141,7 @@ impl Log<'_> {
         if kind == Kind::Coincident {
             self.covered.push(curve.cell[1])?;
         }
-        record(
-            self.contacts,
-            Contact { from, to, best, distance, radius, kind },
-            self.margins.given,
-        )
+        self.contacts.record(Contact { from, to, best, distance, radius, kind })
     }
 
     fn covers(&self, [from, to]: [Local; 2]) -> bool {
@@ -141,6 +159,7 @@ struct Subdivision<'a> {
     /// The second root.
     patch: SubPatchNet,
     budget: Budget<'a>,
+    limit: usize,
 }
 
 /// Bounds on the derivative by each unknown that moves: the curve's parameter and the patch's two.
@@ -170,6 +189,18 @@ impl Subdivision<'_> {
         (piece.extents[k] > 0.5 * self.margins.approximation).then_some(piece.axes[k])
     }
 
+    fn has_collapsed(&self, PiecePair { curve, part, depth, .. }: &PiecePair) -> bool {
+        *depth < DEEPEST
+            && curve.bounds.is_near(&part.bounds, self.margins.touching)
+            && part.extents[0].min(part.extents[1]) > self.margins.tolerance
+            && is_collapsed(self.nets.net(part), part.terms, self.margins.approximation)
+    }
+
+    /// The two borders at which a part ends in direction `k`, as parts of no width.
+    fn borders(&mut self, part: &SubPatchNet, k: usize) -> Result<[SubPatchNet; 2]> {
+        Ok([self.nets.cut(part, k, Local::START)?[0], self.nets.cut(part, k, Local::END)?[1]])
+    }
+
     /// Settles the pair, or leaves its first half in its place and returns the second.
     fn try_to_halve(&mut self, pair: &mut PiecePair) -> Result<Option<PiecePair>> {
         let PiecePair { ref curve, ref part, depth, .. } = *pair;
@@ -178,7 +209,14 @@ impl Subdivision<'_> {
         {
             return Ok(None);
         }
-        self.budget.spend()?;
+        self.budget.spend().map_err(|error| {
+            if error.kind() != ErrorKind::Limit {
+                return error;
+            }
+            let t = self.log.mark(curve, &GapSample::new(Local::START, [Local::START; 2], false)).t;
+            let (value, limit) = (self.margins.given, self.limit);
+            Cause::from(IntersectCause::Crowded { value, limit, what: "subdivisions", t }).error()
+        })?;
         let extents = [curve.extents[1], part.extents[0], part.extents[1]];
         let longest =
             (1..3).fold(0, |longest, k| if extents[k] > extents[longest] { k } else { longest });

@@ -26,8 +26,6 @@ struct ContactRun {
 
 pub(super) struct HitBuilder<'a> {
     pub meeting: Meeting<'a>,
-    /// Whether the curve is meeting itself.
-    pub is_self: bool,
     pub context: Context<'a>,
 }
 
@@ -35,33 +33,73 @@ impl HitBuilder<'_> {
     pub fn hits(&self, contacts: &mut [Contact]) -> Result<Buffer<Hit>> {
         sort(contacts, &[|contact| float_key(contact.from.t)])?;
         let mut places = self.group(contacts)?;
-        for place in places.iter_mut() {
-            place.overlap = self.overlap(place, &contacts[place.first..][..place.count]);
+        for (index, place) in places.iter_mut().enumerate() {
+            self.poll(index)?;
+            let own = &contacts[place.first..][..place.count];
+            place.overlap = self.overlap(place, own).and_then(|ends| self.trimmed(ends, own));
         }
         self.join_at_seam(&mut places, contacts);
         let mut hits = Buffer::new();
         for (index, place) in places.iter().enumerate() {
-            if (index + 1).is_multiple_of(ITEMS_A_POLL) {
-                self.context.poll()?;
-            }
+            self.poll(index)?;
             if let Some([from, to]) = place.overlap {
                 hits.push(self.hit(HitKind::OverlapStart, &from))?;
                 hits.push(self.hit(HitKind::OverlapEnd, &to))?;
             } else {
                 let own = &mut contacts[place.first..][..place.count];
-                self.add_points(place, own, self.limits(&places, index), &mut hits)?;
+                let (limits, mut rest) = (self.limits(&places, index), own);
+                let is_sorted = self.sort_by_sheet(rest)?;
+                while !rest.is_empty() {
+                    let parts = |pair: &[Contact]| {
+                        !self.meeting.share_a_sheet(&pair[0].best, &pair[1].best)
+                    };
+                    let last = is_sorted.then(|| rest.windows(2).position(parts)).flatten();
+                    let run;
+                    (run, rest) = rest.split_at_mut(last.map_or(rest.len(), |last| last + 1));
+                    self.add_points(place, run, limits, &mut hits)?;
+                }
             }
         }
         sort(&mut hits, &[|hit| float_key(hit.t), |hit| float_key(hit.u)])?;
-        if self.is_self {
+        if self.meeting.is_self {
             self.drop_seam_twins(&mut hits);
         }
         Ok(hits)
     }
 
+    fn poll(&self, index: usize) -> Result<()> {
+        if (index + 1).is_multiple_of(ITEMS_A_POLL) { self.context.poll() } else { Ok(()) }
+    }
+
+    /// Where a second curve passes through a place many times, this puts the contacts of each pass
+    /// side by side, so that not all pairs of them need comparing. Returns whether it did.
+    fn sort_by_sheet(&self, contacts: &mut [Contact]) -> Result<bool> {
+        const FEW: usize = 16;
+        let is_curve = matches!(self.meeting.other, Other::Spline(shape) if shape.chart.is_curve());
+        if !is_curve || contacts.len() <= FEW {
+            return Ok(false);
+        }
+        self.context.poll()?;
+        sort(contacts, &[|contact| float_key(contact.best.uv[1])])?;
+        // A pass may go over the seam.
+        let first = contacts[0].best;
+        let joins = |contact: &&Contact| self.meeting.share_a_sheet(&first, &contact.best);
+        let moved = contacts.iter().rev().take_while(joins).count();
+        contacts.rotate_right(moved);
+        Ok(true)
+    }
+
+    /// The ends of an overlap, each within the tolerance, unless that leaves nothing between them.
+    fn trimmed(&self, ends: [ContactPoint; 2], contacts: &[Contact]) -> Option<[ContactPoint; 2]> {
+        let nearest = contacts.iter().min_by(|a, b| a.distance.total_cmp(&b.distance))?;
+        let [from, to] = ends.map(|end| self.meeting.within_tolerance(end, &nearest.best));
+        (from.t < to.t).then_some([from, to])
+    }
+
     fn group(&self, contacts: &[Contact]) -> Result<Buffer<ContactRun>> {
         let mut places = Buffer::<ContactRun>::new();
         for (first, contact) in contacts.iter().enumerate() {
+            self.poll(first)?;
             let Contact { from, to, radius, .. } = *contact;
             match places.last_mut() {
                 Some(place)
@@ -159,8 +197,9 @@ impl HitBuilder<'_> {
         }
         let breaks = breaks?;
         let between = length(&breaks[0], &breaks[1]);
-        let is_cut_short =
-            !self.is_self && between > 8.0 * margins.touching && stops(0) && stops(1);
+        let is_cut_short = !self.meeting.is_self
+            && between > 8.0 * margins.touching
+            && (0..2).all(|side| stops(side) && meeting.is_within(&breaks[side]));
         (between > long || is_cut_short).then(|| {
             pair(
                 |side| {
@@ -190,6 +229,7 @@ impl HitBuilder<'_> {
             if best.distance > margins.tolerance {
                 break;
             }
+            self.poll(hits.len())?;
             let mut shared = 0;
             for index in 0..contacts.len() {
                 let mark = &contacts[index].best;
@@ -202,12 +242,23 @@ impl HitBuilder<'_> {
             }
             let sheet;
             (sheet, contacts) = contacts.split_at_mut(shared.max(1));
-            if self.is_self && sheet.iter().any(|contact| self.is_joint(&contact.best)) {
+            if self.meeting.is_self && sheet.iter().any(|contact| self.is_joint(&contact.best)) {
                 continue;
             }
             let kind = match best.kind {
                 Kind::Clean if sheet.len() == 1 => HitKind::Crossing,
-                _ => self.meeting.kind(&best.best, [place.from.t, place.to.t], limits),
+                _ => {
+                    // Either may turn back at a knot, and its ways out are only clear from there.
+                    let marks = sheet.iter().flat_map(|own| [&own.best, &own.from, &own.to]);
+                    let off = |mark: &ContactPoint| (mark.t - best.best.t).abs();
+                    let knot =
+                        marks.filter(|mark| mark.is_break).min_by(|a, b| off(a).total_cmp(&off(b)));
+                    self.meeting.kind(
+                        knot.unwrap_or(&best.best),
+                        [place.from.t, place.to.t],
+                        limits,
+                    )
+                }
             };
             hits.push(self.hit(kind, &best.best))?;
         }

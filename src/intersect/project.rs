@@ -3,105 +3,48 @@
 //! The curve is marched along in steps. A step finds the feet of six points, each from the one
 //! before, and passes a quintic through their parameters. It is kept if, between those points too,
 //! the surface along the quintic is close to the true feet. No derivative is needed, so poles,
-//! creases and edges only shorten the steps.
+//! creases and edges only shorten the steps. A step stops short of a leap, which `leaps.rs` finds.
 
-use crate::bezier::{Local, interpolate, lobatto_nodes, patch_point};
-use crate::error::Result;
-use crate::error::check_equal;
-use crate::host::{Budget, Buffer, Context, QueryOptions};
+use super::feet::{CurveSpan, Feet, ProjectedPoint, SAMPLED, lerp_in_range};
+use super::leaps::Lookout;
+use crate::bezier::{Local, for_each_root, interpolate, lobatto_nodes, patch_point};
+use crate::error::intersect::IntersectCause;
+use crate::error::{Cause, ErrorKind, Result, check_equal};
+use crate::host::{Buffer, Context, QueryOptions};
 use crate::knots::KnotData;
 use crate::layout::Points;
 use crate::math::{
-    CANCELLED, HPoint, NUDGE, Point3, ROOT_EPSILON, ROUNDING, Vec3, check_tolerance, clamp, norm,
+    CANCELLED, HPoint, NUDGE, ROOT_EPSILON, ROUNDING, Vec3, check_tolerance, clamp, norm,
 };
-use crate::patches::{Chart, Walk};
-use crate::query::{Nearest, Query};
+use crate::patches::Chart;
+use crate::query::Nearest;
 use crate::simd::Four;
 use crate::spline::{Curve, Spline, Surface};
 
 const DEGREE: usize = 5;
-/// The share of the tolerance that the samples of a step may use. Beside a kink, the error between
-/// them can be three times theirs.
-const SAMPLED: f64 = 0.25;
-
-/// The foot of one point of the curve.
-#[derive(Clone, Copy)]
-struct ProjectedPoint {
-    t: f64,
-    /// Continued across seams.
-    uv: [f64; 2],
-    point: Point3,
-    /// The speed of each parameter over its own span.
-    speeds: [f64; 2],
-    spans: [usize; 2],
-}
-
-/// One span of the curve.
-#[derive(Clone, Copy)]
-struct CurveSpan {
-    span: usize,
-    interval: [f64; 2],
-}
+/// No two neighbouring samples are farther apart than this share of their step.
+const SPACING: f64 = 0.16;
+/// The progress counts this many parts to a span of the curve.
+const PARTS: usize = 64;
 
 /// Lengths are in the space of the surface's patches.
 struct Projector<'a> {
-    curve: Chart<'a>,
+    feet: Feet<'a>,
     surface: Chart<'a>,
-    nearest: Nearest<'a>,
     tolerance: f64,
-    /// A foot within this is taken for the closest point.
-    near_enough: f64,
     nodes: [f64; DEGREE + 1],
-    budget: Budget<'a>,
-    /// For steps that cannot be shortened. A few are leaps, and many are a tolerance out of reach.
-    slivers: Budget<'a>,
+    context: Context<'a>,
+    /// For each span of the curve.
+    most_steps: usize,
+    /// Of steps that cannot be shortened. A few are leaps, and many are a tolerance out of reach.
+    most_slivers: usize,
+    /// How far the curve can go between two samples of the step in hand.
+    room: f64,
     knots: Buffer<f64>,
     points: Buffer<[f64; 2]>,
 }
 
 impl Projector<'_> {
-    fn query(&self, stretch: CurveSpan, t: f64) -> Point3 {
-        let [start, end] = stretch.interval.map(|end| 0.5 * end);
-        let at = Local::nearer((0.5 * t - start) / (end - start), (end - 0.5 * t) / (end - start));
-        let patches = self.curve.patches;
-        let point = patch_point(patches.patch(stretch.span), patches.terms, [Local::START, at]);
-        Query::new(&self.surface, patches.to_world(point)).local
-    }
-
-    fn sample(
-        &mut self,
-        stretch: CurveSpan,
-        t: f64,
-        guess: Option<[f64; 2]>,
-    ) -> Result<ProjectedPoint> {
-        let (chart, query) = (&self.surface, self.query(stretch, t));
-        let walk = Walk { chart, query };
-        let start = match guess {
-            Some(guess) => self.surface.wrapped_site(guess),
-            None => self.nearest.find(query, None)?.0,
-        };
-        let mut footing = walk.from(start);
-        if guess.is_some() && footing.distance() > self.near_enough {
-            let site = self.nearest.find(query, Some((footing.site(), footing.distance())))?.0;
-            if site != footing.site() {
-                footing = walk.from(site);
-            }
-        }
-        let uv = chart.parameters(footing.site());
-        Ok(ProjectedPoint {
-            t,
-            uv: self.surface.domain.beside(uv, guess.unwrap_or(uv)),
-            point: query + footing.foot.offset,
-            speeds: [0, 1].map(|k| footing.foot.metric[2 * k].sqrt()),
-            spans: chart.spans_of(footing.patch),
-        })
-    }
-
-    #[inline(never)]
-    fn miss(&self, uv: [f64; 2], sample: &ProjectedPoint) -> f64 {
-        norm(self.surface.point(self.surface.wrapped_site(uv)) - sample.point)
-    }
-
     /// Puts a foot that is all but on a seam exactly there, so that noise does not cross it.
     #[inline(never)]
     fn snap(&self, sample: &mut ProjectedPoint) {
@@ -109,7 +52,7 @@ impl Projector<'_> {
             let (turns, mut uv) = (self.surface.domain.phase(k, sample.uv[k]), sample.uv);
             uv[k] = self.surface.domain.seam(k, turns.round());
             if (turns - turns.round()).abs() < 1.0 / 64.0
-                && self.miss(uv, sample) <= self.tolerance / 16.0
+                && self.feet.miss(uv, sample) <= self.tolerance / 16.0
             {
                 sample.uv = uv;
             }
@@ -148,7 +91,7 @@ impl Projector<'_> {
             let [low, high] = self.fence(k, &mut others.clone().map(|i| samples[i].uv[k]));
             let mut uv = samples[end].uv;
             uv[k] = (neighbour + change).max(low).min(high);
-            if self.miss(uv, &samples[end]) <= SAMPLED * self.tolerance {
+            if self.feet.miss(uv, &samples[end]) <= SAMPLED * self.tolerance {
                 samples[end].uv = uv;
             }
         }
@@ -181,7 +124,12 @@ impl Projector<'_> {
                 Some(side) => {
                     ProjectedPoint { uv: self.surface.domain.beside(side.uv, guess), ..*side }
                 }
-                None => self.sample(stretch, lerp_in_range(start.t, to, nodes[i]), Some(guess))?,
+                None => self.feet.sample(
+                    stretch,
+                    lerp_in_range(start.t, to, nodes[i]),
+                    Some(guess),
+                    self.room,
+                )?,
             };
             self.snap(&mut samples[i]);
         }
@@ -192,40 +140,86 @@ impl Projector<'_> {
         Ok(samples)
     }
 
-    /// The Bézier points of the quintic through the samples, kept between the same seams as they are.
+    /// The Bézier points of the quintic through the samples, kept between the same seams and tears as they are.
     fn polygon(&self, samples: &[ProjectedPoint; DEGREE + 1]) -> [Vec3; DEGREE + 1] {
         let mut polygon = samples.map(|sample| Four([sample.uv[0], sample.uv[1], 0.0, 1.0]));
         interpolate(&self.nodes, &mut polygon);
         for k in 0..2 {
             let [low, high] = self.fence(k, &mut samples.iter().map(|sample| sample.uv[k]));
             polygon.iter_mut().for_each(|point| point.0[k] = point.0[k].max(low).min(high));
+            let tears = self.feet.between_tears(k, samples[0].spans[k]);
+            if samples.iter().all(|sample| clamp(sample.uv[k], tears) == sample.uv[k]) {
+                polygon.iter_mut().for_each(|point| point.0[k] = clamp(point.0[k], tears));
+            }
         }
         polygon
     }
 
     /// The greatest error between a step's nodes, over what is allowed. It stops at the first above 1.
+    /// The feet that it finds go to `between`.
     fn error(
         &mut self,
         stretch: CurveSpan,
         samples: &[ProjectedPoint; DEGREE + 1],
         polygon: &[HPoint],
+        between: &mut [ProjectedPoint],
     ) -> Result<f64> {
         let mut worst = 0.0f64;
         for i in [2, 0, 4, 1, 3] {
             let share = 0.5 * (self.nodes[i] + self.nodes[i + 1]);
-            let Four([u, v, ..]) =
-                patch_point(polygon, [1, DEGREE + 1], [Local::START, Local::new(share)]);
-            let truth = self.sample(
-                stretch,
-                lerp_in_range(samples[0].t, samples[DEGREE].t, share),
-                Some([u, v]),
-            )?;
-            worst = worst.max(self.miss([u, v], &truth) / (SAMPLED * self.tolerance));
+            let (t, uv) =
+                (lerp_in_range(samples[0].t, samples[DEGREE].t, share), along(polygon, share));
+            between[i] = self.feet.sample(stretch, t, Some(uv), self.room)?;
+            let own = self.feet.miss(uv, &between[i]) / (SAMPLED * self.tolerance);
+            let is_tied = own > 1.0
+                && between[i].room.is_finite()
+                && self.feet.ties(stretch, uv, &between[i]);
+            worst = worst.max(if is_tied { 1.0 } else { own });
             if worst > 1.0 {
                 break;
             }
         }
         Ok(worst)
+    }
+
+    /// A parameter at which the closest point has left a step, though it is there at all its samples.
+    #[inline(never)]
+    fn stray(
+        &mut self,
+        stretch: CurveSpan,
+        samples: &mut [ProjectedPoint; DEGREE + 1],
+        polygon: &[HPoint; DEGREE + 1],
+        between: &mut [ProjectedPoint],
+    ) -> Result<Option<f64>> {
+        if samples.iter().chain(&*between).all(|sample| sample.room == f64::INFINITY) {
+            return Ok(None);
+        }
+        let [from, to] = [samples[0].t, samples[DEGREE].t];
+        let path = &|t: f64| along(polygon, (0.5 * t - 0.5 * from) / (0.5 * to - 0.5 * from));
+        let mut lookout = Lookout { feet: &mut self.feet, stretch, path, context: self.context };
+        for i in 0..2 * DEGREE {
+            let (node, middle) = (&mut samples[i.div_ceil(2)], &mut between[i / 2]);
+            let ends = if i % 2 == 0 { [node, middle] } else { [middle, node] };
+            if let Some(t) = lookout.stray(ends, self.room, 0)? {
+                return Ok(Some(t));
+            }
+        }
+        // Where a parameter turns back, the foot may just reach over a crease too slight for a rival.
+        for k in 0..2 {
+            let slopes: [f64; DEGREE] =
+                std::array::from_fn(|i| polygon[i + 1].0[k] - polygon[i].0[k]);
+            let (mut turns, mut count) = ([0.0; DEGREE], 0);
+            for_each_root(&slopes, &mut |share| {
+                turns[count % DEGREE] = lerp_in_range(from, to, share);
+                count += 1;
+            });
+            for &t in turns.iter().take(count) {
+                if lookout.on_path(t, 0.0)?.is_none() {
+                    return Ok(Some(t));
+                }
+            }
+        }
+        Ok(None)
     }
 
     /// Whether the step passes over spans of the surface that no sample has seen.
@@ -275,35 +269,24 @@ impl Projector<'_> {
                 break;
             }
             let guess = [0, 1].map(|k| lerp_in_range(a.uv[k], b.uv[k], share));
-            (a, b) = (b, self.sample(stretch, t, Some(guess))?);
+            (a, b) = (b, self.feet.sample(stretch, t, Some(guess), 0.0)?);
         }
         Ok(Some(b.t).filter(|&t| {
             lerp_in_range(from, to, NUDGE) < t && t < lerp_in_range(from, to, 1.0 - NUDGE)
         }))
     }
 
-    /// The two feet, `least_step` apart, between which the closest point leaps to another sheet.
+    /// The two feet between which the closest point leaps, where the step's feet move fastest.
     fn leap(
         &mut self,
         stretch: CurveSpan,
         samples: &[ProjectedPoint; DEGREE + 1],
-        least_step: f64,
     ) -> Result<Option<[ProjectedPoint; 2]>> {
-        let apart = |a: &ProjectedPoint, b: &ProjectedPoint| norm(b.point - a.point);
         let speed = |i: &usize| {
-            apart(&samples[*i], &samples[*i + 1]) / (self.nodes[*i + 1] - self.nodes[*i])
+            norm(samples[*i + 1].point - samples[*i].point) / (self.nodes[*i + 1] - self.nodes[*i])
         };
         let fastest = (0..DEGREE).max_by(|a, b| speed(a).total_cmp(&speed(b))).unwrap_or(0);
-        let [mut a, mut b] = [samples[fastest], samples[fastest + 1]];
-        while b.t - a.t > least_step.max(f64::MIN_POSITIVE) {
-            let (before, middle) =
-                (apart(&a, &b), self.sample(stretch, lerp_in_range(a.t, b.t, 0.5), Some(a.uv))?);
-            *(if apart(&a, &middle) > apart(&middle, &b) { &mut b } else { &mut a }) = middle;
-            if apart(&a, &b) <= (0.7 * before).max(SAMPLED * self.tolerance) {
-                return Ok(None);
-            }
-        }
-        Ok(Some([a, b]))
+        self.feet.leap(stretch, [samples[fastest], samples[fastest + 1]], samples[0].t)
     }
 
     /// Adds the steps from `start` to `end`, and returns the last foot.
@@ -314,9 +297,10 @@ impl Projector<'_> {
         end: f64,
         mut is_first: bool,
     ) -> Result<ProjectedPoint> {
-        let least_step =
-            4.0 * f64::EPSILON * stretch.interval[0].abs().max(stretch.interval[1].abs());
-        let (mut to, mut at_crease) = (end, false);
+        let (least_step, mut parts_done) = (stretch.least_step(), 0);
+        let [mut steps, mut slivers] = [self.most_steps, self.most_slivers]
+            .map(|limit| self.context.budget(limit, self.tolerance));
+        let (mut to, mut at_crease, mut may_switch) = (end, false, true);
         let mut leap = None::<[ProjectedPoint; 2]>;
         while start.t < end {
             if let Some([before, after]) = &leap
@@ -324,19 +308,28 @@ impl Projector<'_> {
             {
                 (to, at_crease) = (after.t, true);
             }
-            self.budget.spend()?;
-            let samples = self.march(stretch, start, to, is_first, leap)?;
-            let polygon = self.polygon(&samples);
+            steps.spend()?;
+            self.room = SPACING * self.feet.reach(stretch, [start.t, to]);
+            let mut samples = self.march(stretch, start, to, is_first, leap)?;
+            let (polygon, mut between) = (self.polygon(&samples), samples);
             let error = if to - start.t <= least_step {
                 0.0
             } else if self.skips_spans(&samples) {
                 32.0
             } else {
-                self.error(stretch, &samples, &polygon)?
+                self.error(stretch, &samples, &polygon, &mut between)?
             };
             let half_step = 0.5 * to - 0.5 * start.t;
             if half_step <= least_step && to < end {
-                self.slivers.spend()?;
+                slivers.spend()?;
+            }
+            if error <= 1.0
+                && half_step > least_step
+                && let Some(t) = self.stray(stretch, &mut samples, &polygon, &mut between)?
+            {
+                let last = lerp_in_range(start.t, to, 1.0 - NUDGE).min(to - least_step);
+                (to, at_crease) = (t.min(last).max(start.t + least_step), false);
+                continue;
             }
             let growth = 0.85 * error.powf(-1.0 / (DEGREE + 1) as f64);
             // A step that cannot be shortened lies across a jump of the closest point.
@@ -346,10 +339,20 @@ impl Projector<'_> {
                     polygon[usize::from(!is_first)..].iter().map(|point| [point.0[0], point.0[1]]),
                 )?;
                 (start, is_first) = (samples[DEGREE], false);
+                let parts = (stretch.local(start.t).t * PARTS as f64) as usize;
+                if parts > parts_done {
+                    self.context.advance(parts - std::mem::replace(&mut parts_done, parts));
+                    self.context.poll()?;
+                }
                 if at_crease { end } else { start.t + half_step * 2.0 * growth.clamp(1.0, 4.0) }
             } else if let Some(found) =
-                self.leap(stretch, &samples, least_step)?.filter(|found| found[0].t < to)
+                self.leap(stretch, &samples)?.filter(|found| found[0].t < to)
             {
+                // Of two sheets that tie at the very start, the one that goes on is the better.
+                if std::mem::take(&mut may_switch) && is_first && found[0].t == start.t {
+                    start = ProjectedPoint { t: start.t, ..found[1] };
+                    continue;
+                }
                 (leap, to, at_crease) = (Some(found), found[0].t, false);
                 continue;
             } else if let Some(crease) = self.crease(stretch, &samples)?.filter(|_| !at_crease) {
@@ -378,12 +381,13 @@ impl Projector<'_> {
             let [from, to] = stretch.interval.map(|end| clamp(end, range));
             let jumps = |last: &ProjectedPoint| {
                 let before = CurveSpan { span: span - 1, interval: [0.0, 1.0] };
-                norm(self.query(before, 1.0) - self.query(stretch, last.t)) > self.tolerance / 16.0
+                norm(self.feet.query(before, 1.0) - self.feet.query(stretch, last.t))
+                    > self.tolerance / 16.0
             };
             let carried = last.filter(|last| !jumps(last));
             let mut start = match carried {
                 Some(last) => last,
-                None => self.sample(stretch, from, last.map(|last| last.uv))?,
+                None => self.feet.sample(stretch, from, last.map(|last| last.uv), 0.0)?,
             };
             self.snap(&mut start);
             last = Some(self.follow(stretch, start, to, carried.is_none())?);
@@ -418,8 +422,10 @@ impl Projector<'_> {
     }
 }
 
-fn lerp_in_range(from: f64, to: f64, share: f64) -> f64 {
-    if share == 1.0 { to } else { from + 2.0 * share * (0.5 * to - 0.5 * from) }
+/// The (u, v) that is a `share` of the way along a step.
+fn along(polygon: &[HPoint], share: f64) -> [f64; 2] {
+    let Four([u, v, ..]) = patch_point(polygon, [1, DEGREE + 1], [Local::START, Local::new(share)]);
+    [u, v]
 }
 
 /// Whether the second derivative may jump where a span ends.
@@ -450,7 +456,10 @@ impl Curve {
         let chart = surface.0.spline.closed_chart(tolerance)?;
         check_tolerance(tolerance, self.finest_projection(surface)?)?;
         let range = self.table().knots().domain().into();
-        options.run(|context| self.projected_part(range, chart, [tolerance, 0.0], context))
+        options.run(|context| {
+            context.plan(self.table().knots().0.spans.count().saturating_mul(PARTS));
+            self.traced(range, chart, [tolerance, 0.0], context)
+        })
     }
 
     /// The least tolerance that rounding allows a projection.
@@ -465,6 +474,16 @@ impl Curve {
         &self,
         range: [f64; 2],
         surface: Chart,
+        margins: [f64; 2],
+        context: Context,
+    ) -> Result<Curve> {
+        self.traced(range, surface, margins, context.aside())
+    }
+
+    fn traced(
+        &self,
+        range: [f64; 2],
+        surface: Chart,
         [tolerance, gap]: [f64; 2],
         context: Context,
     ) -> Result<Curve> {
@@ -472,24 +491,46 @@ impl Curve {
         let spans = curve.patches.spans[1] + surface.patches.spans[0] + surface.patches.spans[1];
         let steps_a_span =
             64 + (16.0 * (scale / tolerance).powf(1.0 / (DEGREE + 1) as f64)) as usize;
-        // Another sheet takes over once it is closer by this much.
         let margin = (tolerance / 16.0).min(ROOT_EPSILON / 16.0 * scale);
         let own_tolerance = (tolerance / scale).min(1e300);
-        let mut projector = Projector {
+        let feet = Feet {
             curve,
             surface,
             nearest: Nearest::new(surface, [None; 2], margin, context)?,
             tolerance: own_tolerance,
             // So near the surface, the closest point cannot be far from a foot.
             near_enough: 0.125 * own_tolerance + gap / scale,
+            margin: margin / scale,
+            rounding: self.0.spline.rounding(&curve) / scale + ROUNDING / 16.0,
+        };
+        // A span can pass each row and column of control points as often as its degree allows.
+        let lines =
+            (0..2).map(|k| surface.patches.spans[k] * surface.patches.terms[k]).sum::<usize>();
+        let passes = lines.saturating_mul(curve.patches.terms[1]);
+        let mut projector = Projector {
+            feet,
+            surface,
+            tolerance: own_tolerance,
             nodes: lobatto_nodes(),
-            budget: context
-                .budget(spans.saturating_mul(steps_a_span).saturating_add(512), tolerance),
-            slivers: context.budget(64 + 2 * spans, tolerance),
+            context,
+            most_steps: spans
+                .saturating_mul(steps_a_span)
+                .saturating_add(passes.saturating_mul(16))
+                .saturating_add(512),
+            most_slivers: passes.saturating_add(64 + 2 * spans),
+            room: 0.0,
             knots: Buffer::new(),
             points: Buffer::new(),
         };
-        projector.trace(&self.table().knots().0, range)?;
+        projector.trace(&self.table().knots().0, range).map_err(|error| {
+            let t = projector.knots.last().copied().unwrap_or(range[0]);
+            match error.kind() {
+                ErrorKind::Limit => {
+                    Cause::from(IntersectCause::Unprojected { value: tolerance, t }).error()
+                }
+                _ => error,
+            }
+        })?;
         (0..2).for_each(|k| projector.bring_home(k));
         Curve::from_knots(DEGREE, &projector.knots, &Points::curve(&projector.points))
     }

@@ -5,17 +5,22 @@
 //! root, Newton's method finds that. Otherwise it is clipped to where its control points allow a
 //! root, or halved, nearer half first. Hulls are tested with a margin of half the tolerance, and a
 //! part that shrinks to a point inside that is a hit too: so go tangents, poles and edges.
+//! A search that drags on has met a ray that runs alongside the surface, which `grazing.rs` clears.
 
+use super::collapsed::is_collapsed;
+use super::grazing::Graze;
 use super::space::{Margins, PlacedSpline};
 use crate::bezier::{Cell, Local, patch_tangents, restrict_to_cell};
 use crate::math::{
     Aabb, CANCELLED, HPoint, HUGE, Point3, ROOT_EPSILON, ROUNDING, Vec3, cross, dot, norm, pair,
-    perpendicular, project, weight,
+    perpendicular, project, unit, weight,
 };
 use crate::patches::Site;
 use crate::simd::{Four, Range, Vector};
 
 const DEEPEST: usize = 300;
+/// The parts of one patch that any but a grazing ray makes do with.
+const USUAL_PARTS: usize = 128;
 
 /// A ray in the common space.
 pub(super) struct Ray {
@@ -48,6 +53,8 @@ struct Cast<'a> {
     /// Nothing deeper is wanted.
     limit: f64,
     best: Option<RayRoot>,
+    /// How many parts of the patch in hand have been examined.
+    examined: usize,
 }
 
 /// What to do with a part.
@@ -56,6 +63,7 @@ enum Step {
     Clip(Cell),
     /// The nearer half comes first.
     Halves([Cell; 2]),
+    Borders,
 }
 
 /// `net` has room for one patch.
@@ -80,6 +88,7 @@ pub(super) fn cast(
         net,
         limit,
         best: None,
+        examined: 0,
     };
     let tree = &shape.chart.patches.tree;
     cast.entry(&tree.root().bounds)?;
@@ -92,6 +101,7 @@ pub(super) fn cast(
         Four([dot(offset, axes[0]), dot(offset, axes[1]), dot(offset, axes[2]), weight(unit)])
     });
     let search = |cast: &mut Cast, patch: usize| {
+        cast.examined = 0;
         cast.search(patch, &[Local::WHOLE; 2], 0);
         Ok::<(), std::convert::Infallible>(())
     };
@@ -124,9 +134,15 @@ impl Cast<'_> {
     }
 
     fn search(&mut self, patch: usize, cell: &Cell, depth: usize) {
-        match self.examine(patch, cell, depth == DEEPEST) {
+        match self.examine(patch, cell, depth) {
             Step::Done => {}
             Step::Clip(cell) => self.search(patch, &cell, depth + 1),
+            Step::Borders => {
+                for (k, end) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
+                    let border = pair(|i| if i == k { [cell[k][end]; 2] } else { cell[i] });
+                    self.search(patch, &border, depth + 1);
+                }
+            }
             Step::Halves(halves) => {
                 for half in &halves {
                     if self.limit > f64::NEG_INFINITY {
@@ -154,7 +170,9 @@ impl Cast<'_> {
     }
 
     #[inline(never)]
-    fn examine(&mut self, patch: usize, cell: &Cell, is_last: bool) -> Step {
+    fn examine(&mut self, patch: usize, cell: &Cell, depth: usize) -> Step {
+        let is_last = depth == DEEPEST;
+        self.examined += 1;
         let (patches, margin) = (self.shape.chart.patches, self.margin());
         restrict_to_cell(patches.patch(patch), patches.terms, *cell, self.net);
         let (mut low, mut high, mut heaviest) =
@@ -179,6 +197,15 @@ impl Cast<'_> {
             self.offer(RayRoot { depth, site: site(at), is_root: true });
             return Step::Done;
         }
+        // A try costs several parts, and one that fails will fail on the halves too.
+        let is_worth_a_try = self.examined > USUAL_PARTS && !is_last && depth.is_multiple_of(4);
+        if is_worth_a_try && self.settles_graze(patch, cell, [low.0[2], high.0[2]]) {
+            return Step::Done;
+        }
+        let has_area = cell.iter().all(|[from, to]| from != to);
+        if is_worth_a_try && has_area && is_collapsed(self.net, patches.terms, margin / 16.0) {
+            return Step::Borders;
+        }
         let clipped = pair(|k| view.clip[k].map(|end| end.within(cell[k])));
         if !is_last
             && Local::width(view.clip[0]) * Local::width(view.clip[1]) < 0.6
@@ -199,6 +226,28 @@ impl Cast<'_> {
                 Step::Done
             }
         }
+    }
+
+    /// Whether the ray keeps clear of the part in hand, which lies between two depths, or hits at once.
+    fn settles_graze(&mut self, patch: usize, cell: &Cell, [low, high]: [f64; 2]) -> bool {
+        let (patches, margin) = (self.shape.chart.patches, self.margin());
+        let depths = [low.max(self.ray.depths[0] - margin), high.min(self.limit)];
+        let own = (patches.patch(patch), patches.terms);
+        let Some(graze) = Graze::of(own, (self.net, cell), depths, &|point| self.seen(point))
+        else {
+            return false;
+        };
+        // A ray that stays at the margin could never be cleared, so a little more counts as a hit.
+        let (depth, (height, at)) = (depths[0], graze.start);
+        if height.abs() <= 1.25 * margin && at.iter().all(|at| (0.0..=1.0).contains(at)) {
+            self.offer(RayRoot {
+                depth,
+                site: Site { patch, at: at.map(Local::new) },
+                is_root: false,
+            });
+            return true;
+        }
+        graze.clears(margin)
     }
 
     /// The root in the part in hand and its depth, unless Newton's method leaves the part.
@@ -261,6 +310,8 @@ impl Cast<'_> {
 
     /// The true root beside a strike that is only within the tolerance, if there is one.
     fn sharpen(&self, rough: &RayRoot) -> Option<RayRoot> {
+        /// In tolerances. A ray that is near for longer before its root only grazes.
+        const FARTHEST: f64 = 64.0;
         let (chart, mut site) = (&self.shape.chart, rough.site);
         for _ in 0..8 {
             let [point, u, v] =
@@ -269,7 +320,12 @@ impl Cast<'_> {
             let derivatives = [seen(point, 1.0), seen(u, 0.0), seen(v, 0.0)];
             let Four([x, y, depth, _]) = derivatives[0];
             if x.abs() + y.abs() <= 0.25 * self.margins.noise {
-                let is_same = (depth - rough.depth).abs() <= 64.0 * self.margins.tolerance;
+                // Along a line of roots Newton's method slides, and the first of them is the hit.
+                let normal = unit(cross(derivatives[1], derivatives[2]));
+                let is_steep = normal.0[2].abs() * 2.0 * FARTHEST > 1.0;
+                let allowed = if is_steep { FARTHEST } else { 0.25 } * self.margins.tolerance;
+                let is_same =
+                    (-FARTHEST * self.margins.tolerance..=allowed).contains(&(depth - rough.depth));
                 let is_in_range = depth >= self.ray.depths[0] - self.margin()
                     && depth <= self.ray.depths[1] + self.margins.noise;
                 return (is_same && is_in_range).then_some(RayRoot { depth, site, is_root: true });

@@ -123,6 +123,15 @@ impl PlacedSpline<'_> {
         point * self.factor + self.shift
     }
 
+    /// A difference of Cartesian points of the patches.
+    pub fn vector(&self, vector: Vec3) -> Vec3 {
+        vector * self.factor
+    }
+
+    pub fn patch_count(&self) -> usize {
+        self.chart.patches.spans[0] * self.chart.patches.spans[1]
+    }
+
     /// A point in the space of the patches, brought nearer if it is very far from them.
     pub fn localise(&self, point: Point3) -> Point3 {
         let offset = point - self.shift;

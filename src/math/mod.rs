@@ -23,7 +23,7 @@ pub(crate) use least_squares::{LeastSquares, Matrix3};
 pub(crate) use metric::{Metric, form};
 pub(crate) use parameters::{Point2, Rectangle, clamp, extent, lerp, paired};
 pub(crate) use quadrature::GAUSS_LEGENDRE;
-pub(crate) use search::{bisect, minimum_among, minimum_between};
+pub(crate) use search::{bisect, false_position, minimum_among, minimum_between};
 pub(crate) use segment::{farthest_off, off_segment};
 pub(crate) use tolerance::{
     Allowance, CANCELLED, COINCIDENT, CUBE_ROOT_EPSILON, DETAIL, FLOAT_EPSILON, Gap, HUGE,

@@ -49,3 +49,22 @@ pub(crate) fn bisect([mut holds, mut fails]: [f64; 2], test: &dyn Fn(f64) -> boo
     }
     holds
 }
+
+/// A root between two arguments whose values differ in sign, by the Illinois form of the rule of
+/// false position. It is the last argument tried, and its value is within `enough`.
+pub(crate) fn false_position(
+    [mut kept, mut last]: [(f64, f64); 2],
+    enough: f64,
+    value: &mut dyn FnMut(f64) -> f64,
+) -> f64 {
+    for _ in 0..f64::MANTISSA_DIGITS {
+        if last.1.abs() <= enough {
+            break;
+        }
+        let t = last.0 + (kept.0 - last.0) * last.1 / (last.1 - kept.1);
+        let own = value(t);
+        kept = if (own > 0.0) == (last.1 > 0.0) { (kept.0, 0.5 * kept.1) } else { last };
+        last = (t, own);
+    }
+    last.0
+}

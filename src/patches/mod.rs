@@ -18,4 +18,4 @@ pub(crate) use foot::Foot;
 pub(crate) use periodic::PeriodicDomain;
 pub(crate) use sub_patch::SubPatch;
 pub(crate) use subdivision::{DerivativeRange, NetStack, SubPatchNet};
-pub(crate) use walk::Walk;
+pub(crate) use walk::{Footing, Walk};

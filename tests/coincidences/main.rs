@@ -18,5 +18,8 @@ mod shapes;
 #[allow(dead_code)]
 mod generate;
 
+mod curves;
+mod projection;
 mod queries;
+mod rays;
 mod sections;

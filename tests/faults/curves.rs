@@ -19,21 +19,18 @@ fn assert_meet(first: &Curve, second: &Curve, kind: HitKind) {
 }
 
 #[test]
-#[ignore = "a fault: it is called a crossing"]
 fn a_line_touches_a_corner_that_stays_on_one_side() {
     let corner = polyline(&[[1.0, 0.0], [0.0, 0.0], [3.0, -3.0]]);
     assert_meet(&line([-3.0, -1.0], [3.0, 1.0]), &corner, HitKind::Touching);
 }
 
 #[test]
-#[ignore = "a fault: it is called a touch"]
 fn corners_whose_legs_alternate_cross() {
     let first = polyline(&[[3.0, 2.0], [0.0, 0.0], [1.0, 0.0]]);
     assert_meet(&first, &polyline(&[[3.0, 1.0], [0.0, 0.0], [1.0, 1.0]]), HitKind::Crossing);
 }
 
 #[test]
-#[ignore = "a fault: the time grows as the square of the size"]
 fn turned_zigzags_and_spirals_do_not_meet_themselves() {
     let corner = |i: i32| {
         let [x, y] = [f64::from(i) / 1e4, f64::from(i % 2)];
@@ -46,12 +43,13 @@ fn turned_zigzags_and_spirals_do_not_meet_themselves() {
         [cosine, sine].map(|part| part * (1.0 + f64::from(i) / 8.0))
     };
     let points: Vec<[f64; 2]> = (0..48_000).map(turn).collect();
-    let spiral = curve_of(&curve_spline(uniform(3, points.len()), &points, None));
+    // A clamped end would swing out across the turns beside it.
+    let knots: Vec<f64> = (0..points.len() + 4).map(|i| i as f64).collect();
+    let spiral = curve_of(&curve_spline(basis(3, &knots), &points, None));
     assert!(spiral.intersect_self(1e-9).unwrap().is_empty());
 }
 
 #[test]
-#[ignore = "a fault: some hit late"]
 fn a_ray_along_a_straight_border_hits_its_first_point() {
     let rng = &mut Rng::with_seed(20);
     for case in 0..500 {
@@ -66,7 +64,6 @@ fn a_ray_along_a_straight_border_hits_its_first_point() {
 }
 
 #[test]
-#[ignore = "a fault: it starts 1.5 tolerances off"]
 fn an_overlap_ends_within_the_tolerance() {
     let Some(surface) = corpus_surface("nistsms2_9856") else { return };
     let curve = curve_of(&bezier(&[
