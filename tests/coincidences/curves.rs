@@ -268,39 +268,73 @@ fn polylines_meet_where_exact_arithmetic_says() {
     });
 }
 
+/// An overlap takes in the hits along it, which depend on which curve comes first.
+#[track_caller]
+fn assert_alike(found: &[Place], expected: &[Place], case: impl std::fmt::Debug) {
+    if !has_overlap(expected) || !has_overlap(found) {
+        // Where the contact is of a high order, a place is this long.
+        assert_same(found, expected, 0.05, case);
+    }
+}
+
 fn has_overlap(places: &[Place]) -> bool {
     places.iter().any(|place| place.0 == OverlapStart)
 }
 
 #[test]
 fn whole_splines_meet_alike_however_they_are_given() {
-    for_cases(600, |rng| {
+    for_cases(1000, |rng| {
+        let (dim, is_flat) = (rng.usize(2..=3), rng.bool());
         let splines = [0, 1].map(|_| {
             let (degree, more) = (rng.usize(1..=3), rng.usize(1..=3));
-            whole_curve(rng, degree, degree + more, 2, 2)
+            match dim {
+                3 if is_flat => {
+                    in_space(&whole_curve(rng, degree, degree + more, 2, 2), |x, y| [x, y, 0.0])
+                }
+                _ => whole_curve(rng, degree, degree + more, dim, 4 - dim as i32),
+            }
         });
-        let (plain, motion) = (Motion::none(2), Motion::any(rng, 2));
+        let motion = Motion::any(rng, dim);
         let tolerance = tolerance_for(rng, &motion).min(1e-8);
         let [a, b] = splines.each_ref().map(curve_of);
-        let expected = places(a.intersect_curve(&b, tolerance), &plain, 2);
+        let expected = places(a.intersect_curve(&b, tolerance), &Motion::none(dim), dim);
         let [a, b] = splines.each_ref().map(|spline| curve_of(&varied(rng, spline, &motion)));
+        let case =
+            (splines.each_ref().map(|own| (own.bases[ALONG].degree, &own.points)), tolerance);
         for hits in [a.intersect_curve(&b, tolerance), b.intersect_curve(&a, tolerance)] {
-            let found = places(hits, &motion, 2);
-            let case = (
-                &splines[0].points,
-                &splines[1].points,
-                splines.each_ref().map(|own| own.bases[1].degree),
-                tolerance,
-            );
-            assert_eq!(
-                has_overlap(&found),
-                has_overlap(&expected),
-                "{case:?} {found:?} {expected:?}"
-            );
-            if !has_overlap(&expected) {
-                assert_same(&found, &expected, 0.05, case);
-            }
+            assert_alike(&places(hits, &motion, dim), &expected, case);
         }
+    });
+}
+
+#[test]
+fn a_whole_spline_meets_itself_alike_however_it_is_given() {
+    for_cases(400, |rng| {
+        let (degree, more) = (rng.usize(2..=3), rng.usize(1..=5));
+        let (spline, motion) = (whole_curve(rng, degree, degree + more, 2, 2), Motion::any(rng, 2));
+        let expected = places(curve_of(&spline).intersect_self(1e-8), &Motion::none(2), 2);
+        let found =
+            places(curve_of(&varied(rng, &spline, &motion)).intersect_self(1e-8), &motion, 2);
+        assert_alike(&found, &expected, (&spline.points, degree));
+    });
+}
+
+#[test]
+fn a_whole_spline_meets_a_whole_net_alike_however_they_are_given() {
+    for_cases(300, |rng| {
+        let (degrees, degree) = ([rng.usize(1..=2), rng.usize(1..=2)], rng.usize(1..=2));
+        let (net, mut curve) =
+            (whole_net(rng, degrees, [3, 3], 1), whole_curve(rng, degree, 4, 3, 1));
+        curve
+            .points
+            .chunks_mut(3)
+            .for_each(|point| (point[0], point[1]) = (point[0] + 1.0, point[1] + 1.0));
+        let meet = |curve: &Spline, net: &Spline, motion: &Motion| {
+            places(curve_of(curve).intersect_surface(&surface_of(net), 1e-8), motion, 3)
+        };
+        let (expected, motion) = (meet(&curve, &net, &Motion::none(3)), Motion::any(rng, 3));
+        let found = meet(&varied(rng, &curve, &motion), &varied(rng, &net, &motion), &motion);
+        assert_alike(&found, &expected, (&curve.points, degree, &net.points, degrees));
     });
 }
 
