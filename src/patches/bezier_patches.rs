@@ -1,13 +1,15 @@
 //! A handle's Bézier patches and their tree of boxes, in a space where their size is about 1.
 
+use super::oriented_boxes::OrientedBoxes;
 use crate::error::{Cause, Result, product};
-use crate::host::{Buffer, check_handle_bytes};
+use crate::host::{Buffer, Pace, check_handle_bytes};
 use crate::knots::KnotData;
 use crate::layout::{Net, exact_origin, power_of_two_below};
 use crate::limits::MAX_TERMS;
 use crate::math::{Aabb, BoxNode, HPoint, Hierarchy, Point3, Vec3, largest, project};
 use crate::simd::{Four, Range, Scratch, Vector, unrolled};
 use crate::table::TableData;
+use std::sync::OnceLock;
 
 /// Beyond this, neighbouring `f64` parameters can be far apart on the spline.
 const MOST_WEIGHT_RATIO: f64 = 1e12;
@@ -22,6 +24,8 @@ pub(crate) struct BezierPatches {
     /// A power of two near the spline's size.
     pub scale: f64,
     pub tree: Hierarchy,
+    /// Built by the first search that the tree's own boxes serve badly.
+    oriented: OnceLock<OrientedBoxes>,
 }
 
 impl BezierPatches {
@@ -67,7 +71,16 @@ impl BezierPatches {
         let hull =
             |patch: usize| Aabb::of(points[patch * size..][..size].iter().copied().map(project));
         let tree = Hierarchy::over_grid(spans, &hull)?;
-        Ok(Self { terms, spans, points, origin, scale, tree })
+        Ok(Self { terms, spans, points, origin, scale, tree, oriented: OnceLock::new() })
+    }
+
+    /// Threads that race here each build a copy and keep the first.
+    pub fn oriented_boxes(&self, pace: &mut Pace) -> Result<&OrientedBoxes> {
+        if let Some(boxes) = self.oriented.get() {
+            return Ok(boxes);
+        }
+        let boxes = OrientedBoxes::new(&self.tree, &self.points, self.terms, pace)?;
+        Ok(self.oriented.get_or_init(|| boxes))
     }
 
     #[inline]

@@ -6,6 +6,7 @@ mod bezier_patches;
 mod borders;
 mod chart;
 mod foot;
+mod oriented_boxes;
 mod periodic;
 mod sub_patch;
 mod subdivision;

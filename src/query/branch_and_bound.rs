@@ -2,23 +2,30 @@
 //!
 //! Boxes rule out whole patches, and Bernstein coefficients rule out parts of one. That ends
 //! quickly around an isolated minimum. A search that drags on has met a valley of nearly equal
-//! values, and brings in the sharper bound of `valley.rs`.
+//! values, and brings in the sharper bound of `valley.rs`. One whose boxes keep failing to shrink has met long,
+//! slanted patches side by side, and brings in oriented boxes.
 
 use super::region::Region;
 use super::valley::Valley;
 use crate::bezier::{Cell, Local, restrict_to_cell};
 use crate::error::{Error, Result};
 use crate::host::{Buffer, Context, Pace};
-use crate::math::{Aabb, BoxNode, HPoint};
+use crate::math::{Aabb, BoxNode, HPoint, Point3, norm};
 use crate::patches::{BezierPatches, Chart, SubPatch};
 
 /// The parts that an ordinary search examines.
 const USUAL_PARTS: usize = 24;
+/// The boxes that it opens before they are watched, and then those that may fail to shrink.
+const USUAL_BOXES: usize = 32;
 
 pub(super) trait Objective {
     /// Nothing with a lower bound of this or more is worth a look.
     fn cutoff(&self) -> f64;
     fn bound_in_box(&self, bounds: &Aabb) -> f64;
+    /// The point that it is the distance from, if it is one.
+    fn centre(&self) -> Option<Point3> {
+        None
+    }
     /// Takes what it can from one part, whose net it may overwrite. Returns a lower bound on the
     /// part, and the direction in which to halve it if that is below the cutoff.
     fn examine(&mut self, net: &mut [HPoint], part: &SubPatch) -> (f64, usize);
@@ -32,6 +39,14 @@ struct Candidate<'a> {
     node: &'a BoxNode,
     /// `None` for all that the region holds of the node.
     cell: Option<Cell>,
+}
+
+/// Whether both children's boxes are nearly as large as their parent's.
+fn are_crowded(parent: &BoxNode, children: [&BoxNode; 2]) -> bool {
+    /// Halving a square leaves 0.79 of its diagonal.
+    const NEARLY: f64 = 0.9;
+    let size = |node: &BoxNode| norm(node.bounds.diagonal());
+    size(children[0]).min(size(children[1])) > NEARLY * size(parent)
 }
 
 pub(super) struct BranchAndBound<'a> {
@@ -66,11 +81,13 @@ impl<'a> BranchAndBound<'a> {
     /// Returns a lower bound on the function over the region, which is at least the cutoff.
     pub fn minimise(&mut self, objective: &mut impl Objective, region: &Region) -> Result<f64> {
         let (patches, size) = (self.patches, self.net.len());
-        // A few seconds' work, and on top of that a fair share for each patch.
-        let limit = ((1 << 31) / (size * size)).min(1 << 20) + 64 * patches.tree.nodes().len();
+        // Half a second's work on a bicubic, which is a hundred times what a flat valley takes, and
+        // on top of that a share for each patch.
+        let shares = patches.tree.nodes().len().saturating_mul(256);
+        let limit = shares.saturating_add(((1 << 31) / (size * size)).min(1 << 18));
         let mut budget = self.context.budget(limit, self.tolerance);
         let mut least = f64::INFINITY;
-        let mut examined = 0;
+        let (mut examined, mut opened, mut crowded) = (0, 0, 0);
         let spans_of =
             |patch: u32| [patch as usize / patches.spans[1], patch as usize % patches.spans[1]];
         self.heap.truncate(0);
@@ -83,12 +100,20 @@ impl<'a> BranchAndBound<'a> {
             let node = candidate.node;
             let mut children = [candidate; 2];
             if let Some(nodes) = patches.tree.children(node) {
+                self.pace.work(128)?;
+                opened += 1;
+                crowded += usize::from(opened > USUAL_BOXES && are_crowded(node, nodes));
+                let centre = objective.centre().filter(|_| crowded > USUAL_BOXES);
+                let outer = self.oriented_bound(node, centre)?;
                 for (child, own) in children.iter_mut().zip(nodes) {
                     let is_wanted =
                         region.is_whole || region.meets(spans_of(own.first), spans_of(own.last));
                     child.node = own;
                     child.bound =
                         if is_wanted { objective.bound_in_box(&own.bounds) } else { f64::INFINITY };
+                    if centre.is_some() {
+                        child.bound = child.bound.max(outer).max(self.oriented_bound(own, centre)?);
+                    }
                 }
             } else {
                 examined += 1;
@@ -119,6 +144,15 @@ impl<'a> BranchAndBound<'a> {
             next = self.pop();
         }
         Ok(least)
+    }
+
+    /// The least distance of a node's patches from `centre` that its oriented box allows.
+    #[inline]
+    fn oriented_bound(&mut self, node: &BoxNode, centre: Option<Point3>) -> Result<f64> {
+        let Some((centre, children)) = centre.zip(self.patches.tree.children(node)) else {
+            return Ok(f64::NEG_INFINITY);
+        };
+        Ok(self.patches.oriented_boxes(&mut self.pace)?.around(children).distance(centre))
     }
 
     #[cold]

@@ -60,6 +60,10 @@ impl Objective for Distance<'_> {
         norm(self.query.max(bounds.low).min(bounds.high) - self.query)
     }
 
+    fn centre(&self) -> Option<Point3> {
+        Some(self.query)
+    }
+
     fn examine(&mut self, net: &mut [HPoint], part: &SubPatch) -> (f64, usize) {
         let terms = self.patches.terms;
         let (mut nearest, mut middle) = ((f64::INFINITY, 0), Vec3::zero());
