@@ -6,7 +6,10 @@
 use super::chart::{Chart, Site};
 use super::foot::Foot;
 use crate::bezier::Local;
-use crate::math::{COINCIDENT, Point3, norm, pair};
+use crate::math::{COINCIDENT, NUDGE, Point3, norm, pair};
+
+/// The square of a motion that is none, since repeated points are stored only so well.
+const STILL: f64 = COINCIDENT * COINCIDENT;
 
 /// A foot, and the patch that it is on.
 #[derive(Clone, Copy)]
@@ -74,25 +77,54 @@ impl Walk<'_> {
         0.25 * (0..2).map(|k| step[k].abs() * foot.metric[2 * k].sqrt()).sum::<f64>()
     }
 
+    /// Whether a site has the foot's point, but for so many of the gaps that count as none.
+    fn is_joined(&self, here: &Footing, site: Site, gaps: f64) -> bool {
+        norm(self.chart.point(site) - self.query - here.foot.offset) <= gaps * self.chart.gap
+    }
+
     fn cross_edge(&self, here: &Footing) -> Option<Footing> {
-        let [across, along] = pair(|k| self.chart.beyond(&here.site(), k));
-        let corner = across.and_then(|site| self.chart.beyond(&site, 1));
-        [across, along, corner].into_iter().flatten().find_map(|start| {
-            let is_joined =
-                norm(self.chart.point(start) - self.query - here.foot.offset) <= self.chart.gap;
-            if is_joined {
-                self.better(here, start).or_else(|| self.start_inside(here, start))
-            } else {
-                None
+        // Rounding can leave the foot a hair short of an edge. Where the patch stands still, it is on both.
+        let edges = |k: usize| {
+            let Local { t, s } = here.foot.at[k];
+            let is_reached = move |room: f64| room * room * here.foot.metric[2 * k] <= STILL;
+            let sides = [(t, Local::START), (s, Local::END)].into_iter();
+            sides
+                .filter(move |&(room, _)| self.chart.knots[k].is_some() && is_reached(room))
+                .map(|(_, end)| end)
+        };
+        let (patch, [u, v]) = (here.patch, here.foot.at);
+        let across = edges(0).find_map(|u| self.pass(here, Site { patch, at: [u, v] }, 0));
+        across
+            .or_else(|| edges(1).find_map(|v| self.pass(here, Site { patch, at: [u, v] }, 1)))
+            .or_else(|| {
+                let mut corners =
+                    edges(0).flat_map(|u| edges(1).map(move |v| Site { patch, at: [u, v] }));
+                corners.find_map(|corner| self.pass(here, self.chart.beyond(&corner, 0)?, 1))
+            })
+    }
+
+    /// Tries the patch beyond an edge in direction `k`, and those after it while they stand still.
+    fn pass(&self, here: &Footing, mut edge: Site, k: usize) -> Option<Footing> {
+        for _ in 0..self.chart.patches.spans[k] {
+            let start =
+                self.chart.beyond(&edge, k).filter(|&start| self.is_joined(here, start, 1.0))?;
+            if let Some(next) = self.better(here, start).or_else(|| self.start_inside(here, start))
+            {
+                return Some(next);
             }
-        })
+            edge.patch = start.patch;
+            let mut middle = edge;
+            middle.at[k] = Local::new(0.5);
+            (self.is_joined(here, middle, 1.0) && self.is_joined(here, edge, 1.0)).then_some(())?;
+        }
+        None
     }
 
     /// Repeated control points stop a patch at its edge, and leave Newton's method no slope.
     fn start_inside(&self, here: &Footing, start: Site) -> Option<Footing> {
         let patches = self.chart.patches;
         let foot = Foot::at(patches.patch(start.patch), patches.terms, self.query, start.at);
-        let is_stalled = |k: usize| patches.terms[k] > 1 && !foot.moves(k);
+        let is_stalled = |k: usize| patches.terms[k] > 1 && foot.metric[2 * k] <= STILL;
         let at = pair(|k| match is_stalled(k) {
             true => foot.at[k].moved(if foot.at[k].t < 0.5 { 0.125 } else { -0.125 }),
             false => foot.at[k],
@@ -103,16 +135,18 @@ impl Walk<'_> {
     /// From a pole, every value of the parameter that runs along it is a different way out.
     fn leave_pole(&self, here: &Footing) -> Option<Footing> {
         let (patches, metric) = (self.chart.patches, here.foot.metric);
-        let is_pole = |&k: &usize| metric[2 * k] <= COINCIDENT * COINCIDENT * metric[2 - 2 * k];
+        let is_pole = |&k: &usize| metric[2 * k] <= STILL * metric[2 - 2 * k];
         let k = (0..2).find(is_pole).filter(|_| !self.chart.is_curve())?;
         let stride = [patches.spans[1], 1][k];
         let first = here.patch - self.chart.spans_of(here.patch)[k] * stride;
         (0..3 * patches.spans[k]).find_map(|index| {
             let mut start = Site { patch: first + index / 3 * stride, at: here.foot.at };
             start.at[k] = Local::new((index % 3) as f64 / 3.0 + 1.0 / 6.0);
-            let is_joined = norm(self.chart.point(start) - self.query - here.foot.offset)
-                <= 16.0 * self.chart.gap;
-            if is_joined { self.better(here, start) } else { None }
+            self.is_joined(here, start, 16.0).then_some(())?;
+            // On the pole itself, the derivative along it is rounding, and misleads Newton's method.
+            let mut beside = start;
+            beside.at[1 - k] = start.at[1 - k].moved(NUDGE.copysign(0.5 - start.at[1 - k].t));
+            self.better(here, start).or_else(|| self.better(here, beside))
         })
     }
 
@@ -124,7 +158,7 @@ impl Walk<'_> {
         {
             return Some(next);
         }
-        if (0..2).any(|k| self.chart.patches.terms[k] > 1 && !foot.moves(k))
+        if (0..2).any(|k| self.chart.patches.terms[k] > 1 && foot.metric[2 * k] <= STILL)
             && let Some(next) = self.start_inside(here, site)
         {
             return Some(next);

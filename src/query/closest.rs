@@ -158,6 +158,8 @@ impl Query {
 
 /// The number of the given precision that is nearest to `value`, then one on each side of it.
 fn neighbours(value: f64, [low, high]: [f64; 2], single: bool) -> [f64; 3] {
+    // The way from a range to a patch and back can round a parameter out of it.
+    let value = value.max(low).min(high);
     let near = value as f32;
     let all = match single {
         true => [near, near.next_down(), near.next_up()].map(f64::from),
