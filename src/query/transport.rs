@@ -8,7 +8,7 @@ use super::legs::{LegScratch, Legs};
 use crate::error::Result;
 use crate::host::{Budget, Pace};
 use crate::knots::Place;
-use crate::math::{CUBE_ROOT_EPSILON, ROOT_EPSILON, Vec3, dot, norm, polar, rejection};
+use crate::math::{CUBE_ROOT_EPSILON, ROOT_EPSILON, Vec3, cross, dot, norm, polar, rejection};
 use crate::simd::{Four, Scratch, Vector, cells};
 use crate::spline::CurveData;
 
@@ -31,6 +31,18 @@ fn direction(hodograph: &[Vec3], t: f64) -> Vec3 {
     slope.0[3] *= f64::EPSILON;
     let size = norm(slope);
     if size > 1e6 * slope.0[3] { slope * (1.0 / size) } else { Vec3::zero() }
+}
+
+/// Two steps and one can agree by chance, where their leading error cancels the next. This is about
+/// the size of that next one, from factors that do not cancel: how far five evenly spaced tangents
+/// are from one plane, and how far from a parabola.
+fn next_order_error(tangents: &[Vec3; 5]) -> f64 {
+    let [a, b, c, d] = [0, 1, 2, 3].map(|i| tangents[i + 1] - tangents[i]);
+    // The triple products of differences keep their digits on a short step.
+    let skew = dot(cross(a, b), tangents[1]).abs().max(dot(cross(c, d), tangents[3]).abs());
+    let squares = |vectors: &[Vec3]| vectors.iter().map(|&own| dot(own, own)).sum::<f64>();
+    let third_differences = squares(&[a - b * 2.0 + c, b - c * 2.0 + d]);
+    skew * third_differences / (squares(&[a, b, c, d]) + f64::MIN_POSITIVE)
 }
 
 /// The part of a curve that is being stepped along.
@@ -114,7 +126,8 @@ impl MovingFrame<'_> {
             let disagreement = norm(fine - simpson(self.normal, start, middle, end));
             let noise: f64 = samples.iter().map(|tangent| tangent.0[3]).sum();
             let rounding = 16.0 * f64::EPSILON + noise * (noise + norm(end - start));
-            if disagreement <= 2.0 * part.tolerance * (to - from) + rounding {
+            let allowed = 2.0 * part.tolerance * (to - from) + rounding;
+            if disagreement <= allowed && 2.0 * next_order_error(&samples) <= allowed {
                 (self.tangent, self.normal) = (end, fine);
                 return Ok(());
             }
