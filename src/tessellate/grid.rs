@@ -9,8 +9,8 @@ use crate::host::{Buffer, Pace, QueryOptions};
 use crate::knots::KnotData;
 use crate::layout::{Options, Output, Points, Quantity};
 use crate::limits::MAX_VERTICES;
-use crate::math::{NUDGE, Point3, check_tolerance};
-use crate::simd::{Scalar, cells};
+use crate::math::{NUDGE, Point3, Vec3, check_tolerance};
+use crate::simd::{Scalar, Vector, cells};
 use crate::spline::{Surface, SurfaceData};
 use std::iter::repeat_n;
 
@@ -167,7 +167,10 @@ impl SurfaceData {
         let points = self.moved_net(patches.origin)?;
         let [mut positions, normals] = self.vertices(&points, &u, &v, with_normals, pace)?;
         pace.stage([0.5, 0.7], u.len());
-        welds.weld(&mut positions, columns, &noise, pace)?;
+        // Poles inside the domain are as rounded as those on its border, and get the spare tolerance.
+        let spare = Vec3::splat(0.5 * (tolerance - rounding - usable(tolerance, rounding)));
+        let radii = noise.allowance.rounding.min(spare).max(Vec3::splat(noise.local));
+        welds.weld(&mut positions, columns, radii, pace)?;
         Ok(Grid { lines, named, origin: patches.origin, positions, normals })
     }
 

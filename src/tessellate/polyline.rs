@@ -10,7 +10,7 @@ use crate::host::{Buffer, Context, Pace, QueryOptions};
 use crate::knots::{KnotData, Place};
 use crate::limits::{MAX_TERMS, MAX_VERTICES};
 use crate::math::{
-    CUBE_ROOT_EPSILON, Gap, HPoint, HUGE, NUDGE, Point3, angle_between, check_setting,
+    Aabb, CUBE_ROOT_EPSILON, Gap, HPoint, HUGE, NUDGE, Point3, angle_between, check_setting,
     check_tolerance, dot, norm, project,
 };
 use crate::patches::BezierPatches;
@@ -81,10 +81,12 @@ fn is_gentle(polygon: &[HPoint]) -> bool {
 }
 
 /// How far a control polygon turns, which is no less than its curve does. Legs no longer than
-/// `least` have no direction to speak of.
+/// `least` have no direction to speak of. Nor has one far shorter than the longest, as at a rounded
+/// cusp: it steers the curve only for the square of its length over that.
 fn turning(polygon: &[HPoint], least: f64) -> f64 {
     let legs = polygon.windows(2).map(|ends| project(ends[1]) - project(ends[0]));
-    let mut legs = legs.filter(|&leg| norm(leg) > least);
+    let longest = legs.clone().map(|leg| dot(leg, leg)).fold(0.0, f64::max).sqrt();
+    let mut legs = legs.filter(|&leg| dot(leg, leg) > least * longest);
     let mut previous = legs.next().unwrap_or_default();
     legs.map(|leg| angle_between(std::mem::replace(&mut previous, leg), leg)).sum()
 }
@@ -330,8 +332,14 @@ impl CurveData {
             if span == first.span || jumps(span - 1) {
                 tracer.add(span, low, project(start))?;
             }
+            // A span that only rounding keeps from being a point has no turns and no cusps.
+            let is_point = || {
+                let hull = Aabb::of(patches.patch(span).iter().copied().map(project));
+                Gap::of(hull.diagonal() * patches.scale).is_within(&given.allowance)
+            };
+            tracer.max_angle = if max_angle > 0.0 && is_point() { 0.0 } else { max_angle };
             let mut done = low;
-            if !is_gentle(patches.patch(span)) {
+            if !is_gentle(patches.patch(span)) && !is_point() {
                 tracer.march_to_cusps(span, [low, high], &mut done)?;
             }
             tracer.march(span, [done, high])?;

@@ -5,7 +5,6 @@ use crate::error::Result;
 use crate::host::Pace;
 use crate::math::{Gap, Vec3};
 use crate::patches::Borders;
-use crate::simd::Vector;
 
 pub(super) struct GridWelds {
     /// Whether the first and the last border in each direction are one curve.
@@ -29,44 +28,52 @@ impl GridWelds {
         Self { is_closed, is_collapsed, reach }
     }
 
-    /// Gives the vertices of a grid that only rounding tells apart the same position.
+    /// Gives the vertices of a grid that only rounding tells apart the same position. Away from the
+    /// borders, that is those which differ by no more than `radii`.
     pub fn weld(
         &self,
         positions: &mut [[f64; 3]],
         columns: usize,
-        noise: &NetRounding,
+        radii: Vec3,
         pace: &mut Pace,
     ) -> Result<()> {
         let counts = [positions.len() / columns, columns];
         let strides = [columns, 1];
-        for index in 0..positions.len() {
-            let own = Vec3::load_partial(&positions[index]);
-            let is_beside = |other: usize| {
-                (0..3).all(|c| (own.0[c] - positions[other][c]).abs() <= noise.local)
-            };
-            let at = [index / columns, index % columns];
-            if at[1] == 0 {
-                pace.step(32 * columns)?;
-            }
-            // Each candidate comes earlier, so it has been welded already.
-            let same = (0..2).filter(|&direction| at[direction] > 0).find_map(|direction| {
-                let before = index - strides[direction];
-                let first = index - at[direction] * strides[direction];
-                let [low, high] = self.is_collapsed[1 - direction];
-                let across = at[1 - direction];
-                let is_on_pole =
-                    (low && across == 0) || (high && across + 1 == counts[1 - direction]);
-                let is_on_seam =
-                    self.is_closed[direction] && at[direction] + 1 == counts[direction];
-                if is_on_pole || is_on_seam {
-                    return Some(first);
+        for row in 0..counts[0] {
+            for column in 0..columns {
+                let (at, index) = ([row, column], row * columns + column);
+                let own = positions[index];
+                let is_beside = |&other: &usize| {
+                    (0..3).all(|c| (own[c] - positions[other][c]).abs() <= radii.0[c])
+                };
+                // Each candidate comes earlier, so it has been welded already.
+                let first = |direction: usize| index - at[direction] * strides[direction];
+                let directions = || (0..2).filter(|&direction| at[direction] > 0);
+                let on_border =
+                    directions().find(|&direction| self.joins_first(at, counts, direction));
+                // A line that repeats the last one must follow it across the seam.
+                let same = on_border.map(first).or_else(|| {
+                    directions().find_map(|direction| {
+                        let seam = Some(first(direction))
+                            .filter(|first| self.is_closed[direction] && is_beside(first));
+                        seam.or_else(|| Some(index - strides[direction]).filter(is_beside))
+                    })
+                });
+                if let Some(other) = same {
+                    positions[index] = positions[other];
                 }
-                is_beside(before).then_some(before)
-            });
-            if let Some(other) = same {
-                positions[index] = positions[other];
             }
+            pace.step(32 * columns)?;
         }
         Ok(())
+    }
+
+    /// Whether a seam or a pole joins a vertex to the first of its line in a direction.
+    fn joins_first(&self, at: [usize; 2], counts: [usize; 2], direction: usize) -> bool {
+        let (is_last, [low, high]) =
+            (|k: usize| at[k] + 1 == counts[k], self.is_collapsed[1 - direction]);
+        (low && at[1 - direction] == 0)
+            || (high && is_last(1 - direction))
+            || (self.is_closed[direction] && is_last(direction))
     }
 }
