@@ -17,9 +17,14 @@ mod shapes;
 
 #[allow(dead_code)]
 mod generate;
+#[allow(dead_code)]
+mod profiles;
 
+mod closest;
 mod curves;
+mod growth;
 mod projection;
 mod queries;
 mod rays;
 mod sections;
+mod tessellation;
