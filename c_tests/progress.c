@@ -226,9 +226,9 @@ int main(void) {
     CHECK_CALL(closed_frames, 1);
     CHECK_CALL(polyline, 1);
     CHECK_CALL(grid, 1);
-    CHECK_CALL(two_curves, 0);
+    CHECK_CALL(two_curves, 1);
     CHECK_CALL(with_itself, 0);
-    CHECK_CALL(with_surface, 0);
+    CHECK_CALL(with_surface, 1);
     CHECK_CALL(with_plane, 1);
     CHECK_CALL(projection, 0);
     CHECK_CALL(sections, 1);
