@@ -209,8 +209,8 @@ impl Ridge<'_> {
             is_multiple_root(fibre, graphs.margin(x, y), y, self.order)
         };
         let is_on_ridge = |zero: Point2| {
-            let nearest = |&span| graphs.point(clamp(zero[1 - graphs.up], span), &on_ridge);
-            spans.iter().any(|span| graphs.cell.are_one(zero, nearest(span)))
+            let x = zero[1 - graphs.up];
+            is_root(x) && graphs.cell.are_one(zero, graphs.point(x, &on_ridge))
         };
         if !holds_along(spans, &is_root) || !graphs.cell.perimeter().all(is_on_ridge) {
             return Ok(false);

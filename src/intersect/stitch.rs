@@ -61,6 +61,11 @@ impl<'a> Pieces<'a> {
         self.vertex(end, 0).point
     }
 
+    /// Whether an end's polyline goes further than `reach`.
+    fn is_line(&self, end: usize, reach: f64) -> bool {
+        !is_within(self.of(end), reach)
+    }
+
     fn is_outline(&self, end: usize) -> bool {
         self.polylines[end / 2].kind == ArcKind::Outline
     }
@@ -77,6 +82,8 @@ pub(super) struct Stitcher {
     radius: f64,
     /// Ends this near are at one point.
     weld: f64,
+    /// The two vertices of a joint are made one if they are this near.
+    joint: f64,
     tolerance: f64,
     /// Parameters this near are on the same side of any seam.
     steps: [f64; 2],
@@ -98,6 +105,7 @@ impl Stitcher {
         Self {
             radius: 8.0 * margins.noise.sqrt(),
             weld: (64.0 * margins.noise).min(0.125 * margins.tolerance),
+            joint: 0.125 * margins.tolerance,
             tolerance: margins.tolerance,
             steps: periods.map(|period| DETAIL * period),
             askew: unit(across * 0.5377 + cross(normal, across) * 0.8431),
@@ -139,15 +147,17 @@ impl Stitcher {
         &mut self,
         pieces: Pieces,
         reach: f64,
-        is_wanted: &dyn Fn(usize) -> bool,
+        is_wanted: &dyn Fn(&Self, usize) -> bool,
     ) -> Result<()> {
         // This bounds the work at a pole, where any number of ends may meet.
         const MOST_NEIGHBOURS: usize = 32;
         let askew = self.askew;
         let key = |end: usize, further: f64| float_key(dot(pieces.point(end), askew) + further);
         self.order.truncate(0);
-        for end in (0..2 * pieces.polylines.len()).filter(|&end| is_wanted(end)) {
-            self.order.push((key(end, 0.0), end))?;
+        for end in 0..2 * pieces.polylines.len() {
+            if is_wanted(self, end) {
+                self.order.push((key(end, 0.0), end))?;
+            }
         }
         sort_by_key(&mut self.order);
         self.pairs.truncate(0);
@@ -164,27 +174,45 @@ impl Stitcher {
     }
 
     fn pair_ends(&mut self, pieces: Pieces) -> Result<()> {
-        let (radius, weld) = (self.radius, self.weld);
+        let ends = 2 * pieces.polylines.len();
+        self.partners.truncate(0);
+        self.partners.extend(std::iter::repeat_n(NONE, ends))?;
+        self.pair_loose_ends(pieces, self.radius, &|_| true)?;
+        // A flatter contact is blurred further than the radius.
+        let is_tangent = |end: usize| pieces.polylines[end / 2].kind == ArcKind::Tangent;
+        let is_loose = |end: usize| self.partners[end] == NONE && pieces.is_line(end, self.weld);
+        if self.radius < self.joint && (0..ends).any(|end| is_tangent(end) && is_loose(end)) {
+            self.pair_loose_ends(pieces, self.joint, &is_tangent)?;
+        }
+        Ok(())
+    }
+
+    /// Joins ends that are within `reach`, if one of the two `may_lead`.
+    fn pair_loose_ends(
+        &mut self,
+        pieces: Pieces,
+        reach: f64,
+        may_lead: &dyn Fn(usize) -> bool,
+    ) -> Result<()> {
+        let weld = self.weld;
         // A mere point, such as a pole, would only draw ends away from each other.
-        self.find_pairs(pieces, radius, &|end| !is_within(pieces.of(end), weld))?;
+        self.find_pairs(pieces, reach, &|own, end| {
+            own.partners[end] == NONE && pieces.is_line(end, weld)
+        })?;
         self.pairs.retain(|&(_, [a, b])| {
             pieces.is_outline(a) == pieces.is_outline(b)
-                && !(a / 2 == b / 2 && is_within(pieces.of(a), radius))
+                && (a / 2 != b / 2 || pieces.is_line(a, reach))
+                && (may_lead(a) || may_lead(b))
         });
         let heading = |end: usize| {
-            let away =
+            let mut away =
                 (1..pieces.of(end).len()).map(|i| pieces.vertex(end, i).point - pieces.point(end));
-            unit(
-                away.reduce(|own, next| if largest(own) > weld { own } else { next })
-                    .unwrap_or(self.askew),
-            )
+            away.find(|&own| largest(own) > weld).map_or(self.askew, unit)
         };
         for (rank, [a, b]) in self.pairs.iter_mut().filter(|pair| pair.0 <= weld) {
             *rank = dot(heading(*a), heading(*b)) - 1.0;
         }
         sort(&mut self.pairs, &[|own| float_key(own.0)])?;
-        self.partners.truncate(0);
-        self.partners.extend(std::iter::repeat_n(NONE, 2 * pieces.polylines.len()))?;
         for &(_, [a, b]) in self.pairs.iter() {
             if self.partners[a] == NONE && self.partners[b] == NONE {
                 (self.partners[a], self.partners[b]) = (b, a);
@@ -196,7 +224,7 @@ impl Stitcher {
     /// Adds the vertex at a joint. Across a seam it is a second one, with the same point.
     fn join(&mut self, next: &SectionVertex) -> Result<()> {
         let last = self.vertices.len() - 1;
-        if norm(next.point - self.vertices[last].point) <= 0.125 * self.tolerance {
+        if norm(next.point - self.vertices[last].point) <= self.joint {
             self.vertices[last].point = next.point;
             if (0..2).all(|k| (next.uv[k] - self.vertices[last].uv[k]).abs() <= self.steps[k]) {
                 self.vertices[last].uv = next.uv;
@@ -268,7 +296,7 @@ impl Stitcher {
     /// Of chains that touch, a speck stays only if it is the best of them. A branch that passes
     /// through a speck has a joint there, so it is enough to look at ends.
     fn drop_specks(&mut self, pieces: Pieces) -> Result<()> {
-        self.find_pairs(pieces, 2.0 * self.radius, &|_| true)?;
+        self.find_pairs(pieces, 2.0 * self.radius, &|_, _| true)?;
         for index in 0..self.pairs.len() {
             let [a, b] = self.pairs[index].1.map(|end| self.leader(self.chain_of[end / 2]));
             let rank = |own: usize| (self.chains[own].is_speck, !self.chains[own].is_closed, own);
