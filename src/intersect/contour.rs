@@ -2,18 +2,20 @@
 //!
 //! A cell whose coefficients keep clear of zero is dropped. One in which they only rise along one
 //! direction holds no loop, and one in which they curve one way has a ridge (`ridges`). Any other
-//! is cut, so a loop of any size is found. That ends at the latest where a cell is all rounding.
+//! is cut, so a loop of any size is found. That ends at the latest where a cell is all rounding
+//! (`blur`).
 //!
 //! The zeros on a cut are found once, when it is made, and are handed down to the cells on both
 //! sides. A cell only joins up the zeros on its borders, so its arcs go on in its neighbours.
 
-use super::contour_cell::{ArcKind, ArcSink, Border, Cell, Graphs, HeightNet, straight};
+use super::blur::Blur;
+use super::contour_cell::{ArcKind, ArcSink, Border, Cell, Graphs, HeightNet};
 use super::line_zeros::{Line, Sign, Zero};
 use super::ridges::draw_ridges;
 use crate::bezier::cut;
 use crate::error::Result;
 use crate::host::{Budget, Buffer};
-use crate::math::{Point2, Rectangle, lerp, pair, paired};
+use crate::math::{Point2, Rectangle, pair, paired};
 use crate::simd::{Range, Scratch};
 
 /// Where a cell may be cut. They are off centre, since designs are symmetrical.
@@ -22,11 +24,9 @@ const CUTS: [f64; 4] = [0.4871, 0.5693, 0.3919, 0.6577];
 const RIDGE_DEPTH: usize = 6;
 /// A cell whose coefficients are within this many margins of zero has nothing more to show.
 const BLURRED: f64 = 4.0;
-/// The same round a point at which the curvature vanishes too. Its blur has long arms, and is
-/// better drawn in one cell than in shreds.
-const FLAT_BLURRED: f64 = 1024.0;
-/// A cell within this many is not cut through a blur, which would lose the branches that meet there.
-const FAINT: f64 = 64.0 * FLAT_BLURRED;
+/// One within this many may be drawn as a blur too, if that fits. Where the curvature vanishes as
+/// well as the slope, a blur has long arms, and is better drawn in one cell than in shreds.
+const FAINT: f64 = 65536.0;
 /// The parameters run out of digits before this.
 const DEEPEST: usize = 200;
 
@@ -46,8 +46,9 @@ impl BorderRun {
         interval: [f64; 2],
         zeros: &mut Buffer<Zero>,
     ) -> Result<Self> {
-        let first = zeros.len();
-        let start = line.find_zeros(ends, interval, zeros)?;
+        let (first, mut own) = (zeros.len(), Scratch::new());
+        let start = line.find_zeros(ends, interval, &mut own);
+        zeros.extend(own.used().iter().copied())?;
         Ok(Self { start, first, end: zeros.len() })
     }
 
@@ -118,9 +119,21 @@ impl Contour<'_> {
 
     fn search(&mut self, node: Node) -> Result<()> {
         let Some((k, share)) = self.draw_or_choose_cut(&node)? else { return Ok(()) };
+        let (nets, zeros) = (self.memory.nets.len(), self.memory.zeros.len());
+        for half in self.split(&node, k, share)? {
+            self.search(half)?;
+            self.memory.nets.truncate(nets);
+        }
+        self.memory.zeros.truncate(zeros);
+        Ok(())
+    }
+
+    /// The first half's net goes on the stack, and the second takes the place of the whole.
+    /// This is not inlined, so that the recursion's frames stay small.
+    #[inline(never)]
+    fn split(&mut self, node: &Node, k: usize, share: f64) -> Result<[Node; 2]> {
         let ContourMemory { nets, zeros, .. } = &mut *self.memory;
-        let (shape, size) = (self.shape, self.shape[0] * self.shape[1]);
-        let (before, older_zeros) = (nets.len(), zeros.len());
+        let (shape, size, before) = (self.shape, self.shape[0] * self.shape[1], nets.len());
         nets.extend(std::iter::repeat_n(0.0, 2 * size))?;
         let (older, newer) = nets.split_at_mut(before);
         let strides = [shape[1], 1];
@@ -143,15 +156,12 @@ impl Contour<'_> {
         let ends = crossed.map(|[_, after]| after.start);
         let between = BorderRun::of(&line, ends, node.bounds[1 - k], zeros)?;
         self.draw_touches(between, k, at)?;
-        for (half, net) in [before, node.net].into_iter().enumerate() {
-            let mut own = Node { net, depth: node.depth + 1, ..node };
+        Ok(pair(|half| {
+            let mut own = Node { net: [before, node.net][half], depth: node.depth + 1, ..*node };
             (own.bounds[k][1 - half], own.borders[k][1 - half]) = (at, between);
             own.borders[1 - k] = crossed.map(|halves| halves[half]);
-            self.search(own)?;
-            self.memory.nets.truncate(before);
-        }
-        self.memory.zeros.truncate(older_zeros);
-        Ok(())
+            own
+        }))
     }
 
     /// Returns the direction and the share at which to cut a cell that cannot be drawn whole.
@@ -182,14 +192,12 @@ impl Contour<'_> {
         {
             return Ok(None);
         }
-        let is_blurred = is_within(BLURRED) || (is_within(FLAT_BLURRED) && !is_twisted(&net));
-        let cut = if is_blurred || node.depth == DEEPEST {
-            None
-        } else {
-            choose_cut(cell, is_within(FAINT))
-        };
-        if cut.is_none() {
-            draw_blur(cell, perimeter, self.sink)?;
+        let cut = if is_within(BLURRED) || node.depth == DEEPEST { None } else { choose_cut(cell) };
+        if cut.is_none() || (is_within(FAINT) && !is_twisted(&net)) {
+            let blur = Blur::new(cell, perimeter)?;
+            if cut.is_none() || blur.error <= BLURRED {
+                return blur.draw(self.sink).map(|()| None);
+            }
         }
         Ok(cut)
     }
@@ -223,7 +231,7 @@ fn is_twisted(net: &HeightNet) -> bool {
 
 /// Cuts across the direction in which the height varies more, but so that cells become thin only
 /// where the other hardly matters. The cut's ends keep clear of zeros if they can.
-fn choose_cut(cell: &Cell, is_faint: bool) -> Option<(usize, f64)> {
+fn choose_cut(cell: &Cell) -> Option<(usize, f64)> {
     let net = &cell.net;
     let worth = pair(|k| {
         let height = |at: usize| net.values[at] / net.margins[at];
@@ -235,43 +243,9 @@ fn choose_cut(cell: &Cell, is_faint: bool) -> Option<(usize, f64)> {
         });
         if can_cut { variation * (cell.bounds[k][1] - cell.bounds[k][0]) } else { 0.0 }
     });
-    let clear_cut = |k: usize| {
-        let (mut first, mut last) = (pair(|_| Scratch::new()), pair(|_| Scratch::new()));
-        let crossed = [net.side(1 - k, 0, &mut first), net.side(1 - k, 1, &mut last)];
-        let is_clear = |share: &f64| crossed.iter().all(|line| line.sign_at(*share) != 0);
-        CUTS.into_iter().find(is_clear).filter(|_| worth[k] > 0.0).map(|share| (k, share))
-    };
     let k = usize::from(worth[1] > worth[0]);
-    let any = || (worth[k] > 0.0).then_some((k, CUTS[0]));
-    clear_cut(k).or_else(|| if is_faint { None } else { any() })
-}
-
-/// Draws a cell that is little more than rounding. Its branches either go straight through it, or
-/// meet at one of its zeros, whichever keeps nearer to the plane.
-fn draw_blur(cell: &Cell, zeros: &mut Buffer<Point2>, sink: ArcSink) -> Result<()> {
-    zeros.truncate(0);
-    for zero in cell.perimeter() {
-        if zeros.last() != Some(&zero) && zeros.first() != Some(&zero) {
-            zeros.push(zero)?;
-        }
-    }
-    if zeros.is_empty() {
-        let inside = |i: usize| pair(|k| cell.parameter(k, 0.25 * (1 + [i / 3, i % 3][k]) as f64));
-        let height = |at: &Point2| cell.relative_height(*at).abs();
-        let lowest = (0..9).map(inside).min_by(|a, b| height(a).total_cmp(&height(b)));
-        let lowest = lowest.filter(|at| height(at) <= 1.0);
-        return lowest.map_or(Ok(()), |at| sink(ArcKind::Tangent, &|_| at));
-    }
-    let (count, half) = (zeros.len(), zeros.len() / 2);
-    let chords = |hub: Option<usize>| {
-        let chord = move |i: usize| [i, hub.unwrap_or(i + half)];
-        (0..if hub.is_some() { count } else { half }).map(chord).filter(|[a, b]| a != b)
-    };
-    let worst = |hub: &Option<usize>| {
-        let height = |[a, b]: [usize; 2]| cell.relative_height(lerp(zeros[a], zeros[b], 0.5)).abs();
-        chords(*hub).map(height).fold(1.0, f64::max)
-    };
-    let ways = count.is_multiple_of(2).then_some(None).into_iter().chain((0..count).map(Some));
-    let hub = ways.min_by(|a, b| worst(a).total_cmp(&worst(b))).flatten();
-    chords(hub).try_for_each(|[a, b]| sink(ArcKind::Tangent, &straight(zeros[a], zeros[b])))
+    let (mut first, mut last) = (pair(|_| Scratch::new()), pair(|_| Scratch::new()));
+    let crossed = [net.side(1 - k, 0, &mut first), net.side(1 - k, 1, &mut last)];
+    let is_clear = |share: &f64| crossed.iter().all(|line| line.sign_at(*share) != 0);
+    (worth[k] > 0.0).then(|| (k, CUTS.into_iter().find(is_clear).unwrap_or(CUTS[0])))
 }

@@ -1,10 +1,13 @@
 //! A rectangle of a patch, with the height on it and the zeros on its borders.
 
 use super::line_zeros::{Coefficients, Line, Sign, Zero, differences};
-use crate::bezier::{only_root, value_and_slope};
+use crate::bezier::{binomials, only_root, value_and_slope};
 use crate::error::Result;
 use crate::math::{CANCELLED, Point2, Rectangle, lerp, paired};
 use crate::simd::{Range, Scratch};
+
+/// Where to sample the way from one zero to another. Halfway there is often a third.
+pub(super) const BETWEEN: [f64; 2] = [0.37, 0.58];
 
 /// How a plane meets a surface along an arc.
 #[derive(Clone, Copy, PartialEq)]
@@ -72,9 +75,18 @@ impl<'a> HeightNet<'a> {
 
     /// The coefficients in direction `up`, where the other parameter is `x`.
     fn fibre<'b>(&self, of: &[f64], up: usize, x: f64, out: &'b mut Coefficients) -> &'b [f64] {
-        let (fibre, mut row) = (out.first(self.shape[up]), Scratch::new());
+        let (count, mut scratch) = (self.shape[1 - up], Coefficients::new());
+        let (basis, fibre) = (scratch.first(count), out.first(self.shape[up]));
+        let (mut rising, mut falling) = (1.0, 1.0);
+        basis.copy_from_slice(binomials(count));
+        for i in 0..count {
+            basis[i] *= rising;
+            basis[count - 1 - i] *= falling;
+            (rising, falling) = (rising * x, falling * (1.0 - x));
+        }
+        let (across, along) = (self.stride(up), self.stride(1 - up));
         for (index, value) in fibre.iter_mut().enumerate() {
-            *value = value_and_slope(self.row(of, up, index, &mut row), x).0;
+            *value = (0..count).map(|i| basis[i] * of[index * across + i * along]).sum();
         }
         fibre
     }
@@ -145,7 +157,7 @@ impl Cell<'_> {
     /// what has been called one zero elsewhere is one here.
     pub fn are_one(&self, a: Point2, b: Point2) -> bool {
         (0..2).all(|k| (a[k] - b[k]).abs() <= CANCELLED)
-            || self.relative_height(lerp(a, b, 0.5)).abs() <= 2.0
+            || BETWEEN.iter().all(|&share| self.relative_height(lerp(a, b, share)).abs() <= 2.0)
     }
 
     pub fn zeros_on(&self, k: usize, side: usize) -> impl DoubleEndedIterator<Item = Point2> {

@@ -4,8 +4,6 @@
 //! that are within the margin of zero is one zero, however many roots rounding has made of it.
 
 use crate::bezier::{cut, for_each_root, only_root, value_and_slope};
-use crate::error::Result;
-use crate::host::Buffer;
 use crate::limits::MAX_TERMS;
 use crate::simd::Scratch;
 
@@ -16,6 +14,8 @@ pub(super) type Sign = i8;
 pub(super) const MOST_MULTIPLICITY: usize = 8;
 
 pub(super) type Coefficients = Scratch<f64, MAX_TERMS>;
+/// Room for the zeros of one line.
+pub(super) type LineZeros = Scratch<Zero, { 2 * MAX_TERMS }>;
 
 #[inline]
 pub(super) fn sign(value: f64, margin: f64) -> Sign {
@@ -88,19 +88,17 @@ impl Line<'_> {
 
     /// Appends the zeros in order, placed on `interval`, and returns the first sign, which is
     /// never 0. The signs at the `ends` are given, since other lines share those points.
-    pub fn find_zeros(
-        &self,
-        ends: [Sign; 2],
-        interval: [f64; 2],
-        zeros: &mut Buffer<Zero>,
-    ) -> Result<Sign> {
+    pub fn find_zeros(&self, ends: [Sign; 2], interval: [f64; 2], zeros: &mut LineZeros) -> Sign {
         let mut add = |t: f64, after: Sign| {
             let at = ((1.0 - t) * interval[0] + t * interval[1]).clamp(interval[0], interval[1]);
             zeros.push(Zero { at, after })
         };
         match self.clear_changes().filter(|_| ends == self.ends()) {
-            Some(0) => return Ok(ends[0]),
-            Some(1) => return add(only_root(self.values), ends[1]).map(|()| ends[0]),
+            Some(0) => return ends[0],
+            Some(1) => {
+                add(only_root(self.values), ends[1]);
+                return ends[0];
+            }
             _ => {}
         }
         let mut scratch = Scratch::new();
@@ -108,25 +106,27 @@ impl Line<'_> {
         let mut clear = turns.iter().enumerate().filter(|(_, turn)| turn.1 != 0);
         let Some((mut before, &(_, first))) = clear.next() else {
             let sign = if self.values.iter().sum::<f64>() < 0.0 { -1 } else { 1 };
-            return add(0.0, sign).and_then(|()| add(1.0, sign)).map(|()| sign);
+            add(0.0, sign);
+            add(1.0, sign);
+            return sign;
         };
         if before > 0 {
-            add(0.0, first)?;
+            add(0.0, first);
         }
         for (index, &(to, after)) in clear {
             let between = [turns[before].0, to];
             if index > before + 1 {
                 let middle = 0.5 * (turns[before + 1].0 + turns[index - 1].0);
-                add(self.sharpened(middle, between), after)?;
+                add(self.sharpened(middle, between), after);
             } else if after != turns[before].1 {
-                add(self.sharpened(root_between(self.values, between), between), after)?;
+                add(self.sharpened(root_between(self.values, between), between), after);
             }
             before = index;
         }
         if before + 1 < turns.len() {
-            add(1.0, turns[before].1)?;
+            add(1.0, turns[before].1);
         }
-        Ok(first)
+        first
     }
 
     /// How often the coefficients change sign, if each has one.

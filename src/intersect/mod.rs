@@ -5,6 +5,7 @@
 //! (`slice`, `contour`, `ridges`), flatten them (`tracer`) and then join them (`stitch`).
 
 mod alongside;
+mod blur;
 mod candidates;
 mod checks;
 mod collapsed;

@@ -9,14 +9,15 @@
 
 use super::contour_cell::{ArcKind, ArcSink, Border, Cell, Graphs, Root};
 use super::line_zeros::{
-    Line, MOST_MULTIPLICITY, Sign, Zero, differences, is_multiple_root, root_between, sign,
+    Line, LineZeros, MOST_MULTIPLICITY, Sign, Zero, differences, is_multiple_root, root_between,
+    sign,
 };
-use crate::bezier::{for_each_root, interpolate, lobatto_nodes, only_root, value_and_slope};
+use crate::bezier::{WHOLE, for_each_root, interpolate, lobatto_nodes, only_root, value_and_slope};
 use crate::error::Result;
 use crate::host::{Buffer, sort_floats};
 use crate::limits::MAX_TERMS;
 use crate::math::{CUBE_ROOT_EPSILON, HPoint, Point2, clamp};
-use crate::simd::{Scratch, Vector};
+use crate::simd::{Range, Scratch, Vector};
 
 const NODES: usize = 9;
 /// Between the nodes, where an interpolant is worst, and not symmetrical.
@@ -49,11 +50,10 @@ pub(super) fn draw_ridges(cell: &Cell, zeros: &mut Buffer<Zero>, sink: ArcSink) 
             ridge.find_spans(&mut spans);
             let is_drawn = match order {
                 1 => ridge.draw_fold(spans.used(), zeros, sink)?,
-                2 => {
+                _ => {
                     ridge.draw_multiple(spans.used(), sink)?
-                        || ridge.draw_inflection(spans.used(), sink)?
+                        || ridge.draw_bundle(spans.used(), sink)?
                 }
-                _ => ridge.draw_multiple(spans.used(), sink)?,
             };
             if is_drawn {
                 return Ok(true);
@@ -125,9 +125,9 @@ impl Ridge<'_> {
         if !CHECKS.iter().zip(checks).all(is_right) {
             return Ok(false);
         }
-        let (line, first) = (Line { values: &values, margins: &margins }, zeros.len());
-        zeros.push(Zero { at: span[0], after: 0 })?;
-        zeros[first].after = line.find_zeros(line.ends(), span, zeros)?;
+        let (line, mut own) = (Line { values: &values, margins: &margins }, Scratch::new());
+        zeros.push(Zero { at: span[0], after: line.find_zeros(line.ends(), span, &mut own) })?;
+        zeros.extend(own.used().iter().copied())?;
         Ok(true)
     }
 
@@ -227,9 +227,30 @@ impl Ridge<'_> {
         Ok(true)
     }
 
-    /// Draws a cell that has a line of inflection, if the plane is all but tangent there and yet
-    /// cuts each fibre once. Hulls would show that only in tiny cells.
-    fn draw_inflection(&self, spans: &[[f64; 2]], sink: ArcSink) -> Result<bool> {
+    /// Whether the height and its lower derivatives change little along a span, or are rounding.
+    /// If not, a small loop could hide between the samples.
+    fn is_steady(&self, [from, to]: [f64; 2]) -> bool {
+        const MOST_RATIO: f64 = 4.0;
+        let mut ranges = [Range::EMPTY; MOST_MULTIPLICITY];
+        for share in lobatto_nodes::<NODES>() {
+            let mut scratch = Scratch::new();
+            let fibre = self.graphs.fibre(from + share * (to - from), &mut scratch);
+            let y = self.root(fibre);
+            for (order, range) in ranges[..self.order].iter_mut().enumerate() {
+                *range = range
+                    .with(value_and_slope(differences(fibre, order, &mut Scratch::new()), y).0);
+            }
+        }
+        let margin = self.graphs.cell.net.widest_margin();
+        ranges[..self.order].iter().enumerate().all(|(order, range)| {
+            let (least, most) = (range.low.max(-range.high), range.high.max(-range.low));
+            most <= (MOST_RATIO * least).max(margin * f64::from(1 << order))
+        })
+    }
+
+    /// Draws a cell in which the plane just misses a multiple root, and so cuts a bundle of arcs
+    /// that only tiny cells would part. Samples must show that they run side by side.
+    fn draw_bundle(&self, spans: &[[f64; 2]], sink: ArcSink) -> Result<bool> {
         let graphs = self.graphs;
         let Graphs { cell, up } = graphs;
         let is_nearly_tangent = |x: f64| {
@@ -238,24 +259,58 @@ impl Ridge<'_> {
             let y = self.root(fibre);
             is_multiple_root(fibre, graphs.margin(x, y) / CUBE_ROOT_EPSILON, y, 2)
         };
-        let has_one_root = |x: f64| {
+        let has_touch = cell.borders.iter().flatten().any(|own| own.touches().next().is_some());
+        if has_touch
+            || !holds_along(spans, &is_nearly_tangent)
+            || !spans.iter().all(|&span| self.is_steady(span))
+        {
+            return Ok(false);
+        }
+        let margin = cell.net.widest_margin();
+        let count = |x: f64, signs: [Sign; 2]| {
             let mut scratch = Scratch::new();
-            let fibre = graphs.fibre(x, &mut scratch);
-            let (mut is_positive, mut roots) = (fibre[0] > 0.0, 0);
-            for_each_root(differences(fibre, 1, &mut Scratch::new()), &mut |turn| {
-                let own = sign(value_and_slope(fibre, turn).0, graphs.margin(x, turn));
-                roots += if own == 0 { 2 } else { usize::from((own > 0) != is_positive) };
-                is_positive = own > 0;
-            });
-            roots + usize::from((fibre[fibre.len() - 1] > 0.0) != is_positive) <= 1
+            crossings(graphs.fibre(x, &mut scratch), margin, signs, &mut Scratch::new())
+                .map(<[_]>::len)
         };
-        let is_drawn =
-            cell.borders.iter().flatten().all(|border| border.touches().next().is_none())
-                && holds_along(spans, &is_nearly_tangent)
-                && holds_along(spans, &has_one_root)
-                && holds_along(&[cell.bounds[1 - up]], &has_one_root);
-        if is_drawn { graphs.draw_monotone(sink).map(|()| true) } else { Ok(false) }
+        let middle = |[from, to]: [f64; 2]| 0.5 * (from + to);
+        let mut is_bundle = true;
+        graphs.sweep(cell.borders[up], |base, signs| {
+            let arcs = count(middle(base), signs);
+            is_bundle =
+                is_bundle && arcs.is_some() && holds_along(&[base], &|x| count(x, signs) == arcs);
+            Ok(())
+        })?;
+        if !is_bundle {
+            return Ok(false);
+        }
+        graphs.sweep(cell.borders[up], |base, signs| {
+            for arc in 0..count(middle(base), signs).unwrap_or(0) {
+                let root = |fibre: &[f64]| {
+                    let mut scratch = Scratch::new();
+                    let zeros = crossings(fibre, margin, signs, &mut scratch).unwrap_or(&[]);
+                    zeros.get(arc).map_or_else(|| self.root(fibre), |zero| zero.at)
+                };
+                let ends = base.map(|x| graphs.point(x, &root));
+                let ends = ends.map(|own| graphs.shared_end(own).unwrap_or(own));
+                graphs.draw(ends, &root, ArcKind::Ordinary, sink)?;
+            }
+            Ok(())
+        })?;
+        Ok(true)
     }
+}
+
+/// The zeros that take a fibre from one of these signs to the other, unless one only touches.
+fn crossings<'a>(
+    fibre: &[f64],
+    margin: f64,
+    signs: [Sign; 2],
+    zeros: &'a mut LineZeros,
+) -> Option<&'a [Zero]> {
+    let line = Line { values: fibre, margins: &[margin; MAX_TERMS][..fibre.len()] };
+    let start = line.find_zeros(signs, WHOLE, zeros);
+    let border = Border { start, zeros: zeros.used() };
+    border.touches().next().is_none().then_some(border.zeros)
 }
 
 /// Whether there are spans, and samples of them all pass a test.

@@ -1,7 +1,7 @@
 //! The sections of a surface by parallel planes.
 
 use super::contour_cell::ArcKind;
-use super::slice::Slicer;
+use super::slice::{Slicer, is_level};
 use super::space::{Normal, PlacedSpline, Plane, Space};
 use super::stitch::{Pieces, Stitcher};
 use super::tracer::{Tracer, fewest_vertices, too_many_vertices};
@@ -219,7 +219,9 @@ impl Job<'_> {
                 break;
             }
             sliced.map_err(|error| error.in_query(plane))?;
-            stitcher.stitch(Pieces { polylines: &tracer.polylines, vertices: &tracer.vertices })?;
+            let is_level = |uv| is_level(&self.plane(plane), margins, shape.point_at(uv));
+            let (polylines, vertices) = (&tracer.polylines, &tracer.vertices);
+            stitcher.stitch(Pieces { polylines, vertices, is_level: &is_level })?;
             self.record(plane, &stitcher, &mut batch.data)?;
             batch.planes.start += 1;
             context.advance(1);

@@ -12,7 +12,7 @@ use super::space::{Margins, PlacedSpline, Plane};
 use crate::bezier::{Local, WHOLE, binomials};
 use crate::error::Result;
 use crate::host::{Buffer, Context, sort};
-use crate::math::{HPoint, Point2, ROUNDING, norm, pair, paired, weight};
+use crate::math::{HPoint, Point2, Point3, ROUNDING, norm, pair, paired, weight};
 use crate::patches::Site;
 use crate::simd::Scratch;
 
@@ -30,6 +30,12 @@ pub(super) type PatchArcSink<'a> = &'a mut dyn FnMut(PatchArc) -> Result<()>;
 
 pub(super) fn site(patch: usize, at: Point2) -> Site {
     Site { patch, at: at.map(|at| Local::START.moved(at)) }
+}
+
+/// Whether a point is in a plane. It allows twice the rounding, so that what has been called zero
+/// elsewhere is zero here.
+pub(super) fn is_level(plane: &Plane, margins: &Margins, point: Point3) -> bool {
+    plane.height(point).abs() <= 2.0 * margins.noise
 }
 
 /// A side of a patch that lies in the plane.
@@ -129,8 +135,7 @@ impl<'a> Slicer<'a> {
         if !self.measure(plane, patch)? {
             return Ok(());
         }
-        let (shape, noise, terms) =
-            (self.shape, self.margins.noise, self.shape.chart.patches.terms);
+        let (shape, margins, terms) = (self.shape, self.margins, self.shape.chart.patches.terms);
         let block = block_off_plane(&HeightNet::new(&self.heights, terms));
         let is_flat = block[0][1] == 0;
         let lies_in = pair(|k| pair(|side| is_flat || block[k][side] != side * terms[k]));
@@ -148,7 +153,7 @@ impl<'a> Slicer<'a> {
         }
         let left = self.divide(block)?;
         let borders = self.borders(left, lies_in)?;
-        let is_level = |at| plane.height(shape.point(site(patch, at))).abs() <= 2.0 * noise;
+        let is_level = |at| is_level(plane, margins, shape.point(site(patch, at)));
         let mut contour = Contour {
             memory: &mut self.memory,
             shape: left,

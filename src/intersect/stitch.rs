@@ -4,12 +4,12 @@
 //! their own. Where several meet, branches go as straight on as they can. What is left over and no
 //! larger than a point stays only if nothing else is there.
 
-use super::contour_cell::ArcKind;
+use super::contour_cell::{ArcKind, BETWEEN};
 use super::space::Margins;
 use crate::error::Result;
 use crate::host::{Buffer, float_key, sort, sort_by_key};
 use crate::math::{
-    DETAIL, Point3, Vec3, cross, dot, largest, norm, off_segment, perpendicular, unit,
+    DETAIL, Point2, Point3, Vec3, cross, dot, largest, lerp, norm, off_segment, perpendicular, unit,
 };
 
 #[derive(Clone, Copy)]
@@ -43,6 +43,8 @@ pub(super) struct Chain {
 pub(super) struct Pieces<'a> {
     pub polylines: &'a [Polyline],
     pub vertices: &'a [SectionVertex],
+    /// Whether the surface is in the plane at a (u, v), to rounding.
+    pub is_level: &'a dyn Fn(Point2) -> bool,
 }
 
 impl<'a> Pieces<'a> {
@@ -296,9 +298,18 @@ impl Stitcher {
     /// Of chains that touch, a speck stays only if it is the best of them. A branch that passes
     /// through a speck has a joint there, so it is enough to look at ends.
     fn drop_specks(&mut self, pieces: Pieces) -> Result<()> {
-        self.find_pairs(pieces, 2.0 * self.radius, &|_, _| true)?;
+        // A flat point of contact is blurred as far as the fourth root of rounding.
+        self.find_pairs(pieces, self.radius.sqrt().max(2.0 * self.radius), &|_, _| true)?;
         for index in 0..self.pairs.len() {
-            let [a, b] = self.pairs[index].1.map(|end| self.leader(self.chain_of[end / 2]));
+            let (distance, ends) = self.pairs[index];
+            let [a, b] = ends.map(|end| self.leader(self.chain_of[end / 2]));
+            let [from, to] = ends.map(|end| pieces.vertex(end, 0).uv);
+            let is_one_blur =
+                || BETWEEN.iter().all(|&share| (pieces.is_level)(lerp(from, to, share)));
+            let has_speck = self.chains[a].is_speck || self.chains[b].is_speck;
+            if a == b || !has_speck || !(distance <= 2.0 * self.radius || is_one_blur()) {
+                continue;
+            }
             let rank = |own: usize| (self.chains[own].is_speck, !self.chains[own].is_closed, own);
             let (better, worse) = if rank(a) < rank(b) { (a, b) } else { (b, a) };
             self.chains[worse].leader = better;

@@ -398,19 +398,20 @@ fn lines_of_contact_that_cross_are_each_drawn_once() {
         let [first, second] = [0, 1].map(|i| power(&factors[i].terms, exponents[i]));
         let section = Section::disguised(rng, &graph(&product(&first, &second)), &UP, &[0.0; 3]);
         // Round a crossing, the surface is within four digits of rounding as far as this.
-        let blur = (1e4 * section.rounding).powf(1.0 / (exponents[0] + exponents[1]) as f64);
+        let order = exponents[0] + exponents[1];
+        let blur = |order: usize| (1e4 * section.rounding).powf(1.0 / order as f64);
         for point in factors.iter().flat_map(|factor| &factor.points) {
             assert!(
-                section.distance_to(point) <= TOLERANCE + blur,
+                section.distance_to(point) <= TOLERANCE + blur(order),
                 "{point:?} is missed: {section:?}"
             );
         }
         let is_one = factors[0].terms == factors[1].terms;
         let length = factors[0].length + if is_one { 0.0 } else { factors[1].length };
-        assert!(
-            section.length() <= length + TOLERANCE + 8.0 * blur,
-            "longer than {length}: {section:?}"
-        );
+        // A circle may be tangent to the other, which lengthens the blur.
+        let may_graze = factors.iter().any(|factor| factor.is_circle);
+        let most = length + TOLERANCE + 8.0 * blur(order + usize::from(may_graze));
+        assert!(section.length() <= most, "longer than {length}: {section:?}");
     });
 }
 
@@ -424,5 +425,69 @@ fn a_plane_that_is_all_but_tangent_is_never_refused() {
         let section = Section::disguised(rng, &spline, &normal, &through);
         // It may miss the surface, touch it, or cut it on each side of the line.
         assert!(section.length() <= 2.0 * length + 0.1, "{section:?}");
+    });
+}
+
+#[test]
+fn three_lines_a_hair_apart_are_told_apart() {
+    for_cases(60, |rng| {
+        let Factor { terms, length, is_circle, points } = factor(rng);
+        // Along a side of the square, one of the three would be outside.
+        let inner = if is_circle { &points[..] } else { &points[1..points.len() - 1] };
+        if inner.iter().any(|at| at[0].abs().max(at[1].abs()) > 0.999) {
+            return;
+        }
+        let apart = 10f64.powf(between(rng, -3.5, -2.0));
+        let beside = |shift: f64| [terms.clone(), vec![(shift, 0, 0)]].concat();
+        let spline = graph(&product(&product(&beside(-apart), &terms), &beside(apart)));
+        let section = Section::plain(&refined(rng, &spline), &UP, &[0.0; 3]);
+        let counts = [section.branches.len(), section.loops];
+        assert_eq!(counts, [3, 3 * usize::from(is_circle)], "{section:?}");
+        // At a corner of the square, the outer two are shorter by a few times their distance.
+        assert!(
+            (section.length() - 3.0 * length).abs() <= 6.3 * TOLERANCE + 8.0 * apart,
+            "{section:?}"
+        );
+    });
+}
+
+#[test]
+fn a_flat_point_of_contact_is_found_within_its_blur() {
+    for_cases(200, |rng| {
+        let [x, y] = [0; 2].map(|_| whole(rng, -4, 4) / 4.0);
+        let (across, along) = (vec![(1.0, 1, 0), (-x, 0, 0)], vec![(1.0, 0, 1), (-y, 0, 0)]);
+        let exponents = [0; 2].map(|_| 2 * rng.usize(1..=2));
+        let height = [power(&across, exponents[0]), power(&along, exponents[1])].concat();
+        let section = Section::disguised(rng, &graph(&height), &UP, &[0.0; 3]);
+        // The surface is within two digits of rounding as far as this.
+        let blur = (1e2 * section.rounding).powf(1.0 / exponents[0].max(exponents[1]) as f64);
+        let points = section.branches.iter().filter(|branch| branch.len() == 1).count();
+        assert!(
+            section.branches.len() == 1 || (points == 0 && section.branches.len() > 1),
+            "{section:?}"
+        );
+        assert!(
+            section.branches.iter().flatten().all(|at| distance(at, &[x, y, 0.0]) <= 2.0 * blur),
+            "{section:?}"
+        );
+    });
+}
+
+#[test]
+fn a_tiny_loop_is_found_where_the_surface_is_flat() {
+    for_cases(200, |rng| {
+        let [x, y] = [0; 2].map(|_| whole(rng, -3, 3) / 4.0);
+        let (across, along) = (vec![(1.0, 1, 0), (-x, 0, 0)], vec![(1.0, 0, 1), (-y, 0, 0)]);
+        let (radius, exponent) = (10f64.powf(between(rng, -2.5, -1.5)), 2 * rng.usize(1..=2));
+        let depth = vec![(-radius.powi(exponent as i32), 0, 0)];
+        let mut height = [power(&across, exponent), power(&along, exponent), depth].concat();
+        if exponent == 2 {
+            height = product(&height, &[across, along].concat());
+        }
+        let section = Section::plain(&refined(rng, &graph(&height)), &UP, &[0.0; 3]);
+        for point in [[radius, 0.0], [-radius, 0.0], [0.0, radius], [0.0, -radius]] {
+            let off = section.distance_to(&[x + point[0], y + point[1], 0.0]);
+            assert!(off <= TOLERANCE, "{point:?} is missed: {section:?}");
+        }
     });
 }

@@ -3,7 +3,7 @@
 use crate::exact::Spline;
 use crate::fixtures::*;
 use crate::shapes::*;
-use bbspline::{ErrorKind, JobSystem, QueryOptions, Sections, Surface};
+use bbspline::{Entity, ErrorKind, JobSystem, QueryOptions, Sections, Surface};
 use fastrand::Rng;
 use std::f64::consts::TAU;
 use std::sync::Mutex;
@@ -225,4 +225,15 @@ fn one_long_section_can_be_cancelled_on_the_way() {
         surface_of(&torus(3.0, 1.0)).sections_with([0.0, 0.0, 1.0], &[0.5], 1e-10, &options);
     assert_eq!(result.unwrap_err().kind(), ErrorKind::Cancelled);
     assert_eq!(calls.into_inner(), 4);
+}
+
+#[test]
+fn a_search_that_cannot_end_names_its_plane_and_its_place() {
+    // A ripple round a circle is a few roundings high, and the second plane touches its crest.
+    let circle = vec![(1.0, 2, 0), (1.0, 0, 2), (-0.8, 0, 0)];
+    let ripple = product(&circle, &[product(&circle, &circle), vec![(-4e-9, 0, 0)]].concat());
+    let surface = surface_of(&graph(&ripple));
+    let error = surface.sections([0.0, 0.0, 1.0], &[0.5, 1e-13], 1e-6).unwrap_err();
+    assert_eq!((error.kind(), error.index(Entity::Query)), (ErrorKind::Limit, Some(1)));
+    assert!(error.to_string().contains("near (u, v) = (0."), "{error}");
 }
