@@ -109,12 +109,13 @@ struct NearPairs<'a> {
     found: Buffer<PatchPair>,
     /// How many more pairs of boxes may be compared.
     steps_left: usize,
+    context: Context<'a>,
 }
 
 impl<'a> NearPairs<'a> {
     fn of(pairs: &Pairs<'a>, is_self: bool, steps: usize) -> Result<Self> {
-        let Pairs { shapes, margins, .. } = *pairs;
-        let mut own = Self { shapes, margins, found: Buffer::new(), steps_left: steps };
+        let Pairs { shapes, margins, context, .. } = *pairs;
+        let mut own = Self { shapes, margins, found: Buffer::new(), steps_left: steps, context };
         if !is_self {
             own.gather(pair(|side| shapes[side].chart.patches.tree.root()))?;
             return Ok(own);
@@ -133,10 +134,14 @@ impl<'a> NearPairs<'a> {
 
     /// Adds the pairs from under two nodes.
     fn gather(&mut self, nodes: [&BoxNode; 2]) -> Result<()> {
-        let Self { shapes, margins, found, steps_left } = self;
+        const STEPS_A_POLL: usize = 1 << 16;
+        let Self { shapes, margins, found, steps_left, context } = self;
         let trees = pair(|side| &shapes[side].chart.patches.tree);
         Hierarchy::walk_pairs(trees, nodes, None, &mut |nodes, finer: Option<&SpanBoxes>, below| {
             *steps_left = steps_left.saturating_sub(1);
+            if *steps_left % STEPS_A_POLL == 1 {
+                context.poll()?;
+            }
             let boxes = pair(|side| shapes[side].bounds(&nodes[side].bounds));
             let meets = |finer: &SpanBoxes| {
                 finer.boxes.iter().any(|own| own.is_near(&boxes[1 - finer.side], margins.touching))

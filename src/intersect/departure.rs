@@ -4,6 +4,7 @@ use super::space::{Margins, PlacedSpline};
 use crate::bezier::{Local, patch_tangents};
 use crate::math::{COINCIDENT, Point3, Vec3, false_position, norm};
 use crate::patches::Site;
+use crate::simd::Vector;
 
 /// Why a departure went no farther.
 #[derive(Clone, Copy, PartialEq)]
@@ -112,14 +113,18 @@ impl<'a> Departure<'a> {
         })
     }
 
-    /// The derivative with which it leaves, in the space of its patches. Where that is no longer than
-    /// `least`, as at a cusp, it is taken where the departure has got to.
+    /// The derivative with which it leaves, in the space of its patches. At a cusp, it is the first on
+    /// the way so far that is longer than `least`.
     pub fn tangent(&self, least: f64) -> Vec3 {
-        let first = tangents(self.curve, &self.entry)[1];
-        match norm(self.curve.vector(first)) > least {
-            true => first,
-            false => tangents(self.curve, &self.site)[1],
+        let (way, mut tangent) = ([self.entry.at[1], self.site.at[1]], Vec3::zero());
+        for share in [0.0, 1.0 / 64.0, 1.0 / 16.0, 0.25, 1.0] {
+            let at = [Local::START, Local::new(share).within(way)];
+            tangent = tangents(self.curve, &Site { at, ..self.site })[1];
+            if norm(self.curve.vector(tangent)) > least {
+                break;
+            }
         }
+        tangent
     }
 }
 

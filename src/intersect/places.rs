@@ -242,7 +242,9 @@ impl HitBuilder<'_> {
             }
             let sheet;
             (sheet, contacts) = contacts.split_at_mut(shared.max(1));
-            if self.meeting.is_self && sheet.iter().any(|contact| self.is_joint(&contact.best)) {
+            if self.meeting.is_self
+                && sheet.iter().any(|contact| self.is_joint(&contact.best, place))
+            {
                 continue;
             }
             let kind = match best.kind {
@@ -265,10 +267,14 @@ impl HitBuilder<'_> {
         Ok(())
     }
 
-    /// Whether a curve meets itself only in that two of its parts follow each other.
-    fn is_joint(&self, mark: &ContactPoint) -> bool {
-        let later = self.meeting.curve.chart.domain.beside(mark.uv, [0.0, mark.t])[1];
-        self.meeting.length(mark.t, later) <= 8.0 * self.meeting.margins.touching
+    /// Whether a curve meets itself only in that two of its parts follow each other. At a cusp they
+    /// run side by side, and the place goes on to where the curve turns back.
+    fn is_joint(&self, mark: &ContactPoint, place: &ContactRun) -> bool {
+        let meeting = &self.meeting;
+        let later = meeting.curve.chart.domain.beside(mark.uv, [0.0, mark.t])[1];
+        let turn = if later < mark.t { place.from.t } else { place.to.t };
+        let there_and_back = 2.0 * meeting.length(mark.t, turn);
+        meeting.length(mark.t, later) <= 8.0 * meeting.margins.touching + 1.125 * there_and_back
     }
 
     /// A closed curve that meets its own seam is found to do so at its start, and again at its end.

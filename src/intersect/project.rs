@@ -174,7 +174,7 @@ impl Projector<'_> {
             let is_tied = own > 1.0
                 && between[i].room.is_finite()
                 && self.feet.ties(stretch, uv, &between[i]);
-            worst = worst.max(if is_tied { 1.0 } else { own });
+            worst = worst.max(if is_tied { 0.0 } else { own });
             if worst > 1.0 {
                 break;
             }

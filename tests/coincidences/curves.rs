@@ -59,8 +59,11 @@ fn places(hits: bbspline::Result<Hits>, motion: &Motion, dim: usize) -> Vec<Plac
 fn assert_same(found: &[Place], expected: &[Place], near: f64, case: impl std::fmt::Debug) {
     let mut left = found.to_vec();
     let is_found = |(kind, point): &Place| {
-        let agrees = |own: &Place| own.0 == *kind && norm(&minus(&own.1, point)) <= near;
-        left.iter().position(agrees).map(|index| left.swap_remove(index)).is_some()
+        let off = |index: &usize| norm(&minus(&left[*index].1, point));
+        let alike = (0..left.len()).filter(|&index| left[index].0 == *kind);
+        let nearest =
+            alike.min_by(|a, b| off(a).total_cmp(&off(b))).filter(|index| off(index) <= near);
+        nearest.map(|index| left.swap_remove(index)).is_some()
     };
     let are_found = expected.iter().all(is_found);
     assert!(are_found && left.is_empty(), "{found:?}\nis not {expected:?}\nfor {case:?}");

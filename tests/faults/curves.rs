@@ -3,7 +3,7 @@
 use crate::fixtures::*;
 use crate::inputs::*;
 use crate::shapes::{assert_hits, distance, line, mapped, turned};
-use bbspline::{Closest, Curve, HitKind, RayHit, RayOptions};
+use bbspline::{Closest, Curve, ErrorKind, HitKind, RayHit, RayOptions};
 use fastrand::Rng;
 use std::f64::consts::{FRAC_1_SQRT_2, TAU};
 
@@ -78,4 +78,20 @@ fn an_overlap_ends_within_the_tolerance() {
         surface.closest(&hit.point, 1e-9, &mut found).unwrap();
         assert!(distance(&found[0].point, &hit.point) <= 5.145e-4, "{hit:?}");
     }
+}
+
+#[test]
+fn a_search_that_meets_its_limit_names_the_place() {
+    // A ribbon whose parameter lines all but coincide, and a line that lies across it at t = 1/2.
+    let (square, centred) = ([1.0, -1.0, 1.0], |i: usize| i as f64 - 1.0);
+    let ribbon = net([2, 2], [3, 3], |i, j| {
+        let (a, b) = (centred(i), centred(j));
+        [a + b, 1e-5 * (a - b), square[i] + square[j] + 2.0 * a * b]
+    });
+    let across = line([0.3, -1.0, 0.09], [0.3, 1.0, 0.09]);
+    let error = across.intersect_surface(&surface_of(&ribbon), 1e-9).unwrap_err();
+    let message = error.to_string();
+    let place = message.split("near t = ").nth(1).and_then(|rest| rest.split(' ').next());
+    assert_eq!(error.kind(), ErrorKind::Limit);
+    assert_close(&[place.unwrap().parse::<f64>().unwrap()], &[0.5], 1e-5, &message);
 }
