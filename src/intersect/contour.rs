@@ -26,7 +26,7 @@ const RIDGE_DEPTH: usize = 6;
 const BLURRED: f64 = 4.0;
 /// One within this many may be drawn as a blur too, if that fits. Where the curvature vanishes as
 /// well as the slope, a blur has long arms, and is better drawn in one cell than in shreds.
-const FAINT: f64 = 65536.0;
+pub(super) const FAINT: f64 = 65536.0;
 /// The parameters run out of digits before this.
 const DEEPEST: usize = 200;
 

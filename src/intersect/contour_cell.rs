@@ -56,7 +56,6 @@ impl<'a> HeightNet<'a> {
         (0..left[0]).flat_map(move |row| row * columns..row * columns + left[1])
     }
 
-    /// The coefficients whose index in direction `k` is `index`.
     fn row<'b>(&self, of: &[f64], k: usize, index: usize, out: &'b mut Coefficients) -> &'b [f64] {
         let (first, stride) = (index * self.stride(k), self.stride(1 - k));
         let row = out.first(self.shape[1 - k]);
@@ -66,11 +65,16 @@ impl<'a> HeightNet<'a> {
 
     /// The line on which parameter `k` is 0 or 1.
     pub fn side<'b>(&self, k: usize, side: usize, out: &'b mut [Coefficients; 2]) -> Line<'b> {
-        let ([values, margins], index) = (out, side * (self.shape[k] - 1));
-        Line {
-            values: self.row(self.values, k, index, values),
-            margins: self.row(self.margins, k, index, margins),
-        }
+        self.line(k, side * (self.shape[k] - 1), out)
+    }
+
+    /// The coefficients whose index in direction `k` is `index`, with their margins.
+    pub fn line<'b>(&self, k: usize, index: usize, out: &'b mut [Coefficients; 2]) -> Line<'b> {
+        let [values, margins] = out;
+        Line::new(
+            self.row(self.values, k, index, values),
+            self.row(self.margins, k, index, margins),
+        )
     }
 
     /// The coefficients in direction `up`, where the other parameter is `x`.

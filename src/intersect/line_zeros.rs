@@ -5,6 +5,7 @@
 
 use crate::bezier::{cut, for_each_root, only_root, value_and_slope};
 use crate::limits::MAX_TERMS;
+use crate::math::triple;
 use crate::simd::Scratch;
 
 /// -1, 1, or 0 for a value within its margin.
@@ -69,10 +70,24 @@ pub(super) fn is_multiple_root(values: &[f64], margin: f64, t: f64, multiplicity
 /// A polynomial in Bernstein form, and the rounding error of each coefficient.
 pub(super) struct Line<'a> {
     pub values: &'a [f64],
-    pub margins: &'a [f64],
+    margins: &'a [f64],
+    /// Whether two roots stay two, even if only rounding is between them.
+    pub keeps_roots: bool,
 }
 
-impl Line<'_> {
+impl<'a> Line<'a> {
+    pub fn new(values: &'a [f64], margins: &'a [f64]) -> Self {
+        Self { values, margins, keeps_roots: false }
+    }
+
+    /// The largest coefficient, in margins.
+    pub fn strength(&self) -> f64 {
+        self.values
+            .iter()
+            .zip(self.margins)
+            .fold(0.0, |most, (value, margin)| most.max(value.abs() / margin))
+    }
+
     fn margin_at(&self, t: f64) -> f64 {
         value_and_slope(self.margins, t).0
     }
@@ -141,29 +156,45 @@ impl Line<'_> {
     }
 
     /// Each with its sign, from one end to the other.
-    fn turning_points<'a>(
+    fn turning_points<'b>(
         &self,
         ends: [Sign; 2],
-        turns: &'a mut Scratch<(f64, Sign), { 2 * MAX_TERMS }>,
-    ) -> &'a [(f64, Sign)] {
+        turns: &'b mut Scratch<(f64, Sign), { 2 * MAX_TERMS }>,
+    ) -> &'b [(f64, Sign)] {
+        // An end that is in the plane stays a zero, and comes again with the sign that it has.
+        let again = |end: usize| {
+            let value = self.values[end * (self.values.len() - 1)];
+            (self.keeps_roots && ends[end] == 0).then_some((end as f64, sign(value, 0.0)))
+        };
         turns.push((0.0, ends[0]));
+        again(0).into_iter().for_each(|turn| turns.push(turn));
         if self.values.len() > 2 {
             for_each_root(differences(self.values, 1, &mut Scratch::new()), &mut |t| {
                 // Any more than these are rounding.
-                if 0.0 < t && t < 1.0 && turns.used().len() + 1 < 2 * MAX_TERMS {
+                if 0.0 < t && t < 1.0 && turns.used().len() + 2 < 2 * MAX_TERMS {
                     turns.push((t, self.sign_at(t)));
                 }
             });
         }
+        again(1).into_iter().for_each(|turn| turns.push(turn));
         turns.push((1.0, ends[1]));
-        turns.used()
+        let turns = turns.used();
+        for index in (1..turns.len() - 1).filter(|_| self.keeps_roots) {
+            let [before, own, after] =
+                triple(|i| sign(value_and_slope(self.values, turns[index + i - 1].0).0, 0.0));
+            if own != before || own != after {
+                turns[index].1 = own;
+            }
+        }
+        turns
     }
 
     /// Rounding moves a triple root by its cube root, but not the simple root that the second
     /// derivative has there. So a zero goes to the root of the highest derivative that shares it.
     fn sharpened(&self, mut t: f64, [from, to]: [f64; 2]) -> f64 {
         let size = self.values.iter().fold(0.0, |most: f64, value| most.max(value.abs()));
-        if value_and_slope(self.values, t).1.powi(2) > self.margin_at(t) * size {
+        if self.keeps_roots || value_and_slope(self.values, t).1.powi(2) > self.margin_at(t) * size
+        {
             return t;
         }
         for order in 2..(self.values.len() - 1).min(MOST_MULTIPLICITY) {

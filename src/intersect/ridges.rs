@@ -125,7 +125,7 @@ impl Ridge<'_> {
         if !CHECKS.iter().zip(checks).all(is_right) {
             return Ok(false);
         }
-        let (line, mut own) = (Line { values: &values, margins: &margins }, Scratch::new());
+        let (line, mut own) = (Line::new(&values, &margins), Scratch::new());
         zeros.push(Zero { at: span[0], after: line.find_zeros(line.ends(), span, &mut own) })?;
         zeros.extend(own.used().iter().copied())?;
         Ok(true)
@@ -307,7 +307,8 @@ fn crossings<'a>(
     signs: [Sign; 2],
     zeros: &'a mut LineZeros,
 ) -> Option<&'a [Zero]> {
-    let line = Line { values: fibre, margins: &[margin; MAX_TERMS][..fibre.len()] };
+    let margins = [margin; MAX_TERMS];
+    let line = Line::new(fibre, &margins[..fibre.len()]);
     let start = line.find_zeros(signs, WHOLE, zeros);
     let border = Border { start, zeros: zeros.used() };
     border.touches().next().is_none().then_some(border.zeros)

@@ -5,7 +5,7 @@
 //! patch's height, so that what is left has an ordinary contour. That takes care of knot lines,
 //! seams and poles. Patches that lie wholly in the plane give their outline.
 
-use super::contour::{BorderRun, Contour, ContourMemory};
+use super::contour::{BorderRun, Contour, ContourMemory, FAINT};
 use super::contour_cell::{ArcKind, HeightNet, Path, straight};
 use super::line_zeros::sign;
 use super::space::{Margins, PlacedSpline, Plane};
@@ -152,7 +152,7 @@ impl<'a> Slicer<'a> {
             return Ok(());
         }
         let left = self.divide(block)?;
-        let borders = self.borders(left, lies_in)?;
+        let borders = self.borders(patch, left, lies_in)?;
         let is_level = |at| is_level(plane, margins, shape.point(site(patch, at)));
         let mut contour = Contour {
             memory: &mut self.memory,
@@ -201,16 +201,27 @@ impl<'a> Slicer<'a> {
     /// on a side that lies in the plane they are those of what is `left` after dividing.
     fn borders(
         &mut self,
+        patch: usize,
         left: [usize; 2],
         lies_in: [[bool; 2]; 2],
     ) -> Result<[[BorderRun; 2]; 2]> {
         let ContourMemory { nets, zeros, .. } = &mut self.memory;
-        let whole = HeightNet::new(&self.heights, self.shape.chart.patches.terms);
+        let chart = &self.shape.chart;
+        let whole = HeightNet::new(&self.heights, chart.patches.terms);
         let (mut borders, mut scratch) =
             ([[BorderRun::default(); 2]; 2], [Scratch::new(), Scratch::new()]);
         zeros.truncate(0);
         for (k, side) in SIDES.into_iter().filter(|&(k, side)| !lies_in[k][side]) {
-            let line = whole.side(k, side, &mut scratch);
+            let mut line = whole.side(k, side, &mut scratch);
+            // A surface may end a hair from the plane, all along an edge. Roots that only rounding
+            // parts are then far apart, and no neighbour draws the arc between them.
+            let is_edge = !chart.domain.is_closed[k]
+                && chart.spans_of(patch)[k] == side * (chart.patches.spans[k] - 1);
+            line.keeps_roots = is_edge && line.strength() <= FAINT && {
+                let rows = (0..whole.shape[k])
+                    .map(|index| whole.line(k, index, &mut pair(|_| Scratch::new())).strength());
+                rows.fold(0.0, f64::max) > FAINT * line.strength()
+            };
             borders[k][side] = BorderRun::of(&line, line.ends(), WHOLE, zeros)?;
         }
         for (k, side) in SIDES.into_iter().filter(|&(k, side)| lies_in[k][side]) {

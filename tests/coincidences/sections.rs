@@ -3,7 +3,7 @@
 use crate::exact::{Fixed, Spline};
 use crate::fixtures::*;
 use crate::generate::*;
-use crate::inputs::uniform;
+use crate::inputs::{net, uniform};
 use crate::shapes::{Polynomial, distance, graph, on_surface, product, reweighted};
 use bbspline::Surface;
 use fastrand::Rng;
@@ -488,6 +488,21 @@ fn a_tiny_loop_is_found_where_the_surface_is_flat() {
         for point in [[radius, 0.0], [-radius, 0.0], [0.0, radius], [0.0, -radius]] {
             let off = section.distance_to(&[x + point[0], y + point[1], 0.0]);
             assert!(off <= TOLERANCE, "{point:?} is missed: {section:?}");
+        }
+    });
+}
+
+#[test]
+fn an_edge_that_wavers_about_the_plane_gives_each_of_its_crossings() {
+    for_cases(300, |rng| {
+        // Exported files leave a flat rim a few roundings out of true.
+        let size = 10f64.powf(between(rng, -14.0, -12.0));
+        let rim: Vec<f64> = (0..7).map(|_| size * between(rng, -1.0, 1.0)).collect();
+        let wall = net([3, 1], [7, 2], |i, j| [i as f64, 0.0, if j == 0 { rim[i] } else { -1.0 }]);
+        let (section, surface) = (Section::plain(&wall, &UP, &[0.0; 3]), surface_of(&wall));
+        for point in steps(50).into_iter().map(|u| on_surface(&surface, u, 0.0)) {
+            let is_found = section.distance_to(&point) <= TOLERANCE;
+            assert!(is_found || point[2] < 1e-15, "{point:?} is missed: {section:?}");
         }
     });
 }
