@@ -267,24 +267,31 @@ impl Ridge<'_> {
             return Ok(false);
         }
         let margin = cell.net.widest_margin();
-        let count = |x: f64, signs: [Sign; 2]| {
-            let mut scratch = Scratch::new();
-            crossings(graphs.fibre(x, &mut scratch), margin, signs, &mut Scratch::new())
-                .map(<[_]>::len)
+        // The number of arcs, and the least distance between two.
+        let arcs = |x: f64, signs: [Sign; 2]| {
+            let (mut fibre, mut zeros) = (Scratch::new(), Scratch::new());
+            let zeros = crossings(graphs.fibre(x, &mut fibre), margin, signs, &mut zeros)?;
+            Some((
+                zeros.len(),
+                zeros.windows(2).map(|pair| pair[1].at - pair[0].at).fold(1.0, f64::min),
+            ))
         };
         let middle = |[from, to]: [f64; 2]| 0.5 * (from + to);
         let mut is_bundle = true;
         graphs.sweep(cell.borders[up], |base, signs| {
-            let arcs = count(middle(base), signs);
-            is_bundle =
-                is_bundle && arcs.is_some() && holds_along(&[base], &|x| count(x, signs) == arcs);
+            let runs_on = |(count, apart): (usize, f64)| {
+                let is_alike =
+                    |own: (usize, f64)| own.0 == count && (0.5..=2.0).contains(&(own.1 / apart));
+                holds_along(&[base], &|x| arcs(x, signs).is_some_and(is_alike))
+            };
+            is_bundle = is_bundle && arcs(middle(base), signs).is_some_and(runs_on);
             Ok(())
         })?;
         if !is_bundle {
             return Ok(false);
         }
         graphs.sweep(cell.borders[up], |base, signs| {
-            for arc in 0..count(middle(base), signs).unwrap_or(0) {
+            for arc in 0..arcs(middle(base), signs).map_or(0, |own| own.0) {
                 let root = |fibre: &[f64]| {
                     let mut scratch = Scratch::new();
                     let zeros = crossings(fibre, margin, signs, &mut scratch).unwrap_or(&[]);
