@@ -4,7 +4,7 @@ use super::line_zeros::{Coefficients, Line, Sign, Zero, differences};
 use crate::bezier::{binomials, only_root, value_and_slope};
 use crate::error::Result;
 use crate::math::{CANCELLED, Point2, Rectangle, lerp, paired};
-use crate::simd::{Range, Scratch};
+use crate::simd::{Range, Scratch, unrolled};
 
 /// Where to sample the way from one zero to another. Halfway there is often a third.
 pub(super) const BETWEEN: [f64; 2] = [0.37, 0.58];
@@ -79,19 +79,24 @@ impl<'a> HeightNet<'a> {
 
     /// The coefficients in direction `up`, where the other parameter is `x`.
     fn fibre<'b>(&self, of: &[f64], up: usize, x: f64, out: &'b mut Coefficients) -> &'b [f64] {
-        let (count, mut scratch) = (self.shape[1 - up], Coefficients::new());
-        let (basis, fibre) = (scratch.first(count), out.first(self.shape[up]));
-        let (mut rising, mut falling) = (1.0, 1.0);
-        basis.copy_from_slice(binomials(count));
-        for i in 0..count {
-            basis[i] *= rising;
-            basis[count - 1 - i] *= falling;
-            (rising, falling) = (rising * x, falling * (1.0 - x));
-        }
+        let (fibre, mut scratch) = (out.first(self.shape[up]), Coefficients::new());
         let (across, along) = (self.stride(up), self.stride(1 - up));
-        for (index, value) in fibre.iter_mut().enumerate() {
-            *value = (0..count).map(|i| basis[i] * of[index * across + i * along]).sum();
-        }
+        unrolled!(count = self.shape[1 - up], [2, 3, 4], {
+            let (basis, mut rising, mut falling) = (scratch.first(count), 1.0, 1.0);
+            basis.copy_from_slice(binomials(count));
+            for i in 0..count {
+                basis[i] *= rising;
+                basis[count - 1 - i] *= falling;
+                (rising, falling) = (rising * x, falling * (1.0 - x));
+            }
+            for (index, value) in fibre.iter_mut().enumerate() {
+                let (row, mut sum) = (&of[index * across..], 0.0);
+                for i in 0..count {
+                    sum += basis[i] * row[i * along];
+                }
+                *value = sum;
+            }
+        });
         fibre
     }
 
