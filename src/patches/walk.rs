@@ -6,7 +6,7 @@
 use super::chart::{Chart, Site};
 use super::foot::Foot;
 use crate::bezier::Local;
-use crate::math::{COINCIDENT, NUDGE, Point3, norm, pair};
+use crate::math::{COINCIDENT, NUDGE, Point3, ROUNDING, norm, pair};
 
 /// The square of a motion that is none, since repeated points are stored only so well.
 const STILL: f64 = COINCIDENT * COINCIDENT;
@@ -56,7 +56,21 @@ impl Walk<'_> {
 
     fn descend(&self, Site { patch, at }: Site) -> Footing {
         let patches = self.chart.patches;
-        Footing { patch, foot: Foot::descend(patches.patch(patch), patches.terms, self.query, at) }
+        let from = |at| Foot::descend(patches.patch(patch), patches.terms, self.query, at);
+        let mut foot = from(at);
+        if !foot.has_converged() && !self.chart.is_curve() {
+            // Near a point where one derivative vanishes, that parameter's huge steps stall the other.
+            let stalled = foot.at;
+            for (k, step) in [(0, NUDGE), (0, -NUDGE), (1, NUDGE), (1, -NUDGE)] {
+                let mut beside = stalled;
+                beside[k] = beside[k].moved(step);
+                let other = from(beside);
+                if other.distance() < foot.distance() - ROUNDING * (1.0 + foot.distance()) {
+                    foot = other;
+                }
+            }
+        }
+        Footing { patch, foot }
     }
 
     /// The foot from `start`, if it beats `here` by more than rounding.
