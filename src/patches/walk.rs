@@ -16,6 +16,8 @@ const STILL: f64 = COINCIDENT * COINCIDENT;
 pub(crate) struct Footing {
     pub patch: usize,
     pub foot: Foot,
+    /// The least distance on the way here. A tie may lose a little, and winning that back is no gain.
+    record: f64,
 }
 
 impl Footing {
@@ -70,7 +72,7 @@ impl Walk<'_> {
                 }
             }
         }
-        Footing { patch, foot }
+        Footing { patch, foot, record: foot.distance() }
     }
 
     /// The foot from `start`, if it beats `here` by more than rounding.
@@ -80,9 +82,9 @@ impl Walk<'_> {
         let rounding = 4.0 * f64::EPSILON * (1.0 + old);
         // Just past an edge the distance is level to within rounding, but the foot is still there.
         let has_arrived = |footing: &Footing| self.pull(footing) <= rounding;
-        (new < old - rounding
+        (new < here.record - rounding
             || (new <= old + rounding && has_arrived(&there) && !has_arrived(here)))
-        .then_some(there)
+        .then_some(Footing { record: here.record.min(new), ..there })
     }
 
     /// How far the foot would go on if its patch did.
