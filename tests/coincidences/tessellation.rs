@@ -27,12 +27,16 @@ fn polyline(spline: &Spline, tolerance: f64, max_angle: f64, motion: &Motion) ->
 }
 
 #[test]
-fn a_polyline_keeps_its_tolerance_its_ends_and_about_its_size_in_any_disguise() {
+fn a_polyline_keeps_its_tolerance_its_ends_and_about_its_size_when_it_is_moved() {
     for_cases(3000, |rng| {
         let dim = rng.usize(2..=3);
         let plain =
             if rng.u8(..4) == 0 { Profile::any(rng).spline() } else { crowded_curve(rng, dim) };
-        let (spline, motion) = disguised(rng, &plain);
+        // Knots change the hulls, and so the size: a straight curve's may then overshoot its chords.
+        let is_point = plain.points.chunks(plain.dim).all(|own| own == &plain.points[..plain.dim]);
+        let plain = refined(rng, &plain);
+        let turned = if rng.bool() { reversed(&plain, ALONG) } else { plain.clone() };
+        let (spline, motion) = placed(rng, &turned);
         let (tolerance, max_angle) =
             (10f64.powi(-rng.i32(0..=3)), [0.0, 0.0, 0.3, 1.0][rng.usize(..4)]);
         let expected = polyline(&plain, tolerance, max_angle, &motion);
@@ -43,7 +47,6 @@ fn a_polyline_keeps_its_tolerance_its_ends_and_about_its_size_in_any_disguise() 
             "{before} vertices became {after}, at {tolerance} and {max_angle}"
         );
         let is_closed = |points: &[f64]| points[..plain.dim] == points[points.len() - plain.dim..];
-        let is_point = plain.points.chunks(plain.dim).all(|own| own == &plain.points[..plain.dim]);
         assert!(is_point || is_closed(found.points()) == is_closed(expected.points()));
     });
 }
