@@ -38,7 +38,7 @@ struct Projector<'a> {
     most_steps: usize,
     /// Of steps that cannot be shortened. A few are leaps, and many are a tolerance out of reach.
     most_slivers: usize,
-    /// How far the curve can go between two samples of the step in hand.
+    /// The room that the samples of the step in hand try to show as they are found.
     room: f64,
     knots: Buffer<f64>,
     points: Buffer<[f64; 2]>,
@@ -195,16 +195,25 @@ impl Projector<'_> {
             return Ok(None);
         }
         let [from, to] = [samples[0].t, samples[DEGREE].t];
+        let room = SPACING * self.feet.reach(stretch, [from, to]);
         let path = &|t: f64| along(polygon, (0.5 * t - 0.5 * from) / (0.5 * to - 0.5 * from));
         let mut lookout = Lookout { feet: &mut self.feet, stretch, path, context: self.context };
         for i in 0..2 * DEGREE {
             let (node, middle) = (&mut samples[i.div_ceil(2)], &mut between[i / 2]);
             let ends = if i % 2 == 0 { [node, middle] } else { [middle, node] };
-            if let Some(t) = lookout.stray(ends, self.room, 0)? {
+            if let Some(t) = lookout.stray(ends, room, 0)? {
                 return Ok(Some(t));
             }
         }
         // Where a parameter turns back, the foot may just reach over a crease too slight for a rival.
+        let is_near_knot = |k: usize, uv: [f64; 2]| {
+            let site = self.surface.wrapped_site(uv);
+            let (at, span) = (site.at[k], self.surface.spans_of(site.patch)[k]);
+            // Over such a crease, a leap is far shorter than the curve is high.
+            let is_near =
+                |own: &ProjectedPoint| at.t.min(at.s) * own.speeds[k] <= SPACING * own.distance();
+            samples.iter().any(is_near) || samples.iter().all(|own| own.spans[k] != span)
+        };
         for k in 0..2 {
             let slopes: [f64; DEGREE] =
                 std::array::from_fn(|i| polygon[i + 1].0[k] - polygon[i].0[k]);
@@ -214,7 +223,7 @@ impl Projector<'_> {
                 count += 1;
             });
             for &t in turns.iter().take(count) {
-                if lookout.on_path(t, 0.0)?.is_none() {
+                if is_near_knot(k, path(t)) && lookout.on_path(t, 0.0)?.is_none() {
                     return Ok(Some(t));
                 }
             }
@@ -309,7 +318,10 @@ impl Projector<'_> {
                 (to, at_crease) = (after.t, true);
             }
             steps.spend()?;
-            self.room = SPACING * self.feet.reach(stretch, [start.t, to]);
+            // A curve that is on the surface mostly stays there, and then needs no room.
+            let is_off = start.room.is_finite();
+            self.room =
+                if is_off { SPACING * self.feet.reach(stretch, [start.t, to]) } else { 0.0 };
             let mut samples = self.march(stretch, start, to, is_first, leap)?;
             let (polygon, mut between) = (self.polygon(&samples), samples);
             let error = if to - start.t <= least_step {

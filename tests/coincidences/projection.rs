@@ -138,6 +138,27 @@ fn a_curve_that_just_passes_halfway_between_two_walls_leaps_and_returns() {
 }
 
 #[test]
+fn a_foot_that_just_reaches_a_slight_crease_leaps_over_it() {
+    for_cases(100, |rng| {
+        // The floor rises from x = 0 on. At height 1, its two faces tie at x = -tan(angle / 2).
+        let (angle, top) = (10f64.powf(between(rng, -2.5, -1.0)), between(rng, 0.1, 0.9));
+        let floor = sheet(&[[-9.0, 0.0], [0.0, 0.0], [9.0, 9.0 * angle.tan()]]);
+        let x = -(0.5 * angle).tan() * between(rng, 0.1, 0.99);
+        let shortfalls = [top * top, top * (top - 1.0), (1.0 - top) * (1.0 - top)];
+        let arch = bezier(&[0, 1, 2].map(|i| [x - 8.0 * shortfalls[i], i as f64 - 1.0, 1.0]));
+        let motion = Motion::any(rng, 3);
+        let own = Projection::new(rng, &arch, &floor, motion);
+        let expected = (x * angle.cos() + angle.sin()) * angle.cos();
+        assert_close(
+            &[own.motion.point_back(&own.foot(top))[0]],
+            &[expected],
+            own.tolerance,
+            angle,
+        );
+    });
+}
+
+#[test]
 fn a_curve_just_off_one_sheet_leaps_where_it_pierces_another() {
     for_cases(100, |rng| {
         let wall = between(rng, -3.0, 3.0);
