@@ -8,6 +8,8 @@ use crate::patches::{Chart, Foot, Footing, Site, Walk};
 use crate::query::{Nearest, Query};
 use crate::simd::Scratch;
 
+/// That of each step of a projection.
+pub(super) const DEGREE: usize = 5;
 /// The share of the tolerance that the samples of a step may use. Beside a kink, the error between
 /// them can be three times theirs.
 pub(super) const SAMPLED: f64 = 0.25;

@@ -11,11 +11,17 @@ use crate::host::Context;
 use crate::math::{minimum_between, norm, pair};
 use crate::patches::Site;
 
-fn apart(a: &ProjectedPoint, b: &ProjectedPoint) -> f64 {
-    norm(b.point - a.point)
-}
-
 impl Feet<'_> {
+    /// The distance of two feet by way of the parameters between theirs. Where two sheets meet, a
+    /// leap that is short in space is long by this.
+    #[inline(never)]
+    pub fn apart(&self, a: &ProjectedPoint, b: &ProjectedPoint) -> f64 {
+        let far = self.surface.domain.beside(b.uv, a.uv);
+        let middle = pair(|k| lerp_in_range(a.uv[k], far[k], 0.5));
+        let middle = self.surface.point(self.surface.wrapped_site(middle));
+        norm(middle - a.point) + norm(b.point - middle)
+    }
+
     /// The feet on each side of a leap that shows between `a` and `b`, a few ulps apart. They are no
     /// earlier than `earliest`.
     pub fn leap(
@@ -26,9 +32,10 @@ impl Feet<'_> {
     ) -> Result<Option<[ProjectedPoint; 2]>> {
         while b.t - a.t > stretch.least_step().max(f64::MIN_POSITIVE) {
             let middle = self.sample(stretch, lerp_in_range(a.t, b.t, 0.5), Some(a.uv), 0.0)?;
-            let before = apart(&a, &b);
-            *(if apart(&a, &middle) > apart(&middle, &b) { &mut b } else { &mut a }) = middle;
-            if apart(&a, &b) <= (0.7 * before).max(SAMPLED * self.tolerance) {
+            let before = self.apart(&a, &b);
+            *(if self.apart(&a, &middle) > self.apart(&middle, &b) { &mut b } else { &mut a }) =
+                middle;
+            if self.apart(&a, &b) <= (0.7 * before).max(SAMPLED * self.tolerance) {
                 return Ok(None);
             }
         }
@@ -42,10 +49,11 @@ impl Feet<'_> {
         [mut a, mut b]: [ProjectedPoint; 2],
         earliest: f64,
     ) -> [ProjectedPoint; 2] {
-        let (least_step, length) = (stretch.least_step().max(f64::MIN_POSITIVE), apart(&a, &b));
+        let (least_step, length) =
+            (stretch.least_step().max(f64::MIN_POSITIVE), self.apart(&a, &b));
         let compare = |t: f64, sides: [ProjectedPoint; 2]| {
             let [old, new] = sides.map(|side| self.downhill(stretch, t, side.uv));
-            (old, new, apart(&old, &new) > 0.5 * length && new.distance() < old.distance())
+            (old, new, self.apart(&old, &new) > 0.5 * length && new.distance() < old.distance())
         };
         let mut back = 0.0f64;
         loop {

@@ -19,6 +19,7 @@ mod feet;
 mod grazing;
 mod hit;
 mod kinds;
+mod kinks;
 mod leaps;
 mod line_zeros;
 mod meeting;

@@ -5,9 +5,9 @@
 //! the surface along the quintic is close to the true feet. No derivative is needed, so poles,
 //! creases and edges only shorten the steps. A step stops short of a leap, which `leaps.rs` finds.
 
-use super::feet::{CurveSpan, Feet, ProjectedPoint, SAMPLED, lerp_in_range};
+use super::feet::{CurveSpan, DEGREE, Feet, ProjectedPoint, SAMPLED, lerp_in_range};
 use super::leaps::Lookout;
-use crate::bezier::{Local, for_each_root, interpolate, lobatto_nodes, patch_point};
+use crate::bezier::{Local, interpolate, lobatto_nodes, patch_point};
 use crate::error::intersect::IntersectCause;
 use crate::error::{Cause, ErrorKind, Result, check_equal};
 use crate::host::{Buffer, Context, QueryOptions};
@@ -21,7 +21,6 @@ use crate::query::Nearest;
 use crate::simd::Four;
 use crate::spline::{Curve, Spline, Surface};
 
-const DEGREE: usize = 5;
 /// No two neighbouring samples are farther apart than this share of their step.
 const SPACING: f64 = 0.16;
 /// The progress counts this many parts to a span of the curve.
@@ -205,27 +204,20 @@ impl Projector<'_> {
                 return Ok(Some(t));
             }
         }
-        // Where a parameter turns back, the foot may just reach over a crease too slight for a rival.
-        let is_near_knot = |k: usize, uv: [f64; 2]| {
-            let site = self.surface.wrapped_site(uv);
-            let (at, span) = (site.at[k], self.surface.spans_of(site.patch)[k]);
-            // Over such a crease, a leap is far shorter than the curve is high.
-            let is_near =
-                |own: &ProjectedPoint| at.t.min(at.s) * own.speeds[k] <= SPACING * own.distance();
-            samples.iter().any(is_near) || samples.iter().all(|own| own.spans[k] != span)
-        };
+        let mut suspects = Buffer::new();
         for k in 0..2 {
-            let slopes: [f64; DEGREE] =
-                std::array::from_fn(|i| polygon[i + 1].0[k] - polygon[i].0[k]);
-            let (mut turns, mut count) = ([0.0; DEGREE], 0);
-            for_each_root(&slopes, &mut |share| {
-                turns[count % DEGREE] = lerp_in_range(from, to, share);
-                count += 1;
-            });
-            for &t in turns.iter().take(count) {
-                if is_near_knot(k, path(t)) && lookout.on_path(t, 0.0)?.is_none() {
-                    return Ok(Some(t));
-                }
+            lookout.feet.brushes(
+                k,
+                samples,
+                &polygon.map(|point| point.0[k]),
+                path,
+                &mut suspects,
+            )?;
+            lookout.feet.releases(k, samples, &self.nodes, &mut suspects)?;
+        }
+        for &t in suspects.iter() {
+            if lookout.on_path(t, 0.0)?.is_none() {
+                return Ok(Some(t));
             }
         }
         Ok(None)
@@ -291,10 +283,10 @@ impl Projector<'_> {
         stretch: CurveSpan,
         samples: &[ProjectedPoint; DEGREE + 1],
     ) -> Result<Option<[ProjectedPoint; 2]>> {
-        let speed = |i: &usize| {
-            norm(samples[*i + 1].point - samples[*i].point) / (self.nodes[*i + 1] - self.nodes[*i])
-        };
-        let fastest = (0..DEGREE).max_by(|a, b| speed(a).total_cmp(&speed(b))).unwrap_or(0);
+        let speeds: [f64; DEGREE] = std::array::from_fn(|i| {
+            self.feet.apart(&samples[i], &samples[i + 1]) / (self.nodes[i + 1] - self.nodes[i])
+        });
+        let fastest = (0..DEGREE).max_by(|&a, &b| speeds[a].total_cmp(&speeds[b])).unwrap_or(0);
         self.feet.leap(stretch, [samples[fastest], samples[fastest + 1]], samples[0].t)
     }
 

@@ -159,6 +159,24 @@ fn a_foot_that_just_reaches_a_slight_crease_leaps_over_it() {
 }
 
 #[test]
+fn a_foot_that_a_border_or_a_ridge_holds_leaves_it_however_briefly() {
+    for_cases(100, |rng| {
+        let mut profile = vec![[-9.0, 0.0], [0.0, 0.0], [0.0, -9.0]];
+        profile.truncate(rng.usize(2..=3));
+        if rng.bool() {
+            profile.reverse();
+        }
+        // x = (t - top)² - depth, and the floor ends at x = 0.
+        let (depth, top) = (10f64.powf(between(rng, -5.0, -2.0)), between(rng, 0.1, 0.9));
+        let squares = [top * top, top * (top - 1.0), (1.0 - top) * (1.0 - top)];
+        let arch = bezier(&[0, 1, 2].map(|i| [squares[i] - depth, i as f64 - 1.0, 1.0]));
+        let motion = Motion::any(rng, 3);
+        let own = Projection::new(rng, &arch, &sheet(&profile), motion);
+        assert_close(&[own.motion.point_back(&own.foot(top))[0]], &[-depth], own.tolerance, top);
+    });
+}
+
+#[test]
 fn a_curve_just_off_one_sheet_leaps_where_it_pierces_another() {
     for_cases(100, |rng| {
         let wall = between(rng, -3.0, 3.0);
