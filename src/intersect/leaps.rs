@@ -23,12 +23,12 @@ impl Feet<'_> {
     }
 
     /// The feet on each side of a leap that shows between `a` and `b`, a few ulps apart. They are no
-    /// earlier than `earliest`.
+    /// earlier than the step's `start`.
     pub fn leap(
         &mut self,
         stretch: CurveSpan,
         [mut a, mut b]: [ProjectedPoint; 2],
-        earliest: f64,
+        start: &ProjectedPoint,
     ) -> Result<Option<[ProjectedPoint; 2]>> {
         while b.t - a.t > stretch.least_step().max(f64::MIN_POSITIVE) {
             let middle = self.sample(stretch, lerp_in_range(a.t, b.t, 0.5), Some(a.uv), 0.0)?;
@@ -39,7 +39,10 @@ impl Feet<'_> {
                 return Ok(None);
             }
         }
-        Ok(Some(self.back_to_tie(stretch, [a, b], earliest)))
+        let [a, b] = self.back_to_tie(stretch, [a, b], start.t);
+        // A guess may have led to a sheet that was near enough, but was never the closest.
+        let is_real = a.t > start.t || self.apart(start, &a) < self.apart(start, &b);
+        Ok(is_real.then_some([a, b]))
     }
 
     /// A sheet is noticed only once it leads by the margin. This goes back to where it drew level.

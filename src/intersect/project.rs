@@ -132,6 +132,10 @@ impl Projector<'_> {
             };
             self.snap(&mut samples[i]);
         }
+        // A step across a leap is heading nowhere.
+        if 0.5 * to - 0.5 * start.t <= stretch.least_step() {
+            return Ok(samples);
+        }
         if is_first {
             self.aim_at_pole(&mut samples, 0);
         }
@@ -287,7 +291,7 @@ impl Projector<'_> {
             self.feet.apart(&samples[i], &samples[i + 1]) / (self.nodes[i + 1] - self.nodes[i])
         });
         let fastest = (0..DEGREE).max_by(|&a, &b| speeds[a].total_cmp(&speeds[b])).unwrap_or(0);
-        self.feet.leap(stretch, [samples[fastest], samples[fastest + 1]], samples[0].t)
+        self.feet.leap(stretch, [samples[fastest], samples[fastest + 1]], &samples[0])
     }
 
     /// Adds the steps from `start` to `end`, and returns the last foot.
