@@ -339,6 +339,9 @@ impl Projector<'_> {
                 (to, at_crease) = (t.min(last).max(start.t + least_step), false);
                 continue;
             }
+            // An end that was aimed at a pole looks like a leap, wherever the step is cut short.
+            let is_cut_short = leap.is_some_and(|[before, _]| before.t == to);
+            let is_new = |found: &[ProjectedPoint; 2]| found[usize::from(is_cut_short)].t < to;
             let growth = 0.85 * error.powf(-1.0 / (DEGREE + 1) as f64);
             // A step that cannot be shortened lies across a jump of the closest point.
             let next = if error <= 1.0 || half_step <= least_step {
@@ -353,9 +356,7 @@ impl Projector<'_> {
                     self.context.poll()?;
                 }
                 if at_crease { end } else { start.t + half_step * 2.0 * growth.clamp(1.0, 4.0) }
-            } else if let Some(found) =
-                self.leap(stretch, &samples)?.filter(|found| found[0].t < to)
-            {
+            } else if let Some(found) = self.leap(stretch, &samples)?.filter(is_new) {
                 // Of two sheets that tie at the very start, the one that goes on is the better.
                 if std::mem::take(&mut may_switch) && is_first && found[0].t == start.t {
                     start = ProjectedPoint { t: start.t, ..found[1] };
