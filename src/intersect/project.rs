@@ -320,7 +320,13 @@ impl Projector<'_> {
                 if is_off { SPACING * self.feet.reach(stretch, [start.t, to]) } else { 0.0 };
             let mut samples = self.march(stretch, start, to, is_first, leap)?;
             let (polygon, mut between) = (self.polygon(&samples), samples);
-            let error = if to - start.t <= least_step {
+            // Over so short a step, a sheet that takes over only ties.
+            let is_still = is_off
+                && self.room <= SPACING * self.feet.margin
+                && samples
+                    .iter()
+                    .all(|own| self.feet.apart(&start, own) <= SAMPLED * self.tolerance);
+            let error = if to - start.t <= least_step || is_still {
                 0.0
             } else if self.skips_spans(&samples) {
                 32.0
@@ -333,15 +339,17 @@ impl Projector<'_> {
             }
             if error <= 1.0
                 && half_step > least_step
+                && !is_still
                 && let Some(t) = self.stray(stretch, &mut samples, &polygon, &mut between)?
             {
                 let last = lerp_in_range(start.t, to, 1.0 - NUDGE).min(to - least_step);
                 (to, at_crease) = (t.min(last).max(start.t + least_step), false);
                 continue;
             }
-            // An end that was aimed at a pole looks like a leap, wherever the step is cut short.
+            // An end at a pole can look like a leap, wherever the step is cut short.
             let is_cut_short = leap.is_some_and(|[before, _]| before.t == to);
-            let is_new = |found: &[ProjectedPoint; 2]| found[usize::from(is_cut_short)].t < to;
+            let latest = if is_cut_short { lerp_in_range(start.t, to, 1.0 - NUDGE) } else { to };
+            let is_new = |found: &[ProjectedPoint; 2]| found[0].t < latest;
             let growth = 0.85 * error.powf(-1.0 / (DEGREE + 1) as f64);
             // A step that cannot be shortened lies across a jump of the closest point.
             let next = if error <= 1.0 || half_step <= least_step {
