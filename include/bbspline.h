@@ -921,7 +921,7 @@ typedef struct bbs_edge {
     const struct bbs_curve *curve;
     /** The parameter at the start vertex. */
     double from;
-    /** The parameter at the end vertex, which is greater. */
+    /** The parameter at the end vertex, which is greater. Both are in the domain, even a periodic one. */
     double to;
     /** An index of a vertex. */
     size_t start_vertex;
@@ -990,9 +990,11 @@ typedef struct bbs_brep_options {
     uint32_t size;
     /** 0 or BBS_SKIP_BAD_FACES. */
     uint32_t flags;
-    /** How closely a trim that is found follows its edge, how far a spline may be from its closed form, and how far
-     *  loops may cross beyond their gaps. 0 means 1e-7 of the size. */
+    /** How closely a trim that is found follows its edge, and how far loops may cross beyond their gaps. 0 means 1e-7
+     *  of the size. */
     double tolerance;
+    /** How far a spline may be from its closed form. It is at least 1e-7 of that spline's size. */
+    double form_tolerance;
     /** The host's job system, or NULL. */
     bbs_parallel_for parallel_for;
     /** Passed to `parallel_for`. */
@@ -1008,7 +1010,7 @@ typedef struct bbs_brep_options {
 } bbs_brep_options;
 
 /** The default options: `bbs_brep_options options = BBS_BREP_OPTIONS_INIT;` */
-#define BBS_BREP_OPTIONS_INIT {sizeof(bbs_brep_options), 0, 0.0, NULL, NULL, NULL, NULL, 0, 0}
+#define BBS_BREP_OPTIONS_INIT {sizeof(bbs_brep_options), 0, 0.0, 0.0, NULL, NULL, NULL, NULL, 0, 0}
 
 /** A checked shell. It may hold several closed parts, such as a solid's voids. */
 typedef struct bbs_brep bbs_brep;
@@ -1022,7 +1024,8 @@ struct bbs_brep *bbs_brep_retain(const struct bbs_brep *brep);
 
 /** Its entities, with a curve for every trim of a sound face, and loops that close in (u, v), the outer one first. The
  *  caller's vertices, edges and faces keep their indices, and repairs add theirs after them. It, and the handles in it,
- *  are borrowed from the brep. */
+ *  are borrowed from the brep. A face that was skipped, and an edge that no sound face uses, may still hold indices
+ *  that are out of range. */
 const struct bbs_shell *bbs_brep_shell(const struct bbs_brep *brep);
 
 /** 1 if it bounds a volume: every face is sound, and seen from outside each edge is travelled as often one way as the
@@ -1368,8 +1371,8 @@ bbs_status bbs_surface_tight_bounds_with_f32(const struct bbs_surface *surface, 
  * From a curve in space to a curve in a surface's (u, v), as a trim needs. */
 
 /** A 2-D curve (u(t), v(t)) on the domain of `curve`. The surface's point there is within `tolerance` of its point
- *  closest to curve(t). That is checked by sampling, which can miss a brief leap of the closest point to another fold
- *  of the surface.
+ *  closest to curve(t). That is checked at samples. Between them, rival folds of the surface are followed, so that a
+ *  brief leap of the closest point is found too.
  *
  *  Where the surface is closed, the result carries on across the seam and so leaves the domain: evaluate the surface
  *  with BBS_OUTSIDE_WRAP in that direction. In an open one use BBS_OUTSIDE_CLAMP, since rounding can pass an edge. One

@@ -196,6 +196,7 @@ namespace BbSpline
     public sealed class BrepOptions
     {
         public double Tolerance;
+        public double FormTolerance;
         public bool SkipBadFaces;
         /// <summary>More than 1 shares the faces through Parallel.For.</summary>
         public uint Threads;
@@ -224,6 +225,7 @@ namespace BbSpline
                 var settings = new bbs_brep_options
                 {
                     size = (uint)sizeof(bbs_brep_options),
+                    form_tolerance = options.FormTolerance,
                     flags = options.SkipBadFaces ? Native.BBS_SKIP_BAD_FACES : 0,
                     tolerance = options.Tolerance,
                     threads = options.Threads,

@@ -1233,7 +1233,8 @@ namespace BbSpline
         /// <summary>
         ///  Its entities, with a curve for every trim of a sound face, and loops that close in (u, v), the
         ///  outer one first. The caller's vertices, edges and faces keep their indices, and repairs add theirs
-        ///  after them. It, and the handles in it, are borrowed from the brep.
+        ///  after them. It, and the handles in it, are borrowed from the brep. A face that was skipped, and an
+        ///  edge that no sound face uses, may still hold indices that are out of range.
         /// </summary>
         [DllImport(__DllName, EntryPoint = "bbs_brep_shell", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         public static extern bbs_shell* bbs_brep_shell(bbs_brep* brep);
@@ -1666,8 +1667,8 @@ namespace BbSpline
 
         /// <summary>
         ///  A 2-D curve (u(t), v(t)) on the domain of `curve`. The surface's point there is within
-        ///  `tolerance` of its point closest to curve(t). That is checked by sampling, which can miss a brief
-        ///  leap of the closest point to another fold of the surface.
+        ///  `tolerance` of its point closest to curve(t). That is checked at samples. Between them,
+        ///  rival folds of the surface are followed, so that a brief leap of the closest point is found too.
         ///
         ///  Where the surface is closed, the result carries on across the seam and so leaves the domain:
         ///  evaluate the surface with BBS_OUTSIDE_WRAP in that direction. In an open one use
@@ -2474,7 +2475,7 @@ namespace BbSpline
         /// </summary>
         public double from;
         /// <summary>
-        ///  The parameter at the end vertex, which is greater.
+        ///  The parameter at the end vertex, which is greater. Both are in the domain, even a periodic one.
         /// </summary>
         public double to;
         /// <summary>
@@ -2602,10 +2603,14 @@ namespace BbSpline
         /// </summary>
         public uint flags;
         /// <summary>
-        ///  How closely a trim that is found follows its edge, how far a spline may be from its closed
-        ///  form, and how far loops may cross beyond their gaps. 0 means 1e-7 of the size.
+        ///  How closely a trim that is found follows its edge, and how far loops may cross beyond their
+        ///  gaps. 0 means 1e-7 of the size.
         /// </summary>
         public double tolerance;
+        /// <summary>
+        ///  How far a spline may be from its closed form. It is at least 1e-7 of that spline's size.
+        /// </summary>
+        public double form_tolerance;
         /// <summary>
         ///  The host's job system, or NULL.
         /// </summary>

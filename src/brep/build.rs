@@ -3,6 +3,7 @@
 use super::checks::{SANE, check_edge, check_face};
 use super::data::{BrepData, FaceData, TrimData};
 use super::draft::{Coedge, Draft, FaceDraft, FaceGeometry, Wireframe};
+use super::face_surface::FaceSurface;
 use super::failure::{ASTRAY, Failure, Outcome};
 use super::forms::edge_form;
 use super::outlines::extent_of;
@@ -20,8 +21,9 @@ use crate::simd::Vector;
 /// What a brep is made for.
 #[derive(Clone, Copy)]
 pub(crate) struct BrepSettings {
-    /// How closely trims and forms must follow the splines, or 0 for what the data explain.
+    /// How closely trims must follow their edges, and forms their splines; or 0 for what the data explain.
     pub tolerance: f64,
+    pub form_tolerance: f64,
     /// Set if it serves only one mesh, to that mesh's tolerance. Its trims are then only guesses.
     pub mesh_tolerance: Option<f64>,
     pub skips_bad_faces: bool,
@@ -65,6 +67,7 @@ impl Draft {
             forms: Buffer::new(),
             scale: Scale { size: 0.0, noise: 0.0 },
             tolerance: 0.0,
+            form_tolerance: 0.0,
         };
         Ok(Self { wires, faces, repairs: Buffer::new(), users: Buffer::new() })
     }
@@ -232,7 +235,7 @@ impl Draft {
         let faces = &self.faces;
         context.for_each(&mut measured, &|context, index, slot| {
             *slot = Some(
-                context.poll().and_then(|()| faces[index].measured(scale, settings.tolerance)),
+                context.poll().and_then(|()| faces[index].measured(scale, settings.form_tolerance)),
             );
         });
         let (mut shell, mut trims) = (Shell::new(), Buffer::new());
@@ -276,6 +279,8 @@ impl FaceDraft {
             source,
             geometry,
             creases: [Buffer::new(), Buffer::new()],
+            squeezed: None,
+            slack: 0.0,
             failure: self.failure.clone(),
         };
         let surface = self.surface(scale)?;
@@ -303,6 +308,12 @@ impl FaceDraft {
             }
             around = widened(1.0 / 16.0);
         }
+        data.squeezed = surface.squeezed()?;
+        let mut surface = surface;
+        if let Some(own) = &data.squeezed {
+            surface = FaceSurface::new(&own.handle, own.domain, scale)?;
+            around = surface.bounds;
+        }
         data.creases = [surface.creases(0, &around)?, surface.creases(1, &around)?];
         Ok(data)
     }
@@ -313,7 +324,7 @@ impl BrepData {
         let mut draft = Draft::of(given)?;
         draft.check_faces(settings.skips_bad_faces)?;
         for (edge, own) in given.edges.iter().enumerate().filter(|_| !settings.skips_bad_faces) {
-            check_edge(&given.vertices, own)
+            check_edge(&given.vertices, own, edge)
                 .map_err(|flaw| Cause::Shell(ShellCause::Edge { edge, flaw }).error())?;
         }
         let finest = settings.mesh_tolerance.map_or(f64::INFINITY, |tolerance| 0.01 * tolerance);
@@ -326,7 +337,7 @@ impl BrepData {
 
         let (scale, is_used) = (draft.measure_scale()?, draft.used_edges()?);
         let wires = &mut draft.wires;
-        wires.scale = scale;
+        (wires.scale, wires.form_tolerance) = (scale, settings.form_tolerance);
         wires.tolerance = if settings.tolerance > 0.0 {
             settings.tolerance
         } else {
@@ -335,15 +346,13 @@ impl BrepData {
         .max(scale.weld());
         for (edge, &is_used) in wires.edges.iter().zip(is_used.iter()) {
             let form =
-                is_used.then(|| edge_form(edge, &wires.vertices, &scale, settings.tolerance));
+                is_used.then(|| edge_form(edge, &wires.vertices, &scale, settings.form_tolerance));
             wires.forms.push(form.transpose()?.unwrap_or_default())?;
         }
 
         draft.for_each_face(context, &|face, wires, _| {
             face.find_seams_and_poles(wires)?;
-            let surface = face.surface(wires.scale)?;
-            face.geometry.form = surface.closed_form(&surface.bounds, settings.tolerance);
-            Ok(())
+            face.find_form(wires)
         })?;
         for index in 0..draft.faces.len() {
             draft.split_at_poles(index)?;
@@ -359,6 +368,7 @@ impl BrepData {
             }
         }
         draft.check_faces(settings.skips_bad_faces)?;
+        draft.split_at_inner_poles(context)?;
         draft.finish(settings, context)
     }
 }

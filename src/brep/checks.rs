@@ -10,24 +10,28 @@ use crate::spline::Curve;
 pub(crate) const SANE: std::ops::RangeInclusive<f64> = 1e-25..=1e25;
 
 fn check_curve(
-    name: &'static str,
+    (name, edge): (&'static str, Option<usize>),
     curve: &Curve,
     expected: usize,
     [from, to]: [f64; 2],
 ) -> std::result::Result<(), Flaw> {
     if curve.dim() != expected {
-        return Err(Flaw::Dim { name, value: curve.dim(), expected });
+        return Err(Flaw::Dim { name, edge, value: curve.dim(), expected });
     }
     let (start, end) = curve.table().knots().domain();
     let slack =
         ROOT_EPSILON / 8.0 * (end - start) + 4.0 * f64::EPSILON * start.abs().max(end.abs());
     match start - slack <= from && from.max(start) < to.min(end) && to <= end + slack {
         true => Ok(()),
-        false => Err(Flaw::Range { name, from, to }),
+        false => Err(Flaw::Range { name, edge, from, to }),
     }
 }
 
-pub(super) fn check_edge(vertices: &[[f64; 3]], edge: &Edge) -> std::result::Result<(), Flaw> {
+pub(super) fn check_edge(
+    vertices: &[[f64; 3]],
+    edge: &Edge,
+    index: usize,
+) -> std::result::Result<(), Flaw> {
     for value in [edge.start_vertex, edge.end_vertex] {
         let count = vertices.len();
         let vertex =
@@ -37,7 +41,7 @@ pub(super) fn check_edge(vertices: &[[f64; 3]], edge: &Edge) -> std::result::Res
         }
     }
     match &edge.curve {
-        Some(curve) => check_curve("edge", curve, 3, [edge.from, edge.to]),
+        Some(curve) => check_curve(("edge", Some(index)), curve, 3, [edge.from, edge.to]),
         None if vertices[edge.start_vertex] == vertices[edge.end_vertex] => Ok(()),
         None => Err(Flaw::Topology("the edge has no curve, but its vertices differ")),
     }
@@ -47,7 +51,7 @@ pub(super) fn check_face(shell: &Shell, face: usize) -> Outcome<()> {
     let face = &shell.faces[face];
     if face.surface.dim() != 3 {
         let value = face.surface.dim();
-        return Err(Failure::face(Flaw::Dim { name: "surface", value, expected: 3 }));
+        return Err(Failure::face(Flaw::Dim { name: "surface", edge: None, value, expected: 3 }));
     }
     if !face
         .surface
@@ -64,7 +68,7 @@ pub(super) fn check_face(shell: &Shell, face: usize) -> Outcome<()> {
     for (loop_index, trims) in shell.loops[face.loops.clone()].iter().enumerate() {
         let place = |index: usize| Some((loop_index, index - trims.start));
         if trims.is_empty() {
-            return Err(Failure::face(Flaw::Topology("a loop has no trims")));
+            return Err(Failure::face(Flaw::EmptyLoop(loop_index)));
         }
         let ends = |index: usize| {
             let trim = &shell.trims[index];
@@ -74,9 +78,9 @@ pub(super) fn check_face(shell: &Shell, face: usize) -> Outcome<()> {
                 value: trim.edge,
                 count,
             })?;
-            check_edge(&shell.vertices, edge)?;
+            check_edge(&shell.vertices, edge, trim.edge)?;
             if let Some(curve) = &trim.curve {
-                check_curve("trim", curve, 2, [trim.from, trim.to])?;
+                check_curve(("trim", None), curve, 2, [trim.from, trim.to])?;
             }
             Ok(trim.travelled([edge.start_vertex, edge.end_vertex]))
         };

@@ -7,6 +7,7 @@ use super::failure::{Failure, TrimPlace};
 use super::repair::Repair;
 use super::sampling::point_on;
 use super::shell::Shell;
+use super::standstills::Squeezed;
 use crate::analytic::ClosedForm;
 use crate::error::Result;
 use crate::host::Buffer;
@@ -18,7 +19,11 @@ pub(crate) struct FaceData {
     /// The caller's face that it is, or is a part of.
     pub source: usize,
     pub geometry: FaceGeometry,
+    /// Set if the surface stands still somewhere. The creases are then those of this one.
+    pub squeezed: Option<Squeezed>,
     pub creases: [Buffer<Crease>; 2],
+    /// How far its loops were allowed to cross, if they have been checked.
+    pub slack: f64,
     /// Why it is of no use. Nothing else about it is then known.
     pub failure: Option<Failure>,
 }

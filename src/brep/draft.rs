@@ -74,6 +74,12 @@ impl FaceDraft {
         FaceSurface::new(&self.handle, self.geometry.domain, scale)
     }
 
+    pub fn find_form(&mut self, wires: &Wireframe) -> Result<()> {
+        let surface = self.surface(wires.scale)?;
+        self.geometry.form = surface.closed_form(&surface.bounds, wires.form_tolerance);
+        Ok(())
+    }
+
     pub fn coedges(&self) -> impl Iterator<Item = &Coedge> + Clone {
         self.loops.iter().flat_map(|own| own.iter())
     }
@@ -88,6 +94,8 @@ pub(super) struct Wireframe {
     pub scale: Scale,
     /// How closely what is added must follow what was given.
     pub tolerance: f64,
+    /// How far a spline may be from its closed form, or 0 for what the data explain.
+    pub form_tolerance: f64,
 }
 
 impl Wireframe {
@@ -101,7 +109,7 @@ impl Wireframe {
     }
 
     pub fn add_edge(&mut self, edge: Edge) -> Result<usize> {
-        self.forms.push(edge_form(&edge, &self.vertices, &self.scale, 0.0)?)?;
+        self.forms.push(edge_form(&edge, &self.vertices, &self.scale, self.form_tolerance)?)?;
         self.edges.push(edge)?;
         Ok(self.edges.len() - 1)
     }
@@ -128,4 +136,15 @@ pub(super) struct Draft {
     pub repairs: Buffer<Repair>,
     /// The faces that use each edge. It is empty until an edge is split.
     pub users: Buffer<Buffer<usize>>,
+}
+
+impl Draft {
+    /// Adds a face on the same surface as another, with no loops yet.
+    pub fn add_part_of(&mut self, face: usize) -> Result<usize> {
+        let (whole, rest) = (&self.faces[face], self.faces.len());
+        let (handle, loops) = (whole.handle.clone(), Buffer::new());
+        self.faces.push(FaceDraft { handle, loops, failure: None, ..*whole })?;
+        self.repairs.push(Repair::SplitFace { face, rest })?;
+        Ok(rest)
+    }
 }

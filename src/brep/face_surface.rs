@@ -22,6 +22,8 @@ pub(crate) struct FaceSurface<'a> {
     pub scale: Scale,
     /// Set for very unequal weights, where the handle's derivatives are far better than needed, and slow.
     patches: Option<&'a BezierPatches>,
+    /// Set if it goes straight on beyond its borders, as far as this.
+    extension: Option<Rectangle>,
 }
 
 /// Where a search for a foot has got to.
@@ -53,7 +55,27 @@ impl<'a> FaceSurface<'a> {
             Some(Err(error)) if error.kind() == ErrorKind::Memory => return Err(error),
             patches => patches.and_then(Result::ok),
         };
-        Ok(Self { handle, domain, scale, patches })
+        Ok(Self { handle, domain, scale, patches, extension: None })
+    }
+
+    /// The same surface, which goes on along its tangents to fill `window`.
+    pub fn extended(self, window: Rectangle) -> Self {
+        Self { extension: Some(window), ..self }
+    }
+
+    /// Every (u, v) that has a point of its own.
+    #[inline]
+    pub fn unrolled(&self) -> Rectangle {
+        self.extension.unwrap_or_else(|| self.domain.unrolled())
+    }
+
+    /// From the derivatives at the nearest border.
+    #[cold]
+    fn extend(&self, at: Point2, [point, u, v, uu, uv, vv]: [Vec3; 6]) -> [Vec3; 6] {
+        let inside = self.domain.unrolled();
+        let [a, b] = pair(|d| at[d] - clamp(at[d], inside[d]));
+        let inner = |beyond: f64| f64::from(beyond == 0.0);
+        [point + u * a + (v + uv * a) * b, u + uv * b, v + uv * a, uu * inner(a), uv, vv * inner(b)]
     }
 
     pub fn has_uneven_weights(&self) -> bool {
@@ -105,6 +127,9 @@ impl<'a> FaceSurface<'a> {
 
     #[inline(never)]
     pub fn point(&self, at: Point2) -> Point3 {
+        if self.extension.is_some() {
+            return self.sample(at, &self.unrolled()).point;
+        }
         Vec3::load_partial(&self.derivatives(at, 0)[0])
     }
 
@@ -120,7 +145,8 @@ impl<'a> FaceSurface<'a> {
     fn vectors(&self, at: Point2) -> [Vec3; 6] {
         let values = self.derivatives(at, 2);
         let own = |k: usize| Vec3::load_partial(&values[k]);
-        [own(0), own(1), own(2), own(3), own(4), own(5)]
+        let vectors = [own(0), own(1), own(2), own(3), own(4), own(5)];
+        if self.extension.is_some() { self.extend(at, vectors) } else { vectors }
     }
 
     #[inline(always)]

@@ -25,7 +25,7 @@ fn foot_on(edge: &Edge, curve: &Curve, target: Point3, guess: f64, noise: f64) -
         (t != foot.sample).then(|| (foot_at(t), [0.0, (t - foot.sample) / width]))
     };
     let mut foot = foot_at(clamp(guess, edge.range()));
-    foot.improve(Foot::newton_step, step_from, Foot::has_converged);
+    foot.improve(Foot::newton_step, step_from, |_| false);
     (foot.sample, foot.distance())
 }
 
@@ -48,21 +48,26 @@ impl BrepData {
         let under = surface.under(&crossed);
         let spans: usize = (0..2).map(|d| surface.knots(d).spans_within(under[d]).len()).sum();
         let samples = stations(own, trim.range(), on_edge.len().max(4 * spans))?;
-        let (mut foot, mut last) = (edge.from, 0.0f64);
+        // A foot may stick where its edge stands still or comes back to itself.
+        let search = |t: f64, found: (f64, f64)| {
+            let (point, share) = (lifted(t), (t - trim.from) / (trim.to - trim.from));
+            let distance = |&t: &f64| norm(point_on(curve, t) - point);
+            let best = on_edge.iter().copied().min_by(|a, b| distance(a).total_cmp(&distance(b)));
+            let guesses = best.into_iter().chain([edge.from + share * (edge.to - edge.from)]);
+            let others = guesses.map(|guess| foot_on(edge, curve, point, guess, noise));
+            others.fold(found, |best, own| if own.1 < best.1 { own } else { best })
+        };
+        let (mut foot, mut proven) = (edge.from, 0.0f64);
         let mut widest = (0.0, 0, foot);
         for (index, &t) in samples.iter().enumerate() {
-            let point = lifted(t);
-            let mut found = foot_on(edge, curve, point, foot, noise);
-            // Only a gap that seems to leap needs the proof of a search along the whole edge.
-            if found.1 > 4.0 * last.max(widest.0) + self.scale.weld() && index > 0 {
-                let distance = |&t: &f64| norm(point_on(curve, t) - point);
-                let best =
-                    on_edge.iter().copied().min_by(|a, b| distance(a).total_cmp(&distance(b)));
-                let other = foot_on(edge, curve, point, best.unwrap_or(foot), noise);
-                found = if other.1 < found.1 { other } else { found };
+            let mut found = foot_on(edge, curve, lifted(t), foot, noise);
+            // Only a gap that has doubled needs the proof of a search along the whole edge.
+            if found.1 > 2.0 * proven + self.scale.weld() {
+                found = search(t, found);
+                proven = proven.max(found.1);
             }
-            (foot, last) = found;
-            widest = if last > widest.0 { (last, index, foot) } else { widest };
+            foot = found.0;
+            widest = if found.1 > widest.0 { (found.1, index, foot) } else { widest };
         }
         let (gap, index, foot) = widest;
         if gap <= 16.0 * noise {

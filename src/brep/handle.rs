@@ -14,6 +14,7 @@ use crate::math::{COINCIDENT, check_setting};
 #[derive(Clone, Copy, Default)]
 pub struct BrepOptions<'a> {
     tolerance: f64,
+    form_tolerance: f64,
     skips_bad_faces: bool,
     controls: Controls<'a>,
 }
@@ -24,10 +25,15 @@ impl<'a> BrepOptions<'a> {
         Self::default()
     }
 
-    /// How closely a trim that is found follows its edge, how far a spline may be from its closed
-    /// form, and how far loops may cross beyond their gaps. 0 means 1e-7 of the size.
+    /// How closely a trim that is found follows its edge, and how far loops may cross beyond their
+    /// gaps. 0 means 1e-7 of the size.
     pub const fn tolerance(self, tolerance: f64) -> Self {
         Self { tolerance, ..self }
+    }
+
+    /// How far a spline may be from its closed form. It is at least 1e-7 of that spline's size.
+    pub const fn form_tolerance(self, form_tolerance: f64) -> Self {
+        Self { form_tolerance, ..self }
     }
 
     /// Keeps a face whose loops, indices or curves are bad, but leaves it out of all later work.
@@ -77,12 +83,13 @@ pub(crate) struct MeasuredBrep {
 /// What one trim adds to the gap of its edge, and to those of its vertices.
 type TrimGaps = (f64, [(usize, f64); 2]);
 
+/// Also returns how far its loops may cross.
 fn measure_face(
     data: &BrepData,
     face: usize,
     tolerance: f64,
     context: Context,
-) -> Outcome<Buffer<TrimGaps>> {
+) -> Outcome<(Buffer<TrimGaps>, f64)> {
     let (surface, mut gaps, mut widest) = (data.surface(face)?, Buffer::new(), 0.0f64);
     for trim in &data.shell.trims[data.trims_of(face)] {
         context.poll()?;
@@ -91,13 +98,13 @@ fn measure_face(
         widest = widest.max(edge).max(start).max(end);
         gaps.push(own)?;
     }
-    data.check_nesting(face, widest + tolerance.max(COINCIDENT * data.scale.size), context)?;
-    Ok(gaps)
+    let allowed = widest + tolerance.max(COINCIDENT * data.scale.size);
+    Ok((gaps, data.check_nesting(face, allowed, context)?))
 }
 
 impl MeasuredBrep {
     fn new(mut data: BrepData, tolerance: f64, context: Context) -> Result<Self> {
-        let mut outcomes = Buffer::collect(data.faces.iter().map(|_| Ok(Buffer::new())))?;
+        let mut outcomes = Buffer::collect(data.faces.iter().map(|_| Ok((Buffer::new(), 0.0))))?;
         context.for_each(&mut outcomes, &|context, face, outcome| {
             if data.faces[face].failure.is_none() {
                 *outcome = measure_face(&data, face, tolerance, context);
@@ -113,7 +120,8 @@ impl MeasuredBrep {
             match outcome {
                 Err(Failure::Fatal(error)) => return Err(error.clone()),
                 Err(failure) => data.faces[face].failure = Some(failure.clone()),
-                Ok(gaps) => {
+                Ok((gaps, slack)) => {
+                    data.faces[face].slack = *slack;
                     for (trim, &(gap, ends)) in
                         shell.trims[data.trims_of(face)].iter().zip(gaps.iter())
                     {
@@ -147,11 +155,13 @@ impl Brep {
     /// Checks a shell, finds its missing trims and seams, and measures its gaps. It may hold
     /// several closed parts, such as a solid's voids.
     pub fn new(shell: &Shell, options: &BrepOptions) -> Result<Self> {
-        let BrepOptions { tolerance, skips_bad_faces, controls } = *options;
+        let BrepOptions { tolerance, form_tolerance, skips_bad_faces, controls } = *options;
         check_setting("options.tolerance", tolerance)?;
+        check_setting("options.form_tolerance", form_tolerance)?;
         controls.run(|context| {
             context.plan((BUILD_STEPS + 1) * shell.faces.len());
-            let settings = BrepSettings { tolerance, mesh_tolerance: None, skips_bad_faces };
+            let settings =
+                BrepSettings { tolerance, form_tolerance, mesh_tolerance: None, skips_bad_faces };
             let brep =
                 MeasuredBrep::new(BrepData::new(shell, &settings, context)?, tolerance, context)?;
             if !skips_bad_faces {
@@ -163,7 +173,8 @@ impl Brep {
 
     /// Its entities, with a curve for every trim of a sound face, and loops that close in (u, v),
     /// the outer one first. The caller's vertices, edges and faces keep their indices, and repairs
-    /// add theirs after them.
+    /// add theirs after them. A face that was skipped, and an edge that no sound face uses, may
+    /// still hold indices that are out of range.
     pub fn shell(&self) -> &Shell {
         &self.0.data.shell
     }

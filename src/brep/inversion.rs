@@ -71,7 +71,8 @@ impl FaceSurface<'_> {
         }
         let step = foot.overshoot();
         let is_exact = foot.distance() <= (CANCELLED * size).max(noise);
-        let is_taken = !is_exact && step.iter().all(|step| step.abs() <= 0.1);
+        let is_taken = !is_exact
+            && (step.iter().all(|step| step.abs() <= 0.1) || self.affine_frame().is_some());
         // Vertices along a border must be exactly in line.
         let place = |d: usize| {
             let own = foot.sample.at[d] + if is_taken { step[d] * self.width(d) } else { 0.0 };

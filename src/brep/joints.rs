@@ -251,13 +251,7 @@ impl Draft {
                     if (end[along] - start[along]).abs() > NUDGE * joints.surface.width(along)
                         && joints.pole_at([trim, next]).is_some()
                     {
-                        let edge = self.wires.add_edge(Edge {
-                            curve: None,
-                            from: 0.0,
-                            to: 1.0,
-                            start_vertex: vertex,
-                            end_vertex: vertex,
-                        })?;
+                        let edge = self.wires.add_edge(Edge::collapsed(vertex))?;
                         self.faces[index].loops[loop_index]
                             .insert(k + 1, Coedge::added(Trim::of(edge, false)))?;
                         self.repairs.push(Repair::AddedPole { face: index, edge })?;

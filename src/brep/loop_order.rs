@@ -39,7 +39,9 @@ impl FaceDraft {
                         + surface.length(trim.at_share(0.5), trim.at_share(1.0))
                 })
                 .sum();
-            if -area * (e * g - f * f).sqrt() <= perimeter * wires.scale.widest_gap() {
+            if -area * (e * g - f * f).sqrt()
+                <= perimeter * wires.scale.widest_gap().min(perimeter / 64.0)
+            {
                 return Ok(false);
             }
         }

@@ -2,7 +2,7 @@
 //!
 //! `build` takes a caller's `shell` through its `checks` into a `draft`. There each face gets its
 //! `forms`, `poles` and `missing_trims`, its loops are put through `joints`, and `seams` cuts those
-//! that go round. The result is `data`, whose `gaps` and `loop_nesting` a handle also has measured.
+//! that go round. Faces are split at their `inner_poles`. The result is `data`, whose `gaps` and `loop_nesting` a handle also has measured.
 
 mod build;
 mod checks;
@@ -14,6 +14,7 @@ mod failure;
 mod forms;
 mod gaps;
 mod handle;
+mod inner_poles;
 mod inversion;
 mod joints;
 mod loop_nesting;
@@ -27,6 +28,7 @@ mod seam_line;
 mod seams;
 mod shell;
 mod split;
+mod standstills;
 mod surface_sample;
 mod whole_surface;
 
@@ -40,4 +42,5 @@ pub use handle::{Brep, BrepOptions};
 pub use repair::Repair;
 pub(crate) use sampling::{point_on, stations};
 pub use shell::{Edge, Face, Shell, Trim};
+pub(crate) use standstills::Squeezed;
 pub(crate) use surface_sample::SurfaceSample;

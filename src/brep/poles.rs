@@ -1,26 +1,42 @@
 //! Which of its surface's seams and poles a face has.
 
 use super::draft::{Coedge, FaceDraft, FacePoles, Wireframe};
+use super::sampling::point_on;
 use crate::error::Result;
 use crate::host::Context;
 use crate::math::{Allowance, NUDGE, Point2, Point3, norm};
 use crate::patches::{Borders, Pole};
 
 impl FaceDraft {
-    /// The vertices of its collapsed edges.
-    fn tips<'a>(&'a self, wires: &'a Wireframe) -> impl Iterator<Item = Point3> + 'a {
-        let collapsed = self.coedges().filter(|coedge| wires.is_collapsed(&coedge.trim));
-        collapsed.map(|coedge| wires.vertex(wires.ends(&coedge.trim)[0]))
+    /// Whether a collapsed edge stands for a point that it is far from: it is much nearer to that
+    /// than any other vertex is, or the middle of any edge.
+    fn stands_for(&self, tip: Point3, pole: Point3, wires: &Wireframe) -> bool {
+        let least = 8.0 * norm(tip - pole);
+        least < wires.scale.size
+            && self.coedges().all(|Coedge { trim, .. }| {
+                let (edge, start) = (&wires.edges[trim.edge], wires.vertex(wires.ends(trim)[0]));
+                let curve = edge.curve.as_ref().filter(|_| !wires.is_collapsed(trim));
+                let middle = curve.map(|curve| point_on(curve, 0.5 * (edge.from + edge.to)));
+                let other = (norm(start - tip) > 0.0).then_some(start);
+                other.into_iter().chain(middle).all(|point| norm(point - pole) > least)
+            })
     }
 
     /// How far from a pole its points may be, if it is one. Where the shell has a collapsed edge it
     /// says that there is a pole, and so the data may be looser.
     fn reach_of(&self, pole: &Pole, wires: &Wireframe) -> Option<f64> {
         let (weld, loose) = (wires.scale.weld(), wires.scale.widest_gap());
-        let tips = self.tips(wires).map(|tip| norm(tip - pole.point));
-        let farthest = tips.filter(|&distance| distance <= loose).reduce(f64::max);
-        let allowance = Allowance::distance(if farthest.is_some() { loose } else { weld });
-        pole.gap.is_within(&allowance).then(|| farthest.unwrap_or(0.0) + weld)
+        if !pole.gap.is_within(&Allowance::distance(loose)) {
+            return None;
+        }
+        let collapsed = self.coedges().filter(|coedge| wires.is_collapsed(&coedge.trim));
+        let tips = collapsed.map(|coedge| wires.vertex(wires.ends(&coedge.trim)[0]));
+        let tips = tips.filter(|&tip| {
+            norm(tip - pole.point) <= loose || self.stands_for(tip, pole.point, wires)
+        });
+        let farthest = tips.map(|tip| norm(tip - pole.point)).reduce(f64::max);
+        (farthest.is_some() || pole.gap.is_within(&Allowance::distance(weld)))
+            .then(|| farthest.unwrap_or(0.0) + weld)
     }
 
     pub(super) fn find_seams_and_poles(&mut self, wires: &Wireframe) -> Result<()> {

@@ -19,7 +19,8 @@ pub enum Repair {
     AddedBorders { face: usize },
     /// The `edge` now ends at a new vertex, and a new edge is the `rest` of it.
     SplitEdge { edge: usize, rest: usize },
-    /// The whole surface of the `face` jumps, so it keeps one side, and a new face is the `rest`.
+    /// The surface of the `face` jumps or narrows to a point, so the face keeps one side, and a new
+    /// face is the `rest`.
     SplitFace { face: usize, rest: usize },
     /// The `vertex` is where an earlier one, the `first`, is. Edges now name that one.
     MergedVertex { vertex: usize, first: usize },

@@ -52,6 +52,10 @@ pub(crate) fn stations(curve: &Curve, range: [f64; 2], least: usize) -> Result<B
 }
 
 impl Edge {
+    pub(super) fn collapsed(vertex: usize) -> Self {
+        Self { curve: None, from: 0.0, to: 1.0, start_vertex: vertex, end_vertex: vertex }
+    }
+
     pub(crate) fn range(&self) -> [f64; 2] {
         [self.from, self.to]
     }

@@ -9,7 +9,7 @@ use super::face_surface::FaceSurface;
 use super::outlines::PlaneMap;
 use crate::error::Result;
 use crate::host::Buffer;
-use crate::math::{Point2, norm, paired};
+use crate::math::{NUDGE, Point2, norm, pair, paired};
 
 /// A point of a loop, in widths of the domain: first across the line, and then along it.
 #[derive(Clone, Copy)]
@@ -97,6 +97,21 @@ impl<'a> SeamFinder<'a> {
         norm(point(line) - point(station.place[0])) <= self.wires.tolerance
     }
 
+    /// Whether a loop comes to the end of a coedge, and leaves it, clearly across the line and in
+    /// the sense of `way`. A trim that starts along the line may well come back over it.
+    fn is_transverse(&self, loop_index: usize, coedge: usize, way: f64) -> bool {
+        let (own, map) = (&self.face.loops[loop_index], PlaneMap::to_phases(&self.surface.domain));
+        [(coedge, [1.0 - NUDGE, 1.0]), ((coedge + 1) % own.len(), [0.0, NUDGE])].into_iter().all(
+            |(k, shares)| {
+                let trim = &own[k].trim;
+                let [from, to] = shares
+                    .map(|share| map.place(trim.at_share(trim.travelled([share, 1.0 - share])[0])));
+                let step = pair(|d| to[d] - from[d]);
+                16.0 * way * step[self.direction] >= step[1 - self.direction].abs()
+            },
+        )
+    }
+
     /// Every crossing of the line at `level`, if it will do. Once edges have been split for it, any
     /// vertex in its band is taken to be on it.
     pub fn crossings(&self, level: f64, is_split: bool) -> Result<Option<Buffer<Crossing>>> {
@@ -134,7 +149,11 @@ impl<'a> SeamFinder<'a> {
                     && band.clone().all(is_steep)
                     && is_drawn(before.coedge)
                     && is_drawn(after.coedge)
-                    && vertex.map_or(!before.is_end, |own| is_split || self.is_on_line(&own, line));
+                    && vertex.map_or(!before.is_end, |own| {
+                        is_split
+                            || (self.is_on_line(&own, line)
+                                && self.is_transverse(loop_index, own.coedge, to - from))
+                    });
                 if !will_do {
                     return Ok(None);
                 }

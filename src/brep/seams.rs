@@ -195,6 +195,14 @@ impl Draft {
             crossing.place[1] = if is_at_end { domain.bounds[along][0] } else { own };
         }
         sort(&mut crossings, &[|crossing| float_key(crossing.place[1])])?;
+        // Where the line passes through an earlier cut, the face ends and then begins again.
+        for k in 1..crossings.len() {
+            let [before, after] = [crossings[k - 1], crossings[k]];
+            let is_tied = after.place[1] - before.place[1] <= ROOT_EPSILON * domain.width(along);
+            if is_tied && before.is_entry && !after.is_entry {
+                crossings.swap(k - 1, k);
+            }
+        }
 
         let mut links = Links::of(&self.faces[index].loops)?;
         let mut ends = Buffer::collect(crossings.iter().map(|own| {
@@ -209,6 +217,9 @@ impl Draft {
         }
         if !domain.is_closed[along] {
             for side in (0..2).filter(|&side| [begins_inside, ends_inside][side]) {
+                if let Some(last) = [ends.first(), ends.last()][side] {
+                    self.faces[index].stop_at_next_pole(&self.wires, along, last.along, side)?;
+                }
                 let end = self
                     .pole_end(index, &mut links, along, side)?
                     .ok_or_else(|| refusal.clone())?;

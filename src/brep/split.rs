@@ -57,8 +57,7 @@ impl Draft {
 
     /// The edge keeps the part before `t`. Nothing happens if that is at one of its ends.
     pub(super) fn split_edge(&mut self, edge: usize, t: f64) -> Result<()> {
-        self.list_users()?;
-        let whole = self.wires.edges[edge].clone();
+        let whole = &self.wires.edges[edge];
         let Some(position) = whole.curve.as_ref().map(|curve| point_on(curve, t)) else {
             return Ok(());
         };
@@ -68,11 +67,20 @@ impl Draft {
         {
             return Ok(());
         }
+        let vertex = self.wires.add_vertex(position)?;
+        self.split_edge_at(edge, t, vertex)
+    }
+
+    /// The same, for a `t` inside its range, and a vertex that is there.
+    pub(super) fn split_edge_at(&mut self, edge: usize, t: f64, vertex: usize) -> Result<()> {
+        self.list_users()?;
         let wires = &mut self.wires;
-        let vertex = wires.add_vertex(position)?;
+        let (whole, position) = (wires.edges[edge].clone(), wires.vertex(vertex));
+        let share = (t - whole.from) / (whole.to - whole.from);
         let rest = wires.add_edge(Edge { from: t, start_vertex: vertex, ..whole.clone() })?;
         wires.edges[edge] = Edge { to: t, end_vertex: vertex, ..whole };
-        wires.forms[edge] = edge_form(&wires.edges[edge], &wires.vertices, &wires.scale, 0.0)?;
+        wires.forms[edge] =
+            edge_form(&wires.edges[edge], &wires.vertices, &wires.scale, wires.form_tolerance)?;
         let users = Buffer::collect(self.users[edge].iter().copied())?;
         for &index in users.iter() {
             let FaceDraft { handle, geometry, loops, failure, .. } = &mut self.faces[index];
@@ -86,8 +94,12 @@ impl Draft {
                     second.trim.edge = rest;
                     if let (Some(curve), None) = (&own[k].trim.curve, &failure) {
                         let (trim, [from, to]) = (&own[k].trim, own[k].trim.range());
-                        let (cut, _) =
-                            nearest(curve, [from, to], &|t| surface.point(trim.at(t)), position)?;
+                        let lifted = |t: f64| surface.point(trim.at(t));
+                        // An edge may pass a point twice, and most trims keep its pace.
+                        let mut cut = from + share * (to - from);
+                        if norm(lifted(cut) - position) > self.wires.scale.weld() {
+                            cut = nearest(curve, [from, to], &lifted, position)?.0;
+                        }
                         let cut = clamp(
                             cut,
                             [from + ROOT_EPSILON * (to - from), to - ROOT_EPSILON * (to - from)],

@@ -1,6 +1,6 @@
 //! The loop round a face that has none.
 
-use super::draft::{Coedge, Draft, FaceDraft, Loop};
+use super::draft::{Coedge, Draft, Loop};
 use super::repair::Repair;
 use super::shell::{Edge, Trim};
 use crate::edit::Direction;
@@ -86,8 +86,7 @@ impl Draft {
 
     /// Gives a face with no loop the borders of its surface. Borders more than `finest` apart stay so.
     pub(super) fn add_borders(&mut self, index: usize, finest: f64) -> Result<()> {
-        let (surface, is_reversed) =
-            (self.faces[index].handle.clone(), self.faces[index].is_reversed);
+        let surface = self.faces[index].handle.clone();
         // A surface of degree 0 has no area.
         if surface.0.tables.iter().any(|table| table.knots().degree() == 0) {
             return Ok(());
@@ -102,23 +101,10 @@ impl Draft {
             [unbroken(&surface, 0, &across_knots)?, unbroken(&surface, 1, &across_knots)?];
         self.repairs.push(Repair::AddedBorders { face: index })?;
         for block in 0..rows.len() * columns.len() {
-            let (bounds, rest) =
-                ([rows[block / columns.len()], columns[block % columns.len()]], self.faces.len());
-            if block > 0 {
-                let geometry = self.faces[index].geometry;
-                let (handle, loops) = (surface.clone(), Buffer::new());
-                self.faces.push(FaceDraft {
-                    handle,
-                    is_reversed,
-                    source: index,
-                    loops,
-                    geometry,
-                    failure: None,
-                })?;
-                self.repairs.push(Repair::SplitFace { face: index, rest })?;
-            }
+            let bounds = [rows[block / columns.len()], columns[block % columns.len()]];
+            let part = if block > 0 { self.add_part_of(index)? } else { index };
             let own = self.borders_of(&surface, &bounds, &allowance)?;
-            let face = &mut self.faces[if block > 0 { rest } else { index }];
+            let face = &mut self.faces[part];
             face.geometry.domain.bounds = bounds;
             face.loops.push(own)?;
         }

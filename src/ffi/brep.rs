@@ -22,9 +22,11 @@ pub struct bbs_brep_options {
     pub size: u32,
     /// 0 or BBS_SKIP_BAD_FACES.
     pub flags: u32,
-    /// How closely a trim that is found follows its edge, how far a spline may be from its closed
-    /// form, and how far loops may cross beyond their gaps. 0 means 1e-7 of the size.
+    /// How closely a trim that is found follows its edge, and how far loops may cross beyond their
+    /// gaps. 0 means 1e-7 of the size.
     pub tolerance: c_double,
+    /// How far a spline may be from its closed form. It is at least 1e-7 of that spline's size.
+    pub form_tolerance: c_double,
     /// The host's job system, or NULL.
     pub parallel_for: bbs_parallel_for,
     /// Passed to `parallel_for`.
@@ -42,7 +44,7 @@ pub struct bbs_brep_options {
 define!(
     /// The default options: `bbs_brep_options options = BBS_BREP_OPTIONS_INIT;`
     const BBS_BREP_OPTIONS_INIT: &str =
-        "{sizeof(bbs_brep_options), 0, 0.0, NULL, NULL, NULL, NULL, 0, 0}";
+        "{sizeof(bbs_brep_options), 0, 0.0, 0.0, NULL, NULL, NULL, NULL, 0, 0}";
 );
 
 growing!(bbs_brep_options, BBS_BREP_OPTIONS_INIT, first ended with reserved);
@@ -68,6 +70,7 @@ unsafe fn build(shell: &Shell, options: *const bbs_brep_options) -> Result<Brep>
     let options = BrepOptions::new()
         .skip_bad_faces(is_set("options.flags", given.flags, BBS_SKIP_BAD_FACES)?)
         .tolerance(given.tolerance)
+        .form_tolerance(given.form_tolerance)
         .threads(given.threads as usize)
         .progress(&progress);
     Brep::new(shell, &jobs.as_ref().map_or(options, |jobs| options.jobs(jobs)))
@@ -112,7 +115,8 @@ pub unsafe extern "C" fn bbs_brep_retain(brep: *const bbs_brep) -> *mut bbs_brep
 
 /// Its entities, with a curve for every trim of a sound face, and loops that close in (u, v), the
 /// outer one first. The caller's vertices, edges and faces keep their indices, and repairs add theirs
-/// after them. It, and the handles in it, are borrowed from the brep.
+/// after them. It, and the handles in it, are borrowed from the brep. A face that was skipped, and an
+/// edge that no sound face uses, may still hold indices that are out of range.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bbs_brep_shell(brep: *const bbs_brep) -> *const bbs_shell {
     // SAFETY: the header's contract.

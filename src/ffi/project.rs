@@ -11,8 +11,8 @@ use std::ffi::c_double;
 use std::ptr::null;
 
 /// A 2-D curve (u(t), v(t)) on the domain of `curve`. The surface's point there is within
-/// `tolerance` of its point closest to curve(t). That is checked by sampling, which can miss a brief
-/// leap of the closest point to another fold of the surface.
+/// `tolerance` of its point closest to curve(t). That is checked at samples. Between them,
+/// rival folds of the surface are followed, so that a brief leap of the closest point is found too.
 ///
 /// Where the surface is closed, the result carries on across the seam and so leaves the domain:
 /// evaluate the surface with BBS_OUTSIDE_WRAP in that direction. In an open one use

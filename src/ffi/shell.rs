@@ -8,7 +8,7 @@ use super::handle::borrow;
 use super::options::is_set;
 use super::surface::bbs_surface;
 use crate::error::shell::{Flaw, ShellCause};
-use crate::error::{Cause, Result};
+use crate::error::{Cause, Error, ErrorKind, Result};
 use crate::host::Buffer;
 use crate::{Curve, Edge, Shell, Trim};
 use std::ffi::c_double;
@@ -27,7 +27,7 @@ pub struct bbs_edge {
     pub curve: *const bbs_curve,
     /// The parameter at the start vertex.
     pub from: c_double,
-    /// The parameter at the end vertex, which is greater.
+    /// The parameter at the end vertex, which is greater. Both are in the domain, even a periodic one.
     pub to: c_double,
     /// An index of a vertex.
     pub start_vertex: usize,
@@ -110,29 +110,37 @@ pub(super) unsafe fn read_shell(shell: *const bbs_shell) -> Result<Shell> {
         }
         for (index, face) in input("shell.faces", shell.faces, shell.face_count)?.iter().enumerate()
         {
-            let loops = input("a face's loops", face.loops, face.loop_count)?;
+            let blame = |flaw: Flaw| Cause::Shell(ShellCause::Face { face: index, flaw }).error();
+            let missing = |name: &'static str, error: Error| {
+                if error.kind() == ErrorKind::Pointer { blame(Flaw::Pointer(name)) } else { error }
+            };
+            let loops = input("a face's loops", face.loops, face.loop_count)
+                .map_err(|error| missing("array of loops", error))?;
             let first = trims.len();
-            for own in loops {
-                for trim in input("a loop's trims", own.trims, own.trim_count)? {
-                    let bbs_trim { from, to, edge, flags, .. } = *trim;
-                    let curve = optional_curve("a trim's curve", trim.curve)?;
-                    trims.push(Trim {
-                        curve,
-                        from,
-                        to,
-                        edge,
-                        is_reversed: is_set("a trim's flags", flags, BBS_REVERSED)?,
-                    })?;
+            for (loop_index, own) in loops.iter().enumerate() {
+                let given = input("a loop's trims", own.trims, own.trim_count)
+                    .map_err(|error| missing("array of a loop's trims", error))?;
+                for (trim, &bbs_trim { curve, from, to, edge, flags }) in given.iter().enumerate() {
+                    let place = ShellCause::Trim {
+                        face: index,
+                        loop_index,
+                        trim,
+                        flaw: Flaw::Flags(flags),
+                    };
+                    let is_reversed =
+                        is_set("", flags, BBS_REVERSED).map_err(|_| Cause::Shell(place).error())?;
+                    let curve = optional_curve("a trim's curve", curve)?;
+                    trims.push(Trim { curve, from, to, edge, is_reversed })?;
                 }
             }
             let mut rest = &trims[first..];
             let loops = Buffer::collect(
                 loops.iter().map(|own| rest.split_off(..own.trim_count).unwrap_or_default()),
             )?;
-            let missing =
-                |_| Cause::Shell(ShellCause::Face { face: index, flaw: Flaw::NoSurface }).error();
-            let surface = borrow("", face.surface).map_err(missing)?;
-            own.add_face(&surface, is_set("a face's flags", face.flags, BBS_REVERSED)?, &loops)?;
+            let surface = borrow("", face.surface).map_err(|error| missing("surface", error))?;
+            let is_reversed =
+                is_set("", face.flags, BBS_REVERSED).map_err(|_| blame(Flaw::Flags(face.flags)))?;
+            own.add_face(&surface, is_reversed, &loops)?;
         }
     }
     Ok(own)

@@ -104,6 +104,27 @@ impl Hierarchy {
         Ok(())
     }
 
+    /// Visits each pair of items whose boxes touch, the earlier first, until `visit` says false.
+    pub fn for_each_touching_pair(
+        &self,
+        visit: &mut dyn FnMut([usize; 2]) -> Result<bool>,
+    ) -> Result<()> {
+        let mut goes_on = true;
+        for children in self.nodes.iter().filter_map(|node| self.children(node)) {
+            Self::walk_pairs::<()>([self; 2], children, None, &mut |[a, b], _, _| {
+                if !goes_on || !a.bounds.is_near(&b.bounds, 0.0) {
+                    return Ok(None);
+                }
+                if !(a.is_leaf() && b.is_leaf()) {
+                    return Ok(Some(usize::from(b.last - b.first > a.last - a.first)));
+                }
+                goes_on = visit([a.first as usize, b.first as usize])?;
+                Ok(None)
+            })?;
+        }
+        Ok(())
+    }
+
     /// Offers pairs of nodes to `step`, from `nodes` down, each with the value last handed down.
     /// It answers with the side to split, if any, and may store a new value for what is below.
     pub fn walk_pairs<C>(

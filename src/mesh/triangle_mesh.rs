@@ -131,6 +131,7 @@ impl TriangleMesh {
         options.check(tolerance)?;
         let settings = BrepSettings {
             tolerance: 0.0,
+            form_tolerance: 0.0,
             mesh_tolerance: Some(tolerance),
             skips_bad_faces: options.skips_bad_faces,
         };

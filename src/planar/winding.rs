@@ -2,7 +2,7 @@
 
 use super::predicates::orient;
 use crate::error::Result;
-use crate::host::Buffer;
+use crate::host::{Buffer, float_key};
 use crate::math::{Aabb, Hierarchy, Point2, lerp};
 use crate::simd::Four;
 use std::convert::Infallible;
@@ -33,13 +33,25 @@ impl Polygons {
 
     /// How often they go anticlockwise round a point.
     pub fn winding_number(&self, point: Point2) -> i32 {
+        // The ray takes the shortest way out, so that it does not run down a row of holes.
+        let Aabb { low, high } = self.tree.root().bounds;
+        let room = |&(axis, sign): &(usize, f64)| {
+            float_key(sign * (if sign > 0.0 { high } else { low }.0[axis] - point[axis]))
+        };
+        let ways = [(0, 1.0), (0, -1.0), (1, 1.0), (1, -1.0)];
+        let (axis, sign) = ways.into_iter().min_by_key(room).unwrap_or(ways[0]);
+        let (across, left) = (1 - axis, if axis == 0 { sign } else { -sign });
         let is_on_ray = |_: &i32, Aabb { low, high }: &Aabb| {
-            (low.0[1] <= point[1] && point[1] <= high.0[1] && point[0] <= high.0[0]).then_some(0.0)
+            let is_ahead =
+                if sign > 0.0 { point[axis] <= high.0[axis] } else { low.0[axis] <= point[axis] };
+            (is_ahead && (low.0[across]..=high.0[across]).contains(&point[across])).then_some(0.0)
         };
         let count = |turns: &mut i32, side: usize| {
             let [start, end] = self.sides[side];
-            let rise = i32::from(end[1] > point[1]) - i32::from(start[1] > point[1]);
-            *turns += if f64::from(rise) * orient(start, end, point) > 0.0 { rise } else { 0 };
+            let [from, to] =
+                [start, end].map(|own| i32::from(left * (own[across] - point[across]) > 0.0));
+            *turns +=
+                if f64::from(to - from) * orient(start, end, point) > 0.0 { to - from } else { 0 };
             Ok::<(), Infallible>(())
         };
         let mut turns = 0;
@@ -74,30 +86,19 @@ impl Polygons {
         spend: &mut dyn FnMut() -> Result<()>,
         found: &mut dyn FnMut(usize, f64) -> Result<()>,
     ) -> Result<()> {
-        let tree = &self.tree;
-        for children in tree.nodes().iter().filter_map(|node| tree.children(node)) {
-            Hierarchy::walk_pairs::<()>([tree; 2], children, None, &mut |[a, b], _, _| {
-                if !a.bounds.is_near(&b.bounds, 0.0) {
-                    return Ok(None);
-                }
-                if !(a.is_leaf() && b.is_leaf()) {
-                    return Ok(Some(usize::from(b.last - b.first > a.last - a.first)));
-                }
-                spend()?;
-                let indices = [a.first as usize, b.first as usize];
-                let [a, b] = indices.map(|index| self.sides[index]);
-                let shares = [(a, b), (b, a)].map(|(own, other)| {
-                    let [from, to] = own.map(|end| orient(other[0], other[1], end));
-                    from / (from - to)
-                });
-                let is_joint = (indices[1] == indices[0] + 1 && a[1] == b[0]) || b[1] == a[0];
-                if !is_joint && shares.iter().all(|share| (0.0..=1.0).contains(share)) {
-                    found(indices[0], shares[0])?;
-                    found(indices[1], shares[1])?;
-                }
-                Ok(None)
-            })?;
-        }
-        Ok(())
+        self.tree.for_each_touching_pair(&mut |indices| {
+            spend()?;
+            let [a, b] = indices.map(|index| self.sides[index]);
+            let shares = [(a, b), (b, a)].map(|(own, other)| {
+                let [from, to] = own.map(|end| orient(other[0], other[1], end));
+                from / (from - to)
+            });
+            let is_joint = (indices[1] == indices[0] + 1 && a[1] == b[0]) || b[1] == a[0];
+            if !is_joint && shares.iter().all(|share| (0.0..=1.0).contains(share)) {
+                found(indices[0], shares[0])?;
+                found(indices[1], shares[1])?;
+            }
+            Ok(true)
+        })
     }
 }

@@ -80,12 +80,12 @@ pub fn pipe() -> Solid {
     own.solid("pipe", 3.0 * PI, 12.0 * PI, 0)
 }
 
-/// Its tip is a loop of one vertex, or is not mentioned.
-pub fn cone(has_tip: bool, start: f64) -> Solid {
+/// Its tip is a loop of one vertex, or is not mentioned. Its surface goes on for `beyond` past that.
+pub fn cone(has_tip: bool, start: f64, beyond: f64) -> Solid {
     let mut own = Builder::new(false);
     let base = [own.parallel(1.0, 0.0, start)];
     let tip = [Trim { edge: own.edge(None, [[0.0, 0.0, 2.0]; 2]), ..base[0].clone() }];
-    let surface = surface_of(&revolved(&bezier(&[[1.5, -1.0], [0.0, 2.0]])));
+    let surface = surface_of(&revolved(&bezier(&[[1.5, -1.0], [-0.5 * beyond, 2.0 + beyond]])));
     own.face(&surface, false, &[&tip[..], &base][usize::from(!has_tip)..]);
     own.face(&plane(0.0), true, &[&base]);
     own.solid("cone", TAU / 3.0, PI * (1.0 + 5f64.sqrt()), 2)
@@ -144,6 +144,32 @@ pub fn bead() -> Solid {
     own.solid("bead", 0.5 * PI * PI + PI / 6.0, 2.0 * PI * PI + 5.0 * PI, 0)
 }
 
+/// A torus with one hole, and the patch that fills it: a quarter of a turn each way from two angles.
+pub fn patched_ring([around, tilt]: [f64; 2]) -> Solid {
+    let mut own = Builder::new(false);
+    let [low, high] = [tilt, tilt + FRAC_PI_2].map(|tilt| {
+        own.along(&arc(2.0 + 0.5 * tilt.cos(), [0.0; 2], around, 1), &|x, y| {
+            [x, y, 0.5 * tilt.sin()]
+        })
+    });
+    let [first, last] = [around, around + FRAC_PI_2].map(|angle| {
+        own.along(&arc(0.5, [2.0, 0.0], tilt, 1), &|r, z| [r * angle.cos(), r * angle.sin(), z])
+    });
+    let ring = surface_of(&torus(2.0, 0.5));
+    own.face(&ring, false, &[&[first.clone(), high.clone(), back(&last), back(&low)]]);
+    own.face(&ring, false, &[&[low, last, back(&high), back(&first)]]);
+    own.solid("patched ring", PI * PI, 4.0 * PI * PI, 0)
+}
+
+/// A unit ball whose only loop is a vertex.
+pub fn marked_ball(vertex: [f64; 3]) -> Solid {
+    let mut own = Builder::new(false);
+    let edge = own.edge(None, [vertex; 2]);
+    let mark = Trim { curve: None, from: 0.0, to: 1.0, edge, is_reversed: false };
+    own.face(&surface_of(&sphere(1.0)), false, &[&[mark]]);
+    own.solid("marked ball", 4.0 * PI / 3.0, 4.0 * PI, 2)
+}
+
 /// Half a cylinder, whose one loop crosses the seam.
 pub fn half_log() -> Solid {
     let mut own = Builder::new(false);
@@ -164,7 +190,10 @@ pub fn half_log() -> Solid {
 pub fn solids() -> Vec<Solid> {
     let mut all = vec![pipe(), hollow_ball(), elbow(), bead(), half_log()];
     all.extend([cylinder([0.0; 2], 0.0), cylinder([1.0, 4.0], 0.0), cylinder([PI, 0.3], 0.7)]);
-    all.extend([cone(true, 0.0), cone(true, 2.0), cone(false, 2.0)]);
+    all.extend([cone(true, 0.0, 0.0), cone(true, 2.0, 0.0), cone(false, 2.0, 0.0)]);
+    all.extend([cone(true, 1.0, 0.7), cone(false, 1.0, 0.7), cone(false, 0.0, 3.0)]);
+    all.extend([[1.0, 1.0], [0.0, 0.0], [-0.5, -1.0], [2.0, -0.3], [5.5, 3.0]].map(patched_ring));
+    all.extend([[0.0, 0.0, 1.0], [0.0, 1.0, 0.0]].map(marked_ball));
     for normal in [[0.0, 0.0, 1.0], [1.0, 0.0, 0.0], [0.8, 0.0, 0.6], [0.0, -0.6, -0.8]] {
         all.extend([0.0, 0.6, 0.9, -0.6, -0.9].map(|offset| ball_cap(normal, offset)));
     }
