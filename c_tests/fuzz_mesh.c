@@ -5,7 +5,8 @@
 #include "shell_handles.h"
 #include "triangles.h"
 
-enum { MOST_PARTS = 32, MOST_FACES = 40 };
+/* No sound input here needs ENOUGH_VERTICES, unless an option is strange. */
+enum { MOST_PARTS = 32, MOST_FACES = 40, FEW_VERTICES = 5000, ENOUGH_VERTICES = 400000 };
 static Shell parts[MOST_PARTS];
 static size_t part_count;
 
@@ -17,10 +18,18 @@ static void keep_if_small(Shell *shell) {
 static bbs_mesh_options random_mesh_options(double size) {
     bbs_mesh_options options = BBS_MESH_OPTIONS_INIT;
     options.flags = (uint32_t)one_in(2);
-    options.max_vertices = 5000;
+    options.max_vertices = FEW_VERTICES;
     if (one_in(5)) options.max_angle = one_in(10) ? strange() : random_in(&seed, 0.2, 2);
     if (one_in(5)) options.max_edge_length = one_in(10) ? strange() : size * random_in(&seed, 0.1, 1);
     return options;
+}
+
+/* Says whether the options are plain, and then lifts the limit that keeps damaged input quick. */
+static int expect_mesh(bbs_mesh_options *options, double size) {
+    int is_plain = (options->max_angle == 0 || (options->max_angle >= 0.2 && options->max_angle <= 2)) &&
+                   (options->max_edge_length == 0 || (options->max_edge_length >= 0.1 * size && options->max_edge_length <= size));
+    if (is_plain) options->max_vertices = ENOUGH_VERTICES;
+    return is_plain;
 }
 
 /* Returns the status, and if that is BBS_OK the mesh and whether it has every face. */
@@ -80,12 +89,12 @@ static void check_brep(const bbs_shell *shell, double tolerance, int is_sound, i
     bbs_brep *brep = NULL;
     bbs_mesh *mesh = NULL;
     options.flags = (uint32_t)one_in(2);
-    limits.max_vertices = 5000;
+    limits.max_vertices = is_sound ? ENOUGH_VERTICES : FEW_VERTICES;
     bbs_status status = bbs_brep_new(shell, &brep, &options);
     CHECK(status != BBS_ERROR_INTERNAL && (status == BBS_OK) == (brep != NULL));
     if (is_sound) CHECK(status == BBS_OK && bbs_brep_is_closed(brep) == (uint32_t)is_closed);
     status = bbs_mesh_new_brep(brep, tolerance, &mesh, &limits);
-    CHECK(is_sound ? status == BBS_OK || status == BBS_ERROR_LIMIT : status != BBS_ERROR_INTERNAL);
+    CHECK(is_sound ? status == BBS_OK : status != BBS_ERROR_INTERNAL);
     bbs_mesh_free(mesh);
     bbs_brep_free(brep);
 }
@@ -98,10 +107,11 @@ static void mesh_shell(const bbs_shell *shell, double size, double gap, int is_c
     size_t open, bad;
     int is_whole;
     for (; one_in(3); gap = -1) damage(shell);
+    int must_pass = gap >= 0 && expect_mesh(&options, size);
     bbs_status status = try_mesh(shell, tolerance, options, &mesh, &is_whole);
     if (one_in(2)) check_brep(shell, tolerance, gap >= 0, is_closed);
     if (status < BBS_ERROR_INTERNAL) statuses[status]++;
-    if (gap >= 0) CHECK(status == BBS_OK ? is_whole : status == BBS_ERROR_OPTION || status == BBS_ERROR_LIMIT);
+    if (gap >= 0) CHECK(status == BBS_OK ? is_whole : !must_pass && (status == BBS_ERROR_OPTION || status == BBS_ERROR_LIMIT));
     if (status != BBS_OK) return;
     if (gap >= 0) {
         count_sides(&mesh, &open, &bad);
@@ -161,9 +171,11 @@ static void mesh_surface(void) {
         bbs_shell shell = {NULL, 0, NULL, 0, &face, 1};
         double tolerance = scale * pow(10, random_in(&seed, -2.3, 0));
         Triangles mesh;
-        bbs_status status = try_mesh(&shell, tolerance, random_mesh_options(5 * scale), &mesh, &is_whole);
-        if (!is_wild && scale == 1) CHECK(status == BBS_OK ? is_whole : status == BBS_ERROR_OPTION || status == BBS_ERROR_LIMIT);
-        if (must_mesh) CHECK(status == BBS_OK && is_whole);
+        bbs_mesh_options options = random_mesh_options(5 * scale);
+        int is_sound = !is_wild && scale == 1, must_pass = is_sound && expect_mesh(&options, 5);
+        bbs_status status = try_mesh(&shell, tolerance, options, &mesh, &is_whole);
+        if (is_sound) CHECK(status == BBS_OK ? is_whole : status == BBS_ERROR_OPTION || status == BBS_ERROR_LIMIT);
+        if (must_pass || must_mesh) CHECK(status == BBS_OK && is_whole);
         if (status == BBS_OK) {
             CHECK(mesh_error(&mesh, &face, 5, 1 + mesh.count / 300, tolerance) <= tolerance);
             free_triangles(&mesh);

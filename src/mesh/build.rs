@@ -7,13 +7,14 @@
 use super::chords::{CHORD_SHARE, vertices_of};
 use super::edges::{Cut, Edges, side_key};
 use super::face_mesh::{FaceMesh, diagonals};
+use super::headway::{EXCESS, FEW, runaway_at};
 use super::loops::{Loops, MeshJob};
 use super::options::MeshCriteria;
-use super::outline::FaceTriangulation;
+use super::outline::{FaceTriangulation, MOST_REQUESTS};
 use super::refine::Refiner;
-use crate::brep::{BrepData, Failure};
-use crate::error::Result;
+use crate::brep::{BrepData, Failure, Outcome};
 use crate::error::shell::Flaw;
+use crate::error::{ErrorKind, Result};
 use crate::host::{Buffer, Context, VertexQuota, sort_by_key};
 use crate::math::{Vec3, cross, norm, off_segment};
 use crate::simd::Vector;
@@ -22,6 +23,10 @@ use crate::simd::Vector;
 const MOST_ROUNDS: usize = 96;
 /// How many times a face may ask for cuts that would only improve it.
 const MOST_POLISHES: usize = 12;
+/// A face's first few requests may each be for any number of cuts.
+const FREE_REQUESTS: usize = 4;
+/// How many times the faces may start, each time without those that failed.
+const MOST_TRIES: usize = 3;
 /// Progress counts each face as an outline and then this many steps more.
 pub(super) const STEPS: usize = 8;
 
@@ -43,6 +48,11 @@ struct FaceWork<'a> {
     banned: Buffer<[u32; 2]>,
     /// How many times it has asked for cuts, for its outline and for its triangles.
     requests: [usize; 2],
+    most_nodes: usize,
+    /// Why its latest outline failed, if it did.
+    trouble: Option<Failure>,
+    /// Set if it is not to be tried at all.
+    given_up: Option<Failure>,
     /// The steps of progress already reported.
     steps: usize,
 }
@@ -65,7 +75,7 @@ fn cut_edges(
             let vertices = quota
                 .count(0)
                 .and_then(|()| context.poll())
-                .and_then(|()| vertices_of(brep, edge, criteria));
+                .and_then(|()| vertices_of(brep, edge, criteria, context));
             *slot = Some(
                 vertices.and_then(|vertices| quota.count(vertices.len() - 1).map(|()| vertices)),
             );
@@ -79,11 +89,45 @@ fn cut_edges(
 }
 
 impl<'a> FaceWork<'a> {
-    fn outline(&mut self, brep: &'a BrepData, job: MeshJob, face: usize) -> Result<FaceStage<'a>> {
-        let is_settled = self.requests[0] > 2 * MOST_POLISHES;
-        let outline =
-            FaceTriangulation::of(Loops::of(brep, job, face)?, job, is_settled, &mut self.cuts);
-        Ok(outline.map_or_else(FaceStage::Failed, FaceStage::Outlined))
+    fn new(given_up: Option<Failure>, steps: usize) -> Self {
+        Self {
+            stage: given_up.clone().map_or(FaceStage::Waiting, FaceStage::Failed),
+            cuts: Buffer::new(),
+            banned: Buffer::new(),
+            requests: [0; 2],
+            most_nodes: 0,
+            trouble: None,
+            given_up,
+            steps,
+        }
+    }
+
+    /// Its failure, if that has cost the other faces something. If vertices have run short, loops
+    /// that are tangled after many cuts are taken to be so for good.
+    fn hard_failure(&self, is_short: bool) -> Option<&Failure> {
+        match &self.stage {
+            _ if self.given_up.is_some() => None,
+            FaceStage::Failed(failure) if self.has_run_away() => Some(failure),
+            _ if is_short => self.trouble.as_ref().filter(|_| self.requests[0] > FREE_REQUESTS),
+            FaceStage::Failed(failure) if self.requests != [0; 2] => Some(failure),
+            _ => None,
+        }
+    }
+
+    fn outline(&mut self, brep: &'a BrepData, job: MeshJob, face: usize) -> Outcome<FaceStage<'a>> {
+        job.context.poll()?;
+        let loops = Loops::of(brep, job, face)?;
+        if self.requests[0] + self.requests[1] <= FREE_REQUESTS {
+            self.most_nodes = FEW + EXCESS * loops.nodes.len();
+        } else if loops.nodes.len() > self.most_nodes {
+            let newest = loops.nodes.iter().max_by_key(|node| node.on_edge.id);
+            return Err(runaway_at(newest.map_or([0.0; 2], |node| loops.surface.wrapped(node.at))));
+        }
+        let outline = FaceTriangulation::of(loops, job, self.requests[0], &mut self.cuts);
+        let is_tangle =
+            |failure: &&Failure| matches!(failure, Failure::Flawed(Flaw::Topology(_), _));
+        self.trouble = outline.as_ref().err().filter(is_tangle).cloned();
+        outline.map(FaceStage::Outlined)
     }
 
     fn refine(
@@ -91,28 +135,29 @@ impl<'a> FaceWork<'a> {
         mut outline: FaceTriangulation,
         job: MeshJob,
         face: usize,
-    ) -> Result<FaceStage<'a>> {
+    ) -> Outcome<FaceStage<'a>> {
         let may_polish = self.requests[1] < MOST_POLISHES;
+        job.context.poll()?;
         job.quota.count(outline.nodes.len())?;
-        if !Refiner::new(&mut outline, job, &self.banned, may_polish, &mut self.cuts).run()? {
-            return Ok(FaceStage::Failed(Failure::face(Flaw::Unresolved)));
-        }
+        let mut refiner = Refiner::new(&mut outline, job, &self.banned, may_polish, &mut self.cuts);
+        refiner.run()?;
+        refiner.remove_folds()?;
         let mesh = FaceMesh::of(&outline, job.brep.shell.faces[face].is_reversed)?;
         Ok(FaceStage::Meshed(mesh, diagonals(&outline)?))
+    }
+
+    fn has_run_away(&self) -> bool {
+        matches!(self.stage, FaceStage::Failed(Failure::Flawed(Flaw::Runaway(_), _)))
     }
 
     /// Takes the face to its next stage, if it is waiting or else if it `may_refine`.
     fn advance(&mut self, brep: &'a BrepData, job: MeshJob, face: usize, may_refine: bool) {
         let (stage, steps) = match std::mem::take(&mut self.stage) {
-            FaceStage::Waiting => {
-                (job.context.poll().and_then(|()| self.outline(brep, job, face)), 1)
-            }
-            FaceStage::Outlined(outline) if may_refine => {
-                (job.context.poll().and_then(|()| self.refine(outline, job, face)), STEPS)
-            }
+            FaceStage::Waiting => (self.outline(brep, job, face), 1),
+            FaceStage::Outlined(outline) if may_refine => (self.refine(outline, job, face), STEPS),
             stage => return self.stage = stage,
         };
-        self.stage = stage.unwrap_or_else(|error| FaceStage::Failed(error.into()));
+        self.stage = stage.unwrap_or_else(FaceStage::Failed);
         self.requests[usize::from(may_refine)] += usize::from(!self.cuts.is_empty());
         job.context.advance(steps.saturating_sub(self.steps));
         self.steps = self.steps.max(steps);
@@ -158,14 +203,40 @@ pub(super) fn mesh_faces(
     quota: &VertexQuota,
     is_strict: bool,
 ) -> Result<(FaceMeshes, Edges)> {
+    let mut works =
+        Buffer::collect(brep.faces.iter().map(|face| FaceWork::new(face.failure.clone(), 0)))?;
+    // A face that fails has cut its neighbours' edges and used up vertices, so they start again.
+    let mut tries = 1;
+    let edges = loop {
+        let outcome = run_rounds(brep, criteria, context, quota, is_strict, &mut works);
+        let is_short = matches!(&outcome, Err(error) if error.kind() == ErrorKind::Limit);
+        let may_retry = tries < MOST_TRIES && (is_short || (outcome.is_ok() && !is_strict));
+        if !may_retry || !works.iter().any(|work| work.hard_failure(is_short).is_some()) {
+            break outcome?;
+        }
+        for work in works.iter_mut() {
+            let failure = work.hard_failure(is_short).or(work.given_up.as_ref()).cloned();
+            *work = FaceWork::new(failure, work.steps);
+        }
+        tries += 1;
+    };
+    let meshes = works.iter_mut().map(|work| match std::mem::take(&mut work.stage) {
+        FaceStage::Meshed(mesh, _) => Ok(mesh),
+        FaceStage::Failed(failure) => Err(failure),
+        _ => Ok(FaceMesh::with_capacity(0, 0)?),
+    });
+    Ok((Buffer::collect(meshes)?, edges))
+}
+
+fn run_rounds<'a>(
+    brep: &'a BrepData,
+    criteria: &MeshCriteria,
+    context: Context,
+    quota: &VertexQuota,
+    is_strict: bool,
+    works: &mut [FaceWork<'a>],
+) -> Result<Edges> {
     let mut edges = cut_edges(brep, criteria, context, quota)?;
-    let mut works = Buffer::collect(brep.faces.iter().map(|face| FaceWork {
-        stage: face.failure.clone().map_or(FaceStage::Waiting, FaceStage::Failed),
-        cuts: Buffer::new(),
-        banned: Buffer::new(),
-        requests: [0; 2],
-        steps: 0,
-    }))?;
     for round in 0.. {
         let may_refine = !works.iter().any(|work| matches!(work.stage, FaceStage::Waiting));
         let count = |work: &FaceWork| {
@@ -173,7 +244,7 @@ pub(super) fn mesh_faces(
         };
         quota.recount(works.iter().map(count).sum());
         quota.allow((edges.count - brep.shell.vertices.len()) as f64)?;
-        context.for_each(&mut works, &|context, face, work| {
+        context.for_each(works, &|context, face, work| {
             work.advance(
                 brep,
                 MeshJob { brep, edges: &edges, criteria, quota, context },
@@ -192,8 +263,7 @@ pub(super) fn mesh_faces(
             }
         }
         let has_changed = edges.cut(brep, &mut cuts)?;
-        for (face, work) in
-            works.iter_mut().enumerate().filter(|(face, _)| brep.faces[*face].failure.is_none())
+        for (face, work) in works.iter_mut().enumerate().filter(|(_, work)| work.given_up.is_none())
         {
             let has_asked = !work.cuts.is_empty();
             work.cuts.truncate(0);
@@ -201,11 +271,11 @@ pub(super) fn mesh_faces(
                 brep.shell.trims[brep.trims_of(face)].iter().any(|trim| has_changed[trim.edge]);
             // An outline whose cuts could not be made must try to do without them.
             let is_refused =
-                has_asked && !is_stale && !may_refine && work.requests[0] <= 2 * MOST_POLISHES + 1;
+                has_asked && !is_stale && !may_refine && work.requests[0] <= MOST_REQUESTS + 1;
             if is_refused {
-                work.requests[0] = 2 * MOST_POLISHES + 1;
+                work.requests[0] = MOST_REQUESTS + 1;
             }
-            if is_stale || is_refused {
+            if (is_stale || is_refused) && !work.has_run_away() {
                 work.stage = FaceStage::Waiting;
             }
         }
@@ -217,17 +287,12 @@ pub(super) fn mesh_faces(
             break;
         }
         if !works.iter().any(is_pending)
-            && (round > 2 * MOST_ROUNDS || !ban_doubles(&edges, &mut works)?)
+            && (round > 2 * MOST_ROUNDS || !ban_doubles(&edges, works)?)
         {
             break;
         }
     }
-    let meshes = works.iter_mut().map(|work| match std::mem::take(&mut work.stage) {
-        FaceStage::Meshed(mesh, _) => Ok(mesh),
-        FaceStage::Failed(failure) => Err(failure),
-        _ => Ok(FaceMesh::with_capacity(0, 0)?),
-    });
-    Ok((Buffer::collect(meshes)?, edges))
+    Ok(edges)
 }
 
 /// About how many vertices `criteria` needs, erring low, from a coarser mesh.

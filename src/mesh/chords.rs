@@ -8,7 +8,7 @@ use super::options::MeshCriteria;
 use crate::analytic::{ClosedForm, FormKind};
 use crate::brep::{BrepData, point_on, stations};
 use crate::error::Result;
-use crate::host::Buffer;
+use crate::host::{Buffer, Context};
 use crate::limits::MAX_VERTICES;
 use crate::math::{NUDGE, Point3, Vec3, angle_between, clamp, cross, dot, farthest_off, norm};
 use crate::simd::Vector;
@@ -28,6 +28,8 @@ struct Fine<'a> {
     polyline: Polyline<f64>,
     /// The turning up to and including each vertex, if there is a limit on angles.
     turned: Buffer<f64>,
+    /// A bulge below this is a ripple, and no part of the edge's shape.
+    ripple: f64,
 }
 
 /// A place on the curve, and where it is among the fine vertices.
@@ -83,7 +85,7 @@ impl Fine<'_> {
         let deviation =
             farthest_off(inner.clone().map(|index| self.point(index)), from.point, to.point);
         let length = norm(to.point - from.point);
-        let bulge = deviation / (MOST_BULGE * length + 16.0 * self.criteria.scale.noise);
+        let bulge = deviation / (MOST_BULGE * length).max(self.ripple);
         let mut load = (deviation / (CHORD_SHARE * self.criteria.tolerance)).sqrt().max(bulge);
         if !self.turned.is_empty() && !inner.is_empty() {
             // The fine chords at the two ends may each hide a sixteenth.
@@ -153,7 +155,12 @@ impl Fine<'_> {
 }
 
 /// A polyline fine enough for the tolerance and for the curve's own size, and its length.
-fn trace(curve: &Curve, range: [f64; 2], criteria: &MeshCriteria) -> Result<(Polyline<f64>, f64)> {
+fn trace(
+    curve: &Curve,
+    range: [f64; 2],
+    criteria: &MeshCriteria,
+    context: Context,
+) -> Result<(Polyline<f64>, f64)> {
     let patches = curve.0.spline.patches()?;
 
     let least = 8.0 * (patches.noise() * patches.scale + criteria.scale.noise);
@@ -162,7 +169,8 @@ fn trace(curve: &Curve, range: [f64; 2], criteria: &MeshCriteria) -> Result<(Pol
     let mut size = norm(patches.bounds().diagonal()) * patches.scale;
     loop {
         let tolerance = (FINE_SHARE * criteria.tolerance.min(size / 16.0)).max(least);
-        let polyline = curve.0.tessellate_part(range, tolerance, angle, Precision::DOUBLE)?;
+        let polyline =
+            curve.0.trace(range, tolerance, angle, Precision::DOUBLE, context.aside())?;
         let step =
             |ends: &[[f64; 3]]| norm(Vec3::load_partial(&ends[1]) - Vec3::load_partial(&ends[0]));
         let length: f64 = points_of(&polyline).windows(2).map(step).sum();
@@ -185,10 +193,13 @@ fn points_of_spline(
     curve: &Curve,
     range: [f64; 2],
     criteria: &MeshCriteria,
+    context: Context,
 ) -> Result<InnerPoints> {
-    let (polyline, length) = trace(curve, range, criteria)?;
+    let (polyline, length) = trace(curve, range, criteria, context)?;
     let count = polyline.parameters().len();
-    let mut fine = Fine { curve, criteria, polyline, turned: Buffer::new() };
+    let ripple = (0.25 * criteria.tolerance).min(criteria.fine_tolerance()).min(NUDGE * length);
+    let ripple = ripple.max(16.0 * criteria.scale.noise);
+    let mut fine = Fine { curve, criteria, polyline, turned: Buffer::new(), ripple };
     if criteria.angle.is_finite() {
         let least = NUDGE * least_chord(length, criteria);
         fine.turned = Buffer::filled(count, 0.0)?;
@@ -270,10 +281,10 @@ pub(super) fn vertices_of(
     brep: &BrepData,
     edge: usize,
     criteria: &MeshCriteria,
+    context: Context,
 ) -> Result<Buffer<EdgeVertex>> {
     let (form, edge) = (&brep.edge_forms[edge], &brep.shell.edges[edge]);
-    let end =
-        |t: f64, vertex: usize| EdgeVertex { t, position: brep.vertex(vertex), id: vertex as u32 };
+    let end = |t: f64, vertex: usize| EdgeVertex::new(t, brep.vertex(vertex), vertex as u32);
     let mut vertices = Buffer::new();
     vertices.push(end(edge.from, edge.start_vertex))?;
     let Some(curve) = edge.curve.as_ref().filter(|_| form.kind != FormKind::Point) else {
@@ -290,13 +301,14 @@ pub(super) fn vertices_of(
         }
         _ => None,
     };
-    let (inner, length) = closed.map_or_else(|| points_of_spline(curve, range, criteria), Ok)?;
+    let (inner, length) =
+        closed.map_or_else(|| points_of_spline(curve, range, criteria, context), Ok)?;
     for own in inner.iter() {
         let before = vertices[vertices.len() - 1];
         let room =
             norm(own.point - before.position).min(norm(own.point - brep.vertex(edge.end_vertex)));
         if before.t < own.t && own.t < edge.to && room > least_chord(length, criteria) {
-            vertices.push(EdgeVertex { t: own.t, position: own.point, id: 0 })?;
+            vertices.push(EdgeVertex::new(own.t, own.point, 0))?;
         }
     }
     vertices.push(end(edge.to, edge.end_vertex))?;

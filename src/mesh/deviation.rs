@@ -10,6 +10,8 @@ use super::face_domain::FaceDomain;
 use super::options::MeshCriteria;
 use crate::analytic::ClosedForm;
 use crate::brep::Landing;
+use crate::error::Result;
+use crate::host::Context;
 use crate::math::{
     Point2, Point3, ROUNDING, Rectangle, Vec3, clamp, cross, dot, lerp, norm, off_segment, triple,
 };
@@ -28,6 +30,13 @@ pub(super) fn on_side(side: usize, share: f64) -> Barycentric {
     weights[(side + 1) % 3] = share;
     weights
 }
+
+/// A triangle of more cells than this is measured in strips.
+const LONG: f64 = 8.0;
+/// Parts that are still large after so many halvings lie across a leap of the feet.
+const DEEPEST: u32 = 40;
+
+const MOST_DOUBTS: u32 = 5;
 
 const ORDER: usize = 8;
 /// The points of the lattice, padded to whole vectors.
@@ -105,12 +114,16 @@ pub(super) struct DeviationGauge<'a> {
     slack: f64,
 }
 
-fn cells_between(a: &Probe, b: &Probe) -> f64 {
-    (a.cell[0] - b.cell[0]).abs().max((a.cell[1] - b.cell[1]).abs())
+/// A pole is in every cell along it.
+fn cells_along(a: &Probe, b: &Probe, direction: usize) -> f64 {
+    (a.cell[direction] - b.cell[direction]).abs().max(0.0)
 }
 
 fn sizes(corners: &[Probe; 3]) -> [f64; 3] {
-    triple(|k| cells_between(&corners[k], &corners[(k + 1) % 3]))
+    triple(|k| {
+        let [start, end] = [&corners[k], &corners[(k + 1) % 3]];
+        cells_along(start, end, 0).max(cells_along(start, end, 1))
+    })
 }
 
 fn is_large(corners: &[Probe; 3]) -> bool {
@@ -225,7 +238,12 @@ impl<'a> DeviationGauge<'a> {
         };
         // Guesses cover the surface evenly, but where they are far off the feet cover it better.
         let at = if first_slide > 2.0 * tolerance { foot.sample.at } else { first_at };
-        let lift = self.lift(probe.point + first_offset, first_offset, height);
+        let mut lift = self.lift(probe.point + first_offset, first_offset, height);
+        // Beyond a border or a fold, the height is only a part of the distance.
+        if is_found && aside > 0.01 * tolerance * tolerance {
+            let beyond = (aside.sqrt() - (self.slack - tolerance)).max(0.0);
+            lift = lift.max(height.hypot(beyond));
+        }
         Probe { normal, height, lift, place: chart.place(at), ..probe }
     }
 
@@ -287,9 +305,24 @@ impl<'a> DeviationGauge<'a> {
     /// Whether a side is itself too far from the surface, at the ends of any of its equal `parts`.
     /// With no count, there are enough for any feature.
     pub fn is_slack(&self, side: usize, parts: Option<usize>) -> bool {
-        let parts =
-            parts.unwrap_or_else(|| 8 * (1 + sizes(&self.corners)[side].min(32.0) as usize));
+        let parts = parts.unwrap_or_else(|| self.parts_of(side));
         (1..parts).any(|part| self.is_slack_at(side, part as f64 / parts as f64))
+    }
+
+    fn parts_of(&self, side: usize) -> usize {
+        8 * (1 + sizes(&self.corners)[side] as usize)
+    }
+
+    /// Whether a crease strays from the side that stands for it. That side may well keep close to
+    /// the surface on one side of the crease.
+    pub fn misses_crease(&self, side: usize) -> bool {
+        let FaceDomain { surface, chart, .. } = self.domain;
+        let ([start, end], parts) =
+            ([side, (side + 1) % 3].map(|k| &self.corners[k]), self.parts_of(side));
+        (1..parts).any(|part| {
+            let at = chart.parameters(lerp(start.place, end.place, part as f64 / parts as f64));
+            off_segment(surface.point(at), start.point, end.point) * self.per_limit > 0.96
+        })
     }
 
     pub fn is_slack_at(&self, side: usize, share: f64) -> bool {
@@ -297,15 +330,100 @@ impl<'a> DeviationGauge<'a> {
     }
 
     /// A place where the triangle is too far from the surface, if there is one.
-    pub fn verify(&self) -> Option<Peak> {
-        let size = sizes(&self.corners).into_iter().fold(1.0, f64::max);
-        self.search(
-            &self.corners,
-            &mut [None; 3],
-            0,
-            0,
-            &mut (256.0 * size * size).min(u32::MAX.into()),
-        )
+    pub fn verify(&self, context: Context) -> Result<Option<Peak>> {
+        let sizes = sizes(&self.corners);
+        let side = greatest(sizes);
+        if sizes[side] <= LONG {
+            return Ok(self.search_within(&self.corners));
+        }
+        // Two strips, which meet level with the corner that faces the longest side.
+        let [start, end, apex] = triple(|k| self.corners[(side + k) % 3]);
+        let along = usize::from(cells_along(&start, &end, 1) > cells_along(&start, &end, 0));
+        let [before, after] = [&start, &end].map(|tip| cells_along(tip, &apex, along));
+        let level = self.between([&start, &end], before / (before + after), along);
+        for tip in [start, end] {
+            let found = self.search_strip([[tip, level], [tip, apex]], along, 0, context)?;
+            if found.is_some() {
+                return Ok(found);
+            }
+        }
+        Ok(None)
+    }
+
+    fn with_cell(&self, probe: Probe) -> Probe {
+        let FaceDomain { surface, chart, features, .. } = self.domain;
+        Probe { cell: features.cell(surface, chart.parameters(probe.place)), ..probe }
+    }
+
+    /// A probe whose place is clearly between those of two others, in one direction.
+    fn between(&self, [from, to]: [&Probe; 2], share: f64, direction: usize) -> Probe {
+        let found = self.with_cell(self.probe(&[*from, *to, *to], on_side(0, share)));
+        let rest = cells_along(from, &found, direction).max(cells_along(&found, to, direction));
+        if rest <= 0.9 * cells_along(from, to, direction) {
+            return found;
+        }
+        self.with_cell(Probe { place: lerp(from.place, to.place, share), ..found })
+    }
+
+    /// Halving a long triangle would make its parts ever thinner, and their number the square of its
+    /// length. The quadrilateral between two rails, which run `along` one direction, is cut across instead.
+    fn search_strip(
+        &self,
+        rails: [[Probe; 2]; 2],
+        along: usize,
+        depth: u32,
+        context: Context,
+    ) -> Result<Option<Peak>> {
+        let [[a, b], [c, d]] = &rails;
+        let length = cells_along(a, b, along).max(cells_along(c, d, along));
+        let width = cells_along(a, c, 1 - along).max(cells_along(b, d, 1 - along));
+        if length.max(width) <= 1.0 || depth > 2 * DEEPEST {
+            let is_fine =
+                |[from, to]: &[Probe; 2]| norm(to.point - from.point) * self.per_limit < 0.25;
+            if rails.iter().all(is_fine) {
+                return Ok(self.search_rung([b, d], a.cell[along].abs().fract()));
+            }
+            let halves = [[a, b, d], [a, d, c]].into_iter();
+            let is_triangle =
+                |own: &[&Probe; 3]| (0..3).all(|k| own[k].weights != own[(k + 1) % 3].weights);
+            let mut cells = halves
+                .filter(is_triangle)
+                .map(|own| own.map(|corner| Probe { cell: [0.0; 2], ..*corner }));
+            return Ok(cells.find_map(|own| self.search_within(&own)));
+        }
+        if length.max(width) > 8.0 * LONG {
+            context.poll()?;
+        }
+        let (sides, along) =
+            if length >= width { ([[a, b], [c, d]], along) } else { ([[a, c], [b, d]], 1 - along) };
+        let cuts = sides.map(|ends| {
+            if ends[0].weights == ends[1].weights {
+                *ends[0]
+            } else {
+                self.between(ends, 0.5, along)
+            }
+        });
+        let mut found = cuts.iter().map(|cut| self.measured(cut)).find(|own| own.excess > 1.0);
+        for end in 0..2 {
+            if found.is_none() {
+                let rails = [0, 1].map(|k| [*sides[k][end], cuts[k]]);
+                found = self.search_strip(rails, along, depth + 1, context)?;
+            }
+        }
+        Ok(found)
+    }
+
+    /// Features finer than the tolerance spoil any model. Their rungs are so close that a few samples
+    /// on each will do, if each rung has them at another `phase`.
+    fn search_rung(&self, [from, to]: [&Probe; 2], phase: f64) -> Option<Peak> {
+        let shares = (0..3).map(|k| (f64::from(k) + phase.max(0.0)) / 3.0);
+        let probes = shares.map(|share| self.probe(&[*from, *to, *to], on_side(0, share)));
+        probes.map(|probe| self.measured(&probe)).find(|own| own.excess > 1.0)
+    }
+
+    fn search_within(&self, corners: &[Probe; 3]) -> Option<Peak> {
+        let size = sizes(corners).into_iter().fold(1.0, f64::max);
+        self.search(corners, &mut [None; 3], 0, 0, &mut (256.0 * size * size))
     }
 
     /// `known` holds the middles of sides that have been measured, before the call and after it.
@@ -318,13 +436,12 @@ impl<'a> DeviationGauge<'a> {
         mut doubts: u32,
         budget: &mut f64,
     ) -> Option<Peak> {
-        const MOST_DOUBTS: u32 = 5;
         const CENTRE: Barycentric = [1.0 / 3.0; 3];
         let mut middle = |side: usize| {
             *known[side].get_or_insert_with(|| self.probe(corners, on_side(side, 0.5)))
         };
         *budget -= 1.0;
-        if *budget < 0.0 || depth > 40 {
+        if *budget < 0.0 || depth > DEEPEST {
             return Some(Peak {
                 excess: 1.0,
                 weights: blend(corners, CENTRE, |corner| corner.weights),
@@ -332,9 +449,9 @@ impl<'a> DeviationGauge<'a> {
         }
         let sizes = sizes(corners);
         let mut side = greatest(sizes);
-        let mut cut;
+        let cut;
         if sizes[side] > 1.0 {
-            cut = middle(side);
+            cut = self.with_cell(middle(side));
         } else {
             let middles = triple(&mut middle);
             let centre = self.probe(corners, CENTRE);
@@ -354,31 +471,40 @@ impl<'a> DeviationGauge<'a> {
             terms[13] = centre.height - at_centre;
             let peak = self.peak(&terms);
 
-            let doubt = 0.5 * misses.into_iter().fold(terms[13].abs(), f64::max) * self.per_limit;
+            let mut doubt =
+                0.5 * misses.into_iter().fold(terms[13].abs(), f64::max) * self.per_limit;
+            // Over a wide turn of the surface, a model may agree with its samples by chance.
+            if self.form.is_none()
+                && doubts < 2
+                && corners.iter().any(|own| dot(own.normal, centre.normal) < 0.9)
+            {
+                doubt = 3.0 * doubt + 0.1;
+            }
 
             let mut measures = middles.iter().chain([&centre]).map(|probe| self.measured(probe));
             if let Some(measure) = measures.find(|measure| measure.excess > 1.0) {
                 return Some(measure);
             }
-            if peak.excess + doubt <= 1.0 {
+            // No model covers a lift, and its peak may be a third above its middle.
+            let lifted =
+                (0..3).find(|&k| middles[k].lift * self.per_limit > 0.7).filter(|_| doubts < 3);
+            if peak.excess + doubt <= 1.0 && lifted.is_none() {
                 return None;
             }
             let at_peak = self.measured(&self.probe(corners, peak.weights));
             if at_peak.excess > 1.0 {
                 return Some(at_peak);
             }
-            if doubts == MOST_DOUBTS || doubt < 0.002 {
+            if doubts == MOST_DOUBTS || (doubt < 0.002 && lifted.is_none()) {
                 return None;
             }
-            side = greatest(misses);
-            cut = middles[side];
+            side = lifted.unwrap_or(greatest(misses));
+            cut = Probe { cell: corners[side].cell, ..middles[side] };
             doubts += 1;
         }
         if self.measured(&cut).excess > 1.0 {
             return Some(self.measured(&cut));
         }
-        let FaceDomain { surface, chart, features, .. } = self.domain;
-        cut.cell = features.cell(surface, chart.parameters(cut.place));
         let [start, end, apex] = triple(|k| corners[(side + k) % 3]);
         let mut first = [None, None, known[(side + 2) % 3]];
         self.search(&[start, cut, apex], &mut first, depth + 1, doubts, budget).or_else(|| {

@@ -4,7 +4,7 @@ use super::options::MeshCriteria;
 use crate::brep::BrepData;
 use crate::error::Result;
 use crate::host::{Buffer, float_key, sort, sort_by_key};
-use crate::math::{COINCIDENT, Point3, bisect, norm, off_segment};
+use crate::math::{Point3, bisect, norm, off_segment};
 
 /// A vertex on an edge.
 #[derive(Clone, Copy)]
@@ -13,6 +13,14 @@ pub(super) struct EdgeVertex {
     pub position: Point3,
     /// Names it across the whole shell. The shell's own vertices come first.
     pub id: u32,
+    /// Whether it is also a vertex of an edge that touches this one.
+    pub is_joined: bool,
+}
+
+impl EdgeVertex {
+    pub fn new(t: f64, position: Point3, id: u32) -> Self {
+        Self { t, position, id, is_joined: false }
+    }
 }
 
 /// Names the side between two ids, whichever way it runs.
@@ -25,8 +33,16 @@ pub(super) fn side_key(a: u32, b: u32) -> u64 {
 pub(super) struct Cut {
     pub edge: usize,
     pub t: f64,
-    /// Another new cut this near will do as well.
+    /// Another new cut this near will do as well. For a join, so will an old vertex.
     pub clearance: f64,
+    /// A vertex of another edge, which the one at the cut is to become.
+    pub joins: Option<EdgeVertex>,
+}
+
+impl Cut {
+    pub fn at(edge: usize, t: f64) -> Self {
+        Self { edge, t, clearance: 0.0, joins: None }
+    }
 }
 
 /// The vertices of every edge that a sound face uses.
@@ -36,6 +52,19 @@ pub(super) struct Edges {
     pub count: usize,
     /// No cut is made this near a vertex.
     weld: f64,
+}
+
+/// Neighbours may have joined the same vertex. The edge keeps its two ends.
+fn drop_repeats(vertices: &mut Buffer<EdgeVertex>) {
+    let (mut kept, count) = (1, vertices.len());
+    for index in 1..count {
+        let (is_repeat, is_last) =
+            (vertices[index].id == vertices[kept - 1].id, index + 1 == count);
+        kept -= usize::from(is_repeat && is_last && kept > 1);
+        vertices[kept] = vertices[index];
+        kept += usize::from(!is_repeat || is_last);
+    }
+    vertices.truncate(kept.min(count));
 }
 
 impl Edges {
@@ -68,15 +97,11 @@ impl Edges {
                 };
                 let share = if off(0.25) > 2.0 * off(0.5) { 0.25 } else { 0.5 };
                 if off(share) > criteria.scale.weld().max(16.0 * criteria.scale.noise) {
-                    cuts.push(Cut { edge, t: at(share), clearance: 0.0 })?;
+                    cuts.push(Cut::at(edge, at(share)))?;
                 }
             }
         }
-        let mut edges = Self {
-            vertices,
-            count,
-            weld: (COINCIDENT * criteria.scale.size).min(0.01 * criteria.tolerance),
-        };
+        let mut edges = Self { vertices, count, weld: criteria.weld() };
         edges.cut(brep, &mut cuts)?;
         Ok(edges)
     }
@@ -111,15 +136,15 @@ impl Edges {
                         }
                     }
                     let position = brep.point(edge, cut.t);
-                    let clearance =
-                        if is_after_new { cut.clearance.max(self.weld) } else { self.weld };
+                    let room = cut.joins.map_or(self.weld, |_| cut.clearance.max(self.weld));
+                    let clearance = if is_after_new { cut.clearance.max(self.weld) } else { room };
                     let follows = |last: &EdgeVertex| {
                         last.t < cut.t && norm(position - last.position) > clearance
                     };
                     if vertices.last().is_some_and(follows)
-                        && norm(position - vertex.position) > self.weld
+                        && norm(position - vertex.position) > room
                     {
-                        vertices.push(EdgeVertex { t: cut.t, position, id: self.count as u32 })?;
+                        vertices.push(EdgeVertex::new(cut.t, position, self.count as u32))?;
                         self.count += 1;
                         is_after_new = true;
                     }
@@ -129,6 +154,39 @@ impl Edges {
             has_changed[edge] = vertices.len() > old.len();
             self.vertices[edge] = vertices;
         }
+        if cuts.iter().any(|cut| cut.joins.is_some()) {
+            self.join(cuts, &mut has_changed)?;
+        }
         Ok(has_changed)
+    }
+
+    /// Makes one vertex of those that touch, in every edge. It is the one with the lowest id.
+    fn join(&mut self, cuts: &[Cut], has_changed: &mut [bool]) -> Result<()> {
+        let mut heirs = Buffer::<Option<EdgeVertex>>::filled(self.count, None)?;
+        let mut is_joined = Buffer::filled(self.count, false)?;
+        let last_heir = |heirs: &[Option<EdgeVertex>], vertex: EdgeVertex| {
+            std::iter::successors(Some(vertex), |own| heirs[own.id as usize])
+                .last()
+                .unwrap_or(vertex)
+        };
+        for (cut, other) in cuts.iter().filter_map(|cut| Some((cut, cut.joins?))) {
+            let vertices = &self.vertices[cut.edge];
+            let after = vertices.partition_point(|own| own.t < cut.t).clamp(1, vertices.len() - 1);
+            let distance = |k: usize| norm(vertices[k].position - other.position);
+            let own = vertices[after - usize::from(distance(after - 1) < distance(after))];
+            let [a, b] = [own, other].map(|vertex| last_heir(&heirs, vertex));
+            if a.id != b.id {
+                (is_joined[a.id as usize], is_joined[b.id as usize]) = (true, true);
+                heirs[a.id.max(b.id) as usize] = Some(if a.id < b.id { a } else { b });
+            }
+        }
+        for (vertices, has_changed) in self.vertices.iter_mut().zip(has_changed) {
+            for vertex in vertices.iter_mut().filter(|own| is_joined[own.id as usize]) {
+                *vertex = EdgeVertex { t: vertex.t, is_joined: true, ..last_heir(&heirs, *vertex) };
+                *has_changed = true;
+            }
+            drop_repeats(vertices);
+        }
+        Ok(())
     }
 }

@@ -5,10 +5,10 @@ use super::features::Features;
 use super::loops::Loops;
 use super::options::MeshCriteria;
 use crate::analytic::{ClosedForm, FormKind};
-use crate::brep::{FaceGeometry, FaceSurface, Outcome, SurfaceSample};
+use crate::brep::{FaceGeometry, FaceSurface, Outcome, Squeezed, SurfaceSample};
 use crate::math::{
     Metric, NUDGE, Point2, Point3, ROOT_EPSILON, Rectangle, Scale, Vec3, WIDEST_GAP, clamp, dot,
-    extent, lerp, pair, triple,
+    extent, lerp, off_segment, pair, paired, triple,
 };
 use crate::planar::NONE;
 use crate::simd::Vector;
@@ -16,10 +16,16 @@ use crate::simd::Vector;
 /// How far towards a triangle's centre to look for a normal, where the surface curls at a corner.
 pub(super) const BEYOND_CURL: f64 = 0.4;
 
+/// A gap below this share of the tolerance changes no measurement that matters.
+pub(super) const NO_GAP: f64 = 0.02;
+
 pub(super) struct FaceDomain<'a> {
     pub surface: FaceSurface<'a>,
     /// Its closed form, if that is as good as the spline at this tolerance.
     pub form: Option<&'a ClosedForm>,
+    pub squeezed: Option<&'a Squeezed>,
+    /// How far its loops may cross, by the brep's check.
+    pub slack: f64,
     pub chart: FaceChart,
     pub features: Features,
     pub criteria: MeshCriteria,
@@ -45,6 +51,13 @@ impl Vertex {
     pub fn has_normal(&self) -> bool {
         dot(self.normal, self.normal) > 0.0
     }
+}
+
+/// Whether a unit normal is clearly on the side of a triangle that `across` points to.
+#[inline]
+pub(super) fn faces(normal: Vec3, across: Vec3) -> bool {
+    let along = dot(normal, across);
+    along > 0.0 && along * along > 0.01f64.powi(2) * dot(across, across)
 }
 
 impl<'a> FaceDomain<'a> {
@@ -74,8 +87,38 @@ impl<'a> FaceDomain<'a> {
         let chart = FaceChart { direction, poles, equator, centre: 0.5 * (low + high) };
         let is_exact =
             form.kind != FormKind::Spline && form.deviation <= 0.002 * criteria.tolerance;
+        // A plane that is not flat folds over, and then ends short of where its form does.
+        let is_exact = is_exact && (form.kind != FormKind::Plane || features.is_flat);
         let form = (is_exact && !surface.has_uneven_weights()).then_some(form);
-        Ok(Self { surface, form, chart, features, criteria: *criteria })
+        let mut domain = Self {
+            surface,
+            form,
+            squeezed: loops.squeezed,
+            slack: loops.slack,
+            chart,
+            features,
+            criteria: *criteria,
+        };
+        if loops.nodes.iter().any(|node| node.gap > NO_GAP * criteria.tolerance) {
+            domain.extend_to(&extent);
+        }
+        Ok(domain)
+    }
+
+    /// Loops that leave the domain would have triangles that no refinement brings near the surface.
+    /// So the surface goes on beyond them, and triangles are measured against that.
+    fn extend_to(&mut self, extent: &Rectangle) {
+        let inside = self.surface.unrolled();
+        let window = pair(|d| {
+            pair(|side| {
+                let beyond = extent[d][side] - clamp(extent[d][side], inside[d]);
+                let is_pole = d == self.chart.direction && self.chart.poles[side].is_some();
+                inside[d][side] + if is_pole { 0.0 } else { 2.0 * beyond }
+            })
+        });
+        if window != inside {
+            (self.surface, self.form) = (self.surface.extended(window), None);
+        }
     }
 
     /// Whether a sample's normal holds for some way round it. It does not where the two directions
@@ -126,12 +169,38 @@ impl<'a> FaceDomain<'a> {
         }
     }
 
+    /// A ripple bends sharply, but turns back before it has left the tolerance. It should not
+    /// shape the triangles.
+    fn without_ripples(&self, mut sample: SurfaceSample) -> SurfaceSample {
+        let tolerance = self.criteria.tolerance;
+        for d in 0..2 {
+            let (speed, bend) = (sample.first[2 * d], sample.second[2 * d].abs());
+            if 16.0 * tolerance * bend <= speed
+                || self.features.is_flat
+                || self.criteria.angle.is_finite()
+            {
+                continue;
+            }
+            // Over this, a parabola would rise by 64 tolerances.
+            let step = (128.0 * tolerance / bend).sqrt();
+            let ends = [-step, step].map(|own| paired(d, sample.at[d] + own, sample.at[1 - d]));
+            let [first, last] = ends.map(|end| self.features.cell(&self.surface, end)[d]);
+            if step < self.surface.width(d) / 4.0 && last - first > 8.0 {
+                let [before, after] = ends.map(|end| self.surface.point(end));
+                if off_segment(sample.point, before, after) < 0.5 * tolerance {
+                    (sample.second[2 * d], sample.second[1]) = (0.0, 0.0);
+                }
+            }
+        }
+        sample
+    }
+
     pub fn vertex(&self, at: Point2) -> Vertex {
         let sample = self.surface.sample(at, &self.surface.unrolled());
         let beyond =
             sample.slopes[0] * (at[0] - sample.at[0]) + sample.slopes[1] * (at[1] - sample.at[1]);
         let has_normal = self.is_firm(&sample) && !self.features.is_on_crease(at);
-        let metric = self.chart.pull(at, self.metric(&sample));
+        let metric = self.chart.pull(at, self.metric(&self.without_ripples(sample)));
         Vertex {
             point: sample.point + beyond,
             normal: if has_normal { sample.normal } else { Vec3::zero() },
@@ -145,6 +214,17 @@ impl<'a> FaceDomain<'a> {
             node: NONE,
             is_pole: false,
         }
+    }
+
+    /// The parameters that the caller can evaluate.
+    pub fn reported(&self, at: Point2) -> Point2 {
+        let inside = self.surface.wrapped(at);
+        if let Some(own) = self.squeezed {
+            return own.given(inside);
+        }
+        let is_free =
+            |d: usize| self.surface.is_closed[d] && self.surface.knots(d).periodic_count.is_some();
+        pair(|d| if is_free(d) { at[d] } else { inside[d] })
     }
 
     /// The smooth part of the surface under the triangle with this centre in the chart.
@@ -176,6 +256,17 @@ impl<'a> FaceDomain<'a> {
     ) -> Vec3 {
         let nudged = self.chart.parameters(lerp(self.chart.place(vertex.at), centre, share));
         self.surface.sample(nudged, window).normal
+    }
+
+    /// A normal that is on the side of a triangle that `across` points to, from as near to one of
+    /// its vertices as there is one.
+    pub fn facing_normal(&self, vertex: &Vertex, centre: Point2, across: Vec3) -> Option<Vec3> {
+        let window = self.window(centre);
+        let inward = [BEYOND_CURL, 1.0]
+            .into_iter()
+            .map(|share| self.normal_inward(vertex, centre, &window, share));
+        let own = self.normal_towards(vertex, centre, &window);
+        std::iter::once(own).chain(inward).find(|&normal| faces(normal, across))
     }
 
     /// The (u, v) that a vertex has for the triangle with this centre.

@@ -1,12 +1,12 @@
 //! One face's finished triangles and vertices.
 
 use super::deviation::centre_of;
-use super::face_domain::{BEYOND_CURL, FaceDomain, Vertex};
+use super::face_domain::{FaceDomain, Vertex, faces};
 use super::outline::FaceTriangulation;
 use crate::error::Result;
 use crate::host::Buffer;
 use crate::layout::Options;
-use crate::math::{Point2, ROUNDING, Vec3, cross, dot, pair, polar, triple, xyz};
+use crate::math::{Point2, ROUNDING, Vec3, cross, dot, polar, triple, xyz};
 use crate::planar::{Constraint, NONE, State, next};
 use crate::simd::{Four, Vector};
 
@@ -19,14 +19,6 @@ pub(super) struct FaceMesh {
 }
 
 impl FaceDomain<'_> {
-    /// The parameters that the caller can evaluate.
-    fn reported(&self, at: Point2) -> Point2 {
-        let inside = self.surface.wrapped(at);
-        let is_free =
-            |d: usize| self.surface.is_closed[d] && self.surface.knots(d).periodic_count.is_some();
-        pair(|d| if is_free(d) { at[d] } else { inside[d] })
-    }
-
     /// The (u, v) and the normal of a vertex that has one for each side, for one triangle.
     fn corner(&self, vertex: &Vertex, centre: Point2, across: Vec3) -> Result<(Point2, Vec3)> {
         let window = self.window(centre);
@@ -39,18 +31,11 @@ impl FaceDomain<'_> {
         let mut normal = if !vertex.is_pole || dot(limit, near) > 0.99 { limit } else { near };
         // In a curl too small to be meshed, the normal may face away from the triangle.
         if !faces(normal, across) {
-            normal = self.normal_inward(vertex, centre, &window, BEYOND_CURL);
+            normal = self.facing_normal(vertex, centre, across).unwrap_or(normal);
         }
         let choices = [normal, polar(across).0, Four([0.0, 0.0, 1.0, 0.0])];
         Ok((at, choices.into_iter().find(|&normal| dot(normal, normal) > 0.5).unwrap_or(normal)))
     }
-}
-
-/// Whether a unit normal is clearly on the side of a triangle that `across` points to.
-#[inline]
-fn faces(normal: Vec3, across: Vec3) -> bool {
-    let along = dot(normal, across);
-    along > 0.0 && along * along > 0.01f64.powi(2) * dot(across, across)
 }
 
 impl FaceMesh {

@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::error::shell::Flaw;
 use crate::host::Buffer;
 use crate::math::{
-    Allowance, COINCIDENT, Point2, Point3, Rectangle, Vec3, clamp, off_segment, pair,
+    Allowance, COINCIDENT, Point2, Point3, Rectangle, Vec3, clamp, dot, off_segment, pair,
 };
 use crate::simd::Vector;
 use std::ops::Range;
@@ -114,6 +114,18 @@ fn kinks(
     Ok(kinks)
 }
 
+/// Whether a flat surface faces both ways. Its loops then do not bound what it covers.
+fn folds_over(loops: &Loops) -> bool {
+    let (surface, nodes) = (&loops.surface, &loops.nodes);
+    if surface.affine_frame().is_some() {
+        return false;
+    }
+    let some = nodes.iter().step_by(1 + nodes.len() / 16);
+    let normals = some.map(|node| surface.sample(node.at, &surface.unrolled()).normal);
+    let mut regular = normals.filter(|&normal| dot(normal, normal) > 0.0);
+    regular.next().is_some_and(|first| regular.any(|normal| dot(normal, first) < 0.0))
+}
+
 impl Features {
     /// `extent` holds the face's (u, v).
     pub fn of(loops: &Loops, extent: &Rectangle, criteria: &MeshCriteria) -> Outcome<Self> {
@@ -130,6 +142,7 @@ impl Features {
             && ((form.kind == FormKind::Plane && form.deviation <= reach)
                 || recognise_plane(surface.control_points(block.functions.clone()), reach)
                     .is_some());
+        let is_flat = is_flat && !folds_over(loops);
         let mut features = Self {
             is_flat,
             creases: [Buffer::new(), Buffer::new()],

@@ -8,8 +8,8 @@ use super::flips::{FAIR, POOR, facing};
 use super::outline::FaceTriangulation;
 use super::refine::{Facet, Refiner};
 use crate::error::Result;
-use crate::math::{NUDGE, Point3, Vec3, cross, dot, lerp, norm, off_segment, triple};
-use crate::planar::{Constraint, Triangulation};
+use crate::math::{NUDGE, Point3, Vec3, clamp, cross, dot, lerp, norm, off_segment, triple};
+use crate::planar::{Constraint, Triangulation, nearest_share};
 
 impl Refiner<'_, '_> {
     /// How far the surface strays from a side.
@@ -39,7 +39,7 @@ impl Refiner<'_, '_> {
     }
 
     /// A cut in the long side of a triangle that is flat in the chart would only make two more.
-    fn flip_sliver(&mut self, half: usize) -> bool {
+    pub fn flip_sliver(&mut self, half: usize) -> bool {
         let triangulation = &mut self.outline.triangulation;
         let corners = triangulation.quadrilateral(half);
         let [own, flipped] = Triangulation::balances(&triangulation.points, corners);
@@ -61,6 +61,13 @@ impl Refiner<'_, '_> {
         if own >= FAIR
             || self.repairs > 256 + 4 * (self.outline.vertices.len().saturating_sub(self.repairs))
         {
+            return Ok(());
+        }
+        // Over many features, three normals say little. A true fold is removed at the end.
+        let cells = |k: usize, d: usize| {
+            (self.vertex(facet, k).cell[d] - self.vertex(facet, k + 1).cell[d]).abs()
+        };
+        if own > 0.0 && (0..6).any(|k| cells(k / 2, k % 2) > 64.0) {
             return Ok(());
         }
         if own < POOR && self.is_curled(facet, points) {
@@ -94,12 +101,17 @@ impl Refiner<'_, '_> {
             return Ok(());
         }
         let lengths = triple(|side| norm(points[(side + 1) % 3] - points[side]));
+        // Vertices in what is smaller than the tolerance would only make more folds.
+        if lengths[greatest(lengths)] <= 2.0 * self.job.criteria.fine_tolerance() {
+            return Ok(());
+        }
         let across = cross(points[1] - points[0], points[2] - points[0]);
         let width =
             facet.normals.iter().map(|&normal| dot(normal, across)).fold(f64::MAX, f64::min)
                 / lengths[greatest(lengths)];
-        // A vertex on the surface near a chord of a loop would only stand on edge in its turn.
-        let bias = |side: usize| if self.segment(facet, side).is_some() { 3.0 } else { 1.0 };
+        // A vertex near a chord of a loop or of a crease would only stand on edge in its turn.
+        let mark = |side: usize| self.outline.triangulation.mark(3 * facet.triangle + side);
+        let bias = |side: usize| if mark(side) == Constraint::Free { 1.0 } else { 3.0 };
         let sags = triple(|side| bias(side) * self.sag(facet, side));
         let side = greatest(sags);
         let criteria = self.job.criteria;
@@ -113,6 +125,9 @@ impl Refiner<'_, '_> {
         if sags[side] <= (0.1 * width).max(least) {
             return Ok(());
         }
+        let places = triple(|k| self.outline.triangulation.points[facet.corners[(side + k) % 3]]);
+        let level = clamp(nearest_share([places[0], places[1]], places[2]), [0.1, 0.9]);
+        let share = if mark(side) == Constraint::Crease { level } else { 0.5 };
         self.repairs += 1;
         match self.segment(facet, side) {
             Some(_) if !self.may_polish => Ok(()),
@@ -120,7 +135,7 @@ impl Refiner<'_, '_> {
                 self.ask(node, self.level_with(node, points[(side + 2) % 3]), 0.04 * lengths[side])
             }
             None if self.flip_sliver(3 * facet.triangle + side) => Ok(()),
-            None => self.add(facet, on_side(side, 0.5), Some(side)).map(|_| ()),
+            None => self.add(facet, on_side(side, share), Some(side)).map(|_| ()),
         }
     }
 }

@@ -4,14 +4,17 @@
 //! one that crosses another, or whose lens holds another's vertex, is cut. Chords that cross by more
 //! than their lenses show that the curves do too.
 
+use super::contacts::Contacts;
 use super::edges::Cut;
-use super::face_domain::FaceDomain;
-use super::loops::{MeshJob, Node};
 use crate::brep::{ASTRAY, CROSSES, Failure, Outcome};
 use crate::error::Result;
-use crate::host::{Buffer, float_key, sort};
-use crate::math::{Point2, lerp};
+use crate::host::Buffer;
+use crate::math::{Aabb, Hierarchy, Point2, lerp};
 use crate::planar::orient;
+use crate::simd::Four;
+
+/// Loops that are still tangled after this many requests do not merely touch.
+const MOST_JOINS: usize = 24;
 
 #[derive(Clone, Copy)]
 struct Lens {
@@ -48,6 +51,12 @@ impl Lens {
             && left.abs() <= height * self.bulges[usize::from(left > 0.0)]
     }
 
+    /// Whether a point may be within `margin` of the curve.
+    fn is_beside(&self, point: Point2, margin: f64) -> bool {
+        let [share, left] = self.locate(point);
+        (-0.25..=1.25).contains(&share) && left.abs() <= 1.5 * self.thickness() + margin
+    }
+
     /// Whether two chords have a point in common, other than an end that they share.
     fn meets(&self, other: &Self) -> bool {
         let sides =
@@ -72,12 +81,8 @@ impl Lens {
     }
 }
 
-fn lenses(
-    job: MeshJob,
-    domain: &FaceDomain,
-    nodes: &[Node],
-    places: &[Point2],
-) -> Result<Buffer<Lens>> {
+fn lenses(contacts: &Contacts, places: &[Point2]) -> Result<Buffer<Lens>> {
+    let &Contacts { job, domain, nodes } = contacts;
     let mut speeds = [0.0f64; 2];
     for node in nodes.iter().step_by(1 + nodes.len() / 16) {
         let first = domain.surface.sample(node.at, &domain.surface.unrolled()).first;
@@ -105,63 +110,145 @@ fn lenses(
             *bulge = bulge.max(left.abs());
         }
         let [start, end] = lens.scaled;
-        lens.low = [0, 1].map(|d| start[d].min(end[d]) - 1.5 * lens.thickness());
-        lens.high = [0, 1].map(|d| start[d].max(end[d]) + 1.5 * lens.thickness());
+        let length = (end[0] - start[0]).hypot(end[1] - start[1]);
+        let margin = 1.5 * lens.thickness() + contacts.overlap(index).min(2.0 * length);
+        lens.low = [0, 1].map(|d| start[d].min(end[d]) - margin);
+        lens.high = [0, 1].map(|d| start[d].max(end[d]) + margin);
         lens
     }))
 }
 
+/// What the pairs of lenses show.
+struct Tangles {
+    is_cut: Buffer<bool>,
+    /// Segments that have been joined to one that runs the other way.
+    is_pinched: Buffer<bool>,
+    /// Segments whose chords meet.
+    crossed: Buffer<[usize; 2]>,
+    /// Nodes, each with a segment whose edge it may touch.
+    beside: Buffer<[usize; 2]>,
+    /// Whether the last chords that meet show that their curves cross, by too much to be joined.
+    is_deep: bool,
+    /// Whether any show that, by however little.
+    is_certain: bool,
+}
+
+impl Tangles {
+    fn of(contacts: &Contacts, lenses: &[Lens]) -> Result<Self> {
+        let mut tangles = Self {
+            is_cut: Buffer::filled(lenses.len(), false)?,
+            is_pinched: Buffer::filled(lenses.len(), false)?,
+            crossed: Buffer::new(),
+            beside: Buffer::new(),
+            is_deep: false,
+            is_certain: false,
+        };
+        let corners = |lens: &Lens| [lens.low, lens.high].map(|[x, y]| Four([x, y, 0.0, 0.0]));
+        let tree = Hierarchy::over_grid([1, lenses.len()], &|k| {
+            Aabb::of(corners(&lenses[k]).into_iter())
+        })?;
+        let mut polls = contacts.job.context.budget(usize::MAX, 0.0);
+        tree.for_each_touching_pair(&mut |pair| {
+            polls.spend()?;
+            tangles.add(contacts, pair.map(|index| &lenses[index]))?;
+            Ok(!tangles.is_deep)
+        })?;
+        Ok(tangles)
+    }
+
+    fn add(&mut self, contacts: &Contacts, [own, other]: [&Lens; 2]) -> Result<()> {
+        let negligible = contacts.domain.surface.scale.weld();
+        if own.ends == [other.ends[1], other.ends[0]] && contacts.nodes[own.node].on_edge.is_joined
+        {
+            (self.is_pinched[own.node], self.is_pinched[other.node]) = (true, true);
+        }
+        if own.meets(other) {
+            let thicker = if own.thickness() > other.thickness() { own } else { other };
+            let depth = own.depth(other);
+            if thicker.thickness() <= negligible || depth > 8.0 * thicker.thickness() {
+                (self.is_certain, self.is_deep) = (true, depth > 2.0 * contacts.overlap(own.node));
+            }
+            // A chord that is outside the face, as those of a round hole are, is in nothing's way.
+            let inner = if own.bulges[0] > other.bulges[0] { own } else { other };
+            let is_to_blame = inner.bulges[0] > negligible.max(depth / 8.0);
+            self.is_cut[if is_to_blame { inner } else { thicker }.node] = true;
+            self.crossed.push([own.node, other.node])?;
+        }
+        for (lens, intruder) in [(own, other), (other, own)] {
+            let point = intruder.scaled[0];
+            self.is_cut[lens.node] |= lens.thickness() > negligible && lens.holds(point);
+            if lens.is_beside(point, 2.0 * contacts.overlap(lens.node)) {
+                self.beside.push([intruder.node, lens.node])?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Loops that touch may only seem to cross.
+    fn ask_for_joins(
+        &self,
+        contacts: &Contacts,
+        is_stubborn: bool,
+        cuts: &mut Buffer<Cut>,
+    ) -> Result<()> {
+        let mut ask = |pairs: &[[usize; 2]], cut: &dyn Fn([usize; 2]) -> Option<Cut>| {
+            let is_first = cuts.is_empty();
+            pairs.iter().filter(|_| is_first).try_for_each(|&pair| {
+                contacts.job.context.poll()?;
+                cuts.extend(cut(pair).into_iter())
+            })
+        };
+        ask(&self.beside, &|[node, segment]| contacts.join(node, segment, false))?;
+        if is_stubborn {
+            ask(&self.crossed, &|segments| contacts.approach(segments))?;
+        }
+        if is_stubborn || self.is_certain || self.crossed.is_empty() {
+            ask(&self.beside, &|[node, segment]| contacts.join(node, segment, true))?;
+        }
+        Ok(())
+    }
+}
+
 /// Asks for the cuts that may untangle a face, and returns its failure should they not. `places`
-/// are the nodes' in the chart, and `suspect` is the node where the trouble showed.
+/// are the nodes' in the chart, and `suspect` is the node where the trouble showed. It has made
+/// some `requests` before.
 pub(super) fn untangle(
-    job: MeshJob,
-    domain: &FaceDomain,
-    nodes: &[Node],
+    contacts: &Contacts,
     places: &[Point2],
     suspect: usize,
+    requests: usize,
     cuts: &mut Buffer<Cut>,
 ) -> Outcome<Failure> {
-    let mut lenses = lenses(job, domain, nodes, places)?;
-    sort(&mut lenses, &[|lens| float_key(lens.low[0])])?;
-    let negligible = domain.surface.scale.weld();
-    let mut is_cut = Buffer::filled(nodes.len(), false)?;
-    let mut crossing = None;
-    for (index, own) in lenses.iter().enumerate() {
-        if index % 1024 == 1023 {
-            job.context.poll()?;
-        }
-        let overlapping =
-            lenses[index + 1..].iter().take_while(|other| other.low[0] <= own.high[0]);
-        for other in
-            overlapping.filter(|other| other.low[1] <= own.high[1] && own.low[1] <= other.high[1])
-        {
-            if own.meets(other) {
-                let thicker = if own.thickness() > other.thickness() { own } else { other };
-                let trim = nodes[own.node.max(other.node)].trim;
-                if thicker.thickness() <= negligible || own.depth(other) > 8.0 * thicker.thickness()
-                {
-                    return Ok(job.brep.blame(CROSSES, trim));
-                }
-                is_cut[thicker.node] = true;
-                crossing = Some(trim);
-            }
-            for (lens, intruder) in [(own, other), (other, own)] {
-                is_cut[lens.node] |=
-                    lens.thickness() > negligible && lens.holds(intruder.scaled[0]);
-            }
-        }
+    let &Contacts { job, domain, nodes } = contacts;
+    let (lenses, negligible) = (lenses(contacts, places)?, domain.surface.scale.weld());
+    let tangles = Tangles::of(contacts, &lenses)?;
+    let failure = match tangles.crossed.last() {
+        Some(&[own, other]) => job.brep.blame(CROSSES, nodes[own.max(other)].trim),
+        None => job.brep.blame(ASTRAY, nodes[suspect].trim),
+    };
+    if !tangles.is_deep && requests < MOST_JOINS {
+        // Cuts that have not helped three times may be closing in on where the curves touch.
+        tangles.ask_for_joins(contacts, requests % 4 == 3, cuts)?;
     }
+    if tangles.is_certain || !cuts.is_empty() {
+        return Ok(failure);
+    }
+    let Tangles { mut is_cut, is_pinched, .. } = tangles;
+    is_cut
+        .iter_mut()
+        .zip(is_pinched.iter())
+        .for_each(|(is_cut, is_pinched)| *is_cut &= !is_pinched);
     if !is_cut.contains(&true) {
         for lens in lenses.iter() {
             let [start, end] = lens.scaled;
             let length = (end[0] - start[0]).hypot(end[1] - start[1]);
-            is_cut[lens.node] = lens.thickness() > 0.02 * length + negligible;
+            is_cut[lens.node] =
+                !is_pinched[lens.node] && lens.thickness() > 0.02 * length + negligible;
         }
     }
     for (node, _) in nodes.iter().zip(is_cut.iter()).filter(|(_, is_cut)| **is_cut) {
         let edge = job.brep.shell.trims[node.trim].edge;
-        cuts.push(Cut { edge, t: 0.5 * (node.on_edge.t + node.until), clearance: 0.0 })?;
+        cuts.push(Cut::at(edge, 0.5 * (node.on_edge.t + node.until)))?;
     }
-    let (reason, trim) = crossing.map_or((ASTRAY, nodes[suspect].trim), |trim| (CROSSES, trim));
-    Ok(job.brep.blame(reason, trim))
+    Ok(failure)
 }

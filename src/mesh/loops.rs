@@ -5,10 +5,10 @@
 
 use super::edges::{EdgeVertex, Edges};
 use super::options::MeshCriteria;
-use crate::brep::{BrepData, Crease, FaceData, FaceGeometry, FaceSurface, Trim};
+use crate::brep::{BrepData, Crease, FaceData, FaceGeometry, FaceSurface, Squeezed, Trim};
 use crate::error::Result;
 use crate::host::{Buffer, Context, VertexQuota};
-use crate::math::{NUDGE, Point2, Point3, WIDEST_GAP, extent, norm, paired};
+use crate::math::{NUDGE, Point2, Point3, Vec3, WIDEST_GAP, extent, norm, paired};
 
 /// What the work on every face reads.
 #[derive(Clone, Copy)]
@@ -29,6 +29,7 @@ pub(super) struct Node {
     pub gap: f64,
     /// The side of the pole that it is on.
     pub pole: Option<usize>,
+    pub previous: usize,
     pub next: usize,
     pub trim: usize,
     /// The edge's parameter at the next node.
@@ -38,8 +39,11 @@ pub(super) struct Node {
 pub(super) struct Loops<'a> {
     /// It counts as closed only where the loops go beyond a seam.
     pub surface: FaceSurface<'a>,
+    /// Set if `surface` is not the caller's, and has other parameters.
+    pub squeezed: Option<&'a Squeezed>,
     pub geometry: &'a FaceGeometry,
     pub creases: &'a [Buffer<Crease>; 2],
+    pub slack: f64,
     pub nodes: Buffer<Node>,
 }
 
@@ -51,6 +55,7 @@ fn add_guesses(job: MeshJob, trim: usize, nodes: &mut Buffer<Node>) -> Result<()
         at: own.at_share(share),
         gap: 0.0,
         pole: None,
+        previous: 0,
         next: 0,
         trim,
         until: on_edge.t,
@@ -69,22 +74,52 @@ impl Loops<'_> {
     fn search(&self, trim: &Trim, position: Point3) -> Point2 {
         const SAMPLES: usize = 64;
         let places = (0..SAMPLES).map(|k| trim.at_share((k as f64 + 0.5) / SAMPLES as f64));
+        let places = places.map(|at| self.squeezed.map_or(at, |own| own.place(at)));
         let ranked = places.map(|at| (norm(self.surface.point(at) - position), at));
         ranked.min_by(|a, b| a.0.total_cmp(&b.0)).map_or([0.0; 2], |best| best.1)
     }
 
+    /// The pole at one end of an edge, if any, and by how much the edge's curve misses it.
+    fn pole_at(&self, [end, beside]: [&Node; 2], job: MeshJob) -> Option<(usize, Vec3)> {
+        let (poles, position) = (&self.geometry.poles, end.on_edge.position);
+        let chord = norm(beside.on_edge.position - position);
+        poles.side_at(position, (NUDGE + 0.1) * chord)?;
+        let side = poles.side_at(position, NUDGE * chord).or_else(|| {
+            let gap = self.surface.invert_point(position, end.at, job.criteria.precision()).1;
+            poles.side_at(position, NUDGE * chord + 2.0 * gap)
+        })?;
+        let tip = job.brep.point(job.brep.shell.trims[end.trim].edge, end.on_edge.t);
+        Some((side, tip - poles.points[side]?.0))
+    }
+
     /// Moves one trim's nodes from their guesses to their feet.
-    fn settle(&self, nodes: &mut [Node], trim: &Trim, criteria: &MeshCriteria) {
-        let (surface, poles) = (&self.surface, &self.geometry.poles);
+    fn settle(&self, nodes: &mut [Node], trim: &Trim, job: MeshJob) {
+        /// The shadow of an edge that misses its pole would swing round it. So the edge is taken to
+        /// bend to the pole, over this many times its miss.
+        const BEND: f64 = 32.0;
+        let (surface, poles, criteria) = (&self.surface, &self.geometry.poles, job.criteria);
+        let last = nodes.len() - 1;
+        let ends = [[0, 1], [last, last - 1]].map(|own| self.pole_at(own.map(|k| &nodes[k]), job));
         let mut gap_before = 0.0;
         for index in 0..nodes.len() {
             let Node { on_edge: EdgeVertex { position, .. }, at: guess, .. } = nodes[index];
-            let is_end = index == 0 || index + 1 == nodes.len();
+            let end = [0, last].iter().position(|&end| end == index);
+            let (mut target, mut nearness) = (position, 0.0);
+            for (side, miss) in ends.into_iter().flatten() {
+                let distance =
+                    poles.points[side].map_or(0.0, |pole| norm(position - miss - pole.0));
+                let own = 1.0 - distance / (BEND * norm(miss));
+                if own > nearness {
+                    (target, nearness) = (position - miss * (2.0 * own).min(1.0), own);
+                }
+            }
+            let pole = match end {
+                Some(end) => ends[end].map(|(side, _)| side),
+                None => poles.side_at(position, 0.0).filter(|_| nearness == 0.0),
+            };
+            let mut found = surface.invert_point(target, guess, criteria.precision());
             let chord =
                 norm(nodes[if index == 0 { 1 } else { index - 1 }].on_edge.position - position);
-            let mut found = surface.invert_point(position, guess, criteria.precision());
-            let slack = if is_end { NUDGE * chord + (2.0 * found.1).min(0.1 * chord) } else { 0.0 };
-            let pole = poles.side_at(position, slack);
             let expected =
                 2.0 * gap_before + 0.01 * criteria.tolerance.min(chord) + surface.scale.weld();
             if let Some(side) = pole {
@@ -93,15 +128,13 @@ impl Loops<'_> {
                     surface.bounds[poles.direction][side],
                     guess[1 - poles.direction],
                 );
-            } else if found.1 > expected && !is_end {
-                let other = surface.invert_point(
-                    position,
-                    self.search(trim, position),
-                    criteria.precision(),
-                );
+            } else if found.1 > expected && end.is_none() {
+                let other =
+                    surface.invert_point(target, self.search(trim, target), criteria.precision());
                 found = if other.1 < 0.9 * found.1 { other } else { found };
             }
-            nodes[index] = Node { at: found.0, gap: found.1, pole, ..nodes[index] };
+            let gap = found.1 + norm(target - position);
+            nodes[index] = Node { at: found.0, gap, pole, ..nodes[index] };
             gap_before = found.1;
         }
     }
@@ -113,31 +146,41 @@ impl<'a> Loops<'a> {
         for trim in brep.trims_of(face).filter(|&trim| !brep.trims[trim].is_singular) {
             add_guesses(job, trim, &mut guesses)?;
         }
-        let (mut surface, extent) =
-            (brep.surface(face)?, extent(guesses.iter().map(|node| node.at)));
-        for (d, [low, high]) in extent.into_iter().enumerate() {
+        let FaceData { geometry, squeezed, creases, slack, .. } = &brep.faces[face];
+        let mut surface = brep.surface(face)?;
+        if let Some(own) = squeezed {
+            surface = FaceSurface::new(&own.handle, own.domain, brep.scale)?;
+            guesses.iter_mut().for_each(|node| node.at = own.place(node.at));
+        }
+        for (d, [low, high]) in extent(guesses.iter().map(|node| node.at)).into_iter().enumerate() {
             let beyond = (-surface.phase(d, low)).max(surface.phase(d, high) - 1.0);
             surface.domain.is_closed[d] &= beyond > WIDEST_GAP;
         }
-        let FaceData { geometry, creases, .. } = &brep.faces[face];
+        let nodes = Buffer::with_capacity(guesses.len())?;
         let mut loops =
-            Self { surface, geometry, creases, nodes: Buffer::with_capacity(guesses.len())? };
+            Self { surface, squeezed: squeezed.as_ref(), geometry, creases, slack: *slack, nodes };
         let mut runs = guesses.chunk_by_mut(|a, b| a.trim == b.trim).peekable();
         for trims in brep.loops_of(face) {
             let first = loops.nodes.len();
             while let Some(run) = runs.next_if(|run| trims.contains(&run[0].trim)) {
                 let trim = &brep.shell.trims[run[0].trim];
-                loops.settle(run, trim, job.criteria);
+                loops.settle(run, trim, job);
                 if trim.is_reversed {
                     run.reverse();
                 }
                 for ends in run.windows(2) {
-                    let next = loops.nodes.len() + 1;
-                    loops.nodes.push(Node { next, until: ends[1].on_edge.t, ..ends[0] })?;
+                    let (previous, next) = (loops.nodes.len().max(1) - 1, loops.nodes.len() + 1);
+                    loops.nodes.push(Node {
+                        previous,
+                        next,
+                        until: ends[1].on_edge.t,
+                        ..ends[0]
+                    })?;
                 }
             }
             if let Some(last) = loops.nodes[first..].last_mut() {
                 last.next = first;
+                loops.nodes[first].previous = loops.nodes.len() - 1;
             }
         }
         Ok(loops)

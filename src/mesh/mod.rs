@@ -7,13 +7,16 @@
 mod build;
 mod chart;
 mod chords;
+mod contacts;
 mod deviation;
 mod edges;
 mod face_domain;
 mod face_mesh;
 mod features;
 mod flips;
+mod fold_removal;
 mod folds;
+mod headway;
 mod loop_crossings;
 mod loops;
 mod options;

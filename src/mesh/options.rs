@@ -3,7 +3,7 @@
 use crate::error::Result;
 use crate::host::{Controls, JobSystem};
 use crate::limits::MAX_VERTICES;
-use crate::math::{NUDGE, Scale, check_setting, check_tolerance};
+use crate::math::{COINCIDENT, NUDGE, Scale, check_setting, check_tolerance};
 
 /// Settings for a [`TriangleMesh`](crate::TriangleMesh). The defaults ask only for the tolerance,
 /// refuse a bad face, and use the calling thread alone.
@@ -96,6 +96,11 @@ impl MeshCriteria {
     /// A length that is nothing beside the tolerance, and no feature of the part.
     pub fn negligible(&self) -> f64 {
         (0.05 * self.tolerance).min(self.scale.detail())
+    }
+
+    /// Vertices this close are one.
+    pub fn weld(&self) -> f64 {
+        (COINCIDENT * self.scale.size).min(0.01 * self.tolerance)
     }
 
     /// How exactly a vertex's (u, v) is found, in space.

@@ -1,7 +1,8 @@
 //! A face's first triangulation, of the vertices on its loops and of those where creases meet.
 
+use super::contacts::Contacts;
 use super::edges::Cut;
-use super::face_domain::{FaceDomain, Vertex};
+use super::face_domain::{FaceDomain, NO_GAP, Vertex};
 use super::loop_crossings::untangle;
 use super::loops::{Loops, MeshJob, Node};
 use crate::brep::{Failure, Outcome};
@@ -12,8 +13,10 @@ use crate::math::{
     DETAIL, Metric, NUDGE, Point2, ROUNDING, Vec3, angle_between, dot, extent, form, lerp, norm,
     off_segment, paired,
 };
-use crate::planar::{CORNERS, Constraint, Triangulation, in_circle};
+use crate::planar::{CORNERS, Constraint, NONE, State, Triangulation, in_circle};
 use crate::simd::Vector;
+
+pub(super) const MOST_REQUESTS: usize = 24;
 
 pub(super) struct FaceTriangulation<'a> {
     pub domain: FaceDomain<'a>,
@@ -39,7 +42,7 @@ impl Requests<'_> {
         if node.until == node.on_edge.t {
             Ok(())
         } else {
-            self.cuts.push(Cut { edge, t, clearance })
+            self.cuts.push(Cut { clearance, ..Cut::at(edge, t) })
         }
     }
 
@@ -156,7 +159,12 @@ fn node_vertex(domain: &FaceDomain, index: usize, node: &Node) -> Vertex {
     // The gap is no part of the mesh's own error, so only the node's shadow counts.
     if vertex.has_normal() {
         let height = dot(node.on_edge.position - vertex.point, vertex.normal);
-        vertex.point = node.on_edge.position - vertex.normal * height;
+        let shadow = node.on_edge.position - vertex.normal * height;
+        if domain.features.is_flat
+            || norm(shadow - vertex.point) <= NO_GAP * domain.criteria.tolerance
+        {
+            vertex.point = shadow;
+        }
     }
     vertex
 }
@@ -188,8 +196,12 @@ fn check_segments(
             }
         }
         let limit = domain.criteria.angle.min(1.7);
-        let is_long = norm(end.point - start.point) > domain.criteria.scale.detail();
-        let is_turned = dot(start.normal, end.normal) < 1.0 - 0.4 * limit * limit && is_long;
+        let length = norm(end.point - start.point);
+        let is_long = length > domain.criteria.scale.detail();
+        // Round a singular point, normals differ however short the segment.
+        let cosine = dot(start.normal, end.normal);
+        let is_plain = cosine > 0.0 || length > domain.criteria.fine_tolerance();
+        let is_turned = cosine < 1.0 - 0.4 * limit * limit && is_long && is_plain;
         let turn = if is_turned { angle_between(start.normal, end.normal) / limit } else { 0.0 };
         let mut parts = turn.max(start.stretch(end, reach));
         if domain.criteria.angle.is_finite() && is_long && !domain.features.is_flat {
@@ -214,6 +226,15 @@ fn check_segments(
     Ok(())
 }
 
+/// Every index below `count` at ever finer strides, each with an earlier one that is near it. That
+/// order keeps the walks and the flips of a triangulation short.
+fn coarse_to_fine(count: usize) -> impl Iterator<Item = (usize, usize)> {
+    let strides = (0..count.next_power_of_two().ilog2()).rev().map(|level| 1 << level);
+    let later = strides
+        .flat_map(move |stride| (stride..count).step_by(2 * stride).map(move |k| (k, k - stride)));
+    (0..count.min(1)).map(|first| (first, first)).chain(later)
+}
+
 /// The mean of the vertices' metrics, each scaled so that none drowns the rest.
 fn mean_metric(vertices: &[Vertex], places: &[Point2]) -> Metric {
     let [width, height] = extent(places.iter().copied()).map(|[low, high]| high - low);
@@ -229,13 +250,14 @@ fn mean_metric(vertices: &[Vertex], places: &[Point2]) -> Metric {
 
 impl<'a> FaceTriangulation<'a> {
     /// Fails, with requests in `cuts` if they might help, unless the loops are ready as they are.
-    /// If it `is_settled`, it makes do without those that are only for quality.
+    /// After `MOST_REQUESTS` earlier `requests`, it makes do without those that are only for quality.
     pub fn of(
         loops: Loops<'a>,
         job: MeshJob,
-        is_settled: bool,
+        requests: usize,
         cuts: &mut Buffer<Cut>,
     ) -> Outcome<Self> {
+        let is_settled = requests > MOST_REQUESTS;
         let domain = FaceDomain::of(&loops, job.criteria)?;
         let mut nodes = loops.nodes;
         snap_to_creases(&domain, &mut nodes);
@@ -268,30 +290,45 @@ impl<'a> FaceTriangulation<'a> {
         let triangulation = Triangulation::around(&places)?;
         let mut outline = Self { domain, nodes, vertices, triangulation, reach };
         match outline.triangulate(&firsts, mean_metric(&outline.vertices, &places))? {
-            None => Ok(outline),
+            None if is_settled => Ok(outline),
+            None => {
+                outline.check_contacts(job, cuts)?;
+                if cuts.is_empty() { Ok(outline) } else { Err(Failure::face(Flaw::Unresolved)) }
+            }
             Some(suspect) => {
-                Err(untangle(job, &outline.domain, &outline.nodes, &places, suspect, cuts)?)
+                let contacts = Contacts { job, domain: &outline.domain, nodes: &outline.nodes };
+                Err(untangle(&contacts, &places, suspect, requests, cuts)?)
             }
         }
+    }
+
+    /// A node that is all but on a segment is the far corner of that segment's triangle.
+    fn check_contacts(&self, job: MeshJob, cuts: &mut Buffer<Cut>) -> Result<()> {
+        let contacts = Contacts { job, domain: &self.domain, nodes: &self.nodes };
+        for half in 0..3 * self.triangulation.states.len() {
+            if let Constraint::Boundary(segment) = self.triangulation.mark(half)
+                && self.triangulation.states[half / 3] != State::Outside
+            {
+                let node = self.vertices[self.triangulation.quadrilateral(half)[2]].node;
+                if node != NONE {
+                    contacts.part(node as usize, segment as usize, cuts)?;
+                }
+            }
+        }
+        Ok(())
     }
 
     /// Returns a node at which the loops are tangled, if they are.
     fn triangulate(&mut self, firsts: &[usize], metric: Metric) -> Result<Option<usize>> {
         let Self { nodes, triangulation, .. } = self;
         let test = &|points: &[Point2], corners| in_circle(points, corners, metric);
-        // Ever finer strides keep both the walks and the flips short.
-        let mut stride = nodes.len().next_power_of_two();
-        let mut first = 0;
-        while stride > 0 {
-            for index in
-                (first..nodes.len()).step_by(2 * stride).filter(|&index| firsts[index] == index)
-            {
-                if !triangulation.insert(CORNERS + index, CORNERS + index - first, test)? {
-                    return Ok(Some(index));
-                }
+        let mut latest = 0;
+        for (index, before) in coarse_to_fine(nodes.len()).filter(|own| firsts[own.0] == own.0) {
+            let near = if triangulation.has(CORNERS + before) { CORNERS + before } else { latest };
+            latest = CORNERS + index;
+            if !triangulation.insert(latest, near, test)? {
+                return Ok(Some(index));
             }
-            stride /= 2;
-            first = stride;
         }
         // Where a node is already at a meeting of creases, that stands for it.
         for vertex in CORNERS + nodes.len()..triangulation.points.len() {
@@ -329,7 +366,9 @@ impl<'a> FaceTriangulation<'a> {
                 on_creases.extend(lines.map(|line| (line, at[1 - direction], index)))?;
             }
             sort(&mut on_creases, &[|own| own.0 as u64, |own| float_key(own.1)])?;
-            for pair in on_creases.windows(2).filter(|pair| pair[0].0 == pair[1].0) {
+            let pairs =
+                coarse_to_fine(on_creases.len()).filter_map(|(k, _)| on_creases.get(k..k + 2));
+            for pair in pairs.filter(|pair| pair[0].0 == pair[1].0) {
                 self.triangulation.constrain(pair[0].2, pair[1].2, Constraint::Crease)?;
             }
         }

@@ -9,18 +9,23 @@ use super::deviation::{Barycentric, DeviationGauge, Peak, Probe, centre_of, grea
 use super::edges::Cut;
 use super::face_domain::Vertex;
 use super::flips::should_flip;
+use super::headway::FEW;
 use super::loops::MeshJob;
 use super::outline::FaceTriangulation;
+use crate::brep::{Failure, Outcome};
 use crate::error::Result;
+use crate::error::shell::Flaw;
 use crate::host::Buffer;
 use crate::math::{
-    FLOAT_EPSILON, Point2, Point3, ROOT_EPSILON, Rectangle, Vec3, angle_between, clamp, cross, dot,
-    norm, off_segment, pair, triple,
+    FLOAT_EPSILON, NUDGE, Point2, Point3, ROOT_EPSILON, Rectangle, Vec3, angle_between, clamp,
+    cross, dot, norm, off_segment, pair, triple,
 };
 use crate::planar::{Constraint, NONE, State, nearest_share, next, orient};
 
 /// The excess of a fault that must be put right before any other.
 const URGENT: f64 = 1e6;
+/// In place of an excess: the triangle misses the goal, and has no room for a vertex.
+const MISSED: f32 = -1.0;
 /// The vertices added between reports to the host.
 const BATCH: usize = 128;
 
@@ -32,15 +37,15 @@ pub(super) struct Refiner<'a, 'b> {
     cuts: &'b mut Buffer<Cut>,
     /// Whether cuts in the loops may be asked for only to improve triangles.
     pub may_polish: bool,
-    /// For each seen triangle, its excess; or 0 once nothing more is to be done with it.
+    /// For each seen triangle, its excess; or 0 once nothing more is to be done with it, or `MISSED`.
     excesses: Buffer<f32>,
     /// Bounds the work on folds, which a surface that folds itself would make endless.
     pub repairs: usize,
     added: usize,
-    /// Whether a triangle was left that misses the goal.
-    has_missed: bool,
     /// Whether a segment proved too far from the surface, so that no more work is worth doing.
     is_halted: bool,
+    /// Set if it halted because it makes no headway.
+    runaway: Option<Failure>,
 }
 
 /// A triangle, with the normals that its corners have for it.
@@ -68,8 +73,8 @@ impl<'a, 'b> Refiner<'a, 'b> {
             excesses: Buffer::new(),
             repairs: 0,
             added: 0,
-            has_missed: false,
             is_halted: false,
+            runaway: None,
         }
     }
 
@@ -83,9 +88,12 @@ impl<'a, 'b> Refiner<'a, 'b> {
         &self.outline.vertices[facet.corners[corner % 3]]
     }
 
-    fn facet(&self, triangle: usize) -> Facet {
+    pub fn facet(&self, triangle: usize) -> Facet {
+        self.facet_with(triangle, self.outline.triangulation.corners(triangle))
+    }
+
+    fn facet_with(&self, triangle: usize, corners: [usize; 3]) -> Facet {
         let FaceTriangulation { domain, vertices, triangulation, .. } = &*self.outline;
-        let corners = triangulation.corners(triangle);
         let centre = centre_of(triple(|k| triangulation.points[corners[k]]));
         let mut window = domain.window(centre);
         // Where a crease could not be made a side, a triangle may lie on both sides of it.
@@ -182,6 +190,13 @@ impl<'a, 'b> Refiner<'a, 'b> {
         (0..3).any(|side| self.ids(facet, side).is_some_and(|[start, end]| start == end))
     }
 
+    fn missed_crease(&self, facet: &Facet, gauge: &DeviationGauge) -> Option<usize> {
+        let is_crease = |side: usize| {
+            self.outline.triangulation.mark(3 * facet.triangle + side) == Constraint::Crease
+        };
+        (0..3).find(|&side| is_crease(side) && gauge.misses_crease(side))
+    }
+
     /// What is known of a triangle at little cost.
     fn screen(&self, facet: &Facet) -> Peak {
         let fault = self.faulty_side(facet).unwrap_or(Peak { excess: 0.0, weights: [0.0; 3] });
@@ -193,24 +208,29 @@ impl<'a, 'b> Refiner<'a, 'b> {
         }
         let gauge = self.gauge(facet);
         // No flip removes a crease, so vertices beside one that is too long would only close in on it.
-        let is_crease = |side: usize| {
-            self.outline.triangulation.mark(3 * facet.triangle + side) == Constraint::Crease
-        };
-        if let Some(side) = (0..3).find(|&side| is_crease(side) && gauge.is_slack(side, None)) {
+        if let Some(side) = self.missed_crease(facet, &gauge) {
             return Peak { excess: URGENT, weights: on_side(side, 0.5) };
         }
         let estimate = gauge.estimate(triple(|side| self.segment(facet, side).is_some()));
         if estimate.excess > fault.excess { estimate } else { fault }
     }
 
+    /// Whether a triangle would, if it had these corners.
+    pub fn meets_goal(&self, triangle: usize, corners: [usize; 3]) -> Result<bool> {
+        let facet = self.facet_with(triangle, corners);
+        let is_flat = self.outline.domain.features.is_flat;
+        let gauge = self.gauge(&facet);
+        Ok(self.faulty_side(&facet).is_none()
+            && (is_flat
+                || (self.missed_crease(&facet, &gauge).is_none()
+                    && gauge.verify(self.job.context)?.is_none())))
+    }
+
     pub fn ask(&mut self, node: usize, share: f64, clearance: f64) -> Result<()> {
         let node = &self.outline.nodes[node];
         let edge = self.job.brep.shell.trims[node.trim].edge;
-        self.cuts.push(Cut {
-            edge,
-            t: node.on_edge.t + share * (node.until - node.on_edge.t),
-            clearance,
-        })
+        let t = node.on_edge.t + share * (node.until - node.on_edge.t);
+        self.cuts.push(Cut { clearance, ..Cut::at(edge, t) })
     }
 
     /// Adds a vertex at `weights`, which may be on a side. Says whether it could.
@@ -247,7 +267,15 @@ impl<'a, 'b> Refiner<'a, 'b> {
         vertices.truncate(triangulation.points.len());
         self.added += usize::from(has_added);
         if has_added && self.added.is_multiple_of(BATCH) {
-            self.job.quota.count(BATCH)?;
+            let room = self.job.quota.count(BATCH);
+            let is_due = self.added >= FEW && self.added.is_power_of_two();
+            if is_due || (room.is_err() && self.added >= FEW / 16) {
+                self.runaway = self.outline.runaway();
+                self.is_halted |= self.runaway.is_some();
+            }
+            if self.runaway.is_none() {
+                room?;
+            }
             self.job.context.poll()?;
         }
         Ok(has_added)
@@ -274,8 +302,30 @@ impl<'a, 'b> Refiner<'a, 'b> {
             .then_some(side)
     }
 
-    /// Adds a vertex near a peak, but clear of the corners and of any side that it is not on.
+    /// The longest side of a triangle that has another too short to hide anything.
+    fn needle_side(&self, facet: &Facet) -> Option<usize> {
+        let ends = |side: usize| [side, side + 1].map(|corner| self.vertex(facet, corner));
+        let lengths = triple(|side| norm(ends(side)[1].point - ends(side)[0].point));
+        let is_tiny = |side: usize| {
+            let [start, end] = ends(side);
+            lengths[side] <= self.job.criteria.weld()
+                && (0..2).all(|d| (end.cell[d] - start.cell[d]).abs() < NUDGE)
+        };
+        (0..3).any(is_tiny).then(|| greatest(lengths))
+    }
+
     fn flatten(&mut self, facet: &Facet, weights: Barycentric) -> Result<()> {
+        if !self.add_near(facet, weights)? {
+            self.excesses[facet.triangle] = MISSED;
+        }
+        Ok(())
+    }
+
+    /// Adds a vertex near a peak, but clear of the corners and of any side that it is not on. Says
+    /// whether the triangle has changed.
+    fn add_near(&mut self, facet: &Facet, weights: Barycentric) -> Result<bool> {
+        // A needle's peak says nothing of where it is along the short side, and no vertex there helps.
+        let weights = self.needle_side(facet).map_or(weights, |side| on_side(side, 0.5));
         // A segment was cut to fit its edge, but a gap can leave it too far from the surface.
         let is_curved = !self.outline.domain.features.is_flat;
         let [a, b, c] = triple(|corner| self.vertex(facet, corner).point);
@@ -298,11 +348,10 @@ impl<'a, 'b> Refiner<'a, 'b> {
         let weights = slack.map_or(weights, |side| on_side(side, 0.5));
         if let Some(side) = self.crowded(facet).filter(|_| slack.is_none()) {
             let Some(node) = self.segment(facet, side) else {
-                self.has_missed |= !self.add(facet, on_side(side, 0.5), Some(side))?;
-                return Ok(());
+                return self.add(facet, on_side(side, 0.5), Some(side));
             };
-            self.has_missed = true;
-            return self.ask(node, self.level_with(node, self.vertex(facet, side + 2).point), 0.0);
+            self.ask(node, self.level_with(node, self.vertex(facet, side + 2).point), 0.0)?;
+            return Ok(false);
         }
         let far = greatest(weights.map(|weight| -weight));
         let side = (far + 1) % 3;
@@ -320,10 +369,10 @@ impl<'a, 'b> Refiner<'a, 'b> {
                 let weights = weights.map(|weight| weight.max(0.1));
                 let sum: f64 = weights.iter().sum();
                 self.add(facet, weights.map(|weight| weight / sum), None)?
+                    || (0..3).any(|side| self.flip_sliver(3 * facet.triangle + side))
             }
         };
-        self.has_missed |= !has_added;
-        Ok(())
+        Ok(has_added)
     }
 
     /// The share of a segment's parameters at which its edge is level with `point`.
@@ -363,7 +412,7 @@ impl<'a, 'b> Refiner<'a, 'b> {
                 self.flatten(&facet, peak.weights)?;
             } else if !self.is_collapsed(&facet) {
                 let is_flat = self.outline.domain.features.is_flat;
-                match if is_flat { None } else { self.gauge(&facet).verify() } {
+                match if is_flat { None } else { self.gauge(&facet).verify(self.job.context)? } {
                     Some(peak) => self.flatten(&facet, peak.weights)?,
                     None => self.unfold(&facet)?,
                 }
@@ -375,6 +424,7 @@ impl<'a, 'b> Refiner<'a, 'b> {
     fn ask_for_slack_segments(&mut self) -> Result<()> {
         for half in 0..3 * self.outline.triangulation.states.len() {
             if let Constraint::Boundary(node) = self.outline.triangulation.mark(half)
+                && self.outline.triangulation.states[half / 3] != State::Outside
                 && self.gauge(&self.facet(half / 3)).is_slack(half % 3, None)
             {
                 self.ask(node as usize, 0.5, 0.0)?;
@@ -383,13 +433,14 @@ impl<'a, 'b> Refiner<'a, 'b> {
         Ok(())
     }
 
-    /// Says whether every triangle meets the goal.
-    pub fn run(mut self) -> Result<bool> {
+    /// Fails unless every triangle meets the goal.
+    pub fn run(&mut self) -> Outcome<()> {
+        const MOST_RETRIES: usize = 8;
         let thin = self.thin();
         let FaceTriangulation { vertices, triangulation, .. } = &mut *self.outline;
         triangulation.improve(&|points, corners| should_flip(vertices, points, corners, thin))?;
         // Sweeps at falling thresholds take the worst first, without a queue.
-        let mut threshold = f32::INFINITY;
+        let (mut threshold, mut retries) = (f32::INFINITY, 0);
         loop {
             let mut worst = 0.0f32;
             let mut triangle = 0;
@@ -403,12 +454,27 @@ impl<'a, 'b> Refiner<'a, 'b> {
                 }
                 triangle += 1;
             }
+            if let Some(failure) = self.runaway.take() {
+                self.cuts.truncate(0);
+                return Err(failure);
+            }
             if self.is_halted {
                 self.ask_for_slack_segments()?;
-                return Ok(false);
+                return Err(Failure::face(Flaw::Unresolved));
             }
             if threshold == 0.0 && !self.outline.triangulation.states.contains(&State::Fresh) {
-                return Ok(!self.has_missed);
+                if !self.excesses.contains(&MISSED) {
+                    return Ok(());
+                }
+                // Slivers that lie in each other find room once the outermost has gone.
+                if !self.cuts.is_empty() || retries == MOST_RETRIES {
+                    return Err(Failure::face(Flaw::Unresolved));
+                }
+                retries += 1;
+                let states = self.outline.triangulation.states.iter_mut().zip(self.excesses.iter());
+                states
+                    .filter(|(_, excess)| **excess == MISSED)
+                    .for_each(|(state, _)| *state = State::Fresh);
             }
             threshold = match 0.7 * worst.min(threshold) {
                 _ if threshold <= 1.0f32.next_up() || worst <= 1.0 => 0.0,

@@ -293,17 +293,34 @@ impl Triangulation {
     }
 
     /// The half-edges that leave a vertex, which must not be a corner of the box.
-    fn spokes(&self, vertex: usize) -> impl Iterator<Item = usize> {
+    pub fn spokes(&self, vertex: usize) -> impl Iterator<Item = usize> {
         let first = self.leaving[vertex] as usize;
         let turn =
             move |&half: &usize| Some(self.twin(previous(half))).filter(|&half| half != first);
         std::iter::successors(Some(first), turn)
     }
 
+    /// Merges a vertex into the far end of one of its `spokes`, which must all be inside the face.
+    /// The two triangles along that one are left outside, and joined to nothing.
+    pub fn collapse(&mut self, spoke: usize, spokes: &[usize]) {
+        let (back, heir) = (self.twin(spoke), self.halves[next(spoke)].origin);
+        spokes.iter().for_each(|&half| self.halves[half].origin = heir);
+        for [rim, merged] in [[next(spoke), previous(spoke)], [previous(back), next(back)]] {
+            let (kept, outer) = (self.twin(merged), self.twin(rim));
+            self.place(kept, self.halves[rim]);
+            self.place(outer, self.halves[outer]);
+            self.halves[rim].mark = Constraint::Free;
+            self.states[rim / 3] = State::Outside;
+        }
+    }
+
     fn find(&self, from: usize, to: usize) -> Option<usize> {
         let joins = |&half: &usize| self.origin(half) == from && self.origin(next(half)) == to;
         match [from, to].map(|vertex| vertex < CORNERS) {
-            [false, _] => self.spokes(from).find(joins),
+            [false, true] => self.spokes(from).find(joins),
+            // Either end may have very many spokes.
+            [false, false] => (self.spokes(from).zip(self.spokes(to)))
+                .find_map(|(own, back)| [own, self.twin(back)].into_iter().find(joins)),
             [true, false] => self.find(to, from).map(|half| self.twin(half)),
             [true, true] => (0..self.halves.len()).find(joins),
         }
@@ -386,8 +403,20 @@ impl Triangulation {
     /// Marks the triangles on the left of the boundary as inside. If those from one segment reach
     /// the box or the far side of another, it returns the later segment.
     pub fn fill(&mut self) -> Result<Option<usize>> {
+        let Some(suspect) = self.flood(true)? else { return Ok(None) };
+        // Two segments on one side are a slit if the face is round them. If not, it has no width there.
+        self.states.fill(State::Outside);
+        self.stack.truncate(0);
+        let has_area = self.flood(false)?.is_none() && self.states.contains(&State::Fresh);
+        Ok((!has_area).then_some(suspect))
+    }
+
+    fn flood(&mut self, starts_at_slits: bool) -> Result<Option<usize>> {
         for seed in 0..self.halves.len() {
             let Constraint::Boundary(own) = self.mark(seed) else { continue };
+            if !starts_at_slits && matches!(self.mark(self.twin(seed)), Constraint::Boundary(_)) {
+                continue;
+            }
             self.stack.push(seed as u32 / 3)?;
             while let Some(triangle) = self.stack.pop().map(|triangle| triangle as usize) {
                 if std::mem::replace(&mut self.states[triangle], State::Fresh) == State::Fresh {

@@ -5,12 +5,17 @@
 #[allow(dead_code)]
 #[path = "../library/exact.rs"]
 mod exact;
+#[path = "../faults/faces.rs"]
+mod faces;
 #[allow(dead_code)]
 #[path = "../library/fixtures.rs"]
 mod fixtures;
 #[allow(dead_code)]
 #[path = "../faults/inputs.rs"]
 mod inputs;
+#[allow(dead_code)]
+#[path = "../mesh/measures.rs"]
+mod measures;
 #[allow(dead_code)]
 #[path = "../intersect/shapes.rs"]
 mod shapes;
@@ -23,6 +28,7 @@ mod profiles;
 mod closest;
 mod curves;
 mod growth;
+mod meshes;
 mod projection;
 mod queries;
 mod rays;

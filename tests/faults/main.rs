@@ -1,7 +1,4 @@
 //! Coincidences that real designs are made of, each with its right answer.
-//!
-//! Those that the library still gets wrong are ignored, and some of them run for minutes. To see
-//! one: `cargo test --release --test faults -- --ignored NAME`.
 
 #[allow(dead_code)]
 #[path = "../library/exact.rs"]
@@ -17,6 +14,7 @@ mod measures;
 mod shapes;
 
 mod curves;
+mod faces;
 mod inputs;
 mod meshes;
 mod sections;

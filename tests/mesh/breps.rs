@@ -8,6 +8,7 @@ use bbspline::{
     AnalyticForm, Brep, BrepOptions, Entity, ErrorKind, FormKind, MeshOptions, Repair, Shell,
     TriangleMesh, Trim,
 };
+use std::f64::consts::PI;
 
 fn checked(shell: &Shell) -> Brep {
     Brep::new(shell, &BrepOptions::new()).unwrap()
@@ -130,7 +131,7 @@ fn forms_survive_any_way_of_writing_them() {
         assert_form(faces[1], change, FormKind::Torus, AXIS, [1.0, 0.5, 0.0]);
         assert_eq!(faces.map(|form| form.is_reversed), [false, true]);
 
-        let brep = checked(&change.of(&cone(true, 1.0).shell));
+        let brep = checked(&change.of(&cone(true, 1.0, 0.0).shell));
         let form = brep.face_form(0).unwrap();
         let tip = [0, 1, 2].map(|c| form.origin[c] - 2.0 * form.radius * form.axis[c]);
         assert_form(
@@ -158,8 +159,10 @@ fn what_is_only_nearly_a_form_is_one_only_to_a_tolerance() {
         let mut shell = Shell::new();
         shell.add_face(&surface_of(&dented), false, &[]).unwrap();
         assert_eq!(checked(&shell).face_form(0).unwrap().kind, FormKind::Spline);
-        let form =
-            Brep::new(&shell, &BrepOptions::new().tolerance(1e-2)).unwrap().face_form(0).unwrap();
+        let form = Brep::new(&shell, &BrepOptions::new().form_tolerance(1e-2))
+            .unwrap()
+            .face_form(0)
+            .unwrap();
         assert!(
             form.kind != FormKind::Spline && (1e-6..1e-2).contains(&form.deviation),
             "{form:?}"
@@ -229,4 +232,33 @@ fn threads_give_the_same_brep_and_can_be_cancelled() {
     assert_eq!(alone.shell().vertices(), shared.shell().vertices());
     let cancelled = Brep::new(&shell, &options.progress(&|done| done < 0.5));
     assert_eq!(cancelled.unwrap_err().kind(), ErrorKind::Cancelled);
+}
+
+/// A disc of radius 2 with unit holes at these heights on the y axis.
+fn pierced(holes: &[f64]) -> Shell {
+    let mut own = Builder::new(false);
+    let mut loops = vec![own.rim([0.0; 2], 2.0, 0.0, 0.0, false).1];
+    loops.extend(holes.iter().map(|&y| own.rim([0.0, y], 1.0, 0.0, 0.3, true).1));
+    let loops: Vec<&[Trim]> = loops.iter().map(|own| &own[..]).collect();
+    own.shell.add_face(&plane(0.0), false, &loops).unwrap();
+    own.shell
+}
+
+#[test]
+fn loops_that_a_brep_lets_cross_mesh_at_any_tolerance() {
+    for (overlap, allowed) in [(0.0, 0.0), (1e-6, 0.0), (1e-4, 0.0), (5e-3, 1e-2)] {
+        let brep = Brep::new(&pierced(&[1.0 + overlap]), &BrepOptions::new().tolerance(allowed));
+        for tolerance in [0.1, 0.03, 1e-2, 1e-3, 1e-4, 1e-5] {
+            let mesh =
+                TriangleMesh::of_brep(brep.as_ref().unwrap(), tolerance, &MeshOptions::new());
+            let slack = 6.0 * PI * tolerance + overlap;
+            assert_close(&[area(&mesh.unwrap())], &[3.0 * PI], slack, (overlap, tolerance));
+        }
+    }
+}
+
+#[test]
+fn a_hole_that_is_given_twice_is_refused() {
+    let error = Brep::new(&pierced(&[0.0, 0.0]), &BrepOptions::new()).unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::Topology);
 }

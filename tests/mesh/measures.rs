@@ -24,27 +24,44 @@ pub fn volume(mesh: &TriangleMesh) -> f64 {
     triangles(mesh).map(|own| dot(&area_vector(&own), &minus(&own[0], &origin)) / 6.0).sum()
 }
 
-/// Checks, in both precisions, that no triangle is folded and that no side is used twice the same
-/// way. Returns the number of sides with no opposite, and Euler's characteristic.
+#[track_caller]
+fn check_facing(mesh: &TriangleMesh, positions: &[[f64; 3]]) {
+    for corners in mesh.triangles().iter().map(|own| own.map(|vertex| vertex as usize)) {
+        let triangle = corners.map(|vertex| positions[vertex]);
+        let faces = |&vertex: &usize| dot(&area_vector(&triangle), &mesh.normals()[vertex]) > 0.0;
+        let at = corners.map(|vertex| mesh.parameters()[vertex]);
+        assert!(corners.iter().all(faces), "{triangle:?} at {at:?} is folded");
+    }
+}
+
+#[track_caller]
+fn count_sides(mesh: &TriangleMesh, positions: &[[f64; 3]]) -> (usize, i64) {
+    check_facing(mesh, positions);
+    let mut sides = HashSet::new();
+    for corners in mesh.triangles() {
+        let [a, b, c] = corners.map(|vertex| positions[vertex as usize].map(f64::to_bits));
+        assert!([(a, b), (b, c), (c, a)].into_iter().all(|side| sides.insert(side)));
+    }
+    let open = sides.iter().filter(|&&(a, b)| !sides.contains(&(b, a))).count();
+    let vertices: HashSet<_> = sides.iter().map(|side| side.0).collect();
+    (open, (vertices.len() + mesh.triangles().len()) as i64 - ((sides.len() + open) / 2) as i64)
+}
+
+/// Checks that no triangle is folded and that no side is used twice the same way. Returns the
+/// number of sides with no opposite, and Euler's characteristic.
+#[track_caller]
+pub fn check_exact_sides(mesh: &TriangleMesh) -> (usize, i64) {
+    count_sides(mesh, mesh.positions())
+}
+
+/// The same, in both precisions.
 #[track_caller]
 pub fn check_sides(mesh: &TriangleMesh) -> (usize, i64) {
     let mut floats = vec![[0.0f32; 3]; mesh.positions().len()];
     mesh.copy_vertices(&mut floats, &mut [], &mut []).unwrap();
     let rounded: Vec<[f64; 3]> = floats.iter().map(|point| point.map(f64::from)).collect();
-    let [exact, single] = [mesh.positions(), &rounded].map(|positions| {
-        let mut sides = HashSet::new();
-        for corners in mesh.triangles().iter().map(|own| own.map(|vertex| vertex as usize)) {
-            let triangle = corners.map(|vertex| positions[vertex]);
-            let across = area_vector(&triangle);
-            assert!(corners.iter().all(|&vertex| dot(&across, &mesh.normals()[vertex]) > 0.0));
-            let [a, b, c] = triangle.map(|point| point.map(f64::to_bits));
-            assert!([(a, b), (b, c), (c, a)].into_iter().all(|side| sides.insert(side)));
-        }
-        let open = sides.iter().filter(|&&(a, b)| !sides.contains(&(b, a))).count();
-        let vertices: HashSet<_> = sides.iter().map(|side| side.0).collect();
-        (open, (vertices.len() + mesh.triangles().len()) as i64 - ((sides.len() + open) / 2) as i64)
-    });
-    assert_eq!(exact, single);
+    let exact = check_exact_sides(mesh);
+    assert_eq!(exact, count_sides(mesh, &rounded));
     exact
 }
 
@@ -89,15 +106,21 @@ pub fn assert_reaches(mesh: &TriangleMesh, point: [f64; 3], tolerance: f64) {
     );
 }
 
-/// Checks the distance in both directions, at some hundreds of points.
+/// Checks some hundreds of the mesh's points.
 #[track_caller]
-pub fn assert_within(mesh: &TriangleMesh, surface: &Surface, tolerance: f64) {
+pub fn assert_near(mesh: &TriangleMesh, surface: &Surface, tolerance: f64) {
     let points = lattice(mesh, 4).step_by(1 + mesh.triangles().len() / 53 * 2);
     let points: Vec<f64> = points.flat_map(|(_, point)| point).collect();
     let mut found = vec![Closest::default(); points.len() / 3];
     surface.closest(&points, 1e-3 * tolerance, &mut found).unwrap();
     let worst = found.iter().map(|found| found.distance).fold(0.0, f64::max);
     assert!(worst <= tolerance, "{worst} at {tolerance}");
+}
+
+/// Checks the distance in both directions.
+#[track_caller]
+pub fn assert_within(mesh: &TriangleMesh, surface: &Surface, tolerance: f64) {
+    assert_near(mesh, surface, tolerance);
     let (across, along) = surface.tables();
     let [u, v] = [across, along].map(|table| {
         let (start, end) = table.knots().domain();

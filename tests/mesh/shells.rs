@@ -154,3 +154,21 @@ fn threads_give_the_same_bits_and_can_be_cancelled() {
         }
     }
 }
+
+#[test]
+fn a_face_that_is_skipped_costs_its_neighbours_nothing() {
+    let holes = [[0.0, 0.0, 0.5], [0.0, 1e-5, 0.5], [0.99, 0.0, 0.5]];
+    let (mut walls, options) = (Builder::new(true), MeshOptions::new().skip_bad_faces(true));
+    walls.wall([0.0; 2], 2.0, false);
+    for [x, y, radius] in holes {
+        walls.wall([x, y], radius, true);
+    }
+    let alone = TriangleMesh::of_shell(&walls.shell, 0.05, &options).unwrap();
+    let limited = options.max_vertices(2 * alone.positions().len());
+    for options in [options, limited] {
+        let mesh =
+            TriangleMesh::of_shell(&Builder::new(true).disc(&holes), 0.05, &options).unwrap();
+        assert_eq!(mesh.skipped().iter().map(|own| own.face).collect::<Vec<_>>(), [4, 5]);
+        assert_eq!(mesh.positions(), alone.positions());
+    }
+}
