@@ -22,6 +22,7 @@ mod loops;
 mod options;
 mod outline;
 mod refine;
+mod strips;
 mod triangle_mesh;
 
 pub use options::MeshOptions;
