@@ -24,8 +24,10 @@ pub(crate) struct BrepSettings {
     /// How closely trims must follow their edges, and forms their splines; or 0 for what the data explain.
     pub tolerance: f64,
     pub form_tolerance: f64,
-    /// Set if it serves only one mesh, to that mesh's tolerance. Its trims are then only guesses.
+    /// Set if it serves only one mesh, to that mesh's tolerance.
     pub mesh_tolerance: Option<f64>,
+    /// Whether the trims that are found for that mesh may be only guesses.
+    pub may_guess: bool,
     pub skips_bad_faces: bool,
 }
 
@@ -358,7 +360,11 @@ impl BrepData {
             draft.split_at_poles(index)?;
         }
         draft.for_each_face(context, &|face, wires, context| {
-            face.find_trims(wires, settings.mesh_tolerance, context)?;
+            face.find_trims(
+                wires,
+                settings.mesh_tolerance.filter(|_| settings.may_guess),
+                context,
+            )?;
             face.stop_at_inner_poles(wires, context)
         })?;
         for index in 0..draft.faces.len() {

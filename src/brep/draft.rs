@@ -8,7 +8,7 @@ use super::shell::{Edge, Trim};
 use crate::analytic::{ClosedForm, FormKind};
 use crate::error::Result;
 use crate::host::Buffer;
-use crate::math::{Allowance, Gap, Point3, Scale, norm, xyz};
+use crate::math::{Allowance, Gap, Point2, Point3, Scale, norm, xyz};
 use crate::patches::PeriodicDomain;
 use crate::simd::Vector;
 use crate::spline::Surface;
@@ -40,6 +40,19 @@ pub(crate) struct FacePoles {
 }
 
 impl FacePoles {
+    /// As `side_at`, for a point that is about at `guess`. That decides if the two poles are one point.
+    pub fn side_near(
+        &self,
+        position: Point3,
+        slack: f64,
+        (domain, guess): (&PeriodicDomain, Point2),
+    ) -> Option<usize> {
+        let side = usize::from(domain.phase(self.direction, guess[self.direction]) > 0.5);
+        let mut alone = *self;
+        alone.points[1 - side] = None;
+        alone.side_at(position, slack).or_else(|| self.side_at(position, slack))
+    }
+
     /// The side of the pole that a point is at, or is within `slack` of.
     pub fn side_at(&self, position: Point3, slack: f64) -> Option<usize> {
         let distance =

@@ -160,8 +160,13 @@ impl Brep {
         check_setting("options.form_tolerance", form_tolerance)?;
         controls.run(|context| {
             context.plan((BUILD_STEPS + 1) * shell.faces.len());
-            let settings =
-                BrepSettings { tolerance, form_tolerance, mesh_tolerance: None, skips_bad_faces };
+            let settings = BrepSettings {
+                tolerance,
+                form_tolerance,
+                mesh_tolerance: None,
+                may_guess: false,
+                skips_bad_faces,
+            };
             let brep =
                 MeasuredBrep::new(BrepData::new(shell, &settings, context)?, tolerance, context)?;
             if !skips_bad_faces {

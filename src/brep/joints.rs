@@ -72,11 +72,12 @@ impl<'a> Joints<'a> {
         let (poles, vertex) =
             (&self.face.geometry.poles, self.wires.vertex(self.wires.ends(after)[0]));
         poles.side_at(vertex, self.wires.scale.size / 8.0)?;
-        poles.side_at(vertex, 0.0).or_else(|| {
+        let guess = (&self.surface.domain, after.ends()[0]);
+        poles.side_near(vertex, 0.0, guess).or_else(|| {
             let size = |trim| norm(Aabb::of(self.points_along(trim)).diagonal());
             let shorter = size(before).min(size(after));
             let gap = self.surface.invert_point(vertex, after.ends()[0], self.wires.scale.noise).1;
-            poles.side_at(vertex, NUDGE * shorter + (2.0 * gap).min(0.1 * shorter))
+            poles.side_near(vertex, NUDGE * shorter + (2.0 * gap).min(0.1 * shorter), guess)
         })
     }
 

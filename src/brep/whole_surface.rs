@@ -7,7 +7,9 @@ use crate::edit::Direction;
 use crate::error::Result;
 use crate::host::Buffer;
 use crate::layout::Options;
-use crate::math::{Allowance, COINCIDENT, Gap, Point3, Rectangle, norm, pair, paired};
+use crate::math::{
+    Allowance, COINCIDENT, DETAIL, Gap, NUDGE, Point3, Rectangle, norm, pair, paired,
+};
 use crate::patches::Borders;
 use crate::simd::Vector;
 use crate::spline::{Curve, Surface};
@@ -38,23 +40,45 @@ fn unbroken(
     Ok(ranges)
 }
 
+/// Whether all the lines on which `direction` is fixed are one curve, or are all points, so that there is no area.
+fn is_one_line(surface: &Surface, direction: usize, allowance: &Allowance) -> bool {
+    let (knots, lines) = (surface.0.tables[direction].0.knots(), surface.0.spline.iso_lines());
+    let shares = || (0..=knots.degree).map(|k| (k as f64 + 0.4) / (knots.degree + 1) as f64);
+    let mut places =
+        (0..knots.spans.count()).flat_map(|span| shares().map(move |t| knots.parameter(span, t)));
+    let others = lines.domain()[1 - direction];
+    let first = (knots.start, false);
+    let is_same = |at: f64| lines.gap(direction, [first, (at, false)], others).is_within(allowance);
+    let is_point = |at: f64| lines.pole(direction, (at, false), others).gap.is_within(allowance);
+    places.clone().all(is_same) || places.all(is_point)
+}
+
 impl Draft {
     /// The four borders of a rectangle. Those that are one curve share an edge, and those that are
-    /// a point have no curve.
+    /// a point have no curve. One may be as long as `tip`, if the surface narrows to it.
     fn borders_of(
         &mut self,
         surface: &Surface,
         bounds: &Rectangle,
-        allowance: &Allowance,
+        (allowance, tip): (&Allowance, f64),
     ) -> Result<Loop> {
         let Borders { seams, poles } = surface.0.spline.borders_within(bounds)?;
+        let is_pole = |d: usize, side: usize| {
+            let (gap, middle) = (poles[d][side].gap, 0.5 * (bounds[d][0] + bounds[d][1]));
+            let girth =
+                || surface.0.spline.iso_lines().pole(d, (middle, false), bounds[1 - d]).gap.length;
+            gap.is_within(allowance) || (gap.length <= tip && gap.length <= NUDGE * girth())
+        };
         let wires = &mut self.wires;
         // Corner 2i + j is at side i of u and side j of v.
         let (mut places, mut corners) = ([Point3::zero(); 4], [0; 4]);
         for k in 0..4 {
             surface.at(bounds[0][k / 2], bounds[1][k % 2], 0, &mut places[k].0, &Options::new())?;
-            let is_same =
-                |&earlier: &usize| Gap::of(places[earlier] - places[k]).is_within(allowance);
+            let is_same = |&earlier: &usize| {
+                Gap::of(places[earlier] - places[k]).is_within(allowance)
+                    || (earlier / 2 == k / 2 && is_pole(0, k / 2))
+                    || (earlier % 2 == k % 2 && is_pole(1, k % 2))
+            };
             corners[k] = match (0..k).find(is_same) {
                 Some(earlier) => corners[earlier],
                 None => wires.add_vertex(places[k])?,
@@ -70,7 +94,7 @@ impl Draft {
                 edges[d][1] = edges[d][0];
                 continue;
             }
-            let has_curve = !poles[d][side].gap.is_within(allowance) || start_vertex != end_vertex;
+            let has_curve = !is_pole(d, side) || start_vertex != end_vertex;
             let curve = has_curve.then(|| iso_curve(surface, d, bounds[d][side])).transpose()?;
             edges[d][side] = wires.edges.len();
             wires.edges.push(Edge { curve, from, to, start_vertex, end_vertex })?;
@@ -96,6 +120,11 @@ impl Draft {
         let size = norm(patches.bounds().diagonal()) * patches.scale;
         let allowance =
             Allowance { distance: (COINCIDENT * size).min(finest), ..rounding.allowance };
+        if (0..2).any(|direction| is_one_line(&surface, direction, &rounding.allowance)) {
+            return Ok(());
+        }
+        // One mesh is better for closing a tip that is all but closed. A brep keeps it.
+        let tip = if finest.is_finite() { finest.min(DETAIL * size) } else { 0.0 };
         let across_knots = Allowance::distance(rounding.local);
         let [rows, columns] =
             [unbroken(&surface, 0, &across_knots)?, unbroken(&surface, 1, &across_knots)?];
@@ -103,7 +132,7 @@ impl Draft {
         for block in 0..rows.len() * columns.len() {
             let bounds = [rows[block / columns.len()], columns[block % columns.len()]];
             let part = if block > 0 { self.add_part_of(index)? } else { index };
-            let own = self.borders_of(&surface, &bounds, &allowance)?;
+            let own = self.borders_of(&surface, &bounds, (&allowance, tip))?;
             let face = &mut self.faces[part];
             face.geometry.domain.bounds = bounds;
             face.loops.push(own)?;

@@ -21,8 +21,6 @@ use crate::simd::Vector;
 
 /// After this many rounds no more cuts are made.
 const MOST_ROUNDS: usize = 96;
-/// How many times a face may ask for cuts that would only improve it.
-const MOST_POLISHES: usize = 12;
 /// A face's first few requests may each be for any number of cuts.
 const FREE_REQUESTS: usize = 4;
 /// How many times the faces may start, each time without those that failed.
@@ -136,10 +134,10 @@ impl<'a> FaceWork<'a> {
         job: MeshJob,
         face: usize,
     ) -> Outcome<FaceStage<'a>> {
-        let may_polish = self.requests[1] < MOST_POLISHES;
         job.context.poll()?;
         job.quota.count(outline.nodes.len())?;
-        let mut refiner = Refiner::new(&mut outline, job, &self.banned, may_polish, &mut self.cuts);
+        let mut refiner =
+            Refiner::new(&mut outline, job, &self.banned, self.requests[1], &mut self.cuts);
         refiner.run()?;
         refiner.remove_folds()?;
         let mesh = FaceMesh::of(&outline, job.brep.shell.faces[face].is_reversed)?;

@@ -108,6 +108,8 @@ pub(super) struct DeviationGauge<'a> {
     pub per_limit: f64,
     /// How far beyond a border a point may be, as one on a chord of that border is.
     slack: f64,
+    /// Whether the surface faces both ways at its corners.
+    is_doubled: bool,
 }
 
 /// A pole is in every cell along it.
@@ -124,6 +126,10 @@ pub(super) fn sizes(corners: &[Probe; 3]) -> [f64; 3] {
 
 fn is_large(corners: &[Probe; 3]) -> bool {
     sizes(corners).iter().any(|&size| size > 1.0)
+}
+
+fn are_opposed(normal: Vec3, corners: &[Probe; 3]) -> bool {
+    corners.iter().any(|corner| dot(corner.normal, normal) < -0.2)
 }
 
 fn is_askew(corners: &[Probe; 3], normal: Vec3) -> bool {
@@ -163,18 +169,22 @@ impl<'a> DeviationGauge<'a> {
             normal,
             per_limit: 1.0 / (TRIANGLE_SHARE * tolerance),
             slack: tolerance + gap,
+            is_doubled: form.is_none()
+                && corners.iter().any(|own| are_opposed(own.normal, &corners)),
         }
     }
 
     /// How far a point of the surface is from the triangle, less what a neighbour may account for.
     /// This shows a spike or a crack so narrow that every point of the triangle is near its base.
-    fn lift(&self, point: Point3, offset: Vec3, height: f64) -> f64 {
+    fn lift(&self, point: Point3, offset: Vec3, normal: Vec3, height: f64) -> f64 {
         let is_slight = |lift: f64| {
             lift <= height.abs() + 0.1 * self.domain.criteria.tolerance
                 && lift * self.per_limit <= 1.0
         };
         let own = dot(offset, self.normal).abs();
-        if is_slight(own) {
+        // Where the surface doubles back, it may go on past every triangle.
+        let is_doubled = self.is_doubled || are_opposed(normal, &self.corners);
+        if is_slight(own) && !is_doubled {
             return 0.0;
         }
         let corners = triple(|k| self.corners[k].point);
@@ -182,13 +192,17 @@ impl<'a> DeviationGauge<'a> {
         let upward =
             self.corners.iter().map(|corner| dot(offset, corner.normal).abs()).fold(0.0, f64::max);
         let lift = own.min(upward);
-        if is_slight(lift) {
+        if is_slight(lift) && !is_doubled {
             return 0.0;
         }
         let over = point - self.normal * dot(offset, self.normal);
         let sides = triple(|k| [corners[k], corners[(k + 1) % 3]]);
         let is_inside = sides.iter().all(|&[a, b]| dot(cross(b - a, over - a), self.normal) >= 0.0);
         let aside = sides.iter().map(|&[a, b]| off_segment(over, a, b)).fold(f64::MAX, f64::min);
+        if is_doubled && !is_inside {
+            // The turn itself may be a little farther.
+            return 1.15 * own.hypot(aside);
+        }
         let lift = if is_inside { lift } else { lift - aside };
         // No model covers the tip of such a feature, which may lie between the samples.
         if lift > 1.5 * height.abs() { 1.5 * lift } else { lift }
@@ -216,8 +230,8 @@ impl<'a> DeviationGauge<'a> {
             slide <= 0.01 * tolerance || (is_slight && gain.abs() <= 0.002 * tolerance)
         };
         let mut foot = surface.foot(probe.point, chart.parameters(probe.place), &self.window);
-        let (first_at, first_offset, first_slide) =
-            (foot.sample.at, foot.offset, foot.sample.slide);
+        let (Landing { at: first_at, slide: first_slide, normal: first_normal, .. }, first_offset) =
+            (foot.sample, foot.offset);
         let has_converged = is_close(&foot) || {
             surface.descend(probe.point, &mut foot, &self.window, &is_close);
             is_close(&foot)
@@ -234,7 +248,7 @@ impl<'a> DeviationGauge<'a> {
         };
         // Guesses cover the surface evenly, but where they are far off the feet cover it better.
         let at = if first_slide > 2.0 * tolerance { foot.sample.at } else { first_at };
-        let mut lift = self.lift(probe.point + first_offset, first_offset, height);
+        let mut lift = self.lift(probe.point + first_offset, first_offset, first_normal, height);
         // Beyond a border or a fold, the height is only a part of the distance.
         if is_found && aside > 0.01 * tolerance * tolerance {
             let beyond = (aside.sqrt() - (self.slack - tolerance)).max(0.0);

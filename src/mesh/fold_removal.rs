@@ -144,7 +144,7 @@ impl Refiner<'_, '_> {
                 has_folds = true;
             }
             if !has_changed {
-                return if has_folds && self.may_polish {
+                return if has_folds && self.requests < 2 {
                     self.ask_for_grazed_segments()
                 } else {
                     Ok(())

@@ -9,7 +9,10 @@ use super::outline::FaceTriangulation;
 use super::refine::{Facet, Refiner};
 use crate::error::Result;
 use crate::math::{NUDGE, Point3, Vec3, clamp, cross, dot, lerp, norm, off_segment, triple};
-use crate::planar::{Constraint, Triangulation, nearest_share};
+use crate::planar::{Constraint, NONE, Triangulation, nearest_share};
+
+/// How many times a face may ask for cuts that would only improve it.
+const MOST_POLISHES: usize = 12;
 
 impl Refiner<'_, '_> {
     /// How far the surface strays from a side.
@@ -58,9 +61,7 @@ impl Refiner<'_, '_> {
         let thin = self.thin();
         let points = triple(|corner| self.vertex(facet, corner).point);
         let own = facing(points, facet.normals, thin);
-        if own >= FAIR
-            || self.repairs > 256 + 4 * (self.outline.vertices.len().saturating_sub(self.repairs))
-        {
+        if own >= FAIR || !self.may_repair() {
             return Ok(());
         }
         // Over many features, three normals say little. A true fold is removed at the end.
@@ -101,8 +102,9 @@ impl Refiner<'_, '_> {
             return Ok(());
         }
         let lengths = triple(|side| norm(points[(side + 1) % 3] - points[side]));
-        // Vertices in what is smaller than the tolerance would only make more folds.
-        if lengths[greatest(lengths)] <= 2.0 * self.job.criteria.fine_tolerance() {
+        // Inner vertices in what is smaller than the tolerance would only make more folds.
+        let is_inner = (0..3).any(|corner| self.vertex(facet, corner).node == NONE);
+        if is_inner && lengths[greatest(lengths)] <= 2.0 * self.job.criteria.fine_tolerance() {
             return Ok(());
         }
         let across = cross(points[1] - points[0], points[2] - points[0]);
@@ -130,7 +132,7 @@ impl Refiner<'_, '_> {
         let share = if mark(side) == Constraint::Crease { level } else { 0.5 };
         self.repairs += 1;
         match self.segment(facet, side) {
-            Some(_) if !self.may_polish => Ok(()),
+            Some(_) if self.requests >= MOST_POLISHES => Ok(()),
             Some(node) => {
                 self.ask(node, self.level_with(node, points[(side + 2) % 3]), 0.04 * lengths[side])
             }

@@ -43,12 +43,13 @@ impl Lens {
         [(x * dx + y * dy) / square, (y * dx - x * dy) / square.sqrt()]
     }
 
+    /// Whether a point may be in the part of the face that the chord cuts off.
     fn holds(&self, point: Point2) -> bool {
         let [share, left] = self.locate(point);
         let height = 6.0 * share * (1.0 - share);
         !self.scaled.contains(&point)
             && height > 0.0
-            && left.abs() <= height * self.bulges[usize::from(left > 0.0)]
+            && (0.0..=height * self.bulges[0]).contains(&-left)
     }
 
     /// Whether a point may be within `margin` of the curve.

@@ -84,9 +84,10 @@ impl Loops<'_> {
         let (poles, position) = (&self.geometry.poles, end.on_edge.position);
         let chord = norm(beside.on_edge.position - position);
         poles.side_at(position, (NUDGE + 0.1) * chord)?;
-        let side = poles.side_at(position, NUDGE * chord).or_else(|| {
+        let guess = (&self.surface.domain, end.at);
+        let side = poles.side_near(position, NUDGE * chord, guess).or_else(|| {
             let gap = self.surface.invert_point(position, end.at, job.criteria.precision()).1;
-            poles.side_at(position, NUDGE * chord + 2.0 * gap)
+            poles.side_near(position, NUDGE * chord + 2.0 * gap, guess)
         })?;
         let tip = job.brep.point(job.brep.shell.trims[end.trim].edge, end.on_edge.t);
         Some((side, tip - poles.points[side]?.0))
@@ -115,7 +116,9 @@ impl Loops<'_> {
             }
             let pole = match end {
                 Some(end) => ends[end].map(|(side, _)| side),
-                None => poles.side_at(position, 0.0).filter(|_| nearness == 0.0),
+                None => poles
+                    .side_near(position, 0.0, (&surface.domain, guess))
+                    .filter(|_| nearness == 0.0),
             };
             let mut found = surface.invert_point(target, guess, criteria.precision());
             let chord =

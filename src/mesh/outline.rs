@@ -129,7 +129,11 @@ fn match_nodes(nodes: &[Node]) -> Result<(Buffer<usize>, Point2)> {
         for (k, &(_, later)) in same.iter().enumerate() {
             for &(_, earlier) in &same[..k] {
                 let offset = [0, 1].map(|d| (nodes[later].at[d] - nodes[earlier].at[d]).abs());
-                if nodes[later].pole.is_some() || (0..2).all(|d| offset[d] <= DETAIL * widths[d]) {
+                let pole = nodes[later].pole;
+                if pole.is_some() && nodes[earlier].pole.is_some_and(|other| pole != Some(other)) {
+                    continue;
+                }
+                if pole.is_some() || (0..2).all(|d| offset[d] <= DETAIL * widths[d]) {
                     firsts[later] = firsts[earlier];
                     break;
                 }

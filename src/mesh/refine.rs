@@ -18,7 +18,7 @@ use crate::error::shell::Flaw;
 use crate::host::Buffer;
 use crate::math::{
     FLOAT_EPSILON, NUDGE, Point2, Point3, ROOT_EPSILON, Rectangle, Vec3, angle_between, clamp,
-    cross, dot, norm, off_segment, pair, triple,
+    cross, dot, lerp, norm, off_segment, pair, triple,
 };
 use crate::planar::{Constraint, NONE, State, nearest_share, next, orient};
 
@@ -35,13 +35,14 @@ pub(super) struct Refiner<'a, 'b> {
     /// Sorted pairs of ids that another face joins, so that this one must not.
     banned: &'b [[u32; 2]],
     cuts: &'b mut Buffer<Cut>,
-    /// Whether cuts in the loops may be asked for only to improve triangles.
-    pub may_polish: bool,
+    /// How many times the face has asked for cuts before.
+    pub requests: usize,
     /// For each seen triangle, its excess; or 0 once nothing more is to be done with it, or `MISSED`.
     excesses: Buffer<f32>,
     /// Bounds the work on folds, which a surface that folds itself would make endless.
     pub repairs: usize,
     added: usize,
+    visits: usize,
     /// Whether a segment proved too far from the surface, so that no more work is worth doing.
     is_halted: bool,
     /// Set if it halted because it makes no headway.
@@ -61,7 +62,7 @@ impl<'a, 'b> Refiner<'a, 'b> {
         outline: &'b mut FaceTriangulation<'a>,
         job: MeshJob<'b>,
         banned: &'b [[u32; 2]],
-        may_polish: bool,
+        requests: usize,
         cuts: &'b mut Buffer<Cut>,
     ) -> Self {
         Self {
@@ -69,10 +70,11 @@ impl<'a, 'b> Refiner<'a, 'b> {
             job,
             banned,
             cuts,
-            may_polish,
+            requests,
             excesses: Buffer::new(),
             repairs: 0,
             added: 0,
+            visits: 0,
             is_halted: false,
             runaway: None,
         }
@@ -82,6 +84,15 @@ impl<'a, 'b> Refiner<'a, 'b> {
     pub fn thin(&self) -> f64 {
         (self.job.criteria.scale.noise * (FLOAT_EPSILON / f64::EPSILON))
             .min(self.job.criteria.negligible())
+    }
+
+    pub fn may_repair(&self) -> bool {
+        self.repairs <= 256 + 4 * self.outline.vertices.len().saturating_sub(self.repairs)
+    }
+
+    fn spend_repair(&mut self) -> bool {
+        self.repairs += 1;
+        self.may_repair()
     }
 
     pub fn vertex(&self, facet: &Facet, corner: usize) -> &Vertex {
@@ -288,10 +299,17 @@ impl<'a, 'b> Refiner<'a, 'b> {
         };
         let side = (0..3).find(is_fixed)?;
         let [start, end, apex] = triple(|k| self.vertex(facet, side + k));
-        // Very unequal weights crowd most of a face against its borders in (u, v).
-        let is_skewed = self.outline.domain.surface.has_uneven_weights();
-        if apex.node != NONE || start.is_pole || end.is_pole || is_skewed {
+        if apex.node != NONE || start.is_pole || end.is_pole {
             return None;
+        }
+        // Very unequal weights crowd most of a face against its borders in (u, v), so only space tells.
+        if self.outline.domain.surface.has_uneven_weights() {
+            let level = lerp(start.at, end.at, nearest_share([start.at, end.at], apex.at));
+            let is_near = || {
+                norm(self.outline.domain.surface.point(level) - apex.point)
+                    < self.job.criteria.weld()
+            };
+            return (self.segment(facet, side).is_none() && is_near()).then_some(side);
         }
         let [e, f, g] = self.outline.domain.surface.sample(apex.at, &facet.window).first;
         let length = norm(end.point - start.point);
@@ -369,7 +387,8 @@ impl<'a, 'b> Refiner<'a, 'b> {
                 let weights = weights.map(|weight| weight.max(0.1));
                 let sum: f64 = weights.iter().sum();
                 self.add(facet, weights.map(|weight| weight / sum), None)?
-                    || (0..3).any(|side| self.flip_sliver(3 * facet.triangle + side))
+                    || (self.spend_repair()
+                        && (0..3).any(|side| self.flip_sliver(3 * facet.triangle + side)))
             }
         };
         Ok(has_added)
@@ -397,6 +416,10 @@ impl<'a, 'b> Refiner<'a, 'b> {
             let known = self.excesses[triangle];
             if self.is_halted || (!is_fresh && (known == 0.0 || known < threshold)) {
                 return Ok(known);
+            }
+            self.visits += 1;
+            if self.visits.is_multiple_of(8 * BATCH) {
+                self.job.context.poll()?;
             }
             self.outline.triangulation.states[triangle] = State::Seen;
             let facet = self.facet(triangle);

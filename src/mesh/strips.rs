@@ -22,7 +22,9 @@ impl DeviationGauge<'_> {
         let [start, end, apex] = triple(|k| self.corners[(side + k) % 3]);
         let along = usize::from(cells_along(&start, &end, 1) > cells_along(&start, &end, 0));
         let [before, after] = [&start, &end].map(|tip| cells_along(tip, &apex, along));
-        let level = self.between([&start, &end], before / (before + after), along);
+        // A pole is level with every cell.
+        let share = if before + after > 0.0 { before / (before + after) } else { 0.5 };
+        let level = self.between([&start, &end], share, along);
         for tip in [start, end] {
             let found = self.search_strip([[tip, level], [tip, apex]], along, 0, context)?;
             if found.is_some() {

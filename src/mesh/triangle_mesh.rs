@@ -5,7 +5,7 @@ use super::face_mesh::FaceMesh;
 use super::options::{MeshCriteria, MeshOptions};
 use crate::batch::Real;
 use crate::brep::{Brep, BrepData, BrepSettings, Failure, Shell};
-use crate::error::{Cause, Error, Result, check_len};
+use crate::error::{Cause, Entity, Error, ErrorKind, Result, check_len};
 use crate::host::{Buffer, Context, Shared, VertexQuota, sort_by_key};
 use crate::limits::MAX_VERTICES;
 use crate::math::{NUDGE, Scale, Vec3, check_tolerance, largest, narrow_into, triple};
@@ -129,15 +129,35 @@ impl TriangleMesh {
     /// between the faces and their edges. It has the same bits for any number of threads.
     pub fn of_shell(shell: &Shell, tolerance: f64, options: &MeshOptions) -> Result<Self> {
         options.check(tolerance)?;
-        let settings = BrepSettings {
-            tolerance: 0.0,
-            form_tolerance: 0.0,
-            mesh_tolerance: Some(tolerance),
-            skips_bad_faces: options.skips_bad_faces,
-        };
         options.controls.run(|context| {
-            let brep = BrepData::new(shell, &settings, context.aside())?;
-            Self::build(&brep, &|face| brep.faces[face].source, tolerance, options, context)
+            let attempt = |may_guess: bool| {
+                let settings = BrepSettings {
+                    tolerance: 0.0,
+                    form_tolerance: 0.0,
+                    mesh_tolerance: Some(tolerance),
+                    may_guess,
+                    skips_bad_faces: options.skips_bad_faces,
+                };
+                let context = if may_guess { context } else { context.aside() };
+                let brep = BrepData::new(shell, &settings, context.aside())?;
+                Self::build(&brep, &|face| brep.faces[face].source, tolerance, options, context)
+            };
+            // A guessed trim may be on the wrong side of a wall that is thinner than the tolerance.
+            let is_doubtful = |error: &Error| {
+                let face = error.index(Entity::Face).and_then(|face| shell.faces().nth(face));
+                let has_guess = face
+                    .is_some_and(|face| face.loops().flatten().any(|trim| trim.curve.is_none()));
+                error.kind() == ErrorKind::Topology && has_guess
+            };
+            let first = attempt(true);
+            let may_improve = match &first {
+                Ok(mesh) => mesh.skipped().iter().any(|own| is_doubtful(&own.error)),
+                Err(error) => is_doubtful(error),
+            };
+            match may_improve.then(|| attempt(false)) {
+                Some(Err(error)) if error.kind() == ErrorKind::Limit => first,
+                second => second.unwrap_or(first),
+            }
         })
     }
 

@@ -258,7 +258,7 @@ fn holes_may_touch_the_outline_and_each_other() {
             (Vec::<[f64; 3]>::new(), if is_round { 25.0 * PI } else { 100.0 });
         for _ in 0..12 {
             let hole @ [x, y, radius] =
-                [rng.i32(-4..5), rng.i32(-4..5), rng.i32(1..4)].map(f64::from);
+                [rng.i32(-4..5), rng.i32(-4..5), rng.i32(1..5)].map(f64::from);
             let reach = if is_round { x.hypot(y) } else { x.abs().max(y.abs()) };
             let is_clear =
                 |other: &[f64; 3]| (x - other[0]).hypot(y - other[1]) >= radius + other[2];
@@ -288,6 +288,11 @@ fn a_blade_may_have_a_sharp_trailing_edge() {
         let [upper, lower] = [rng.i32(1..6), rng.i32(-3..1)].map(f64::from);
         let camber = f64::from(rng.u8(0..4));
         let section = bezier(&[[0., 0.], [100., camber + upper], [100., camber + lower], [0., 0.]]);
+        let thinning = [1.0, 0.1, 0.01][rng.usize(..3)];
+        let section = Spline {
+            points: section.points.chunks(2).flat_map(|at| [at[0], thinning * at[1]]).collect(),
+            ..section
+        };
         let section = if rng.bool() { refined(rng, &section) } else { section };
         let (motion, mut shell) = (Motion::any(rng, 3), Shell::new());
         let [root, tip] = [0.0, 100.0].map(|z| raised(&section, z, &motion));

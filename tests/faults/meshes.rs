@@ -116,3 +116,41 @@ fn a_sharp_trailing_edge_meshes_at_any_tolerance() {
         assert_within(&meshed(&shell, tolerance), &blade, tolerance);
     }
 }
+
+#[test]
+fn a_profile_may_pass_one_point_of_its_axis_again() {
+    let wings = [[0., 0.], [2., 1.], [2., 2.], [0., 0.], [2., -1.], [2., -2.], [0., 0.]];
+    let mesh = whole(&about_z(&wings), 0.01);
+    assert_eq!(check_sides(&mesh).0, 0);
+    let expected = 2.0 * TAU * (5f64.sqrt() + 2.0 + 8f64.sqrt());
+    assert_close(&[area(&mesh)], &[expected], 0.01 * expected, "area");
+}
+
+#[test]
+fn a_profile_may_double_back() {
+    let flat = [[0., 0.], [3., 2.], [2., 3.], [3., 3.], [1., 3.], [1., 4.]];
+    let tight = [[0., 1.], [3., 2.], [3., 2.], [1., 2.], [3., 3.], [3., 3.]];
+    for (degree, profile, tolerance) in [(2, flat, 0.01), (3, tight, 0.05)] {
+        let surface = surface_of(&revolved(&curve_spline(uniform(degree, 6), &profile, None)));
+        let mesh = whole(&surface, tolerance);
+        for (k, v) in steps(600).into_iter().enumerate() {
+            let point = on_surface(&surface, (0.618 * k as f64).fract(), v);
+            assert_reaches(&mesh, point.try_into().unwrap(), tolerance);
+        }
+    }
+}
+
+#[test]
+fn a_surface_with_no_area_has_no_triangles() {
+    for profile in [[[2., 1.], [2., 1.]], [[0., 0.], [0., 1.]]] {
+        assert!(whole(&about_z(&profile), 0.01).triangles().is_empty());
+    }
+}
+
+#[test]
+fn a_tip_that_is_all_but_closed_has_no_folds() {
+    let Some(surface) = corpus_surface("build123d1_1885") else { return };
+    for tolerance in [0.04, 0.002] {
+        assert_eq!(check_sides(&whole(&surface, tolerance)).1, 1);
+    }
+}
