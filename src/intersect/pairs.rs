@@ -112,8 +112,15 @@ struct Log<'a> {
     shapes: &'a [PlacedSpline<'a>; 2],
     roots: [SubPatch; 2],
     contacts: &'a mut Contacts,
-    /// The intervals of the curve's root that are known to lie on the patch.
-    covered: Buffer<[Local; 2]>,
+    covered: Buffer<Cover>,
+}
+
+/// An interval of the curve's root that is known to lie on the patch.
+#[derive(Clone, Copy)]
+struct Cover {
+    interval: [Local; 2],
+    /// The range of its feet, if the patch is a second curve.
+    feet: Range,
 }
 
 impl Log<'_> {
@@ -139,14 +146,21 @@ impl Log<'_> {
             if samples[end].at == samples[2].at { best } else { self.mark(curve, samples[end]) }
         });
         if kind == Kind::Coincident {
-            self.covered.push(curve.cell[1])?;
+            let feet = samples.iter().fold(Range::EMPTY, |feet, own| feet.with(own.foot[1].t));
+            self.covered.push(Cover { interval: curve.cell[1], feet })?;
         }
         self.contacts.record(Contact { from, to, best, distance, radius, kind })
     }
 
-    fn covers(&self, [from, to]: [Local; 2]) -> bool {
-        let holds = |own: &[Local; 2]| {
-            Local::width([own[0], from]) >= 0.0 && Local::width([to, own[1]]) >= 0.0
+    /// Whether a pair has nothing to add. A tangency has no gap for a short way too, so another pass
+    /// of a second curve still counts. Round a surface's pole, parameters cannot tell passes apart.
+    fn covers(&self, curve: &SubPatchNet, part: &SubPatchNet) -> bool {
+        let ([from, to], [start, end]) = (curve.cell[1], part.cell[1].map(|end| end.t));
+        let holds = |Cover { interval, feet }: &Cover| {
+            Local::width([interval[0], from]) >= 0.0
+                && Local::width([to, interval[1]]) >= 0.0
+                && (!self.shapes[1].chart.is_curve()
+                    || (start - feet.high).max(feet.low - end) <= end - start)
         };
         self.covered.iter().rev().take(64).any(holds)
     }
@@ -205,7 +219,7 @@ impl Subdivision<'_> {
     fn try_to_halve(&mut self, pair: &mut PiecePair) -> Result<Option<PiecePair>> {
         let PiecePair { ref curve, ref part, depth, .. } = *pair;
         if !curve.bounds.is_near(&part.bounds, self.margins.touching)
-            || self.log.covers(curve.cell[1])
+            || self.log.covers(curve, part)
         {
             return Ok(None);
         }

@@ -310,6 +310,23 @@ fn whole_splines_meet_alike_however_they_are_given() {
     });
 }
 
+/// The cubic starts along the line, and is back at that point when its parameter is 3/4.
+#[test]
+fn a_tangency_does_not_hide_a_second_pass_of_the_same_span() {
+    let line = curve_spline(uniform(2, 3), &[[-1.0, 1.0], [-1.0, 1.0], [-1.0, -2.0]], None);
+    let points = [[-1.0, 1.0], [-1.0, -2.0], [-2.0, 1.0], [0.0, 2.0]];
+    let cubic = curve_spline(uniform(3, 4), &points, None);
+    let expected = [Touching, Crossing].map(|kind| (kind, vec![-1.0, 1.0]));
+    for_cases(200, |rng| {
+        let motion = if rng.bool() { Motion::none(2) } else { Motion::any(rng, 2) };
+        let tolerance = tolerance_for(rng, &motion).min(1e-8);
+        let [a, b] = [&line, &cubic].map(|spline| curve_of(&varied(rng, spline, &motion)));
+        for hits in [a.intersect_curve(&b, tolerance), b.intersect_curve(&a, tolerance)] {
+            assert_same(&places(hits, &motion, 2), &expected, 1e-3, tolerance);
+        }
+    });
+}
+
 #[test]
 fn a_whole_spline_meets_itself_alike_however_it_is_given() {
     for_cases(400, |rng| {
