@@ -2,6 +2,7 @@
 
 use crate::bezier::{Local, patch_point, restrict_to_cell};
 use crate::error::Result;
+use crate::host::Buffer;
 use crate::limits::MAX_TERMS;
 use crate::math::{HPoint, Point3, clamp, norm, pair, project};
 use crate::patches::{Chart, Foot, Footing, Site, Walk};
@@ -71,6 +72,8 @@ pub(super) struct Feet<'a> {
     pub margin: f64,
     /// The rounding error of a point of the curve.
     pub rounding: f64,
+    /// The rivals of the step in hand, each with the backed-away point that met it.
+    pub rivals: Buffer<(Point3, Site)>,
 }
 
 impl Feet<'_> {
@@ -172,16 +175,24 @@ impl Feet<'_> {
 
     /// What takes over from a foot if its point backs away by `room`.
     pub fn rival(&mut self, sample: &mut ProjectedPoint, room: f64) -> Result<Option<Site>> {
+        /// More than a step has, unless it is halved again and again.
+        const RECENT: usize = 64;
         if sample.room >= room {
             return Ok(None);
         }
-        let own = self.surface.wrapped_site(sample.uv);
-        let known = Some((own, sample.distance() + room));
-        let site = self.nearest.find(sample.backed_away(room), known)?.0;
+        // A sample is asked when it is found, and again for the stretch on each side of it.
+        let (own, query) = (self.surface.wrapped_site(sample.uv), sample.backed_away(room));
+        let mut recent = self.rivals.iter().rev().take(RECENT);
+        if let Some(&(_, site)) = recent.find(|(asked, _)| asked.0 == query.0) {
+            return Ok(Some(site));
+        }
+        let site = self.nearest.find(query, Some((own, sample.distance() + room)))?.0;
         if site == own {
             sample.room = room;
+            return Ok(None);
         }
-        Ok((site != own).then_some(site))
+        self.rivals.push((query, site))?;
+        Ok(Some(site))
     }
 
     #[inline(never)]

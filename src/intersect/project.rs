@@ -314,6 +314,7 @@ impl Projector<'_> {
                 (to, at_crease) = (after.t, true);
             }
             steps.spend()?;
+            self.feet.rivals.truncate(0);
             // A curve that is on the surface mostly stays there, and then needs no room.
             let is_off = start.room.is_finite();
             self.room =
@@ -519,6 +520,7 @@ impl Curve {
             near_enough: 0.125 * own_tolerance + gap / scale,
             margin: margin / scale,
             rounding: self.0.spline.rounding(&curve) / scale + ROUNDING / 16.0,
+            rivals: Buffer::new(),
         };
         // A span can pass each row and column of control points as often as its degree allows.
         let lines =
