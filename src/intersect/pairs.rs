@@ -119,8 +119,9 @@ struct Log<'a> {
 #[derive(Clone, Copy)]
 struct Cover {
     interval: [Local; 2],
-    /// The range of its feet, if the patch is a second curve.
-    feet: Range,
+    /// Its length, and one of its feet.
+    extent: f64,
+    foot: [Local; 2],
 }
 
 impl Log<'_> {
@@ -146,21 +147,25 @@ impl Log<'_> {
             if samples[end].at == samples[2].at { best } else { self.mark(curve, samples[end]) }
         });
         if kind == Kind::Coincident {
-            let feet = samples.iter().fold(Range::EMPTY, |feet, own| feet.with(own.foot[1].t));
-            self.covered.push(Cover { interval: curve.cell[1], feet })?;
+            let (interval, extent) = (curve.cell[1], curve.extents[1]);
+            self.covered.push(Cover { interval, extent, foot: samples[2].foot })?;
         }
         self.contacts.record(Contact { from, to, best, distance, radius, kind })
     }
 
-    /// Whether a pair has nothing to add. A tangency has no gap for a short way too, so another pass
-    /// of a second curve still counts. Round a surface's pole, parameters cannot tell passes apart.
-    fn covers(&self, curve: &SubPatchNet, part: &SubPatchNet) -> bool {
-        let ([from, to], [start, end]) = (curve.cell[1], part.cell[1].map(|end| end.t));
-        let holds = |Cover { interval, feet }: &Cover| {
-            Local::width([interval[0], from]) >= 0.0
-                && Local::width([to, interval[1]]) >= 0.0
-                && (!self.shapes[1].chart.is_curve()
-                    || (start - feet.high).max(feet.low - end) <= end - start)
+    /// Whether a pair has nothing to add. A tangency has no gap for a short way too, so a cover stands
+    /// only for its own sheet. On the way to another, the patch leaves the place.
+    fn covers(&self, curve: &SubPatchNet, part: &SubPatchNet, touching: f64) -> bool {
+        let [from, to] = curve.cell[1];
+        let shares_a_sheet = |own: &Cover| {
+            let halfway = pair(|k| Local::middle([own.foot[k], Local::middle(part.cell[k])]));
+            let off = norm(self.shapes[1].point(self.roots[1].site(halfway)) - curve.centre);
+            off <= 2.0 * (own.extent + part.extents[0] + part.extents[1] + touching)
+        };
+        let holds = |own: &Cover| {
+            Local::width([own.interval[0], from]) >= 0.0
+                && Local::width([to, own.interval[1]]) >= 0.0
+                && shares_a_sheet(own)
         };
         self.covered.iter().rev().take(64).any(holds)
     }
@@ -219,7 +224,7 @@ impl Subdivision<'_> {
     fn try_to_halve(&mut self, pair: &mut PiecePair) -> Result<Option<PiecePair>> {
         let PiecePair { ref curve, ref part, depth, .. } = *pair;
         if !curve.bounds.is_near(&part.bounds, self.margins.touching)
-            || self.log.covers(curve, part)
+            || self.log.covers(curve, part, self.margins.touching)
         {
             return Ok(None);
         }

@@ -324,6 +324,10 @@ fn a_tangency_does_not_hide_a_second_pass_of_the_same_span() {
         for hits in [a.intersect_curve(&b, tolerance), b.intersect_curve(&a, tolerance)] {
             assert_same(&places(hits, &motion, 2), &expected, 1e-3, tolerance);
         }
+        let curve = curve_of(&in_space(&line, |x, y| [x, y, 0.0]));
+        let wall = surface_of(&varied(rng, &extruded(&cubic), &Motion::none(3)));
+        let hits = curve.intersect_surface(&wall, tolerance);
+        assert_same(&places(hits, &Motion::none(2), 2), &expected, 1e-3, tolerance);
     });
 }
 
