@@ -252,6 +252,8 @@ impl HitBuilder<'_> {
                 _ => {
                     // Either may turn back at a knot, and its ways out are only clear from there.
                     let marks = sheet.iter().flat_map(|own| [&own.best, &own.from, &own.to]);
+                    // Of marks at one knot, the best has the truest foot.
+                    let marks = std::iter::once(&best.best).chain(marks);
                     let off = |mark: &ContactPoint| (mark.t - best.best.t).abs();
                     let knot =
                         marks.filter(|mark| mark.is_break).min_by(|a, b| off(a).total_cmp(&off(b)));

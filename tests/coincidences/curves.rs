@@ -362,6 +362,19 @@ fn a_whole_spline_meets_a_whole_net_alike_however_they_are_given() {
     });
 }
 
+/// Beyond the crease x = 1, the surface rises by 1 with x and with y, so (1, -1, 0) is tangent to it.
+#[test]
+fn a_curve_that_sets_off_from_a_crease_along_one_face_touches() {
+    let heights = [[-1.0, 1.0, 1.0], [1.0, -1.0, 0.0], [0.0, 1.0, 1.0]];
+    let surface = surface_of(&net([1, 1], [3, 3], |i, j| [i as f64, j as f64, heights[i][j]]));
+    let points = [[1.0, 2.0, 0.0], [1.0, 2.0, 0.0], [2.0, 1.0, 0.0], [1.0, 0.0, -1.0]];
+    let curve = curve_of(&curve_spline(uniform(2, 4), &points, None));
+    for tolerance in [1e-6, 1e-7, 1e-8, 1e-9, 1e-10] {
+        let found = places(curve.intersect_surface(&surface, tolerance), &Motion::none(3), 3);
+        assert_same(&found, &[(Touching, points[0].to_vec())], 1e-3, tolerance);
+    }
+}
+
 #[test]
 fn a_plane_a_line_and_a_flat_surface_are_met_alike() {
     for_cases(600, |rng| {
