@@ -20,7 +20,13 @@ pub(super) struct FaceMesh {
 
 impl FaceDomain<'_> {
     /// The (u, v) and the normal of a vertex that has one for each side, for one triangle.
-    fn corner(&self, vertex: &Vertex, centre: Point2, across: Vec3) -> Result<(Point2, Vec3)> {
+    fn corner(
+        &self,
+        vertex: &Vertex,
+        corners: [&Vertex; 3],
+        centre: Point2,
+        across: Vec3,
+    ) -> Result<(Point2, Vec3)> {
         let window = self.window(centre);
         let at = self.parameters_towards(vertex, centre, &window);
         let near = self.normal_towards(vertex, centre, &window);
@@ -31,7 +37,10 @@ impl FaceDomain<'_> {
         let mut normal = if !vertex.is_pole || dot(limit, near) > 0.99 { limit } else { near };
         // In a curl too small to be meshed, the normal may face away from the triangle.
         if !faces(normal, across) {
-            normal = self.facing_normal(vertex, centre, across).unwrap_or(normal);
+            let mut nearest_first = std::iter::once(vertex).chain(corners);
+            normal = nearest_first
+                .find_map(|own| self.facing_normal(own, centre, across))
+                .unwrap_or(normal);
         }
         let choices = [normal, polar(across).0, Four([0.0, 0.0, 1.0, 0.0])];
         Ok((at, choices.into_iter().find(|&normal| dot(normal, normal) > 0.5).unwrap_or(normal)))
@@ -75,7 +84,8 @@ impl FaceMesh {
                 let is_plain = faces(normal, across);
                 if !is_plain {
                     let centre = centre_of(triple(|k| triangulation.points[corners[k]]));
-                    (at, normal) = domain.corner(vertex, centre, across)?;
+                    (at, normal) =
+                        domain.corner(vertex, corners.map(|own| &vertices[own]), centre, across)?;
                 }
                 if !is_plain
                     || (*index != NONE && mesh.normals[*index as usize] != xyz(normal * sign))
