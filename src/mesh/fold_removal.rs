@@ -7,6 +7,7 @@
 use super::deviation::centre_of;
 use super::face_domain::faces;
 use super::refine::{Facet, Refiner};
+use crate::brep::Outcome;
 use crate::error::Result;
 use crate::host::Buffer;
 use crate::math::{NUDGE, Point3, cross, norm, off_segment, triple};
@@ -42,9 +43,19 @@ impl Refiner<'_, '_> {
         {
             return Ok(false);
         }
+        // An ear that only a gap has folded must go, even if the face then needs more vertices.
+        let gaps = [a, b, c].map(|own| {
+            self.outline.nodes.get(self.outline.vertices[own].node as usize).map(|node| node.gap)
+        });
+        let is_ear = gaps.iter().all(Option::is_some)
+            && gaps.iter().flatten().any(|&gap| gap > self.job.criteria.weld());
         let halves = self.outline.triangulation.flip(half);
         for triangle in halves.map(|half| half / 3) {
             if !self.meets_goal(triangle, self.outline.triangulation.corners(triangle))? {
+                if is_ear {
+                    self.must_resume = true;
+                    return self.outline.triangulation.constrain(c, d, Constraint::Crease);
+                }
                 self.outline.triangulation.flip(halves[1]);
                 return Ok(false);
             }
@@ -129,7 +140,7 @@ impl Refiner<'_, '_> {
         Ok(())
     }
 
-    pub fn remove_folds(&mut self) -> Result<()> {
+    pub fn remove_folds(&mut self) -> Outcome<()> {
         for _ in 0..MOST_PASSES {
             let (mut has_changed, mut has_folds) = (false, false);
             for triangle in 0..self.outline.triangulation.states.len() {
@@ -143,12 +154,14 @@ impl Refiner<'_, '_> {
                 has_changed |= self.remove_fold(triangle)?;
                 has_folds = true;
             }
+            if std::mem::take(&mut self.must_resume) {
+                self.run()?;
+            }
             if !has_changed {
-                return if has_folds && self.requests < 2 {
-                    self.ask_for_grazed_segments()
-                } else {
-                    Ok(())
-                };
+                if has_folds && self.requests < 2 {
+                    self.ask_for_grazed_segments()?;
+                }
+                break;
             }
         }
         Ok(())

@@ -41,6 +41,8 @@ pub(super) struct Refiner<'a, 'b> {
     excesses: Buffer<f32>,
     /// Bounds the work on folds, which a surface that folds itself would make endless.
     pub repairs: usize,
+    /// Whether removing folds has left triangles that miss the goal.
+    pub must_resume: bool,
     added: usize,
     visits: usize,
     /// Whether a segment proved too far from the surface, so that no more work is worth doing.
@@ -73,6 +75,7 @@ impl<'a, 'b> Refiner<'a, 'b> {
             requests,
             excesses: Buffer::new(),
             repairs: 0,
+            must_resume: false,
             added: 0,
             visits: 0,
             is_halted: false,
