@@ -47,9 +47,12 @@ impl VertexQuota {
         self.used.store(count, Ordering::Relaxed);
     }
 
-    /// Counts more vertices, and fails if there are then too many.
+    /// Counts more vertices, and fails if there are then far too many. Some may yet be thrown away.
     pub fn count(&self, more: usize) -> Result<()> {
-        self.allow((self.used.fetch_add(more, Ordering::Relaxed) + more) as f64)
+        let spare = self.limit.saturating_mul(3).min(1 << 16);
+        self.allow(
+            (self.used.fetch_add(more, Ordering::Relaxed) + more).saturating_sub(spare) as f64
+        )
     }
 
     pub fn allow(&self, vertices: f64) -> Result<()> {

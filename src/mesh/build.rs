@@ -47,6 +47,8 @@ struct FaceWork<'a> {
     /// How many times it has asked for cuts, for its outline and for its triangles.
     requests: [usize; 2],
     most_nodes: usize,
+    /// Loops that touch are parted before they have this many.
+    most_tangled_nodes: usize,
     /// Why its latest outline failed, if it did.
     trouble: Option<Failure>,
     /// Set if it is not to be tried at all.
@@ -94,6 +96,7 @@ impl<'a> FaceWork<'a> {
             banned: Buffer::new(),
             requests: [0; 2],
             most_nodes: 0,
+            most_tangled_nodes: usize::MAX,
             trouble: None,
             given_up,
             steps,
@@ -121,10 +124,17 @@ impl<'a> FaceWork<'a> {
             let newest = loops.nodes.iter().max_by_key(|node| node.on_edge.id);
             return Err(runaway_at(newest.map_or([0.0; 2], |node| loops.surface.wrapped(node.at))));
         }
+        let count = loops.nodes.len();
+        if self.trouble.is_some() && count > self.most_tangled_nodes {
+            self.requests[0] = self.requests[0].max(MOST_REQUESTS);
+        }
         let outline = FaceTriangulation::of(loops, job, self.requests[0], &mut self.cuts);
         let is_tangle =
             |failure: &&Failure| matches!(failure, Failure::Flawed(Flaw::Topology(_), _));
         self.trouble = outline.as_ref().err().filter(is_tangle).cloned();
+        if self.trouble.is_some() {
+            self.most_tangled_nodes = self.most_tangled_nodes.min(8 * count + 256);
+        }
         outline.map(FaceStage::Outlined)
     }
 

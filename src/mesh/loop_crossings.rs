@@ -174,6 +174,12 @@ impl Tangles {
             let is_to_blame = inner.bulges[0] > negligible.max(depth / 8.0);
             self.is_cut[if is_to_blame { inner } else { thicker }.node] = true;
             self.crossed.push([own.node, other.node])?;
+            // Joins have scrambled loops that truly cross, if each chord meets several.
+            if self.crossed.len() > 2 * self.is_cut.len() + 32
+                && contacts.nodes[own.node].on_edge.is_joined
+            {
+                (self.is_certain, self.is_deep) = (true, true);
+            }
         }
         for (lens, intruder) in [(own, other), (other, own)] {
             let point = intruder.scaled[0];
