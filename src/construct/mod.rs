@@ -1,3 +1,4 @@
 //! Exact shapes, and surfaces made from curves.
 
+mod loft;
 mod shapes;

@@ -1,8 +1,9 @@
 //! The edits of a curve. Each makes a new handle.
 
+use super::compatible::read_curves;
 use super::control_rows::ControlRows;
 use super::handles::{Direction, write_control};
-use super::join::{joined, read_curves};
+use super::join::joined;
 use super::refine::checked_knots;
 use crate::batch::Real;
 use crate::error::Result;

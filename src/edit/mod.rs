@@ -6,6 +6,7 @@
 mod approximate;
 mod axis;
 mod buffers;
+mod compatible;
 mod control_rows;
 mod curve;
 mod derive;
@@ -26,9 +27,9 @@ mod weights;
 
 pub(crate) use axis::Axis;
 pub(crate) use buffers::{Append, copied, filled, reserved, zeros};
+pub(crate) use compatible::stack;
 pub(crate) use control_rows::ControlRows;
 pub(crate) use given_points::{read_points, read_stored};
 pub use handles::Direction;
-pub(crate) use join::stack;
 pub(crate) use rows::Form;
 pub(crate) use weights::lift;

@@ -1,9 +1,10 @@
 //! The edits of a surface: those of a curve, in either direction.
 
 use super::buffers::reserved;
+use super::compatible::compatible;
 use super::control_rows::ControlRows;
 use super::handles::{Direction, checked_parameter, write_control};
-use super::join::{compatible, joined};
+use super::join::joined;
 use super::refine::checked_knots;
 use crate::batch::Real;
 use crate::error::{Element, Result};

@@ -215,7 +215,7 @@ fn closed(u: &[f64], form: Form, rows: &[f64], degree: usize) -> Result<ControlR
 
 /// The polynomial spline through rows at two or more increasing parameters. Too few for the degree
 /// give the spline of the highest degree that they do settle, raised.
-pub(super) fn collocate(
+pub(crate) fn collocate(
     u: &[f64],
     form: Form,
     rows: Buffer<f64>,

@@ -4,7 +4,7 @@ use super::collocate::{collocate, least_sites};
 use super::options::{Ends, FitOptions};
 use super::sites::{Sites, check_site_count, widened};
 use crate::batch::Real;
-use crate::edit::{Append, Axis, Direction, Form, lift, read_points, stack, zeros};
+use crate::edit::{Append, Axis, Direction, Form, lift, read_points, zeros};
 use crate::error::edit::EditCause;
 use crate::error::{Cause, Result, check_enough, check_limit, check_one_row};
 use crate::host::Buffer;
@@ -18,7 +18,7 @@ type GivenParameters = Option<Buffer<f64>>;
 
 /// Checks that `count` rows settle a spline of this degree with these ends.
 #[inline(never)]
-pub(super) fn check_degree(
+pub(crate) fn check_degree(
     name: &'static str,
     count: usize,
     degree: usize,
@@ -30,7 +30,7 @@ pub(super) fn check_degree(
     check_site_count(name, count, least_sites(degree, ends))
 }
 
-fn refuse_rational_tangents(form: Form, ends: &[Ends]) -> Result<()> {
+pub(crate) fn refuse_rational_tangents(form: Form, ends: &[Ends]) -> Result<()> {
     if form.rational && ends.iter().any(|ends| matches!(ends, Ends::Tangents(_))) {
         return Cause::Conflict("end tangents cannot be given for points that have weights").fail();
     }
@@ -73,7 +73,7 @@ fn kept_tangents(ends: Ends, dim: usize, other: &Sites) -> Result<Buffer<f64>> {
     Ok(kept)
 }
 
-fn with_tangents<'a>(ends: Ends<'a>, tangents: &'a [f64]) -> Ends<'a> {
+pub(crate) fn with_tangents<'a>(ends: Ends<'a>, tangents: &'a [f64]) -> Ends<'a> {
     if tangents.is_empty() { ends } else { Ends::Tangents(tangents) }
 }
 
@@ -157,40 +157,5 @@ impl Surface {
             options,
             <T as Scalar>::EPSILON,
         )
-    }
-
-    /// The surface of `degree` in v that is each curve in turn, at the parameters `v` or at chosen
-    /// ones. The curves may differ in degree and knots; each domain is mapped onto the first one's.
-    ///
-    /// The options' ends in v apply. A tangent is one vector for a whole end.
-    pub fn lofted(
-        curves: &[&Curve],
-        v: Option<&[f64]>,
-        degree: usize,
-        options: &FitOptions,
-    ) -> Result<Self> {
-        let ends = options.only_ends(1)?;
-        check_degree("count", curves.len(), degree, ends)?;
-        let (along, form, rows, epsilon) = stack(curves)?;
-        refuse_rational_tangents(form, &[ends])?;
-        ends.check("options.tangents_v", form.dim)?;
-        let mut tangents = Buffer::new();
-        if let Ends::Tangents(given) = ends {
-            let at = |index: usize| given[index / form.width() * form.dim + index % form.dim];
-            tangents.extend((0..2 * form.width()).map(at))?;
-        }
-        let mut sites = Sites::new(
-            (form, rows),
-            ("v", widened(v)?),
-            options.spacing,
-            ends == Ends::Closed,
-            epsilon,
-        )?;
-        let (lifted, homogeneous) = lift(form, &mut sites.rows)?;
-        let control_rows =
-            collocate(&sites.u, lifted, sites.rows, degree, with_tangents(ends, &tangents))?;
-        let refusal = |[v, u]: [f64; 2]| EditCause::SurfaceVanishes((u, v));
-        let (control_rows, along) = homogeneous.project_safely(control_rows, along, refusal)?;
-        control_rows.surface(Direction::V, &along.table()?, epsilon)
     }
 }

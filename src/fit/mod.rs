@@ -2,12 +2,17 @@
 
 mod band;
 mod collocate;
+mod given_knots;
 mod hermite;
 mod interpolate;
 mod least_squares;
 mod on_knots;
 mod options;
 mod sites;
+mod surfaces;
 mod to_tolerance;
 
+pub(crate) use collocate::collocate;
+pub(crate) use interpolate::{check_degree, refuse_rational_tangents, with_tangents};
 pub use options::{Ends, FitOptions, Spacing};
+pub(crate) use sites::{Sites, widened};

@@ -70,7 +70,7 @@ impl<'a> FitOptions<'a> {
 
     /// The ends of the only direction that a call has ends in, with no smoothing.
     #[inline(never)]
-    pub(super) fn only_ends(&self, direction: usize) -> Result<Ends<'a>> {
+    pub(crate) fn only_ends(&self, direction: usize) -> Result<Ends<'a>> {
         self.refuse_smoothing()?;
         let (own, other) = (self.ends[direction], self.ends[1 - direction]);
         if other != Ends::NotAKnot && discriminant(&other) != discriminant(&own) {
@@ -91,7 +91,7 @@ impl<'a> FitOptions<'a> {
 impl Ends<'_> {
     /// Refuses tangents that are not two finite rows of `len` scalars.
     #[inline(never)]
-    pub(super) fn check(self, name: &'static str, len: usize) -> Result<()> {
+    pub(crate) fn check(self, name: &'static str, len: usize) -> Result<()> {
         let Ends::Tangents(tangents) = self else { return Ok(()) };
         check_equal(
             "the length of the end tangents",

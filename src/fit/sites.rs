@@ -10,7 +10,7 @@ use crate::math::{Allowance, Gap, Vec3};
 use crate::simd::{Scalar, Vector, unrolled};
 
 #[inline(never)]
-pub(super) fn widened<T: Scalar>(values: Option<&[T]>) -> Result<Option<Buffer<f64>>> {
+pub(crate) fn widened<T: Scalar>(values: Option<&[T]>) -> Result<Option<Buffer<f64>>> {
     values.map(|values| Buffer::collect(values.iter().map(|value| value.widen()))).transpose()
 }
 
@@ -72,7 +72,7 @@ pub(super) fn spaced(form: Form, rows: &[f64], spacing: Spacing) -> Result<Buffe
 }
 
 /// Rows at parameters that increase. If they are closed, the last row repeats the first.
-pub(super) struct Sites {
+pub(crate) struct Sites {
     pub u: Buffer<f64>,
     pub form: Form,
     pub rows: Buffer<f64>,

@@ -5,9 +5,9 @@
 //! Where the data leave control points unsettled, a faint wish for a straight control polygon
 //! settles them, and moves the others by little more than rounding.
 
-use super::band::{BandedFactor, unknown};
 use crate::edit::{Append, Axis, ControlRows, Form, filled, reserved, zeros};
 use crate::error::{Cause, Result, product};
+use crate::fit::band::{BandedFactor, unknown};
 use crate::host::{Buffer, sort_by_key};
 use crate::limits::MAX_TERMS;
 use std::f64::consts::PI;
@@ -49,7 +49,7 @@ fn gauss(count: usize) -> Result<Buffer<[f64; 2]>> {
     }))
 }
 
-pub(super) struct Problem<'a> {
+pub(crate) struct Problem<'a> {
     pub axes: [&'a Axis; 2],
     /// Inside the domains. A curve's second are empty.
     pub parameters: [&'a [f64]; 2],

@@ -1,0 +1,5 @@
+//! Weighted least squares on given knots.
+
+mod solver;
+
+pub(crate) use solver::Problem;

@@ -1,0 +1,3 @@
+//! Surfaces that approximate points.
+
+mod on_knots;
