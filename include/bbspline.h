@@ -40,26 +40,29 @@
  *   7. Surfaces
  *   8. Building splines
  *   9. Editing
- *   10. Interpolation and fitting
- *   11. Plans
- *   12. Options
- *   13. Progress and cancelling
- *   14. Polylines and grids
- *   15. Shells
- *   16. Breps
- *   17. Adaptive meshes
- *   18. Arc length
- *   19. Closest points and bounds
- *   20. Projection
- *   21. Rays
- *   22. Intersections and sections
- *   23. Curvature and frames
- *   24. Frames that close
- *   25. Conversions
- *   26. Basis functions
- *   27. Integrals
- *   28. Version, vector level and allocator
- *   29. Limits
+ *   10. Plans
+ *   11. Options
+ *   12. Progress and cancelling
+ *   13. Options of fits
+ *   14. Interpolation and fitting
+ *   15. Surfaces near points
+ *   16. Lofts
+ *   17. Polylines and grids
+ *   18. Shells
+ *   19. Breps
+ *   20. Adaptive meshes
+ *   21. Arc length
+ *   22. Closest points and bounds
+ *   23. Projection
+ *   24. Rays
+ *   25. Intersections and sections
+ *   26. Curvature and frames
+ *   27. Frames that close
+ *   28. Conversions
+ *   29. Basis functions
+ *   30. Integrals
+ *   31. Version, vector level and allocator
+ *   32. Limits
  */
 
 #ifndef BBSPLINE_H
@@ -635,106 +638,7 @@ bbs_status bbs_surface_new_reduced(const struct bbs_surface *surface, uint32_t d
 bbs_status bbs_curve_new_iso(const struct bbs_surface *surface, uint32_t direction, double at, struct bbs_curve **out);
 
 
-/* ==== 10. Interpolation and fitting ==================================================================================
- * Splines through points, or near them. Time and memory grow in proportion to the number of points. Where parameters
- * are NULL they are chosen from 0 to 1, and repeated neighbouring points count once unless the spacing is uniform;
- * given ones must increase, except for least squares. */
-
-/** Chosen parameters: apart in proportion to the distance between the points. */
-#define BBS_SPACING_CHORD 0
-/** Chosen parameters: evenly spaced. */
-#define BBS_SPACING_UNIFORM 1
-/** Chosen parameters: apart in proportion to the square root of the distance. */
-#define BBS_SPACING_CENTRIPETAL 2
-/** Ends: the points next to them are not knots. */
-#define BBS_ENDS_NOT_A_KNOT 0
-/** Ends: their highest derivatives vanish, which for a cubic is the second. */
-#define BBS_ENDS_NATURAL 1
-/** Ends: none, for the spline is periodic. With given parameters the last point must repeat the first, and otherwise it
- *  may. */
-#define BBS_ENDS_CLOSED 2
-/** Ends: their first derivatives are given in the options. */
-#define BBS_ENDS_TANGENTS 3
-
-/** Settings for interpolation and fitting. Start from BBS_FIT_OPTIONS_INIT; later versions may add fields at the end. A
- *  call refuses ends or smoothing that it cannot honour. */
-typedef struct bbs_fit_options {
-    /** sizeof(bbs_fit_options). */
-    uint32_t size;
-    /** A BBS_SPACING_ value. */
-    uint32_t spacing;
-    /** A BBS_ENDS_ value, for a curve or a surface's u. */
-    uint32_t ends_u;
-    /** A BBS_ENDS_ value, for a surface's v. */
-    uint32_t ends_v;
-    /** With BBS_ENDS_TANGENTS, the derivatives at the start of u and then at its end, packed: one vector each for a
-     *  curve, and one for each column of a grid. Otherwise NULL. */
-    const double *tangents_u;
-    /** Likewise for v: one vector for each row of a grid, or one for each end of a loft. */
-    const double *tangents_v;
-    /** The factor of the bending energy in least squares. */
-    double smoothing;
-} bbs_fit_options;
-
-/** The default options: `bbs_fit_options options = BBS_FIT_OPTIONS_INIT;` */
-#define BBS_FIT_OPTIONS_INIT {sizeof(bbs_fit_options), 0, 0, 0, NULL, NULL, 0}
-
-/** The curve through one row of points, at the parameters `u` or at chosen ones. With NULL options it is the spline of
- *  SciPy's make_interp_spline, on chord lengths if `u` is NULL.
- *
- *  Weights make it rational, with a denominator that passes through them. */
-bbs_status bbs_curve_new_interpolating_f64(const struct bbs_points_f64 *points, const double *u, uint32_t degree,
-    struct bbs_curve **out, const struct bbs_fit_options *options);
-bbs_status bbs_curve_new_interpolating_f32(const struct bbs_points_f32 *points, const float *u, uint32_t degree,
-    struct bbs_curve **out, const struct bbs_fit_options *options);
-
-/** The cubic through one row of points, with the first derivative at each from `tangents`. With NULL it is the
- *  Catmull-Rom path, in which a point shapes only the four spans round it. */
-bbs_status bbs_curve_new_hermite_f64(const struct bbs_points_f64 *points, const struct bbs_points_f64 *tangents,
-    const double *u, struct bbs_curve **out, const struct bbs_fit_options *options);
-bbs_status bbs_curve_new_hermite_f32(const struct bbs_points_f32 *points, const struct bbs_points_f32 *tangents,
-    const float *u, struct bbs_curve **out, const struct bbs_fit_options *options);
-
-/** A curve with few control points that passes within `tolerance` of each of one row of points, at its parameter. The
- *  ends are free, unless they are BBS_ENDS_CLOSED. */
-bbs_status bbs_curve_new_fitted_f64(const struct bbs_points_f64 *points, const double *u, uint32_t degree,
-    double tolerance, struct bbs_curve **out, const struct bbs_fit_options *options);
-bbs_status bbs_curve_new_fitted_f32(const struct bbs_points_f32 *points, const float *u, uint32_t degree,
-    double tolerance, struct bbs_curve **out, const struct bbs_fit_options *options);
-
-/** The polynomial curve on `knots` that makes least the sum of each point's weight times its squared distance from the
- *  curve at its parameter, plus `smoothing` times the integral of the squared second derivative.
- *
- *  Parameters may come in any order, and chosen ones fill the domain. Weights may be zero. Spans with too little data
- *  are bridged as straight as they can be. */
-bbs_status bbs_curve_new_least_squares_f64(const struct bbs_knots *knots, const struct bbs_points_f64 *points,
-    const double *u, struct bbs_curve **out, const struct bbs_fit_options *options);
-bbs_status bbs_curve_new_least_squares_f32(const struct bbs_knots *knots, const struct bbs_points_f32 *points,
-    const float *u, struct bbs_curve **out, const struct bbs_fit_options *options);
-
-/** As bbs_curve_new_interpolating_f64, through a grid with a `u` for each row and a `v` for each column. With tangents
- *  in both directions, the corners have no twist. */
-bbs_status bbs_surface_new_interpolating_f64(const struct bbs_points_f64 *points, const double *u, const double *v,
-    uint32_t degree_u, uint32_t degree_v, struct bbs_surface **out, const struct bbs_fit_options *options);
-bbs_status bbs_surface_new_interpolating_f32(const struct bbs_points_f32 *points, const float *u, const float *v,
-    uint32_t degree_u, uint32_t degree_v, struct bbs_surface **out, const struct bbs_fit_options *options);
-
-/** As bbs_curve_new_least_squares_f64, for scattered points, row after row, each with its own `u` and `v`. The energy
- *  is a thin plate's: the integral of Suu^2 + 2 Suv^2 + Svv^2. */
-bbs_status bbs_surface_new_least_squares_f64(const struct bbs_knots *knots_u, const struct bbs_knots *knots_v,
-    const struct bbs_points_f64 *points, const double *u, const double *v, struct bbs_surface **out,
-    const struct bbs_fit_options *options);
-bbs_status bbs_surface_new_least_squares_f32(const struct bbs_knots *knots_u, const struct bbs_knots *knots_v,
-    const struct bbs_points_f32 *points, const float *u, const float *v, struct bbs_surface **out,
-    const struct bbs_fit_options *options);
-
-/** The surface of `degree` in v that is each of `count` curves in turn, at the parameters `v` or at chosen ones, with
- *  the ends of `ends_v`. The curves may differ in degree and knots; each domain is mapped onto the first one's. */
-bbs_status bbs_surface_new_lofted(const struct bbs_curve *const *curves, size_t count, const double *v, uint32_t degree,
-    struct bbs_surface **out, const struct bbs_fit_options *options);
-
-
-/* ==== 11. Plans ======================================================================================================
+/* ==== 10. Plans ======================================================================================================
  * For animation and fitting, where the parameters stay and the control points move. */
 
 /** Basis values stored once for fixed parameters, to apply to new control points every frame. It serves only the
@@ -768,7 +672,7 @@ bbs_status bbs_eval_plan_f32(const struct bbs_plan *plan, const struct bbs_point
 void bbs_plan_free(struct bbs_plan *plan);
 
 
-/* ==== 12. Options ====================================================================================================
+/* ==== 11. Options ====================================================================================================
  * What happens outside the domain and at a knot, and how a batch shares its work between threads. NULL gives the
  * defaults. */
 
@@ -827,7 +731,7 @@ typedef struct bbs_options {
 typedef int32_t (*bbs_progress)(void *context, double done);
 
 
-/* ==== 13. Progress and cancelling ====================================================================================
+/* ==== 12. Progress and cancelling ====================================================================================
  * A geometric call that can take long has a sibling whose name ends in _with, and which takes these options. Those of
  * rays, breps and meshes have the same fields. A cancelled call writes nothing. */
 
@@ -852,7 +756,169 @@ typedef struct bbs_query_options {
 #define BBS_QUERY_OPTIONS_INIT {sizeof(bbs_query_options), 0, NULL, NULL, NULL, NULL}
 
 
-/* ==== 14. Polylines and grids ========================================================================================
+/* ==== 13. Options of fits ============================================================================================
+ * What every call that interpolates, fits or lofts can be asked for, and what it reports. */
+
+/** Chosen parameters: apart in proportion to the distance between the points. */
+#define BBS_SPACING_CHORD 0
+/** Chosen parameters: evenly spaced. */
+#define BBS_SPACING_UNIFORM 1
+/** Chosen parameters: apart in proportion to the square root of the distance. */
+#define BBS_SPACING_CENTRIPETAL 2
+/** Ends: the points next to them are not knots. */
+#define BBS_ENDS_NOT_A_KNOT 0
+/** Ends: their highest derivatives vanish, which for a cubic is the second. */
+#define BBS_ENDS_NATURAL 1
+/** Ends: none, for the spline is periodic. With given parameters the last point must repeat the first, and otherwise it
+ *  may. */
+#define BBS_ENDS_CLOSED 2
+/** Ends: their first derivatives are given in the options. */
+#define BBS_ENDS_TANGENTS 3
+
+/** What a fit reached. Set the arrays and their lengths, or leave them zero; a call that succeeds fills them, and the
+ *  rest. Points of no weight count for no error. */
+typedef struct bbs_fit_report {
+    /** Room for a u for each point, or for each row of a grid; or NULL. */
+    double *u;
+    /** The scalars that `u` has room for. */
+    size_t u_len;
+    /** Room for a surface's v for each point, each column of a grid, or each curve of a loft; or NULL. */
+    double *v;
+    /** The scalars that `v` has room for. */
+    size_t v_len;
+    /** The largest distance between a point and the spline at that point's parameters. */
+    double max_error;
+    /** The root of the mean of the squares of those distances. */
+    double rms_error;
+    /** The point, counted row after row, or the loft's curve, that is furthest away. */
+    size_t worst;
+} bbs_fit_report;
+
+/** Settings for interpolation and fitting. Start from BBS_FIT_OPTIONS_INIT; later versions may add fields at the end. A
+ *  call refuses those that it cannot honour. */
+typedef struct bbs_fit_options {
+    /** sizeof(bbs_fit_options). */
+    uint32_t size;
+    /** A BBS_SPACING_ value. */
+    uint32_t spacing;
+    /** A BBS_ENDS_ value, for a curve or a surface's u. */
+    uint32_t ends_u;
+    /** A BBS_ENDS_ value, for a surface's v. */
+    uint32_t ends_v;
+    /** With BBS_ENDS_TANGENTS, the derivatives at the start of u and then at its end, packed: one vector each for a
+     *  curve, and one for each column of a grid. Otherwise NULL. */
+    const double *tangents_u;
+    /** Likewise for v: one vector for each row of a grid, or one for each end of a loft. */
+    const double *tangents_v;
+    /** The factor of the bending energy in least squares. */
+    double smoothing;
+    /** Neighbours this close count once, where parameters are chosen by distance. The default, and the least, is about
+     *  1e-10 of the data's size. */
+    double merge_distance;
+    /** Puts a corner, or a crease, wherever the data turn by more than this many radians. With 0, none is looked
+     *  for. */
+    double corner_angle;
+    /** The points at which a curve has a corner, or the rows along which a grid has a crease, in any order. */
+    const size_t *corners_u;
+    /** How many those are. */
+    size_t corner_count_u;
+    /** The columns of a grid, or the curves of a loft, along which it has a crease. */
+    const size_t *corners_v;
+    /** How many those are. */
+    size_t corner_count_v;
+    /** The points that a fit passes through exactly, in any order. A grid's count row after row. */
+    const size_t *pins;
+    /** How many those are. */
+    size_t pin_count;
+    /** NULL, or a curve's tangent at each pin, packed, and zero where it is free. It is the first derivative if the
+     *  parameters are given, and otherwise only a direction. */
+    const double *pin_tangents;
+    /** NULL, or the four curves that a fitted surface has for its borders: at the start of u and at its end, and then
+     *  likewise for v. Any of them may be NULL. */
+    const struct bbs_curve *const *borders;
+    /** How many times at most a fit moves each point's parameter to its foot, and fits again. */
+    size_t corrections;
+    /** Where to report the parameters and the error, or NULL. */
+    struct bbs_fit_report *report;
+    /** As in bbs_query_options; may be NULL. */
+    bbs_progress progress;
+    /** Passed to `progress`. */
+    void *progress_context;
+} bbs_fit_options;
+
+/** The default options: `bbs_fit_options options = BBS_FIT_OPTIONS_INIT;` */
+#define BBS_FIT_OPTIONS_INIT {sizeof(bbs_fit_options), 0, 0, 0, NULL, NULL, 0, 0, 0, NULL, 0, NULL, 0, NULL, 0, NULL, NULL, 0, NULL, NULL, NULL}
+
+
+/* ==== 14. Interpolation and fitting ==================================================================================
+ * Splines through points, or near them. Time and memory grow in proportion to the number of points. Where parameters
+ * are NULL they are chosen from 0 to 1, and repeated neighbouring points count once unless the spacing is uniform;
+ * given ones must increase, except for least squares. */
+
+/** The curve through one row of points, at the parameters `u` or at chosen ones. With NULL options it is the spline of
+ *  SciPy's make_interp_spline, on chord lengths if `u` is NULL.
+ *
+ *  Weights make it rational, with a denominator that passes through them. */
+bbs_status bbs_curve_new_interpolating_f64(const struct bbs_points_f64 *points, const double *u, uint32_t degree,
+    struct bbs_curve **out, const struct bbs_fit_options *options);
+bbs_status bbs_curve_new_interpolating_f32(const struct bbs_points_f32 *points, const float *u, uint32_t degree,
+    struct bbs_curve **out, const struct bbs_fit_options *options);
+
+/** The cubic through one row of points, with the first derivative at each from `tangents`. With NULL it is the
+ *  Catmull-Rom path, in which a point shapes only the four spans round it. */
+bbs_status bbs_curve_new_hermite_f64(const struct bbs_points_f64 *points, const struct bbs_points_f64 *tangents,
+    const double *u, struct bbs_curve **out, const struct bbs_fit_options *options);
+bbs_status bbs_curve_new_hermite_f32(const struct bbs_points_f32 *points, const struct bbs_points_f32 *tangents,
+    const float *u, struct bbs_curve **out, const struct bbs_fit_options *options);
+
+/** A curve with few control points that passes within `tolerance` of each of one row of points, at its parameter. The
+ *  ends are free, unless they are BBS_ENDS_CLOSED. */
+bbs_status bbs_curve_new_fitted_f64(const struct bbs_points_f64 *points, const double *u, uint32_t degree,
+    double tolerance, struct bbs_curve **out, const struct bbs_fit_options *options);
+bbs_status bbs_curve_new_fitted_f32(const struct bbs_points_f32 *points, const float *u, uint32_t degree,
+    double tolerance, struct bbs_curve **out, const struct bbs_fit_options *options);
+
+/** The polynomial curve on `knots` that makes least the sum of each point's weight times its squared distance from the
+ *  curve at its parameter, plus `smoothing` times the integral of the squared second derivative.
+ *
+ *  Parameters may come in any order, and chosen ones fill the domain. Weights may be zero. Spans with too little data
+ *  are bridged as straight as they can be. */
+bbs_status bbs_curve_new_least_squares_f64(const struct bbs_knots *knots, const struct bbs_points_f64 *points,
+    const double *u, struct bbs_curve **out, const struct bbs_fit_options *options);
+bbs_status bbs_curve_new_least_squares_f32(const struct bbs_knots *knots, const struct bbs_points_f32 *points,
+    const float *u, struct bbs_curve **out, const struct bbs_fit_options *options);
+
+/** As bbs_curve_new_interpolating_f64, through a grid with a `u` for each row and a `v` for each column. With tangents
+ *  in both directions, the corners have no twist. */
+bbs_status bbs_surface_new_interpolating_f64(const struct bbs_points_f64 *points, const double *u, const double *v,
+    uint32_t degree_u, uint32_t degree_v, struct bbs_surface **out, const struct bbs_fit_options *options);
+bbs_status bbs_surface_new_interpolating_f32(const struct bbs_points_f32 *points, const float *u, const float *v,
+    uint32_t degree_u, uint32_t degree_v, struct bbs_surface **out, const struct bbs_fit_options *options);
+
+
+/* ==== 15. Surfaces near points =======================================================================================
+ * Surfaces that approximate a grid of points, or scattered ones. */
+
+/** As bbs_curve_new_least_squares_f64, for scattered points, row after row, each with its own `u` and `v`. The energy
+ *  is a thin plate's: the integral of Suu^2 + 2 Suv^2 + Svv^2. */
+bbs_status bbs_surface_new_least_squares_f64(const struct bbs_knots *knots_u, const struct bbs_knots *knots_v,
+    const struct bbs_points_f64 *points, const double *u, const double *v, struct bbs_surface **out,
+    const struct bbs_fit_options *options);
+bbs_status bbs_surface_new_least_squares_f32(const struct bbs_knots *knots_u, const struct bbs_knots *knots_v,
+    const struct bbs_points_f32 *points, const float *u, const float *v, struct bbs_surface **out,
+    const struct bbs_fit_options *options);
+
+
+/* ==== 16. Lofts ======================================================================================================
+ * Surfaces through curves. */
+
+/** The surface of `degree` in v that is each of `count` curves in turn, at the parameters `v` or at chosen ones, with
+ *  the ends of `ends_v`. The curves may differ in degree and knots; each domain is mapped onto the first one's. */
+bbs_status bbs_surface_new_lofted(const struct bbs_curve *const *curves, size_t count, const double *v, uint32_t degree,
+    struct bbs_surface **out, const struct bbs_fit_options *options);
+
+
+/* ==== 17. Polylines and grids ========================================================================================
  * These fill the caller's arrays. Call once for the counts, and again with room for them.
  *
  * A vertex is put at a parameter that the call's precision holds, where it can be. At a knot or a cusp, or where floats
@@ -906,7 +972,7 @@ bbs_status bbs_surface_tessellate_with_f32(const struct bbs_surface *surface, do
     size_t triangle_capacity, size_t *triangle_count, const struct bbs_query_options *options);
 
 
-/* ==== 15. Shells =====================================================================================================
+/* ==== 18. Shells =====================================================================================================
  * Trimmed faces as a CAD file has them, for a brep or a mesh to be made from. Indices count from 0. */
 
 /** In a trim's flags: the loop travels its edge backwards. In a face's: the outward normal is -(Su x Sv). */
@@ -980,7 +1046,7 @@ typedef struct bbs_shell {
 } bbs_shell;
 
 
-/* ==== 16. Breps ======================================================================================================
+/* ==== 19. Breps ======================================================================================================
  * A brep is a shell that has been checked, repaired and measured once, and is trusted from then on. A face needs no
  * seam edge, no edge at a pole, no curves for its trims and no order to its loops. */
 
@@ -1136,7 +1202,7 @@ bbs_status bbs_brep_repairs(const struct bbs_brep *brep, struct bbs_repair *repa
 void bbs_brep_free(struct bbs_brep *brep);
 
 
-/* ==== 17. Adaptive meshes ============================================================================================
+/* ==== 20. Adaptive meshes ============================================================================================
  * Few triangles for a surface, a shell or a brep. A mesh is built once and then read. */
 
 /** Start from BBS_MESH_OPTIONS_INIT, in which all but `size` is zero; later versions may add fields at the end. */
@@ -1218,7 +1284,7 @@ bbs_status bbs_mesh_face_status(const struct bbs_mesh *mesh, size_t face);
 void bbs_mesh_free(struct bbs_mesh *mesh);
 
 
-/* ==== 18. Arc length =================================================================================================
+/* ==== 21. Arc length =================================================================================================
  * From parameters to a length, and through a length map from lengths back to parameters. */
 
 /** The arc length between two parameters, in either order, to a relative `tolerance` of 1e-14 or more. A jump adds
@@ -1263,7 +1329,7 @@ bbs_status bbs_length_map_even_parameters_f64(const struct bbs_length_map *map, 
 bbs_status bbs_length_map_even_parameters_f32(const struct bbs_length_map *map, float *out, size_t count);
 
 
-/* ==== 19. Closest points and bounds ==================================================================================
+/* ==== 22. Closest points and bounds ==================================================================================
  * The searches cover the whole spline, or a range of it, so they need no first guess. On periodic knots a range may run
  * across the seam; `from` is never after `to`. */
 
@@ -1367,7 +1433,7 @@ bbs_status bbs_surface_tight_bounds_with_f32(const struct bbs_surface *surface, 
     float *out, size_t len, const struct bbs_query_options *options);
 
 
-/* ==== 20. Projection =================================================================================================
+/* ==== 23. Projection =================================================================================================
  * From a curve in space to a curve in a surface's (u, v), as a trim needs. */
 
 /** A 2-D curve (u(t), v(t)) on the domain of `curve`. The surface's point there is within `tolerance` of its point
@@ -1386,7 +1452,7 @@ bbs_status bbs_curve_new_projected_with(const struct bbs_curve *curve, const str
     double tolerance, struct bbs_curve **out, const struct bbs_query_options *options);
 
 
-/* ==== 21. Rays =======================================================================================================
+/* ==== 24. Rays =======================================================================================================
  * Once a surface has answered any geometric query, even one of no rays, casting does not allocate unless it reports
  * progress. */
 
@@ -1427,7 +1493,7 @@ bbs_status bbs_surface_raycast_f32(const struct bbs_surface *surface, const floa
     size_t count, double tolerance, float *t, float *u, float *v, const struct bbs_ray_options *options);
 
 
-/* ==== 22. Intersections and sections =================================================================================
+/* ==== 25. Intersections and sections =================================================================================
  * A place is a stretch over which two things stay within the tolerance of each other. Ends and seams count. A plane is
  * the points x with normal . x = offset, for a normal of any length. */
 
@@ -1550,7 +1616,7 @@ bbs_status bbs_sections_vertices_f32(const struct bbs_sections *sections, float 
 void bbs_sections_free(struct bbs_sections *sections);
 
 
-/* ==== 23. Curvature and frames =======================================================================================
+/* ==== 26. Curvature and frames =======================================================================================
  * How a curve or a surface bends, and frames for sweeping a profile or moving a camera along a curve. */
 
 /** The curvature, never negative, at each of `count` parameters. It is NaN where the first derivative vanishes, and so
@@ -1607,7 +1673,7 @@ bbs_status bbs_curve_frames_with_f32(const struct bbs_curve *curve, const float 
 #define BBS_FRAMES_CLOSED 1
 
 
-/* ==== 24. Frames that close ==========================================================================================
+/* ==== 27. Frames that close ==========================================================================================
  * A rotation-minimising frame comes back turned after one lap of a loop. A tube or a track needs one that does not. */
 
 /** As bbs_curve_frames_f64, with the least twist added that brings the frame back to itself after one turn. The twist
@@ -1619,7 +1685,7 @@ bbs_status bbs_curve_closed_frames_f32(const struct bbs_curve *curve, const floa
     const float *first_normal, double tolerance, float *out, const struct bbs_options *options);
 
 
-/* ==== 25. Conversions ================================================================================================
+/* ==== 28. Conversions ================================================================================================
  * A spline as one polynomial or rational piece a span, for renderers and formats that have no knots. */
 
 /** Each curve's Bezier segments: Cartesian `points` ordered [curve][span][k], m + 1 a span, and one of `weights` for
@@ -1658,7 +1724,7 @@ bbs_status bbs_curves_to_power_f32(const struct bbs_table *table, const struct b
     size_t points_len, float *weights, size_t weights_len);
 
 
-/* ==== 26. Basis functions ============================================================================================
+/* ==== 29. Basis functions ============================================================================================
  * Their values and their coefficients, with no control points: for fitting, and for finite elements. */
 
 /** The basis functions that are non-zero at each of `count` parameters. For parameter p, first[p] is the index of the
@@ -1690,7 +1756,7 @@ bbs_status bbs_table_uniform_numerators(const struct bbs_table *table, uint64_t 
     uint64_t *denominator);
 
 
-/* ==== 27. Integrals ==================================================================================================
+/* ==== 30. Integrals ==================================================================================================
  * These come from the coefficients in closed form, with no quadrature. */
 
 /** The integral of every basis function, exact up to rounding, and negative if `to` is less than `from`. Outside the
@@ -1715,7 +1781,7 @@ bbs_status bbs_table_gram_f32(const struct bbs_table *table, uint32_t row_order,
     size_t len);
 
 
-/* ==== 28. Version, vector level and allocator ========================================================================
+/* ==== 31. Version, vector level and allocator ========================================================================
  * These belong to the whole process. The library needs no call to set it up. */
 
 /** Portable kernels, for any processor. */
@@ -1756,7 +1822,7 @@ typedef struct bbs_allocator {
 bbs_status bbs_set_allocator(const struct bbs_allocator *allocator);
 
 
-/* ==== 29. Limits =====================================================================================================
+/* ==== 32. Limits =====================================================================================================
  * A call that would pass one of these fails with BBS_ERROR_LIMIT. */
 
 /** The highest degree of a spline. */

@@ -675,6 +675,21 @@ BBS_END_NAMESPACE
 #if __has_include("bbspline/edit.hpp")
 #include "bbspline/edit.hpp"
 #endif
+#if __has_include("bbspline/fit.hpp")
+#include "bbspline/fit.hpp"
+#endif
+#if __has_include("bbspline/fit_surface.hpp")
+#include "bbspline/fit_surface.hpp"
+#endif
+#if __has_include("bbspline/splice.hpp")
+#include "bbspline/splice.hpp"
+#endif
+#if __has_include("bbspline/features.hpp")
+#include "bbspline/features.hpp"
+#endif
+#if __has_include("bbspline/approximation.hpp")
+#include "bbspline/approximation.hpp"
+#endif
 #if __has_include("bbspline/intersect.hpp")
 #include "bbspline/intersect.hpp"
 #endif

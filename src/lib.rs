@@ -21,6 +21,7 @@
 #![deny(unsafe_code)]
 
 mod analytic;
+mod approximation;
 mod batch;
 mod bezier;
 mod brep;
@@ -42,11 +43,14 @@ mod planar;
 mod query;
 mod reference;
 mod simd;
+mod splice;
 mod spline;
 mod table;
 mod tessellate;
 
 pub use analytic::{AnalyticForm, FormKind};
+#[allow(unused_imports)]
+pub use approximation::*;
 pub use batch::{
     Plan, Real, curves_to_bezier_from_knots, eval_curves_from_knots, eval_grid_from_knots,
     eval_pairs_from_knots, surface_to_bezier_from_knots,
@@ -54,7 +58,7 @@ pub use batch::{
 pub use brep::{Brep, BrepOptions, Edge, Face, Repair, Shell, Trim};
 pub use edit::Direction;
 pub use error::{Entity, Error, ErrorKind, Result};
-pub use fit::{Ends, FitOptions, Spacing};
+pub use fit::{Ends, FitOptions, FitReport, Spacing};
 pub use host::{JobSystem, QueryOptions};
 pub use intersect::{Branch, Hit, HitKind, Hits, RayHit, RayOptions, Sections};
 pub use knots::{Knots, Outside, Side, Span};
@@ -63,8 +67,10 @@ pub use limits::{
     MAX_DEGREE, MAX_HANDLE_BYTES, MAX_KNOTS, MAX_ORDER, MAX_OUTPUTS, MAX_PLAN_ORDER, MAX_VERTICES,
 };
 pub use mesh::{MeshOptions, SkippedFace, TriangleMesh};
-pub use query::{Closest, LengthMap};
+pub use query::*;
 pub use simd::SimdLevel;
+#[allow(unused_imports)]
+pub use splice::*;
 pub use spline::{Curve, Surface};
 pub use table::{Method, Table};
 pub use tessellate::{Mesh, Polyline};

@@ -1,8 +1,6 @@
 // Building, editing and fitting splines, in floats and doubles. The comments in bbspline.h are the manual.
 // SPDX-License-Identifier: MIT OR Apache-2.0
 using System;
-using System.Collections.Generic;
-using System.Runtime.InteropServices;
 
 namespace BbSpline
 {
@@ -32,77 +30,6 @@ namespace BbSpline
         internal bool IsSingle => Data is float[];
     }
 
-    /// <summary>bbs_fit_options. The default value has the defaults.</summary>
-    public struct FitOptions
-    {
-        public Spacing Spacing;
-        public Ends EndsU, EndsV;
-        public double[] TangentsU, TangentsV;
-        public double Smoothing;
-    }
-
-    /// <summary>Keeps the arrays and handles of one call in place until it is disposed.</summary>
-    sealed unsafe class EditCall : IDisposable
-    {
-        readonly List<GCHandle> pins = new List<GCHandle>();
-        readonly List<SplineHandle.Lease> leases = new List<SplineHandle.Lease>();
-
-        public void* Pin(Array values)
-        {
-            if (values == null) return null;
-            pins.Add(GCHandle.Alloc(values, GCHandleType.Pinned));
-            return (void*)pins[pins.Count - 1].AddrOfPinnedObject();
-        }
-
-        public void* Hold(SplineHandle handle)
-        {
-            leases.Add(new SplineHandle.Lease(handle));
-            return leases[leases.Count - 1].Pointer;
-        }
-
-        public void* HoldAll(SplineHandle[] handles) => Pin(Array.ConvertAll(handles, handle => (IntPtr)Hold(handle)));
-
-        /// <summary>An array that the library will read `count` scalars of, or null.</summary>
-        public double* Doubles(double[] values, long count, string name)
-        {
-            if (values != null && values.Length != count) throw new ArgumentException($"must have {count} scalars", name);
-            return (double*)Pin(values);
-        }
-
-        public void* Parameters(PointArray points, double[] values, long count, string name)
-        {
-            double* doubles = Doubles(values, count, name);
-            return points.IsSingle && values != null ? Pin(Array.ConvertAll(values, value => (float)value)) : doubles;
-        }
-
-        /// <summary>The descriptors of the two precisions have one layout.</summary>
-        public void* Describe(PointArray points) => Pin(new[] { new bbs_points_f64 {
-            data = (double*)Pin(points.Data), weights = (double*)Pin(points.Weights),
-            rows = (UIntPtr)points.Rows, columns = (UIntPtr)points.Columns, dim = (UIntPtr)points.Dim } });
-
-        /// <summary>One end in u has `edgeU` scalars of tangents, and one in v `edgeV`.</summary>
-        public bbs_fit_options* Describe(FitOptions options, long edgeU, long edgeV) => (bbs_fit_options*)Pin(new[] { new bbs_fit_options {
-            size = (uint)sizeof(bbs_fit_options), spacing = (uint)options.Spacing, ends_u = (uint)options.EndsU, ends_v = (uint)options.EndsV,
-            tangents_u = Doubles(options.TangentsU, 2 * edgeU, nameof(options.TangentsU)),
-            tangents_v = Doubles(options.TangentsV, 2 * edgeV, nameof(options.TangentsV)), smoothing = options.Smoothing } });
-
-        public static int ControlCount(bbs_table* table) => (int)Native.bbs_knots_control_count(Native.bbs_table_knots(table));
-
-        public static double[] KnotValues(bbs_table* table)
-        {
-            bbs_knots* knots = Native.bbs_table_knots(table);
-            var values = new double[(int)Native.bbs_knots_count(knots)];
-            Marshal.Copy((IntPtr)Native.bbs_knots_values(knots), values, 0, values.Length);
-            return values;
-        }
-
-        public void Dispose()
-        {
-            foreach (GCHandle pin in pins) pin.Free();
-            foreach (SplineHandle.Lease lease in leases) lease.Dispose();
-        }
-    }
-
     public sealed unsafe partial class Curve
     {
         delegate int Maker(EditCall call, bbs_curve** made);
@@ -110,7 +37,7 @@ namespace BbSpline
         Curve(Maker make)
         {
             bbs_curve* made = null;
-            using (var call = new EditCall()) SplineException.Check(make(call, &made));
+            using (var call = new EditCall()) call.Finish(make(call, &made));
             SetHandle((IntPtr)made);
         }
 
@@ -146,7 +73,7 @@ namespace BbSpline
         public static Curve Interpolating(PointArray points, double[] u = null, uint degree = 3, FitOptions options = default(FitOptions)) => new Curve((call, made) =>
         {
             void* data = call.Describe(points), at = call.Parameters(points, u, points.Columns, nameof(u));
-            bbs_fit_options* settings = call.Describe(options, points.Dim, 0);
+            bbs_fit_options* settings = call.Describe(options, points.Dim, new[] { 1, 0 }, points.Columns, 0);
             return points.IsSingle
                 ? Native.bbs_curve_new_interpolating_f32((bbs_points_f32*)data, (float*)at, degree, made, settings)
                 : Native.bbs_curve_new_interpolating_f64((bbs_points_f64*)data, (double*)at, degree, made, settings);
@@ -158,7 +85,7 @@ namespace BbSpline
             if (tangents?.IsSingle == !points.IsSingle) throw new ArgumentException("not in the precision of the points", nameof(tangents));
             void* data = call.Describe(points), at = call.Parameters(points, u, points.Columns, nameof(u));
             void* slopes = tangents.HasValue ? call.Describe(tangents.Value) : null;
-            bbs_fit_options* settings = call.Describe(options, points.Dim, 0);
+            bbs_fit_options* settings = call.Describe(options, points.Dim, new[] { 1, 0 }, points.Columns, 0);
             return points.IsSingle
                 ? Native.bbs_curve_new_hermite_f32((bbs_points_f32*)data, (bbs_points_f32*)slopes, (float*)at, made, settings)
                 : Native.bbs_curve_new_hermite_f64((bbs_points_f64*)data, (bbs_points_f64*)slopes, (double*)at, made, settings);
@@ -167,7 +94,7 @@ namespace BbSpline
         public static Curve Fitted(PointArray points, double[] u, uint degree, double tolerance, FitOptions options = default(FitOptions)) => new Curve((call, made) =>
         {
             void* data = call.Describe(points), at = call.Parameters(points, u, points.Columns, nameof(u));
-            bbs_fit_options* settings = call.Describe(options, points.Dim, 0);
+            bbs_fit_options* settings = call.Describe(options, points.Dim, new[] { 1, 0 }, points.Columns, 0);
             return points.IsSingle
                 ? Native.bbs_curve_new_fitted_f32((bbs_points_f32*)data, (float*)at, degree, tolerance, made, settings)
                 : Native.bbs_curve_new_fitted_f64((bbs_points_f64*)data, (double*)at, degree, tolerance, made, settings);
@@ -176,7 +103,7 @@ namespace BbSpline
         public static Curve LeastSquares(Knots knots, PointArray points, double[] u = null, FitOptions options = default(FitOptions)) => new Curve((call, made) =>
         {
             void* data = call.Describe(points), at = call.Parameters(points, u, points.Columns, nameof(u));
-            bbs_fit_options* settings = call.Describe(options, points.Dim, 0);
+            bbs_fit_options* settings = call.Describe(options, points.Dim, new[] { 1, 0 }, points.Columns, 0);
             return points.IsSingle
                 ? Native.bbs_curve_new_least_squares_f32((bbs_knots*)call.Hold(knots), (bbs_points_f32*)data, (float*)at, made, settings)
                 : Native.bbs_curve_new_least_squares_f64((bbs_knots*)call.Hold(knots), (bbs_points_f64*)data, (double*)at, made, settings);
@@ -285,7 +212,7 @@ namespace BbSpline
         Surface(Maker make)
         {
             bbs_surface* made = null;
-            using (var call = new EditCall()) SplineException.Check(make(call, &made));
+            using (var call = new EditCall()) call.Finish(make(call, &made));
             SetHandle((IntPtr)made);
         }
 
@@ -314,8 +241,9 @@ namespace BbSpline
         public static Surface Lofted(Curve[] curves, double[] v = null, uint degree = 3, FitOptions options = default(FitOptions)) => new Surface((call, made) =>
         {
             var all = (bbs_curve**)call.HoldAll(curves);
-            long dim = curves.Length > 0 ? (long)Native.bbs_curve_dim(all[0]) : 0;
-            return Native.bbs_surface_new_lofted(all, Size(curves.Length), call.Doubles(v, curves.Length, nameof(v)), degree, made, call.Describe(options, 0, dim));
+            int dim = curves.Length > 0 ? (int)Native.bbs_curve_dim(all[0]) : 0;
+            return Native.bbs_surface_new_lofted(all, Size(curves.Length), call.Doubles(v, curves.Length, nameof(v)), degree, made,
+                call.Describe(options, dim, new[] { 0, 1 }, 0, curves.Length));
         });
 
         public static Surface Joined(Surface[] surfaces, Direction direction, double tolerance) =>
@@ -325,7 +253,7 @@ namespace BbSpline
                                             FitOptions options = default(FitOptions)) => new Surface((call, made) =>
         {
             void* across = call.Parameters(points, u, points.Rows, nameof(u)), along = call.Parameters(points, v, points.Columns, nameof(v));
-            bbs_fit_options* settings = call.Describe(options, (long)points.Columns * points.Dim, (long)points.Rows * points.Dim);
+            bbs_fit_options* settings = call.Describe(options, points.Dim, new[] { points.Columns, points.Rows }, points.Rows, points.Columns);
             return points.IsSingle
                 ? Native.bbs_surface_new_interpolating_f32((bbs_points_f32*)call.Describe(points), (float*)across, (float*)along, degreeU, degreeV, made, settings)
                 : Native.bbs_surface_new_interpolating_f64((bbs_points_f64*)call.Describe(points), (double*)across, (double*)along, degreeU, degreeV, made, settings);
@@ -337,7 +265,7 @@ namespace BbSpline
             long count = (long)points.Rows * points.Columns;
             bbs_knots* first = (bbs_knots*)call.Hold(knotsU), second = (bbs_knots*)call.Hold(knotsV);
             void* across = call.Parameters(points, u, count, nameof(u)), along = call.Parameters(points, v, count, nameof(v));
-            bbs_fit_options* settings = call.Describe(options, 0, 0);
+            bbs_fit_options* settings = call.Describe(options, points.Dim, new[] { 0, 0 }, count, count);
             return points.IsSingle
                 ? Native.bbs_surface_new_least_squares_f32(first, second, (bbs_points_f32*)call.Describe(points), (float*)across, (float*)along, made, settings)
                 : Native.bbs_surface_new_least_squares_f64(first, second, (bbs_points_f64*)call.Describe(points), (double*)across, (double*)along, made, settings);

@@ -165,6 +165,34 @@ namespace BbSpline
         /// </summary>
         public const uint BBS_DIRECTION_V = 1;
         /// <summary>
+        ///  Outside the domain: wrap if the knots are periodic, and refuse otherwise.
+        /// </summary>
+        public const uint BBS_OUTSIDE_DEFAULT = 0;
+        /// <summary>
+        ///  Outside the domain: fail with BBS_ERROR_DOMAIN.
+        /// </summary>
+        public const uint BBS_OUTSIDE_REFUSE = 1;
+        /// <summary>
+        ///  Outside the domain: use its nearer end.
+        /// </summary>
+        public const uint BBS_OUTSIDE_CLAMP = 2;
+        /// <summary>
+        ///  Outside the domain: continue the polynomial of the nearer end's span.
+        /// </summary>
+        public const uint BBS_OUTSIDE_EXTRAPOLATE = 3;
+        /// <summary>
+        ///  Outside the domain: shift by whole lengths of it.
+        /// </summary>
+        public const uint BBS_OUTSIDE_WRAP = 4;
+        /// <summary>
+        ///  At a knot, the span that starts there answers; at the domain's end, the last span does.
+        /// </summary>
+        public const uint BBS_SIDE_RIGHT = 0;
+        /// <summary>
+        ///  At a knot, the span that ends there answers; at the domain's start, the first span does.
+        /// </summary>
+        public const uint BBS_SIDE_LEFT = 1;
+        /// <summary>
         ///  Chosen parameters: apart in proportion to the distance between the points.
         /// </summary>
         public const uint BBS_SPACING_CHORD = 0;
@@ -193,34 +221,6 @@ namespace BbSpline
         ///  Ends: their first derivatives are given in the options.
         /// </summary>
         public const uint BBS_ENDS_TANGENTS = 3;
-        /// <summary>
-        ///  Outside the domain: wrap if the knots are periodic, and refuse otherwise.
-        /// </summary>
-        public const uint BBS_OUTSIDE_DEFAULT = 0;
-        /// <summary>
-        ///  Outside the domain: fail with BBS_ERROR_DOMAIN.
-        /// </summary>
-        public const uint BBS_OUTSIDE_REFUSE = 1;
-        /// <summary>
-        ///  Outside the domain: use its nearer end.
-        /// </summary>
-        public const uint BBS_OUTSIDE_CLAMP = 2;
-        /// <summary>
-        ///  Outside the domain: continue the polynomial of the nearer end's span.
-        /// </summary>
-        public const uint BBS_OUTSIDE_EXTRAPOLATE = 3;
-        /// <summary>
-        ///  Outside the domain: shift by whole lengths of it.
-        /// </summary>
-        public const uint BBS_OUTSIDE_WRAP = 4;
-        /// <summary>
-        ///  At a knot, the span that starts there answers; at the domain's end, the last span does.
-        /// </summary>
-        public const uint BBS_SIDE_RIGHT = 0;
-        /// <summary>
-        ///  At a knot, the span that ends there answers; at the domain's start, the first span does.
-        /// </summary>
-        public const uint BBS_SIDE_LEFT = 1;
         /// <summary>
         ///  In a trim's flags: the loop travels its edge backwards. In a face's: the outward normal is
         ///  -(Su x Sv).
@@ -1010,6 +1010,51 @@ namespace BbSpline
         public static extern int bbs_curve_new_iso(bbs_surface* surface, uint direction, double at, bbs_curve** @out);
 
         /// <summary>
+        ///  A plan for curves at `count` parameters, with derivatives up to `order`; unit tangents need
+        ///  order 1. The options' handling of the domain and of knots is fixed here.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_plan_new_curves_f64", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_plan_new_curves_f64(bbs_table* table, double* u, System.UIntPtr count, uint order, bbs_plan** @out, bbs_options* options);
+
+        /// <summary>
+        ///  As bbs_plan_new_curves_f64, in single precision.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_plan_new_curves_f32", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_plan_new_curves_f32(bbs_table* table, float* u, System.UIntPtr count, uint order, bbs_plan** @out, bbs_options* options);
+
+        /// <summary>
+        ///  A plan for a surface at every u with every v, with derivatives up to `order` in each
+        ///  direction; unit normals need order 1.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_plan_new_grid_f64", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_plan_new_grid_f64(bbs_table* table_u, bbs_table* table_v, double* u, System.UIntPtr count_u, double* v, System.UIntPtr count_v, uint order, bbs_plan** @out, bbs_options* options);
+
+        /// <summary>
+        ///  As bbs_plan_new_grid_f64, in single precision.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_plan_new_grid_f32", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_plan_new_grid_f32(bbs_table* table_u, bbs_table* table_v, float* u, System.UIntPtr count_u, float* v, System.UIntPtr count_v, uint order, bbs_plan** @out, bbs_options* options);
+
+        /// <summary>
+        ///  As bbs_eval_curves_f64 or bbs_eval_grid_f64, at the plan's parameters. Of the options, only
+        ///  those for threads apply.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_eval_plan_f64", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_eval_plan_f64(bbs_plan* plan, bbs_points_f64* control, bbs_output_f64* outputs, System.UIntPtr output_count, bbs_options* options);
+
+        /// <summary>
+        ///  As bbs_eval_plan_f64, in single precision.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_eval_plan_f32", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_eval_plan_f32(bbs_plan* plan, bbs_points_f32* control, bbs_output_f32* outputs, System.UIntPtr output_count, bbs_options* options);
+
+        /// <summary>
+        ///  Frees a plan.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_plan_free", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern void bbs_plan_free(bbs_plan* plan);
+
+        /// <summary>
         ///  The curve through one row of points, at the parameters `u` or at chosen ones. With NULL
         ///  options it is the spline of SciPy's make_interp_spline, on chord lengths if `u` is NULL.
         ///
@@ -1100,51 +1145,6 @@ namespace BbSpline
         /// </summary>
         [DllImport(__DllName, EntryPoint = "bbs_surface_new_lofted", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         public static extern int bbs_surface_new_lofted(bbs_curve** curves, System.UIntPtr count, double* v, uint degree, bbs_surface** @out, bbs_fit_options* options);
-
-        /// <summary>
-        ///  A plan for curves at `count` parameters, with derivatives up to `order`; unit tangents need
-        ///  order 1. The options' handling of the domain and of knots is fixed here.
-        /// </summary>
-        [DllImport(__DllName, EntryPoint = "bbs_plan_new_curves_f64", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
-        public static extern int bbs_plan_new_curves_f64(bbs_table* table, double* u, System.UIntPtr count, uint order, bbs_plan** @out, bbs_options* options);
-
-        /// <summary>
-        ///  As bbs_plan_new_curves_f64, in single precision.
-        /// </summary>
-        [DllImport(__DllName, EntryPoint = "bbs_plan_new_curves_f32", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
-        public static extern int bbs_plan_new_curves_f32(bbs_table* table, float* u, System.UIntPtr count, uint order, bbs_plan** @out, bbs_options* options);
-
-        /// <summary>
-        ///  A plan for a surface at every u with every v, with derivatives up to `order` in each
-        ///  direction; unit normals need order 1.
-        /// </summary>
-        [DllImport(__DllName, EntryPoint = "bbs_plan_new_grid_f64", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
-        public static extern int bbs_plan_new_grid_f64(bbs_table* table_u, bbs_table* table_v, double* u, System.UIntPtr count_u, double* v, System.UIntPtr count_v, uint order, bbs_plan** @out, bbs_options* options);
-
-        /// <summary>
-        ///  As bbs_plan_new_grid_f64, in single precision.
-        /// </summary>
-        [DllImport(__DllName, EntryPoint = "bbs_plan_new_grid_f32", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
-        public static extern int bbs_plan_new_grid_f32(bbs_table* table_u, bbs_table* table_v, float* u, System.UIntPtr count_u, float* v, System.UIntPtr count_v, uint order, bbs_plan** @out, bbs_options* options);
-
-        /// <summary>
-        ///  As bbs_eval_curves_f64 or bbs_eval_grid_f64, at the plan's parameters. Of the options, only
-        ///  those for threads apply.
-        /// </summary>
-        [DllImport(__DllName, EntryPoint = "bbs_eval_plan_f64", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
-        public static extern int bbs_eval_plan_f64(bbs_plan* plan, bbs_points_f64* control, bbs_output_f64* outputs, System.UIntPtr output_count, bbs_options* options);
-
-        /// <summary>
-        ///  As bbs_eval_plan_f64, in single precision.
-        /// </summary>
-        [DllImport(__DllName, EntryPoint = "bbs_eval_plan_f32", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
-        public static extern int bbs_eval_plan_f32(bbs_plan* plan, bbs_points_f32* control, bbs_output_f32* outputs, System.UIntPtr output_count, bbs_options* options);
-
-        /// <summary>
-        ///  Frees a plan.
-        /// </summary>
-        [DllImport(__DllName, EntryPoint = "bbs_plan_free", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
-        public static extern void bbs_plan_free(bbs_plan* plan);
 
         /// <summary>
         ///  A polyline such that it and the curve are each within `tolerance` of the other. Its vertices
@@ -2336,44 +2336,6 @@ namespace BbSpline
     }
 
     /// <summary>
-    ///  Settings for interpolation and fitting. Start from BBS_FIT_OPTIONS_INIT; later versions may add
-    ///  fields at the end. A call refuses ends or smoothing that it cannot honour.
-    /// </summary>
-    [StructLayout(LayoutKind.Sequential)]
-    public unsafe partial struct bbs_fit_options
-    {
-        /// <summary>
-        ///  sizeof(bbs_fit_options).
-        /// </summary>
-        public uint size;
-        /// <summary>
-        ///  A BBS_SPACING_ value.
-        /// </summary>
-        public uint spacing;
-        /// <summary>
-        ///  A BBS_ENDS_ value, for a curve or a surface's u.
-        /// </summary>
-        public uint ends_u;
-        /// <summary>
-        ///  A BBS_ENDS_ value, for a surface's v.
-        /// </summary>
-        public uint ends_v;
-        /// <summary>
-        ///  With BBS_ENDS_TANGENTS, the derivatives at the start of u and then at its end, packed: one
-        ///  vector each for a curve, and one for each column of a grid. Otherwise NULL.
-        /// </summary>
-        public double* tangents_u;
-        /// <summary>
-        ///  Likewise for v: one vector for each row of a grid, or one for each end of a loft.
-        /// </summary>
-        public double* tangents_v;
-        /// <summary>
-        ///  The factor of the bending energy in least squares.
-        /// </summary>
-        public double smoothing;
-    }
-
-    /// <summary>
     ///  Basis values stored once for fixed parameters, to apply to new control points every frame.
     ///  It serves only the precision that made it.
     /// </summary>
@@ -2452,6 +2414,142 @@ namespace BbSpline
         public void* context;
         /// <summary>
         ///  May be NULL.
+        /// </summary>
+        public void* progress;
+        /// <summary>
+        ///  Passed to `progress`.
+        /// </summary>
+        public void* progress_context;
+    }
+
+    /// <summary>
+    ///  What a fit reached. Set the arrays and their lengths, or leave them zero; a call that succeeds
+    ///  fills them, and the rest. Points of no weight count for no error.
+    /// </summary>
+    [StructLayout(LayoutKind.Sequential)]
+    public unsafe partial struct bbs_fit_report
+    {
+        /// <summary>
+        ///  Room for a u for each point, or for each row of a grid; or NULL.
+        /// </summary>
+        public double* u;
+        /// <summary>
+        ///  The scalars that `u` has room for.
+        /// </summary>
+        public System.UIntPtr u_len;
+        /// <summary>
+        ///  Room for a surface's v for each point, each column of a grid, or each curve of a loft; or NULL.
+        /// </summary>
+        public double* v;
+        /// <summary>
+        ///  The scalars that `v` has room for.
+        /// </summary>
+        public System.UIntPtr v_len;
+        /// <summary>
+        ///  The largest distance between a point and the spline at that point's parameters.
+        /// </summary>
+        public double max_error;
+        /// <summary>
+        ///  The root of the mean of the squares of those distances.
+        /// </summary>
+        public double rms_error;
+        /// <summary>
+        ///  The point, counted row after row, or the loft's curve, that is furthest away.
+        /// </summary>
+        public System.UIntPtr worst;
+    }
+
+    /// <summary>
+    ///  Settings for interpolation and fitting. Start from BBS_FIT_OPTIONS_INIT; later versions may add
+    ///  fields at the end. A call refuses those that it cannot honour.
+    /// </summary>
+    [StructLayout(LayoutKind.Sequential)]
+    public unsafe partial struct bbs_fit_options
+    {
+        /// <summary>
+        ///  sizeof(bbs_fit_options).
+        /// </summary>
+        public uint size;
+        /// <summary>
+        ///  A BBS_SPACING_ value.
+        /// </summary>
+        public uint spacing;
+        /// <summary>
+        ///  A BBS_ENDS_ value, for a curve or a surface's u.
+        /// </summary>
+        public uint ends_u;
+        /// <summary>
+        ///  A BBS_ENDS_ value, for a surface's v.
+        /// </summary>
+        public uint ends_v;
+        /// <summary>
+        ///  With BBS_ENDS_TANGENTS, the derivatives at the start of u and then at its end, packed: one
+        ///  vector each for a curve, and one for each column of a grid. Otherwise NULL.
+        /// </summary>
+        public double* tangents_u;
+        /// <summary>
+        ///  Likewise for v: one vector for each row of a grid, or one for each end of a loft.
+        /// </summary>
+        public double* tangents_v;
+        /// <summary>
+        ///  The factor of the bending energy in least squares.
+        /// </summary>
+        public double smoothing;
+        /// <summary>
+        ///  Neighbours this close count once, where parameters are chosen by distance. The default, and
+        ///  the least, is about 1e-10 of the data's size.
+        /// </summary>
+        public double merge_distance;
+        /// <summary>
+        ///  Puts a corner, or a crease, wherever the data turn by more than this many radians. With 0,
+        ///  none is looked for.
+        /// </summary>
+        public double corner_angle;
+        /// <summary>
+        ///  The points at which a curve has a corner, or the rows along which a grid has a crease, in
+        ///  any order.
+        /// </summary>
+        public System.UIntPtr* corners_u;
+        /// <summary>
+        ///  How many those are.
+        /// </summary>
+        public System.UIntPtr corner_count_u;
+        /// <summary>
+        ///  The columns of a grid, or the curves of a loft, along which it has a crease.
+        /// </summary>
+        public System.UIntPtr* corners_v;
+        /// <summary>
+        ///  How many those are.
+        /// </summary>
+        public System.UIntPtr corner_count_v;
+        /// <summary>
+        ///  The points that a fit passes through exactly, in any order. A grid's count row after row.
+        /// </summary>
+        public System.UIntPtr* pins;
+        /// <summary>
+        ///  How many those are.
+        /// </summary>
+        public System.UIntPtr pin_count;
+        /// <summary>
+        ///  NULL, or a curve's tangent at each pin, packed, and zero where it is free. It is the first
+        ///  derivative if the parameters are given, and otherwise only a direction.
+        /// </summary>
+        public double* pin_tangents;
+        /// <summary>
+        ///  NULL, or the four curves that a fitted surface has for its borders: at the start of u and at
+        ///  its end, and then likewise for v. Any of them may be NULL.
+        /// </summary>
+        public bbs_curve** borders;
+        /// <summary>
+        ///  How many times at most a fit moves each point's parameter to its foot, and fits again.
+        /// </summary>
+        public System.UIntPtr corrections;
+        /// <summary>
+        ///  Where to report the parameters and the error, or NULL.
+        /// </summary>
+        public bbs_fit_report* report;
+        /// <summary>
+        ///  As in bbs_query_options; may be NULL.
         /// </summary>
         public void* progress;
         /// <summary>

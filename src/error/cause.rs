@@ -2,6 +2,7 @@
 
 use super::edit::EditCause;
 use super::entity::Entity;
+use super::fit::FitCause;
 use super::intersect::IntersectCause;
 use super::kind::ErrorKind;
 use super::shell::ShellCause;
@@ -107,6 +108,8 @@ pub(crate) enum Cause {
     #[error(transparent)]
     Edit(#[from] EditCause),
     #[error(transparent)]
+    Fit(#[from] FitCause),
+    #[error(transparent)]
     Intersect(#[from] IntersectCause),
     #[error(transparent)]
     Shell(#[from] ShellCause),
@@ -166,6 +169,13 @@ impl EditCause {
     #[cold]
     pub(crate) fn fail<T>(self) -> Result<T> {
         Cause::Edit(self).fail()
+    }
+}
+
+impl FitCause {
+    #[cold]
+    pub(crate) fn fail<T>(self) -> Result<T> {
+        Cause::Fit(self).fail()
     }
 }
 
@@ -229,6 +239,7 @@ impl Error {
             Tolerance { .. } | ToleranceTooFine { .. } => ErrorKind::Tolerance,
             Inaccurate { .. } => ErrorKind::Inaccurate,
             Edit(ref cause) => cause.kind(),
+            Fit(ref cause) => cause.kind(),
             Intersect(ref cause) => cause.kind(),
             Shell(ref cause) => cause.kind(),
             Internal => ErrorKind::Internal,

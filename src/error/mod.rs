@@ -4,6 +4,7 @@ mod cause;
 mod checks;
 pub(crate) mod edit;
 mod entity;
+pub(crate) mod fit;
 pub(crate) mod intersect;
 mod kind;
 pub(crate) mod shell;

@@ -38,13 +38,23 @@ mod construct;
 
 mod edit;
 
-mod fit;
-
 mod plan;
 
 mod options;
 
 mod query_options;
+
+mod fit_options;
+
+mod fit;
+
+mod fit_surface;
+
+mod loft;
+
+mod splice;
+
+mod approximation;
 
 mod tessellate;
 
@@ -66,6 +76,8 @@ mod rays;
 mod intersect;
 
 mod curvature;
+
+mod features;
 
 mod frames;
 

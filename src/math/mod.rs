@@ -27,8 +27,8 @@ pub(crate) use search::{bisect, false_position, minimum_among, minimum_between};
 pub(crate) use segment::{farthest_off, off_segment};
 pub(crate) use tolerance::{
     Allowance, CANCELLED, COINCIDENT, CUBE_ROOT_EPSILON, DETAIL, FLOAT_EPSILON, Gap, HUGE,
-    LEAST_RELATIVE_TOLERANCE, MOST_RELATIVE_TOLERANCE, NUDGE, ROOT_EPSILON, ROUNDING, Scale,
-    WIDEST_GAP, exporters_rounding, is_moderate, stored_rounding,
+    LEAST_RELATIVE_TOLERANCE, MOST_RELATIVE_TOLERANCE, NEAR_REPEAT, NUDGE, ROOT_EPSILON, ROUNDING,
+    Scale, WIDEST_GAP, exporters_rounding, is_moderate, stored_rounding,
 };
 pub(crate) use vector::{
     HPoint, Point3, Vec3, angle_between, cross, dot, largest, narrow_into, norm, perpendicular,

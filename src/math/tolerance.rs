@@ -26,6 +26,9 @@ pub(crate) const HUGE: f64 = 1e100;
 /// spline stands still.
 pub(crate) const NUDGE: f64 = 1.0 / 1024.0;
 
+/// Points within this share of their data's size, or knots within this share of their domain, are
+/// meant as one: a chain of transforms and text files parts them so, and no design does.
+pub(crate) const NEAR_REPEAT: f64 = 1e-10;
 /// Exported files leave gaps of this share of a shape's size where their authors meant none.
 pub(crate) const COINCIDENT: f64 = 1e-7;
 /// Below this share of a part, a hook or a turn in the data is a flaw, and no feature.

@@ -1,0 +1,1 @@
+//! Curves that match a shape within a tolerance, whatever its parametrisation.

@@ -1,0 +1,1 @@
+//! Approximating shapes

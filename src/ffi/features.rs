@@ -1,0 +1,1 @@
+//! Corners, inflections and extrema

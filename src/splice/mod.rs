@@ -1,0 +1,1 @@
+//! Extending, joining, blending and closing splines.
