@@ -12,7 +12,7 @@ use crate::error::Result;
 
 impl ControlRows {
     /// A spline near this polynomial one, on the same domain and of no higher degree.
-    pub(super) fn approximated(&self, axis: Axis) -> Result<Self> {
+    pub fn approximated(&self, axis: Axis) -> Result<Self> {
         let (degree, form, width) = (axis.degree, self.form, self.form.width());
         let gauge = DeviationBound { form, tolerance: 1.0, diagonal: 0.0 };
         let mut remover = KnotRemover::new();

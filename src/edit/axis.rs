@@ -158,7 +158,7 @@ impl Axis {
 
 /// The sorted knots that `fine` has more often than `coarse`.
 #[inline(never)]
-pub(super) fn missing(coarse: &[f64], fine: &[f64]) -> Result<Buffer<f64>> {
+pub(crate) fn missing(coarse: &[f64], fine: &[f64]) -> Result<Buffer<f64>> {
     let mut extra = reserved(fine.len())?;
     let mut next = 0;
     for &knot in fine {

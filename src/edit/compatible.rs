@@ -9,11 +9,11 @@ use crate::error::{Result, check_at_least, check_equal, product};
 use crate::host::{Buffer, sort_floats};
 use crate::spline::Curve;
 
-pub(super) type RowSets = Buffer<ControlRows>;
+pub(crate) type RowSets = Buffer<ControlRows>;
 
 /// Applies an edit to each spline in turn.
 #[inline(never)]
-pub(super) fn each(
+pub(crate) fn each(
     splines: &[ControlRows],
     edit: &mut dyn FnMut(ControlRows) -> Result<ControlRows>,
 ) -> Result<RowSets> {
@@ -25,7 +25,7 @@ pub(super) fn each(
 }
 
 #[inline(never)]
-pub(super) fn read_curves(curves: &[&Curve]) -> Result<(RowSets, f64)> {
+pub(crate) fn read_curves(curves: &[&Curve]) -> Result<(RowSets, f64)> {
     let mut splines = reserved(curves.len())?;
     for curve in curves {
         splines.push(ControlRows::read(&curve.0.spline, Direction::V)?)?;
@@ -36,7 +36,7 @@ pub(super) fn read_curves(curves: &[&Curve]) -> Result<(RowSets, f64)> {
 /// Gives splines one degree of at least `least`, and weights if any has them. They stay periodic
 /// only if that is allowed and all are.
 #[inline(never)]
-pub(super) fn alike(
+pub(crate) fn alike(
     splines: &[ControlRows],
     least: usize,
     may_be_periodic: bool,
@@ -85,7 +85,7 @@ fn snapped(rows: ControlRows, targets: &[f64]) -> Result<ControlRows> {
 }
 
 /// Puts splines on the same knots, with the domain of the first.
-pub(super) fn compatible(splines: &[ControlRows]) -> Result<RowSets> {
+pub(crate) fn compatible(splines: &[ControlRows]) -> Result<RowSets> {
     let splines = alike(splines, 0, true)?;
     let (start, end) = (splines[0].axis.start(), splines[0].axis.end());
     let mut all = Buffer::new();

@@ -12,7 +12,7 @@ impl Form {
     /// De Boor's algorithm on the rows of one span, with its own parameter at each level. It leaves
     /// the blossom in the first row.
     #[inline(never)]
-    pub(super) fn blossom(self, window: &[f64], rows: &mut [f64], at: &dyn Fn(usize) -> f64) {
+    pub fn blossom(self, window: &[f64], rows: &mut [f64], at: &dyn Fn(usize) -> f64) {
         let (m, width) = (window.len() / 2 - 1, self.width());
         for level in 1..=m {
             for i in 0..=m - level {
@@ -29,12 +29,12 @@ impl Form {
 
 impl ControlRows {
     /// The curve that the columns trace at `u`. The rows must be just those of its span.
-    pub(super) fn across_at(mut self, u: f64, across: Axis) -> Result<Self> {
+    pub fn across_at(mut self, u: f64, across: Axis) -> Result<Self> {
         self.form.blossom(&self.axis.knots, &mut self.data, &|_| u);
         Self::new(across, Form { columns: 1, ..self.form }, self.data)
     }
 
-    pub(super) fn derivative(self) -> Result<Self> {
+    pub fn derivative(self) -> Result<Self> {
         let Form { dim, rational, .. } = self.form;
         let stride = self.form.stride();
         if rational && self.data.chunks_exact(stride).any(|point| point[dim] != self.data[dim]) {

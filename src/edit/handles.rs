@@ -50,7 +50,7 @@ impl Direction {
 
     /// A spline's knots, which count as periodic only if its control points do too.
     #[inline(never)]
-    pub(super) fn axis(self, spline: &Spline) -> Result<Axis> {
+    pub(crate) fn axis(self, spline: &Spline) -> Result<Axis> {
         Ok(Axis {
             periodic_count: self.periodic_count(spline),
             ..Axis::of(self.table(spline).knots())?
@@ -58,7 +58,7 @@ impl Direction {
     }
 
     /// Refuses periodic knots whose control points do not repeat.
-    pub(super) fn check_repeats(self, spline: &Spline) -> Result<()> {
+    pub(crate) fn check_repeats(self, spline: &Spline) -> Result<()> {
         if self.table(spline).knots().is_periodic() && self.periodic_count(spline).is_none() {
             let message = "the knots are periodic but the control points do not repeat: \
                            take a segment over the domain first";
@@ -70,7 +70,7 @@ impl Direction {
 
 /// A parameter in the domain, or any finite one of periodic knots.
 #[inline]
-pub(super) fn checked_parameter(knots: &Knots, at: Element, u: f64) -> Result<f64> {
+pub(crate) fn checked_parameter(knots: &Knots, at: Element, u: f64) -> Result<f64> {
     if knots.0.contains(u) || (knots.is_periodic() && u.is_finite()) {
         return Ok(u);
     }

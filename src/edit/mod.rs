@@ -25,11 +25,19 @@ mod simplify;
 mod surface;
 mod weights;
 
-pub(crate) use axis::Axis;
+#[allow(unused_imports)]
+pub(crate) use axis::{Axis, missing};
 pub(crate) use buffers::{Append, copied, filled, reserved, zeros};
-pub(crate) use compatible::stack;
+#[allow(unused_imports)]
+pub(crate) use compatible::{RowSets, alike, compatible, each, read_curves, stack};
 pub(crate) use control_rows::ControlRows;
 pub(crate) use given_points::{read_points, read_stored};
 pub use handles::Direction;
-pub(crate) use rows::Form;
-pub(crate) use weights::lift;
+#[allow(unused_imports)]
+pub(crate) use handles::checked_parameter;
+#[allow(unused_imports)]
+pub(crate) use join::*;
+#[allow(unused_imports)]
+pub(crate) use rows::{DeviationBound, Form};
+#[allow(unused_imports)]
+pub(crate) use weights::{Lifting, lift};

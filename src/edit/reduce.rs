@@ -16,7 +16,7 @@ use crate::math::check_tolerance;
 const MOST_POINTS: usize = 1 << 17;
 
 impl ControlRows {
-    pub(super) fn reduced(self, degree: usize, tolerance: f64) -> Result<Self> {
+    pub fn reduced(self, degree: usize, tolerance: f64) -> Result<Self> {
         let own = self.axis.degree;
         if degree > own || (degree == 0 && own > 0) {
             let reason = "it must be at least 1, and at most the spline's own,";

@@ -218,7 +218,7 @@ impl ControlRows {
 
     /// Reads only the functions that reach the parameters from `from` to `to`, in the domain.
     #[inline(never)]
-    pub(super) fn read_between(
+    pub fn read_between(
         spline: &Spline,
         direction: Direction,
         [from, to]: [f64; 2],
@@ -229,7 +229,7 @@ impl ControlRows {
         Self::read_part(spline, direction, first..last + knots.degree + 1)
     }
 
-    pub(super) fn read_segment(
+    pub fn read_segment(
         spline: &Spline,
         direction: Direction,
         from: f64,

@@ -98,7 +98,7 @@ impl Form {
 /// Their difference is a convex combination, over the control points, of `P' - P` plus
 /// `(P - C)(w' - w) / w'`, where C is a point of the first spline and so within its box.
 #[derive(Clone, Copy)]
-pub(super) struct DeviationBound {
+pub(crate) struct DeviationBound {
     pub form: Form,
     pub tolerance: f64,
     /// The diagonal of the first spline's box.

@@ -170,7 +170,7 @@ impl ControlRows {
         Ok(rows)
     }
 
-    pub(super) fn simplified(self, tolerance: f64) -> Result<Self> {
+    pub fn simplified(self, tolerance: f64) -> Result<Self> {
         let rounding = 2.0 * f64::EPSILON * self.form.magnitude(&self.data);
         check_tolerance(tolerance, 2.0 * rounding)?;
         let original = self.tidied()?;

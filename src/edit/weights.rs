@@ -44,7 +44,7 @@ pub(crate) fn lift(form: Form, rows: &mut [f64]) -> Result<(Form, Lifting)> {
 
 impl ControlRows {
     #[inline(never)]
-    pub(super) fn lifted(mut self) -> Result<(Self, Lifting)> {
+    pub fn lifted(mut self) -> Result<(Self, Lifting)> {
         let (form, homogeneous) = lift(self.form, &mut self.data)?;
         Ok((Self { form, ..self }, homogeneous))
     }
