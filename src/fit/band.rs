@@ -1,7 +1,7 @@
 //! Banded least squares by Givens rotations, which do not square the condition number as the
 //! normal equations would.
 
-use crate::edit::{Axis, zeros};
+use crate::edit::{Axis, copied, zeros};
 use crate::error::Result;
 use crate::host::Buffer;
 
@@ -49,8 +49,14 @@ impl BandedFactor {
 
     /// Adds an equation laid out as a row is, from unknown `first` on, and spoils it. Equations
     /// must come in order of `first`, or they would fill in beyond the band.
-    #[inline(never)]
     pub fn add(&mut self, first: usize, equation: &mut [f64]) {
+        self.add_above(first, equation, 0.0);
+    }
+
+    /// Likewise, but an entry below `floor` starts no row. An equation that repeats earlier ones
+    /// leaves such rounding, which would pass for knowledge of one more unknown.
+    #[inline(never)]
+    pub fn add_above(&mut self, first: usize, equation: &mut [f64], floor: f64) {
         let (band, size) = (self.band, self.band + self.width);
         let (entries, sides) = equation[..size].split_at_mut(band);
         for offset in 0..band.min(self.unknowns - first) {
@@ -60,6 +66,9 @@ impl BandedFactor {
                 continue;
             }
             let row = &mut self.rows[(first + offset) * size..][..size];
+            if row[0] == 0.0 && pivot.abs() < floor {
+                continue;
+            }
             let length = (row[0] * row[0] + pivot * pivot).sqrt();
             let turn = [row[0] / length, pivot / length];
             row[0] = length;
@@ -88,10 +97,44 @@ impl BandedFactor {
         }
     }
 
-    /// The largest scalar of the solution.
-    pub fn magnitude(&self) -> f64 {
-        let all = (0..self.unknowns).flat_map(|unknown| self.solution(unknown));
-        all.fold(0.0, |most, value| value.abs().max(most))
+    /// An unknown's entries from the diagonal on, and then its right-hand sides.
+    #[inline]
+    pub fn row(&self, unknown: usize) -> &[f64] {
+        &self.rows[unknown * (self.band + self.width)..][..self.band + self.width]
+    }
+
+    #[inline(never)]
+    pub fn copy(&self) -> Result<Self> {
+        Ok(Self { rows: copied(&self.rows)?, ..*self })
+    }
+
+    /// The covariances of the unknowns if each equation has noise of variance 1: `band` for each,
+    /// from its own variance on. Takahashi's recurrence needs none from outside the band.
+    #[inline(never)]
+    pub fn covariances(&self) -> Result<Buffer<f64>> {
+        let band = self.band;
+        let mut all = zeros(self.unknowns, band)?;
+        for index in (0..self.unknowns).rev() {
+            let (row, len) = (self.row(index), band.min(self.unknowns - index));
+            let (own, later) = all[index * band..].split_at_mut(band);
+            for step in 1..len {
+                let other = &later[(step - 1) * band..][..len - step];
+                let mut sum = row[step] * other[0];
+                for at in 1..other.len() {
+                    sum += row[step + at] * other[at];
+                    own[step + at] -= row[step] * other[at];
+                }
+                own[step] -= sum;
+            }
+            let inverse = 1.0 / row[0];
+            own[0] = inverse;
+            for step in 1..len {
+                own[step] *= inverse;
+                own[0] -= row[step] * own[step];
+            }
+            own[0] *= inverse;
+        }
+        Ok(all)
     }
 
     pub fn solution(&self, unknown: usize) -> &[f64] {

@@ -1,9 +1,9 @@
 //! What least squares on the caller's knots asks of its input.
 
-use super::least_squares::Problem;
+use super::least_squares::{Condition, Demands, Problem};
 use super::options::{Ends, FitOptions};
 use super::sites::{check_parameters, widened};
-use crate::edit::{Axis, ControlRows, Form};
+use crate::edit::{Axis, ControlRows, Form, zeros};
 use crate::error::edit::EditCause;
 use crate::error::{Cause, Element, Result};
 use crate::host::Buffer;
@@ -26,13 +26,38 @@ pub(super) fn placed<T: Scalar>(
     Ok(u)
 }
 
-/// A curve has no knots `across`.
-#[inline(never)]
+/// As `closest_meeting`, with no conditions.
 pub(super) fn closest(
-    (along, across): (&Knots, Option<&Knots>),
+    knots: (&Knots, Option<&Knots>),
     parameters: [&[f64]; 2],
     (form, data): (Form, Buffer<f64>),
     options: &FitOptions,
+) -> Result<ControlRows> {
+    closest_meeting(knots, parameters, (form, &data), options, &[])
+}
+
+/// The closest spline that meets the conditions, if the knots allow. A curve has no knots `across`.
+#[inline(never)]
+pub(super) fn closest_meeting(
+    (along, across): (&Knots, Option<&Knots>),
+    parameters: [&[f64]; 2],
+    points: (Form, &[f64]),
+    options: &FitOptions,
+    conditions: &[Condition],
+) -> Result<ControlRows> {
+    let (along, across) = (Axis::of(along)?, across.map_or_else(Axis::point, Axis::of)?);
+    let demands = Demands { conditions, ..Demands::NONE };
+    closest_on([&along, &across], parameters, points, options, &demands)
+}
+
+/// The same on knots that are being worked on, and with any demands.
+#[inline(never)]
+pub(super) fn closest_on(
+    axes: [&Axis; 2],
+    parameters: [&[f64]; 2],
+    (form, data): (Form, &[f64]),
+    options: &FitOptions,
+    demands: &Demands,
 ) -> Result<ControlRows> {
     if options.ends != [Ends::NotAKnot; 2] {
         return Cause::Conflict(
@@ -43,9 +68,6 @@ pub(super) fn closest(
     if !(options.smoothing >= 0.0 && options.smoothing.is_finite()) {
         return EditCause::Smoothing(options.smoothing).fail();
     }
-    let along = Axis::of(along)?;
-    let across = across.map_or_else(Axis::point, Axis::of)?;
-    let axes = [&along, &across];
     for axis in axes {
         if !(axis.knots[axis.knots.len() - 1] - axis.knots[0]).is_finite() {
             let (start, end) = (axis.start(), axis.end());
@@ -54,19 +76,21 @@ pub(super) fn closest(
         }
     }
     let (dim, mut smoothing) = (form.dim, options.smoothing);
-    let (mut points, mut weights) = (data, Buffer::new());
+    let (mut packed, mut weights) = (Buffer::new(), Buffer::new());
     if form.rational {
-        let heaviest = form.range(&points, dim)[1];
+        let heaviest = form.range(data, dim)[1];
         if heaviest == 0.0 {
             let reason = "is zero, as are all the others";
             return EditCause::Weight { name: "points.weights", index: 0, value: 0.0, reason }
                 .fail();
         }
         smoothing /= heaviest;
-        weights.extend(points.chunks_exact(dim + 1).map(|point| point[dim] / heaviest))?;
-        for index in 0..weights.len() {
-            points.copy_within(index * (dim + 1)..index * (dim + 1) + dim, index * dim);
+        weights.extend(data.chunks_exact(dim + 1).map(|point| point[dim] / heaviest))?;
+        packed = zeros(weights.len(), dim)?;
+        for (to, from) in packed.chunks_exact_mut(dim).zip(data.chunks_exact(dim + 1)) {
+            to.copy_from_slice(&from[..dim]);
         }
     }
-    Problem { axes, parameters, dim, points: &points, weights: &weights, smoothing }.solve()
+    let points = if form.rational { &packed } else { data };
+    Problem { axes, parameters, dim, points, weights: &weights, smoothing }.solve_with(demands)
 }

@@ -1,5 +1,10 @@
 //! Weighted least squares on given knots.
 
+mod bending;
+mod problem;
 mod solver;
+mod system;
+mod taming;
+mod trend;
 
-pub(crate) use solver::Problem;
+pub(crate) use problem::{Condition, Demands, Problem};
