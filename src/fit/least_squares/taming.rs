@@ -237,11 +237,17 @@ impl System<'_> {
         } else {
             self.gains(&exact, false, FIRM)?
         };
-        if gain <= RUNG / FAINT {
+        let is_determined = gain <= RUNG / FAINT;
+        if is_determined {
             exact = base.copy()?;
         }
         exact.solve();
         if most(&gains) <= WELL_HELD {
+            return Ok(exact);
+        }
+        // Only one spline passes through these points, and they may well be its samples.
+        let is_through = is_determined && left.sqrt() <= DETAIL * trend.reach;
+        if is_through && self.distance(&exact, None, &trend)? <= WELL_HELD * trend.reach {
             return Ok(exact);
         }
         let count = self.problem.weighted().count() + demands.map_or(0, |demands| demands.1);
