@@ -22,36 +22,75 @@ fn knot_after(u: &[f64], degree: usize, site: usize) -> f64 {
     if middle > u[site] { middle } else { u[site + 1] }
 }
 
-/// The conditions at each end, besides passing through its point.
-pub(super) fn conditions(degree: usize, ends: Ends) -> usize {
-    match ends {
-        Ends::Natural => degree / 2,
-        Ends::Tangents(_) => 1,
-        Ends::NotAKnot | Ends::Closed => 0,
+/// What settles one end of an open spline, besides its point.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum End<'a> {
+    Free,
+    Natural,
+    Tangent(&'a [f64]),
+}
+
+impl<'a> End<'a> {
+    pub fn both(ends: Ends<'a>) -> [Self; 2] {
+        match ends {
+            Ends::NotAKnot | Ends::Closed => [Self::Free; 2],
+            Ends::Natural => [Self::Natural; 2],
+            Ends::Tangents(both) => {
+                let (start, end) = both.split_at(both.len() / 2);
+                [Self::Tangent(start), Self::Tangent(end)]
+            }
+        }
+    }
+
+    fn conditions(self, degree: usize) -> usize {
+        match self {
+            Self::Free => 0,
+            Self::Natural => degree / 2,
+            Self::Tangent(_) => 1,
+        }
     }
 }
 
-/// The fewest sites for a degree.
-pub(super) fn least_sites(degree: usize, ends: Ends) -> usize {
-    match ends {
-        Ends::Closed => 2,
-        Ends::Natural => (degree / 2 + 1).max(2),
-        _ => (degree + 1).saturating_sub(2 * conditions(degree, ends)).max(2),
+/// The fewest sites that settle an open spline.
+fn least_sites(degree: usize, [start, end]: [End; 2]) -> usize {
+    match start {
+        End::Natural => degree / 2 + 1,
+        _ => (degree + 1).saturating_sub(start.conditions(degree) + end.conditions(degree)),
     }
 }
 
-/// The knots of an open spline with `extra` conditions at each end.
+/// The knots of an open spline with `extra` conditions at its ends.
 #[inline(never)]
-pub(super) fn open_knots(u: &[f64], degree: usize, extra: usize) -> Result<Axis> {
-    let first = degree / 2 - extra;
-    let inner = first..first + u.len() + 2 * extra - degree - 1;
+pub(super) fn open_knots(u: &[f64], degree: usize, extra: [usize; 2]) -> Result<Axis> {
+    let first = degree / 2 - extra[0];
+    let inner = first..first + u.len() + extra[0] + extra[1] - degree - 1;
     Axis::clamped(degree, [u[0], u[u.len() - 1]], inner.map(|site| knot_after(u, degree, site)))
+}
+
+/// In `out`, the factors of the control points from `first` on that give one of the derivative of
+/// some `order`, scaled so that the largest is 1.
+fn difference(axis: &Axis, first: usize, order: usize, out: &mut [f64]) {
+    out[0] = 1.0;
+    for level in (1..=order).rev() {
+        let count = order - level + 1;
+        let support =
+            |at: usize| axis.knots[first + at + axis.degree + 1] - axis.knots[first + at + level];
+        let shortest = (0..count).map(support).fold(f64::MAX, f64::min);
+        let mut carried = 0.0;
+        for at in 0..count {
+            let scaled = out[at] * (shortest / support(at));
+            (out[at], carried) = (carried - scaled, scaled);
+        }
+        out[count] = carried;
+        let largest = out[..=count].iter().fold(0.0, |most, factor| factor.abs().max(most));
+        out[..=count].iter_mut().for_each(|factor| *factor /= largest);
+    }
 }
 
 struct System<'a> {
     axis: &'a Axis,
     u: &'a [f64],
-    ends: Ends<'a>,
+    ends: [End<'a>; 2],
     origin: &'a [f64],
     /// The right-hand sides, then the solution.
     rows: &'a mut [f64],
@@ -65,26 +104,34 @@ impl System<'_> {
     fn end_condition(&mut self, index: usize, rank: usize, is_start: bool, out: &mut [f64]) {
         let (m, width) = (self.axis.degree, self.origin.len());
         let first = if is_start { 0 } else { self.axis.count() - m - 1 };
+        if self.ends[0] == End::Natural {
+            // The end's derivatives are all but the same equation where its span is short. They vanish
+            // if the outer control points of the lowest one do, and those equations stay distinct.
+            let order = m / 2 + 1;
+            let offset = if is_start { rank - 1 } else { m + 1 - order - rank };
+            out[..=m].fill(0.0);
+            return difference(self.axis, first + offset, order, &mut out[offset..]);
+        }
         let at = if is_start { self.axis.start() } else { self.axis.end() };
         let span = self.axis.knots[first + m + 1] - self.axis.knots[first + m];
-        let order = if self.ends == Ends::Natural { m / 2 + rank } else { 1 };
-        self.axis.basis(first, at, (order, span), out);
+        self.axis.basis(first, at, (1, span), out);
         self.rows[index * width..][..width].iter_mut().for_each(|side| *side *= span);
     }
 
     #[inline(always)]
     fn solve(mut self, m: usize, width: usize) {
-        let (count, extra) = (self.axis.count(), conditions(m, self.ends));
+        let (count, extra) = (self.axis.count(), self.ends.map(|end| end.conditions(m)));
         let (knots, origin) = (&self.axis.knots[..], &self.origin[..width]);
         let mut entries = [0.0; 2 * MAX_TERMS];
         let mut first = 0;
         for index in 0..count {
-            let rank = index.min(count - 1 - index);
-            if (1..=extra).contains(&rank) {
-                first = if rank == index { 0 } else { count - m - 1 };
-                self.end_condition(index, rank, rank == index, &mut entries);
+            let is_start = (1..=extra[0]).contains(&index);
+            if is_start || (1..=extra[1]).contains(&(count - 1 - index)) {
+                first = if is_start { 0 } else { count - m - 1 };
+                let rank = if is_start { index } else { count - 1 - index };
+                self.end_condition(index, rank, is_start, &mut entries);
             } else {
-                let u = self.u[index.saturating_sub(extra).min(self.u.len() - 1)];
+                let u = self.u[index.saturating_sub(extra[0]).min(self.u.len() - 1)];
                 while first + m + 1 < count && knots[first + m + 1] <= u {
                     first += 1;
                 }
@@ -129,27 +176,31 @@ impl System<'_> {
     }
 }
 
-fn open(
+/// As [`collocate`], with a condition of its own at each end.
+pub(super) fn open(
     u: &[f64],
     form: Form,
     mut rows: Buffer<f64>,
-    degree: usize,
-    ends: Ends,
+    wanted: usize,
+    ends: [End; 2],
 ) -> Result<ControlRows> {
-    let (width, extra) = (form.width(), conditions(degree, ends));
+    let degree =
+        (1..=wanted).rev().find(|&own| least_sites(own, ends) <= u.len()).unwrap_or(wanted);
+    let (width, extra) = (form.width(), ends.map(|end| end.conditions(degree)));
     let axis = open_knots(u, degree, extra)?;
     let origin = copied(&rows[..width])?;
     let last = copied(&rows[rows.len() - width..])?;
-    if extra > 0 {
+    if extra != [0; 2] {
         let mut all = zeros(axis.count(), width)?;
         let end = all.len() - width;
-        all[(extra + 1) * width..end - extra * width]
+        all[(extra[0] + 1) * width..end - extra[1] * width]
             .copy_from_slice(&rows[width..rows.len() - width]);
         all[..width].copy_from_slice(&origin);
         all[end..].copy_from_slice(&last);
-        if let Ends::Tangents(tangents) = ends {
-            all[width..2 * width].copy_from_slice(&tangents[..width]);
-            all[end - width..end].copy_from_slice(&tangents[width..]);
+        for (own, at) in ends.into_iter().zip([width, end - width]) {
+            if let End::Tangent(tangent) = own {
+                all[at..][..width].copy_from_slice(tangent);
+            }
         }
         rows = all;
     }
@@ -164,7 +215,7 @@ fn open(
     let end = rows.len() - width;
     rows[..width].copy_from_slice(&origin);
     rows[end..].copy_from_slice(&last);
-    ControlRows::new(axis, form, rows)
+    ControlRows::new(axis, form, rows)?.elevated(wanted)
 }
 
 fn closed(u: &[f64], form: Form, rows: &[f64], degree: usize) -> Result<ControlRows> {
@@ -225,6 +276,5 @@ pub(crate) fn collocate(
     if ends == Ends::Closed {
         return closed(u, form, &rows, degree);
     }
-    let own = (1..=degree).rev().find(|&own| least_sites(own, ends) <= u.len()).unwrap_or(degree);
-    open(u, form, rows, own, ends)?.elevated(degree)
+    open(u, form, rows, degree, End::both(ends))
 }

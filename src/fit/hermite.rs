@@ -1,36 +1,53 @@
 //! Cubic paths with a tangent at every point: given, or by Catmull and Rom's rule.
 
-use super::options::{Ends, FitOptions};
+use super::collocate::End;
+use super::options::{Ends, FitOptions, Setting};
+use super::report::FitReport;
 use super::sites::{Sites, check_site_count, widened};
 use crate::batch::Real;
-use crate::edit::{Append, Axis, ControlRows, Form, read_points, read_stored, reserved, zeros};
+use crate::edit::{
+    Append, Axis, ControlRows, Form, copied, read_points, read_stored, reserved, zeros,
+};
 use crate::error::{Cause, Result, check_one_row};
-use crate::host::Buffer;
+use crate::host::{Buffer, QueryOptions};
 use crate::layout::{PointNames, Points};
 use crate::simd::Scalar;
 use crate::spline::Curve;
 
-/// At each site, the slope of the parabola through it and its neighbours.
+/// For each span, the tangent that leaves its start and the one that arrives at its end. Each is the
+/// slope of the parabola through a site and its neighbours, on its own side of any corner.
 fn catmull_rom(sites: &Sites, ends: Ends) -> Result<Buffer<f64>> {
-    let (dim, last) = (sites.form.dim, sites.u.len() - 1);
+    let (dim, spans) = (sites.form.dim, sites.u.len() - 1);
+    let is_loop = sites.is_closed && sites.corners.is_empty();
     let step = |span: usize| sites.u[span + 1] - sites.u[span];
-    let mut tangents = zeros(last + 1, dim)?;
-    for axis in 0..dim {
-        let slope = |span: usize| (sites.row(span + 1)[axis] - sites.row(span)[axis]) / step(span);
-        let between = |before: usize, after: usize| {
-            slope(before)
-                + (slope(after) - slope(before)) * (step(before) / (step(before) + step(after)))
-        };
-        (1..last).for_each(|site| tangents[site * dim + axis] = between(site - 1, site));
-        for (end, site, span, neighbour) in [(0, 0, 0, 1), (1, last, last - 1, last - 1)] {
-            let inner = tangents[neighbour * dim + axis];
-            tangents[site * dim + axis] = match ends {
-                Ends::Tangents(given) => given[end * dim + axis],
-                Ends::Closed => between(last - 1, 0),
-                _ if last == 1 => slope(0),
-                Ends::Natural => 1.5 * slope(span) - 0.5 * inner,
-                Ends::NotAKnot => 2.0 * slope(span) - inner,
+    let mut tangents = zeros(2 * spans, dim)?;
+    for run in sites.runs()?.iter() {
+        let span = |index: isize| index.rem_euclid(spans as isize) as usize;
+        let (first, last, ends) = (run.first, run.last as isize, run.ends(sites, ends));
+        for axis in 0..dim {
+            let slope =
+                |span: usize| (sites.row(span + 1)[axis] - sites.row(span)[axis]) / step(span);
+            let at_site = |site: isize| {
+                let (before, after) = (span(site - 1), span(site));
+                let share = step(before) / (step(before) + step(after));
+                slope(before) + (slope(after) - slope(before)) * share
             };
+            let at_end = |end: End, own: usize, neighbour: isize| match end {
+                End::Tangent(given) => given[axis],
+                _ if is_loop => at_site(0),
+                _ if last - first == 1 => slope(own),
+                End::Natural => 1.5 * slope(own) - 0.5 * at_site(neighbour),
+                End::Free => 2.0 * slope(own) - at_site(neighbour),
+            };
+            let mut leaving = at_end(ends[0], span(first), first + 1);
+            for site in first + 1..=last {
+                let own = span(site - 1);
+                let arriving =
+                    if site < last { at_site(site) } else { at_end(ends[1], own, last - 1) };
+                tangents[2 * own * dim + axis] = leaving;
+                tangents[(2 * own + 1) * dim + axis] = arriving;
+                leaving = arriving;
+            }
         }
     }
     Ok(tangents)
@@ -42,10 +59,11 @@ fn path(
     u: Option<Buffer<f64>>,
     options: &FitOptions,
     epsilon: f64,
-) -> Result<ControlRows> {
+) -> Result<(Curve, Sites)> {
+    options.check(if given.is_some() { &[] } else { &[Setting::Corners(0)] })?;
     let (ends, dim, count) = (options.only_ends(0)?, form.dim, form.columns);
     let is_closed = ends == Ends::Closed;
-    check_site_count("points.columns", count, 2)?;
+    check_site_count("points.columns", count)?;
     ends.check("options.tangents_u", dim)?;
     if form.rational || given.as_ref().is_some_and(|(own, _)| own.rational) {
         return Cause::Conflict("the points and tangents of a Hermite path take no weights").fail();
@@ -66,7 +84,7 @@ fn path(
         }
     }
     let form = Form { columns: 1, ..form };
-    let sites = Sites::new((form, rows), ("u", u), options.spacing, is_closed, epsilon)?;
+    let sites = Sites::choose((form, rows), ("u", u), 0, options, epsilon)?;
     let last = sites.u.len() - 1;
     let is_given = given.is_some();
     let tangents = match given {
@@ -74,10 +92,11 @@ fn path(
         None => catmull_rom(&sites, ends)?,
     };
     // A repeated point arrives with its first tangent and leaves with its last, which makes a corner.
-    let origin = |site: usize| *sites.origins.get(site).filter(|_| is_given).unwrap_or(&site);
+    let origin = |site: usize| *sites.origins.get(site).unwrap_or(&site);
     let tangent = |index: usize| &tangents[index * dim % tangents.len()..][..dim];
-    let arriving = |site: usize| tangent(origin(site));
-    let leaving = |site: usize| tangent(origin(site % last + 1) - 1);
+    let arriving = |site: usize| tangent(if is_given { origin(site) } else { 2 * site - 1 });
+    let leaving =
+        |site: usize| tangent(if is_given { origin(site % last + 1) - 1 } else { 2 * site });
 
     let mut knots = reserved(3 * last)?;
     let mut data = reserved((3 * last + 1) * dim)?;
@@ -94,14 +113,14 @@ fn path(
             data.append(to)?;
         }
     }
-    if is_closed {
-        data.rotate_right(dim);
-        return ControlRows::new(Axis::periodic(3, sites.u[0], &knots)?, form, data);
-    }
-    data.append(sites.row(0))?;
+    let axis = if is_closed {
+        Axis::periodic(3, sites.u[0], &knots)?
+    } else {
+        data.append(sites.row(0))?;
+        Axis::clamped(3, [sites.u[0], sites.u[last]], knots[..knots.len() - 3].iter().copied())?
+    };
     data.rotate_right(dim);
-    let inner = knots[..knots.len() - 3].iter().copied();
-    ControlRows::new(Axis::clamped(3, [sites.u[0], sites.u[last]], inner)?, form, data)
+    Ok((ControlRows::new(axis, form, data)?.curve(epsilon)?, sites))
 }
 
 impl Curve {
@@ -117,8 +136,27 @@ impl Curve {
     ) -> Result<Self> {
         check_one_row("points.rows", points.rows)?;
         let tangents = tangents.map(|own| read_stored(PointNames::TANGENTS, own));
-        let epsilon = <T as Scalar>::EPSILON;
-        path(read_points(points, false)?, tangents.transpose()?, widened(u)?, options, epsilon)?
-            .curve(epsilon)
+        let (rows, epsilon) = (read_points(points, false)?, <T as Scalar>::EPSILON);
+        Ok(path(rows, tangents.transpose()?, widened(u)?, options, epsilon)?.0)
+    }
+
+    /// As [`Curve::hermite`], with a report.
+    pub fn hermite_with<T: Real>(
+        points: &Points<T>,
+        tangents: Option<&Points<T>>,
+        u: Option<&[T]>,
+        options: &FitOptions,
+        query: &QueryOptions,
+    ) -> Result<(Self, FitReport)> {
+        check_one_row("points.rows", points.rows)?;
+        let (form, data) = read_points(points, false)?;
+        query.run(|_| {
+            let tangents =
+                tangents.map(|own| read_stored(PointNames::TANGENTS, own)).transpose()?;
+            let (rows, epsilon) = ((form, copied(&data)?), <T as Scalar>::EPSILON);
+            let (curve, sites) = path(rows, tangents, widened(u)?, options, epsilon)?;
+            let report = FitReport::of_curve(&curve, (form, &data), sites.parameters()?)?;
+            Ok((curve, report))
+        })
     }
 }

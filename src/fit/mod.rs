@@ -1,7 +1,9 @@
 //! Interpolation, least squares, and fitting to a tolerance.
 
 mod band;
+mod chords;
 mod collocate;
+mod corners;
 mod given_knots;
 mod hermite;
 mod interpolate;
@@ -9,7 +11,9 @@ mod least_squares;
 mod on_knots;
 mod options;
 mod report;
+mod runs;
 mod sites;
+mod spacing;
 mod surfaces;
 mod to_tolerance;
 

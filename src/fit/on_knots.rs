@@ -2,7 +2,7 @@
 
 use super::given_knots::{closest, placed};
 use super::options::FitOptions;
-use super::sites::spaced;
+use super::spacing::spaced;
 use crate::batch::Real;
 use crate::edit::{Append, Form, copied, read_points};
 use crate::error::{Result, check_one_row};

@@ -290,7 +290,7 @@ fn fitted(
     let offers = match is_closed || sites.u.len() <= degree {
         true => copied(&sites.u)?,
         false => {
-            let all = open_knots(&sites.u, degree, 0)?;
+            let all = open_knots(&sites.u, degree, [0; 2])?;
             copied(&all.knots[degree..=all.count()])?
         }
     };

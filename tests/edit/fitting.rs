@@ -26,18 +26,6 @@ fn every_degree_meets_its_points_and_its_ends() {
                 if ends == Ends::Closed {
                     points.copy_within(..2, 2 * count - 2);
                 }
-                let least = match ends {
-                    Ends::NotAKnot => degree + 1,
-                    Ends::Natural => degree / 2 + 1,
-                    Ends::Closed => 2,
-                    _ => {
-                        if degree == 1 {
-                            99
-                        } else {
-                            degree - 1
-                        }
-                    }
-                };
                 let case = (degree, ends, count);
                 let result = Curve::interpolating(
                     &row(&points, 2),
@@ -45,7 +33,8 @@ fn every_degree_meets_its_points_and_its_ends() {
                     degree,
                     &FitOptions::new().ends(ends),
                 );
-                assert_eq!(result.is_ok(), count >= least, "{case:?} {result:?}");
+                let is_possible = degree > 1 || !matches!(ends, Ends::Tangents(_));
+                assert_eq!(result.is_ok(), is_possible, "{case:?} {result:?}");
                 let Ok(curve) = result else { continue };
                 assert_eq!(curve.table().knots().domain(), (u[0], u[count - 1]));
                 assert_close(

@@ -1,0 +1,95 @@
+//! Finding the points at which data turn sharply.
+//!
+//! Exact data turn between each point's neighbours. Noise would make corners of all of those, so a
+//! fit to a tolerance measures each turn between two arms that are too long for its noise to tilt,
+//! and keeps the sharpest turn within an arm's reach.
+
+use super::chords::Chords;
+use crate::edit::{Append, filled, zeros};
+use crate::error::Result;
+use crate::host::{Buffer, sort_floats};
+
+/// Roughly the furthest that noise has moved a point. On a smooth curve, each point is about as far
+/// from its neighbours' chord as the next one is.
+#[inline(never)]
+pub(super) fn noise(chords: &Chords) -> Result<f64> {
+    /// For normal noise, the upper quartile of the changes is about one deviation.
+    const DEVIATIONS: f64 = 3.0;
+    let offsets = Buffer::collect(chords.inner().map(|at| {
+        let (before, after) = (chords.distance(at - 1, at), chords.distance(at, at + 1));
+        (chords.turn(at - 1, at, at + 1) * before * (after / (before + after))).max(0.0)
+    }))?;
+    let mut changes = Buffer::collect(offsets.windows(2).map(|pair| (pair[1] - pair[0]).abs()))?;
+    sort_floats(&mut changes);
+    Ok(changes.get(changes.len() * 3 / 4).map_or(0.0, |quartile| DEVIATIONS * quartile))
+}
+
+/// For each inner point, the far end of its arm in the direction `step`, and whether that is `arm`
+/// away. Arms never draw back, which keeps the time linear.
+fn arms(chords: &Chords, step: isize, arm: f64) -> Result<Buffer<(isize, bool)>> {
+    let mut ends = filled(chords.count as usize, (0, false))?;
+    let inner = chords.inner();
+    let mut end = if step > 0 { inner.start } else { inner.end };
+    for index in inner.clone() {
+        let at = if step > 0 { index } else { inner.start + inner.end - 1 - index };
+        let start = if step > 0 { end.max(at + 1) } else { end.min(at - 1) };
+        ends[at as usize] = chords.beyond(at, start, step, arm);
+        end = ends[at as usize].0;
+    }
+    Ok(ends)
+}
+
+/// Marks the points that turn by more than `least_angle`. Chords no longer than `rounding` have no
+/// direction. `tolerance` is 0 for exact data.
+#[inline(never)]
+pub(super) fn mark_corners(
+    chords: &Chords,
+    least_angle: f64,
+    [rounding, tolerance]: [f64; 2],
+    is_corner: &mut [bool],
+) -> Result<()> {
+    let noise = if tolerance > 0.0 { noise(chords)?.min(tolerance) } else { 0.0 };
+    // Noise moves all three points, and so changes a turn by up to four times itself over the arm.
+    let arm = (4.0 * noise / least_angle).max(rounding);
+    let (behind, ahead) = (arms(chords, -1, arm)?, arms(chords, 1, arm)?);
+    let mut turns = zeros(behind.len(), 1)?;
+    for at in chords.inner() {
+        if let ((before, true), (after, true)) = (behind[at as usize], ahead[at as usize]) {
+            turns[at as usize] = chords.turn(before, at, after);
+        }
+    }
+    // A step that the tolerance can absorb is no corner either, as in the outline of a bitmap.
+    let wide = 2.0 * tolerance / least_angle;
+    if wide > arm {
+        let (behind, ahead) = (arms(chords, -1, wide)?, arms(chords, 1, wide)?);
+        for at in chords.inner() {
+            let index = at as usize;
+            if turns[index] > least_angle
+                && chords.turn(behind[index].0, at, ahead[index].0) <= least_angle
+            {
+                turns[index] = 0.0;
+            }
+        }
+    }
+    let mut found: Buffer<usize> = Buffer::new();
+    let competes = |earlier: usize, later: isize| {
+        noise > 0.0 && later < ahead[earlier].0 && chords.distance(earlier as isize, later) <= arm
+    };
+    for at in (0..turns.len()).filter(|&at| turns[at] > least_angle) {
+        match found.last_mut() {
+            Some(rival) if competes(*rival, at as isize) => {
+                *rival = if turns[at] > turns[*rival] { at } else { *rival };
+            }
+            _ => found.add(at)?,
+        }
+    }
+    let mut kept = &found[..];
+    if let [first, .., last] = *kept
+        && chords.is_closed
+        && competes(last, first as isize + chords.count)
+    {
+        kept = if turns[last] > turns[first] { &kept[1..] } else { &kept[..kept.len() - 1] };
+    }
+    kept.iter().for_each(|&at| is_corner[at] = true);
+    Ok(())
+}
