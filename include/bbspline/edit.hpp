@@ -1,4 +1,4 @@
-// Building, editing and fitting splines: a part of bbspline.hpp, which includes it.
+// Building and editing splines: a part of bbspline.hpp, which includes it.
 // SPDX-License-Identifier: MIT OR Apache-2.0
 #ifndef BBS_BEGIN_NAMESPACE
 #error "include <bbspline.hpp>, which includes this file"
@@ -9,6 +9,21 @@ BBS_BEGIN_NAMESPACE
 /// bbs_fit_options, starting from the defaults.
 struct FitOptions : bbs_fit_options {
     FitOptions() noexcept : bbs_fit_options BBS_FIT_OPTIONS_INIT {}
+};
+
+/// bbs_fit_report, with room of its own for the parameters. Point FitOptions::report at it.
+struct FitReport : bbs_fit_report {
+    explicit FitReport(size_t count_u = 0, size_t count_v = 0) : bbs_fit_report{}, room_(count_u + count_v) {
+        u = count_u ? room_.data() : nullptr;
+        v = count_v ? room_.data() + count_u : nullptr;
+        u_len = count_u;
+        v_len = count_v;
+    }
+    FitReport(const FitReport &) = delete;
+    FitReport &operator=(const FitReport &) = delete;
+
+private:
+    std::vector<double> room_;
 };
 
 /// Packed Cartesian control points, with v fastest, and a weight for each.
@@ -152,43 +167,8 @@ template <class Surfaces = std::initializer_list<const Surface *>> Surface joine
     return detail::adopt<Surface>([&](auto out) { return bbs_surface_new_joined(handles.data(), handles.size(), direction, tolerance, out); });
 }
 
-// ---- Interpolation and fitting. Parameters that are {} are chosen. ----
+// ---- Lofts. Parameters that are {} are chosen. ----
 
-template <class T> Curve interpolating(const Points<T> &points, In<T> u = {}, uint32_t degree = 3, const FitOptions *options = nullptr) {
-    if (!detail::suit(u, points.columns)) return Curve(nullptr);
-    return detail::adopt<Curve>([&](auto out) { return BBS_TYPED(bbs_curve_new_interpolating)(&points, detail::or_null(u), degree, out, options); });
-}
-template <class T> Curve hermite(const Points<T> &points, const Points<T> &tangents, In<T> u = {}, const FitOptions *options = nullptr) {
-    if (!detail::suit(u, points.columns)) return Curve(nullptr);
-    return detail::adopt<Curve>([&](auto out) { return BBS_TYPED(bbs_curve_new_hermite)(&points, &tangents, detail::or_null(u), out, options); });
-}
-template <class T> Curve catmull_rom(const Points<T> &points, In<T> u = {}, const FitOptions *options = nullptr) {
-    if (!detail::suit(u, points.columns)) return Curve(nullptr);
-    return detail::adopt<Curve>([&](auto out) { return BBS_TYPED(bbs_curve_new_hermite)(&points, nullptr, detail::or_null(u), out, options); });
-}
-template <class T> Curve fitted(const Points<T> &points, In<T> u, uint32_t degree, double tolerance, const FitOptions *options = nullptr) {
-    if (!detail::suit(u, points.columns)) return Curve(nullptr);
-    return detail::adopt<Curve>([&](auto out) { return BBS_TYPED(bbs_curve_new_fitted)(&points, detail::or_null(u), degree, tolerance, out, options); });
-}
-template <class T> Curve least_squares(const Knots &knots, const Points<T> &points, In<T> u = {}, const FitOptions *options = nullptr) {
-    if (!detail::suit(u, points.columns)) return Curve(nullptr);
-    return detail::adopt<Curve>([&](auto out) { return BBS_TYPED(bbs_curve_new_least_squares)(knots.get(), &points, detail::or_null(u), out, options); });
-}
-template <class T>
-Surface interpolating_grid(const Points<T> &points, In<T> u = {}, In<T> v = {}, uint32_t degree_u = 3, uint32_t degree_v = 3,
-                           const FitOptions *options = nullptr) {
-    if (!detail::suit(u, points.rows) || !detail::suit(v, points.columns)) return Surface(nullptr);
-    return detail::adopt<Surface>([&](auto out) {
-        return BBS_TYPED(bbs_surface_new_interpolating)(&points, detail::or_null(u), detail::or_null(v), degree_u, degree_v, out, options);
-    });
-}
-template <class T>
-Surface least_squares(const Knots &knots_u, const Knots &knots_v, const Points<T> &points, In<T> u, In<T> v, const FitOptions *options = nullptr) {
-    if (!detail::suit(u, points.rows * points.columns) || !detail::suit(v, points.rows * points.columns)) return Surface(nullptr);
-    return detail::adopt<Surface>([&](auto out) {
-        return BBS_TYPED(bbs_surface_new_least_squares)(knots_u.get(), knots_v.get(), &points, detail::or_null(u), detail::or_null(v), out, options);
-    });
-}
 template <class Curves = std::initializer_list<const Curve *>>
 Surface lofted(const Curves &curves, View<double> v = {}, uint32_t degree = 3, const FitOptions *options = nullptr) {
     auto handles = detail::handles_of<Curve>(curves);

@@ -1,4 +1,4 @@
-// Building, editing and fitting splines, in floats and doubles. The comments in bbspline.h are the manual.
+// Building and editing splines, in floats and doubles. The comments in bbspline.h are the manual.
 // SPDX-License-Identifier: MIT OR Apache-2.0
 using System;
 
@@ -69,45 +69,6 @@ namespace BbSpline
 
         public static Curve Joined(Curve[] curves, double tolerance) =>
             new Curve((call, made) => Native.bbs_curve_new_joined((bbs_curve**)call.HoldAll(curves), Size(curves.Length), tolerance, made));
-
-        public static Curve Interpolating(PointArray points, double[] u = null, uint degree = 3, FitOptions options = default(FitOptions)) => new Curve((call, made) =>
-        {
-            void* data = call.Describe(points), at = call.Parameters(points, u, points.Columns, nameof(u));
-            bbs_fit_options* settings = call.Describe(options, points.Dim, new[] { 1, 0 }, points.Columns, 0);
-            return points.IsSingle
-                ? Native.bbs_curve_new_interpolating_f32((bbs_points_f32*)data, (float*)at, degree, made, settings)
-                : Native.bbs_curve_new_interpolating_f64((bbs_points_f64*)data, (double*)at, degree, made, settings);
-        });
-
-        /// <summary>With null tangents, the Catmull-Rom path.</summary>
-        public static Curve Hermite(PointArray points, PointArray? tangents, double[] u = null, FitOptions options = default(FitOptions)) => new Curve((call, made) =>
-        {
-            if (tangents?.IsSingle == !points.IsSingle) throw new ArgumentException("not in the precision of the points", nameof(tangents));
-            void* data = call.Describe(points), at = call.Parameters(points, u, points.Columns, nameof(u));
-            void* slopes = tangents.HasValue ? call.Describe(tangents.Value) : null;
-            bbs_fit_options* settings = call.Describe(options, points.Dim, new[] { 1, 0 }, points.Columns, 0);
-            return points.IsSingle
-                ? Native.bbs_curve_new_hermite_f32((bbs_points_f32*)data, (bbs_points_f32*)slopes, (float*)at, made, settings)
-                : Native.bbs_curve_new_hermite_f64((bbs_points_f64*)data, (bbs_points_f64*)slopes, (double*)at, made, settings);
-        });
-
-        public static Curve Fitted(PointArray points, double[] u, uint degree, double tolerance, FitOptions options = default(FitOptions)) => new Curve((call, made) =>
-        {
-            void* data = call.Describe(points), at = call.Parameters(points, u, points.Columns, nameof(u));
-            bbs_fit_options* settings = call.Describe(options, points.Dim, new[] { 1, 0 }, points.Columns, 0);
-            return points.IsSingle
-                ? Native.bbs_curve_new_fitted_f32((bbs_points_f32*)data, (float*)at, degree, tolerance, made, settings)
-                : Native.bbs_curve_new_fitted_f64((bbs_points_f64*)data, (double*)at, degree, tolerance, made, settings);
-        });
-
-        public static Curve LeastSquares(Knots knots, PointArray points, double[] u = null, FitOptions options = default(FitOptions)) => new Curve((call, made) =>
-        {
-            void* data = call.Describe(points), at = call.Parameters(points, u, points.Columns, nameof(u));
-            bbs_fit_options* settings = call.Describe(options, points.Dim, new[] { 1, 0 }, points.Columns, 0);
-            return points.IsSingle
-                ? Native.bbs_curve_new_least_squares_f32((bbs_knots*)call.Hold(knots), (bbs_points_f32*)data, (float*)at, made, settings)
-                : Native.bbs_curve_new_least_squares_f64((bbs_knots*)call.Hold(knots), (bbs_points_f64*)data, (double*)at, made, settings);
-        });
 
         public Curve Refined(double[] knots) =>
             new Curve((call, made) => Native.bbs_curve_new_refined(In(call), (double*)call.Pin(knots), Size(knots.Length), made));
@@ -248,28 +209,6 @@ namespace BbSpline
 
         public static Surface Joined(Surface[] surfaces, Direction direction, double tolerance) =>
             new Surface((call, made) => Native.bbs_surface_new_joined((bbs_surface**)call.HoldAll(surfaces), Size(surfaces.Length), (uint)direction, tolerance, made));
-
-        public static Surface Interpolating(PointArray points, double[] u = null, double[] v = null, uint degreeU = 3, uint degreeV = 3,
-                                            FitOptions options = default(FitOptions)) => new Surface((call, made) =>
-        {
-            void* across = call.Parameters(points, u, points.Rows, nameof(u)), along = call.Parameters(points, v, points.Columns, nameof(v));
-            bbs_fit_options* settings = call.Describe(options, points.Dim, new[] { points.Columns, points.Rows }, points.Rows, points.Columns);
-            return points.IsSingle
-                ? Native.bbs_surface_new_interpolating_f32((bbs_points_f32*)call.Describe(points), (float*)across, (float*)along, degreeU, degreeV, made, settings)
-                : Native.bbs_surface_new_interpolating_f64((bbs_points_f64*)call.Describe(points), (double*)across, (double*)along, degreeU, degreeV, made, settings);
-        });
-
-        public static Surface LeastSquares(Knots knotsU, Knots knotsV, PointArray points, double[] u, double[] v,
-                                           FitOptions options = default(FitOptions)) => new Surface((call, made) =>
-        {
-            long count = (long)points.Rows * points.Columns;
-            bbs_knots* first = (bbs_knots*)call.Hold(knotsU), second = (bbs_knots*)call.Hold(knotsV);
-            void* across = call.Parameters(points, u, count, nameof(u)), along = call.Parameters(points, v, count, nameof(v));
-            bbs_fit_options* settings = call.Describe(options, points.Dim, new[] { 0, 0 }, count, count);
-            return points.IsSingle
-                ? Native.bbs_surface_new_least_squares_f32(first, second, (bbs_points_f32*)call.Describe(points), (float*)across, (float*)along, made, settings)
-                : Native.bbs_surface_new_least_squares_f64(first, second, (bbs_points_f64*)call.Describe(points), (double*)across, (double*)along, made, settings);
-        });
 
         public Surface Refined(Direction direction, double[] knots) =>
             new Surface((call, made) => Native.bbs_surface_new_refined(In(call), (uint)direction, (double*)call.Pin(knots), Size(knots.Length), made));

@@ -229,12 +229,7 @@ impl ControlRows {
         Self::read_part(spline, direction, first..last + knots.degree + 1)
     }
 
-    pub fn read_segment(
-        spline: &Spline,
-        direction: Direction,
-        from: f64,
-        to: f64,
-    ) -> Result<Self> {
+    pub fn read_segment(spline: &Spline, direction: Direction, from: f64, to: f64) -> Result<Self> {
         let knots = direction.table(spline).knots();
         let from = checked_parameter(knots, Element("from", None), from)?;
         let to = checked_parameter(knots, Element("to", None), to)?;

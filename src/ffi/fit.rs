@@ -7,7 +7,7 @@
 use super::construct::{made, points_of};
 use super::curve::bbs_curve;
 use super::descriptors::bbs_points;
-use super::fit_options::{bbs_fit_options, optional, with_fit_options};
+use super::fit_options::{bbs_fit_options, optional, unreported, with_fit_options};
 use super::handle::borrow;
 use super::knots::bbs_knots;
 use super::status::bbs_status;
@@ -57,8 +57,12 @@ twins!(
     ) -> bbs_status {
         // SAFETY: the header's contract.
         unsafe {
-            made_curve((points, u), out, options, &|points, u, options, _| {
-                Ok((Curve::interpolating(points, u, degree as usize, options)?, FitReport::empty()))
+            made_curve((points, u), out, options, &|points, u, options, query| {
+                let degree = degree as usize;
+                match query {
+                    Some(query) => Curve::interpolating_with(points, u, degree, options, query),
+                    None => Curve::interpolating(points, u, degree, options).map(unreported),
+                }
             })
         }
     }
@@ -74,12 +78,15 @@ twins!(
     ) -> bbs_status {
         // SAFETY: the header's contract.
         unsafe {
-            made_curve((points, u), out, options, &|points, u, options, _| {
+            made_curve((points, u), out, options, &|points, u, options, query| {
                 let tangents = (!tangents.is_null()).then(|| points_of("tangents", tangents));
-                Ok((
-                    Curve::hermite(points, tangents.transpose()?.as_ref(), u, options)?,
-                    FitReport::empty(),
-                ))
+                let tangents = tangents.transpose()?;
+                match query {
+                    Some(query) => {
+                        Curve::hermite_with(points, tangents.as_ref(), u, options, query)
+                    }
+                    None => Curve::hermite(points, tangents.as_ref(), u, options).map(unreported),
+                }
             })
         }
     }
@@ -146,16 +153,13 @@ twins!(
                 let points = points_of("points", points)?;
                 let (u, v) = (optional("u", u, points.rows)?, optional("v", v, points.columns)?);
                 let degrees = [degree_u as usize, degree_v as usize];
-                with_fit_options(
-                    options,
-                    ([points.columns, points.rows], points.dim),
-                    &|options, _| {
-                        Ok((
-                            Surface::interpolating(&points, u, v, degrees, options)?,
-                            FitReport::empty(),
-                        ))
-                    },
-                )
+                let vectors = ([points.columns, points.rows], points.dim);
+                with_fit_options(options, vectors, &|options, query| match query {
+                    Some(query) => {
+                        Surface::interpolating_with(&points, u, v, degrees, options, query)
+                    }
+                    None => Surface::interpolating(&points, u, v, degrees, options).map(unreported),
+                })
             })
         }
     }

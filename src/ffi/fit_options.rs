@@ -200,6 +200,10 @@ unsafe fn write_report(report: &FitReport, out: *mut bbs_fit_report) -> Result<(
 /// may be empty.
 type Fit<'a, S> = &'a dyn Fn(&FitOptions, Option<&QueryOptions>) -> Result<(S, FitReport)>;
 
+pub(super) fn unreported<S>(spline: S) -> (S, FitReport) {
+    (spline, FitReport::empty())
+}
+
 /// Runs a fit with the options that the host gave. `vectors` is how many tangents an end of u, and
 /// of v, has in this call.
 #[inline(never)]
