@@ -8,8 +8,8 @@ use crate::bezier::{most_bent, patch_point};
 use crate::error::{Result, check_len};
 use crate::host::{Buffer, Context, QueryOptions};
 use crate::math::{Aabb, HPoint, Vec3, check_tolerance, weight};
-use crate::patches::{BezierPatches, SubPatch};
-use crate::simd::{Scalar, Vector};
+use crate::patches::{BezierPatches, Chart, SubPatch};
+use crate::simd::{Range, Scalar, Vector};
 use crate::spline::{Curve, Spline, Surface};
 
 /// One coordinate, times `sign`.
@@ -75,7 +75,10 @@ impl Spline {
     /// The control points' box.
     pub fn hull_bounds<T: Scalar>(&self, out: &mut [T]) -> Result<()> {
         check_len("len", out.len(), 2 * self.dim)?;
-        self.write_box(None, out);
+        for axis in 0..self.dim {
+            let Range { low, high } = self.net().hull(axis);
+            self.write_sides(axis, [low, high], out);
+        }
         Ok(())
     }
 
@@ -88,18 +91,26 @@ impl Spline {
     ) -> Result<()> {
         check_len("len", out.len(), 2 * self.dim)?;
         let sides = options.run(|context| self.sides(ranges, tolerance, T::EPSILON, context))?;
-        self.write_box(Some(sides), out);
+        (0..self.dim).for_each(|axis| self.write_sides(axis, sides[axis], out));
         Ok(())
     }
 
-    /// Rounds outwards, after keeping the sides to the control points' box.
-    fn write_box<T: Scalar>(&self, sides: Option<[[f64; 2]; 3]>, out: &mut [T]) {
-        for axis in 0..self.dim {
-            let hull = self.net().hull(axis);
-            let [low, high] = sides.map_or([hull.low, hull.high], |sides| sides[axis]);
-            out[axis] = round_down(low.clamp(hull.low, hull.high));
-            out[self.dim + axis] = T::default() - round_down(-high.clamp(hull.low, hull.high));
+    /// Rounds outwards.
+    fn write_sides<T: Scalar>(&self, axis: usize, [low, high]: [f64; 2], out: &mut [T]) {
+        out[axis] = round_down(low);
+        out[self.dim + axis] = T::default() - round_down(-high);
+    }
+
+    /// One coordinate's range, over only the control points that shape some regions.
+    fn hull_of(&self, chart: &Chart, regions: &[Region], axis: usize) -> Range {
+        let (net, mut hull) = (self.net(), Range::EMPTY);
+        for [rows, columns] in regions.iter().map(|region| region.functions(chart)) {
+            for row in rows {
+                let values = columns.clone().map(|column| net.coordinate(row, column, axis));
+                hull = values.fold(hull, Range::with);
+            }
         }
+        hull
     }
 
     /// `epsilon` is that of the precision that the sides will be rounded to.
@@ -122,6 +133,7 @@ impl Spline {
         let mut values = Buffer::filled(patches.terms[0] * patches.terms[1], 0.0)?;
         let mut sides = [[0.0; 2]; 3];
         for axis in 0..self.dim {
+            let hull = self.hull_of(&chart, &regions, axis);
             for (side, sign) in sides[axis].iter_mut().zip([1.0, -1.0]) {
                 let mut coordinate = Coordinate {
                     axis,
@@ -136,7 +148,8 @@ impl Spline {
                     least = least.min(search.minimise(&mut coordinate, region)?);
                 }
                 let world = patches.origin.0[axis] + sign * (least - margin) * patches.scale;
-                *side = if sign > 0.0 { world.next_down() } else { world.next_up() };
+                let world = if sign > 0.0 { world.next_down() } else { world.next_up() };
+                *side = world.clamp(hull.low, hull.high);
                 context.advance(1);
             }
         }

@@ -38,6 +38,16 @@ impl Region {
         (0..2).all(|k| first[k] <= self.ends[k][1].span && last[k] >= self.ends[k][0].span)
     }
 
+    /// The basis functions that shape it, in each direction.
+    pub fn functions(&self, chart: &Chart) -> [std::ops::Range<usize>; 2] {
+        [0, 1].map(|k| {
+            chart.knots[k].map_or(0..1, |knots| {
+                let [first, last] = self.ends[k].map(|place| knots.spans.first(place.span));
+                first..last + knots.degree + 1
+            })
+        })
+    }
+
     /// What it holds of one patch.
     pub fn cell(&self, spans: [usize; 2]) -> Cell {
         pair(|k| {
