@@ -52,9 +52,16 @@ pub(super) struct Legs<'a> {
 
 impl<'a> Legs<'a> {
     /// The polygon between two places on one span, of which `from` is the earlier.
-    pub fn new(
+    #[inline]
+    pub fn new(spline: &Spline, stretch: (Place, Place), room: &'a mut LegScratch) -> Result<Self> {
+        Self::of_size(spline, stretch, 0.0, room)
+    }
+
+    /// The same, where each of the curve's own legs that has a size counts as at least `least`.
+    pub fn of_size(
         spline: &Spline,
         (from, to): (Place, Place),
+        least: f64,
         room: &'a mut LegScratch,
     ) -> Result<Self> {
         let net = spline.net();
@@ -72,7 +79,8 @@ impl<'a> Legs<'a> {
             for i in 0..knots.degree {
                 let next = point(i + 1);
                 let mut leg = next - previous;
-                leg.0[3] = largest(leg);
+                let size = largest(leg);
+                leg.0[3] = if size > 0.0 && size < least * factor { least * factor } else { size };
                 polygon.legs[i] = leg;
                 previous = next;
             }
@@ -104,6 +112,23 @@ impl<'a> Legs<'a> {
     #[inline]
     pub fn cost(&self) -> usize {
         512 + 16 * self.legs.len().pow(2)
+    }
+
+    /// Whether the weights are so near each other that the curve has no spurt.
+    #[inline]
+    pub fn has_even_weights(&self) -> bool {
+        let [light, heavy] = extremes(self.weights);
+        heavy <= 4.0 * light
+    }
+
+    /// Whether the curve plainly never stands still: on some axis, each leg goes `share` of its size
+    /// the same way.
+    #[inline]
+    pub fn advances(&self, share: f64) -> bool {
+        (0..3).any(|axis| {
+            let sign = self.legs.first().map_or(1.0, |leg| leg.0[axis].signum());
+            self.legs.iter().all(|leg| sign * leg.0[axis] > share * leg.0[3])
+        })
     }
 
     #[inline]
@@ -227,9 +252,8 @@ impl<'a> Legs<'a> {
                     scale,
                 },
             };
-            let [light, heavy] = extremes(part.weights);
             let is_shortest = depth == DEEPEST;
-            if (heavy <= 4.0 * light || is_shortest) && take(&part, interval, is_shortest)? {
+            if (part.has_even_weights() || is_shortest) && take(&part, interval, is_shortest)? {
                 let finished = ((index + 1).trailing_zeros() as usize).min(depth);
                 (index, depth) = ((index + 1) >> finished, depth - finished);
                 top = top.saturating_sub(1);
