@@ -58,9 +58,9 @@ struct Lap<'a> {
     measuring: Option<f64>,
 }
 
-impl Lap<'_> {
-    fn advance(&mut self, to: (Place, bool), effort: &mut Effort) -> Result<()> {
-        self.frame.travel(self.at, to, effort)?;
+impl<'a> Lap<'a> {
+    fn advance(&mut self, to: (Place, bool), effort: &mut Effort) -> Result<MovingFrame<'a>> {
+        let there = self.frame.travel(self.at, to, effort)?;
         let spline = &self.frame.curve.spline;
         if let Some(tolerance) = self.measuring.filter(|_| self.at.u < to.0.u) {
             for stretch in spline.along.0.knots().stretches(self.at, to.0) {
@@ -71,7 +71,7 @@ impl Lap<'_> {
             }
         }
         self.at = to.0;
-        Ok(())
+        Ok(there)
     }
 
     /// From `first` to the end of the domain, and from its start back to `first`.
@@ -84,15 +84,16 @@ impl Lap<'_> {
         let knots = self.frame.curve.spline.along.0.knots();
         let rule = knots.rule::<f64>(Outside::Refuse, Side::Right);
         let (start, end) = (knots.place(knots.start, rule), knots.place(knots.end, rule));
+        let mut there = self.frame;
         for (from, stops, to) in [(first.0, after, (end, false)), (start, before, first)] {
             self.at = from;
             for stop in stops {
-                self.advance(stop.place, effort)?;
-                stop.record(&self.frame);
+                stop.record(&self.advance(stop.place, effort)?);
                 stop.length = self.length.value();
             }
-            self.advance(to, effort)?;
+            there = self.advance(to, effort)?;
         }
+        self.frame = there;
         Ok(())
     }
 }
@@ -121,6 +122,7 @@ impl CurveData {
             tangent: Vec3::zero(),
             normal: Vec3::zero(),
             sense: 1.0,
+            is_stalled: false,
         };
         let mut tangent = origin.tangent_at(first);
         if let Some(given) = first_normal {
@@ -128,7 +130,7 @@ impl CurveData {
         }
         let steps = spans.saturating_mul(4096).saturating_add((1 << 20) + 4 * stops.len());
         let budget = context.budget(steps.saturating_mul(if is_loop { 4 } else { 1 }), tolerance);
-        let mut effort = Effort { budget, pace: Pace::new(context) };
+        let mut effort = Effort::new(budget, Pace::new(context));
         sort(stops, &[|stop| float_key(stop.place.0.u)])?;
         let between = stops[stops.len() - 1].place.0.span.abs_diff(stops[0].place.0.span);
         effort.pace.stage([0.0, 1.0], stops.len() + if is_loop { spans } else { between });
@@ -142,8 +144,7 @@ impl CurveData {
             for sweep in [forward, &mut before.iter_mut().rev()] {
                 let (mut moving, mut at) = (origin, first.0);
                 for stop in sweep {
-                    moving.travel(at, stop.place, &mut effort)?;
-                    stop.record(&moving);
+                    stop.record(&moving.travel(at, stop.place, &mut effort)?);
                     at = stop.place.0;
                 }
             }

@@ -3,14 +3,25 @@
 //! The result depends only on how the tangent turns, so each step's chord comes from Simpson's
 //! rule on unit tangents. Unlike a difference of positions, that stays accurate on a tiny step.
 //! The last lane of a tangent holds the angle by which rounding may have turned it.
+//!
+//! Rounding makes a cusp a hairpin in a plane of its own choosing, and samples see one or the other
+//! by chance. So where a span stalls is decided for the whole span, and no step enters such a place.
 
-use super::legs::{LegScratch, Legs};
+use super::field::{Field, Measure};
+use super::legs::{LegScratch, Legs, shares};
+use super::turns::{Turn, Walk};
 use crate::error::Result;
-use crate::host::{Budget, Pace};
+use crate::host::{Budget, Buffer, Context, Pace};
 use crate::knots::Place;
-use crate::math::{CUBE_ROOT_EPSILON, ROOT_EPSILON, Vec3, cross, dot, norm, polar, rejection};
+use crate::math::{
+    CUBE_ROOT_EPSILON, ROOT_EPSILON, Vec3, cross, dot, norm, polar, rejection, stored_rounding,
+};
 use crate::simd::{Four, Scratch, Vector, cells};
-use crate::spline::CurveData;
+use crate::spline::{CurveData, Spline};
+
+/// A curve stalls where its speed falls below a share of its legs that is between these two. Steps
+/// can follow any wider turn, and far from the origin the share covers the control points' rounding.
+const STALLING: [f64; 2] = [ROOT_EPSILON / 4.0, CUBE_ROOT_EPSILON];
 
 fn reflect(vector: Vec3, mirror: Vec3) -> Vec3 {
     vector - mirror * (2.0 * dot(vector, mirror) / dot(mirror, mirror))
@@ -57,6 +68,41 @@ pub(super) struct Effort<'a> {
     pub budget: Budget<'a>,
     /// Its items are the stretches crossed.
     pub pace: Pace<'a>,
+    /// The last span to be searched for stalls, and those that it has.
+    searched: Option<usize>,
+    stalls: Buffer<Turn>,
+}
+
+impl<'a> Effort<'a> {
+    pub fn new(budget: Budget<'a>, pace: Pace<'a>) -> Self {
+        Self { budget, pace, searched: None, stalls: Buffer::new() }
+    }
+
+    fn find_stalls(&mut self, spline: &Spline, span: usize) -> Result<()> {
+        if self.searched.replace(span) == Some(span) {
+            return Ok(());
+        }
+        let (knots, net) = (spline.along.0.knots(), spline.net());
+        let own = &net.data[knots.spans.first(span) * net.dim..][..(knots.degree + 1) * net.dim];
+        let reach = own.iter().fold(0.0, |most, value| value.abs().max(most));
+        let legs = own.iter().zip(&own[net.dim..]);
+        let size = legs.fold(f64::MIN_POSITIVE, |most, (from, to)| most.max((to - from).abs()));
+        let share = (stored_rounding(f64::EPSILON) * reach / size).clamp(STALLING[0], STALLING[1]);
+        let field =
+            Field { spline, measure: Measure::Velocity, noise: Four::splat(share), least: 0.0 };
+        let [start, end] = knots.spans.interval(span);
+        let stalls = &mut self.stalls;
+        stalls.truncate(0);
+        let mut take = |turn: Turn| {
+            let Some([from, to]) = turn.faint else { return Ok(()) };
+            // It may lie between two neighbouring parameters.
+            let faint = Some([from.next_down().max(start), to.next_up().min(end)]);
+            stalls.push(Turn { faint, ..turn })
+        };
+        let mut walk = Walk::new(field, Context::ALONE, &mut take);
+        walk.span(span, &mut self.pace)?;
+        walk.finish()
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -69,6 +115,8 @@ pub(super) struct MovingFrame<'a> {
     pub normal: Vec3,
     /// 1 or -1: how a turn of the first normal about its tangent shows now. A cusp reverses it.
     pub sense: f64,
+    /// Whether it has stopped where a span stalls, between its ends.
+    pub is_stalled: bool,
 }
 
 impl MovingFrame<'_> {
@@ -107,6 +155,14 @@ impl MovingFrame<'_> {
         self.normal = polar(rejection(polar(normal).0, tangent)).0;
     }
 
+    /// Turns where a span stalls, after which it either carries on or doubles back.
+    fn resume(&mut self, tangent: Vec3) {
+        if dot(self.tangent, tangent) < 0.0 {
+            (self.tangent, self.sense) = (self.tangent * -1.0, -self.sense);
+        }
+        self.turn_to(tangent);
+    }
+
     /// `ahead` is the tangents at the middle and the end of the step.
     fn step(
         &mut self,
@@ -132,8 +188,8 @@ impl MovingFrame<'_> {
                 return Ok(());
             }
         }
-        // Only a cusp stays unresolved on a step this short; a span that is a point has no tangents.
-        if to - from < ROOT_EPSILON / 16.0 || [early, middle, late] == [Vec3::zero(); 3] {
+        // Only an end at which the curve stands still stays unresolved on a step this short.
+        if to - from < STALLING[0] / 256.0 || [early, middle, late] == [Vec3::zero(); 3] {
             self.turn_to(end);
             return Ok(());
         }
@@ -147,9 +203,67 @@ impl MovingFrame<'_> {
         if from.u == to.u {
             return Ok(());
         }
+        self.is_stalled = false;
+        let (spline, is_forward) = (&self.curve.spline, from.u < to.u);
+        let mut room = LegScratch::new();
+        let whole = Legs::new(spline, if is_forward { (from, to) } else { (to, from) }, &mut room)?;
+        if whole.advances(16.0 * STALLING[1]) {
+            return self.glide(whole, from, to, effort);
+        }
+        effort.find_stalls(spline, from.span)?;
+        let [start, end] = spline.along.0.knots().spans.interval(from.span);
+        let place = |u: f64| {
+            let [s, t] = shares(u, start, end);
+            Place::new(from.span, u, t, s)
+        };
+        let is_before = |a: f64, b: f64| if is_forward { a < b } else { a > b };
+        let (count, mut at) = (effort.stalls.len(), from);
+        for index in 0..count {
+            let stall = effort.stalls[if is_forward { index } else { count - 1 - index }];
+            let (mut ends, mut headings) =
+                (stall.faint.unwrap_or_default(), [stall.before, stall.after]);
+            if !is_forward {
+                ends.reverse();
+                headings.reverse();
+            }
+            if is_before(ends[1], from.u) || is_before(to.u, ends[0]) {
+                continue;
+            }
+            let is_inner = stall.knot.is_none();
+            if is_before(at.u, ends[0]) {
+                self.glide_between(at, place(ends[0]), effort)?;
+            }
+            if let Some(heading) = headings[0].filter(|_| !is_before(ends[0], from.u)) {
+                self.turn_to(heading.direction);
+            }
+            if is_before(to.u, ends[1]) {
+                self.is_stalled = is_inner;
+                return Ok(());
+            }
+            match headings[1] {
+                Some(heading) if is_inner => self.resume(heading.direction),
+                Some(heading) => self.turn_to(heading.direction),
+                None => {}
+            }
+            at = place(ends[1]);
+        }
+        if at.u == to.u { Ok(()) } else { self.glide_between(at, to, effort) }
+    }
+
+    fn glide_between(&mut self, from: Place, to: Place, effort: &mut Effort) -> Result<()> {
         let mut room = LegScratch::new();
         let stretch = if from.u < to.u { (from, to) } else { (to, from) };
-        let mut whole = Legs::new(&self.curve.spline, stretch, &mut room)?;
+        self.glide(Legs::new(&self.curve.spline, stretch, &mut room)?, from, to, effort)
+    }
+
+    /// Steps along the polygon between two places, with no stall between them.
+    fn glide(
+        &mut self,
+        mut whole: Legs,
+        from: Place,
+        to: Place,
+        effort: &mut Effort,
+    ) -> Result<()> {
         if from.u > to.u {
             whole.reverse();
         }
@@ -171,8 +285,9 @@ impl MovingFrame<'_> {
         })
     }
 
-    /// Goes either way between two places, without crossing a seam.
-    pub fn travel(&mut self, from: Place, to: (Place, bool), effort: &mut Effort) -> Result<()> {
+    /// Goes either way between two places, without crossing a seam, and gives the frame there.
+    /// Its own may differ, since a stop where the tangent is in doubt must not change what follows.
+    pub fn travel(&mut self, from: Place, to: (Place, bool), effort: &mut Effort) -> Result<Self> {
         let knots = self.curve.spline.along.0.knots();
         if from.u <= to.0.u && from.span <= to.0.span {
             for (a, b) in knots.stretches(from, to.0) {
@@ -183,7 +298,12 @@ impl MovingFrame<'_> {
                 self.cross_span(b, a, effort)?;
             }
         }
-        self.turn_to(self.tangent_at(to));
-        Ok(())
+        let (mut there, tangent) = (*self, self.tangent_at(to));
+        if self.is_stalled {
+            there.resume(tangent)
+        } else {
+            there.turn_to(tangent)
+        }
+        Ok(there)
     }
 }
