@@ -57,12 +57,13 @@
  *   24. Rays
  *   25. Intersections and sections
  *   26. Curvature and frames
- *   27. Frames that close
- *   28. Conversions
- *   29. Basis functions
- *   30. Integrals
- *   31. Version, vector level and allocator
- *   32. Limits
+ *   27. Features of a curve
+ *   28. Frames that close
+ *   29. Conversions
+ *   30. Basis functions
+ *   31. Integrals
+ *   32. Version, vector level and allocator
+ *   33. Limits
  */
 
 #ifndef BBSPLINE_H
@@ -1673,7 +1674,70 @@ bbs_status bbs_curve_frames_with_f32(const struct bbs_curve *curve, const float 
 #define BBS_FRAMES_CLOSED 1
 
 
-/* ==== 27. Frames that close ==========================================================================================
+/* ==== 27. Features of a curve ========================================================================================
+ * Its discontinuities, corners, inflections and extrema, in up to three dimensions. What the rounding of the control
+ * points could explain is no feature. A curve whose ends meet to rounding is closed: its seam is then a place like any
+ * other, and has the domain's start as its parameter. */
+
+/** A derivative jumps. The value is the length of the jump. */
+#define BBS_FEATURE_DISCONTINUITY 0
+/** The tangent turns at once. The value is the angle. */
+#define BBS_FEATURE_CORNER 1
+/** The curve starts to bend the other way. The value is 0. */
+#define BBS_FEATURE_INFLECTION 2
+/** The height stops falling and rises. The value is the height. */
+#define BBS_FEATURE_MINIMUM 3
+/** The height stops rising and falls. The value is the height. */
+#define BBS_FEATURE_MAXIMUM 4
+
+/** A notable place on a curve. */
+typedef struct bbs_feature {
+    /** A BBS_FEATURE_ value. */
+    uint32_t kind;
+    /** For a discontinuity, the lowest derivative that jumps; otherwise 0. */
+    uint32_t order;
+    /** Its parameter. */
+    double u;
+    /** The same, unless it lasts for whole spans, as a level top does. It is the lesser of the two where those run
+     *  across the seam. */
+    double u_end;
+    /** As its kind says. */
+    double value;
+} bbs_feature;
+
+/** Features in order of u. */
+typedef struct bbs_features bbs_features;
+
+/** The knots at which the point, or a derivative up to `order`, jumps. */
+bbs_status bbs_features_new_discontinuities(const struct bbs_curve *curve, uint32_t order, struct bbs_features **out,
+    const struct bbs_query_options *options);
+
+/** Where the tangent turns at once by more than `angle` radians, which may be 0. A cusp turns by pi, and need not be at
+ *  a knot. */
+bbs_status bbs_features_new_corners(const struct bbs_curve *curve, double angle, struct bbs_features **out,
+    const struct bbs_query_options *options);
+
+/** Where the curvature changes sign, through zero or by a jump. In space, that is where the binormal turns at once by
+ *  more than a right angle. */
+bbs_status bbs_features_new_inflections(const struct bbs_curve *curve, struct bbs_features **out,
+    const struct bbs_query_options *options);
+
+/** The local minima and maxima of the height, which is the dot product of the point with the `dim` scalars of
+ *  `direction`. They alternate, and the ends of an open curve are among them. A level curve has none. */
+bbs_status bbs_features_new_extrema(const struct bbs_curve *curve, const double *direction, size_t dim,
+    struct bbs_features **out, const struct bbs_query_options *options);
+
+/** NULL is allowed. */
+void bbs_features_free(struct bbs_features *features);
+
+/** How many there are. */
+size_t bbs_features_count(const struct bbs_features *features);
+
+/** The features, which last as long as the handle. */
+const struct bbs_feature *bbs_features_values(const struct bbs_features *features);
+
+
+/* ==== 28. Frames that close ==========================================================================================
  * A rotation-minimising frame comes back turned after one lap of a loop. A tube or a track needs one that does not. */
 
 /** As bbs_curve_frames_f64, with the least twist added that brings the frame back to itself after one turn. The twist
@@ -1685,7 +1749,7 @@ bbs_status bbs_curve_closed_frames_f32(const struct bbs_curve *curve, const floa
     const float *first_normal, double tolerance, float *out, const struct bbs_options *options);
 
 
-/* ==== 28. Conversions ================================================================================================
+/* ==== 29. Conversions ================================================================================================
  * A spline as one polynomial or rational piece a span, for renderers and formats that have no knots. */
 
 /** Each curve's Bezier segments: Cartesian `points` ordered [curve][span][k], m + 1 a span, and one of `weights` for
@@ -1724,7 +1788,7 @@ bbs_status bbs_curves_to_power_f32(const struct bbs_table *table, const struct b
     size_t points_len, float *weights, size_t weights_len);
 
 
-/* ==== 29. Basis functions ============================================================================================
+/* ==== 30. Basis functions ============================================================================================
  * Their values and their coefficients, with no control points: for fitting, and for finite elements. */
 
 /** The basis functions that are non-zero at each of `count` parameters. For parameter p, first[p] is the index of the
@@ -1756,7 +1820,7 @@ bbs_status bbs_table_uniform_numerators(const struct bbs_table *table, uint64_t 
     uint64_t *denominator);
 
 
-/* ==== 30. Integrals ==================================================================================================
+/* ==== 31. Integrals ==================================================================================================
  * These come from the coefficients in closed form, with no quadrature. */
 
 /** The integral of every basis function, exact up to rounding, and negative if `to` is less than `from`. Outside the
@@ -1781,7 +1845,7 @@ bbs_status bbs_table_gram_f32(const struct bbs_table *table, uint32_t row_order,
     size_t len);
 
 
-/* ==== 31. Version, vector level and allocator ========================================================================
+/* ==== 32. Version, vector level and allocator ========================================================================
  * These belong to the whole process. The library needs no call to set it up. */
 
 /** Portable kernels, for any processor. */
@@ -1822,7 +1886,7 @@ typedef struct bbs_allocator {
 bbs_status bbs_set_allocator(const struct bbs_allocator *allocator);
 
 
-/* ==== 32. Limits =====================================================================================================
+/* ==== 33. Limits =====================================================================================================
  * A call that would pass one of these fails with BBS_ERROR_LIMIT. */
 
 /** The highest degree of a spline. */

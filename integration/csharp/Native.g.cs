@@ -337,6 +337,26 @@ namespace BbSpline
         /// </summary>
         public const uint BBS_FRAMES_CLOSED = 1;
         /// <summary>
+        ///  A derivative jumps. The value is the length of the jump.
+        /// </summary>
+        public const uint BBS_FEATURE_DISCONTINUITY = 0;
+        /// <summary>
+        ///  The tangent turns at once. The value is the angle.
+        /// </summary>
+        public const uint BBS_FEATURE_CORNER = 1;
+        /// <summary>
+        ///  The curve starts to bend the other way. The value is 0.
+        /// </summary>
+        public const uint BBS_FEATURE_INFLECTION = 2;
+        /// <summary>
+        ///  The height stops falling and rises. The value is the height.
+        /// </summary>
+        public const uint BBS_FEATURE_MINIMUM = 3;
+        /// <summary>
+        ///  The height stops rising and falls. The value is the height.
+        /// </summary>
+        public const uint BBS_FEATURE_MAXIMUM = 4;
+        /// <summary>
         ///  Portable kernels, for any processor.
         /// </summary>
         public const uint BBS_SIMD_BASELINE = 0;
@@ -1908,6 +1928,52 @@ namespace BbSpline
         public static extern int bbs_curve_frames_with_f32(bbs_curve* curve, float* u, System.UIntPtr count, float* first_normal, double tolerance, uint flags, float* @out, bbs_options* options, bbs_query_options* query_options);
 
         /// <summary>
+        ///  The knots at which the point, or a derivative up to `order`, jumps.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_features_new_discontinuities", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_features_new_discontinuities(bbs_curve* curve, uint order, bbs_features** @out, bbs_query_options* options);
+
+        /// <summary>
+        ///  Where the tangent turns at once by more than `angle` radians, which may be 0. A cusp turns by
+        ///  pi, and need not be at a knot.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_features_new_corners", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_features_new_corners(bbs_curve* curve, double angle, bbs_features** @out, bbs_query_options* options);
+
+        /// <summary>
+        ///  Where the curvature changes sign, through zero or by a jump. In space, that is where the
+        ///  binormal turns at once by more than a right angle.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_features_new_inflections", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_features_new_inflections(bbs_curve* curve, bbs_features** @out, bbs_query_options* options);
+
+        /// <summary>
+        ///  The local minima and maxima of the height, which is the dot product of the point with the `dim`
+        ///  scalars of `direction`. They alternate, and the ends of an open curve are among them. A level
+        ///  curve has none.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_features_new_extrema", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_features_new_extrema(bbs_curve* curve, double* direction, System.UIntPtr dim, bbs_features** @out, bbs_query_options* options);
+
+        /// <summary>
+        ///  NULL is allowed.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_features_free", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern void bbs_features_free(bbs_features* features);
+
+        /// <summary>
+        ///  How many there are.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_features_count", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern System.UIntPtr bbs_features_count(bbs_features* features);
+
+        /// <summary>
+        ///  The features, which last as long as the handle.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_features_values", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern bbs_feature* bbs_features_values(bbs_features* features);
+
+        /// <summary>
         ///  As bbs_curve_frames_f64, with the least twist added that brings the frame back to itself
         ///  after one turn. The twist is spread evenly by arc length. The curve's end is taken to be
         ///  joined to its start, whether or not its knots are periodic.
@@ -2980,6 +3046,43 @@ namespace BbSpline
     /// </summary>
     [StructLayout(LayoutKind.Sequential)]
     public unsafe partial struct bbs_sections
+    {
+    }
+
+    /// <summary>
+    ///  A notable place on a curve.
+    /// </summary>
+    [StructLayout(LayoutKind.Sequential)]
+    public unsafe partial struct bbs_feature
+    {
+        /// <summary>
+        ///  A BBS_FEATURE_ value.
+        /// </summary>
+        public uint kind;
+        /// <summary>
+        ///  For a discontinuity, the lowest derivative that jumps; otherwise 0.
+        /// </summary>
+        public uint order;
+        /// <summary>
+        ///  Its parameter.
+        /// </summary>
+        public double u;
+        /// <summary>
+        ///  The same, unless it lasts for whole spans, as a level top does. It is the lesser of the two
+        ///  where those run across the seam.
+        /// </summary>
+        public double u_end;
+        /// <summary>
+        ///  As its kind says.
+        /// </summary>
+        public double value;
+    }
+
+    /// <summary>
+    ///  Features in order of u.
+    /// </summary>
+    [StructLayout(LayoutKind.Sequential)]
+    public unsafe partial struct bbs_features
     {
     }
 
