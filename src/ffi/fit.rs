@@ -47,7 +47,8 @@ twins!(
     /// The curve through one row of points, at the parameters `u` or at chosen ones. With NULL
     /// options it is the spline of SciPy's make_interp_spline, on chord lengths if `u` is NULL.
     ///
-    /// Weights make it rational, with a denominator that passes through them.
+    /// Weights make it rational, with a denominator that passes through them. It honours corners. Too
+    /// few points for the degree give a curve of lower degree, raised.
     pub unsafe fn bbs_curve_new_interpolating<T: Real>(
         points: *const bbs_points<T>,
         u: *const T,
@@ -92,7 +93,10 @@ twins!(
     }
 
     /// A curve with few control points that passes within `tolerance` of each of one row of points,
-    /// at its parameter. The ends are free, unless they are BBS_ENDS_CLOSED.
+    /// at its parameter. Between them it stays within three tolerances of their polyline, or else
+    /// bends as the points nearby do. The ends are free, unless they are BBS_ENDS_CLOSED or pinned.
+    ///
+    /// It honours corners, pins with their tangents, and corrections.
     pub unsafe fn bbs_curve_new_fitted<T: Real>(
         points: *const bbs_points<T>,
         u: *const T,
@@ -103,11 +107,12 @@ twins!(
     ) -> bbs_status {
         // SAFETY: the header's contract.
         unsafe {
-            made_curve((points, u), out, options, &|points, u, options, _| {
-                Ok((
-                    Curve::fitted(points, u, degree as usize, tolerance, options)?,
-                    FitReport::empty(),
-                ))
+            made_curve((points, u), out, options, &|points, u, options, query| {
+                let degree = degree as usize;
+                match query {
+                    Some(query) => Curve::fitted_with(points, u, degree, tolerance, options, query),
+                    None => Curve::fitted(points, u, degree, tolerance, options).map(unreported),
+                }
             })
         }
     }
@@ -117,7 +122,8 @@ twins!(
     /// squared second derivative.
     ///
     /// Parameters may come in any order, and chosen ones fill the domain. Weights may be zero.
-    /// Spans with too little data are bridged as straight as they can be.
+    /// Spans with too little data are bridged as straight as they can be. It honours pins with
+    /// their tangents, and corrections.
     pub unsafe fn bbs_curve_new_least_squares<T: Real>(
         knots: *const bbs_knots,
         points: *const bbs_points<T>,
@@ -127,17 +133,18 @@ twins!(
     ) -> bbs_status {
         // SAFETY: the header's contract.
         unsafe {
-            made_curve((points, u), out, options, &|points, u, options, _| {
-                Ok((
-                    Curve::least_squares(&*borrow("knots", knots)?, points, u, options)?,
-                    FitReport::empty(),
-                ))
+            made_curve((points, u), out, options, &|points, u, options, query| {
+                let knots = &*borrow("knots", knots)?;
+                match query {
+                    Some(query) => Curve::least_squares_with(knots, points, u, options, query),
+                    None => Curve::least_squares(knots, points, u, options).map(unreported),
+                }
             })
         }
     }
 
     /// As bbs_curve_new_interpolating_f64, through a grid with a `u` for each row and a `v` for
-    /// each column. With tangents in both directions, the corners have no twist.
+    /// each column. With tangents in both directions, the corners have no twist. It honours creases.
     pub unsafe fn bbs_surface_new_interpolating<T: Real>(
         points: *const bbs_points<T>,
         u: *const T,

@@ -118,27 +118,57 @@ impl System<'_> {
         self.rows[index * width..][..width].iter_mut().for_each(|side| *side *= span);
     }
 
+    /// Writes an equation's entries and measures its sides from the origin. `first` is the first
+    /// unknown of the equation before, and then of this one.
+    #[inline(always)]
+    fn equation(
+        &mut self,
+        index: usize,
+        [m, width]: [usize; 2],
+        first: &mut usize,
+        out: &mut [f64],
+    ) {
+        let (count, extra) = (self.axis.count(), self.ends.map(|end| end.conditions(m)));
+        let is_start = (1..=extra[0]).contains(&index);
+        if is_start || (1..=extra[1]).contains(&(count - 1 - index)) {
+            *first = if is_start { 0 } else { count - m - 1 };
+            let rank = if is_start { index } else { count - 1 - index };
+            return self.end_condition(index, rank, is_start, out);
+        }
+        let (knots, u) =
+            (&self.axis.knots[..], self.u[index.saturating_sub(extra[0]).min(self.u.len() - 1)]);
+        while *first + m + 1 < count && knots[*first + m + 1] <= u {
+            *first += 1;
+        }
+        Window(&knots[*first..][..2 * m + 2]).values(m, u, out);
+        subtract(&mut self.rows[index * width..][..width], 1.0, &self.origin[..width]);
+    }
+
+    /// Several conditions at the last end spoil total positivity, and elimination then loses digits.
+    #[inline(never)]
+    fn solve_by_rotations(mut self, m: usize, width: usize) -> Result<()> {
+        let mut factor = BandedFactor::new(self.axis.count(), m + 1, width)?;
+        let (mut equation, mut first) = (zeros(1, m + 1 + width)?, 0);
+        for index in 0..self.axis.count() {
+            self.equation(index, [m, width], &mut first, &mut equation);
+            equation[m + 1..].copy_from_slice(&self.rows[index * width..][..width]);
+            factor.add(first, &mut equation);
+        }
+        factor.solve();
+        for (index, row) in self.rows.chunks_exact_mut(width).enumerate() {
+            row.copy_from_slice(factor.solution(index));
+            subtract(row, -1.0, self.origin);
+        }
+        Ok(())
+    }
+
     #[inline(always)]
     fn solve(mut self, m: usize, width: usize) {
-        let (count, extra) = (self.axis.count(), self.ends.map(|end| end.conditions(m)));
-        let (knots, origin) = (&self.axis.knots[..], &self.origin[..width]);
+        let (count, origin) = (self.axis.count(), &self.origin[..width]);
         let mut entries = [0.0; 2 * MAX_TERMS];
         let mut first = 0;
         for index in 0..count {
-            let is_start = (1..=extra[0]).contains(&index);
-            if is_start || (1..=extra[1]).contains(&(count - 1 - index)) {
-                first = if is_start { 0 } else { count - m - 1 };
-                let rank = if is_start { index } else { count - 1 - index };
-                self.end_condition(index, rank, is_start, &mut entries);
-            } else {
-                let u = self.u[index.saturating_sub(extra[0]).min(self.u.len() - 1)];
-                while first + m + 1 < count && knots[first + m + 1] <= u {
-                    first += 1;
-                }
-                Window(&knots[first..][..2 * m + 2]).values(m, u, &mut entries);
-                let sides = &mut self.rows[index * width..][..width];
-                subtract(sides, 1.0, origin);
-            }
+            self.equation(index, [m, width], &mut first, &mut entries);
             // Entries past the span's own stay zero, since no earlier equation reaches further.
             let (earlier, sides) = self.rows.split_at_mut(index * width);
             let sides = &mut sides[..width];
@@ -210,6 +240,7 @@ pub(super) fn open(
     match (degree, width) {
         (3, 3) => system.solve(3, 3),
         (3, _) => system.solve(3, width),
+        _ if extra[1] > 1 => system.solve_by_rotations(degree, width)?,
         _ => system.solve(degree, width),
     }
     let end = rows.len() - width;

@@ -320,6 +320,11 @@ impl Sites {
         Buffer::collect((0..self.given_count).map(|row| self.u[self.site_of(row)]))
     }
 
+    /// The polyline through the first column.
+    pub(super) fn chords(&self) -> Chords<'_> {
+        Chords::new(self.form, &self.rows, 0, self.is_closed)
+    }
+
     /// The rows, for a solver that works in place. They are then gone.
     pub fn take_rows(&mut self) -> Buffer<f64> {
         std::mem::replace(&mut self.rows, Buffer::new())

@@ -1,318 +1,236 @@
 //! Fitting a curve to a tolerance with few control points.
-//!
-//! Knots are picked from those of the interpolating curve, so every choice has a well-posed least
-//! squares fit, and the last resort is exact. Spans that miss are halved until none does. Then the
-//! knots are spread so that all spans miss alike, and last, neighbours are merged wherever the
-//! tolerance still holds. Lawson's reweighting moves a fit that nearly holds toward the minimax one.
 
-use super::collocate::{collocate, open_knots};
+use super::corners::noise;
+use super::corridor::Corridor;
+use super::feet::{move_to_feet, restore_order};
 use super::interpolate::check_degree;
-use super::least_squares::Problem;
-use super::options::{Ends, FitOptions};
+use super::knot_search::STAGES;
+use super::options::{Ends, FitOptions, Setting, check_indices};
+use super::pins::{Pin, Pins};
+use super::report::FitReport;
 use super::sites::{Sites, widened};
+use super::trial::{Fit, Fitter};
 use crate::batch::Real;
-use crate::edit::{Append, Axis, ControlRows, Form, copied, filled, read_points, reserved};
+use crate::edit::{Append, ControlRows, Form, copied, filled, read_points};
 use crate::error::{Cause, Result, check_one_row};
-use crate::host::Buffer;
+use crate::host::{Buffer, Context, QueryOptions};
 use crate::layout::Points;
-use crate::limits::MAX_TERMS;
-use crate::math::check_tolerance;
+use crate::math::{NEAR_REPEAT, check_tolerance};
 use crate::simd::Scalar;
 use crate::spline::Curve;
 use std::cell::Cell;
 
-/// How many points may be fitted in all, in the search for fewer knots than the first that hold.
-/// More points than this allows for still get `LEAST_FITS` fits.
-const EFFORT: usize = 1 << 21;
-const LEAST_FITS: usize = 32;
+/// Rounds of correction soon stop saving knots, and each is a whole search.
+const MOST_CORRECTIONS: usize = 16;
 
-struct Fitter<'a> {
+/// The caller's pins, and the corners that noise has not moved. Those keep a straight side straight.
+fn pins_of<'a>(
     sites: &'a Sites,
-    degree: usize,
-    tolerance: f64,
-    /// The start of the domain, the knots on offer, and the end.
-    offers: Buffer<f64>,
-    effort: Cell<usize>,
-}
-
-struct Fit {
-    /// Which of the offers bound the spans, both ends included.
-    breaks: Buffer<usize>,
-    control_rows: ControlRows,
-    /// Each span's largest miss, in units of the tolerance.
-    misses: Buffer<f64>,
-}
-
-#[inline(never)]
-fn largest(misses: &[f64]) -> f64 {
-    misses.iter().fold(0.0, |most, miss| miss.max(most))
-}
-
-#[inline(never)]
-fn listed(breaks: &[usize]) -> Result<Buffer<usize>> {
-    Buffer::collect(breaks.iter().copied())
-}
-
-impl Fit {
-    fn holds(&self) -> bool {
-        largest(&self.misses) <= 1.0
+    options: &FitOptions<'a>,
+    [count, degree]: [usize; 2],
+    [has_parameters, is_noisy]: [bool; 2],
+) -> Result<Pins<'a>> {
+    let last = sites.u.len() - 1;
+    let find = |row: usize| {
+        let site = sites.site_of(row);
+        (if sites.is_closed { site % last } else { site }, sites.row(site))
+    };
+    let mut pins = Pins::new(options, [count, sites.form.dim, degree], has_parameters, &find)?;
+    let is_corner = |site: usize| sites.corners.binary_search(&site).is_ok();
+    let mut tangents: Buffer<&[f64]> =
+        filled(if pins.has_tangents() { last + 1 } else { 0 }, &[][..])?;
+    for pin in pins.list.iter().filter(|pin| !pin.tangent.is_empty()) {
+        if is_corner(pin.site) {
+            return pin.refuse("it has a tangent, and is a corner");
+        }
+        let other = std::mem::replace(&mut tangents[pin.site], pin.tangent);
+        if !other.is_empty() && other != pin.tangent {
+            return pin.refuse("another pin gives the same point another tangent");
+        }
     }
+    let chords = sites.chords();
+    for &site in sites.corners.iter() {
+        let is_straight = |step: isize| {
+            let [at, next, after] = [0, 1, 2].map(|steps| site as isize + steps * step);
+            !chords.has(after)
+                || is_corner(chords.wrapped(next))
+                || chords.turn(at, next, after) <= NEAR_REPEAT.sqrt()
+        };
+        if !is_noisy || is_straight(1) || is_straight(-1) {
+            pins.list.add(Pin { index: 0, site, point: sites.row(site), tangent: &[] })?;
+        }
+    }
+    Ok(pins)
 }
 
 impl Fitter<'_> {
-    /// Calls `take(site, span, miss)` for each site. A miss is never NaN.
-    #[inline(never)]
-    fn measure(&self, control_rows: &ControlRows, take: &mut dyn FnMut(usize, usize, f64)) {
-        let (m, dim, axis) = (self.degree, self.sites.form.dim, &control_rows.axis);
-        let (mut first, mut values) = (0, [0.0; MAX_TERMS]);
-        for (site, &u) in self.sites.u.iter().enumerate() {
-            while first + m + 1 < axis.count() && axis.knots[first + m + 1] <= u {
-                first += 1;
-            }
-            axis.values(first, u, &mut values);
-            let (rows, mut square) = (control_rows.rows(first, m + 1), 0.0);
-            for (at, wanted) in self.sites.row(site).iter().enumerate() {
-                let miss: f64 = (0..=m).map(|i| values[i] * (rows[i * dim + at] - wanted)).sum();
-                square += (miss / self.tolerance).powi(2);
-            }
-            take(site, first, if square.is_nan() { f64::INFINITY } else { square.sqrt() });
+    /// Guides the chords that need knots of their own: by a given tangent, and from corner to corner.
+    fn guide_at_first(&self) -> Result<()> {
+        let (chords, breaks) = (self.sites.chords(), self.fixed_breaks()?);
+        let is_end = |place: f64| !self.sites.is_closed || self.is_corner(place);
+        for side in breaks.windows(2).filter(|side| side[1] - side[0] == 1.0) {
+            self.is_guided[side[0] as usize].set(is_end(side[0]) && is_end(side[1]));
         }
-    }
-
-    /// The fit on some breaks, reweighted up to `rounds` times while that may bring a span to hold.
-    #[inline(never)]
-    fn fit(&self, breaks: Buffer<usize>, rounds: usize) -> Result<Fit> {
-        let (start, end) = (self.offers[0], self.offers[self.offers.len() - 1]);
-        let knots = Buffer::collect(breaks[1..].iter().map(|&at| self.offers[at]))?;
-        let axis = match self.sites.is_closed {
-            true => Axis::periodic(self.degree, start, &knots)?,
-            false => {
-                Axis::clamped(self.degree, [start, end], knots[..knots.len() - 1].iter().copied())?
-            }
-        };
-        let (across, sites) = (Axis::point()?, self.sites);
-        let mut weights = filled(sites.u.len(), 1.0)?;
-        let mut misses = filled(knots.len(), 0.0)?;
-        let mut round = 0;
-        loop {
-            self.effort.set(self.effort.get().saturating_sub(sites.u.len() + 64));
-            let problem = Problem {
-                axes: [&axis, &across],
-                parameters: [&sites.u, &[]],
-                dim: sites.form.dim,
-                points: &sites.rows,
-                weights: &weights,
-                smoothing: 0.0,
-            };
-            let control_rows = problem.solve()?;
-            misses.fill(0.0);
-            self.measure(&control_rows, &mut |site, span, miss| {
-                misses[span] = miss.max(misses[span]);
-                weights[site] *= (miss * miss / 4.0).clamp(1.0 / 64.0, 1.0);
-            });
-            let hope = 1.0 + 1.2 / (1 + round) as f64;
-            let is_hopeful = |at: usize| {
-                let around =
-                    at.saturating_sub(self.degree)..(at + self.degree + 1).min(misses.len());
-                misses[at] > 1.0 && largest(&misses[around]) < hope
-            };
-            if round == rounds || !(0..misses.len()).any(is_hopeful) {
-                return Ok(Fit { breaks, control_rows, misses });
-            }
-            round += 1;
-        }
-    }
-
-    /// Halves the spans that miss most until all hold. It gives up once there are `most` breaks.
-    #[inline(never)]
-    fn grow(&self, mut fit: Fit, most: usize) -> Result<Option<Fit>> {
-        while !fit.holds() {
-            let (breaks, misses) = (&fit.breaks, &fit.misses);
-            let has_room = |span: usize| breaks[span + 1] - breaks[span] > 1;
-            let is_worst = |span: usize| {
-                let worst = largest(&misses[span.saturating_sub(1)..(span + 2).min(misses.len())]);
-                misses[span] > 1.0 && (misses[span] >= worst || misses[span] > 16.0)
-            };
-            // A span that has no knot left on offer passes its turn to the nearest each way that has.
-            let mut is_split = filled(misses.len(), false)?;
-            let forward: &mut dyn Iterator<Item = usize> = &mut (0..misses.len());
-            for sweep in [forward, &mut (0..misses.len()).rev()] {
-                let mut is_owed = false;
-                for span in sweep {
-                    is_owed |= is_worst(span);
-                    if has_room(span) {
-                        is_split[span] |= std::mem::take(&mut is_owed);
-                    }
-                }
-            }
-            let mut finer = filled(1, 0)?;
-            for span in 0..misses.len() {
-                if is_split[span] {
-                    finer.add((breaks[span] + breaks[span + 1]) / 2)?;
-                }
-                finer.add(breaks[span + 1])?;
-            }
-            if finer.len() == breaks.len() || finer.len() >= most {
-                return Ok(None);
-            }
-            fit = self.fit(finer, 0)?;
-        }
-        Ok(Some(fit))
-    }
-
-    /// The breaks at which every span should miss by about `aim`, as a miss grows with the power
-    /// `degree + 1` of a span's length.
-    fn spread(&self, fit: &Fit, aim: f64) -> Result<Buffer<usize>> {
-        let power = 1.0 / (self.degree + 1) as f64;
-        let needs = fit.misses.iter().map(|miss| (miss / aim).powf(power).clamp(0.4, 2.5));
-        let needs = Buffer::collect(needs)?;
-        let total: f64 = needs.iter().sum();
-        let spans = total.round().max(1.0);
-        let mut breaks = filled(1, 0)?;
-        let (mut span, mut before) = (0, 0.0);
-        for share in (1..spans as usize).map(|index| index as f64 * total / spans) {
-            while span + 1 < needs.len() && before + needs[span] < share {
-                before += needs[span];
-                span += 1;
-            }
-            let length = (fit.breaks[span + 1] - fit.breaks[span]) as f64;
-            let at = fit.breaks[span] + ((share - before) / needs[span] * length).round() as usize;
-            if at > breaks[breaks.len() - 1] && at + 1 < self.offers.len() {
-                breaks.add(at)?;
+        for pin in self.pins.list.iter().filter(|pin| !pin.tangent.is_empty()) {
+            let sides = [pin.site as isize - 1, pin.site as isize].into_iter();
+            for chord in sides.filter(|&chord| chords.has(chord) && chords.has(chord + 1)) {
+                self.is_guided[chords.wrapped(chord)].set(true);
             }
         }
-        breaks.add(self.offers.len() - 1)?;
-        Ok(breaks)
+        Ok(())
     }
 
-    /// Tries to make `group + 1` spans into `group`, at each of some breaks that are well apart.
-    fn merge(&self, fit: &Fit, group: usize, mut places: Buffer<usize>) -> Result<Option<Fit>> {
-        for _ in 0..3 {
-            if places.is_empty() {
+    /// Moves the parameters to their feet on a fit with fewer knots than `fit`, which follows the
+    /// shape of the data and not the wobble of their parameters.
+    fn correct(&mut self, fit: &Fit) -> Result<()> {
+        const STEPS: usize = 8;
+        const AIM: f64 = 8.0;
+        let (breaks, fixed) = (self.spread(fit, AIM)?, self.fixed_breaks()?);
+        for _ in 0..STEPS {
+            let coarse = self.fit(copied(&breaks)?, 0)?.control_rows;
+            let mut u = copied(&self.u)?;
+            move_to_feet(&coarse, (&self.sites.rows, self.sites.form.dim), &mut u)?;
+            for side in fixed.windows(2).map(|side| side[0] as usize..side[1] as usize + 1) {
+                restore_order(&self.sites.u[side.clone()], &mut u[side])?;
+            }
+            let before = std::mem::replace(&mut self.u, u);
+            if !breaks.is_sorted_by(|&a, &b| self.parameter(a) < self.parameter(b)) {
+                self.u = before;
                 break;
             }
-            let (old, mut next) = (&fit.breaks, 0);
-            let mut breaks = reserved(old.len())?;
-            for &place in places.iter() {
-                breaks.append(&old[next..=place])?;
-                // The new breaks keep the grading of the old ones.
-                for i in 1..group {
-                    let (low, high) = (old[place + i], old[place + i + 1]);
-                    breaks.add(low + ((high - low) * i + (group - 1) / 2) / group)?;
-                }
-                next = place + group + 1;
-            }
-            breaks.append(&old[next..])?;
-            if !breaks.is_sorted_by(|a, b| a < b) {
-                break;
-            }
-            let trial = self.fit(breaks, 5)?;
-            if trial.holds() {
-                return Ok(Some(trial));
-            }
-            let mut kept = Buffer::new();
-            for (index, &place) in places.iter().enumerate() {
-                let span = place - index;
-                let around = span.saturating_sub(self.degree)
-                    ..(span + group + self.degree).min(trial.misses.len());
-                if largest(&trial.misses[around]) <= 1.0 {
-                    kept.add(place)?;
-                }
-            }
-            if kept.len() == places.len() {
-                break;
-            }
-            places = kept;
         }
-        Ok(None)
+        Ok(())
     }
 
-    fn search(&self) -> Result<Option<Fit>> {
-        let whole = self.fit(listed(&[0, self.offers.len() - 1])?, 5)?;
-        let Some(mut best) = self.grow(whole, usize::MAX)? else { return Ok(None) };
-        self.effort.set(EFFORT.max(LEAST_FITS.saturating_mul(self.sites.u.len())));
-        let mut latest: Option<Fit> = None;
-        for aim in [1.0, 1.0, 1.0, 0.8, 0.8, 0.6, 0.6, 0.4] {
-            if self.effort.get() == 0 || best.misses.len() == 1 {
+    /// The best of the searches, at whose parameters this is left.
+    fn corrected_search(&mut self, corrections: usize) -> Result<Option<Fit>> {
+        let corrections = corrections.min(MOST_CORRECTIONS);
+        self.context.plan(STAGES * (1 + corrections));
+        self.guide_at_first()?;
+        let Some(mut best) = self.search()? else { return Ok(None) };
+        let (mut best_u, mut latest) = (copied(&self.u)?, None);
+        for _ in 0..corrections {
+            if best.breaks.len() == self.fixed_breaks()?.len() {
                 break;
             }
-            let plain = self.fit(self.spread(latest.as_ref().unwrap_or(&best), aim)?, 0)?;
-            if plain.breaks.len() < best.breaks.len() {
-                let reweighted = self.fit(listed(&plain.breaks)?, 5)?;
-                best = self.grow(reweighted, best.breaks.len())?.unwrap_or(best);
-            }
-            latest = Some(plain);
-        }
-        let mut before = usize::MAX;
-        while best.breaks.len() + best.breaks.len() / 64 < before {
-            before = best.breaks.len();
-            for group in [1, 2, 4] {
-                let stride = group + 2 * self.degree + 1;
-                for phase in 0..stride {
-                    if self.effort.get() == 0 {
-                        return Ok(Some(best));
-                    }
-                    let places = (phase..best.misses.len().saturating_sub(group)).step_by(stride);
-                    best = self.merge(&best, group, Buffer::collect(places)?)?.unwrap_or(best);
-                }
+            self.correct(latest.as_ref().unwrap_or(&best))?;
+            self.is_guided.iter().for_each(|is_guided| is_guided.set(false));
+            self.guide_at_first()?;
+            let Some(fit) = self.search()? else { break };
+            if fit.breaks.len() < best.breaks.len() {
+                (best, best_u, latest) = (fit, copied(&self.u)?, None);
+            } else {
+                latest = Some(fit);
             }
         }
+        self.u = best_u;
         Ok(Some(best))
+    }
+
+    /// The search's result, unless the interpolant is both shorter and tame. `reserve` is the part of
+    /// the caller's tolerance that rounding takes.
+    fn best(&mut self, options: &FitOptions, reserve: f64) -> Result<ControlRows> {
+        let sites = self.sites;
+        let ends = if sites.is_closed { Ends::Closed } else { Ends::NotAKnot };
+        let interpolant = |own: &Self| {
+            let curve = sites.collocate(sites.form, copied(&sites.rows)?, own.degree, ends)?;
+            let mut worst = 0.0f64;
+            own.measure(&curve, &mut |_, _, miss| worst = worst.max(miss));
+            Ok::<_, crate::error::Error>((curve, worst))
+        };
+        let has_tangents = self.pins.has_tangents();
+        if sites.u.len() <= self.degree && !sites.is_closed && !has_tangents {
+            let (curve, worst) = interpolant(self)?;
+            if worst <= 1.0 && self.only_rings(&curve)? {
+                return Ok(curve);
+            }
+        }
+        let found = self.corrected_search(options.corrections)?.map(|fit| fit.control_rows);
+        let count = found.as_ref().map_or(usize::MAX, |own| own.axis.controls());
+        let is_short = count <= sites.u.len() - usize::from(sites.is_closed);
+        if has_tangents || is_short {
+            let pin = self.pins.list.iter().find(|pin| !pin.tangent.is_empty());
+            return match (found, pin) {
+                (Some(found), _) => Ok(found),
+                (None, pin) => pin
+                    .unwrap_or(&self.pins.list[0])
+                    .refuse("no curve with these tangents was found within the tolerance"),
+            };
+        }
+        let found_u = std::mem::replace(&mut self.u, copied(&sites.u)?);
+        let (curve, worst) = interpolant(self)?;
+        match found {
+            Some(found)
+                if worst > 1.0 || count <= curve.axis.controls() || !self.only_rings(&curve)? =>
+            {
+                self.u = found_u;
+                Ok(found)
+            }
+            None if worst > 1.0 => {
+                let value = self.tolerance + reserve;
+                Cause::ToleranceTooFine { value, least: worst * value + reserve }.fail()
+            }
+            _ => Ok(curve),
+        }
     }
 }
 
+/// The curve, and a parameter for each of the caller's points.
+#[inline(never)]
 fn fitted(
     (form, rows): (Form, Buffer<f64>),
     u: Option<Buffer<f64>>,
-    degree: usize,
-    tolerance: f64,
+    (degree, tolerance): (usize, f64),
     options: &FitOptions,
-    epsilon: f64,
-) -> Result<ControlRows> {
+    (epsilon, context): (f64, Context),
+) -> Result<(Curve, Buffer<f64>)> {
+    options.check(&[
+        Setting::Corners(0),
+        Setting::Pins,
+        Setting::PinTangents,
+        Setting::Corrections,
+    ])?;
     let ends = options.only_ends(0)?;
-    let is_closed = ends == Ends::Closed;
-    if !(is_closed || ends == Ends::NotAKnot) {
+    if !(ends == Ends::Closed || ends == Ends::NotAKnot) {
         return Cause::Conflict("options.ends_u of a fit to a tolerance can only be closed").fail();
     }
     if form.rational {
         return Cause::Conflict("points.weights do not apply to a fit to a tolerance").fail();
     }
-    check_degree("points.columns", form.columns, degree, ends)?;
+    let (count, has_parameters) = (form.columns, u.is_some());
+    check_degree("points.columns", count, degree, ends)?;
+    check_indices("options.pins", options.pins, count)?;
     let size = form.magnitude(&rows) * (form.dim as f64).sqrt();
     let rounding = 4.0 * f64::EPSILON * size;
     check_tolerance(tolerance, 2.0 * rounding)?;
-    let form = Form { columns: 1, ..form };
     // Closing a loop may move its last point, by well under half of the tolerance.
-    let epsilon = epsilon.min(tolerance / size / 64.0);
-    let sites = Sites::new((form, rows), ("u", u), options.spacing, is_closed, epsilon)?;
-    let rounding = rounding + sites.gap;
-    check_tolerance(tolerance, 2.0 * rounding)?;
-    let offers = match is_closed || sites.u.len() <= degree {
-        true => copied(&sites.u)?,
-        false => {
-            let all = open_knots(&sites.u, degree, [0; 2])?;
-            copied(&all.knots[degree..=all.count()])?
-        }
+    let precision = [epsilon.min(tolerance / size / 64.0), tolerance];
+    let rows = (Form { columns: 1, ..form }, rows);
+    let sites = Sites::choose_within(rows, ("u", u), 0, options, precision)?;
+    check_tolerance(tolerance, 2.0 * (rounding + sites.gap))?;
+    let reserve = rounding + sites.gap + sites.merge_gap;
+    let noise = noise(&sites.chords())?.min(tolerance);
+    let is_noisy = noise > tolerance / 16.0;
+    let pins = pins_of(&sites, options, [count, degree], [has_parameters, is_noisy])?;
+    let mut fitter = Fitter {
+        sites: &sites,
+        u: copied(&sites.u)?,
+        degree,
+        tolerance: tolerance - reserve,
+        corridor: &Corridor::new(&sites, tolerance, noise)?,
+        pins: &pins,
+        is_guided: Buffer::collect((1..sites.u.len()).map(|_| Cell::new(false)))?,
+        effort: Cell::new(0),
+        context,
     };
-    let effort = Cell::new(0);
-    let fitter = Fitter { sites: &sites, degree, tolerance: tolerance - rounding, offers, effort };
-    if let Some(fit) = fitter.search()? {
-        return Ok(fit.control_rows);
-    }
-    let exact = collocate(&sites.u, form, copied(&sites.rows)?, degree, ends)?;
-    let mut worst = 0.0f64;
-    fitter.measure(&exact, &mut |_, _, miss| worst = worst.max(miss));
-    if worst > 1.0 {
-        return Cause::ToleranceTooFine { value: tolerance, least: worst * tolerance + rounding }
-            .fail();
-    }
-    Ok(exact)
+    let curve = fitter.best(options, reserve)?.curve(epsilon)?;
+    Ok((curve, Buffer::collect((0..count).map(|row| fitter.u[sites.site_of(row)]))?))
 }
 
 impl Curve {
     /// A curve with few control points that passes within `tolerance` of each of one row of
-    /// points, at its parameter. Parameters are as for [`Curve::interpolating`]; the ends are free,
-    /// unless the options close them.
+    /// points, at its parameter, and stays near their polyline between them. Parameters are as for
+    /// [`Curve::interpolating`]. The ends are free, unless the options close or pin them.
     pub fn fitted<T: Real>(
         points: &Points<T>,
         u: Option<&[T]>,
@@ -321,8 +239,27 @@ impl Curve {
         options: &FitOptions,
     ) -> Result<Self> {
         check_one_row("points.rows", points.rows)?;
-        let epsilon = <T as Scalar>::EPSILON;
-        fitted(read_points(points, false)?, widened(u)?, degree, tolerance, options, epsilon)?
-            .curve(epsilon)
+        let (rows, setting) =
+            (read_points(points, false)?, (<T as Scalar>::EPSILON, Context::ALONE));
+        Ok(fitted(rows, widened(u)?, (degree, tolerance), options, setting)?.0)
+    }
+
+    /// As [`Curve::fitted`], with a report, progress and cancelling.
+    pub fn fitted_with<T: Real>(
+        points: &Points<T>,
+        u: Option<&[T]>,
+        degree: usize,
+        tolerance: f64,
+        options: &FitOptions,
+        query: &QueryOptions,
+    ) -> Result<(Self, FitReport)> {
+        check_one_row("points.rows", points.rows)?;
+        let (form, data) = read_points(points, false)?;
+        query.run(|context| {
+            let (rows, setting) = ((form, copied(&data)?), (<T as Scalar>::EPSILON, context));
+            let (curve, u) = fitted(rows, widened(u)?, (degree, tolerance), options, setting)?;
+            let report = FitReport::of_curve(&curve, (form, &data), u)?;
+            Ok((curve, report))
+        })
     }
 }

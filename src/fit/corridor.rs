@@ -1,0 +1,224 @@
+//! How far a fit may stray from the polyline through its points.
+//!
+//! Between two points, a fit keeps to a tube round their chord. The tube is a few tolerances wide,
+//! and wider by the sag that the data on either side bear out: coarse samples of a circle give a
+//! circle, and the long side of a slot stays straight.
+
+use super::chords::Chords;
+use super::report::length;
+use super::sites::Sites;
+use crate::edit::{filled, zeros};
+use crate::error::Result;
+use crate::host::Buffer;
+use std::cell::Cell;
+
+/// The narrowest tube, in tolerances. Probes may miss the peak of a swing, which stays below three.
+const LEAST_WIDTH: f64 = 2.25;
+/// A bend is borne out by a neighbour that bends at least this share as much.
+const SUPPORT: f64 = 0.25;
+/// How far from a gap its neighbours are sampled, in lengths of the gap.
+const ARMS: [f64; 4] = [0.0, 1.0 / 64.0, 1.0 / 16.0, 0.25];
+/// The share of an interpolant's ringing that is left one point further from its cause.
+const DECAY: f64 = 0.7;
+/// A tube need not be narrower than this share of the ringing, which bounds the knots at a kink.
+const LEAST_RINGING: f64 = 1.0 / 256.0;
+
+pub(super) struct Corridor<'a> {
+    sites: &'a Sites,
+    chords: Chords<'a>,
+    tolerance: f64,
+    noise: f64,
+    /// For each chord; NaN until it is needed.
+    widths: Buffer<Cell<f64>>,
+    /// For each chord, how far a spline through evenly spaced points with these turns would swing.
+    ringing: Buffer<f64>,
+}
+
+/// A chord, and two points beyond one of its ends. Parameters count in the chord's own step.
+struct Approach {
+    /// From the chord's end to the nearer point.
+    step: f64,
+    /// The change of velocity at the chord's end.
+    turn: f64,
+    /// Half the second derivative of the parabola through that end and the two points.
+    bend: f64,
+    /// How far that parabola's velocity at the end is from the chord's.
+    departure: f64,
+    speed: f64,
+}
+
+impl<'a> Corridor<'a> {
+    /// `noise` is roughly the furthest that it has moved a point.
+    #[inline(never)]
+    pub fn new(sites: &'a Sites, tolerance: f64, noise: f64) -> Result<Self> {
+        let (chords, count) = (sites.chords(), sites.u.len() - 1);
+        let widths = Buffer::collect((0..count).map(|_| Cell::new(f64::NAN)))?;
+        let mut own = Self { sites, chords, tolerance, noise, widths, ringing: Buffer::new() };
+        let mut ringing = zeros(count, 1)?;
+        let mut is_smooth = filled(count, true)?;
+        sites.corners.iter().for_each(|&corner| is_smooth[corner] = false);
+        for at in chords.inner().filter(|&at| is_smooth[at as usize]) {
+            let Approach { step, turn, .. } = own.approach([at + 1, at, at - 1, at - 1]);
+            for chord in [chords.wrapped(at - 1), at as usize] {
+                ringing[chord] = ringing[chord].max(0.5 * turn * step.min(1.0));
+            }
+        }
+        let laps = 1 + usize::from(sites.is_closed);
+        for is_forward in [true, false] {
+            let mut carried = 0.0f64;
+            for index in (0..laps * count).map(|index| index % count) {
+                let chord = if is_forward { index } else { count - 1 - index };
+                ringing[chord] = ringing[chord].max(DECAY * carried);
+                carried = ringing[chord];
+            }
+        }
+        own.ringing = ringing;
+        Ok(own)
+    }
+
+    /// How far apart the parameters of two sites are, which may lie in different laps.
+    fn between(&self, from: isize, to: isize) -> f64 {
+        let (u, count) = (&self.sites.u, self.chords.count);
+        let laps = match self.sites.is_closed {
+            true => to.div_euclid(count) - from.div_euclid(count),
+            false => 0,
+        };
+        let (from, to) = (u[self.chords.wrapped(from)], u[self.chords.wrapped(to)]);
+        let (start, end) = (u[0], u[u.len() - 1]);
+        match laps {
+            0 => (to - from).abs(),
+            1.. => (end - from) + (to - start),
+            _ => (end - to) + (from - start),
+        }
+    }
+
+    /// `sites` are the chord's other end, its own, and the two beyond. The last two may be one.
+    #[inline(never)]
+    fn approach(&self, sites: [isize; 4]) -> Approach {
+        let [other, end, near, far] = sites;
+        let unit = self.between(other, end);
+        let [step, further] = [self.between(end, near), self.between(near, far)].map(|u| u / unit);
+        let points = sites.map(|site| self.chords.point(site));
+        let size = |vector: &dyn Fn(usize) -> f64| length((0..self.chords.dim).map(vector));
+        let chord = |axis: usize| points[0][axis] - points[1][axis];
+        let slope = |axis: usize| (points[1][axis] - points[2][axis]) / step;
+        let bend = |axis: usize| match near == far {
+            true => 0.0,
+            false => {
+                (slope(axis) - (points[2][axis] - points[3][axis]) / further) / (step + further)
+            }
+        };
+        Approach {
+            step,
+            turn: size(&|axis| chord(axis) - slope(axis)),
+            bend: size(&bend),
+            departure: size(&|axis| chord(axis) - slope(axis) - bend(axis) * step),
+            speed: size(&chord).max(size(&slope)),
+        }
+    }
+
+    /// How many sites lie before a chord, and how many after it, up to a corner or an end.
+    fn room(&self, chord: isize) -> [isize; 2] {
+        let (corners, count) = (&self.sites.corners, self.chords.count);
+        let next = corners.partition_point(|&corner| corner as isize <= chord);
+        let corner = |index: usize| corners.get(index).map(|&corner| corner as isize);
+        let [first, last] = match (self.sites.is_closed, corners.len()) {
+            (false, _) => [0, count],
+            (true, 0) => return [count - 1; 2],
+            (true, len) => [corners[len - 1] as isize - count, corners[0] as isize + count],
+        };
+        let first = next.checked_sub(1).and_then(corner).unwrap_or(first);
+        [chord - first, corner(next).unwrap_or(last) - chord - 1]
+    }
+
+    /// Twice the sag that the turn at a chord's `end` suggests, as far as the next points reach.
+    fn sag_from_turn(&self, [other, end]: [isize; 2], [room, opposite]: [isize; 2]) -> f64 {
+        let out = end - other;
+        let own = self.approach([other, end, end + out, end + room.min(2) * out]);
+        let bend = match (room, opposite) {
+            (2.., _) => own.bend,
+            (_, 0) => f64::INFINITY,
+            _ => {
+                let across = self.approach([end, other, other - out, other - out]);
+                across.turn / (1.0 + across.step)
+            }
+        };
+        let turn = own.turn.min(bend * (1.0 + own.step) / SUPPORT);
+        (turn * (2.0 * own.step).min(1.0) - 2.0 * self.tolerance) / 4.0
+    }
+
+    /// Twice the sag of a long chord, if the data beyond its `end` carry on across it as they bend.
+    fn sag_from_approach(&self, [other, end]: [isize; 2], room: isize) -> f64 {
+        let (out, unit) = (end - other, self.between(other, end));
+        // How many sites out the first one is that lies at least `arm` away, from `low` on.
+        let reach = |mut low: isize, arm: f64| {
+            let mut high = room + 1;
+            while low < high {
+                let middle = (low + high) / 2;
+                let is_short = self.between(end, end + middle * out) < arm * unit;
+                (low, high) = if is_short { (middle + 1, high) } else { (low, middle) };
+            }
+            low
+        };
+        // The arm that bounds the departure most tightly decides.
+        let (mut tightest, mut sag) = (f64::INFINITY, 0.0);
+        for arm in ARMS {
+            let near = reach(1, arm);
+            let far = reach(near + 1, 2.0 * arm);
+            if far > room {
+                return 0.0;
+            }
+            let own = self.approach([other, end, end + near * out, end + far * out]);
+            let departure = own.departure.min(2.0 * own.bend / SUPPORT);
+            let doubt = 0.5 * own.bend * own.step + 2.0 * self.noise / own.step;
+            // Beyond 35° to 60°, as on the straight side of a D, the turn is a corner.
+            let gentleness = match self.chords.dim {
+                1 => 1.0,
+                _ => (2.5 * (1.0 - own.departure / own.speed)).clamp(0.0, 1.0),
+            };
+            if departure + doubt < tightest {
+                (tightest, sag) = (departure + doubt, 0.5 * gentleness * (departure - doubt));
+            }
+        }
+        sag
+    }
+
+    /// The radius of a chord's tube.
+    #[inline(never)]
+    pub fn width(&self, chord: usize) -> f64 {
+        if self.widths[chord].get().is_nan() {
+            let at = chord as isize;
+            let [before, after] = self.room(at);
+            let mut sag = LEAST_RINGING * self.ringing[chord];
+            for (ends, rooms) in [([at + 1, at], [before, after]), ([at, at + 1], [after, before])]
+            {
+                if rooms[0] > 0 {
+                    sag = sag.max(self.sag_from_turn(ends, rooms));
+                    sag = sag.max(self.sag_from_approach(ends, rooms[0]));
+                }
+            }
+            self.widths[chord].set(LEAST_WIDTH * self.tolerance + sag);
+        }
+        self.widths[chord].get()
+    }
+
+    pub fn least_width(&self) -> f64 {
+        LEAST_WIDTH * self.tolerance
+    }
+
+    pub fn ringing(&self, chord: usize) -> f64 {
+        self.ringing[chord]
+    }
+
+    /// How far a point, given from the chord's start, is from the chord, or else how far it has run
+    /// back along it. `furthest` is how far along the earlier points came.
+    pub fn stray(&self, chord: usize, point: &[f64], furthest: &mut f64) -> f64 {
+        let vector = self.chords.vector(chord as isize, chord as isize + 1);
+        let size = length((0..point.len()).map(&vector)).max(f64::MIN_POSITIVE);
+        let along: f64 = point.iter().enumerate().map(|(at, own)| own * (vector(at) / size)).sum();
+        *furthest = furthest.max(along);
+        let share = (along / size).clamp(0.0, 1.0);
+        let stray = length(point.iter().enumerate().map(|(at, own)| own - share * vector(at)));
+        if stray.is_nan() { f64::INFINITY } else { stray.max(*furthest - along) }
+    }
+}

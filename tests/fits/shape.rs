@@ -1,0 +1,82 @@
+//! A fit to a tolerance stays near its data between the points too.
+
+use crate::common::{at, distance, row, steps};
+use crate::untidy::*;
+use bbspline::{Curve, Spacing};
+use fastrand::Rng;
+use std::f64::consts::TAU;
+
+#[test]
+fn a_long_first_chord_stays_straight() {
+    let points = [0.0, 100.0, 103.0, 104.0, 106.0, 107.0, 109.0].map(|x| [x, f64::from(x > 108.0)]);
+    for degree in 1..=7 {
+        for spacing in [Spacing::Chord, Spacing::Centripetal, Spacing::Uniform] {
+            let (curve, report) = fit(&points, degree, 1.0, &PLAIN.spacing(spacing));
+            assert!(report.max_error() <= 1.0);
+            let stray = stray(&curve, &points, report.u());
+            assert!(stray <= 3.0, "{degree} {spacing:?}: {stray}");
+        }
+    }
+}
+
+#[test]
+fn the_sides_of_a_slot_stay_straight() {
+    let rng = &mut Rng::with_seed(1);
+    for degree in 1..=7 {
+        let points = noisy(rng, &slot(50), if degree % 3 == 1 { 0.03 } else { 0.0 });
+        let (curve, report) = fit(&points, degree, 0.1, CLOSED);
+        assert!(report.max_error() <= 0.1);
+        let stray = stray(&curve, &points, report.u());
+        assert!(stray <= 0.3 && count(&curve) <= 40, "{degree}: {stray}, {}", count(&curve));
+    }
+}
+
+#[test]
+fn coarse_and_uneven_samples_of_a_circle_give_a_circle() {
+    let rng = &mut Rng::with_seed(2);
+    let mut uneven: Vec<f64> = (0..60).map(|_| TAU * rng.f64()).collect();
+    uneven.sort_by(f64::total_cmp);
+    // The chord across each gap is at least 0.03 from the circle.
+    for angles in [steps(0.0, TAU, 13), steps(0.0, TAU - 0.6, 80), uneven] {
+        let (curve, _) = fit(&circle(&angles), 3, 1e-4, CLOSED);
+        for u in steps(0.0, 1.0, 300) {
+            let miss = distance(&at(&curve, u, 0), &[0.0; 2]) - 1.0;
+            assert!(miss.abs() < 4e-3, "{}: {miss}", angles.len());
+        }
+    }
+}
+
+#[test]
+fn untidy_tracks_are_followed_wherever_they_lie() {
+    let rng = &mut Rng::with_seed(3);
+    for case in 0..24 {
+        let (points, degree, tolerance) = (track(rng), 2 + case % 4, 0.2);
+        let reversed: Vec<Point> = points.iter().rev().copied().collect();
+        let forms = [(points.clone(), 1.0), (reversed, 1.0), (elsewhere(&points, 1e-3), 1e-3)];
+        let counts = forms.map(|(points, unit)| {
+            let (curve, report) = fit(&points, degree, tolerance * unit, PLAIN);
+            assert!(report.max_error() <= tolerance * unit, "{case}");
+            let stray = stray(&curve, &points, report.u()) / (tolerance * unit);
+            assert!(stray <= 3.0, "{case}: {stray} {points:?}");
+            count(&curve)
+        });
+        assert!(counts[0].abs_diff(counts[2]) <= 2, "{case}: {counts:?}");
+    }
+}
+
+#[test]
+fn a_pause_in_a_log_is_bridged_whatever_the_clock_says() {
+    let seconds: Vec<f64> = (0..80).map(|i| f64::from(if i < 40 { i } else { i + 4000 })).collect();
+    let values: Vec<f64> = seconds.iter().map(|t| (t / 4.0).sin()).collect();
+    for degree in [3, 5] {
+        let [plain, stamped] = [0.0, 1.7e9].map(|epoch| {
+            let u: Vec<f64> = seconds.iter().map(|t| epoch + t).collect();
+            Curve::fitted(&row(&values, 1), Some(&u), degree, 0.01, PLAIN).unwrap()
+        });
+        for t in steps(0.0, 4079.0, 4080) {
+            let value = at(&plain, t, 0)[0];
+            assert!(value.abs() <= 1.2, "{degree}: {value} at {t}");
+            assert!((at(&stamped, 1.7e9 + t, 0)[0] - value).abs() <= 1e-4, "{degree} at {t}");
+        }
+    }
+}
