@@ -5,9 +5,11 @@
 //! circle, and the long side of a slot stays straight.
 
 use super::chords::Chords;
+use super::options::Spacing;
 use super::report::length;
 use super::sites::Sites;
-use crate::edit::{filled, zeros};
+use super::spacing::spaced;
+use crate::edit::{copied, filled, zeros};
 use crate::error::Result;
 use crate::host::Buffer;
 use std::cell::Cell;
@@ -25,6 +27,8 @@ const LEAST_RINGING: f64 = 1.0 / 256.0;
 
 pub(super) struct Corridor<'a> {
     sites: &'a Sites,
+    /// The parameters by which bends are measured.
+    u: Buffer<f64>,
     chords: Chords<'a>,
     tolerance: f64,
     noise: f64,
@@ -50,10 +54,15 @@ struct Approach {
 impl<'a> Corridor<'a> {
     /// `noise` is roughly the furthest that it has moved a point.
     #[inline(never)]
-    pub fn new(sites: &'a Sites, tolerance: f64, noise: f64) -> Result<Self> {
+    pub fn new(sites: &'a Sites, tolerance: f64, noise: f64, has_parameters: bool) -> Result<Self> {
+        // Parameters that we chose say nothing of the shape.
+        let u = match has_parameters || sites.form.dim == 1 {
+            true => copied(&sites.u)?,
+            false => spaced(sites.form, &sites.rows, Spacing::Chord)?,
+        };
         let (chords, count) = (sites.chords(), sites.u.len() - 1);
         let widths = Buffer::collect((0..count).map(|_| Cell::new(f64::NAN)))?;
-        let mut own = Self { sites, chords, tolerance, noise, widths, ringing: Buffer::new() };
+        let mut own = Self { sites, u, chords, tolerance, noise, widths, ringing: Buffer::new() };
         let mut ringing = zeros(count, 1)?;
         let mut is_smooth = filled(count, true)?;
         sites.corners.iter().for_each(|&corner| is_smooth[corner] = false);
@@ -78,7 +87,7 @@ impl<'a> Corridor<'a> {
 
     /// How far apart the parameters of two sites are, which may lie in different laps.
     fn between(&self, from: isize, to: isize) -> f64 {
-        let (u, count) = (&self.sites.u, self.chords.count);
+        let (u, count) = (&self.u, self.chords.count);
         let laps = match self.sites.is_closed {
             true => to.div_euclid(count) - from.div_euclid(count),
             false => 0,
@@ -143,8 +152,9 @@ impl<'a> Corridor<'a> {
                 across.turn / (1.0 + across.step)
             }
         };
-        let turn = own.turn.min(bend * (1.0 + own.step) / SUPPORT);
-        (turn * (2.0 * own.step).min(1.0) - 2.0 * self.tolerance) / 4.0
+        let reach = (2.0 * own.step).min(1.0);
+        let turn = own.turn.min(bend * (reach + own.step) / SUPPORT);
+        (turn * reach - 2.0 * self.tolerance) / 4.0
     }
 
     /// Twice the sag of a long chord, if the data beyond its `end` carry on across it as they bend.

@@ -84,10 +84,11 @@ impl Fitter<'_> {
             };
             // A span that has no knot left on offer passes its turn to the nearest each way that has.
             let mut is_split = filled(misses.len(), false)?;
-            let forward: &mut dyn Iterator<Item = usize> = &mut (0..misses.len());
-            for sweep in [forward, &mut (0..misses.len()).rev()] {
+            let (count, laps) = (misses.len(), 1 + usize::from(self.sites.is_closed));
+            for is_forward in [true, false] {
                 let mut is_owed = false;
-                for span in sweep {
+                for index in (0..laps * count).map(|index| index % count) {
+                    let span = if is_forward { index } else { count - 1 - index };
                     is_owed |= is_worst(span);
                     if middles[span].is_some() {
                         is_split[span] |= std::mem::take(&mut is_owed);

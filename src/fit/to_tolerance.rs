@@ -15,13 +15,15 @@ use crate::edit::{Append, ControlRows, Form, copied, filled, read_points};
 use crate::error::{Cause, Result, check_one_row};
 use crate::host::{Buffer, Context, QueryOptions};
 use crate::layout::Points;
-use crate::math::{NEAR_REPEAT, check_tolerance};
+use crate::math::{DETAIL, check_tolerance};
 use crate::simd::Scalar;
 use crate::spline::Curve;
 use std::cell::Cell;
 
 /// Rounds of correction soon stop saving knots, and each is a whole search.
 const MOST_CORRECTIONS: usize = 16;
+/// A smaller turn is rounding, even at map coordinates.
+const STRAIGHT: f64 = DETAIL;
 
 /// The caller's pins, and the corners that noise has not moved. Those keep a straight side straight.
 fn pins_of<'a>(
@@ -54,7 +56,7 @@ fn pins_of<'a>(
             let [at, next, after] = [0, 1, 2].map(|steps| site as isize + steps * step);
             !chords.has(after)
                 || is_corner(chords.wrapped(next))
-                || chords.turn(at, next, after) <= NEAR_REPEAT.sqrt()
+                || chords.turn(at, next, after) <= STRAIGHT
         };
         if !is_noisy || is_straight(1) || is_straight(-1) {
             pins.list.add(Pin { index: 0, site, point: sites.row(site), tangent: &[] })?;
@@ -64,12 +66,16 @@ fn pins_of<'a>(
 }
 
 impl Fitter<'_> {
-    /// Guides the chords that need knots of their own: by a given tangent, and from corner to corner.
+    /// Guides the chords by a given tangent, which need knots of their own, and those of a straight
+    /// side with too few points to keep it so.
     fn guide_at_first(&self) -> Result<()> {
-        let (chords, breaks) = (self.sites.chords(), self.fixed_breaks()?);
-        let is_end = |place: f64| !self.sites.is_closed || self.is_corner(place);
-        for side in breaks.windows(2).filter(|side| side[1] - side[0] == 1.0) {
-            self.is_guided[side[0] as usize].set(is_end(side[0]) && is_end(side[1]));
+        let chords = self.sites.chords();
+        for run in self.sites.runs()?.iter().filter(|_| !self.sites.corners.is_empty()) {
+            let side = run.first..run.last as isize;
+            let is_straight = |at: isize| chords.turn(at - 1, at, at + 1) <= STRAIGHT;
+            if side.len() <= self.degree && side.clone().skip(1).all(is_straight) {
+                side.for_each(|chord| self.is_guided[chords.wrapped(chord)].set(true));
+            }
         }
         for pin in self.pins.list.iter().filter(|pin| !pin.tangent.is_empty()) {
             let sides = [pin.site as isize - 1, pin.site as isize].into_iter();
@@ -217,7 +223,7 @@ fn fitted(
         u: copied(&sites.u)?,
         degree,
         tolerance: tolerance - reserve,
-        corridor: &Corridor::new(&sites, tolerance, noise)?,
+        corridor: &Corridor::new(&sites, tolerance, noise, has_parameters)?,
         pins: &pins,
         is_guided: Buffer::collect((1..sites.u.len()).map(|_| Cell::new(false)))?,
         effort: Cell::new(0),

@@ -224,6 +224,7 @@ impl Fitter<'_> {
     pub fn fit(&self, breaks: Buffer<f64>, rounds: usize) -> Result<Fit> {
         let axis = self.axis(&breaks)?;
         let probes = self.probes(&axis)?;
+        self.effort.set(self.effort.get().saturating_sub(probes.len()));
         let those = |is_wanted: &dyn Fn(&Probe) -> bool| {
             let mut own = Buffer::new();
             probes.iter().filter(|probe| is_wanted(probe)).try_for_each(|&probe| own.add(probe))?;
