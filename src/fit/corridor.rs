@@ -171,7 +171,7 @@ impl<'a> Corridor<'a> {
             low
         };
         // The arm that bounds the departure most tightly decides.
-        let (mut tightest, mut sag) = (f64::INFINITY, 0.0);
+        let (mut tightest, mut sag, mut trust) = (f64::INFINITY, 0.0, 1.0f64);
         for arm in ARMS {
             let near = reach(1, arm);
             let far = reach(near + 1, 2.0 * arm);
@@ -179,18 +179,20 @@ impl<'a> Corridor<'a> {
                 return 0.0;
             }
             let own = self.approach([other, end, end + near * out, end + far * out]);
-            let departure = own.departure.min(2.0 * own.bend / SUPPORT);
+            let departure = own.departure.min(2.0 * own.bend / SUPPORT - own.departure).max(0.0);
             let doubt = 0.5 * own.bend * own.step + 2.0 * self.noise / own.step;
+            // Data that bend far more than the chord departs have stopped bending before it.
+            let sure_bend = (own.bend - 4.0 * self.noise / own.step.powi(2)).max(0.0);
+            trust = trust.min(2.0 * own.departure / (SUPPORT * sure_bend) - 1.0);
             // Beyond 35° to 60°, as on the straight side of a D, the turn is a corner.
-            let gentleness = match self.chords.dim {
-                1 => 1.0,
-                _ => (2.5 * (1.0 - own.departure / own.speed)).clamp(0.0, 1.0),
-            };
+            if self.chords.dim > 1 {
+                trust = trust.min(2.5 * (1.0 - own.departure / own.speed));
+            }
             if departure + doubt < tightest {
-                (tightest, sag) = (departure + doubt, 0.5 * gentleness * (departure - doubt));
+                (tightest, sag) = (departure + doubt, 0.5 * (departure - doubt));
             }
         }
-        sag
+        sag * trust.max(0.0)
     }
 
     /// The radius of a chord's tube.

@@ -5,16 +5,17 @@
 //! knots are spread so that all spans miss alike, and last, neighbours are merged wherever the
 //! tolerance still holds.
 
-use super::trial::{Fit, Fitter, largest};
+use super::trial::{Fit, Fitter, OVERHEAD, largest};
 use crate::edit::{Append, copied, filled, reserved};
 use crate::error::Result;
 use crate::host::Buffer;
 use crate::math::{CUBE_ROOT_EPSILON, ROOT_EPSILON};
 
 /// How many points may be fitted in all, in the search for fewer knots than the first that hold.
-/// More points than this allows for still get `LEAST_FITS` fits.
+/// Whatever their number, it is worth between `LEAST_FITS` and `MOST_FITS` fits.
 const EFFORT: usize = 1 << 21;
 const LEAST_FITS: usize = 32;
+const MOST_FITS: usize = 2048;
 /// The most rounds of halving, and the most spans for each point and function.
 const MOST_HALVINGS: usize = 256;
 const MOST_SPANS: usize = 8;
@@ -68,9 +69,23 @@ impl Fitter<'_> {
             .or_else(|| Some(middle).filter(|own| is_inside(own) && is_guided()))
     }
 
+    /// Guides the chords of the spans that miss and have no room: all of them if it `is_stuck`, since
+    /// even the interpolant's knots may swing too far, and otherwise those that a guide nearby bends.
+    fn guide_misses(&self, fit: &Fit, is_stuck: bool) {
+        let missed = fit.breaks.windows(2).zip(fit.misses.iter()).filter(|(_, miss)| **miss > 1.0);
+        for (span, _) in missed.filter(|(span, _)| self.middle(span[0], span[1]).is_none()) {
+            let (first, end) = (span[0] as usize, span[1].ceil() as usize);
+            let near = first.saturating_sub(self.degree)..(end + self.degree).min(self.u.len() - 1);
+            if is_stuck || self.is_guided[near].iter().any(|is_guided| is_guided.get()) {
+                self.is_guided[first..end].iter().for_each(|is_guided| is_guided.set(true));
+            }
+        }
+    }
+
     /// Halves the spans that miss most until all hold. It gives up once there are `most` breaks.
     #[inline(never)]
     fn grow(&self, mut fit: Fit, most: usize) -> Result<Option<Fit>> {
+        let mut was_stuck = false;
         for _ in 0..MOST_HALVINGS {
             if fit.holds() {
                 return Ok(Some(fit));
@@ -100,9 +115,12 @@ impl Fitter<'_> {
                 finer.append(middles[span].filter(|_| is_split[span]).as_slice())?;
                 finer.add(breaks[span + 1])?;
             }
-            if finer.len() == breaks.len() || finer.len() >= most {
+            let is_stuck = finer.len() == breaks.len();
+            if finer.len() >= most || (is_stuck && was_stuck) {
                 break;
             }
+            was_stuck = is_stuck;
+            self.guide_misses(&fit, is_stuck);
             fit = self.fit(finer, 0)?;
         }
         Ok(None)
@@ -206,7 +224,9 @@ impl Fitter<'_> {
         let most = (MOST_SPANS * (self.degree + 1)).saturating_mul(self.u.len() + self.degree);
         let Some(mut best) = self.grow(whole, most)? else { return Ok(None) };
         self.context.advance(1);
-        self.effort.set(EFFORT.max(LEAST_FITS.saturating_mul(self.u.len())));
+        let [least, most] =
+            [LEAST_FITS, MOST_FITS].map(|fits| fits.saturating_mul(self.u.len() + OVERHEAD));
+        self.effort.set(EFFORT.clamp(least, most));
         let mut latest: Option<Fit> = None;
         for aim in [1.0, 1.0, 1.0, 0.8, 0.8, 0.6, 0.6, 0.4] {
             if self.effort.get() == 0 || best.breaks.len() == fewest {

@@ -14,6 +14,8 @@ use crate::host::{Buffer, Context};
 use crate::limits::MAX_TERMS;
 use std::cell::Cell;
 
+/// A trial costs about as much as this many points, besides its own.
+pub(super) const OVERHEAD: usize = 64;
 /// The probes in a span, for each of its functions.
 const PROBES: usize = 3;
 /// How often one trial is made again with more guides.
@@ -121,11 +123,14 @@ impl Fitter<'_> {
     }
 
     /// In order, wherever the sites alone are too few to show what a span does. They crowd toward its
-    /// ends, as a polynomial's swings do.
+    /// ends, as a polynomial's swings do. They lie on the chords that `are_guided`, or on the others.
     #[inline(never)]
-    fn probes(&self, axis: &Axis) -> Result<Buffer<Probe>> {
+    fn probes(&self, axis: &Axis, are_guided: bool) -> Result<Buffer<Probe>> {
         let (m, count) = (self.degree, PROBES * (self.degree + 1));
         let (mut probes, mut chord) = (Buffer::new(), 0);
+        if !self.is_guided.iter().any(|own| own.get() == are_guided) {
+            return Ok(probes);
+        }
         let firsts = (0..axis.count() - m).filter(|at| axis.knots[at + m] < axis.knots[at + m + 1]);
         for (span, first) in firsts.enumerate() {
             let (start, end) = (axis.knots[first + m], axis.knots[first + m + 1]);
@@ -139,11 +144,12 @@ impl Fitter<'_> {
                     chord += 1;
                 }
                 let room = (u - self.u[chord]).min(self.u[chord + 1] - u);
-                if room > 0.5 * step {
+                if room > 0.5 * step && self.is_guided[chord].get() == are_guided {
                     probes.add(Probe { span, first, chord, u })?;
                 }
             }
         }
+        self.effort.set(self.effort.get().saturating_sub(probes.len()));
         Ok(probes)
     }
 
@@ -171,10 +177,12 @@ impl Fitter<'_> {
     /// Whether a curve swings no further than a spline through evenly spaced points would.
     pub fn only_rings(&self, curve: &ControlRows) -> Result<bool> {
         let mut is_tame = true;
-        self.strays(curve, &self.probes(&curve.axis)?, &mut |probe, stray| {
-            let ringing = self.corridor.ringing(probe.chord);
-            is_tame &= stray <= ringing || stray <= ringing + self.corridor.width(probe.chord);
-        })?;
+        for are_guided in [false, true] {
+            self.strays(curve, &self.probes(&curve.axis, are_guided)?, &mut |probe, stray| {
+                let ringing = self.corridor.ringing(probe.chord);
+                is_tame &= stray <= ringing || stray <= ringing + self.corridor.width(probe.chord);
+            })?;
+        }
         Ok(is_tame)
     }
 
@@ -199,7 +207,7 @@ impl Fitter<'_> {
         breaks: &[f64],
     ) -> Result<(ControlRows, Buffer<f64>)> {
         self.context.poll()?;
-        self.effort.set(self.effort.get().saturating_sub(samples.u.len() + 64));
+        self.effort.set(self.effort.get().saturating_sub(samples.u.len() + OVERHEAD));
         let problem = Problem {
             axes: [axis, &Axis::point()?],
             parameters: [&samples.u, &[]],
@@ -223,15 +231,7 @@ impl Fitter<'_> {
     #[inline(never)]
     pub fn fit(&self, breaks: Buffer<f64>, rounds: usize) -> Result<Fit> {
         let axis = self.axis(&breaks)?;
-        let probes = self.probes(&axis)?;
-        self.effort.set(self.effort.get().saturating_sub(probes.len()));
-        let those = |is_wanted: &dyn Fn(&Probe) -> bool| {
-            let mut own = Buffer::new();
-            probes.iter().filter(|probe| is_wanted(probe)).try_for_each(|&probe| own.add(probe))?;
-            Ok::<_, crate::error::Error>(own)
-        };
-        let is_guided = |probe: &Probe| self.is_guided[probe.chord].get();
-        let mut guides = those(&is_guided)?;
+        let mut guides = self.probes(&axis, true)?;
         let mut samples = self.samples(&guides)?;
         let (mut round, mut guidings) = (0, 0);
         loop {
@@ -255,9 +255,11 @@ impl Fitter<'_> {
                 round += 1;
                 continue;
             }
-            // Only where the points are met does a swing between them call for guides.
-            let mut has_strayed = false;
-            let unguided = those(&|probe| misses[probe.span] <= 1.0 && !is_guided(probe))?;
+            // Only once the points are met does a swing between them call for guides.
+            if largest(&misses) > 1.0 {
+                return Ok(Fit { breaks, control_rows, misses });
+            }
+            let (mut has_strayed, unguided) = (false, self.probes(&axis, false)?);
             self.strays(&control_rows, &unguided, &mut |&Probe { span, chord, .. }, stray| {
                 if stray > self.corridor.least_width() && stray > self.corridor.width(chord) {
                     misses[span] = misses[span].max(stray / self.corridor.width(chord));
@@ -268,7 +270,7 @@ impl Fitter<'_> {
             if !has_strayed || guidings == MOST_GUIDINGS {
                 return Ok(Fit { breaks, control_rows, misses });
             }
-            guides = those(&is_guided)?;
+            guides = self.probes(&axis, true)?;
             (samples, round, guidings) = (self.samples(&guides)?, 0, guidings + 1);
         }
     }
