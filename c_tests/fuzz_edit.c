@@ -79,7 +79,8 @@ static bbs_status other_call(const Subject *old, const Direction *d, Subject *ne
     case 5: status = bbs_surface_new_revolved(old->curve, numbers, numbers + 3, angle, angle + random_in(&seed, -1, 7), &new->surface); break;
     case 6: status = bbs_surface_new_ruled(curves[0], curves[1], &new->surface); break;
     case 7: status = bbs_curve_new_joined(curves, below(5), one_in(2) ? 1e308 : random_tolerance(1), &new->curve); break;
-    default: status = bbs_surface_new_lofted(curves, below(5), NULL, (uint32_t)below(4), &new->surface, &options);
+    default: status = one_in(2) ? bbs_surface_new_lofted(curves, below(5), NULL, (uint32_t)below(4), &new->surface, &options)
+                                : bbs_surface_new_lofted_within(curves, below(5), NULL, (uint32_t)below(4), random_tolerance(1), &new->surface, &options);
     }
     bbs_curve_free(arc);
     return status;

@@ -30,6 +30,11 @@ template <class T> static void in_precision(double tolerance) {
     const bbs::Surface saddles[] = {bbs::simplified(bbs::refined(saddle, U, {0.5}), U, 1e-9), bbs::reduced(bbs::elevated(saddle, V, 3), V, 1, 1e-9),
                                     bbs::joined({&low, &high}, V, 1e-9), bbs::ruled(edges[0], edges[1]), bbs::lofted(edges, {}, 1),
                                     bbs::interpolating_grid(net, {}, {}, 1, 1), bbs::least_squares(straight, straight, net, {0, 0, 1, 1}, {0, 1, 0, 1})};
+    bbs::FitReport report(0, 2);
+    bbs::FitOptions reporting;
+    reporting.report = &report;
+    CHECK_NEAR(bbs::lofted_within(edges, {0, 2}, 3, 1e-6, &reporting).at(0.5, 1.5)[0], 0.375, 1e-6);
+    CHECK(report.v[1] == 2 && report.max_error <= 1e-6);
     for (const bbs::Surface &same : saddles) CHECK_NEAR(same.at(0.5, 0.75)[0], 0.375, tolerance);
     CHECK(bbs::control_points<T>(saddle).weights == std::vector<T>(4, 1));
     CHECK(bbs::reversed(saddle, U).at(0.0, 1.0)[0] == 1 && bbs::rescaled(saddle, V, 0, 2).at(1.0, 1.0)[0] == 0.5);

@@ -526,7 +526,8 @@ bbs_status bbs_curve_new_polyline_f64(const struct bbs_points_f64 *points, struc
 bbs_status bbs_curve_new_polyline_f32(const struct bbs_points_f32 *points, struct bbs_curve **out);
 
 /** The arc centre + x_axis cos a + y_axis sin a, for angles in radians from `from` to `to`, which is at most a turn
- *  later. Each vector has `dim` scalars. Axes at right angles and of one length give a circle, and others an ellipse.
+ *  later; a turn that floats have rounded is a whole one. Each vector has `dim` scalars. Axes at right angles and of
+ *  one length give a circle, and others an ellipse.
  *
  *  The domain is `from` to `to`, and the parameter is the angle at each knot and halfway between. */
 bbs_status bbs_curve_new_arc(const double *centre, const double *x_axis, const double *y_axis, size_t dim, double from,
@@ -543,7 +544,7 @@ bbs_status bbs_surface_new_revolved(const struct bbs_curve *curve, const double 
     double from, double to, struct bbs_surface **out);
 
 /** Straight lines from first(u) at v = 0 to `second` at v = 1, whose domain is mapped onto that of `first`. They may
- *  differ in degree and knots. */
+ *  differ in degree and knots, and either may be a point. Knots that differ only by rounding count once. */
 bbs_status bbs_surface_new_ruled(const struct bbs_curve *first, const struct bbs_curve *second,
     struct bbs_surface **out);
 
@@ -565,7 +566,8 @@ bbs_status bbs_curve_new_refined(const struct bbs_curve *curve, const double *kn
 bbs_status bbs_curve_new_elevated(const struct bbs_curve *curve, uint32_t degree, struct bbs_curve **out);
 
 /** The part from `from` to `to`, clamped at both. On a periodic curve they may be any rising pair, and the result is
- *  not periodic: its whole domain gives the curve opened at its seam. */
+ *  not periodic: its whole domain gives the curve opened at its seam. A knot that only rounding parts from a cut is
+ *  left out, so that no sliver of a span remains. */
 bbs_status bbs_curve_new_segment(const struct bbs_curve *curve, double from, double to, struct bbs_curve **out);
 
 /** The curve run backward over the same domain. */
@@ -914,9 +916,22 @@ bbs_status bbs_surface_new_least_squares_f32(const struct bbs_knots *knots_u, co
  * Surfaces through curves. */
 
 /** The surface of `degree` in v that is each of `count` curves in turn, at the parameters `v` or at chosen ones, with
- *  the ends of `ends_v`. The curves may differ in degree and knots; each domain is mapped onto the first one's. */
+ *  the ends of `ends_v`. The curves may differ in degree, knots and weights, and any may be a point; each domain is
+ *  mapped onto the first one's. Too few curves for the degree give a lower one, raised.
+ *
+ *  It has a crease along each curve in `corners_v`, and wherever it would turn by more than `corner_angle`. That angle
+ *  also finds the curves' own corners: those curves that have the most are stretched to have them at the same u, so
+ *  that a crease runs through them.
+ *
+ *  Knots that differ only by rounding count once, and so do any whose merging moves a curve by less than about
+ *  `merge_distance`. A report has each curve's v, and a close bound on its distance. */
 bbs_status bbs_surface_new_lofted(const struct bbs_curve *const *curves, size_t count, const double *v, uint32_t degree,
     struct bbs_surface **out, const struct bbs_fit_options *options);
+
+/** As bbs_surface_new_lofted, but proved only to be within `tolerance` of each curve at every parameter. It has the
+ *  knots that this takes, where an exact loft has all of every curve's. So it suits many curves whose knots differ. */
+bbs_status bbs_surface_new_lofted_within(const struct bbs_curve *const *curves, size_t count, const double *v,
+    uint32_t degree, double tolerance, struct bbs_surface **out, const struct bbs_fit_options *options);
 
 
 /* ==== 17. Polylines and grids ========================================================================================

@@ -175,6 +175,14 @@ Surface lofted(const Curves &curves, View<double> v = {}, uint32_t degree = 3, c
     if (!detail::suit(v, handles.size())) return Surface(nullptr);
     return detail::adopt<Surface>([&](auto out) { return bbs_surface_new_lofted(handles.data(), handles.size(), detail::or_null(v), degree, out, options); });
 }
+template <class Curves = std::initializer_list<const Curve *>>
+Surface lofted_within(const Curves &curves, View<double> v, uint32_t degree, double tolerance, const FitOptions *options = nullptr) {
+    auto handles = detail::handles_of<Curve>(curves);
+    if (!detail::suit(v, handles.size())) return Surface(nullptr);
+    return detail::adopt<Surface>([&](auto out) {
+        return bbs_surface_new_lofted_within(handles.data(), handles.size(), detail::or_null(v), degree, tolerance, out, options);
+    });
+}
 
 // ---- Frames ----
 

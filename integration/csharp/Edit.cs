@@ -199,12 +199,20 @@ namespace BbSpline
         public static Surface Ruled(Curve first, Curve second) =>
             new Surface((call, made) => Native.bbs_surface_new_ruled(first.In(call), second.In(call), made));
 
-        public static Surface Lofted(Curve[] curves, double[] v = null, uint degree = 3, FitOptions options = default(FitOptions)) => new Surface((call, made) =>
+        public static Surface Lofted(Curve[] curves, double[] v = null, uint degree = 3, FitOptions options = default(FitOptions)) =>
+            Loft(curves, v, degree, null, options);
+
+        public static Surface LoftedWithin(Curve[] curves, double[] v, uint degree, double tolerance, FitOptions options = default(FitOptions)) =>
+            Loft(curves, v, degree, tolerance, options);
+
+        static Surface Loft(Curve[] curves, double[] v, uint degree, double? tolerance, FitOptions options) => new Surface((call, made) =>
         {
             var all = (bbs_curve**)call.HoldAll(curves);
             int dim = curves.Length > 0 ? (int)Native.bbs_curve_dim(all[0]) : 0;
-            return Native.bbs_surface_new_lofted(all, Size(curves.Length), call.Doubles(v, curves.Length, nameof(v)), degree, made,
-                call.Describe(options, dim, new[] { 0, 1 }, 0, curves.Length));
+            double* given = call.Doubles(v, curves.Length, nameof(v));
+            bbs_fit_options* described = call.Describe(options, dim, new[] { 0, 1 }, 0, curves.Length);
+            return tolerance == null ? Native.bbs_surface_new_lofted(all, Size(curves.Length), given, degree, made, described)
+                : Native.bbs_surface_new_lofted_within(all, Size(curves.Length), given, degree, tolerance.Value, made, described);
         });
 
         public static Surface Joined(Surface[] surfaces, Direction direction, double tolerance) =>

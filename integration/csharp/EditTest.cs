@@ -59,6 +59,10 @@ static class EditTest
             Surface.Ruled(edges[0], edges[1]), Surface.Lofted(edges, degree: 1), Surface.Interpolating(net, degreeU: 1, degreeV: 1),
             Surface.LeastSquares(Knots.Full(1, line), Knots.Full(1, line), net, line, new double[] { 0, 1, 0, 1 }), saddle.Reversed(Direction.U) };
         for (int i = 0; i < saddles.Length; i++) Require(Has(saddles[i], 0.5f, 0.75f, 0, 0.375), "saddle " + i);
+        var report = new FitReport();
+        Require(Has(Surface.LoftedWithin(edges, new double[] { 0, 2 }, 3, 1e-7, new FitOptions { Report = report }), 0.5f, 1.5f, 0, 0.375), "a loft within a tolerance");
+        Require(report.V.SequenceEqual(new double[] { 0, 2 }) && report.MaxError <= 1e-7, "its report");
+        Require(Thrown<SplineException>(() => Surface.LoftedWithin(edges, null, 3, 0)).Status == Native.BBS_ERROR_TOLERANCE, "no tolerance");
         float[] heights, ones;
         saddle.Transformed(new double[] { 2, 1 }, 1).ControlPoints(out heights, out ones);
         Require(heights.SequenceEqual(new float[] { 1, 1, 1, 3 }) && saddle.Rescaled(Direction.V, 0, 2).KnotValues(Direction.V)[3] == 2, "reading a surface back");

@@ -866,8 +866,8 @@ namespace BbSpline
 
         /// <summary>
         ///  The arc centre + x_axis cos a + y_axis sin a, for angles in radians from `from` to `to`, which
-        ///  is at most a turn later. Each vector has `dim` scalars. Axes at right angles and of one length
-        ///  give a circle, and others an ellipse.
+        ///  is at most a turn later; a turn that floats have rounded is a whole one. Each vector has `dim`
+        ///  scalars. Axes at right angles and of one length give a circle, and others an ellipse.
         ///
         ///  The domain is `from` to `to`, and the parameter is the angle at each knot and halfway between.
         /// </summary>
@@ -890,7 +890,8 @@ namespace BbSpline
 
         /// <summary>
         ///  Straight lines from first(u) at v = 0 to `second` at v = 1, whose domain is mapped onto that of
-        ///  `first`. They may differ in degree and knots.
+        ///  `first`. They may differ in degree and knots, and either may be a point. Knots that differ
+        ///  only by rounding count once.
         /// </summary>
         [DllImport(__DllName, EntryPoint = "bbs_surface_new_ruled", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         public static extern int bbs_surface_new_ruled(bbs_curve* first, bbs_curve* second, bbs_surface** @out);
@@ -909,7 +910,8 @@ namespace BbSpline
 
         /// <summary>
         ///  The part from `from` to `to`, clamped at both. On a periodic curve they may be any rising pair,
-        ///  and the result is not periodic: its whole domain gives the curve opened at its seam.
+        ///  and the result is not periodic: its whole domain gives the curve opened at its seam. A knot
+        ///  that only rounding parts from a cut is left out, so that no sliver of a span remains.
         /// </summary>
         [DllImport(__DllName, EntryPoint = "bbs_curve_new_segment", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         public static extern int bbs_curve_new_segment(bbs_curve* curve, double from, double to, bbs_curve** @out);
@@ -1160,11 +1162,27 @@ namespace BbSpline
 
         /// <summary>
         ///  The surface of `degree` in v that is each of `count` curves in turn, at the parameters `v` or at
-        ///  chosen ones, with the ends of `ends_v`. The curves may differ in degree and knots; each domain is
-        ///  mapped onto the first one's.
+        ///  chosen ones, with the ends of `ends_v`. The curves may differ in degree, knots and weights, and
+        ///  any may be a point; each domain is mapped onto the first one's. Too few curves for the degree give
+        ///  a lower one, raised.
+        ///
+        ///  It has a crease along each curve in `corners_v`, and wherever it would turn by more than
+        ///  `corner_angle`. That angle also finds the curves' own corners: those curves that have the most are
+        ///  stretched to have them at the same u, so that a crease runs through them.
+        ///
+        ///  Knots that differ only by rounding count once, and so do any whose merging moves a curve by less
+        ///  than about `merge_distance`. A report has each curve's v, and a close bound on its distance.
         /// </summary>
         [DllImport(__DllName, EntryPoint = "bbs_surface_new_lofted", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         public static extern int bbs_surface_new_lofted(bbs_curve** curves, System.UIntPtr count, double* v, uint degree, bbs_surface** @out, bbs_fit_options* options);
+
+        /// <summary>
+        ///  As bbs_surface_new_lofted, but proved only to be within `tolerance` of each curve at every
+        ///  parameter. It has the knots that this takes, where an exact loft has all of every curve's. So it
+        ///  suits many curves whose knots differ.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_surface_new_lofted_within", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_surface_new_lofted_within(bbs_curve** curves, System.UIntPtr count, double* v, uint degree, double tolerance, bbs_surface** @out, bbs_fit_options* options);
 
         /// <summary>
         ///  A polyline such that it and the curve are each within `tolerance` of the other. Its vertices

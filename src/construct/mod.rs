@@ -1,4 +1,8 @@
 //! Exact shapes, and surfaces made from curves.
 
+mod corners;
 mod loft;
+mod sections;
 mod shapes;
+mod skin;
+mod stations;

@@ -1,14 +1,16 @@
 //! Exact shapes: polylines and arcs, and surfaces swept out by curves.
 
+use super::sections::Sections;
 use crate::batch::Real;
-use crate::edit::{
-    Append, Axis, ControlRows, Direction, Form, read_points, reserved, stack, zeros,
-};
+use crate::edit::{Append, Axis, ControlRows, Direction, Form, read_points, reserved, zeros};
 use crate::error::edit::EditCause;
 use crate::error::{Cause, Result, check_at_least, check_enough, check_equal, check_one_row};
-use crate::host::Buffer;
+use crate::fit::FitOptions;
+use crate::host::{Buffer, Context, Pace};
 use crate::layout::Points;
-use crate::math::{Point3, Vec3, check_finite, cross, dot, polar};
+use crate::math::{
+    FLOAT_EPSILON, NEAR_REPEAT, Point3, Vec3, WIDEST_GAP, check_finite, cross, dot, polar,
+};
 use crate::simd::{Scalar, Vector};
 use crate::spline::{Curve, Surface};
 use std::f64::consts::{FRAC_PI_2, TAU};
@@ -21,13 +23,20 @@ fn unit_arc(from: f64, to: f64) -> Result<ControlRows> {
     let refuse = |reason| EditCause::Interval { from, to, reason }.fail();
     let sweep = to - from;
     let slack = 4.0 * f64::EPSILON * from.abs().max(to.abs());
-    if !(sweep > 0.0 && sweep <= TAU + slack && slack < MOST_ANGLE_ROUNDING) {
+    // Angles often pass through floats, whose whole turn is a little more than one.
+    let blur = (FLOAT_EPSILON * from.abs().max(to.abs())).min(WIDEST_GAP).max(slack);
+    if !(sweep > 0.0 && sweep <= TAU + blur && slack < MOST_ANGLE_ROUNDING) {
         return refuse("are not angles that increase by at most one turn");
     }
-    let pieces = (((sweep - slack) / FRAC_PI_2).ceil() as usize).clamp(1, 4);
-    let angle = |k: usize| if k == pieces { to } else { from + sweep * k as f64 / pieces as f64 };
+    let are_floats = [from, to].iter().all(|&angle| f64::from(angle as f32) == angle);
+    let is_whole = sweep >= TAU - if are_floats { blur } else { slack.max(NEAR_REPEAT * TAU) };
+    let turned = if is_whole && (sweep - TAU).abs() > slack { TAU } else { sweep };
+    let pieces = (((sweep - blur) / FRAC_PI_2).ceil() as usize).clamp(1, 4);
+    let part = |k: usize, whole: f64| {
+        if k == pieces { to } else { from + whole * k as f64 / pieces as f64 }
+    };
     let point = |k: usize| {
-        let angle = if k == pieces && sweep >= TAU - slack { from } else { angle(k) };
+        let angle = if k == pieces && is_whole { from } else { part(k, turned) };
         let (sine, cosine) = angle.sin_cos();
         // The double nearest a right angle stands for that angle.
         let noise = f64::EPSILON * angle.abs().min(4.0 * TAU);
@@ -39,7 +48,7 @@ fn unit_arc(from: f64, to: f64) -> Result<ControlRows> {
         let scale = 1.0 + (x0 * x1 + y0 * y1);
         data.append(&[(x0 + x1) / scale, (y0 + y1) / scale, (0.5 * scale).sqrt(), x1, y1, 1.0])?;
     }
-    let axis = Axis::clamped(2, [from, to], (2..2 * pieces).map(|index| angle(index / 2)))?;
+    let axis = Axis::clamped(2, [from, to], (2..2 * pieces).map(|index| part(index / 2, sweep)))?;
     ControlRows::new(axis, Form { dim: 2, rational: true, columns: 1 }, data)
 }
 
@@ -66,7 +75,8 @@ impl Curve {
     }
 
     /// The arc `centre + x_axis cos a + y_axis sin a` for angles from `from` to `to`, at most a turn
-    /// later. Axes at right angles and of one length give a circle.
+    /// later; a turn that floats have rounded is a whole one. Axes at right angles and of one length
+    /// give a circle.
     ///
     /// The domain is `from` to `to`, and the parameter is the angle at each knot and halfway between.
     pub fn arc(centre: &[f64], x_axis: &[f64], y_axis: &[f64], from: f64, to: f64) -> Result<Self> {
@@ -150,7 +160,13 @@ impl Surface {
     /// Straight lines from `first(u)` at v = 0 to `second` at v = 1, whose domain is mapped onto
     /// that of `first`.
     pub fn ruled(first: &Curve, second: &Curve) -> Result<Self> {
-        let (along, form, rows, epsilon) = stack(&[first, second])?;
-        linear(form, rows)?.surface(Direction::V, &along.table()?, epsilon)
+        let pace = &mut Pace::new(Context::ALONE);
+        let sections = Sections::read(&[first, second], &FitOptions::new(), f64::INFINITY, pace)?;
+        let stack = sections.exact(pace)?;
+        linear(stack.form, stack.rows)?.surface(
+            Direction::V,
+            &stack.along.table()?,
+            sections.epsilon,
+        )
     }
 }

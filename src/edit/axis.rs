@@ -1,10 +1,13 @@
 //! The degree and knots of one direction, while they are being worked on.
 
 use super::buffers::{Append, copied, filled, reserved};
+use super::rows::Form;
 use crate::error::edit::EditCause;
 use crate::error::{Result, check_limit};
 use crate::host::Buffer;
-use crate::knots::{BorrowedKnots, Domain, Knots, extend_periodically, from_differences};
+use crate::knots::{
+    BorrowedKnots, CheckedKnots, Domain, Knots, extend_periodically, from_differences,
+};
 use crate::limits::MAX_KNOTS;
 use crate::simd::cells;
 use crate::table::Table;
@@ -92,6 +95,23 @@ impl Axis {
         Table::new(&Knots::periodic(self.degree, &values, &multiplicities)?)
     }
 
+    /// Refuses, before any work, a spline on these spans that no handle could hold at `degree`.
+    #[inline(never)]
+    pub fn check_room(&self, degree: usize, form: Form) -> Result<()> {
+        /// So few scalars are soon made, and the handle can refuse them itself.
+        const FEW: usize = 1 << 20;
+        let most = self.count().saturating_mul(degree + 1);
+        if most.saturating_mul(form.width().max(degree + 1)) <= FEW {
+            return Ok(());
+        }
+        let mut summary = CheckedKnots::new(self.degree, &self.knots)?.summary;
+        let rows = self.count() as u64 + summary.spans as u64 * (degree - self.degree) as u64;
+        summary.uniform &= degree == self.degree;
+        summary.degree = degree;
+        Table::room(&summary)?;
+        form.check_room(rows)
+    }
+
     #[inline(always)]
     pub fn borrowed(&self) -> BorrowedKnots<'_> {
         BorrowedKnots { degree: self.degree, values: &self.knots }
@@ -138,6 +158,12 @@ impl Axis {
             && has_ends
             && knots[m] < knots[m + 1]
             && knots[count - 1] < knots[count]
+    }
+
+    /// Whether a function is 1 at a knot, where the spline meets its control point and may turn.
+    #[inline]
+    pub fn is_joint(&self, function: usize) -> bool {
+        self.degree > 0 && self.knots[function + 1] == self.knots[function + self.degree]
     }
 
     /// The values of the functions on the span whose first function is `first`.

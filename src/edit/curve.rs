@@ -32,7 +32,7 @@ impl Curve {
     }
 
     /// The part from `from` to `to`, clamped at both. On a periodic curve they may be any rising
-    /// pair, and the result is not periodic.
+    /// pair, and the result is not periodic. A knot that only rounding parts from a cut is left out.
     pub fn segment(&self, from: f64, to: f64) -> Result<Self> {
         ControlRows::read_segment(&self.0.spline, Direction::V, from, to)?
             .curve(self.0.spline.epsilon)

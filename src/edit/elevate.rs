@@ -1,21 +1,37 @@
 //! Raising the degree, by the method of Cohen, Lyche and Schumaker.
 //!
 //! A control point of degree m + 1 is the mean of m + 1 blossoms of degree m, each of which leaves
-//! out one of its knots. Leaving out every (m + 1)th of the new knots gives a refinement of the old
-//! ones, whose control points hold one such blossom for every new point. So the result is the mean
-//! of m + 1 refinements. Every step is convex: no knot is removed, and nothing is differenced.
+//! out one of its knots. Leaving out a copy of every kth distinct knot gives a refinement of the old
+//! ones. If no new point has more than k distinct knots, its control points hold one such blossom for
+//! each. So the result is a mean of k refinements, and k falls to 3 as the degree rises. Every step
+//! is convex: no knot is removed, and nothing is differenced.
 
 use super::axis::Axis;
-use super::buffers::{reserved, zeros};
+use super::buffers::{filled, reserved, zeros};
 use super::control_rows::ControlRows;
 use super::rows::{Form, with_form};
 use crate::error::{Result, check_enough, check_limit};
 use crate::limits::{MAX_DEGREE, MAX_KNOTS};
 
+/// The most runs that `len` neighbouring knots belong to. `runs` is where each one ends.
+fn most_runs(runs: &[usize], len: usize) -> usize {
+    let (mut first, mut most) = (0, 1);
+    for last in 1..runs.len() {
+        while first < last && runs[last - 1] + 2 - runs[first] > len {
+            first += 1;
+        }
+        most = most.max(last + 1 - first);
+    }
+    most
+}
+
 impl ControlRows {
     pub fn elevated(mut self, degree: usize) -> Result<Self> {
         check_limit("degree", degree, MAX_DEGREE)?;
         check_enough("degree", degree, "it must be at least the spline's own,", self.axis.degree)?;
+        if self.axis.degree < degree {
+            self.axis.check_room(degree, self.form)?;
+        }
         while self.axis.degree < degree {
             self = self.elevated_once()?;
         }
@@ -64,37 +80,37 @@ impl ControlRows {
         let mut fine = zeros(knots.len(), form.width() + 1)?;
         let (fine_knots, fine_data) = fine.split_at_mut(knots.len());
         let mut inserted = reserved(runs.len())?;
-        let mut left_out = reserved(runs.len() + 1)?;
-        for phase in 0..=m {
+        // How many of each new point's blossoms are in its mean so far.
+        let mut taken = filled(functions.len(), 0u8)?;
+        let phases = most_runs(&runs, m + 1);
+        for phase in 0..phases {
             inserted.truncate(0);
-            left_out.truncate(0);
-            let mut next = phase;
-            for &end in runs.iter() {
-                if next >= end {
-                    inserted.put([knots[end - 1]]);
-                    continue;
+            let mut left_out = phase;
+            for (run, &end) in runs.iter().enumerate() {
+                match run == left_out {
+                    true => left_out += phases,
+                    false => inserted.put([knots[end - 1]]),
                 }
-                // A run loses one knot at most, or a jump would close.
-                while next + m + 1 < end {
-                    next += m + 1;
-                }
-                left_out.put([next]);
-                next += m + 1;
             }
-            left_out.put([usize::MAX]);
             self.borrowed().insert(&inserted, fine_knots, fine_data);
-            let shares = [phase as f64 / (phase + 1) as f64, 1.0 / (phase + 1) as f64];
             with_form!(form, {
-                let mut skipped = left_out.iter().take_while(|&&at| at < functions.start).count();
-                let width = form.width();
-                for function in functions.start..functions.end {
-                    skipped += usize::from(left_out[skipped] == function);
-                    let row = &fine_data[(function - skipped) * width..][..width];
-                    let mean = &mut data[(function - functions.start) * width..][..width];
-                    match phase {
-                        0 => mean.copy_from_slice(row),
-                        _ => form.mix(mean, row, shares),
+                let (width, mut run, mut skipped) = (form.width(), phase, 0);
+                while run < runs.len() {
+                    let (start, end) = (if run == 0 { 0 } else { runs[run - 1] }, runs[run]);
+                    let first = start.saturating_sub(m + 1).max(functions.start);
+                    for function in first..(end - 1).min(functions.end) {
+                        let copies = end.min(function + m + 2) - start.max(function + 1);
+                        let (index, copies) = (function - functions.start, copies as u8);
+                        let row = &fine_data[(function - skipped) * width..][..width];
+                        let mean = &mut data[index * width..][..width];
+                        let share = f64::from(copies) / f64::from(taken[index] + copies);
+                        match taken[index] {
+                            0 => mean.copy_from_slice(row),
+                            _ => form.mix(mean, row, [1.0 - share, share]),
+                        }
+                        taken[index] += copies;
                     }
+                    (run, skipped) = (run + phases, skipped + 1);
                 }
             });
         }

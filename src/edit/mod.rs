@@ -8,28 +8,35 @@ mod axis;
 mod buffers;
 mod compatible;
 mod control_rows;
+mod corrections;
 mod curve;
 mod derive;
+mod deviation;
 mod domain;
 mod elevate;
 mod given_points;
 mod handles;
 mod hidden;
 mod join;
+mod knot_pool;
 mod knot_removal;
+mod near_knots;
 mod reduce;
 mod refine;
 mod repair;
+mod ripples;
 mod rows;
+mod segment;
 mod simplify;
 mod surface;
 mod weights;
 
+pub(crate) use approximate::approximated_together;
 #[allow(unused_imports)]
 pub(crate) use axis::{Axis, missing};
 pub(crate) use buffers::{Append, copied, filled, reserved, zeros};
 #[allow(unused_imports)]
-pub(crate) use compatible::{RowSets, alike, compatible, each, read_curves, stack};
+pub(crate) use compatible::{RowSets, alike, check_dims, compatible, each, read_curves};
 pub(crate) use control_rows::ControlRows;
 pub(crate) use given_points::{read_points, read_stored};
 pub use handles::Direction;
@@ -37,6 +44,8 @@ pub use handles::Direction;
 pub(crate) use handles::checked_parameter;
 #[allow(unused_imports)]
 pub(crate) use join::*;
+pub(crate) use knot_pool::KnotPool;
+pub(crate) use near_knots::Merging;
 #[allow(unused_imports)]
 pub(crate) use rows::{DeviationBound, Form};
 #[allow(unused_imports)]

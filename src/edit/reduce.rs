@@ -29,7 +29,6 @@ impl ControlRows {
         }
         let original = self.tidied()?;
         let gauge = DeviationBound::new(original.form, &original.data, tolerance - rounding);
-        let (lifted, homogeneous) = original.copy()?.lifted()?;
         let mut ends = Buffer::new();
         for run in original.axis.ends().chunk_by(|a, b| a == b) {
             ends.append_copies(run[0], run.len().saturating_sub(own - degree).max(1))?;
@@ -39,7 +38,7 @@ impl ControlRows {
         let mut aim = 1.0;
         loop {
             let axis = original.axis.with_ends(degree, &ends)?;
-            let rows = homogeneous.project(lifted.approximated(axis)?);
+            let rows = original.approximated(axis)?;
             let raised = rows.copy()?.elevated(own)?;
             let target = original.refined(&missing(original.axis.ends(), raised.axis.ends())?)?;
             let mut worst = 0.0f64;

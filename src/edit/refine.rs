@@ -1,4 +1,4 @@
-//! Inserting knots by Boehm's algorithm, and taking a segment.
+//! Inserting knots by Boehm's algorithm, and clamping.
 //!
 //! Knots go in from left to right as the spline is copied, so each costs `degree` mixes of the
 //! last few rows. A knot beyond the domain may go in too: the rows that it spoils belong to
@@ -7,15 +7,13 @@
 use super::axis::Axis;
 use super::buffers::{Append, copied, reserved, zeros};
 use super::control_rows::ControlRows;
-use super::handles::{Direction, checked_parameter};
+use super::handles::checked_parameter;
 use super::rows::{Form, with_form};
-use crate::error::edit::EditCause;
-use crate::error::{Cause, Element, Result, check_limit};
+use crate::error::{Element, Result, check_limit};
 use crate::host::{Buffer, sort_floats};
 use crate::knots::Knots;
 use crate::limits::MAX_KNOTS;
 use crate::query::shares;
-use crate::spline::Spline;
 
 /// A spline's full knot vector and its rows.
 #[derive(Clone, Copy)]
@@ -179,70 +177,5 @@ impl ControlRows {
         let (m, knots) = (rows.axis.degree, &rows.axis.knots);
         let is_unused = |index: usize| knots[index] == knots[index + m + 1];
         if (0..rows.axis.controls()).any(is_unused) { rows.without(&is_unused) } else { Ok(rows) }
-    }
-
-    /// A periodic spline written out over enough turns to hold `from` and `to`.
-    fn unrolled(&self, periodic_count: usize, from: f64, to: f64) -> Result<Self> {
-        let (m, start, end) = (self.axis.degree, self.axis.start(), self.axis.end());
-        let period = end - start;
-        let first_turn = ((from - start) / period).floor() - 1.0;
-        let turns = ((to - start) / period).floor() + 2.0 - first_turn;
-        if !(first_turn.abs() < 1e15 && turns < 1e15) {
-            return Cause::Turns { from, to }.fail();
-        }
-        let count = (turns as usize).saturating_mul(periodic_count).saturating_add(m);
-        check_limit("the number of knots", count.saturating_add(m + 1), MAX_KNOTS)?;
-        let mut previous = f64::NEG_INFINITY;
-        let knots = Buffer::collect((0..count + m + 1).map(|index| {
-            let offset = index as isize - m as isize - 1;
-            let turn = first_turn + offset.div_euclid(periodic_count as isize) as f64;
-            let knot = self.axis.ends()[offset.rem_euclid(periodic_count as isize) as usize];
-            previous = previous.max(match turn {
-                0.0 => knot,
-                _ if knot == end && turn > 0.0 => end + turn * period,
-                _ if turn > 0.0 => (end + (turn - 1.0) * period) + (knot - start),
-                _ => (start + (turn + 1.0) * period) - (end - knot),
-            });
-            previous
-        }))?;
-        let is_finite = knots[0].is_finite() && knots[count + m].is_finite();
-        if !(is_finite && knots[m] <= from && to <= knots[count]) {
-            return EditCause::Interval { from, to, reason: "are too far from the domain" }.fail();
-        }
-        let mut data = zeros(count, self.form.width())?;
-        for (index, row) in data.chunks_exact_mut(self.form.width()).enumerate() {
-            row.copy_from_slice(self.row(index % periodic_count));
-        }
-        Self::new(Axis { degree: m, knots, periodic_count: None }, self.form, data)
-    }
-
-    /// Reads only the functions that reach the parameters from `from` to `to`, in the domain.
-    #[inline(never)]
-    pub fn read_between(
-        spline: &Spline,
-        direction: Direction,
-        [from, to]: [f64; 2],
-    ) -> Result<Self> {
-        let knots = &*direction.table(spline).knots().0;
-        let first = knots.spans.first(knots.spans.search(from, false));
-        let last = knots.spans.first(knots.spans.search(to, true)).max(first);
-        Self::read_part(spline, direction, first..last + knots.degree + 1)
-    }
-
-    pub fn read_segment(spline: &Spline, direction: Direction, from: f64, to: f64) -> Result<Self> {
-        let knots = direction.table(spline).knots();
-        let from = checked_parameter(knots, Element("from", None), from)?;
-        let to = checked_parameter(knots, Element("to", None), to)?;
-        if from >= to {
-            return EditCause::Interval { from, to, reason: "do not increase" }.fail();
-        }
-        let rows = match knots.0.contains(from) && knots.0.contains(to) {
-            true => Self::read_between(spline, direction, [from, to])?,
-            false => {
-                direction.check_repeats(spline)?;
-                Self::read(spline, direction)?.unrolled(knots.control_count(), from, to)?
-            }
-        };
-        rows.segment(from, to)
     }
 }

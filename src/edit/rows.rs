@@ -5,6 +5,9 @@
 //!
 //! Hot loops here and in `fit/` index their slices, because `zip` is not always inlined without LTO.
 
+use crate::error::Result;
+use crate::host::check_handle_bytes;
+
 /// What one row holds.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Form {
@@ -78,6 +81,41 @@ impl Form {
         self.mix(own, other, shares);
     }
 
+    /// The point that a curve's basis `values` make of its control points, with no weight. A
+    /// coordinate that they share comes out exactly.
+    #[inline(never)]
+    pub fn combine(self, points: &[f64], values: &[f64], out: &mut [f64]) {
+        let (dim, stride) = (self.dim, self.stride());
+        let (out, origin) = (&mut out[..dim], &points[..dim]);
+        out.fill(0.0);
+        let weighted = |index: usize| values[index] * points[index * stride + stride - 1];
+        let sum: f64 = if self.rational { (0..values.len()).map(weighted).sum() } else { 1.0 };
+        for index in 1..values.len() {
+            let point = &points[index * stride..][..dim];
+            let share = if self.rational { weighted(index) / sum } else { values[index] };
+            for axis in 0..dim {
+                out[axis] += share * (point[axis] - origin[axis]);
+            }
+        }
+        for axis in 0..dim {
+            out[axis] += origin[axis];
+        }
+    }
+
+    /// Refuses more rows than a handle could hold.
+    pub fn check_room(self, rows: u64) -> Result<()> {
+        let bytes =
+            rows.saturating_mul(self.width() as u64).saturating_mul(size_of::<f64>() as u64);
+        check_handle_bytes("the size in bytes of the control points", bytes)
+    }
+
+    /// The diagonal of the box round some rows.
+    #[inline(never)]
+    pub fn diagonal(self, rows: &[f64]) -> f64 {
+        let sides = (0..self.dim).map(|axis| self.range(rows, axis));
+        sides.fold(0.0, |diagonal, [low, high]| f64::hypot(diagonal, high - low))
+    }
+
     /// The largest coordinate in some rows.
     #[inline(never)]
     pub fn magnitude(self, rows: &[f64]) -> f64 {
@@ -108,9 +146,7 @@ pub(crate) struct DeviationBound {
 impl DeviationBound {
     #[inline(never)]
     pub fn new(form: Form, rows: &[f64], tolerance: f64) -> Self {
-        let sides = (0..form.dim).filter(|_| form.rational).map(|axis| form.range(rows, axis));
-        let diagonal = sides.fold(0.0, |diagonal, [low, high]| f64::hypot(diagonal, high - low));
-        Self { form, tolerance, diagonal }
+        Self { form, tolerance, diagonal: if form.rational { form.diagonal(rows) } else { 0.0 } }
     }
 
     /// The bound that one pair of rows gives. It is never NaN.

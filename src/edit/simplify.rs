@@ -3,14 +3,16 @@
 //! Each pass takes out knots that are too far apart to affect each other, those that cost least
 //! first, so that knots which shape nothing go before any that do. The proof is a comparison: with
 //! its knots put back, the result is on the original's, and their control points bound their distance.
+//!
+//! Ripples can be within the tolerance although no single knot of theirs can go. Where there seem to
+//! be such, a second attempt starts from a least-squares fit, and takes the time for a closer proof.
 
-use super::axis::missing;
 use super::buffers::{Append, filled, reserved, zeros};
 use super::control_rows::ControlRows;
 use super::knot_removal::KnotRemover;
 use super::rows::DeviationBound;
 use crate::error::Result;
-use crate::host::{Buffer, sort_by_key};
+use crate::host::{Buffer, Context, sort_by_key};
 use crate::math::check_tolerance;
 use crate::query::shares;
 
@@ -29,6 +31,15 @@ enum Cost {
     Refused,
     /// It is not to be tried yet.
     Held,
+}
+
+struct Goal<'a> {
+    gauge: DeviationBound,
+    /// Of a control point.
+    rounding: f64,
+    /// Whether to prove a deviation closely, and not by control points alone.
+    is_close: bool,
+    context: Context<'a>,
 }
 
 struct Remover {
@@ -123,22 +134,6 @@ fn choose(rows: &ControlRows, costs: &[Cost], level: f64, reach: usize) -> Resul
 }
 
 impl ControlRows {
-    /// The bound on the distance to `coarse`, whose knots are among these, and the middle of each
-    /// function where that is above the tolerance.
-    #[inline(never)]
-    fn compare(&self, coarse: &ControlRows, gauge: &DeviationBound) -> Result<(f64, Buffer<f64>)> {
-        let restored = coarse.refined(&missing(coarse.axis.ends(), self.axis.ends())?)?;
-        let (mut worst, mut faults) = (0.0f64, Buffer::new());
-        for (index, end) in self.axis.ends().iter().enumerate() {
-            let gap = gauge.gap(self.row(index), restored.row(index));
-            worst = worst.max(gap);
-            if gap > 1.0 {
-                faults.add(0.5 * self.axis.knots[index] + 0.5 * end)?;
-            }
-        }
-        Ok((worst, faults))
-    }
-
     /// Whether removing the knot that ends `function` changes the spline at any of the sorted `places`.
     fn reaches(&self, function: usize, places: &[f64]) -> bool {
         let (axis, knots) = (&self.axis, &self.axis.knots);
@@ -153,13 +148,12 @@ impl ControlRows {
     /// Goes on from `rows`, whose period is so short that a knot's images shape the same spans.
     fn shorten(&self, mut rows: ControlRows, gauge: &DeviationBound) -> Result<ControlRows> {
         while rows.axis.controls() > 1 {
-            let (lifted, homogeneous) = rows.copy()?.lifted()?;
             let mut best = (1.0, None);
             // The last knot is the seam.
             for function in 0..rows.axis.controls() - 1 {
                 let axis = rows.without(&|index| index == function)?.axis;
-                let trial = homogeneous.project(lifted.approximated(axis)?);
-                let gap = self.compare(&trial, gauge)?.0;
+                let trial = rows.approximated(axis)?;
+                let gap = self.compare_points(&trial, gauge)?.0;
                 if gap <= best.0 {
                     best = (gap, Some(trial));
                 }
@@ -171,12 +165,18 @@ impl ControlRows {
     }
 
     pub fn simplified(self, tolerance: f64) -> Result<Self> {
+        self.simplified_in(tolerance, Context::ALONE)
+    }
+
+    /// The `context` is polled, and not advanced.
+    pub fn simplified_in(self, tolerance: f64, context: Context) -> Result<Self> {
         let rounding = 2.0 * f64::EPSILON * self.form.magnitude(&self.data);
         check_tolerance(tolerance, 2.0 * rounding)?;
         let original = self.tidied()?;
         let gauge = DeviationBound::new(original.form, &original.data, tolerance - rounding);
         let mut is_held = filled(original.axis.controls(), false)?;
-        let mut best = original.thinned(gauge, rounding, &is_held)?;
+        let goal = Goal { gauge, rounding, is_close: false, context };
+        let (mut best, cheapest) = original.thinned(&goal, (original.copy()?, 0.0), &is_held)?;
         let mut latest = best.copy()?;
         // Only a spline that has lost most of its knots was fine enough to hide one.
         for _ in 0..MOST_RETRIES {
@@ -184,31 +184,43 @@ impl ControlRows {
             if !(was_dense && original.mark_hidden(&latest, &mut is_held)?) {
                 break;
             }
-            latest = original.thinned(gauge, rounding, &is_held)?;
+            latest = original.thinned(&goal, (original.copy()?, 0.0), &is_held)?.0;
             if latest.axis.controls() < best.axis.controls() {
                 best = latest.copy()?;
             }
         }
+        // A ripple's control points are further off than it is, by up to a factor of 2 for each degree.
+        if cheapest <= MOST_COST.max(2f64.powi(original.axis.degree as i32 + 1))
+            && let Some(start) = original.without_ripples(&best.axis, &gauge, context)?
+        {
+            best = original.thinned(&Goal { is_close: true, ..goal }, start, &[])?.0;
+        }
         Ok(best)
     }
 
-    /// One round of removal. Knots that are held wait until the others that cost nothing have gone.
+    /// One round of removal, from some rows and their deviation. Knots that are held wait until the
+    /// others that cost nothing have gone. It also gives the least cost of those that are left.
     #[inline(never)]
-    fn thinned(&self, gauge: DeviationBound, rounding: f64, is_held: &[bool]) -> Result<Self> {
+    fn thinned(
+        &self,
+        &Goal { gauge, rounding, is_close, context }: &Goal,
+        (mut rows, mut spent): (Self, f64),
+        is_held: &[bool],
+    ) -> Result<(Self, f64)> {
         let (m, form) = (self.axis.degree, self.form);
         let (before, after) = (zeros(m + 2, form.width())?, zeros(m + 2, form.width())?);
         let mut remover = Remover { gauge, remover: KnotRemover::new(), before, after };
-        let mut rows = self.copy()?;
         let mut costs = filled(rows.axis.controls(), Cost::Unknown)?;
-        for function in (0..costs.len()).filter(|&function| is_held[function]) {
+        for function in (0..is_held.len()).filter(|&function| is_held[function]) {
             costs[function] = Cost::Held;
         }
         // `spent` bounds the distance so far, and no knot that costs more than `level` goes yet.
-        let (mut spent, mut level) = (0.0, 0.0);
+        let mut level = 0.0;
         let noise = rounding / gauge.tolerance;
         loop {
+            context.poll()?;
             if rows.axis.periodic_count.is_some_and(|periodic_count| periodic_count <= m) {
-                return self.shorten(rows, &gauge);
+                return Ok((self.shorten(rows, &gauge)?, f64::INFINITY));
             }
             let mut least = f64::INFINITY;
             for (function, cost) in costs.iter_mut().enumerate() {
@@ -227,7 +239,7 @@ impl ControlRows {
                 continue;
             }
             if least > MOST_COST {
-                return Ok(rows);
+                return Ok((rows, if costs.contains(&Cost::Refused) { MOST_COST } else { least }));
             }
             if least > level {
                 level = (4.0 * least).max(noise / 4.0).min(MOST_COST);
@@ -240,7 +252,10 @@ impl ControlRows {
             spent = sum;
             while !is_sure && !chosen.is_empty() {
                 let faults;
-                (spent, faults) = self.compare(&trial, &gauge)?;
+                (spent, faults) = match is_close {
+                    true => self.compare(&trial, &gauge)?,
+                    false => self.compare_points(&trial, &gauge)?,
+                };
                 if faults.is_empty() {
                     break;
                 }

@@ -52,7 +52,7 @@ impl ControlRows {
 
 impl Axis {
     /// Where a control point has most say, and the first function of the span there.
-    fn greville(&self, function: usize) -> (f64, usize) {
+    pub fn greville(&self, function: usize) -> (f64, usize) {
         let own = &self.knots[function..][..self.degree + 2];
         let inner = if self.degree == 0 { own } else { &own[1..=self.degree] };
         let mean: f64 = inner.iter().map(|knot| knot / inner.len() as f64).sum();

@@ -150,8 +150,8 @@ twins!(
 );
 
 /// The arc centre + x_axis cos a + y_axis sin a, for angles in radians from `from` to `to`, which
-/// is at most a turn later. Each vector has `dim` scalars. Axes at right angles and of one length
-/// give a circle, and others an ellipse.
+/// is at most a turn later; a turn that floats have rounded is a whole one. Each vector has `dim`
+/// scalars. Axes at right angles and of one length give a circle, and others an ellipse.
 ///
 /// The domain is `from` to `to`, and the parameter is the angle at each knot and halfway between.
 #[unsafe(no_mangle)]
@@ -222,7 +222,8 @@ pub unsafe extern "C" fn bbs_surface_new_revolved(
 }
 
 /// Straight lines from first(u) at v = 0 to `second` at v = 1, whose domain is mapped onto that of
-/// `first`. They may differ in degree and knots.
+/// `first`. They may differ in degree and knots, and either may be a point. Knots that differ
+/// only by rounding count once.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bbs_surface_new_ruled(
     first: *const bbs_curve,

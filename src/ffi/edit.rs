@@ -69,7 +69,8 @@ pub unsafe extern "C" fn bbs_curve_new_elevated(
 }
 
 /// The part from `from` to `to`, clamped at both. On a periodic curve they may be any rising pair,
-/// and the result is not periodic: its whole domain gives the curve opened at its seam.
+/// and the result is not periodic: its whole domain gives the curve opened at its seam. A knot
+/// that only rounding parts from a cut is left out, so that no sliver of a span remains.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bbs_curve_new_segment(
     curve: *const bbs_curve,

@@ -2,7 +2,7 @@
 
 use crate::common::*;
 use crate::edit;
-use bbspline::{Curve, ErrorKind, Knots};
+use bbspline::{Curve, Ends, ErrorKind, FitOptions, Knots};
 use fastrand::Rng;
 
 #[test]
@@ -106,4 +106,71 @@ fn a_parabola_takes_about_as_many_chords_as_it_must() {
     assert!((70..=200).contains(&chords), "{chords}");
     assert_eq!(parabola.reduced(1, 1e-13).unwrap_err().kind(), ErrorKind::Limit);
     assert_eq!(parabola.simplified(1e-17).unwrap_err().kind(), ErrorKind::Tolerance);
+}
+
+#[test]
+fn lowering_the_degree_gives_the_original_back_at_any_degree() {
+    for (degree, shift, tolerance) in [
+        (3, 0.0, 1e-12),
+        (11, 0.0, 1e-9),
+        (9, 6e6, 1e-6),
+        (20, 0.0, 1e-11),
+        (40, 0.0, 1e-9),
+        (63, 0.0, 1e-9),
+    ] {
+        let count = degree + 12;
+        let points: Vec<f64> =
+            (0..count).flat_map(|i| [shift + i as f64, (i as f64).sin()]).collect();
+        // Every other span of the last is a thousand times shorter.
+        let inner =
+            (1..12).map(|knot| f64::from(knot / 2) + if knot % 2 == 1 { 1e-3 } else { 0.0 });
+        let uneven: Vec<f64> =
+            vec![0.0; degree + 1].into_iter().chain(inner).chain(vec![6.0; degree + 1]).collect();
+        for knots in [
+            Knots::clamped_uniform(degree, count, 0.0, 1.0),
+            Knots::periodic_uniform(degree, count, 0.0, 1.0),
+            Knots::new(degree, &uneven),
+        ] {
+            let knots = knots.unwrap();
+            let raised = curve_on(&knots, 2, &points, None).elevated(degree + 1).unwrap();
+            let back = raised.reduced(degree, tolerance).unwrap();
+            assert_eq!(back.table().knots().control_count(), count, "{knots:?}");
+            let mut got = vec![0.0; 2 * count];
+            back.control_points(&mut got, &mut []).unwrap();
+            // On even knots, a ripple in the control points is (π/2)^degree times the curve's own.
+            let ripple = 1e-15 * (shift + count as f64) * 1.6f64.powi(degree as i32);
+            let most = if knots.is_periodic() { ripple.max(tolerance) } else { tolerance };
+            assert_close(&got, &points, most, (degree, knots.is_periodic()));
+        }
+    }
+}
+
+#[test]
+fn ripples_within_the_tolerance_are_simplified_away() {
+    let u: Vec<f64> = (0..200).map(f64::from).collect();
+    // A line, a bend, and a corner.
+    type Shape = fn(f64) -> f64;
+    let shapes: [(Shape, usize); 3] =
+        [(|_| 0.0, 4), (|i| 5.0 * (i / 40.0).sin(), 12), (|i| (i - 77.0).abs(), 24)];
+    for (case, (shape, most)) in shapes.into_iter().enumerate() {
+        for (degree, unit, shift) in [(3, 1.0, 0.0), (3, 1e-3, 6e3), (2, 1e3, 0.0), (5, 1.0, 0.0)] {
+            let point =
+                |&i: &f64| [i / 2.0, shape(i) + 0.02 * (i * i).sin()].map(|own| shift + unit * own);
+            let points: Vec<f64> = u.iter().flat_map(point).collect();
+            let options = FitOptions::new().ends(Ends::Natural).corners(&[77][..case / 2]);
+            let curve = Curve::interpolating(&row(&points, 2), Some(&u), degree, &options).unwrap();
+            let plain = curve.simplified(0.05 * unit).unwrap();
+            let count = plain.table().knots().control_count();
+            assert!(count <= most + 2 * degree.saturating_sub(3), "{case}, {degree}: {count}");
+            for u in steps(0.0, 199.0, 2000) {
+                assert!(
+                    distance(&at(&plain, u, 0), &at(&curve, u, 0)) <= 0.05 * unit,
+                    "{case}: {u}"
+                );
+            }
+        }
+    }
+    let points: Vec<f64> = u.iter().flat_map(|i| [i / 2.0, 0.02 * (i * i).sin()]).collect();
+    let curve = Curve::interpolating(&row(&points, 2), Some(&u), 3, &FitOptions::new()).unwrap();
+    assert!(curve.simplified(0.05).unwrap().table().knots().control_count() <= 12);
 }

@@ -281,3 +281,31 @@ fn an_edit_remembers_that_its_points_came_as_floats() {
         .unwrap();
     assert_close(&normal, &[0., 0., 1.], 1e-6, ());
 }
+
+#[test]
+fn a_result_that_no_handle_could_hold_is_refused_before_it_is_made() {
+    let points = vec![0.0; 200_000];
+    let long =
+        curve_on(&Knots::clamped_uniform(3, points.len(), 0.0, 1.0).unwrap(), 1, &points, None);
+    let high = bezier(1, &[1.0; 65], None);
+    let ring =
+        curve_on(&Knots::periodic(64, &[0.0, 0.3, 1.0], &[1; 3]).unwrap(), 1, &[0.0, 1.0], None);
+    for error in [
+        long.elevated(64).unwrap_err(),
+        Surface::ruled(&long, &high).unwrap_err(),
+        Curve::joined(&[&long, &high], 2.0).unwrap_err(),
+        ring.segment(0.0, 1e5).unwrap_err(),
+    ] {
+        assert!(error.kind() == ErrorKind::Limit && error.to_string().contains("table"), "{error}");
+    }
+}
+
+#[test]
+fn raising_the_degree_a_long_way_keeps_the_spline() {
+    let rng = &mut Rng::with_seed(8);
+    for degree in 0..6 {
+        let knots = random_knots(rng, degree);
+        let old = Subject::on_knots(rng, &knots, [None, Some(1.0)][degree % 2]);
+        assert_same(&edit!(old, elevated(degree + 12)).unwrap(), &old, 0.0, degree);
+    }
+}

@@ -12,4 +12,5 @@ mod frames;
 mod repair;
 mod scipy;
 mod shapes;
+mod slivers;
 mod unclosed;

@@ -147,3 +147,31 @@ fn a_loft_passes_through_unlike_curves() {
         "tangents",
     );
 }
+
+#[test]
+fn a_turn_that_floats_have_rounded_is_a_whole_one() {
+    let whole = std::f32::consts::TAU;
+    let floats =
+        [0.0, 1.0, -3.0, 0.7, 100.0].map(|from: f32| (f64::from(from), f64::from(from + whole)));
+    for (from, to) in floats.into_iter().chain([(0.0, 6.2831855), (0.0, TAU - 1e-10)]) {
+        let curve = Curve::arc(&[0., 0.], &[1., 0.], &[0., 1.], from, to).unwrap();
+        assert_eq!(
+            (curve.table().knots().domain(), curve.table().knots().span_count()),
+            ((from, to), 4)
+        );
+        assert_eq!(at(&curve, from, 0), at(&curve, to, 0));
+        let line = Curve::polyline(&row(&[2., 0., 0., 2., 0., 1.], 3)).unwrap();
+        let tube = Surface::revolved(&line, [0.0; 3], [0., 0., 1.], from, to).unwrap();
+        assert_eq!(on(&tube, 0.5, from)[0], on(&tube, 0.5, to)[0]);
+        for angle in steps(from, to, 50).into_iter().map(|angle| angle.clamp(from, to)) {
+            let radii = [
+                distance(&at(&curve, angle, 0), &[0.0; 2]),
+                distance(&on(&tube, 0.0, angle)[0], &[0.0; 3]),
+            ];
+            assert_close(&radii, &[1.0, 2.0], 4e-15, (from, angle));
+        }
+    }
+    let arc = |to: f64| Curve::arc(&[0., 0.], &[1., 0.], &[0., 1.], 0.0, to);
+    assert_eq!(arc((0.25 * whole).into()).unwrap().table().knots().span_count(), 1);
+    assert!(at(&arc(TAU - 1e-7).unwrap(), TAU - 1e-7, 0)[1] < -9e-8 && arc(TAU + 1e-5).is_err());
+}
