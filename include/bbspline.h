@@ -861,7 +861,8 @@ typedef struct bbs_fit_options {
 /** The curve through one row of points, at the parameters `u` or at chosen ones. With NULL options it is the spline of
  *  SciPy's make_interp_spline, on chord lengths if `u` is NULL.
  *
- *  Weights make it rational, with a denominator that passes through them. */
+ *  Weights make it rational, with a denominator that passes through them. It honours corners. Too few points for the
+ *  degree give a curve of lower degree, raised. */
 bbs_status bbs_curve_new_interpolating_f64(const struct bbs_points_f64 *points, const double *u, uint32_t degree,
     struct bbs_curve **out, const struct bbs_fit_options *options);
 bbs_status bbs_curve_new_interpolating_f32(const struct bbs_points_f32 *points, const float *u, uint32_t degree,
@@ -874,8 +875,11 @@ bbs_status bbs_curve_new_hermite_f64(const struct bbs_points_f64 *points, const 
 bbs_status bbs_curve_new_hermite_f32(const struct bbs_points_f32 *points, const struct bbs_points_f32 *tangents,
     const float *u, struct bbs_curve **out, const struct bbs_fit_options *options);
 
-/** A curve with few control points that passes within `tolerance` of each of one row of points, at its parameter. The
- *  ends are free, unless they are BBS_ENDS_CLOSED. */
+/** A curve with few control points that passes within `tolerance` of each of one row of points, at its parameter.
+ *  Between them it stays within three tolerances of their polyline, or else bends as the points nearby do. The ends are
+ *  free, unless they are BBS_ENDS_CLOSED or pinned.
+ *
+ *  It honours corners, pins with their tangents, and corrections. */
 bbs_status bbs_curve_new_fitted_f64(const struct bbs_points_f64 *points, const double *u, uint32_t degree,
     double tolerance, struct bbs_curve **out, const struct bbs_fit_options *options);
 bbs_status bbs_curve_new_fitted_f32(const struct bbs_points_f32 *points, const float *u, uint32_t degree,
@@ -885,14 +889,14 @@ bbs_status bbs_curve_new_fitted_f32(const struct bbs_points_f32 *points, const f
  *  curve at its parameter, plus `smoothing` times the integral of the squared second derivative.
  *
  *  Parameters may come in any order, and chosen ones fill the domain. Weights may be zero. Spans with too little data
- *  are bridged as straight as they can be. */
+ *  are bridged as straight as they can be. It honours pins with their tangents, and corrections. */
 bbs_status bbs_curve_new_least_squares_f64(const struct bbs_knots *knots, const struct bbs_points_f64 *points,
     const double *u, struct bbs_curve **out, const struct bbs_fit_options *options);
 bbs_status bbs_curve_new_least_squares_f32(const struct bbs_knots *knots, const struct bbs_points_f32 *points,
     const float *u, struct bbs_curve **out, const struct bbs_fit_options *options);
 
 /** As bbs_curve_new_interpolating_f64, through a grid with a `u` for each row and a `v` for each column. With tangents
- *  in both directions, the corners have no twist. */
+ *  in both directions, the corners have no twist. It honours creases. */
 bbs_status bbs_surface_new_interpolating_f64(const struct bbs_points_f64 *points, const double *u, const double *v,
     uint32_t degree_u, uint32_t degree_v, struct bbs_surface **out, const struct bbs_fit_options *options);
 bbs_status bbs_surface_new_interpolating_f32(const struct bbs_points_f32 *points, const float *u, const float *v,

@@ -1080,7 +1080,8 @@ namespace BbSpline
         ///  The curve through one row of points, at the parameters `u` or at chosen ones. With NULL
         ///  options it is the spline of SciPy's make_interp_spline, on chord lengths if `u` is NULL.
         ///
-        ///  Weights make it rational, with a denominator that passes through them.
+        ///  Weights make it rational, with a denominator that passes through them. It honours corners. Too
+        ///  few points for the degree give a curve of lower degree, raised.
         /// </summary>
         [DllImport(__DllName, EntryPoint = "bbs_curve_new_interpolating_f64", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         public static extern int bbs_curve_new_interpolating_f64(bbs_points_f64* points, double* u, uint degree, bbs_curve** @out, bbs_fit_options* options);
@@ -1106,7 +1107,10 @@ namespace BbSpline
 
         /// <summary>
         ///  A curve with few control points that passes within `tolerance` of each of one row of points,
-        ///  at its parameter. The ends are free, unless they are BBS_ENDS_CLOSED.
+        ///  at its parameter. Between them it stays within three tolerances of their polyline, or else
+        ///  bends as the points nearby do. The ends are free, unless they are BBS_ENDS_CLOSED or pinned.
+        ///
+        ///  It honours corners, pins with their tangents, and corrections.
         /// </summary>
         [DllImport(__DllName, EntryPoint = "bbs_curve_new_fitted_f64", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         public static extern int bbs_curve_new_fitted_f64(bbs_points_f64* points, double* u, uint degree, double tolerance, bbs_curve** @out, bbs_fit_options* options);
@@ -1123,7 +1127,8 @@ namespace BbSpline
         ///  squared second derivative.
         ///
         ///  Parameters may come in any order, and chosen ones fill the domain. Weights may be zero.
-        ///  Spans with too little data are bridged as straight as they can be.
+        ///  Spans with too little data are bridged as straight as they can be. It honours pins with
+        ///  their tangents, and corrections.
         /// </summary>
         [DllImport(__DllName, EntryPoint = "bbs_curve_new_least_squares_f64", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         public static extern int bbs_curve_new_least_squares_f64(bbs_knots* knots, bbs_points_f64* points, double* u, bbs_curve** @out, bbs_fit_options* options);
@@ -1136,7 +1141,7 @@ namespace BbSpline
 
         /// <summary>
         ///  As bbs_curve_new_interpolating_f64, through a grid with a `u` for each row and a `v` for
-        ///  each column. With tangents in both directions, the corners have no twist.
+        ///  each column. With tangents in both directions, the corners have no twist. It honours creases.
         /// </summary>
         [DllImport(__DllName, EntryPoint = "bbs_surface_new_interpolating_f64", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         public static extern int bbs_surface_new_interpolating_f64(bbs_points_f64* points, double* u, double* v, uint degree_u, uint degree_v, bbs_surface** @out, bbs_fit_options* options);

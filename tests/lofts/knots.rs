@@ -145,3 +145,28 @@ fn too_few_curves_give_a_lower_degree_raised() {
     let cone = loft(&curves[..2], 3, &FitOptions::new().ends(Ends::Natural)).0;
     assert_close(&point(&cone, 0.0, 0.25), &[1.25, 0.0, 0.25], 1e-15, "a cone");
 }
+
+#[test]
+fn a_closed_loft_may_end_with_its_first_curve_in_disguise() {
+    let rng = &mut Rng::with_seed(7);
+    let options = FitOptions::new().ends(Ends::Closed);
+    for case in 0..60 {
+        let mut curves =
+            [0.0, 1.0, 2.0].map(|z| random_section(rng, z, [1.0, 3.0][case % 2])).to_vec();
+        let expected = loft(&curves, 3, &options);
+        let again = curves[0].rescaled(0.0, 1.0).unwrap().refined(&[rng.f64()]).unwrap();
+        curves.push(again);
+        let v = [expected.1.v(), &[1.0]].concat();
+        for v in [None, Some(&v[..])] {
+            let surface = Surface::lofted(&all(&curves), v, 3, &options).unwrap();
+            for (s, t) in grid(4, 6) {
+                assert_close(
+                    &point(&surface, s, t),
+                    &point(&expected.0, s, t),
+                    1e-11,
+                    (case, s, t),
+                );
+            }
+        }
+    }
+}
