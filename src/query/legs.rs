@@ -10,7 +10,7 @@ use crate::host::Buffer;
 use crate::knots::Place;
 use crate::layout::power_of_two_below;
 use crate::limits::MAX_TERMS;
-use crate::math::{Vec3, is_moderate, largest};
+use crate::math::{Vec3, dot, is_moderate, largest, norm};
 use crate::simd::{Four, Scratch, Vector, unrolled};
 use crate::spline::Spline;
 use std::iter::repeat_n;
@@ -121,14 +121,13 @@ impl<'a> Legs<'a> {
         heavy <= 4.0 * light
     }
 
-    /// Whether the curve plainly never stands still: on some axis, each leg goes `share` of its size
-    /// the same way.
+    /// Whether the curve plainly never stands still: along the chord, each leg goes further than
+    /// `share` of its size and `least` together.
     #[inline]
-    pub fn advances(&self, share: f64) -> bool {
-        (0..3).any(|axis| {
-            let sign = self.legs.first().map_or(1.0, |leg| leg.0[axis].signum());
-            self.legs.iter().all(|leg| sign * leg.0[axis] > share * leg.0[3])
-        })
+    pub fn advances(&self, share: f64, least: f64) -> bool {
+        let chord = self.legs.iter().fold(Vec3::zero(), |chord, &leg| chord + leg);
+        let (length, least) = (norm(chord), least / self.scale);
+        self.legs.iter().all(|&leg| dot(leg, chord) > length * (share * leg.0[3] + least))
     }
 
     #[inline]

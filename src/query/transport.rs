@@ -87,9 +87,11 @@ impl<'a> Effort<'a> {
         let reach = own.iter().fold(0.0, |most, value| value.abs().max(most));
         let legs = own.iter().zip(&own[net.dim..]);
         let size = legs.fold(f64::MIN_POSITIVE, |most, (from, to)| most.max((to - from).abs()));
-        let share = (stored_rounding(f64::EPSILON) * reach / size).clamp(STALLING[0], STALLING[1]);
-        let field =
-            Field { spline, measure: Measure::Velocity, noise: Four::splat(share), least: 0.0 };
+        let rounding = stored_rounding(f64::EPSILON) * reach;
+        let share = (rounding / size).clamp(STALLING[0], STALLING[1]);
+        // A leg that a knot has cut short is rounded as much as any other.
+        let least = (rounding / share).min(size);
+        let field = Field { spline, measure: Measure::Velocity, noise: Four::splat(share), least };
         let [start, end] = knots.spans.interval(span);
         let stalls = &mut self.stalls;
         stalls.truncate(0);
@@ -207,7 +209,8 @@ impl MovingFrame<'_> {
         let (spline, is_forward) = (&self.curve.spline, from.u < to.u);
         let mut room = LegScratch::new();
         let whole = Legs::new(spline, if is_forward { (from, to) } else { (to, from) }, &mut room)?;
-        if whole.advances(16.0 * STALLING[1]) {
+        let rounding = stored_rounding(f64::EPSILON) * spline.magnitude * (to.t - from.t).abs();
+        if whole.advances(16.0 * STALLING[1], 16.0 * rounding) {
             return self.glide(whole, from, to, effort);
         }
         effort.find_stalls(spline, from.span)?;

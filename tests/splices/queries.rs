@@ -51,6 +51,30 @@ fn frames_do_not_depend_on_other_parameters_however_near_a_cusp() {
     });
 }
 
+/// The velocity (u - c)(1, u, u²) has the twisted cubic's directions, so it carries the same normal.
+#[test]
+fn a_cusp_in_space_does_not_twist_the_normal() {
+    // The Bézier points of the powers of u, at degree 4.
+    let powers = [
+        [0., 3., 6., 9., 12.],
+        [0., 0., 2., 6., 12.],
+        [0., 0., 0., 3., 12.],
+        [0., 0., 0., 0., 12.],
+    ];
+    let integral = |power: usize, i: usize| powers[power][i] / (power + 1) as f64;
+    let curve = |point: &dyn Fn(usize, usize) -> f64| {
+        bezier(3, &(0..15).map(|at| point(at % 3, at / 3)).collect::<Vec<_>>(), None)
+    };
+    let expected = last_frame(&curve(&integral), &[0.0, 1.0]);
+    for cusp in [0.5, 0.3, 1e-3] {
+        let plain = curve(&|axis, i| integral(axis + 1, i) - cusp * integral(axis, i));
+        for knots in [&[][..], &[cusp], &[cusp + 1e-9; 4], &[cusp - 1e-4]] {
+            let frame = assert_one_frame(&plain.refined(knots).unwrap(), cusp, (cusp, knots));
+            assert_close(&frame, &expected, 1e-9, (cusp, knots));
+        }
+    }
+}
+
 /// Were a call to read the whole curve, this would take minutes.
 #[test]
 fn each_span_of_a_long_curve_has_its_own_bounds() {
