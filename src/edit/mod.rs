@@ -12,6 +12,7 @@ mod corrections;
 mod curve;
 mod derive;
 mod deviation;
+mod displace;
 mod domain;
 mod elevate;
 mod given_points;
@@ -42,8 +43,7 @@ pub(crate) use given_points::{read_points, read_stored};
 pub use handles::Direction;
 #[allow(unused_imports)]
 pub(crate) use handles::checked_parameter;
-#[allow(unused_imports)]
-pub(crate) use join::*;
+pub(crate) use join::joined;
 pub(crate) use knot_pool::KnotPool;
 pub(crate) use near_knots::Merging;
 #[allow(unused_imports)]
