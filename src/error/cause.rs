@@ -6,6 +6,7 @@ use super::fit::FitCause;
 use super::intersect::IntersectCause;
 use super::kind::ErrorKind;
 use super::shell::ShellCause;
+use super::splice::SpliceCause;
 
 /// The result of a fallible call.
 pub type Result<T> = std::result::Result<T, Error>;
@@ -113,6 +114,8 @@ pub(crate) enum Cause {
     Intersect(#[from] IntersectCause),
     #[error(transparent)]
     Shell(#[from] ShellCause),
+    #[error(transparent)]
+    Splice(#[from] SpliceCause),
     #[error("internal error: please report this call as a bug")]
     Internal,
 }
@@ -179,6 +182,13 @@ impl FitCause {
     }
 }
 
+impl SpliceCause {
+    #[cold]
+    pub(crate) fn fail<T>(self) -> Result<T> {
+        Cause::Splice(self).fail()
+    }
+}
+
 impl Error {
     /// Which face, query or other `entity` is to blame, if the failure names one of that kind.
     pub fn index(&self, entity: Entity) -> Option<usize> {
@@ -242,6 +252,7 @@ impl Error {
             Fit(ref cause) => cause.kind(),
             Intersect(ref cause) => cause.kind(),
             Shell(ref cause) => cause.kind(),
+            Splice(ref cause) => cause.kind(),
             Internal => ErrorKind::Internal,
         }
     }

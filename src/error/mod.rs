@@ -8,6 +8,7 @@ pub(crate) mod fit;
 pub(crate) mod intersect;
 mod kind;
 pub(crate) mod shell;
+pub(crate) mod splice;
 
 pub(crate) use cause::{Cause, Element, Whereabouts};
 pub use cause::{Error, Result};

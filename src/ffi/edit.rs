@@ -20,7 +20,7 @@ pub const BBS_DIRECTION_U: u32 = 0;
 /// A surface's second parameter, which runs along the columns.
 pub const BBS_DIRECTION_V: u32 = 1;
 
-fn known(direction: u32) -> Result<Direction> {
+pub(super) fn known(direction: u32) -> Result<Direction> {
     match direction {
         BBS_DIRECTION_U => Ok(Direction::U),
         BBS_DIRECTION_V => Ok(Direction::V),

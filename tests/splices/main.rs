@@ -7,6 +7,9 @@ mod common;
 #[path = "../library/exact.rs"]
 mod exact;
 
+mod closing;
+mod extending;
 mod features;
+mod joining;
 mod queries;
 mod support;

@@ -1,9 +1,10 @@
 //! Seeded cases, and the changes to a curve that an answer must survive.
 
-use crate::common::{DEFAULTS, curve_on, row};
-use bbspline::{Curve, Knots, Options, QueryOptions, Side};
+use crate::common::{DEFAULTS, assert_close, curve_on, row};
+use bbspline::{Continuity, Curve, ErrorKind, Knots, Options, QueryOptions, Result, Side};
 use fastrand::Rng;
 use std::f64::consts::TAU;
+use std::fmt::Debug;
 
 pub const ALONE: &QueryOptions = &QueryOptions::new();
 
@@ -60,7 +61,7 @@ pub fn whole_curve(rng: &mut Rng, degree: usize, is_periodic: bool) -> Curve {
 pub struct Similarity {
     pub scale: f64,
     angle: f64,
-    shift: f64,
+    pub shift: f64,
 }
 
 impl Similarity {
@@ -85,4 +86,59 @@ pub fn refined(rng: &mut Rng, curve: &Curve) -> Curve {
     let (start, end) = domain(curve);
     let shares = [f64::from(rng.u8(1..8)) / 8.0, rng.f64(), rng.f64()];
     curve.refined(&shares.map(|share| start + share * (end - start))).unwrap()
+}
+
+/// The curvature vector, from the derivatives on one side.
+pub fn curvature(curve: &Curve, u: f64, side: Side) -> Vec<f64> {
+    let (dim, along) = (curve.dim(), tangent(curve, u, side));
+    let mut all = vec![0.0; 3 * dim];
+    curve.at(u, 2, &mut all, &Options::new().side(side)).unwrap();
+    let part =
+        |order: usize| along.iter().zip(&all[order * dim..]).map(|(a, b)| a * b).sum::<f64>();
+    (0..dim).map(|axis| (all[2 * dim + axis] - part(2) * along[axis]) / part(1) / part(1)).collect()
+}
+
+/// Checks that one curve, up to its parameter, is carried on by another from its own.
+#[track_caller]
+pub fn assert_meet(
+    sides: [(&Curve, f64); 2],
+    continuity: Continuity,
+    error: f64,
+    case: impl Debug,
+) {
+    let both = |measure: fn(&Curve, f64, Side) -> Vec<f64>| {
+        [measure(sides[0].0, sides[0].1, Side::Left), measure(sides[1].0, sides[1].1, Side::Right)]
+    };
+    let [from, to] = both(|curve, u, side| {
+        let mut point = vec![0.0; curve.dim()];
+        curve.at(u, 0, &mut point, &Options::new().side(side)).unwrap();
+        point
+    });
+    let size = |vector: &[f64]| vector.iter().map(|x| x.abs()).sum::<f64>();
+    assert_close(&to, &from, 1e-14 * size(&from) + 1e-300, ("point", &case));
+    if continuity >= Continuity::Tangent {
+        let [from, to] = both(tangent);
+        assert_close(&to, &from, error, ("tangent", &case));
+    }
+    if continuity == Continuity::Curvature {
+        let ([from, to], (start, end)) = (both(curvature), domain(sides[0].0));
+        let scale = size(&from) + 1.0 / length(sides[0].0, start, end);
+        assert_close(&to, &from, 1e3 * error * scale, ("curvature", &case));
+    }
+}
+
+#[track_caller]
+pub fn assert_refused<T: Debug>(result: Result<T>, kind: ErrorKind, words: &str) {
+    let error = result.unwrap_err();
+    assert!(
+        error.kind() == kind && error.to_string().contains(words),
+        "{:?}: {error}",
+        error.kind()
+    );
+}
+
+pub fn shortest_span(curve: &Curve) -> f64 {
+    let knots = curve.table().knots();
+    let spans = (0..knots.span_count()).map(|span| knots.span(span).unwrap());
+    spans.map(|span| span.end - span.start).fold(f64::INFINITY, f64::min)
 }
