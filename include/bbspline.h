@@ -47,23 +47,24 @@
  *   14. Interpolation and fitting
  *   15. Surfaces near points
  *   16. Lofts
- *   17. Polylines and grids
- *   18. Shells
- *   19. Breps
- *   20. Adaptive meshes
- *   21. Arc length
- *   22. Closest points and bounds
- *   23. Projection
- *   24. Rays
- *   25. Intersections and sections
- *   26. Curvature and frames
- *   27. Features of a curve
- *   28. Frames that close
- *   29. Conversions
- *   30. Basis functions
- *   31. Integrals
- *   32. Version, vector level and allocator
- *   33. Limits
+ *   17. Extending, splicing and closing
+ *   18. Polylines and grids
+ *   19. Shells
+ *   20. Breps
+ *   21. Adaptive meshes
+ *   22. Arc length
+ *   23. Closest points and bounds
+ *   24. Projection
+ *   25. Rays
+ *   26. Intersections and sections
+ *   27. Curvature and frames
+ *   28. Features of a curve
+ *   29. Frames that close
+ *   30. Conversions
+ *   31. Basis functions
+ *   32. Integrals
+ *   33. Version, vector level and allocator
+ *   34. Limits
  */
 
 #ifndef BBSPLINE_H
@@ -938,7 +939,62 @@ bbs_status bbs_surface_new_lofted_within(const struct bbs_curve *const *curves, 
     uint32_t degree, double tolerance, struct bbs_surface **out, const struct bbs_fit_options *options);
 
 
-/* ==== 17. Polylines and grids ========================================================================================
+/* ==== 17. Extending, splicing and closing ============================================================================
+ * Each call makes a new handle. Those that measure lengths or tangents take up to three dimensions. */
+
+/** Two curves have a point in common where they meet: G0. */
+#define BBS_CONTINUITY_POSITION 0
+/** They have the unit tangent in common too: G1. */
+#define BBS_CONTINUITY_TANGENT 1
+/** They have the curvature vector in common too: G2. */
+#define BBS_CONTINUITY_CURVATURE 2
+
+/** The curve on a domain that holds its own: unchanged there, and continued by its end spans' own functions. The result
+ *  is not periodic. A denominator that vanishes on the way is refused. */
+bbs_status bbs_curve_new_extended(const struct bbs_curve *curve, double from, double to, struct bbs_curve **out);
+
+/** As bbs_curve_new_extended, by a length of arc `before` the start and one `after` the end. Either may be 0. */
+bbs_status bbs_curve_new_lengthened(const struct bbs_curve *curve, double before, double after, struct bbs_curve **out);
+
+/** One curve from `count` pieces in any order and direction, whose ends meet within `tolerance`. It stays within that
+ *  of them. Joints that turn by up to `angle` radians get the `continuity`, a BBS_CONTINUITY_ value, and sharper ones
+ *  stay corners.
+ *
+ *  It runs the way of the first piece, and is periodic if the pieces close. Each piece takes as much of the domain as
+ *  it is long. `places` may be NULL, or has room for 2 * count scalars: the parameters of each piece's start and end,
+ *  or NaN for a piece that was too short to matter. */
+bbs_status bbs_curve_new_spliced(const struct bbs_curve *const *curves, size_t count, uint32_t continuity,
+    double tolerance, double angle, struct bbs_curve **out, double *places, const struct bbs_query_options *options);
+
+/** A polynomial from the end of `first` to the start of `second`, with the `continuity` at both. Its degree is 1, 3 or
+ *  5, and its domain is 0 to 1. A `bulge` of 1 follows a circle closely where one would fit, and a greater one keeps to
+ *  the two tangents for longer. */
+bbs_status bbs_curve_new_blend(const struct bbs_curve *first, const struct bbs_curve *second, uint32_t continuity,
+    double bulge, struct bbs_curve **out);
+
+/** A periodic curve with the `continuity` at its seam. Ends within `tolerance` of each other are drawn together, which
+ *  moves the curve by no more than that. A wider gap gets a blend, on parameters after the curve's own. */
+bbs_status bbs_curve_new_closed(const struct bbs_curve *curve, uint32_t continuity, double tolerance,
+    struct bbs_curve **out);
+
+/** The same closed curve, periodic on one turn from the parameter `at`. It must be periodic already, or have ends that
+ *  meet to rounding. */
+bbs_status bbs_curve_new_reseamed(const struct bbs_curve *curve, double at, struct bbs_curve **out);
+
+/** As bbs_curve_new_extended. */
+bbs_status bbs_surface_new_extended(const struct bbs_surface *surface, uint32_t direction, double from, double to,
+    struct bbs_surface **out);
+
+/** As bbs_curve_new_lengthened. The lengths are those of the curve on which the other parameter is `at`. */
+bbs_status bbs_surface_new_lengthened(const struct bbs_surface *surface, uint32_t direction, double at, double before,
+    double after, struct bbs_surface **out);
+
+/** As bbs_curve_new_reseamed. */
+bbs_status bbs_surface_new_reseamed(const struct bbs_surface *surface, uint32_t direction, double at,
+    struct bbs_surface **out);
+
+
+/* ==== 18. Polylines and grids ========================================================================================
  * These fill the caller's arrays. Call once for the counts, and again with room for them.
  *
  * A vertex is put at a parameter that the call's precision holds, where it can be. At a knot or a cusp, or where floats
@@ -992,7 +1048,7 @@ bbs_status bbs_surface_tessellate_with_f32(const struct bbs_surface *surface, do
     size_t triangle_capacity, size_t *triangle_count, const struct bbs_query_options *options);
 
 
-/* ==== 18. Shells =====================================================================================================
+/* ==== 19. Shells =====================================================================================================
  * Trimmed faces as a CAD file has them, for a brep or a mesh to be made from. Indices count from 0. */
 
 /** In a trim's flags: the loop travels its edge backwards. In a face's: the outward normal is -(Su x Sv). */
@@ -1066,7 +1122,7 @@ typedef struct bbs_shell {
 } bbs_shell;
 
 
-/* ==== 19. Breps ======================================================================================================
+/* ==== 20. Breps ======================================================================================================
  * A brep is a shell that has been checked, repaired and measured once, and is trusted from then on. A face needs no
  * seam edge, no edge at a pole, no curves for its trims and no order to its loops. */
 
@@ -1222,7 +1278,7 @@ bbs_status bbs_brep_repairs(const struct bbs_brep *brep, struct bbs_repair *repa
 void bbs_brep_free(struct bbs_brep *brep);
 
 
-/* ==== 20. Adaptive meshes ============================================================================================
+/* ==== 21. Adaptive meshes ============================================================================================
  * Few triangles for a surface, a shell or a brep. A mesh is built once and then read. */
 
 /** Start from BBS_MESH_OPTIONS_INIT, in which all but `size` is zero; later versions may add fields at the end. */
@@ -1304,7 +1360,7 @@ bbs_status bbs_mesh_face_status(const struct bbs_mesh *mesh, size_t face);
 void bbs_mesh_free(struct bbs_mesh *mesh);
 
 
-/* ==== 21. Arc length =================================================================================================
+/* ==== 22. Arc length =================================================================================================
  * From parameters to a length, and through a length map from lengths back to parameters. */
 
 /** The arc length between two parameters, in either order, to a relative `tolerance` of 1e-14 or more. A jump adds
@@ -1349,7 +1405,7 @@ bbs_status bbs_length_map_even_parameters_f64(const struct bbs_length_map *map, 
 bbs_status bbs_length_map_even_parameters_f32(const struct bbs_length_map *map, float *out, size_t count);
 
 
-/* ==== 22. Closest points and bounds ==================================================================================
+/* ==== 23. Closest points and bounds ==================================================================================
  * The searches cover the whole spline, or a range of it, so they need no first guess. On periodic knots a range may run
  * across the seam; `from` is never after `to`. */
 
@@ -1453,7 +1509,7 @@ bbs_status bbs_surface_tight_bounds_with_f32(const struct bbs_surface *surface, 
     float *out, size_t len, const struct bbs_query_options *options);
 
 
-/* ==== 23. Projection =================================================================================================
+/* ==== 24. Projection =================================================================================================
  * From a curve in space to a curve in a surface's (u, v), as a trim needs. */
 
 /** A 2-D curve (u(t), v(t)) on the domain of `curve`. The surface's point there is within `tolerance` of its point
@@ -1472,7 +1528,7 @@ bbs_status bbs_curve_new_projected_with(const struct bbs_curve *curve, const str
     double tolerance, struct bbs_curve **out, const struct bbs_query_options *options);
 
 
-/* ==== 24. Rays =======================================================================================================
+/* ==== 25. Rays =======================================================================================================
  * Once a surface has answered any geometric query, even one of no rays, casting does not allocate unless it reports
  * progress. */
 
@@ -1513,7 +1569,7 @@ bbs_status bbs_surface_raycast_f32(const struct bbs_surface *surface, const floa
     size_t count, double tolerance, float *t, float *u, float *v, const struct bbs_ray_options *options);
 
 
-/* ==== 25. Intersections and sections =================================================================================
+/* ==== 26. Intersections and sections =================================================================================
  * A place is a stretch over which two things stay within the tolerance of each other. Ends and seams count. A plane is
  * the points x with normal . x = offset, for a normal of any length. */
 
@@ -1636,7 +1692,7 @@ bbs_status bbs_sections_vertices_f32(const struct bbs_sections *sections, float 
 void bbs_sections_free(struct bbs_sections *sections);
 
 
-/* ==== 26. Curvature and frames =======================================================================================
+/* ==== 27. Curvature and frames =======================================================================================
  * How a curve or a surface bends, and frames for sweeping a profile or moving a camera along a curve. */
 
 /** The curvature, never negative, at each of `count` parameters. It is NaN where the first derivative vanishes, and so
@@ -1693,7 +1749,7 @@ bbs_status bbs_curve_frames_with_f32(const struct bbs_curve *curve, const float 
 #define BBS_FRAMES_CLOSED 1
 
 
-/* ==== 27. Features of a curve ========================================================================================
+/* ==== 28. Features of a curve ========================================================================================
  * Its discontinuities, corners, inflections and extrema, in up to three dimensions. What the rounding of the control
  * points could explain is no feature. A curve whose ends meet to rounding is closed: its seam is then a place like any
  * other, and has the domain's start as its parameter. */
@@ -1756,7 +1812,7 @@ size_t bbs_features_count(const struct bbs_features *features);
 const struct bbs_feature *bbs_features_values(const struct bbs_features *features);
 
 
-/* ==== 28. Frames that close ==========================================================================================
+/* ==== 29. Frames that close ==========================================================================================
  * A rotation-minimising frame comes back turned after one lap of a loop. A tube or a track needs one that does not. */
 
 /** As bbs_curve_frames_f64, with the least twist added that brings the frame back to itself after one turn. The twist
@@ -1768,7 +1824,7 @@ bbs_status bbs_curve_closed_frames_f32(const struct bbs_curve *curve, const floa
     const float *first_normal, double tolerance, float *out, const struct bbs_options *options);
 
 
-/* ==== 29. Conversions ================================================================================================
+/* ==== 30. Conversions ================================================================================================
  * A spline as one polynomial or rational piece a span, for renderers and formats that have no knots. */
 
 /** Each curve's Bezier segments: Cartesian `points` ordered [curve][span][k], m + 1 a span, and one of `weights` for
@@ -1807,7 +1863,7 @@ bbs_status bbs_curves_to_power_f32(const struct bbs_table *table, const struct b
     size_t points_len, float *weights, size_t weights_len);
 
 
-/* ==== 30. Basis functions ============================================================================================
+/* ==== 31. Basis functions ============================================================================================
  * Their values and their coefficients, with no control points: for fitting, and for finite elements. */
 
 /** The basis functions that are non-zero at each of `count` parameters. For parameter p, first[p] is the index of the
@@ -1839,7 +1895,7 @@ bbs_status bbs_table_uniform_numerators(const struct bbs_table *table, uint64_t 
     uint64_t *denominator);
 
 
-/* ==== 31. Integrals ==================================================================================================
+/* ==== 32. Integrals ==================================================================================================
  * These come from the coefficients in closed form, with no quadrature. */
 
 /** The integral of every basis function, exact up to rounding, and negative if `to` is less than `from`. Outside the
@@ -1864,7 +1920,7 @@ bbs_status bbs_table_gram_f32(const struct bbs_table *table, uint32_t row_order,
     size_t len);
 
 
-/* ==== 32. Version, vector level and allocator ========================================================================
+/* ==== 33. Version, vector level and allocator ========================================================================
  * These belong to the whole process. The library needs no call to set it up. */
 
 /** Portable kernels, for any processor. */
@@ -1905,7 +1961,7 @@ typedef struct bbs_allocator {
 bbs_status bbs_set_allocator(const struct bbs_allocator *allocator);
 
 
-/* ==== 33. Limits =====================================================================================================
+/* ==== 34. Limits =====================================================================================================
  * A call that would pass one of these fails with BBS_ERROR_LIMIT. */
 
 /** The highest degree of a spline. */

@@ -222,6 +222,18 @@ namespace BbSpline
         /// </summary>
         public const uint BBS_ENDS_TANGENTS = 3;
         /// <summary>
+        ///  Two curves have a point in common where they meet: G0.
+        /// </summary>
+        public const uint BBS_CONTINUITY_POSITION = 0;
+        /// <summary>
+        ///  They have the unit tangent in common too: G1.
+        /// </summary>
+        public const uint BBS_CONTINUITY_TANGENT = 1;
+        /// <summary>
+        ///  They have the curvature vector in common too: G2.
+        /// </summary>
+        public const uint BBS_CONTINUITY_CURVATURE = 2;
+        /// <summary>
         ///  In a trim's flags: the loop travels its edge backwards. In a face's: the outward normal is
         ///  -(Su x Sv).
         /// </summary>
@@ -1188,6 +1200,74 @@ namespace BbSpline
         /// </summary>
         [DllImport(__DllName, EntryPoint = "bbs_surface_new_lofted_within", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         public static extern int bbs_surface_new_lofted_within(bbs_curve** curves, System.UIntPtr count, double* v, uint degree, double tolerance, bbs_surface** @out, bbs_fit_options* options);
+
+        /// <summary>
+        ///  The curve on a domain that holds its own: unchanged there, and continued by its end spans' own
+        ///  functions. The result is not periodic. A denominator that vanishes on the way is refused.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_curve_new_extended", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_curve_new_extended(bbs_curve* curve, double from, double to, bbs_curve** @out);
+
+        /// <summary>
+        ///  As bbs_curve_new_extended, by a length of arc `before` the start and one `after` the end. Either
+        ///  may be 0.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_curve_new_lengthened", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_curve_new_lengthened(bbs_curve* curve, double before, double after, bbs_curve** @out);
+
+        /// <summary>
+        ///  One curve from `count` pieces in any order and direction, whose ends meet within `tolerance`. It
+        ///  stays within that of them. Joints that turn by up to `angle` radians get the `continuity`, a
+        ///  BBS_CONTINUITY_ value, and sharper ones stay corners.
+        ///
+        ///  It runs the way of the first piece, and is periodic if the pieces close. Each piece takes as much
+        ///  of the domain as it is long. `places` may be NULL, or has room for 2 * count scalars: the
+        ///  parameters of each piece's start and end, or NaN for a piece that was too short to matter.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_curve_new_spliced", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_curve_new_spliced(bbs_curve** curves, System.UIntPtr count, uint continuity, double tolerance, double angle, bbs_curve** @out, double* places, bbs_query_options* options);
+
+        /// <summary>
+        ///  A polynomial from the end of `first` to the start of `second`, with the `continuity` at both. Its
+        ///  degree is 1, 3 or 5, and its domain is 0 to 1. A `bulge` of 1 follows a circle closely where one
+        ///  would fit, and a greater one keeps to the two tangents for longer.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_curve_new_blend", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_curve_new_blend(bbs_curve* first, bbs_curve* second, uint continuity, double bulge, bbs_curve** @out);
+
+        /// <summary>
+        ///  A periodic curve with the `continuity` at its seam. Ends within `tolerance` of each other are
+        ///  drawn together, which moves the curve by no more than that. A wider gap gets a blend, on
+        ///  parameters after the curve's own.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_curve_new_closed", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_curve_new_closed(bbs_curve* curve, uint continuity, double tolerance, bbs_curve** @out);
+
+        /// <summary>
+        ///  The same closed curve, periodic on one turn from the parameter `at`. It must be periodic already,
+        ///  or have ends that meet to rounding.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_curve_new_reseamed", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_curve_new_reseamed(bbs_curve* curve, double at, bbs_curve** @out);
+
+        /// <summary>
+        ///  As bbs_curve_new_extended.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_surface_new_extended", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_surface_new_extended(bbs_surface* surface, uint direction, double from, double to, bbs_surface** @out);
+
+        /// <summary>
+        ///  As bbs_curve_new_lengthened. The lengths are those of the curve on which the other parameter is
+        ///  `at`.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_surface_new_lengthened", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_surface_new_lengthened(bbs_surface* surface, uint direction, double at, double before, double after, bbs_surface** @out);
+
+        /// <summary>
+        ///  As bbs_curve_new_reseamed.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_surface_new_reseamed", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_surface_new_reseamed(bbs_surface* surface, uint direction, double at, bbs_surface** @out);
 
         /// <summary>
         ///  A polyline such that it and the curve are each within `tolerance` of the other. Its vertices
