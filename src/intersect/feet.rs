@@ -9,14 +9,12 @@ use crate::patches::{Chart, Foot, Footing, Site, Walk};
 use crate::query::{Nearest, Query};
 use crate::simd::Scratch;
 
-/// That of each step of a projection.
-pub(super) const DEGREE: usize = 5;
 /// The share of the tolerance that the samples of a step may use. Beside a kink, the error between
 /// them can be three times theirs.
 pub(super) const SAMPLED: f64 = 0.25;
 
 /// The foot of one point of the curve.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct ProjectedPoint {
     pub t: f64,
     /// Continued across seams.
@@ -214,8 +212,4 @@ impl Feet<'_> {
         let blur = (4.0 * self.rounding + moved).min(SAMPLED * self.tolerance);
         travel(0) + travel(1) <= blur && foot.distance() <= sample.distance() + blur
     }
-}
-
-pub(super) fn lerp_in_range(from: f64, to: f64, share: f64) -> f64 {
-    if share == 1.0 { to } else { from + 2.0 * share * (0.5 * to - 0.5 * from) }
 }

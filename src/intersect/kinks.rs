@@ -1,10 +1,11 @@
 //! Where a projection may have a pair of kinks between two samples, at a border or a crease.
 
-use super::feet::{DEGREE, Feet, ProjectedPoint, lerp_in_range};
+use super::feet::{Feet, ProjectedPoint};
+use crate::approximation::DEGREE;
 use crate::bezier::{for_each_root, interpolate};
 use crate::error::Result;
 use crate::host::Buffer;
-use crate::math::pair;
+use crate::math::{lerp_in_range, pair};
 use crate::patches::Foot;
 use crate::simd::Four;
 

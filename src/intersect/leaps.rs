@@ -5,10 +5,10 @@
 //! other sheet is near enough to take over. If not, the sheet that it meets is a rival, which is
 //! followed to where it comes nearest to winning.
 
-use super::feet::{CurveSpan, Feet, ProjectedPoint, SAMPLED, lerp_in_range};
+use super::feet::{CurveSpan, Feet, ProjectedPoint, SAMPLED};
 use crate::error::Result;
 use crate::host::Context;
-use crate::math::{minimum_between, norm, pair};
+use crate::math::{lerp_in_range, minimum_between, norm, pair};
 use crate::patches::Site;
 
 impl Feet<'_> {

@@ -27,6 +27,7 @@ mod pairs;
 mod partition;
 mod places;
 mod project;
+mod projector;
 mod ray;
 mod rays;
 mod ridges;

@@ -21,7 +21,7 @@ pub(crate) use frame::Frame;
 pub(crate) use hierarchy::{BoxNode, Hierarchy};
 pub(crate) use least_squares::{LeastSquares, Matrix3};
 pub(crate) use metric::{Metric, form};
-pub(crate) use parameters::{Point2, Rectangle, clamp, extent, lerp, paired};
+pub(crate) use parameters::{Point2, Rectangle, clamp, extent, lerp, lerp_in_range, paired};
 pub(crate) use quadrature::GAUSS_LEGENDRE;
 pub(crate) use search::{bisect, false_position, minimum_among, minimum_between};
 pub(crate) use segment::{farthest_off, off_segment};

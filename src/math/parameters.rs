@@ -12,6 +12,12 @@ pub(crate) fn lerp(a: Point2, b: Point2, share: f64) -> Point2 {
     [a[0] + share * (b[0] - a[0]), a[1] + share * (b[1] - a[1])]
 }
 
+/// The parameter that is a `share` of the way between two, whose difference may overflow.
+#[inline]
+pub(crate) fn lerp_in_range(from: f64, to: f64, share: f64) -> f64 {
+    if share == 1.0 { to } else { from + 2.0 * share * (0.5 * to - 0.5 * from) }
+}
+
 /// Also turns NaN into a number.
 #[inline]
 pub(crate) fn clamp(value: f64, [low, high]: [f64; 2]) -> f64 {
