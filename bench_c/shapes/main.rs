@@ -83,7 +83,9 @@ impl Totals {
         self.more += usize::from(count > least);
         self.unsound += usize::from(their_error > 1.0 + DOUBT);
         if lists && count > least {
-            println!("  {name}: {count} against {least}, which is off by {their_error:.2} tolerances");
+            println!(
+                "  {name}: {count} against {least}, which is off by {their_error:.2} tolerances"
+            );
         }
         if degree == 3 {
             self.seconds[0] += timed(|| curve.approximated(degree, tolerance));
@@ -108,9 +110,14 @@ fn main() {
         shapes.truncate(9);
         tolerances = &[1e-3];
     }
-    println!("{} shapes. Tolerances are shares of a shape's size, and errors are in tolerances.", shapes.len());
+    println!(
+        "{} shapes. Tolerances are shares of a shape's size, and errors are in tolerances.",
+        shapes.len()
+    );
     println!("Pairs are bbspline's and then kurbo's best. Times are kurbo's over bbspline's.");
-    println!("degree tolerance      pieces  worst error  fewer  more  (and sound)  kurbo over  time: optimal  quick");
+    println!(
+        "degree tolerance      pieces  worst error  fewer  more  (and sound)  kurbo over  time: optimal  quick"
+    );
     for degree in [3, 2] {
         for &tolerance in tolerances {
             let mut totals = Totals::default();
@@ -118,10 +125,14 @@ fn main() {
                 totals.add(name, &flattened(shape), degree, tolerance, has("--each"));
             }
             let Totals { pieces: [ours, theirs], errors: [own, other], fewer, more, .. } = totals;
-            print!("{degree:6} {tolerance:9.0e} {ours:5} {theirs:5} {own:5.2} {other:6.2} {fewer:6} {more:5}");
+            print!(
+                "{degree:6} {tolerance:9.0e} {ours:5} {theirs:5} {own:5.2} {other:6.2} {fewer:6} {more:5}"
+            );
             print!(" {:12} {:11}", totals.more_than_sound, totals.unsound);
             match totals.seconds {
-                [own, optimal, quick] if degree == 3 => println!(" {:14.2} {:6.3}", optimal / own, quick / own),
+                [own, optimal, quick] if degree == 3 => {
+                    println!(" {:14.2} {:6.3}", optimal / own, quick / own)
+                }
                 _ => println!(),
             }
         }

@@ -47,7 +47,9 @@ impl ParamCurveFit for Smooth<'_> {
     /// Span by span, since one rule across knots would cost kurbo pieces.
     fn moment_integrals(&self, range: Range<f64>) -> (f64, f64, f64) {
         let mut sums = (0.0, 0.0, 0.0);
-        for span in (range.start * self.spans()) as usize..(range.end * self.spans()).ceil() as usize {
+        for span in
+            (range.start * self.spans()) as usize..(range.end * self.spans()).ceil() as usize
+        {
             let from = range.start.max(span as f64 / self.spans());
             let half = 0.5 * (range.end.min((span + 1) as f64 / self.spans()) - from);
             for (weight, node) in GAUSS_LEGENDRE_COEFFS_16 {

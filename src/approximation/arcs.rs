@@ -74,7 +74,8 @@ impl<'a> Samples<'a> {
         let (points, sizes) = (self.of(spans.clone()), self.track.sizes);
         let within = |most: f64| most.min(sizes.tolerance / 8.0);
         if !is_arc {
-            let line = recognise_line(self.ends(spans), points.iter().copied(), within(sizes.stored));
+            let line =
+                recognise_line(self.ends(spans), points.iter().copied(), within(sizes.stored));
             return line.map(|_| Exact::Line);
         }
         // Files often hold a weight to fewer digits than a point.
@@ -168,7 +169,8 @@ impl Writer {
         start = last.filter(|&last| norm(last - start) <= self.sizes.weld).unwrap_or(start);
         let (chord, zero) = (end - start, [0.0; 3]);
         let (kind, start_at, end) = (MoveKind::Line, xyz(start), xyz(end));
-        let line = Move { kind, start: start_at, end, centre: zero, axis: zero, radius: 0.0, sweep: 0.0 };
+        let line =
+            Move { kind, start: start_at, end, centre: zero, axis: zero, radius: 0.0, sweep: 0.0 };
         if sweep <= LEAST_SWEEP || norm(chord) == 0.0 {
             return self.moves.push(line);
         }
@@ -193,7 +195,8 @@ impl Writer {
         let [start, tip, end] = [0, dim, polygon.len() - dim].map(point);
         let (first, second) = (unit(tip - start), unit(end - tip));
         // The rounding of the points is all the turn that a short line has.
-        let is_straight = norm(rejection(tip - start, unit(end - start))) <= 0.25 * self.sizes.noise;
+        let is_straight =
+            norm(rejection(tip - start, unit(end - start))) <= 0.25 * self.sizes.noise;
         let sweep = if is_straight { 0.0 } else { angle_between(first, second) };
         self.push([start, end], cross(first, second), sweep)
     }
@@ -256,7 +259,8 @@ pub(super) fn lines_and_arcs(fitter: &mut Fitter, pace: &mut Budget) -> Result<B
             writer.push_exact(samples.ends(reached..run.end), run.exact)?;
             reached = run.end;
         }
-        if reached == stretch.first || track.length(reached..stretch.end) > 0.25 * track.sizes.weld {
+        if reached == stretch.first || track.length(reached..stretch.end) > 0.25 * track.sizes.weld
+        {
             writer.push_biarcs(fitter, &part(reached, stretch.end))?;
         }
         fitter.advance_to(track.range(stretch)[1])?;

@@ -51,7 +51,8 @@ impl Curve {
         check_at_least("degree", degree, 1)?;
         check_limit("degree", degree, MAX_DEGREE)?;
         options.run(|context| {
-            let (source, dim) = (SplineSource::new(&self.0.spline, tolerance, context)?, self.dim());
+            let (source, dim) =
+                (SplineSource::new(&self.0.spline, tolerance, context)?, self.dim());
             let mut chain = Chain::new(degree, dim, source.sizes);
             self.fitting(&source, context, &mut |fitter| polynomials(fitter, degree, &mut chain))?;
             let (knots, mut points) = chain.spline()?;
@@ -74,7 +75,8 @@ impl Curve {
     pub fn lines_and_arcs_with(&self, tolerance: f64, options: &QueryOptions) -> Result<Moves> {
         self.0.spline.check_geometric()?;
         options.run(|context| {
-            let (source, dim) = (SplineSource::new(&self.0.spline, tolerance, context)?, self.dim());
+            let (source, dim) =
+                (SplineSource::new(&self.0.spline, tolerance, context)?, self.dim());
             let (mut moves, mut pace) = (Buffer::new(), context.budget(usize::MAX, tolerance));
             self.fitting(&source, context, &mut |fitter| {
                 lines_and_arcs(fitter, &mut pace).map(|made| moves = made)
@@ -196,7 +198,8 @@ fn check_line_count(track: &Track) -> Result<()> {
         count += (chords.sqrt() - 1.0).max(0.0);
     }
     if count > MOST_LINES as f64 {
-        return Cause::ToleranceLimit { value: sizes.asked, limit: MOST_LINES, what: "lines" }.fail();
+        return Cause::ToleranceLimit { value: sizes.asked, limit: MOST_LINES, what: "lines" }
+            .fail();
     }
     Ok(())
 }

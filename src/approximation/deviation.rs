@@ -55,7 +55,8 @@ pub(super) fn deviation(window: &mut Window, pieces: &Pieces, pace: &mut Budget)
         (gauge.span, before.t) = (span, from);
         for part in 1..=parts {
             pace.spend()?;
-            let t = if part == parts { to } else { from + (to - from) * part as f64 / parts as f64 };
+            let t =
+                if part == parts { to } else { from + (to - from) * part as f64 / parts as f64 };
             let least = if part == parts && span == last.span { end } else { before.foot.s };
             let after = gauge.matched(t, before.foot.s + stride, [least, end]);
             gauge.halvings_left = MOST_HALVINGS;

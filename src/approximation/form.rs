@@ -86,8 +86,7 @@ impl Ends {
     fn with_arms(&self, form: Form, arms: [Vec3; 2]) -> (Unknowns, usize) {
         let (mut unknowns, mut count) = ([0.0; MOST_UNKNOWNS], 0);
         for &end in self.armed(form) {
-            let own =
-                if self.is_held[end] { &[norm(arms[end])][..] } else { &arms[end].0[..3] };
+            let own = if self.is_held[end] { &[norm(arms[end])][..] } else { &arms[end].0[..3] };
             unknowns[count..][..own.len()].copy_from_slice(own);
             count += own.len();
         }
@@ -193,7 +192,9 @@ impl Ends {
             Form::Parabola => is_taut && is_kept(0) && is_kept(1),
             Form::Parabolas => is_taut && norm(leg(1) + leg(2)) >= 4.0 * LEAST_ARM * self.length,
             // A straight cubic stops and turns back once this has 1 for 0.75.
-            Form::Bezier(3) => has_arms && first + last - 0.75 * (first * last).sqrt() <= self.length,
+            Form::Bezier(3) => {
+                has_arms && first + last - 0.75 * (first * last).sqrt() <= self.length
+            }
             Form::Biarc | Form::Bezier(_) => is_taut,
         }
     }

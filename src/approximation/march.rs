@@ -129,7 +129,11 @@ impl March<'_> {
     }
 
     /// Covers the range in few steps.
-    pub fn thriftily(&mut self, stepper: &mut dyn Stepper, [mut from, end]: [f64; 2]) -> Result<()> {
+    pub fn thriftily(
+        &mut self,
+        stepper: &mut dyn Stepper,
+        [mut from, end]: [f64; 2],
+    ) -> Result<()> {
         let mut guess = end;
         while from < end {
             let to = self.longest(stepper, from, guess, end)?;

@@ -176,7 +176,8 @@ impl Minimax {
         (bounds, count): ([[f64; 2]; MOST_UNKNOWNS], usize),
     ) -> f64 {
         let equations = &mut self.equations[..self.samples.len()];
-        let room = |index: usize| bounds[index].map(|end| clamp(end - unknowns[index], [-TRUST, TRUST]));
+        let room =
+            |index: usize| bounds[index].map(|end| clamp(end - unknowns[index], [-TRUST, TRUST]));
         let (mut best, mut least) = ([0.0; MOST_UNKNOWNS], f64::INFINITY);
         let (mut matrix, mut factors) = (Matrix::default(), Matrix::default());
         for _ in 0..REWEIGHTINGS {

@@ -46,7 +46,9 @@ impl Pieces {
             for level in 1..=degree {
                 (level..=degree).rev().for_each(|index| row[index] = row[index] - row[index - 1]);
             }
-            row.iter_mut().zip(binomials::<f64>(degree + 1)).for_each(|(own, &by)| *own = *own * by);
+            row.iter_mut()
+                .zip(binomials::<f64>(degree + 1))
+                .for_each(|(own, &by)| *own = *own * by);
         }
         Self { degree, count, points, powers }
     }

@@ -91,10 +91,10 @@ impl<'a> Fitter<'a> {
         (self.stretch, self.reached) = (*stretch, stretch.first);
         self.window.open(stretch, self.track.range(stretch));
         let Window { chord, tangents, .. } = self.window;
-        let breaks = |end: usize| {
-            stretch.is_tied[end] && angle_between(chord, tangents[end]) > LEAST_SWEEP
-        };
-        if breaks(0) || breaks(1) || self.try_form(Form::Line)? * self.track.sizes.tolerance > most {
+        let breaks =
+            |end: usize| stretch.is_tied[end] && angle_between(chord, tangents[end]) > LEAST_SWEEP;
+        if breaks(0) || breaks(1) || self.try_form(Form::Line)? * self.track.sizes.tolerance > most
+        {
             return Ok(None);
         }
         Ok(Some(Fitted { stretch: *stretch, steps: Buffer::collect(self.last.into_iter())? }))
@@ -256,7 +256,8 @@ impl Stepper for Fitter<'_> {
             // The source turns too tightly here for a tangent to mean anything.
             error = self.try_form(Form::Line)?;
             if error > 1.0 {
-                let (value, reason) = (self.track.sizes.asked, "is finer than the parameters resolve");
+                let (value, reason) =
+                    (self.track.sizes.asked, "is finer than the parameters resolve");
                 return Cause::Tolerance { value, reason }.fail();
             }
         }

@@ -159,7 +159,8 @@ impl<'a> Track<'a> {
     }
 
     fn cut_at_corners(&mut self, spans: Range<usize>, kinks: &[Kink]) -> Result<()> {
-        let from = |first| Stretch { first, end: spans.end, is_faceted: false, is_tied: [false; 2] };
+        let from =
+            |first| Stretch { first, end: spans.end, is_faceted: false, is_tied: [false; 2] };
         let mut stretch = from(spans.start);
         for (index, kink) in kinks.iter().enumerate() {
             let before = index.checked_sub(1).map_or(spans.start, |index| kinks[index].span);

@@ -23,7 +23,8 @@ fn trace(
 ) -> Result<()> {
     let mut last = None::<ProjectedPoint>;
     for span in knots.spans_within(range) {
-        let (feet, stretch) = (&mut projector.feet, CurveSpan { span, interval: knots.spans.interval(span) });
+        let (feet, stretch) =
+            (&mut projector.feet, CurveSpan { span, interval: knots.spans.interval(span) });
         let [from, to] = stretch.interval.map(|end| clamp(end, range));
         let jumps = |last: &ProjectedPoint| {
             let before = CurveSpan { span: span - 1, interval: [0.0, 1.0] };
@@ -35,7 +36,8 @@ fn trace(
             None => feet.sample(stretch, from, last.map(|last| last.uv), 0.0)?,
         };
         let [attempts, slivers] = limits.map(|limit| context.budget(limit, feet.tolerance));
-        let mut march = March { order: DEGREE + 1, least_step: stretch.least_step(), attempts, slivers };
+        let mut march =
+            March { order: DEGREE + 1, least_step: stretch.least_step(), attempts, slivers };
         projector.enter(stretch, start, carried.is_none());
         spline.follow(projector, &mut march, [start.t, to], carried.is_some())?;
         last = Some(projector.start);

@@ -341,7 +341,8 @@ impl Function for Projector<'_> {
         let (uv, foot) = (uv_along(&polygons[0], share), &mut self.between[gap]);
         *foot = self.feet.sample(self.stretch, step.at(share), Some(uv), self.room)?;
         let error = self.feet.miss(uv, foot) / (SAMPLED * self.tolerance);
-        let is_tied = error > 1.0 && foot.room.is_finite() && self.feet.ties(self.stretch, uv, foot);
+        let is_tied =
+            error > 1.0 && foot.room.is_finite() && self.feet.ties(self.stretch, uv, foot);
         Ok(if is_tied { 0.0 } else { error })
     }
 
@@ -351,8 +352,12 @@ impl Function for Projector<'_> {
         if step.is_sliver || (error <= 1.0 && self.is_still) {
             return Ok(Verdict::Error(error));
         } else if error <= 1.0 {
-            let cut = |t: f64| t.min(nearly_all.min(step.to - least_step)).max(step.from + least_step);
-            return Ok(self.stray(&polygons[0])?.map(cut).map_or(Verdict::Error(error), Verdict::CutAt));
+            let cut =
+                |t: f64| t.min(nearly_all.min(step.to - least_step)).max(step.from + least_step);
+            return Ok(self
+                .stray(&polygons[0])?
+                .map(cut)
+                .map_or(Verdict::Error(error), Verdict::CutAt));
         }
         // An end at a pole can look like a leap, wherever the step is cut short.
         let is_cut_short = self.leap.is_some_and(|[before, _]| before.t == step.to);
@@ -361,7 +366,9 @@ impl Function for Projector<'_> {
             // Of two sheets that tie at the very start, the one that goes on is the better.
             if std::mem::take(&mut self.may_switch) && self.is_first && found[0].t == step.from {
                 self.start = ProjectedPoint { t: step.from, ..found[1] };
-                return Ok(if step.is_at_break { Verdict::BreakAt } else { Verdict::CutAt }(step.to));
+                return Ok(if step.is_at_break { Verdict::BreakAt } else { Verdict::CutAt }(
+                    step.to,
+                ));
             }
             self.leap = Some(found);
             return Ok(Verdict::CutAt(found[0].t));

@@ -51,13 +51,18 @@ fn a_line_between_free_curves_stays_exact() {
     let curve = Nurbs::bezier(3, &points.map(|point| point.map(f64::from))).curve();
     let moves = lines_and_arcs(&curve, 0.05);
     let lines: Vec<_> = moves.iter().filter(|own| own.kind == Line).collect();
-    assert!(lines.len() == 1 && [lines[0].start, lines[0].end] == [[2.0, 0.0, 0.0], [5.0, 0.0, 0.0]]);
+    assert!(
+        lines.len() == 1 && [lines[0].start, lines[0].end] == [[2.0, 0.0, 0.0], [5.0, 0.0, 0.0]]
+    );
     assert!(corners_of_moves(&moves, 1e-9).is_empty());
 }
 
 #[test]
 fn polylines_keep_their_corners_and_lose_their_facets() {
-    let square = Nurbs::uniform(1, &[[0.0, 0.0], [1.0, 0.0], [2.0, 0.0], [2.0, 2.0], [0.0, 2.0], [0.0, 0.0]]);
+    let square = Nurbs::uniform(
+        1,
+        &[[0.0, 0.0], [1.0, 0.0], [2.0, 0.0], [2.0, 2.0], [0.0, 2.0], [0.0, 0.0]],
+    );
     let moves = lines_and_arcs(&square.curve(), 0.1);
     assert!(moves.len() == 4 && moves.iter().all(|own| own.kind == Line));
     let rough = drawn(1, 101, |t| [100.0 * t, 4e-4 * (1e4 * t * t).sin()]);
@@ -81,6 +86,7 @@ fn smooth_shapes_have_tangent_arcs() {
 fn short_spans_are_not_taken_for_exact_arcs() {
     let curve = ellipse(2.0, 1.0).curve();
     let knots: Vec<f64> = (0..4000).map(|i| (f64::from(i) + 0.5) / 1000.0).collect();
-    let [plain, dense] = [&curve, &curve.refined(&knots).unwrap()].map(|own| own.lines_and_arcs(1e-3).unwrap().len());
+    let [plain, dense] = [&curve, &curve.refined(&knots).unwrap()]
+        .map(|own| own.lines_and_arcs(1e-3).unwrap().len());
     assert!(dense <= plain + 2, "{dense} against {plain}");
 }

@@ -32,13 +32,19 @@ pub fn approximated(curve: &Curve, degree: usize, tolerance: f64) -> Nurbs {
     assert!(result.degree == degree && !result.is_rational());
     assert_eq!([result.knots[0], result.knots[result.knots.len() - 1]], [0.0, 1.0]);
     let [start, end] = ends(&result);
-    assert_near(&Nurbs::of(curve), &Chords::of(&result, DOUBT * tolerance), [&start, &end], tolerance);
+    assert_near(
+        &Nurbs::of(curve),
+        &Chords::of(&result, DOUBT * tolerance),
+        [&start, &end],
+        tolerance,
+    );
     result
 }
 
 /// The same for lines and arcs, and that each arc's numbers agree with each other.
 pub fn lines_and_arcs(curve: &Curve, tolerance: f64) -> Moves {
-    let (moves, dim, shape) = (curve.lines_and_arcs(tolerance).unwrap(), curve.dim(), Nurbs::of(curve));
+    let (moves, dim, shape) =
+        (curve.lines_and_arcs(tolerance).unwrap(), curve.dim(), Nurbs::of(curve));
     for own in moves.iter().filter(|own| own.kind != MoveKind::Line) {
         let doubt = rounding(&shape) + 64.0 * f64::EPSILON * own.radius;
         assert!(own.sweep > 0.0 && own.sweep <= PI + 1e-4, "{own:?}");
@@ -66,7 +72,11 @@ pub fn heading(own: &Move, point: [f64; 3]) -> Point {
     let ([x, y, z], spoke) = (own.axis, minus(&point, &own.centre));
     match own.kind {
         MoveKind::Line => minus(&own.end, &own.start),
-        _ => vec![y * spoke[2] - z * spoke[1], z * spoke[0] - x * spoke[2], x * spoke[1] - y * spoke[0]],
+        _ => vec![
+            y * spoke[2] - z * spoke[1],
+            z * spoke[0] - x * spoke[2],
+            x * spoke[1] - y * spoke[0],
+        ],
     }
 }
 

@@ -24,7 +24,11 @@ fn flatten(at: &dyn Fn(f64) -> Point, parts: usize, flatness: f64, ends: &mut Ve
     while let Some((to, end)) = ahead.pop() {
         let (half, middle) = (0.5 * (from + to), at(0.5 * (from + to)));
         let is_off = |point: &Point| off_chord(point, &start, &end) > flatness;
-        if to - from > 1e-15 && (is_off(&middle) || is_off(&at(0.5 * (from + half))) || is_off(&at(0.5 * (half + to)))) {
+        if to - from > 1e-15
+            && (is_off(&middle)
+                || is_off(&at(0.5 * (from + half)))
+                || is_off(&at(0.5 * (half + to))))
+        {
             ahead.extend([(to, end), (half, middle)]);
         } else {
             ends.extend([[start, middle.clone()], [middle, end.clone()]]);
@@ -37,7 +41,8 @@ fn flatten(at: &dyn Fn(f64) -> Point, parts: usize, flatness: f64, ends: &mut Ve
 pub fn along_move(own: &Move, share: f64) -> Point {
     let ([x, y, z], centre) = (own.axis, own.centre);
     let spoke = [0, 1, 2].map(|i| own.start[i] - centre[i]);
-    let ahead = [y * spoke[2] - z * spoke[1], z * spoke[0] - x * spoke[2], x * spoke[1] - y * spoke[0]];
+    let ahead =
+        [y * spoke[2] - z * spoke[1], z * spoke[0] - x * spoke[2], x * spoke[1] - y * spoke[0]];
     let (sine, fall) = ((share * own.sweep).sin(), 2.0 * (0.5 * share * own.sweep).sin().powi(2));
     let step = |i: usize| match own.kind {
         MoveKind::Line => share * (own.end[i] - own.start[i]),
@@ -78,7 +83,8 @@ impl Chords {
     fn measure(&mut self, node: usize, first: usize, end: usize) {
         if end - first > 1 {
             let points = self.ends[first..end].iter().flatten();
-            self.widths[node] = points.map(|own| self.off_node(own, first, end)).fold(0.0, f64::max);
+            self.widths[node] =
+                points.map(|own| self.off_node(own, first, end)).fold(0.0, f64::max);
             self.measure(2 * node, first, first.midpoint(end));
             self.measure(2 * node + 1, first.midpoint(end), end);
         }
@@ -92,9 +98,11 @@ impl Chords {
                 least = least.min(self.off_node(point, first, end));
             } else if bound < least {
                 let middle = usize::midpoint(first, end);
-                let [a, b] = [(2 * node, first, middle), (2 * node + 1, middle, end)].map(|(node, first, end)| {
-                    (self.off_node(point, first, end) - self.widths[node], node, first, end)
-                });
+                let [a, b] = [(2 * node, first, middle), (2 * node + 1, middle, end)].map(
+                    |(node, first, end)| {
+                        (self.off_node(point, first, end) - self.widths[node], node, first, end)
+                    },
+                );
                 stack.extend(if a.0 < b.0 { [b, a] } else { [a, b] });
             }
         }

@@ -28,7 +28,10 @@ impl Nurbs {
     pub fn bezier<P: AsRef<[f64]>>(degree: usize, points: &[P]) -> Self {
         let last = (points.len() - 1) / degree;
         let knot = |i: usize| (i.saturating_sub(1) / degree).min(last) as f64;
-        Self { knots: (0..=points.len() + degree).map(knot).collect(), ..Self::uniform(degree, points) }
+        Self {
+            knots: (0..=points.len() + degree).map(knot).collect(),
+            ..Self::uniform(degree, points)
+        }
     }
 
     pub fn of(curve: &Curve) -> Self {
@@ -108,7 +111,8 @@ impl Nurbs {
     /// For each inner knot: the points on its two sides, and the angle between their tangents.
     pub fn joints(&self) -> Vec<([Point; 2], f64)> {
         let joint = |pair: &[usize]| {
-            let ([end, incoming], [start, outgoing]) = (self.at(pair[0], 1.0), self.at(pair[1], 0.0));
+            let ([end, incoming], [start, outgoing]) =
+                (self.at(pair[0], 1.0), self.at(pair[1], 0.0));
             ([end, start], angle(&incoming, &outgoing))
         };
         self.spans().windows(2).map(joint).collect()
@@ -154,14 +158,19 @@ pub fn slot() -> Nurbs {
 }
 
 /// A spline whose control points follow a function on [0, 1].
-pub fn drawn<const DIM: usize>(degree: usize, count: usize, at: impl Fn(f64) -> [f64; DIM]) -> Nurbs {
+pub fn drawn<const DIM: usize>(
+    degree: usize,
+    count: usize,
+    at: impl Fn(f64) -> [f64; DIM],
+) -> Nurbs {
     let points: Vec<_> = (0..count).map(|i| at(i as f64 / (count - 1) as f64)).collect();
     Nurbs::uniform(degree, &points)
 }
 
 /// Smooth plane curves, with their names.
 pub fn smooth_shapes() -> Vec<(String, Nurbs)> {
-    let polar = |radius: f64, turns: f64| [radius * (TAU * turns).cos(), radius * (TAU * turns).sin()];
+    let polar =
+        |radius: f64, turns: f64| [radius * (TAU * turns).cos(), radius * (TAU * turns).sin()];
     let hyperbola = Nurbs::bezier(2, &[[0.0, 0.0], [1.0, 2.0], [3.0, 0.0]]);
     let shapes = [
         ("circle", ellipse(1.0, 1.0)),
@@ -183,7 +192,8 @@ pub fn corpus() -> Option<Vec<(String, Nurbs)>> {
     let text = std::fs::read_to_string(format!("{folder}/curves.txt")).unwrap();
     let read = |entry: &str| {
         let (name, numbers) = entry.split_once(' ').unwrap();
-        let numbers: Vec<f64> = numbers.split_whitespace().map(|own| own.parse().unwrap()).collect();
+        let numbers: Vec<f64> =
+            numbers.split_whitespace().map(|own| own.parse().unwrap()).collect();
         let [degree, dim, count, rational] = [0, 1, 2, 3].map(|i| numbers[i] as usize);
         let (knots, rest) = numbers[5..].split_at(count + degree + 1);
         let rows = || rest.chunks(dim + rational).take(count);

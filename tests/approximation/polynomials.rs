@@ -16,7 +16,9 @@ fn a_straight_polyline_becomes_two_points() {
     let even = drawn(1, 101, |t| [3.0 * t, 7.0 * t, -t]);
     let far = drawn(1, 101, |t| [5e5 + 30.0 * t * t, 6e6 + 70.0 * t * t]);
     let rough = drawn(1, 101, |t| [100.0 * t, 4e-4 * (1e4 * t * t).sin()]);
-    let stalling = drawn(1, 101, |t| [(10.0 * t).floor() + 1e-11 * (99.0 * t).sin(), 1e-11 * (77.0 * t).cos()]);
+    let stalling = drawn(1, 101, |t| {
+        [(10.0 * t).floor() + 1e-11 * (99.0 * t).sin(), 1e-11 * (77.0 * t).cos()]
+    });
     for line in [even, far, rough, stalling] {
         let result = approximated(&line.curve(), 1, 1e-3);
         assert_eq!(result.points, [line.points[0].clone(), line.points[100].clone()]);
@@ -49,7 +51,9 @@ fn smooth_shapes_stay_smooth_and_a_higher_degree_needs_no_more() {
             let result = approximated(&shape.curve(), degree, 1e-3 * shape.size());
             assert!(corners(&result, 1e-9).is_empty(), "{name} at degree {degree}");
             let own = result.spans();
-            for (share, ours, theirs) in [(0.0, own[0], spans[0]), (1.0, own[own.len() - 1], spans[spans.len() - 1])] {
+            for (share, ours, theirs) in
+                [(0.0, own[0], spans[0]), (1.0, own[own.len() - 1], spans[spans.len() - 1])]
+            {
                 let turn = angle(&result.at(ours, share)[1], &shape.at(theirs, share)[1]);
                 assert!(degree == 2 || turn < 1e-9, "{name} at degree {degree}");
             }
@@ -105,7 +109,11 @@ fn gaps_stay_and_stationary_stretches_go() {
     let broken = Nurbs { knots, ..Nurbs::uniform(2, &points.map(|point| point.map(f64::from))) };
     for degree in 1..=3 {
         let joints = approximated(&broken.curve(), degree, 1e-2).joints();
-        let gaps: Vec<_> = joints.into_iter().map(|(sides, _)| sides).filter(|[a, b]| distance(a, b) > 1e-9).collect();
+        let gaps: Vec<_> = joints
+            .into_iter()
+            .map(|(sides, _)| sides)
+            .filter(|[a, b]| distance(a, b) > 1e-9)
+            .collect();
         assert_eq!(gaps.concat().concat(), [2.0, 0.0, 5.0, 5.0, 5.0, 5.0, 3.0, 0.0]);
     }
     let resting = [[0, 0], [1, 1], [2, 1], [2, 1], [2, 1], [3, 1], [4, 0]];
@@ -138,7 +146,8 @@ fn a_periodic_curve_closes_smoothly() {
 
 #[test]
 fn any_dimension_and_very_uneven_weights_are_taken() {
-    let winding = drawn(5, 12, |t| std::array::from_fn::<_, 7, _>(|axis| (t * (axis + 1) as f64).sin()));
+    let winding =
+        drawn(5, 12, |t| std::array::from_fn::<_, 7, _>(|axis| (t * (axis + 1) as f64).sin()));
     for degree in [2, 3, 6] {
         assert!(corners(&approximated(&winding.curve(), degree, 1e-3), 1e-9).is_empty());
     }
@@ -188,7 +197,10 @@ fn progress_rises_and_cancels() {
     let shares = shares.lock().unwrap();
     assert!(shares.len() > 8 && shares.is_sorted() && shares.last() == Some(&1.0));
     let options = QueryOptions::new().progress(&|share| share < 0.3);
-    assert_eq!(curve.approximated_with(2, 1e-6, &options).unwrap_err().kind(), ErrorKind::Cancelled);
+    assert_eq!(
+        curve.approximated_with(2, 1e-6, &options).unwrap_err().kind(),
+        ErrorKind::Cancelled
+    );
     assert_eq!(curve.lines_and_arcs_with(1e-6, &options).unwrap_err().kind(), ErrorKind::Cancelled);
 }
 

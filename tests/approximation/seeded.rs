@@ -11,7 +11,9 @@ fn for_seeds(count: usize, case: impl Fn(&mut Rng)) {
     let setting = |name| std::env::var(name).ok().map(|text| text.parse::<f64>().unwrap());
     let first = setting("BBS_SEED").unwrap_or(0.0) as u64;
     let count = (count as f64 * setting("BBS_CASES").unwrap_or(1.0)).max(1.0) as u64;
-    let fails = |&seed: &u64| catch_unwind(AssertUnwindSafe(|| case(&mut Rng::with_seed(seed).fork()))).is_err();
+    let fails = |&seed: &u64| {
+        catch_unwind(AssertUnwindSafe(|| case(&mut Rng::with_seed(seed).fork()))).is_err()
+    };
     let failed: Vec<u64> = (first..first + count).filter(fails).take(8).collect();
     assert!(failed.is_empty(), "these seeds failed: {failed:?}");
 }
@@ -20,7 +22,8 @@ fn for_seeds(count: usize, case: impl Fn(&mut Rng)) {
 fn whole_curve(rng: &mut Rng, dims: std::ops::RangeInclusive<usize>) -> Nurbs {
     let (degree, dim) = (rng.usize(1..=5), rng.usize(dims));
     let count = degree + rng.usize(1..=4);
-    let points: Vec<Point> = (0..count).map(|_| (0..dim).map(|_| f64::from(rng.i32(-1..=2))).collect()).collect();
+    let points: Vec<Point> =
+        (0..count).map(|_| (0..dim).map(|_| f64::from(rng.i32(-1..=2))).collect()).collect();
     let mut shape = Nurbs::uniform(degree, &points);
     for index in degree + 2..count {
         if rng.bool() {
@@ -35,7 +38,8 @@ fn whole_curve(rng: &mut Rng, dims: std::ops::RangeInclusive<usize>) -> Nurbs {
 
 /// Turned in its first plane, in other units, perhaps far away, and moved by an ulp. It gives the factor too.
 fn placed(rng: &mut Rng, shape: &Nurbs) -> (Nurbs, f64) {
-    let ((sine, cosine), factor) = ((TAU * rng.f64()).sin_cos(), [1e-6, 1.0, 25.4, 1e9][rng.usize(..4)]);
+    let ((sine, cosine), factor) =
+        ((TAU * rng.f64()).sin_cos(), [1e-6, 1.0, 25.4, 1e9][rng.usize(..4)]);
     let away = [0.0, 100.0, 1e6][rng.usize(..3)];
     let mut moved = shape.mapped(|point| {
         let mut point = point.clone();
@@ -73,7 +77,8 @@ fn coincidences_keep_the_tolerance() {
 #[test]
 fn counts_survive_motion_reversal_and_new_knots() {
     for_seeds(40, |rng| {
-        let (shape, tolerance, degree) = (whole_curve(rng, 2..=3), 0.01 * any_tolerance(rng), rng.usize(2..=3));
+        let (shape, tolerance, degree) =
+            (whole_curve(rng, 2..=3), 0.01 * any_tolerance(rng), rng.usize(2..=3));
         let (moved, factor) = placed(rng, &shape);
         let (curve, end) = (shape.curve(), shape.knots[shape.knots.len() - 1]);
         let refined = curve.refined(&[end * rng.f64(), end * rng.f64()]).unwrap();
@@ -81,7 +86,11 @@ fn counts_survive_motion_reversal_and_new_knots() {
             curve.approximated(degree, tolerance).unwrap().table().knots().span_count()
         };
         let plain = count(&curve, tolerance);
-        for other in [count(&moved.curve(), tolerance * factor), count(&curve.reversed().unwrap(), tolerance), count(&refined, tolerance)] {
+        for other in [
+            count(&moved.curve(), tolerance * factor),
+            count(&curve.reversed().unwrap(), tolerance),
+            count(&refined, tolerance),
+        ] {
             assert!(other.abs_diff(plain) <= 2 + plain / 5, "{other} against {plain}");
         }
     });
@@ -91,17 +100,22 @@ fn counts_survive_motion_reversal_and_new_knots() {
 fn only_the_curves_own_corners_are_corners() {
     for_seeds(40, |rng| {
         let (degree, count) = (rng.usize(2..=5), rng.usize(1..=3));
-        let points: Vec<_> = (0..=degree * count).map(|i| [i as f64 + rng.f64(), 6.0 * rng.f64()]).collect();
+        let points: Vec<_> =
+            (0..=degree * count).map(|i| [i as f64 + rng.f64(), 6.0 * rng.f64()]).collect();
         let (shape, tolerance) = (Nurbs::bezier(degree, &points), 1e-3 * any_tolerance(rng));
         let expected = corners(&shape, 1e-2);
         let are_same = |found: Vec<Point>| {
-            found.len() == expected.len() && found.iter().zip(&expected).all(|(a, b)| distance(a, b) < 1e-12)
+            found.len() == expected.len()
+                && found.iter().zip(&expected).all(|(a, b)| distance(a, b) < 1e-12)
         };
         if corners(&shape, 0.0) == expected {
-            let result = Nurbs::of(&shape.curve().approximated(rng.usize(2..=4), tolerance).unwrap());
+            let result =
+                Nurbs::of(&shape.curve().approximated(rng.usize(2..=4), tolerance).unwrap());
             assert!(are_same(corners(&result, 1e-8)));
             let moves = shape.curve().lines_and_arcs(tolerance).unwrap();
-            assert!(are_same(corners_of_moves(&moves, 1e-7).iter().map(|own| own.to_vec()).collect()));
+            assert!(are_same(
+                corners_of_moves(&moves, 1e-7).iter().map(|own| own.to_vec()).collect()
+            ));
         }
     });
 }
@@ -109,7 +123,8 @@ fn only_the_curves_own_corners_are_corners() {
 #[test]
 fn untidy_data_keep_the_tolerance() {
     for_seeds(16, |rng| {
-        let (degree, noise) = ([1, 1, 2, 3][rng.usize(..4)], [0.0, 1e-9, 1e-4, 1e-2][rng.usize(..4)]);
+        let (degree, noise) =
+            ([1, 1, 2, 3][rng.usize(..4)], [0.0, 1e-9, 1e-4, 1e-2][rng.usize(..4)]);
         let mut along = 0.0;
         let track = drawn(degree, rng.usize(10..120), |t| [t]).mapped(|_| {
             // Near repeats, even steps and long gaps.
