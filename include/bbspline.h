@@ -48,23 +48,24 @@
  *   15. Surfaces near points
  *   16. Lofts
  *   17. Extending, splicing and closing
- *   18. Polylines and grids
- *   19. Shells
- *   20. Breps
- *   21. Adaptive meshes
- *   22. Arc length
- *   23. Closest points and bounds
- *   24. Projection
- *   25. Rays
- *   26. Intersections and sections
- *   27. Curvature and frames
- *   28. Features of a curve
- *   29. Frames that close
- *   30. Conversions
- *   31. Basis functions
- *   32. Integrals
- *   33. Version, vector level and allocator
- *   34. Limits
+ *   18. Approximating shapes
+ *   19. Polylines and grids
+ *   20. Shells
+ *   21. Breps
+ *   22. Adaptive meshes
+ *   23. Arc length
+ *   24. Closest points and bounds
+ *   25. Projection
+ *   26. Rays
+ *   27. Intersections and sections
+ *   28. Curvature and frames
+ *   29. Features of a curve
+ *   30. Frames that close
+ *   31. Conversions
+ *   32. Basis functions
+ *   33. Integrals
+ *   34. Version, vector level and allocator
+ *   35. Limits
  */
 
 #ifndef BBSPLINE_H
@@ -994,7 +995,68 @@ bbs_status bbs_surface_new_reseamed(const struct bbs_surface *surface, uint32_t 
     struct bbs_surface **out);
 
 
-/* ==== 18. Polylines and grids ========================================================================================
+/* ==== 18. Approximating shapes =======================================================================================
+ * For formats and machines that take only simple pieces. The result and the curve are each within the tolerance of the
+ * other as shapes, and run the same way. End points, corners, cusps and gaps stay. A kink below 20 degrees is no corner
+ * if its angle times its longer side is within four tolerances, and below 5 degrees the shorter side counts instead. So
+ * a finely faceted polyline is taken for the smooth curve that it follows. */
+
+/** A polynomial curve of `degree`, at least 1, with few pieces and few control points. It has the dim of `curve`, and
+ *  its own parametrisation on [0, 1]. From degree 2 on it is tangent-continuous between corners, and across a smooth
+ *  seam.
+ *
+ *  The tangents at ends and corners are kept too, but for three cases: on a faceted stretch, on one that its chord can
+ *  stand for, and at degree 2 where letting them go saves a piece. */
+bbs_status bbs_curve_new_approximated(const struct bbs_curve *curve, uint32_t degree, double tolerance,
+    struct bbs_curve **out, const struct bbs_query_options *options);
+
+/** A straight line: G1. */
+#define BBS_MOVE_LINE 1
+/** A clockwise arc: G2. */
+#define BBS_MOVE_CLOCKWISE 2
+/** An anticlockwise arc: G3. */
+#define BBS_MOVE_ANTICLOCKWISE 3
+
+/** A line, or a circular arc of at most half a turn. Points have zeros after the curve's dim coordinates, and a line
+ *  has zeros for all that describes an arc. */
+typedef struct bbs_move {
+    /** A BBS_MOVE_ value. An arc's direction is seen from the positive end of the coordinate axis that is nearest to
+     *  its own, which for a 2-D curve is z. */
+    uint32_t kind;
+    /** Exactly the end of the move before, unless the curve has a gap there. */
+    double start[3];
+    /** Where it ends. */
+    double end[3];
+    /** An arc's centre. */
+    double centre[3];
+    /** The unit vector about which an arc turns anticlockwise. */
+    double axis[3];
+    /** An arc's radius. */
+    double radius;
+    /** An arc's angle in radians, which is positive. */
+    double sweep;
+} bbs_move;
+
+/** The lines and arcs that follow a curve. */
+typedef struct bbs_moves bbs_moves;
+
+/** Lines and arcs that follow a curve of at most three dimensions, and are tangent to each other between corners. The
+ *  curve's own lines and arcs stay exact. A curve in a plane gives arcs in that plane, and a part that stands still
+ *  between two gaps gives a line of no length. */
+bbs_status bbs_moves_new(const struct bbs_curve *curve, double tolerance, struct bbs_moves **out,
+    const struct bbs_query_options *options);
+
+/** The number of moves, which is at least 1. */
+size_t bbs_moves_count(const struct bbs_moves *moves);
+
+/** The moves, in order. They last as long as the handle. */
+const struct bbs_move *bbs_moves_values(const struct bbs_moves *moves);
+
+/** Frees moves. */
+void bbs_moves_free(struct bbs_moves *moves);
+
+
+/* ==== 19. Polylines and grids ========================================================================================
  * These fill the caller's arrays. Call once for the counts, and again with room for them.
  *
  * A vertex is put at a parameter that the call's precision holds, where it can be. At a knot or a cusp, or where floats
@@ -1048,7 +1110,7 @@ bbs_status bbs_surface_tessellate_with_f32(const struct bbs_surface *surface, do
     size_t triangle_capacity, size_t *triangle_count, const struct bbs_query_options *options);
 
 
-/* ==== 19. Shells =====================================================================================================
+/* ==== 20. Shells =====================================================================================================
  * Trimmed faces as a CAD file has them, for a brep or a mesh to be made from. Indices count from 0. */
 
 /** In a trim's flags: the loop travels its edge backwards. In a face's: the outward normal is -(Su x Sv). */
@@ -1122,7 +1184,7 @@ typedef struct bbs_shell {
 } bbs_shell;
 
 
-/* ==== 20. Breps ======================================================================================================
+/* ==== 21. Breps ======================================================================================================
  * A brep is a shell that has been checked, repaired and measured once, and is trusted from then on. A face needs no
  * seam edge, no edge at a pole, no curves for its trims and no order to its loops. */
 
@@ -1278,7 +1340,7 @@ bbs_status bbs_brep_repairs(const struct bbs_brep *brep, struct bbs_repair *repa
 void bbs_brep_free(struct bbs_brep *brep);
 
 
-/* ==== 21. Adaptive meshes ============================================================================================
+/* ==== 22. Adaptive meshes ============================================================================================
  * Few triangles for a surface, a shell or a brep. A mesh is built once and then read. */
 
 /** Start from BBS_MESH_OPTIONS_INIT, in which all but `size` is zero; later versions may add fields at the end. */
@@ -1360,7 +1422,7 @@ bbs_status bbs_mesh_face_status(const struct bbs_mesh *mesh, size_t face);
 void bbs_mesh_free(struct bbs_mesh *mesh);
 
 
-/* ==== 22. Arc length =================================================================================================
+/* ==== 23. Arc length =================================================================================================
  * From parameters to a length, and through a length map from lengths back to parameters. */
 
 /** The arc length between two parameters, in either order, to a relative `tolerance` of 1e-14 or more. A jump adds
@@ -1405,7 +1467,7 @@ bbs_status bbs_length_map_even_parameters_f64(const struct bbs_length_map *map, 
 bbs_status bbs_length_map_even_parameters_f32(const struct bbs_length_map *map, float *out, size_t count);
 
 
-/* ==== 23. Closest points and bounds ==================================================================================
+/* ==== 24. Closest points and bounds ==================================================================================
  * The searches cover the whole spline, or a range of it, so they need no first guess. On periodic knots a range may run
  * across the seam; `from` is never after `to`. */
 
@@ -1509,7 +1571,7 @@ bbs_status bbs_surface_tight_bounds_with_f32(const struct bbs_surface *surface, 
     float *out, size_t len, const struct bbs_query_options *options);
 
 
-/* ==== 24. Projection =================================================================================================
+/* ==== 25. Projection =================================================================================================
  * From a curve in space to a curve in a surface's (u, v), as a trim needs. */
 
 /** A 2-D curve (u(t), v(t)) on the domain of `curve`. The surface's point there is within `tolerance` of its point
@@ -1528,7 +1590,7 @@ bbs_status bbs_curve_new_projected_with(const struct bbs_curve *curve, const str
     double tolerance, struct bbs_curve **out, const struct bbs_query_options *options);
 
 
-/* ==== 25. Rays =======================================================================================================
+/* ==== 26. Rays =======================================================================================================
  * Once a surface has answered any geometric query, even one of no rays, casting does not allocate unless it reports
  * progress. */
 
@@ -1569,7 +1631,7 @@ bbs_status bbs_surface_raycast_f32(const struct bbs_surface *surface, const floa
     size_t count, double tolerance, float *t, float *u, float *v, const struct bbs_ray_options *options);
 
 
-/* ==== 26. Intersections and sections =================================================================================
+/* ==== 27. Intersections and sections =================================================================================
  * A place is a stretch over which two things stay within the tolerance of each other. Ends and seams count. A plane is
  * the points x with normal . x = offset, for a normal of any length. */
 
@@ -1692,7 +1754,7 @@ bbs_status bbs_sections_vertices_f32(const struct bbs_sections *sections, float 
 void bbs_sections_free(struct bbs_sections *sections);
 
 
-/* ==== 27. Curvature and frames =======================================================================================
+/* ==== 28. Curvature and frames =======================================================================================
  * How a curve or a surface bends, and frames for sweeping a profile or moving a camera along a curve. */
 
 /** The curvature, never negative, at each of `count` parameters. It is NaN where the first derivative vanishes, and so
@@ -1749,7 +1811,7 @@ bbs_status bbs_curve_frames_with_f32(const struct bbs_curve *curve, const float 
 #define BBS_FRAMES_CLOSED 1
 
 
-/* ==== 28. Features of a curve ========================================================================================
+/* ==== 29. Features of a curve ========================================================================================
  * Its discontinuities, corners, inflections and extrema, in up to three dimensions. What the rounding of the control
  * points could explain is no feature. A curve whose ends meet to rounding is closed: its seam is then a place like any
  * other, and has the domain's start as its parameter. */
@@ -1812,7 +1874,7 @@ size_t bbs_features_count(const struct bbs_features *features);
 const struct bbs_feature *bbs_features_values(const struct bbs_features *features);
 
 
-/* ==== 29. Frames that close ==========================================================================================
+/* ==== 30. Frames that close ==========================================================================================
  * A rotation-minimising frame comes back turned after one lap of a loop. A tube or a track needs one that does not. */
 
 /** As bbs_curve_frames_f64, with the least twist added that brings the frame back to itself after one turn. The twist
@@ -1824,7 +1886,7 @@ bbs_status bbs_curve_closed_frames_f32(const struct bbs_curve *curve, const floa
     const float *first_normal, double tolerance, float *out, const struct bbs_options *options);
 
 
-/* ==== 30. Conversions ================================================================================================
+/* ==== 31. Conversions ================================================================================================
  * A spline as one polynomial or rational piece a span, for renderers and formats that have no knots. */
 
 /** Each curve's Bezier segments: Cartesian `points` ordered [curve][span][k], m + 1 a span, and one of `weights` for
@@ -1863,7 +1925,7 @@ bbs_status bbs_curves_to_power_f32(const struct bbs_table *table, const struct b
     size_t points_len, float *weights, size_t weights_len);
 
 
-/* ==== 31. Basis functions ============================================================================================
+/* ==== 32. Basis functions ============================================================================================
  * Their values and their coefficients, with no control points: for fitting, and for finite elements. */
 
 /** The basis functions that are non-zero at each of `count` parameters. For parameter p, first[p] is the index of the
@@ -1895,7 +1957,7 @@ bbs_status bbs_table_uniform_numerators(const struct bbs_table *table, uint64_t 
     uint64_t *denominator);
 
 
-/* ==== 32. Integrals ==================================================================================================
+/* ==== 33. Integrals ==================================================================================================
  * These come from the coefficients in closed form, with no quadrature. */
 
 /** The integral of every basis function, exact up to rounding, and negative if `to` is less than `from`. Outside the
@@ -1920,7 +1982,7 @@ bbs_status bbs_table_gram_f32(const struct bbs_table *table, uint32_t row_order,
     size_t len);
 
 
-/* ==== 33. Version, vector level and allocator ========================================================================
+/* ==== 34. Version, vector level and allocator ========================================================================
  * These belong to the whole process. The library needs no call to set it up. */
 
 /** Portable kernels, for any processor. */
@@ -1961,7 +2023,7 @@ typedef struct bbs_allocator {
 bbs_status bbs_set_allocator(const struct bbs_allocator *allocator);
 
 
-/* ==== 34. Limits =====================================================================================================
+/* ==== 35. Limits =====================================================================================================
  * A call that would pass one of these fails with BBS_ERROR_LIMIT. */
 
 /** The highest degree of a spline. */

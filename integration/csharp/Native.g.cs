@@ -234,6 +234,18 @@ namespace BbSpline
         /// </summary>
         public const uint BBS_CONTINUITY_CURVATURE = 2;
         /// <summary>
+        ///  A straight line: G1.
+        /// </summary>
+        public const uint BBS_MOVE_LINE = 1;
+        /// <summary>
+        ///  A clockwise arc: G2.
+        /// </summary>
+        public const uint BBS_MOVE_CLOCKWISE = 2;
+        /// <summary>
+        ///  An anticlockwise arc: G3.
+        /// </summary>
+        public const uint BBS_MOVE_ANTICLOCKWISE = 3;
+        /// <summary>
         ///  In a trim's flags: the loop travels its edge backwards. In a face's: the outward normal is
         ///  -(Su x Sv).
         /// </summary>
@@ -1268,6 +1280,43 @@ namespace BbSpline
         /// </summary>
         [DllImport(__DllName, EntryPoint = "bbs_surface_new_reseamed", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         public static extern int bbs_surface_new_reseamed(bbs_surface* surface, uint direction, double at, bbs_surface** @out);
+
+        /// <summary>
+        ///  A polynomial curve of `degree`, at least 1, with few pieces and few control points. It has the
+        ///  dim of `curve`, and its own parametrisation on [0, 1]. From degree 2 on it is tangent-continuous
+        ///  between corners, and across a smooth seam.
+        ///
+        ///  The tangents at ends and corners are kept too, but for three cases: on a faceted stretch, on one
+        ///  that its chord can stand for, and at degree 2 where letting them go saves a piece.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_curve_new_approximated", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_curve_new_approximated(bbs_curve* curve, uint degree, double tolerance, bbs_curve** @out, bbs_query_options* options);
+
+        /// <summary>
+        ///  Lines and arcs that follow a curve of at most three dimensions, and are tangent to each other
+        ///  between corners. The curve's own lines and arcs stay exact. A curve in a plane gives arcs in that
+        ///  plane, and a part that stands still between two gaps gives a line of no length.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_moves_new", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_moves_new(bbs_curve* curve, double tolerance, bbs_moves** @out, bbs_query_options* options);
+
+        /// <summary>
+        ///  The number of moves, which is at least 1.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_moves_count", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern System.UIntPtr bbs_moves_count(bbs_moves* moves);
+
+        /// <summary>
+        ///  The moves, in order. They last as long as the handle.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_moves_values", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern bbs_move* bbs_moves_values(bbs_moves* moves);
+
+        /// <summary>
+        ///  Frees moves.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_moves_free", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern void bbs_moves_free(bbs_moves* moves);
 
         /// <summary>
         ///  A polyline such that it and the curve are each within `tolerance` of the other. Its vertices
@@ -2725,6 +2774,52 @@ namespace BbSpline
         ///  Passed to `progress`.
         /// </summary>
         public void* progress_context;
+    }
+
+    /// <summary>
+    ///  A line, or a circular arc of at most half a turn. Points have zeros after the curve's dim
+    ///  coordinates, and a line has zeros for all that describes an arc.
+    /// </summary>
+    [StructLayout(LayoutKind.Sequential)]
+    public unsafe partial struct bbs_move
+    {
+        /// <summary>
+        ///  A BBS_MOVE_ value. An arc's direction is seen from the positive end of the coordinate axis
+        ///  that is nearest to its own, which for a 2-D curve is z.
+        /// </summary>
+        public uint kind;
+        /// <summary>
+        ///  Exactly the end of the move before, unless the curve has a gap there.
+        /// </summary>
+        public fixed double start[3];
+        /// <summary>
+        ///  Where it ends.
+        /// </summary>
+        public fixed double end[3];
+        /// <summary>
+        ///  An arc's centre.
+        /// </summary>
+        public fixed double centre[3];
+        /// <summary>
+        ///  The unit vector about which an arc turns anticlockwise.
+        /// </summary>
+        public fixed double axis[3];
+        /// <summary>
+        ///  An arc's radius.
+        /// </summary>
+        public double radius;
+        /// <summary>
+        ///  An arc's angle in radians, which is positive.
+        /// </summary>
+        public double sweep;
+    }
+
+    /// <summary>
+    ///  The lines and arcs that follow a curve.
+    /// </summary>
+    [StructLayout(LayoutKind.Sequential)]
+    public unsafe partial struct bbs_moves
+    {
     }
 
     /// <summary>

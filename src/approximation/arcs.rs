@@ -120,7 +120,7 @@ impl<'a> Samples<'a> {
         let [first, second] = [a, b].map(|run| self.ends(run.first..run.end)).map(|[a, b]| b - a);
         matches!((a.exact, b.exact), (Exact::Line, Exact::Line))
             && a.end == b.first
-            && self.track.is_slight(angle_between(first, second), norm(first).min(norm(second)))
+            && self.track.is_slight(angle_between(first, second), [norm(first), norm(second)])
     }
 
     fn exact_runs(&self, pace: &mut Budget) -> Result<Buffer<Run>> {

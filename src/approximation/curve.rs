@@ -26,7 +26,7 @@ impl Curve {
     /// `tolerance` of the other as shapes, and run the same way.
     ///
     /// End points, corners, cusps and gaps stay, and between them it is tangent-continuous from
-    /// degree 2 on. A kink below five degrees that hides within the tolerance is no corner.
+    /// degree 2 on. A slight kink that hides within the tolerance is no corner.
     ///
     /// ```
     /// use bbspline::{Curve, Points};

@@ -10,8 +10,12 @@ use crate::error::Result;
 use crate::host::{Buffer, Context};
 use std::ops::Range;
 
-/// A kink of this angle, five degrees, is a corner however short its sides are.
-const SHARP: f64 = std::f64::consts::PI / 36.0;
+/// A kink of this angle, twenty degrees, is a corner however short its sides are.
+const SHARP: f64 = std::f64::consts::PI / 9.0;
+/// From this one, five degrees, one long side makes it a corner. Below, that takes two.
+const PLAIN: f64 = SHARP / 4.0;
+/// A kink's side runs on past those with less than this share of its angle.
+const LESSER: f64 = 0.125;
 /// Exporters leave kinks of up to this angle where their authors meant none.
 const SMOOTH: f64 = 1e-3;
 
@@ -136,11 +140,11 @@ impl<'a> Track<'a> {
                         (farthest, turning_point) = (height, span);
                     }
                 }
-                if angle > SMOOTH {
+                if angle > LESSER * SMOOTH {
                     kinks.push(Kink { span: turning_point, angle })?;
                 }
-                let shorter = self.length(first - 1..first).min(self.length(next..next + 1));
-                self.is_blended[next] = next == first && self.is_slight(angle, shorter);
+                let sides = [self.length(first - 1..first), self.length(next..next + 1)];
+                self.is_blended[next] = next == first && self.is_slight(angle, sides);
             }
             if next < spans.end || first > spans.start {
                 for span in first..next {
@@ -152,21 +156,24 @@ impl<'a> Track<'a> {
         Ok(())
     }
 
-    /// Whether a kink hides within the tolerance, given the length of its shorter side. Those of a
-    /// zigzag that keeps within the tolerance of a line do.
-    pub fn is_slight(&self, angle: f64, shorter: f64) -> bool {
-        angle < SHARP && angle * shorter <= 4.0 * self.sizes.tolerance
+    /// Whether a kink hides within the tolerance, given the lengths of its sides. Those of an
+    /// even zigzag that keeps within the tolerance of a line do.
+    pub fn is_slight(&self, angle: f64, [before, after]: [f64; 2]) -> bool {
+        let side = if angle < PLAIN { before.min(after) } else { before.max(after) };
+        angle < SHARP && angle * side <= 4.0 * self.sizes.tolerance
     }
 
     fn cut_at_corners(&mut self, spans: Range<usize>, kinks: &[Kink]) -> Result<()> {
         let from =
             |first| Stretch { first, end: spans.end, is_faceted: false, is_tied: [false; 2] };
         let mut stretch = from(spans.start);
-        for (index, kink) in kinks.iter().enumerate() {
-            let before = index.checked_sub(1).map_or(spans.start, |index| kinks[index].span);
-            let after = kinks.get(index + 1).map_or(spans.end, |next| next.span);
-            let shorter = self.length(before..kink.span).min(self.length(kink.span..after));
-            if self.is_slight(kink.angle, shorter) {
+        for (index, kink) in kinks.iter().enumerate().filter(|(_, kink)| kink.angle > SMOOTH) {
+            // Only a few sizes of kink lie between the least and the greatest, so this stays linear.
+            let ends_side = |other: &&Kink| other.angle >= LESSER * kink.angle;
+            let before = kinks[..index].iter().rfind(ends_side).map_or(spans.start, |own| own.span);
+            let after = kinks[index + 1..].iter().find(ends_side).map_or(spans.end, |own| own.span);
+            let sides = [self.length(before..kink.span), self.length(kink.span..after)];
+            if self.is_slight(kink.angle, sides) {
                 stretch.is_faceted = true;
             } else {
                 self.is_blended[kink.span] = false;
@@ -188,12 +195,11 @@ impl<'a> Track<'a> {
         }
         self.direction(Place { span: 0, t: 0.0 }, start, spare);
         self.direction(Place { span: count - 1, t: 1.0 }, end, spare);
-        let (angle, shorter) =
-            (turn(start, end), self.length(0..1).min(self.length(count - 1..count)));
+        let (angle, sides) = (turn(start, end), [self.length(count - 1..count), self.length(0..1)]);
         let last = self.stretches.len() - 1;
         let is_faceted = self.stretches[0].is_faceted && self.stretches[last].is_faceted;
         self.is_blended[0] = (is_faceted || angle <= SMOOTH)
-            && self.is_slight(angle, shorter)
+            && self.is_slight(angle, sides)
             && self.leads[0] == 0
             && self.leads[count - 1] == count - 1;
         let is_smooth = self.is_blended[0] || angle <= SMOOTH;

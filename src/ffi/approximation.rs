@@ -2,8 +2,9 @@
 //!
 //! For formats and machines that take only simple pieces. The result and the curve are each within
 //! the tolerance of the other as shapes, and run the same way. End points, corners, cusps and gaps
-//! stay. A kink below five degrees is no corner if its angle times the length of its shorter side
-//! is within four tolerances, so a finely faceted polyline is taken for the smooth curve that it follows.
+//! stay. A kink below 20 degrees is no corner if its angle times its longer side is within four
+//! tolerances, and below 5 degrees the shorter side counts instead. So a finely faceted polyline is
+//! taken for the smooth curve that it follows.
 
 use super::curve::bbs_curve;
 use super::handle::{borrow, create, free, handle, query};

@@ -19,7 +19,8 @@ fn a_straight_polyline_becomes_two_points() {
     let stalling = drawn(1, 101, |t| {
         [(10.0 * t).floor() + 1e-11 * (99.0 * t).sin(), 1e-11 * (77.0 * t).cos()]
     });
-    for line in [even, far, rough, stalling] {
+    let jagged = drawn(1, 101, |t| [t, 4e-4 * (1e4 * t * t).sin()]);
+    for line in [even, far, rough, jagged, stalling] {
         let result = approximated(&line.curve(), 1, 1e-3);
         assert_eq!(result.points, [line.points[0].clone(), line.points[100].clone()]);
         assert_eq!([2, 3, 9].map(|degree| pieces(&line, degree, 1e-3)), [1; 3]);
