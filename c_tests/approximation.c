@@ -4,7 +4,7 @@
 static bbs_curve *new_curve(uint32_t degree, const double *knots, const double *points, const double *weights, size_t count) {
     bbs_points_f64 control = {points, weights, 1, count, 2, 2 * count, 2, 0, 0, 0};
     bbs_curve *curve;
-    MUST(bbs_curve_new_from_knots_f64(degree, knots, count + degree + 1, &control, &curve));
+    MUST(bbs_curve_new_from_knots_f64(degree, knots, count + degree + 1, &control, 0, &curve));
     return curve;
 }
 

@@ -19,7 +19,7 @@ static class ApproximationTest
     static int Main()
     {
         var table = new Table(Knots.Full(2, new double[] { 0, 0, 0, 1, 1, 1 }));
-        var arc = new Curve(table, new Points(new double[] { 1, 2, 3, 2, 3, 0 }, 1, 3, 2) { Weights = new[] { 1, Math.Sqrt(0.5), 1 } });
+        var arc = new Curve(table, new Points(new float[] { 1, 2, 3, 2, 3, 0 }, 1, 3, 2, new float[] { 1, 1, 2 }));
         Curve cubics = arc.Approximated(3, 1e-6);
         double[] point = new double[2];
         double worst = 0;
