@@ -96,7 +96,7 @@ static void refusals(void) {
     }
 
     REFUSED(POINTER, "points is NULL", bbs_curve_new_interpolating_f64(NULL, NULL, 3, out, NULL));
-    REFUSED(SHAPE, "points.columns = 4", bbs_curve_new_interpolating_f64(&row, NULL, 4, out, NULL));
+    REFUSED(SHAPE, "degree = 0", bbs_curve_new_interpolating_f64(&row, NULL, 0, out, NULL));
     REFUSED(SHAPE, "points.rows = 4", bbs_curve_new_interpolating_f64(&net, NULL, 3, out, NULL));
     REFUSED(DOMAIN, "u[2] = 1.0", bbs_curve_new_interpolating_f64(&row, DOUBLES(0, 1, 1, 2), 3, out, NULL));
     REFUSED(DOMAIN, "v[3] = NaN", bbs_surface_new_interpolating_f64(&net, NULL, DOUBLES(0, 1, 2, NAN), 3, 3, &sink.surface, NULL));

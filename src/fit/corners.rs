@@ -10,18 +10,21 @@ use crate::error::Result;
 use crate::host::{Buffer, sort_floats};
 
 /// Roughly the furthest that noise has moved a point. On a smooth curve, each point is about as far
-/// from its neighbours' chord as the next one is.
+/// from its neighbours' chord as the next one is. The first figure is from the quieter half of the
+/// data, which gaps and corners do not sway, and the second from all but the roughest quarter.
 #[inline(never)]
-pub(super) fn noise(chords: &Chords) -> Result<f64> {
-    /// For normal noise, the upper quartile of the changes is about one deviation.
-    const DEVIATIONS: f64 = 3.0;
+pub(super) fn noise(chords: &Chords) -> Result<[f64; 2]> {
+    /// For normal noise, three deviations are about this many times those quartiles of the changes.
+    const QUARTILES: [(usize, f64); 2] = [(2, 5.0), (3, 3.0)];
     let offsets = Buffer::collect(chords.inner().map(|at| {
         let (before, after) = (chords.distance(at - 1, at), chords.distance(at, at + 1));
         (chords.turn(at - 1, at, at + 1) * before * (after / (before + after))).max(0.0)
     }))?;
     let mut changes = Buffer::collect(offsets.windows(2).map(|pair| (pair[1] - pair[0]).abs()))?;
     sort_floats(&mut changes);
-    Ok(changes.get(changes.len() * 3 / 4).map_or(0.0, |quartile| DEVIATIONS * quartile))
+    Ok(QUARTILES.map(|(which, factor)| {
+        changes.get(changes.len() * which / 4).map_or(0.0, |own| factor * own)
+    }))
 }
 
 /// For each inner point, the far end of its arm in the direction `step`, and whether that is `arm`
@@ -48,7 +51,7 @@ pub(super) fn mark_corners(
     [rounding, tolerance]: [f64; 2],
     is_corner: &mut [bool],
 ) -> Result<()> {
-    let noise = if tolerance > 0.0 { noise(chords)?.min(tolerance) } else { 0.0 };
+    let noise = if tolerance > 0.0 { noise(chords)?[1].min(tolerance) } else { 0.0 };
     // Noise moves all three points, and so changes a turn by up to four times itself over the arm.
     let arm = (4.0 * noise / least_angle).max(rounding);
     let (behind, ahead) = (arms(chords, -1, arm)?, arms(chords, 1, arm)?);

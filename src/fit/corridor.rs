@@ -18,6 +18,8 @@ use std::cell::Cell;
 const LEAST_WIDTH: f64 = 2.25;
 /// A bend is borne out by a neighbour that bends at least this share as much.
 const SUPPORT: f64 = 0.25;
+/// Across a gap, a curve bends at least about the inverse of this share as much as before it.
+const MOST_SLACKENING: f64 = 24.0;
 /// How far from a gap its neighbours are sampled, in lengths of the gap.
 const ARMS: [f64; 4] = [0.0, 1.0 / 64.0, 1.0 / 16.0, 0.25];
 /// The share of an interpolant's ringing that is left one point further from its cause.
@@ -122,7 +124,7 @@ impl<'a> Corridor<'a> {
             turn: size(&|axis| chord(axis) - slope(axis)),
             bend: size(&bend),
             departure: size(&|axis| chord(axis) - slope(axis) - bend(axis) * step),
-            speed: size(&chord).max(size(&slope)),
+            speed: size(&chord),
         }
     }
 
@@ -157,8 +159,9 @@ impl<'a> Corridor<'a> {
         (turn * reach - 2.0 * self.tolerance) / 4.0
     }
 
-    /// Twice the sag of a long chord, if the data beyond its `end` carry on across it as they bend.
-    fn sag_from_approach(&self, [other, end]: [isize; 2], room: isize) -> f64 {
+    /// Twice the sag of a long chord if the data beyond its `end` carry on across it, and how far, from
+    /// 0 to 1, their bend bears that out.
+    fn sag_from_approach(&self, [other, end]: [isize; 2], room: isize) -> [f64; 2] {
         let (out, unit) = (end - other, self.between(other, end));
         // How many sites out the first one is that lies at least `arm` away, from `low` on.
         let reach = |mut low: isize, arm: f64| {
@@ -170,29 +173,35 @@ impl<'a> Corridor<'a> {
             }
             low
         };
-        // The arm that bounds the departure most tightly decides.
-        let (mut tightest, mut sag, mut trust) = (f64::INFINITY, 0.0, 1.0f64);
+        let (mut least_doubt, mut sag, mut most) = (f64::INFINITY, 0.0, f64::INFINITY);
+        let (mut support, mut trust) = (0.0f64, 1.0f64);
         for arm in ARMS {
             let near = reach(1, arm);
             let far = reach(near + 1, 2.0 * arm);
-            if far > room {
-                return 0.0;
+            // A function's slope has no scale, so only data as long as the gap can bound its swing.
+            if far > room && self.chords.dim == 1 {
+                return [0.0; 2];
             }
+            let [near, far] = [near.min(room - 1).max(1), far.min(room)];
             let own = self.approach([other, end, end + near * out, end + far * out]);
-            let departure = own.departure.min(2.0 * own.bend / SUPPORT - own.departure).max(0.0);
             let doubt = 0.5 * own.bend * own.step + 2.0 * self.noise / own.step;
-            // Data that bend far more than the chord departs have stopped bending before it.
-            let sure_bend = (own.bend - 4.0 * self.noise / own.step.powi(2)).max(0.0);
-            trust = trust.min(2.0 * own.departure / (SUPPORT * sure_bend) - 1.0);
-            // Beyond 35° to 60°, as on the straight side of a D, the turn is a corner.
-            if self.chords.dim > 1 {
-                trust = trust.min(2.5 * (1.0 - own.departure / own.speed));
+            // Beyond 60° to 80°, as on the straight side of a D, the turn is a corner.
+            let gentleness = match self.chords.dim {
+                1 => 1.0,
+                _ => ((1.3 - own.departure / own.speed) / 0.3).clamp(0.0, 1.0),
+            };
+            if own.bend > 4.0 * self.noise / own.step.powi(2) {
+                support = support.max(gentleness.min(2.0 - SUPPORT * own.departure / own.bend));
+                // Data that bend far more than the chord departs have stopped bending before it.
+                trust = trust.min(MOST_SLACKENING * own.departure / own.bend - 1.0);
             }
-            if departure + doubt < tightest {
-                (tightest, sag) = (departure + doubt, 0.5 * (departure - doubt));
+            most = most.min(own.departure + doubt);
+            if doubt < least_doubt {
+                (least_doubt, sag) = (doubt, 0.5 * gentleness * (own.departure - doubt));
             }
         }
-        sag * trust.max(0.0)
+        let sag = sag.min(most).max(0.0) * trust.max(0.0);
+        [sag, if sag > 0.0 { support } else { 0.0 }]
     }
 
     /// The radius of a chord's tube.
@@ -201,15 +210,17 @@ impl<'a> Corridor<'a> {
         if self.widths[chord].get().is_nan() {
             let at = chord as isize;
             let [before, after] = self.room(at);
+            let mut across = [0.0f64; 2];
             let mut sag = LEAST_RINGING * self.ringing[chord];
             for (ends, rooms) in [([at + 1, at], [before, after]), ([at, at + 1], [after, before])]
             {
                 if rooms[0] > 0 {
                     sag = sag.max(self.sag_from_turn(ends, rooms));
-                    sag = sag.max(self.sag_from_approach(ends, rooms[0]));
+                    let own = self.sag_from_approach(ends, rooms[0]);
+                    across = [across[0].max(own[0]), across[1].max(own[1])];
                 }
             }
-            self.widths[chord].set(LEAST_WIDTH * self.tolerance + sag);
+            self.widths[chord].set(LEAST_WIDTH * self.tolerance + sag.max(across[0] * across[1]));
         }
         self.widths[chord].get()
     }

@@ -215,7 +215,7 @@ fn fitted(
     let sites = Sites::choose_within(rows, ("u", u), 0, options, precision)?;
     check_tolerance(tolerance, 2.0 * (rounding + sites.gap))?;
     let reserve = rounding + sites.gap + sites.merge_gap;
-    let noise = noise(&sites.chords())?.min(tolerance);
+    let noise = noise(&sites.chords())?[0].min(tolerance);
     let is_noisy = noise > tolerance / 16.0;
     let pins = pins_of(&sites, options, [count, degree], [has_parameters, is_noisy])?;
     let mut fitter = Fitter {
