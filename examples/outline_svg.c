@@ -1,5 +1,5 @@
-/* Turns a noisy outline with corners into an SVG path. It draws the same points three times: fitted
- * as they come, with their corners found, and with their parameters corrected as well. */
+/* Turns a noisy outline with corners into an SVG path. It draws the same points twice: fitted as
+ * they come, and with their corners found. */
 #include <bbspline.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -32,7 +32,7 @@ static void write_path(const bbs_curve *curve) {
     const double *t = bbs_knots_values(knots);
     bbs_options from_left = BBS_OPTIONS_INIT;
     from_left.side_u = BBS_SIDE_LEFT;
-    printf("<path fill='#3d7dd818' stroke='#3d7dd8' stroke-width='1.5' d='");
+    printf("<path fill='#3d7dd8' fill-opacity='0.1' stroke='#3d7dd8' stroke-width='1.5' d='");
     for (size_t k = 3; k + 4 < bbs_knots_count(knots); k++) {
         double a[4], b[4], third = (t[k + 1] - t[k]) / 3;
         if (third == 0) continue;
@@ -51,18 +51,17 @@ static void write_path(const bbs_curve *curve) {
 }
 
 int main(void) {
-    static const char *const captions[] = {"plain", "with corners", "and corrections"};
+    static const char *const captions[] = {"plain", "with corners"};
     double xy[2 * COUNT];
     trace(xy);
     const bbs_points_f64 points = {.data = xy, .rows = 1, .columns = COUNT, .dim = 2};
 
-    printf("<svg xmlns='http://www.w3.org/2000/svg' width='%d' height='270'>\n<rect width='100%%' height='100%%' fill='white'/>\n", 3 * PANEL);
-    for (int panel = 0; panel < 3; panel++) {
+    printf("<svg xmlns='http://www.w3.org/2000/svg' width='%d' height='270'>\n<rect width='100%%' height='100%%' fill='white'/>\n", 2 * PANEL);
+    for (int panel = 0; panel < 2; panel++) {
         bbs_fit_options options = BBS_FIT_OPTIONS_INIT;
         bbs_curve *curve;
         options.ends_u = BBS_ENDS_CLOSED;
         options.corner_angle = panel > 0 ? 0.6 : 0;
-        options.corrections = panel > 1 ? 4 : 0;
         check(bbs_curve_new_fitted_f64(&points, NULL, 3, 2.0, &curve, &options));
 
         printf("<g transform='translate(%d)'>\n<path stroke='#444' stroke-width='1.6' stroke-linecap='round' d='", panel * PANEL);

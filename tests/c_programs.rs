@@ -240,6 +240,7 @@ fn the_examples_run() {
         let count = |prefix: &str| printed.lines().filter(|line| line.starts_with(prefix)).count();
         match stem(source) {
             "curve_svg" => assert_eq!(printed.matches("<polyline").count(), 11),
+            "outline_svg" => assert_eq!(printed.matches("#d1495b").count(), 4, "one dot a corner"),
             "surface_obj" => {
                 assert!(count("v ") > 100);
                 assert!(count("vn ") == count("v ") && count("f ") > count("v "));

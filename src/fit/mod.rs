@@ -22,8 +22,7 @@ mod surfaces;
 mod to_tolerance;
 mod trial;
 
-pub(crate) use collocate::collocate;
-pub(crate) use interpolate::{check_degree, refuse_rational_tangents, with_tangents};
+pub(crate) use interpolate::{check_degree, with_tangents};
 pub use options::{Ends, FitOptions, Spacing};
 pub(crate) use options::{Setting, check_indices};
 pub use report::FitReport;

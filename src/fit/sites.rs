@@ -77,17 +77,6 @@ type Rows = (Form, Buffer<f64>);
 type Given = (&'static str, Option<Buffer<f64>>);
 
 impl Sites {
-    pub fn new(
-        rows: Rows,
-        given: Given,
-        spacing: Spacing,
-        is_closed: bool,
-        epsilon: f64,
-    ) -> Result<Self> {
-        let ends = if is_closed { Ends::Closed } else { Ends::NotAKnot };
-        Self::choose(rows, given, 0, &FitOptions::new().spacing(spacing).ends(ends), epsilon)
-    }
-
     /// By the options of one direction. There must be two rows or more, which came in the precision
     /// `epsilon`.
     pub fn choose(
