@@ -197,7 +197,9 @@ impl<'a> Corridor<'a> {
             }
             most = most.min(own.departure + doubt);
             if doubt < least_doubt {
-                (least_doubt, sag) = (doubt, 0.5 * gentleness * (own.departure - doubt));
+                // A bend beyond a stretch that is in line with the chord says nothing of the chord.
+                let departure = own.departure.min(own.turn);
+                (least_doubt, sag) = (doubt, 0.5 * gentleness * (departure - doubt));
             }
         }
         let sag = sag.min(most).max(0.0) * trust.max(0.0);
