@@ -10,12 +10,12 @@ use crate::error::Result;
 use crate::host::{Buffer, sort_floats};
 
 /// Roughly the furthest that noise has moved a point. On a smooth curve, each point is about as far
-/// from its neighbours' chord as the next one is. The first figure is from the quieter half of the
+/// from its neighbours' chord as the next one is. The first figure is from the quietest quarter of the
 /// data, which gaps and corners do not sway, and the second from all but the roughest quarter.
 #[inline(never)]
 pub(super) fn noise(chords: &Chords) -> Result<[f64; 2]> {
     /// For normal noise, three deviations are about this many times those quartiles of the changes.
-    const QUARTILES: [(usize, f64); 2] = [(2, 5.0), (3, 3.0)];
+    const QUARTILES: [(usize, f64); 2] = [(1, 10.0), (3, 3.0)];
     let offsets = Buffer::collect(chords.inner().map(|at| {
         let (before, after) = (chords.distance(at - 1, at), chords.distance(at, at + 1));
         (chords.turn(at - 1, at, at + 1) * before * (after / (before + after))).max(0.0)

@@ -12,6 +12,7 @@ use super::spacing::spaced;
 use crate::edit::{copied, filled, zeros};
 use crate::error::Result;
 use crate::host::Buffer;
+use std::array::from_fn;
 use std::cell::Cell;
 
 /// The narrowest tube, in tolerances. Probes may miss the peak of a swing, which stays below three.
@@ -19,9 +20,14 @@ const LEAST_WIDTH: f64 = 2.25;
 /// A bend is borne out by a neighbour that bends at least this share as much.
 const SUPPORT: f64 = 0.25;
 /// Across a gap, a curve bends at least about the inverse of this share as much as before it.
-const MOST_SLACKENING: f64 = 24.0;
+const MOST_SLACKENING: f64 = 8.0;
 /// How far from a gap its neighbours are sampled, in lengths of the gap.
-const ARMS: [f64; 4] = [0.0, 1.0 / 64.0, 1.0 / 16.0, 0.25];
+const ARMS: [f64; 4] = [0.0, 1.0 / 32.0, 1.0 / 8.0, 0.5];
+/// How many sites round a chord predict its sag, and within what share of it two fewer must agree.
+const STENCIL: isize = 8;
+const AGREEMENT: f64 = 0.2;
+/// A predicted sag above this share of the chord, that of an arc of 60°, more likely hides a corner.
+const MOST_SAG: f64 = 0.12;
 /// The share of an interpolant's ringing that is left one point further from its cause.
 const DECAY: f64 = 0.7;
 /// A tube need not be narrower than this share of the ringing, which bounds the knots at a kink.
@@ -33,7 +39,8 @@ pub(super) struct Corridor<'a> {
     u: Buffer<f64>,
     chords: Chords<'a>,
     tolerance: f64,
-    noise: f64,
+    /// The least and the most that noise is likely to have moved a point.
+    noise: [f64; 2],
     /// For each chord; NaN until it is needed.
     widths: Buffer<Cell<f64>>,
     /// For each chord, how far a spline through evenly spaced points with these turns would swing.
@@ -50,13 +57,19 @@ struct Approach {
     bend: f64,
     /// How far that parabola's velocity at the end is from the chord's.
     departure: f64,
+    /// Whether the chord departs to the side that the parabola bends to.
+    is_onward: bool,
     speed: f64,
 }
 
 impl<'a> Corridor<'a> {
-    /// `noise` is roughly the furthest that it has moved a point.
     #[inline(never)]
-    pub fn new(sites: &'a Sites, tolerance: f64, noise: f64, has_parameters: bool) -> Result<Self> {
+    pub fn new(
+        sites: &'a Sites,
+        tolerance: f64,
+        noise: [f64; 2],
+        has_parameters: bool,
+    ) -> Result<Self> {
         // Parameters that we chose say nothing of the shape.
         let u = match has_parameters || sites.form.dim == 1 {
             true => copied(&sites.u)?,
@@ -119,11 +132,13 @@ impl<'a> Corridor<'a> {
                 (slope(axis) - (points[2][axis] - points[3][axis]) / further) / (step + further)
             }
         };
+        let departure = |axis: usize| chord(axis) - slope(axis) - bend(axis) * step;
         Approach {
             step,
             turn: size(&|axis| chord(axis) - slope(axis)),
             bend: size(&bend),
-            departure: size(&|axis| chord(axis) - slope(axis) - bend(axis) * step),
+            departure: size(&departure),
+            is_onward: (0..self.chords.dim).map(|at| departure(at) * bend(at)).sum::<f64>() >= 0.0,
             speed: size(&chord),
         }
     }
@@ -159,51 +174,99 @@ impl<'a> Corridor<'a> {
         (turn * reach - 2.0 * self.tolerance) / 4.0
     }
 
-    /// Twice the sag of a long chord if the data beyond its `end` carry on across it, and how far, from
-    /// 0 to 1, their bend bears that out.
-    fn sag_from_approach(&self, [other, end]: [isize; 2], room: isize) -> [f64; 2] {
-        let (out, unit) = (end - other, self.between(other, end));
-        // How many sites out the first one is that lies at least `arm` away, from `low` on.
-        let reach = |mut low: isize, arm: f64| {
-            let mut high = room + 1;
-            while low < high {
-                let middle = (low + high) / 2;
-                let is_short = self.between(end, end + middle * out) < arm * unit;
-                (low, high) = if is_short { (middle + 1, high) } else { (low, middle) };
-            }
-            low
-        };
-        let (mut least_doubt, mut sag, mut most) = (f64::INFINITY, 0.0, f64::INFINITY);
+    /// How many sites beyond a chord's `end` the first one is that lies `arm` chords away; at most `room`.
+    fn reach(&self, [other, end]: [isize; 2], room: isize, arm: f64) -> isize {
+        let (mut low, mut high, arm) = (1, room, arm * self.between(other, end));
+        while low < high {
+            let middle = (low + high) / 2;
+            let is_short = self.between(end, end + middle * (end - other)) < arm;
+            (low, high) = if is_short { (middle + 1, high) } else { (low, middle) };
+        }
+        low
+    }
+
+    /// Twice the sag of a gap if the dense data beyond its `end` carry on across it, and how far, from
+    /// 0 to 1, their bend bears that out. Each figure takes the estimate of the noise that is safer.
+    fn sag_from_approach(&self, ends @ [other, end]: [isize; 2], room: isize) -> [f64; 2] {
+        let site = |steps: isize| end + steps * (end - other);
+        let extent = |steps: isize| self.between(end, site(steps)) / self.between(other, end);
+        // A function's slope has no scale, so only data as long as the gap can bound its swing.
+        if self.chords.dim == 1 && extent(room) < ARMS[ARMS.len() - 1] {
+            return [0.0; 2];
+        }
+        let (mut surest, mut sag, mut most) = (f64::INFINITY, 0.0, f64::INFINITY);
         let (mut support, mut trust) = (0.0f64, 1.0f64);
         for arm in ARMS {
-            let near = reach(1, arm);
-            let far = reach(near + 1, 2.0 * arm);
-            // A function's slope has no scale, so only data as long as the gap can bound its swing.
-            if far > room && self.chords.dim == 1 {
-                return [0.0; 2];
+            let far = self.reach(ends, room, arm).max(room.min(2));
+            // What lies beyond another gap says nothing of this one.
+            let middle = self.reach(ends, far, 0.5 * extent(far));
+            let is_gap = extent(middle) - extent(middle - 1) > (0.6 * extent(far)).max(ARMS[2]);
+            let far = if is_gap { middle - 1 } else { far };
+            if far < 2 {
+                break;
             }
-            let [near, far] = [near.min(room - 1).max(1), far.min(room)];
-            let own = self.approach([other, end, end + near * out, end + far * out]);
-            let doubt = 0.5 * own.bend * own.step + 2.0 * self.noise / own.step;
+            let near = self.reach(ends, far - 1, 0.5 * extent(far));
+            let own = self.approach([other, end, site(near), site(far)]);
+            let [least_doubt, doubt] =
+                self.noise.map(|noise| 0.5 * own.bend * own.step + 2.0 * noise / own.step);
+            let [may_bend, bends] = self
+                .noise
+                .map(|noise| own.bend * own.step * (extent(far) - own.step) > 1.5 * noise);
             // Beyond 60° to 80°, as on the straight side of a D, the turn is a corner.
             let gentleness = match self.chords.dim {
                 1 => 1.0,
                 _ => ((1.3 - own.departure / own.speed) / 0.3).clamp(0.0, 1.0),
             };
-            if own.bend > 4.0 * self.noise / own.step.powi(2) {
-                support = support.max(gentleness.min(2.0 - SUPPORT * own.departure / own.bend));
+            if bends && own.is_onward {
+                let share = gentleness.min(2.0 - SUPPORT * own.departure / own.bend);
+                support = support.max(share.min(extent(far) / ARMS[ARMS.len() - 1]));
+            }
+            if may_bend {
                 // Data that bend far more than the chord departs have stopped bending before it.
                 trust = trust.min(MOST_SLACKENING * own.departure / own.bend - 1.0);
             }
-            most = most.min(own.departure + doubt);
-            if doubt < least_doubt {
-                // A bend beyond a stretch that is in line with the chord says nothing of the chord.
-                let departure = own.departure.min(own.turn);
-                (least_doubt, sag) = (doubt, 0.5 * gentleness * (departure - doubt));
+            most = most.min(own.departure + least_doubt);
+            if doubt < surest {
+                (surest, sag) = (doubt, gentleness * (own.departure - doubt));
             }
         }
-        let sag = sag.min(most).max(0.0) * trust.max(0.0);
-        [sag, if sag > 0.0 { support } else { 0.0 }]
+        [0.5 * sag.min(most).max(0.0) * trust.max(0.0), support]
+    }
+
+    /// Twice the sag of the polynomial through the sites round a chord, if one of lower degree
+    /// agrees with it. That takes data that are both smooth and exact, however they are spaced.
+    fn sag_from_neighbours(&self, chord: isize, [before, after]: [isize; 2]) -> f64 {
+        let count = STENCIL.min(before + after + 2);
+        if count < STENCIL - 2 {
+            return 0.0;
+        }
+        let unit = self.between(chord, chord + 1);
+        let place = |site: isize| self.between(chord, site).copysign((site - chord) as f64) / unit;
+        // Lagrange's form, with a weight for each site from `first` on.
+        let interpolant = |count: isize, share: f64| {
+            let first = chord - (count / 2 - 1).max(count - 2 - after).min(before);
+            let places: [f64; STENCIL as usize] =
+                from_fn(|at| place(first + (at as isize).min(count - 1)));
+            let weights: [f64; STENCIL as usize] = from_fn(|own| {
+                let others = (0..count as usize).filter(|&at| at != own).map(|at| places[at]);
+                others.map(|other| (share - other) / (places[own] - other)).product()
+            });
+            move |axis: usize| {
+                let terms = (first..first + count).zip(weights);
+                terms.map(|(site, own)| own * self.chords.vector(chord, site)(axis)).sum::<f64>()
+            }
+        };
+        let (mut sag, mut doubt) = (0.0f64, 0.0f64);
+        for share in [0.3, 0.7] {
+            let best = interpolant(count, share);
+            for (count, most) in [(2, &mut sag), (count - 2, &mut doubt)] {
+                let other = interpolant(count, share);
+                *most = most.max(length((0..self.chords.dim).map(|axis| best(axis) - other(axis))));
+            }
+        }
+        let is_gentle =
+            self.chords.dim == 1 || sag < MOST_SAG * self.chords.distance(chord, chord + 1);
+        if is_gentle && doubt < AGREEMENT * sag { 2.0 * sag } else { 0.0 }
     }
 
     /// The radius of a chord's tube.
@@ -211,18 +274,23 @@ impl<'a> Corridor<'a> {
     pub fn width(&self, chord: usize) -> f64 {
         if self.widths[chord].get().is_nan() {
             let at = chord as isize;
-            let [before, after] = self.room(at);
-            let mut across = [0.0f64; 2];
-            let mut sag = LEAST_RINGING * self.ringing[chord];
-            for (ends, rooms) in [([at + 1, at], [before, after]), ([at, at + 1], [after, before])]
-            {
-                if rooms[0] > 0 {
+            let rooms @ [before, after] = self.room(at);
+            let mut sag =
+                self.sag_from_neighbours(at, rooms).max(LEAST_RINGING * self.ringing[chord]);
+            let across =
+                [([at + 1, at], rooms), ([at, at + 1], [after, before])].map(|(ends, rooms)| {
+                    if rooms[0] == 0 {
+                        return [0.0; 2];
+                    }
                     sag = sag.max(self.sag_from_turn(ends, rooms));
-                    let own = self.sag_from_approach(ends, rooms[0]);
-                    across = [across[0].max(own[0]), across[1].max(own[1])];
-                }
+                    self.sag_from_approach(ends, rooms[0])
+                });
+            // An end at an inflection bears nothing out, but a cubic's ends depart within twice each other.
+            let widest = across[0][0].max(across[1][0]);
+            for [own, support] in across {
+                sag = sag.max(widest.min(2.0 * own) * support);
             }
-            self.widths[chord].set(LEAST_WIDTH * self.tolerance + sag.max(across[0] * across[1]));
+            self.widths[chord].set(LEAST_WIDTH * self.tolerance + sag);
         }
         self.widths[chord].get()
     }

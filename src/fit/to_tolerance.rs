@@ -215,8 +215,8 @@ fn fitted(
     let sites = Sites::choose_within(rows, ("u", u), 0, options, precision)?;
     check_tolerance(tolerance, 2.0 * (rounding + sites.gap))?;
     let reserve = rounding + sites.gap + sites.merge_gap;
-    let noise = noise(&sites.chords())?[0].min(tolerance);
-    let is_noisy = noise > tolerance / 16.0;
+    let noise = noise(&sites.chords())?.map(|noise| noise.min(tolerance));
+    let is_noisy = noise[0] > tolerance / 16.0;
     let pins = pins_of(&sites, options, [count, degree], [has_parameters, is_noisy])?;
     let mut fitter = Fitter {
         sites: &sites,

@@ -47,6 +47,17 @@ fn coarse_and_uneven_samples_of_a_circle_give_a_circle() {
 }
 
 #[test]
+fn a_gap_in_a_noisy_circle_is_bridged_by_its_arc() {
+    let rng = &mut Rng::with_seed(4);
+    // The chord across the gap is 0.12 from the circle.
+    let points = noisy(rng, &circle(&steps(0.0, TAU - 1.0, 400)), 2e-3);
+    let (curve, _) = fit(&points, 3, 5e-3, CLOSED);
+    for u in steps(0.0, 1.0, 300) {
+        assert!((distance(&at(&curve, u, 0), &[0.0; 2]) - 1.0).abs() < 0.025, "{u}");
+    }
+}
+
+#[test]
 fn untidy_tracks_are_followed_wherever_they_lie() {
     let rng = &mut Rng::with_seed(3);
     for case in 0..24 {
