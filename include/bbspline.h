@@ -878,8 +878,8 @@ bbs_status bbs_curve_new_hermite_f32(const struct bbs_points_f32 *points, const 
     const float *u, struct bbs_curve **out, const struct bbs_fit_options *options);
 
 /** A curve with few control points that passes within `tolerance` of each of one row of points, at its parameter.
- *  Between them it stays within three tolerances of their polyline, or else bends as the points nearby do. The ends are
- *  free, unless they are BBS_ENDS_CLOSED or pinned.
+ *  Between them it stays within about three tolerances of their polyline, or bends as the points nearby do. The ends
+ *  are free, unless they are BBS_ENDS_CLOSED or pinned.
  *
  *  It honours corners, pins with their tangents, and corrections. */
 bbs_status bbs_curve_new_fitted_f64(const struct bbs_points_f64 *points, const double *u, uint32_t degree,

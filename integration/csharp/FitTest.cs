@@ -23,7 +23,7 @@ static class FitTest
         Require(Math.Abs(report.U[3] - 0.75) < 1e-15 && report.V.Length == 0, "the parameters");
         Require(HasHeight(Curve.Interpolating(roof, null, 3, new FitOptions { CornersU = new[] { 2 } }), 0.375, 1.5), "a corner that is given");
 
-        var line = new Knots(1, new double[] { 0, 0, 1, 1 });
+        var line = Knots.Full(1, new double[] { 0, 0, 1, 1 });
         Require(HasHeight(Curve.LeastSquares(line, roof, null, new FitOptions { Pins = new[] { 2 }, Report = report }), 0, 2), "a pin");
         Require(Math.Abs(report.RmsError - Math.Sqrt(2)) < 1e-12, "the error");
         try

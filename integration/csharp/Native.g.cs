@@ -1131,7 +1131,7 @@ namespace BbSpline
 
         /// <summary>
         ///  A curve with few control points that passes within `tolerance` of each of one row of points,
-        ///  at its parameter. Between them it stays within three tolerances of their polyline, or else
+        ///  at its parameter. Between them it stays within about three tolerances of their polyline, or
         ///  bends as the points nearby do. The ends are free, unless they are BBS_ENDS_CLOSED or pinned.
         ///
         ///  It honours corners, pins with their tangents, and corrections.

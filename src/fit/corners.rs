@@ -93,6 +93,14 @@ pub(super) fn mark_corners(
     {
         kept = if turns[last] > turns[first] { &kept[1..] } else { &kept[..kept.len() - 1] };
     }
-    kept.iter().for_each(|&at| is_corner[at] = true);
+    // Noise sways the turns of neighbours more than the detours through them between the same ends.
+    for &at in kept {
+        let (before, after) = (behind[at].0, ahead[at].0);
+        let detour = |site: isize| chords.distance(before, site) + chords.distance(site, after);
+        let apex = (before + 1..after)
+            .filter(|&site| noise > 0.0 && chords.distance(at as isize, site) <= 0.5 * arm)
+            .fold(at as isize, |best, site| if detour(site) > detour(best) { site } else { best });
+        is_corner[chords.wrapped(apex)] = true;
+    }
     Ok(())
 }
