@@ -10,13 +10,29 @@ pub(crate) enum FitCause {
     Index { name: Name, index: usize, value: usize, count: usize },
     #[error("{name}[{index}] cannot be met: {reason}")]
     Unmet { name: Name, index: usize, reason: Name },
+    #[error("point {index} stays {distance:.3e} from the fit, beyond tolerance = {tolerance:?}: {reason}")]
+    Missed { index: usize, distance: f64, tolerance: f64, reason: Name },
+    #[error(
+        "options.borders[{side}] cannot be met: at the parameters of point {index} it is \
+         {distance:.3e} from that point, beyond tolerance = {tolerance:?}"
+    )]
+    OffBorder { side: usize, index: usize, distance: f64, tolerance: f64 },
+    #[error(
+        "the points cannot be unfolded: point {first} and point {second} would overlap, as on a \
+         shape that is closed, branches or has two layers; split it, or give u and v"
+    )]
+    Folded { first: usize, second: usize },
+    #[error("the points cannot be unfolded: they lie along one line")]
+    Collinear,
 }
 
 impl FitCause {
     pub(super) fn kind(&self) -> ErrorKind {
         match self {
             Self::Index { .. } => ErrorKind::Index,
-            Self::Unmet { .. } => ErrorKind::Option,
+            Self::Unmet { .. } | Self::OffBorder { .. } => ErrorKind::Option,
+            Self::Missed { .. } => ErrorKind::Tolerance,
+            Self::Folded { .. } | Self::Collinear => ErrorKind::Unsupported,
         }
     }
 }

@@ -7,4 +7,5 @@ mod system;
 mod taming;
 mod trend;
 
-pub(crate) use problem::{Condition, Demands, Problem};
+pub(crate) use problem::{Condition, Demands, KnotCell, Problem};
+pub(super) use taming::difference;

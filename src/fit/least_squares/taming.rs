@@ -40,7 +40,7 @@ const LEAST_CHANGE: f64 = 0.25;
 
 /// A difference of order 1 or 2 of the control points from `first` on; the second vanishes on a
 /// straight line at an even pace.
-fn difference(axis: &Axis, first: usize, order: usize) -> Option<[f64; 3]> {
+pub(in crate::fit) fn difference(axis: &Axis, first: usize, order: usize) -> Option<[f64; 3]> {
     if axis.periodic_count.is_none() && first + order >= axis.count() {
         return None;
     }

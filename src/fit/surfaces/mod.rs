@@ -1,3 +1,15 @@
 //! Surfaces that approximate points.
 
+mod borders;
+mod breaks;
+mod faired;
+mod grid;
+mod lines;
+mod net;
+mod normal_equations;
 mod on_knots;
+mod pins;
+mod samples;
+mod scattered;
+mod search;
+mod unfold;
