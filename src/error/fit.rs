@@ -10,7 +10,9 @@ pub(crate) enum FitCause {
     Index { name: Name, index: usize, value: usize, count: usize },
     #[error("{name}[{index}] cannot be met: {reason}")]
     Unmet { name: Name, index: usize, reason: Name },
-    #[error("point {index} stays {distance:.3e} from the fit, beyond tolerance = {tolerance:?}: {reason}")]
+    #[error(
+        "point {index} stays {distance:.3e} from the fit, beyond tolerance = {tolerance:?}: {reason}"
+    )]
     Missed { index: usize, distance: f64, tolerance: f64, reason: Name },
     #[error(
         "options.borders[{side}] cannot be met: at the parameters of point {index} it is \

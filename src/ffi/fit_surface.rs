@@ -38,9 +38,9 @@ twins!(
                 let count = product("points", &[points.rows, points.columns])?;
                 let (u, v) = (input("u", u, count)?, input("v", v, count)?);
                 with_fit_options(options, ([0; 2], points.dim), &|options, query| match query {
-                    Some(query) => {
-                        Surface::least_squares_with(&knots_u, &knots_v, &points, u, v, options, query)
-                    }
+                    Some(query) => Surface::least_squares_with(
+                        &knots_u, &knots_v, &points, u, v, options, query,
+                    ),
                     None => Surface::least_squares(&knots_u, &knots_v, &points, u, v, options)
                         .map(|surface| (surface, FitReport::empty())),
                 })

@@ -13,7 +13,7 @@ use super::trend::Trend;
 use crate::edit::{ControlRows, Form, copied, zeros};
 use crate::error::{Cause, Result};
 use crate::fit::band::BandedFactor;
-use crate::math::{HUGE, ROOT_EPSILON, ROUNDING};
+use crate::math::{DETAIL, HUGE, ROOT_EPSILON, ROUNDING};
 
 /// Rounding in equations this stiff moves the fit by about a millionth of its size, and that grows
 /// with their square.
@@ -54,12 +54,13 @@ impl System<'_> {
         let smoothed = |least: f64| {
             let bending = Some((&bending, (least / stiffest).max(1.0)));
             if softest >= FAINT.sqrt() {
-                return Ok(self.factor(&Parts { bending, ..points })?.0);
+                return self.factor(&Parts { bending, ..points });
             }
-            let earlier = &[&self.factor(&points)?.0];
-            self.factor(&Parts { earlier, bending, ..Parts::default() }).map(|both| both.0)
+            let (earlier, left) = self.factor(&points)?;
+            let both = self.factor(&Parts { earlier: &[&earlier], bending, ..Parts::default() })?;
+            Ok((both.0, left + both.1))
         };
-        let mut factor = smoothed(ROOT_EPSILON * lightest)?;
+        let (mut factor, mut left) = smoothed(ROOT_EPSILON * lightest)?;
         if stiffest > HUGE || factor.pivots()[1] > MOST_PIVOT {
             let message = "options.smoothing is so large for the shortest spans that rounding \
                            would outweigh the points";
@@ -71,19 +72,29 @@ impl System<'_> {
                 || (bending.has_hinges() && factor.pivots()[0] < FAINT * unit));
         // It must outweigh the wish that settles the rest.
         if is_free && stiffest < FAINT.sqrt() * unit {
-            factor = smoothed(FAINT.sqrt() * unit)?;
+            (factor, left) = smoothed(FAINT.sqrt() * unit)?;
         }
-        Ok(Base { factor, left: 0.0, unit, smoothed: Some(is_free) })
+        Ok(Base { factor, left, unit, smoothed: Some(is_free) })
     }
 
     fn settled(&self, base: Base, demands: Option<(&BandedFactor, usize)>) -> Result<BandedFactor> {
         let Base { mut factor, left, unit, smoothed } = base;
         let Some(is_free) = smoothed else { return self.tamed((factor, left), demands, unit) };
-        if is_free {
-            factor = self.wished(&factor, &Trend::new(self)?, &|_| FAINT * unit)?.0;
+        if !is_free && factor.pivots()[0] >= FAINT.sqrt() * unit {
+            factor.solve();
+            return Ok(factor);
         }
-        factor.solve();
-        Ok(factor)
+        let mut solved = match is_free {
+            true => self.wished(&factor, &Trend::new(self)?, &|_| FAINT * unit)?.0,
+            false => factor.copy()?,
+        };
+        solved.solve();
+        // Smoothing that is too faint to keep noise down does no better than none. Demands may lead
+        // far from the trend.
+        match self.swings(&solved, self.reach * if demands.is_some() { 1.0 } else { DETAIL })? {
+            true => self.tamed((factor, left), demands, unit),
+            false => Ok(solved),
+        }
     }
 
     #[inline(never)]

@@ -142,6 +142,12 @@ impl System<'_> {
         Ok(most.sqrt())
     }
 
+    /// Whether a solution strays so far from the trend that only magnified noise can be the cause.
+    pub fn swings(&self, solved: &BandedFactor, least_reach: f64) -> Result<bool> {
+        let trend = Trend::new(self)?;
+        Ok(self.distance(solved, None, &trend)? > WELL_HELD * trend.reach.max(least_reach))
+    }
+
     /// A triangle with the wish added, whose `stiffness` may depend on the control points it holds.
     pub fn wished(
         &self,
@@ -184,7 +190,9 @@ impl System<'_> {
         let rung = |at: usize| if at == 0 { faint } else { FAINT * RUNG.powi(at as i32) };
         let mut scores = [f64::INFINITY; RUNGS];
         let (mut best, mut passes_through) = (f64::INFINITY, false);
-        for at in 0..RUNGS {
+        // A fainter wish would expect differences that are larger than the points' whole reach.
+        let least = (left / count as f64).sqrt() / trend.reach.max(f64::MIN_POSITIVE);
+        for at in (0..RUNGS).rfind(|&at| rung(at) <= least).unwrap_or(0)..RUNGS {
             let (mut factor, more) = self.wished(base, trend, &|_| rung(at))?;
             let pivots =
                 (0..self.unknowns()).map(|unknown| (factor.row(unknown)[0] / rung(at)).ln());

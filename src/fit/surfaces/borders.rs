@@ -139,7 +139,8 @@ impl Borders {
         }
         let across = Axis::point()?;
         let (axes, parameters) = ([axis, &across], [&u[..], &[]]);
-        let problem = Problem { axes, parameters, dim, points: &points, weights: &[], smoothing: 0.0 };
+        let problem =
+            Problem { axes, parameters, dim, points: &points, weights: &[], smoothing: 0.0 };
         let mut fitted = problem.solve()?;
         let (curve, mut found) = (fitted.curve(f64::EPSILON)?, zeros(1, dim)?);
         for (&u, point) in u.iter().zip(points.chunks_exact(dim)) {
@@ -160,7 +161,8 @@ impl Borders {
         fitted.data.truncate(axis.controls() * dim);
         if axis.is_clamped() {
             fitted.data[..dim].copy_from_slice(&points[..dim]);
-            fitted.data[(axis.controls() - 1) * dim..].copy_from_slice(&points[points.len() - dim..]);
+            fitted.data[(axis.controls() - 1) * dim..]
+                .copy_from_slice(&points[points.len() - dim..]);
         }
         Ok(fitted.data)
     }

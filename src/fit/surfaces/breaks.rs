@@ -40,7 +40,8 @@ impl Breaks {
         needed: &[(f64, usize)],
         offers: Buffer<f64>,
     ) -> Result<Self> {
-        let mut order = Buffer::collect(needed.iter().map(|own| float_key(own.0)).zip(0..needed.len()))?;
+        let mut order =
+            Buffer::collect(needed.iter().map(|own| float_key(own.0)).zip(0..needed.len()))?;
         sort_by_key(&mut order);
         let near = NEAR_REPEAT * (end - start) + 2.0 * f64::EPSILON * start.abs().max(end.abs());
         let (mut ends, mut fixed, mut seam) = (Buffer::new(), filled(1, start)?, 1);
@@ -109,15 +110,19 @@ impl Breaks {
             }
             for step in [1, count - 1] {
                 let reach = (0..=axis.degree).map(|steps| (index + steps * step) % count);
-                let mut reach = reach
-                    .filter(|own| axis.periodic_count.is_some() || own.abs_diff(index) <= axis.degree);
+                let mut reach = reach.filter(|own| {
+                    axis.periodic_count.is_some() || own.abs_diff(index) <= axis.degree
+                });
                 if let Some(nearest) = reach.find(|&own| all[own].1.is_some()) {
                     all[nearest].2 = true;
                 }
             }
         }
         let mut more = Buffer::new();
-        all.iter().filter(|own| own.2).filter_map(|own| own.1).try_for_each(|knot| more.add(knot))?;
+        all.iter()
+            .filter(|own| own.2)
+            .filter_map(|own| own.1)
+            .try_for_each(|knot| more.add(knot))?;
         (!more.is_empty()).then(|| refined(axis, more)).transpose()
     }
 

@@ -5,14 +5,13 @@
 //! and the surface stays as calm beyond noisy ones as it is among them.
 
 use super::borders::Held;
+use super::fairness::{bending, combined, differences, square, width};
 use super::net::{Net, Projector, Stencil, inner_product};
 use super::normal_equations::NormalEquations;
 use super::samples::{Misses, Samples};
 use super::search::{Attempt, Fitter};
 use crate::edit::{Append, Axis, zeros};
 use crate::error::Result;
-use crate::fit::least_squares::difference;
-use crate::fit::report::length;
 use crate::host::{Buffer, sort_by_key};
 use crate::math::{CANCELLED, Point2, pair};
 
@@ -20,7 +19,7 @@ use crate::math::{CANCELLED, Point2, pair};
 /// from helping.
 const MOST_FAIRNESS: f64 = 0.01;
 /// Parameters move only on a surface that is within this share of its width of the points. On a
-/// rougher one, feet would pile up and pass each other.
+/// rougher one, or over a feature that it has yet to follow, feet would pile up and pass each other.
 const TRUSTED: f64 = 0.03;
 /// An attempt that misses by less than this many tolerances is reweighted, at most so many times.
 const HOPEFUL: f64 = 1.6;
@@ -48,49 +47,11 @@ fn layout(axes: &[Axis; 2]) -> ([usize; 2], usize) {
     (steps, reach[0] * steps[0] + reach[1] * steps[1] + 1)
 }
 
-/// Gives `take` each second difference of a net: its control points, and their factors.
-#[inline(never)]
-fn differences(axes: &[Axis; 2], take: &mut dyn FnMut(&[(usize, f64)])) {
-    let [rows, columns] = pair(|own| axes[own].count());
-    for (row, column) in (0..rows).flat_map(|row| (0..columns).map(move |column| (row, column))) {
-        let own = row * columns + column;
-        for (axis, first, step) in [(&axes[0], row, columns), (&axes[1], column, 1)] {
-            if let Some(entries) = difference(axis, first, 2) {
-                take(&[0, 1, 2].map(|at| (own + at * step, entries[at])));
-            }
-        }
-        if row + 1 < rows && column + 1 < columns {
-            let twist = std::f64::consts::FRAC_1_SQRT_2;
-            let next = own + columns;
-            take(&[(own, twist), (own + 1, -twist), (next, -twist), (next + 1, twist)]);
-        }
-    }
-}
-
-fn combined(net: &Net, terms: &[(usize, f64)], axis: usize) -> f64 {
-    terms.iter().map(|&(control, factor)| factor * net.control(control)[axis]).sum()
-}
-
-/// The mean length of the lines of a net, in the direction in which that is less.
-fn width(net: &Net) -> f64 {
-    let ([rows, columns], mut sums) = (net.counts(), [0.0; 2]);
-    for own in 0..rows * columns {
-        for (at, other) in [(0, own + columns), (1, own + 1)] {
-            if other < rows * columns && (at == 0 || other % columns > 0) {
-                sums[at] += length(net.control(own).iter().zip(net.control(other)).map(|(a, b)| a - b));
-            }
-        }
-    }
-    (sums[0] / columns as f64).min(sums[1] / rows as f64)
-}
-
 impl Faired<'_> {
     /// The weight of the differences on a net of `controls`, from what an earlier fit shows.
     fn stiffness(&self, net: &Net, misses: &Misses, controls: usize) -> f64 {
         let (count, mut energy) = (self.members.len() as f64, 0.0);
-        differences(&net.axes, &mut |terms| {
-            energy += (0..net.dim).map(|axis| combined(net, terms, axis).powi(2)).sum::<f64>();
-        });
+        differences(&net.axes, &mut |terms| energy += square(net, terms));
         let noise = (misses.squares / count).min(0.25) * self.samples.tolerance.powi(2);
         let roughness = energy / (net.data.len() / net.dim) as f64;
         (noise / roughness).min(MOST_FAIRNESS * (count / controls as f64).max(1.0))
@@ -107,15 +68,19 @@ impl Faired<'_> {
         let least = CANCELLED * (self.members.len() as f64 / count as f64).max(1.0);
         let mut equations = NormalEquations::new(count, band)?;
         let (mut stencil, mut offset) = (Stencil::EMPTY, zeros(1, dim)?);
-        let mut terms = Buffer::filled((net.axes[0].degree + 1) * (net.axes[1].degree + 1), (0, 0.0))?;
+        let mut terms =
+            Buffer::filled((net.axes[0].degree + 1) * (net.axes[1].degree + 1), (0, 0.0))?;
         for pass in 0..if stiffness < least.sqrt() { 2 } else { 1 } {
             let mut sides = zeros(dim, count)?;
-            for (index, (&member, &(at, weight))) in self.members.iter().zip(sites.iter()).enumerate() {
+            for (index, (&member, &(at, weight))) in
+                self.members.iter().zip(sites.iter()).enumerate()
+            {
                 stencil.place(&net.axes, at);
                 net.offset(&stencil, samples.point(member), &mut offset);
                 let ([along, across], mut place) = (pair(|own| net.axes[own].degree + 1), 0);
                 stencil.for_each(&net.axes, |control, factor| {
-                    let slot = if steps[1] == 1 { place } else { place % across * along + place / across };
+                    let slot =
+                        if steps[1] == 1 { place } else { place % across * along + place / across };
                     terms[slot] = (unknowns[control], if is_free[control] { factor } else { 0.0 });
                     place += 1;
                 });
@@ -157,42 +122,49 @@ impl Faired<'_> {
         Ok(())
     }
 
-    /// Meets the pins and measures the rest, after some `steps` toward their feet. Each point's miss
-    /// goes into `own`.
+    /// Meets the pins and measures the rest, whose parameters move to any feet within `trusted` of
+    /// them. Each point's miss goes into `own`.
     #[inline(never)]
     fn measure(
         &self,
         (net, held): (&mut Net, &Held),
         sites: &mut Sites,
-        steps: usize,
+        trusted: f64,
         own: &mut [f64],
     ) -> Result<Misses> {
         let (samples, mut misses) = (self.samples, Misses::new(&net.axes)?);
         let place = |point: usize| self.members.partition_point(|&member| member < point);
         let mut projector = Projector::new(net, 1.0)?;
-        for &pin in samples.pins.iter().filter(|_| steps > 0) {
-            projector.descend(samples.point(pin), &mut sites[place(pin)].0, steps);
+        for &pin in samples.pins {
+            projector.correct(samples.point(pin), &mut sites[place(pin)].0, trusted);
         }
         samples.pin(net, held, &|pin| sites[place(pin)].0, &mut misses)?;
         let mut projector = Projector::new(net, 1.0)?;
         for (index, (&member, (at, _))) in self.members.iter().zip(sites.iter_mut()).enumerate() {
-            own[index] = projector.descend(samples.point(member), at, steps) / samples.tolerance;
-            let first = pair(|direction| net.axes[direction].borrowed().span_of(at[direction], false));
+            own[index] = projector.correct(samples.point(member), at, trusted) / samples.tolerance;
+            let first =
+                pair(|direction| net.axes[direction].borrowed().span_of(at[direction], false));
             misses.add(member, (first, *at), own[index]);
             if index % POINTS_A_POLL == 0 {
                 samples.context.poll()?;
             }
         }
         if self.corrections == 0 {
-            samples.check_borders(net, &misses, sites[place(misses.worst_point).min(sites.len() - 1)].0)?;
+            samples.check_borders(
+                net,
+                &misses,
+                sites[place(misses.worst_point).min(sites.len() - 1)].0,
+            )?;
         }
         Ok(misses)
     }
 
-    /// Whether a fit is close enough for its feet to be better than the parameters that it has.
-    pub fn is_trusted(&self, net: &Net, misses: &Misses, count: usize) -> bool {
-        let mean = (misses.squares / count as f64).sqrt();
-        self.corrections > 0 && (mean <= 1.0 || mean * self.samples.tolerance <= TRUSTED * width(net))
+    /// The distance within which the feet on a fit to `count` points are better than the parameters
+    /// that they have; 0 if there is none.
+    pub fn trusted(&self, net: &Net, misses: &Misses, count: usize) -> f64 {
+        let (tolerance, mean) = (self.samples.tolerance, (misses.squares / count as f64).sqrt());
+        let is_close = mean <= 1.0 || mean * tolerance <= TRUSTED * width(net);
+        if self.corrections > 0 && is_close { 3.0 * mean.max(1.0) * tolerance } else { 0.0 }
     }
 
     /// An attempt from some parameters and weights, which may have an `earlier` one to learn from.
@@ -207,28 +179,35 @@ impl Faired<'_> {
         let (held, count) = (self.samples.held(&net.axes)?, sites.len());
         held.write(&mut net);
         let (is_free, mut own) = (held.free(&net)?, zeros(count, 1)?);
-        let mut stiffness = earlier.map_or(0.0, |own| self.stiffness(&own.net, &own.misses, is_free.len()));
-        let mut is_trusted = earlier.is_some_and(|own| self.is_trusted(&own.net, &own.misses, count));
+        let mut stiffness =
+            earlier.map_or(0.0, |own| self.stiffness(&own.net, &own.misses, is_free.len()));
+        let mut trusted =
+            earlier.map_or(0.0, |own| self.trusted(&own.net, &own.misses, own.sites.len()));
         let (mut round, mut reweightings, mut before) = (0, 0, f64::INFINITY);
         loop {
             self.solve(&mut net, &is_free, &sites, fairness * stiffness)?;
-            let steps = if is_trusted { 2 } else { 0 };
-            let misses = self.measure((&mut net, &held), &mut sites, steps, &mut own)?;
-            let (used, was_trusted) = (stiffness, is_trusted);
+            let misses = self.measure((&mut net, &held), &mut sites, trusted, &mut own)?;
+            let (used, was_trusted) = (stiffness, trusted > 0.0);
             stiffness = self.stiffness(&net, &misses, is_free.len());
-            is_trusted = self.is_trusted(&net, &misses, count);
+            trusted = self.trusted(&net, &misses, count);
+            let is_trusted = trusted > 0.0;
             round += 1;
-            let is_unsettled = round < 4 && (stiffness > 4.0 * used || is_trusted > was_trusted);
-            let is_improving = is_trusted && round < self.corrections && misses.squares < 0.8 * before;
+            let is_unsettled =
+                round < 4 && (stiffness > 4.0 * used || (is_trusted && !was_trusted));
+            let is_improving =
+                is_trusted && round < self.corrections && misses.squares < 0.8 * before;
             before = misses.squares;
             if is_unsettled || (is_improving && misses.worst > 1.0) {
                 continue;
             }
             // Lawson's reweighting moves a fit that nearly holds toward the minimax one.
-            let is_hopeful = misses.worst <= 1.0 + (HOPEFUL - 1.0) * 0.8f64.powi(reweightings as i32)
+            let is_hopeful = misses.worst
+                <= 1.0 + (HOPEFUL - 1.0) * 0.8f64.powi(reweightings as i32)
                 && misses.beyond <= count / 32 + 1;
             if misses.worst <= 1.0 || !is_hopeful || reweightings == REWEIGHTINGS {
-                return Ok(Attempt { net, misses, fairness, sites });
+                // A swing of about the tolerance is none.
+                let bending = bending(&net) + (32.0 * self.samples.tolerance).powi(2);
+                return Ok(Attempt { net, misses, fairness, bending, sites });
             }
             let most = 4.0 + count as f64 / is_free.len() as f64;
             for ((_, weight), miss) in sites.iter_mut().zip(own.iter()) {
@@ -252,7 +231,8 @@ impl Faired<'_> {
         let (mut projector, mut last) = (Projector::new(&own.net, 1.0)?, Buffer::new());
         let (mut shared, mut total, mut previous) = (0.0, 0.0, (u64::MAX, 0.0));
         for &(key, index) in order.iter() {
-            let distance = projector.distance(samples.point(self.members[index]), own.sites[index].0);
+            let distance =
+                projector.distance(samples.point(self.members[index]), own.sites[index].0);
             if key == previous.0 && distance.max(previous.1) > samples.tolerance {
                 shared += inner_product(&last, projector.offset());
                 total += 0.5 * (distance * distance + previous.1 * previous.1);
@@ -283,7 +263,8 @@ impl Fitter for Faired<'_> {
         earlier: &Attempt,
         is_stalled: bool,
     ) -> Result<Option<&'static str>> {
-        let (controls, band) = (axes[0].count() as f64 * axes[1].count() as f64, layout(axes).1 as f64);
+        let (controls, band) =
+            (axes[0].count() as f64 * axes[1].count() as f64, layout(axes).1 as f64);
         let is_large = controls > SMALL_NET as f64;
         let is_sample = self.members.len() < self.samples.count();
         Ok(if is_sample && 8.0 * controls > self.members.len() as f64 {

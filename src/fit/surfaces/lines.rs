@@ -3,87 +3,38 @@
 //! The fit is linear in the rows, and passes through those of creases. So the part between two
 //! creases depends on its own rows alone, and is flat if they are.
 
+use super::guides::Guide;
 use super::net::wrapped;
 use crate::edit::{Append, Axis, filled, reserved, zeros};
 use crate::error::Result;
 use crate::fit::band::{BandedFactor, subtract, unknown};
 use crate::fit::least_squares::difference;
-use crate::fit::report::length;
 use crate::host::{Buffer, sort_by_key};
 use crate::limits::MAX_TERMS;
 use crate::math::ROOT_EPSILON;
 
-/// A step that is this many times a neighbour, or the mean, is a gap.
-const GAP: f64 = 2.5;
-/// The weight of a guide across a gap at whose ends the rows do not turn.
-const GUIDE: f64 = 0.3;
-
-/// A place on the chord between two rows, and the weight with which a fit is drawn to it.
-#[derive(Clone, Copy)]
-struct Target {
-    u: f64,
-    rows: [usize; 2],
-    share: f64,
-    weight: f64,
-}
+/// A span that is this many times a step has rows enough to need no guide there.
+const WELL_FILLED: f64 = 6.0;
 
 pub(super) struct Lines {
     /// One for each row. They never fall.
     pub u: Buffer<f64>,
     /// The rows that the fit always passes through.
-    creases: Buffer<usize>,
-    is_closed: bool,
-    /// They keep a fit from swinging where there are no rows.
-    guides: Buffer<Target>,
+    pub creases: Buffer<usize>,
+    pub is_closed: bool,
+    pub guides: Buffer<Guide>,
 }
 
 /// An equation's first function, where its entries start, how many it has, and its target.
-type Equation = (usize, usize, usize, Target);
+type Equation = (usize, usize, usize, Guide);
 
 impl Lines {
-    /// `rows` have points of `dim` scalars, and `end` is that of the domain.
-    #[inline(never)]
-    pub fn new(
-        (u, creases): (Buffer<f64>, Buffer<usize>),
-        (end, is_closed): (f64, bool),
-        (rows, dim): (&[f64], usize),
-        tolerance: f64,
-    ) -> Result<Self> {
-        let (count, width) = (u.len(), rows.len() / u.len());
-        let mut steps = reserved(count)?;
-        for row in 0..count - usize::from(!is_closed) {
-            let step = u.get(row + 1).unwrap_or(&end) - u[row];
-            if step > 0.0 {
-                steps.add(([row, (row + 1) % count], step))?;
-            }
-        }
-        let mut is_crease = filled(count, false)?;
-        creases.iter().for_each(|&row| is_crease[row] = true);
-        let (mean, mut guides) = ((end - u[0]) / steps.len() as f64, Buffer::new());
-        for (index, &(ends, step)) in steps.iter().enumerate() {
-            let beside = [0, 1].map(|side| {
-                let other = (index + steps.len() + 2 * side - 1) % steps.len();
-                let is_outside = !is_closed && index == side * (steps.len() - 1);
-                Some(steps[other]).filter(|_| !is_outside && !is_crease[ends[side]])
-            });
-            let shortest = beside.iter().flatten().fold(mean, |least, own| least.min(own.1));
-            if step < GAP * shortest {
-                continue;
-            }
-            // A smooth line leaves its chord by a quarter of what the turn at each end suggests.
-            let chord = |[from, to]: [usize; 2], at: usize| rows[to * width + at] - rows[from * width + at];
-            let sag = (0..width).step_by(dim).fold(0.0, |most: f64, column| {
-                let turns = beside.iter().flatten().map(|&(other, own)| {
-                    length((column..column + dim).map(|at| chord(ends, at) - chord(other, at) * (step / own)))
-                });
-                most.max(0.25 * turns.reduce(f64::min).unwrap_or(0.0))
-            });
-            let weight = GUIDE * tolerance / (tolerance + sag);
-            for share in [0.25, 0.5, 0.75] {
-                guides.add(Target { u: u[ends[0]] + share * step, rows: ends, share, weight })?;
-            }
-        }
-        Ok(Self { u, creases, is_closed, guides })
+    /// The guides that matter on some knots.
+    pub fn guides_on(&self, axis: &Axis) -> impl Iterator<Item = &Guide> {
+        self.guides.iter().filter(move |guide| {
+            let span = &axis.knots[axis.borrowed().span_of(guide.u, false) + axis.degree..];
+            span[1] - span[0] < WELL_FILLED * guide.step
+        })
     }
 
     /// For each control point, the row that it must equal, if any.
@@ -107,12 +58,20 @@ impl Lines {
         fairness: f64,
     ) -> Result<(Buffer<Equation>, Buffer<f64>)> {
         let (mut equations, mut entries) = (Buffer::new(), Buffer::new());
-        let mut add = |first: usize, own: &[f64], weight: f64, target: Target| {
+        let mut add = |first: usize, own: &[f64], weight: f64, target: Guide| {
             equations.add((first, entries.len(), own.len(), target))?;
             entries.extend(own.iter().map(|entry| entry * weight))
         };
-        let of_row = |row: usize, weight| Target { u: self.u[row], rows: [row; 2], share: 0.0, weight };
-        let guides = self.guides.iter().map(|&own| Target { weight: own.weight * fairness, ..own });
+        let of_row = |row: usize, weight| Guide {
+            u: self.u[row],
+            rows: [row; 2],
+            share: 0.0,
+            weight,
+            step: 0.0,
+            allowance: 0.0,
+        };
+        let guides =
+            self.guides_on(axis).map(|&own| Guide { weight: own.weight * fairness, ..own });
         let mut values = [0.0; MAX_TERMS];
         for target in (0..self.u.len()).map(|row| of_row(row, 1.0)).chain(guides) {
             let u = target.u.min(axis.end());
@@ -149,14 +108,16 @@ impl Lines {
             (least as u64, index)
         }))?;
         sort_by_key(&mut order);
-        let (mut factor, mut wide) = (BandedFactor::new(controls, band, width)?, zeros(1, band + width)?);
+        let (mut factor, mut wide) =
+            (BandedFactor::new(controls, band, width)?, zeros(1, band + width)?);
         // A held control point is in no other equation, so its own gives it a pivot and no more.
         for control in (0..controls).filter(|&control| held[control].is_some()) {
             wide[0] = 1.0;
             factor.add(unknown(axis, control), &mut wide);
         }
         for &(least, index) in order.iter() {
-            let (first, start, count, Target { rows: [from, to], share, weight, .. }) = equations[index];
+            let (first, start, count, Guide { rows: [from, to], share, weight, .. }) =
+                equations[index];
             wide.fill(0.0);
             let (own, sides) = wide.split_at_mut(band);
             subtract(sides, weight * (share - 1.0), row(from));
@@ -178,17 +139,16 @@ impl Lines {
         }
         Ok(fitted)
     }
+}
 
-    /// Writes the value of some control rows at one row's parameter, and returns its span.
-    #[inline(never)]
-    pub fn evaluate(&self, axis: &Axis, controls: &[f64], row: usize, out: &mut [f64]) -> usize {
-        let (first, mut values) = (axis.borrowed().span_of(self.u[row], false), [0.0; MAX_TERMS]);
-        axis.values(first, self.u[row], &mut values);
-        out.fill(0.0);
-        for (function, value) in (first..).zip(&values[..=axis.degree]) {
-            let start = wrapped(function, axis.controls()) * out.len();
-            subtract(out, -value, &controls[start..]);
-        }
-        first
+/// Writes the value of some distinct control rows, and returns its span.
+#[inline(never)]
+pub(super) fn evaluate(axis: &Axis, controls: &[f64], u: f64, out: &mut [f64]) -> usize {
+    let (first, mut values) = (axis.borrowed().span_of(u, false), [0.0; MAX_TERMS]);
+    axis.values(first, u, &mut values);
+    out.fill(0.0);
+    for (function, value) in (first..).zip(&values[..=axis.degree]) {
+        subtract(out, -value, &controls[wrapped(function, axis.controls()) * out.len()..]);
     }
+    first
 }

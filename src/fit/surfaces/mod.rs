@@ -3,7 +3,10 @@
 mod borders;
 mod breaks;
 mod faired;
+mod fairness;
 mod grid;
+mod grid_sites;
+mod guides;
 mod lines;
 mod net;
 mod normal_equations;

@@ -170,8 +170,12 @@ impl<'a> Projector<'a> {
         let determinant = squares[0] * squares[1] - mixed * mixed;
         let alone = |own: usize| if squares[own] > 0.0 { pulls[own] / squares[own] } else { 0.0 };
         let mut step = match determinant > CANCELLED * squares[0] * squares[1] {
-            true => pair(|own| (pulls[own] * squares[1 - own] - pulls[1 - own] * mixed) / determinant),
-            false => pair(|own| if (squares[1] > squares[0]) == (own == 1) { alone(own) } else { 0.0 }),
+            true => {
+                pair(|own| (pulls[own] * squares[1 - own] - pulls[1 - own] * mixed) / determinant)
+            }
+            false => {
+                pair(|own| if (squares[1] > squares[0]) == (own == 1) { alone(own) } else { 0.0 })
+            }
         };
         for (own, axis) in net.axes.iter().enumerate() {
             let border = if step[own] < 0.0 { axis.start() } else { axis.end() };
@@ -203,6 +207,19 @@ impl<'a> Projector<'a> {
             (*at, distance) = closer;
         }
         distance
+    }
+
+    /// Likewise, but `at` stays unless its foot is within `trusted` of the point.
+    pub fn correct(&mut self, point: &[f64], at: &mut Point2, trusted: f64) -> f64 {
+        if trusted > 0.0 {
+            let mut foot = *at;
+            let distance = self.descend(point, &mut foot, 3);
+            if distance <= trusted {
+                *at = foot;
+                return distance;
+            }
+        }
+        self.distance(point, *at)
     }
 }
 

@@ -69,7 +69,8 @@ impl NormalEquations {
             subtract(&mut side[index + 1..][..row.len() - 1], value, &row[1..]);
         }
         for index in (0..count).rev() {
-            let known: f64 = row(index)[1..].iter().zip(&side[index + 1..]).map(|(a, b)| a * b).sum();
+            let known: f64 =
+                row(index)[1..].iter().zip(&side[index + 1..]).map(|(a, b)| a * b).sum();
             side[index] = (side[index] - known) * row(index)[0];
         }
     }

@@ -89,14 +89,17 @@ impl Scatter {
         let (axes, dim) = ([Axis::of(knots[0])?, Axis::of(knots[1])?], self.form.dim);
         let borders = Borders::new(options, dim, pair(|own| [axes[own].start(), axes[own].end()]))?;
         let held = borders.held(&axes)?;
-        let held = Buffer::collect(held.controls.iter().copied().zip(held.values.chunks_exact(dim)))?;
+        let held =
+            Buffer::collect(held.controls.iter().copied().zip(held.values.chunks_exact(dim)))?;
         let (mut rounds, planned) = (options.corrections, options.corrections.min(1 << 10));
         context.plan(planned + 1);
         loop {
-            let pinned = |&pin: &usize| Condition { at: self.at(pin), order: 0, value: self.point(pin) };
+            let pinned =
+                |&pin: &usize| Condition { at: self.at(pin), order: 0, value: self.point(pin) };
             let conditions = Buffer::collect(options.pins.iter().map(pinned))?;
             let demands = Demands { conditions: &conditions, held: &held, context };
-            let (parameters, points) = (pair(|own| &self.parameters[own][..]), (self.form, &self.data[..]));
+            let (parameters, points) =
+                (pair(|own| &self.parameters[own][..]), (self.form, &self.data[..]));
             let rows = closest_on(axes.each_ref(), parameters, points, options, &demands)?;
             drop(conditions);
             let net = Net::of(rows, axes[1].copy()?)?;

@@ -188,7 +188,8 @@ impl<'a> Samples<'a> {
         match self.borders.under(&net.axes, at).filter(|_| misses.worst > 1.0) {
             Some(side) => {
                 let (index, distance) = (misses.worst_point, self.distance(misses));
-                FitCause::OffBorder { side, index, distance, tolerance: self.given_tolerance }.fail()
+                FitCause::OffBorder { side, index, distance, tolerance: self.given_tolerance }
+                    .fail()
             }
             None => Ok(()),
         }
@@ -211,7 +212,8 @@ impl<'a> Samples<'a> {
 
     /// The last word, from the surface that the caller gets.
     pub fn check_report(&self, report: &FitReport) -> Result<()> {
-        let (index, distance, tolerance) = (report.worst(), report.max_error(), self.given_tolerance);
+        let (index, distance, tolerance) =
+            (report.worst(), report.max_error(), self.given_tolerance);
         let reason = "rounding is too coarse for it";
         match distance <= tolerance {
             true => Ok(()),

@@ -39,7 +39,8 @@ fn checked(given: &[Buffer<f64>; 2], count: usize) -> Result<(Buffer<Point2>, Re
     let domain = extent(all.iter().copied());
     for [start, end] in domain {
         if start == end || !(4.0 * (end - start)).is_finite() {
-            let reason = if start == end { "is empty: u and v must each vary" } else { "is too long" };
+            let reason =
+                if start == end { "is empty: u and v must each vary" } else { "is too long" };
             return Cause::BadDomain { start, end, reason }.fail();
         }
     }
@@ -48,7 +49,12 @@ fn checked(given: &[Buffer<f64>; 2], count: usize) -> Result<(Buffer<Point2>, Re
 
 /// The best attempt on all the points, from their first parameters.
 #[inline(never)]
-fn staged(samples: &Samples, search: &Search, first: &[Point2], corrections: usize) -> Result<Attempt> {
+fn staged(
+    samples: &Samples,
+    search: &Search,
+    first: &[Point2],
+    corrections: usize,
+) -> Result<Attempt> {
     let (count, mut size) = (samples.count(), FIRST_STAGE);
     let mut is_pin = filled(count, false)?;
     samples.pins.iter().for_each(|&pin| is_pin[pin] = true);
@@ -63,11 +69,12 @@ fn staged(samples: &Samples, search: &Search, first: &[Point2], corrections: usi
         let start = match &earlier {
             None => (search.coarsest()?, 1.0),
             Some(own) => {
-                if fitter.is_trusted(&own.net, &own.misses, own.sites.len()) {
-                    let mut projector = Projector::new(&own.net, 1.0)?;
-                    for (&point, (at, _)) in members.iter().zip(sites.iter_mut()) {
-                        projector.descend(samples.point(point), at, 4);
-                    }
+                let trusted = fitter.trusted(&own.net, &own.misses, own.sites.len());
+                let mut projector = Projector::new(&own.net, 1.0)?;
+                for (&point, (at, _)) in
+                    members.iter().zip(sites.iter_mut()).filter(|_| trusted > 0.0)
+                {
+                    projector.correct(samples.point(point), at, f64::INFINITY);
                 }
                 (copies(&own.net.axes)?, own.fairness)
             }
@@ -76,8 +83,10 @@ fn staged(samples: &Samples, search: &Search, first: &[Point2], corrections: usi
         let inherited = earlier.take().filter(Attempt::holds).map(|own| own.controls());
         let found = match search.grow(&fitter, start)? {
             (found, None) if inherited == Some(found.controls()) => found,
-            (found, None) => search.thin(&fitter, found)?,
-            (last, Some(reason)) if members.len() == count => return samples.give_up(&last.misses, reason),
+            (found, None) => search.thin(&fitter, search.calm(&fitter, found)?)?,
+            (last, Some(reason)) if members.len() == count => {
+                return samples.give_up(&last.misses, reason);
+            }
             (last, Some(_)) => last,
         };
         if members.len() == count {
@@ -94,11 +103,14 @@ fn trimmed(net: Net, sites: &mut [(Point2, f64)]) -> Result<Net> {
     if filled.iter().any(|[low, high]| low >= high) {
         return Ok(net);
     }
-    let cut = |rows: ControlRows, [low, high]: [f64; 2]| rows.segment(low, high)?.rescaled(0.0, 1.0);
+    let cut =
+        |rows: ControlRows, [low, high]: [f64; 2]| rows.segment(low, high)?.rescaled(0.0, 1.0);
     let along = cut(net.rows()?, filled[0])?;
     let across = cut(along.transposed(net.axes[1].copy()?)?, filled[1])?;
     for (at, _) in sites {
-        *at = pair(|own| clamp((at[own] - filled[own][0]) / (filled[own][1] - filled[own][0]), [0.0, 1.0]));
+        *at = pair(|own| {
+            clamp((at[own] - filled[own][0]) / (filled[own][1] - filled[own][0]), [0.0, 1.0])
+        });
     }
     Net::of(across.transposed(along.axis)?, across.axis)
 }
@@ -122,7 +134,8 @@ fn fitted(
     let mut domain = given.as_ref().map_or(UNIT_SQUARE, |given| given.1);
     let borders = Borders::new(options, form.dim, domain)?;
     let samples = Samples::new((form, &data), tolerance, (options.pins, borders), context)?;
-    let (mut corrections, is_unfolded) = (options.corrections, given.is_none() && samples.borders.count() == 0);
+    let (mut corrections, is_unfolded) =
+        (options.corrections, given.is_none() && samples.borders.count() == 0);
     let first = match given {
         Some((given, _)) => given,
         None => {
@@ -150,7 +163,8 @@ fn fitted(
     let net = if is_unfolded { trimmed(net, &mut sites)? } else { net };
     let surface = samples.restored(net)?.surface(epsilon)?;
     let parameters = |own: usize| Buffer::collect(sites.iter().map(|site| site.0[own]));
-    let report = FitReport::of_surface(&surface, (form, &data), [parameters(0)?, parameters(1)?], false)?;
+    let report =
+        FitReport::of_surface(&surface, (form, &data), [parameters(0)?, parameters(1)?], false)?;
     samples.check_report(&report)?;
     Ok((surface, report))
 }
@@ -169,7 +183,15 @@ impl Surface {
         tolerance: f64,
         options: &FitOptions,
     ) -> Result<Self> {
-        Ok(Self::fitted_scattered_with(points, uv, degrees, tolerance, options, &QueryOptions::new())?.0)
+        Ok(Self::fitted_scattered_with(
+            points,
+            uv,
+            degrees,
+            tolerance,
+            options,
+            &QueryOptions::new(),
+        )?
+        .0)
     }
 
     /// As [`Surface::fitted_scattered`], with a report.
@@ -182,7 +204,8 @@ impl Surface {
         query: &QueryOptions,
     ) -> Result<(Self, FitReport)> {
         let rows = read_points(points, false)?;
-        let given = widened(uv.map(|uv| uv[0]))?.zip(widened(uv.map(|uv| uv[1]))?).map(<[_; 2]>::from);
+        let given =
+            widened(uv.map(|uv| uv[0]))?.zip(widened(uv.map(|uv| uv[1]))?).map(<[_; 2]>::from);
         let request = (degrees, tolerance, <T as Scalar>::EPSILON);
         query.run(|context| fitted(rows, given, request, options, context))
     }

@@ -22,6 +22,8 @@ const STALLED: f64 = 0.8;
 /// Each step may halve the spans, so this many resolve any detail that there are points for.
 const MOST_STALLS: usize = 24;
 const MOST_STEPS: usize = 256;
+/// Fewer control points are worth this factor in bending energy, and no more.
+const MOST_BENDING: f64 = 2.0;
 /// Fairness gives way by this factor at a time.
 const EASING: f64 = 1.0 / 16.0;
 /// The attempts that count as all of the progress.
@@ -33,6 +35,8 @@ pub(super) struct Attempt {
     pub misses: Misses,
     /// The share of its usual fairness that it has.
     pub fairness: f64,
+    /// Its bending energy, or 0 if the fitter has other ways to keep it from swinging.
+    pub bending: f64,
     /// Each scattered point's parameters and weight, which later attempts start from.
     pub sites: Buffer<(Point2, f64)>,
 }
@@ -168,15 +172,34 @@ impl<'a> Search<'a> {
         Ok((own, reason))
     }
 
-    /// Takes knots from an attempt that holds, while it still does.
+    /// Halves every span of an attempt that holds, for as long as that calms it. With barely enough
+    /// control points, a surface reaches its points by swinging between them.
+    #[inline(never)]
+    pub fn calm(&self, fitter: &dyn Fitter, mut own: Attempt) -> Result<Attempt> {
+        while let Some(axes) = self.split(&own, &[0, 1], -1.0)? {
+            if fitter.work(&axes) > EFFORT || fitter.objection(&axes, &own, false)?.is_some() {
+                break;
+            }
+            let finer = self.attempt(fitter, axes, own.fairness, &own)?;
+            if !(finer.holds() && MOST_BENDING * finer.bending < own.bending) {
+                break;
+            }
+            own = finer;
+        }
+        Ok(own)
+    }
+
+    /// Takes knots from an attempt that holds, while it still does and stays as calm.
     #[inline(never)]
     pub fn thin(&self, fitter: &dyn Fitter, mut own: Attempt) -> Result<Attempt> {
+        let most_bending = MOST_BENDING * own.bending;
         let effort = Cell::new(EFFORT.max(LEAST_ATTEMPTS * fitter.work(&own.net.axes)));
         let holding = |own: &Attempt, direction: usize, axis: Axis| -> Result<Option<Attempt>> {
             let mut axes = copies(&own.net.axes)?;
             axes[direction] = axis;
             effort.set(effort.get() - fitter.work(&axes));
-            Ok(Some(self.attempt(fitter, axes, own.fairness, own)?).filter(Attempt::holds))
+            let next = self.attempt(fitter, axes, own.fairness, own)?;
+            Ok((next.holds() && next.bending <= most_bending).then_some(next))
         };
         for (round, direction) in [0, 1, 0, 1].into_iter().enumerate() {
             let breaks = self.breaks[direction];

@@ -47,7 +47,8 @@ fn edge(nodes: &[Point3], charts: &[Chart], own: usize, other: usize) -> Point2 
 /// Gives each node the axes and the place that its earlier neighbours suggest.
 fn carried(nodes: &[Point3], graph: &Graph) -> Result<Buffer<Chart>> {
     let mean = nodes.iter().fold(Vec3::zero(), |sum, &own| sum + own) * (1.0 / nodes.len() as f64);
-    let nearer = |a: usize, b: usize| if square(nodes[b] - mean) < square(nodes[a] - mean) { b } else { a };
+    let nearer =
+        |a: usize, b: usize| if square(nodes[b] - mean) < square(nodes[a] - mean) { b } else { a };
     let mut charts = filled(nodes.len(), Chart { place: [0.0; 2], axes: [Vec3::zero(); 2] })?;
     let mut is_placed = filled(nodes.len(), false)?;
     for &own in graph.outward((0..nodes.len()).fold(0, nearer))?.iter() {
@@ -64,12 +65,17 @@ fn carried(nodes: &[Point3], graph: &Graph) -> Result<Buffer<Chart>> {
             let (axis, from) = (charts[other].axes[0], normal_at(other));
             sum + axis - (from + normal) * (dot(axis, normal) / (1.0 + dot(from, normal)).max(0.5))
         });
-        let first = if placed.clone().count() > 0 { unit(rejection(first, normal)) } else { perpendicular(normal) };
+        let first = if placed.clone().count() > 0 {
+            unit(rejection(first, normal))
+        } else {
+            perpendicular(normal)
+        };
         charts[own].axes = [first, cross(normal, first)];
         let share = 1.0 / placed.clone().count().max(1) as f64;
         for other in placed {
             let step = edge(nodes, &charts, other, own);
-            charts[own].place = pair(|at| charts[own].place[at] + share * (charts[other].place[at] + step[at]));
+            charts[own].place =
+                pair(|at| charts[own].place[at] + share * (charts[other].place[at] + step[at]));
         }
         is_placed[own] = true;
     }
@@ -82,7 +88,9 @@ fn settle(nodes: &[Point3], graph: &Graph, charts: &mut [Chart]) -> Result<()> {
     for own in 0..nodes.len() {
         for other in graph.around(own) {
             let wanted = edge(nodes, charts, own, other);
-            (0..2).for_each(|at| left[2 * own + at] += charts[other].place[at] - charts[own].place[at] - wanted[at]);
+            (0..2).for_each(|at| {
+                left[2 * own + at] += charts[other].place[at] - charts[own].place[at] - wanted[at]
+            });
         }
     }
     let (mut search, mut image) = (zeros(nodes.len(), 2)?, zeros(nodes.len(), 2)?);
@@ -95,17 +103,27 @@ fn settle(nodes: &[Point3], graph: &Graph, charts: &mut [Chart]) -> Result<()> {
         let kept = size / std::mem::replace(&mut before, size);
         search.iter_mut().zip(left.iter()).for_each(|(own, new)| *own = new + kept * *own);
         for (index, value) in image.iter_mut().enumerate() {
-            *value = graph.around(index / 2).map(|other| search[index] - search[2 * other + index % 2]).sum();
+            *value = graph
+                .around(index / 2)
+                .map(|other| search[index] - search[2 * other + index % 2])
+                .sum();
         }
         let step = size / inner_product(&search, &image);
-        charts.iter_mut().zip(search.chunks_exact(2)).for_each(|(own, by)| subtract(&mut own.place, -step, by));
+        charts
+            .iter_mut()
+            .zip(search.chunks_exact(2))
+            .for_each(|(own, by)| subtract(&mut own.place, -step, by));
         subtract(&mut left, step, &image);
     }
     Ok(())
 }
 
 #[inline(never)]
-pub(super) fn flattened(nodes: &[Point3], graph: &Graph, context: Context) -> Result<Buffer<Chart>> {
+pub(super) fn flattened(
+    nodes: &[Point3],
+    graph: &Graph,
+    context: Context,
+) -> Result<Buffer<Chart>> {
     let mut charts = carried(nodes, graph)?;
     for _ in 0..ROUNDS {
         context.poll()?;

@@ -27,14 +27,22 @@ fn nearest(nodes: &[Point3], own: usize, is_wanted: &dyn Fn(Vec3) -> bool) -> Op
     best.1
 }
 
-/// The shortest edge from the piece of node 0 to another, if there is another.
-fn bridge(nodes: &[Point3], graph: &Graph) -> Result<Option<[usize; 2]>> {
-    let mut is_reached = filled(nodes.len(), false)?;
-    let reached = graph.outward(0)?;
+/// Edges from the piece of node 0 to the rest, all along the narrowest gap, so that the pieces cannot
+/// turn about one of them. Returns whether there was a rest.
+fn bridge(nodes: &[Point3], graph: &Graph, pairs: &mut Buffer<[usize; 2]>) -> Result<bool> {
+    let (reached, mut is_reached) = (graph.outward(0)?, filled(nodes.len(), false)?);
     reached.iter().for_each(|&node| is_reached[node] = true);
-    let others = (0..nodes.len()).filter(|&node| !is_reached[node]);
-    let pairs = others.flat_map(|other| reached.iter().map(move |&own| [own, other]));
-    Ok(pairs.min_by_key(|&[own, other]| float_key(square(nodes[own] - nodes[other]))))
+    let mut planks = Buffer::new();
+    for other in (0..nodes.len()).filter(|&node| !is_reached[node]) {
+        let lengths = reached.iter().map(|&own| (square(nodes[own] - nodes[other]), [own, other]));
+        planks.extend(lengths.min_by_key(|plank| float_key(plank.0)).into_iter())?;
+    }
+    let shortest = planks.iter().fold(f64::INFINITY, |least, plank| least.min(plank.0));
+    planks
+        .iter()
+        .filter(|plank| plank.0 <= 2.0 * shortest)
+        .try_for_each(|plank| pairs.add(plank.1))?;
+    Ok(!planks.is_empty())
 }
 
 impl Graph {
@@ -76,17 +84,16 @@ impl Graph {
                 let Some(first) = nearest(nodes, own, &is_across) else { continue };
                 let is_opposite = |step: Vec3| dot(step, toward([own, first])) < -0.7;
                 pairs.add([own, first])?;
-                pairs.extend(nearest(nodes, own, &is_opposite).map(|other| [own, other]).into_iter())?;
+                pairs.extend(
+                    nearest(nodes, own, &is_opposite).map(|other| [own, other]).into_iter(),
+                )?;
             }
         }
         loop {
             context.poll()?;
             let graph = Self::of(&pairs, nodes.len())?;
-            let Some([own, other]) = bridge(nodes, &graph)? else { return Ok(graph) };
-            // Several planks keep the pieces from turning about one.
-            pairs.add([own, other])?;
-            for (a, b) in graph.around(own).zip(graph.around(other)) {
-                pairs.add([a, b])?;
+            if !bridge(nodes, &graph, &mut pairs)? {
+                return Ok(graph);
             }
         }
     }

@@ -3,7 +3,9 @@
 use crate::edit::{Append, filled};
 use crate::error::Result;
 use crate::host::{Buffer, Context, float_key, sort_by_key};
-use crate::math::{Aabb, Hierarchy, Matrix3, Point3, Vec3, cross, dot, norm, triple, unit, widened};
+use crate::math::{
+    Aabb, Hierarchy, Matrix3, Point3, Vec3, cross, dot, norm, triple, unit, widened,
+};
 use crate::simd::Vector;
 use std::convert::Infallible;
 
@@ -47,7 +49,8 @@ fn halve(points: &mut [(Point3, usize)]) -> Result<()> {
     let sides = Aabb::of(points.iter().map(|own| own.0)).diagonal().0;
     let axis = (0..3).max_by_key(|&axis| float_key(sides[axis])).unwrap_or(0);
     let old = Buffer::collect(points.iter().copied())?;
-    let mut order = Buffer::collect(old.iter().map(|own| float_key(own.0.0[axis])).zip(0..old.len()))?;
+    let mut order =
+        Buffer::collect(old.iter().map(|own| float_key(own.0.0[axis])).zip(0..old.len()))?;
     sort_by_key(&mut order);
     points.iter_mut().zip(order.iter()).for_each(|(own, &(_, index))| *own = old[index]);
     let (first, second) = points.split_at_mut(old.len() / 2);
@@ -59,7 +62,8 @@ impl Nearest {
     pub fn new(points: &[Point3]) -> Result<Self> {
         let mut points = Buffer::collect(points.iter().copied().zip(0..points.len()))?;
         halve(&mut points)?;
-        let hierarchy = Hierarchy::over_grid([1, points.len()], &|at| Aabb::EMPTY.with(points[at].0))?;
+        let hierarchy =
+            Hierarchy::over_grid([1, points.len()], &|at| Aabb::EMPTY.with(points[at].0))?;
         Ok(Self { points, hierarchy })
     }
 

@@ -8,7 +8,9 @@ use crate::error::fit::FitCause;
 use crate::fit::surfaces::net::{Net, Projector, inner_product};
 use crate::fit::surfaces::samples::Samples;
 use crate::host::{Buffer, Context};
-use crate::math::{CUBE_ROOT_EPSILON, Point2, Point3, Vec3, cross, extent, norm, pair, rejection, unit, widened};
+use crate::math::{
+    CUBE_ROOT_EPSILON, Point2, Point3, Vec3, cross, extent, norm, pair, rejection, unit, widened,
+};
 use crate::simd::Vector;
 use std::f64::consts::FRAC_PI_2;
 
@@ -39,7 +41,8 @@ fn overlap(nodes: &[Point3], charts: &[Chart], share: f64, noise: f64) -> Option
     pairs.find(|&[a, b]| {
         let flat = pair(|at| charts[a].place[at] - charts[b].place[at]);
         let (flat, whole) = (inner_product(&flat, &flat), square(nodes[a] - nodes[b]));
-        flat.is_nan() || (flat < share * share * whole && flat.sqrt() < share * (whole.sqrt() - noise))
+        flat.is_nan()
+            || (flat < share * share * whole && flat.sqrt() < share * (whole.sqrt() - noise))
     })
 }
 
@@ -48,7 +51,9 @@ fn charted(cloud: &Cloud, noise: f64, context: Context) -> Result<(Nodes, Buffer
     let most = (cloud.points.len() / 3).clamp(100, MOST_NODES);
     let finest = cloud.nodes(most, context)?;
     let plane = projected(&finest.centres)?;
-    let Some(mut clash) = overlap(&finest.centres, &plane, GENTLE, noise) else { return Ok((finest, plane)) };
+    let Some(mut clash) = overlap(&finest.centres, &plane, GENTLE, noise) else {
+        return Ok((finest, plane));
+    };
     clash = clash.map(|node| finest.seeds[node]);
     for count in [most, most / 3, most / 9].into_iter().filter(|&count| count >= 100) {
         let nodes = cloud.nodes(count, context)?;
@@ -121,7 +126,8 @@ pub(in crate::fit::surfaces) fn unfolded(samples: &Samples) -> Result<Buffer<Poi
     if sides[1 - longer].is_nan() || sides[1 - longer] <= CUBE_ROOT_EPSILON * sides[longer] {
         return FitCause::Collinear.fail();
     }
-    let shares = |place: Point2| [longer, 1 - longer].map(|at| (place[at] - ranges[at][0]) / sides[at]);
+    let shares =
+        |place: Point2| [longer, 1 - longer].map(|at| (place[at] - ranges[at][0]) / sides[at]);
     let first = shares(places[0]);
     for place in places.iter_mut() {
         let own = shares(*place);
@@ -132,13 +138,19 @@ pub(in crate::fit::surfaces) fn unfolded(samples: &Samples) -> Result<Buffer<Poi
 
 /// The parameters of the points' feet on a bilinear net over the unit square.
 #[inline(never)]
-pub(in crate::fit::surfaces) fn onto_patch(samples: &Samples, patch: &Net) -> Result<Buffer<Point2>> {
+pub(in crate::fit::surfaces) fn onto_patch(
+    samples: &Samples,
+    patch: &Net,
+) -> Result<Buffer<Point2>> {
     let nearest = Nearest::new(&Buffer::collect(patch.data.chunks_exact(3).map(widened))?)?;
     let ([rows, columns], mut projector) = (patch.counts(), Projector::new(patch, 1.0)?);
     let mut places = Buffer::with_capacity(samples.count())?;
     for (index, point) in samples.points.chunks_exact(3).enumerate() {
         let node = nearest.to(widened(point));
-        let mut at = [(node / columns) as f64 / (rows - 1) as f64, (node % columns) as f64 / (columns - 1) as f64];
+        let mut at = [
+            (node / columns) as f64 / (rows - 1) as f64,
+            (node % columns) as f64 / (columns - 1) as f64,
+        ];
         projector.descend(point, &mut at, 3);
         places.push(at)?;
         if index % POINTS_A_POLL == 0 {
