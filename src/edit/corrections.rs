@@ -1,25 +1,24 @@
 //! Least-squares corrections to a guess at a spline's control points.
 //!
 //! Solving for corrections keeps the digits that a distant origin would take, and leaves a coordinate
-//! that the guess has right exactly as it is. Equations are rotated in one at a time, by Gentleman's
-//! form of Givens rotations, which carries their weights and needs no roots. The control points that
-//! a periodic spline repeats reach both ends of the band, so they come last, in a border of their own.
+//! that the guess has right exactly as it is. The control points that a periodic spline repeats reach
+//! both ends of the band. So their entries ride along as more right-hand sides, the *border*, and
+//! what the band leaves of each equation settles them.
 
 use super::axis::Axis;
 use super::buffers::zeros;
 use super::control_rows::ControlRows;
 use crate::error::Result;
 use crate::host::Buffer;
-use crate::math::HUGE;
+use crate::math::{BandedFactor, HUGE, subtract};
 
 pub(super) struct Corrections {
     guess: ControlRows,
-    terms: usize,
+    /// How many control points are in the border.
     border: usize,
-    /// For each control point: the weight of its equation, whose own entry is 1; the entries after
-    /// that in the band; those of the border; and the right-hand sides.
-    factor: Buffer<f64>,
-    /// Laid out likewise, with the first function's entry in place of the weight.
+    of_band: BandedFactor,
+    of_border: BandedFactor,
+    /// The entries in the band, those in the border, and the right-hand sides.
     equation: Buffer<f64>,
 }
 
@@ -32,35 +31,29 @@ impl Axis {
     }
 }
 
-/// Takes `pivot` times a row's entries from an equation's, and mixes the equation into the row.
-#[inline(always)]
-fn eliminate(row: &mut [f64], equation: &mut [f64], pivot: f64, [kept, taken]: [f64; 2]) {
-    let row = &mut row[..equation.len()];
-    for at in 0..equation.len() {
-        (row[at], equation[at]) =
-            (kept * row[at] + taken * equation[at], equation[at] - pivot * row[at]);
-    }
-}
-
 impl Corrections {
     /// The guess is polynomial, and clamped or periodic. Its pinned control points must be right.
     pub fn new(guess: ControlRows) -> Result<Self> {
-        let terms = guess.axis.degree + 1;
+        let (terms, width) = (guess.axis.degree + 1, guess.form.width());
         let border = guess.axis.periodic_count.map_or(0, |count| count.min(terms - 1));
-        let size = terms + border + guess.form.width();
-        let (factor, equation) = (zeros(guess.axis.controls(), size)?, zeros(1, size)?);
-        Ok(Self { guess, terms, border, factor, equation })
+        Ok(Self {
+            of_band: BandedFactor::new(guess.axis.controls(), terms, border + width)?,
+            of_border: BandedFactor::new(border, border, width)?,
+            equation: zeros(1, terms + border + width)?,
+            guess,
+            border,
+        })
     }
 
     /// Asks that the control points from `first` on, in `shares` that sum to 1, give `wanted`.
     /// `first` must never fall from one call to the next.
     #[inline(never)]
-    pub fn add(&mut self, first: usize, shares: &[f64], wanted: &[f64], mut weight: f64) {
-        let Self { guess, terms, border, factor, equation } = self;
-        let (terms, border, size, controls) =
-            (*terms, *border, equation.len(), guess.axis.controls());
+    pub fn add(&mut self, first: usize, shares: &[f64], wanted: &[f64], weight: f64) {
+        let Self { guess, border, of_band, of_border, equation } = self;
+        let (terms, border, controls) = (guess.axis.degree + 1, *border, guess.axis.controls());
+        let scale = weight.sqrt();
         equation.fill(0.0);
-        for (offset, &share) in shares[..terms].iter().enumerate() {
+        for (offset, share) in shares[..terms].iter().map(|share| scale * share).enumerate() {
             let function = first + offset;
             let (row, sides) = (guess.row(function), &mut equation[terms + border..]);
             for at in 0..sides.len() {
@@ -71,25 +64,13 @@ impl Corrections {
                 equation[if control < border { terms + control } else { offset }] += share;
             }
         }
-        for at in 0..terms + border {
-            let pivot = equation[at];
+        of_band.add(first, equation);
+        if border > 0 {
+            of_border.add(0, &mut equation[terms..]);
             // The border's entries die away along the band, and would end as slow subnormals.
-            if weight * pivot * pivot < 1.0 / (HUGE * HUGE) {
-                continue;
-            }
-            let row =
-                &mut factor[if at < terms { first + at } else { at - terms } * size..][..size];
-            let sum = row[0] + weight * pivot * pivot;
-            let shares = [row[0] / sum, weight * pivot / sum];
-            (row[0], weight) = (sum, weight * shares[0]);
-            if at < terms {
-                eliminate(&mut row[1..], &mut equation[at + 1..terms], pivot, shares);
-            }
-            let rest = terms.max(at + 1);
-            eliminate(&mut row[rest..], &mut equation[rest..], pivot, shares);
-            for entry in row[terms..][..border].iter_mut().filter(|entry| entry.abs() < 1.0 / HUGE)
-            {
-                *entry = 0.0;
+            for control in first..controls.min(first + terms) {
+                let entries = of_band.sides_mut(control)[..border].iter_mut();
+                entries.filter(|entry| entry.abs() < 1.0 / HUGE).for_each(|entry| *entry = 0.0);
             }
         }
     }
@@ -97,20 +78,26 @@ impl Corrections {
     /// The guess, corrected.
     #[inline(never)]
     pub fn solved(self) -> Result<ControlRows> {
-        let Self { guess, terms, border, factor, equation } = self;
-        let (size, width, controls) = (equation.len(), guess.form.width(), guess.axis.controls());
-        let mut steps = zeros(controls, width)?;
-        for control in (0..border).rev().chain((border..controls).rev()) {
-            let row = &factor[control * size..][..size];
-            steps[control * width..][..width].copy_from_slice(&row[terms + border..]);
-            for at in (1..terms + border).filter(|&at| row[at] != 0.0) {
-                let other = if at < terms { control + at } else { at - terms };
-                for column in 0..width {
-                    steps[control * width + column] -= row[at] * steps[other * width + column];
-                }
+        let Self { guess, border, mut of_band, mut of_border, .. } = self;
+        let (width, controls) = (guess.form.width(), guess.axis.controls());
+        of_border.zero_unreached();
+        of_border.solve();
+        for control in border..controls {
+            let (entries, sides) = of_band.sides_mut(control).split_at_mut(border);
+            for (other, entry) in entries.iter_mut().enumerate() {
+                subtract(sides, std::mem::take(entry), of_border.solution(other));
             }
         }
-        steps.iter_mut().zip(guess.data.iter()).for_each(|(step, own)| *step += own);
-        ControlRows::new(guess.axis, guess.form, steps)
+        of_band.zero_unreached();
+        of_band.solve();
+        let mut data = guess.data;
+        data.truncate(controls * width);
+        for (control, row) in data.chunks_exact_mut(width).enumerate() {
+            match control < border {
+                true => subtract(row, -1.0, of_border.solution(control)),
+                false => subtract(row, -1.0, &of_band.solution(control)[border..]),
+            }
+        }
+        ControlRows::new(guess.axis, guess.form, data)
     }
 }

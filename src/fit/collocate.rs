@@ -4,13 +4,14 @@
 //! and Pinkus). Each equation is made, eliminated and stored in one pass. Points are measured from
 //! the first, so that a coordinate which is constant stays exactly so.
 
-use super::band::{BandedFactor, subtract, unknown};
+use super::band::unknown;
 use super::options::Ends;
 use crate::edit::{Append, Axis, ControlRows, Form, copied, reserved, zeros};
 use crate::error::Result;
 use crate::host::{Buffer, sort_by_key};
 use crate::knots::Window;
 use crate::limits::MAX_TERMS;
+use crate::math::{BandedFactor, subtract};
 
 /// Knots lie at the sites for an odd degree, and halfway between them for an even one.
 #[inline]

@@ -1,6 +1,7 @@
 //! Points, vectors and boxes; tolerances; the bounding hierarchy; small solvers. It knows no spline.
 
 mod aabb;
+mod band;
 mod checks;
 mod each;
 mod frame;
@@ -15,6 +16,7 @@ mod tolerance;
 mod vector;
 
 pub(crate) use aabb::Aabb;
+pub(crate) use band::{BandedFactor, subtract};
 pub(crate) use checks::{check_finite, check_queries_finite, check_setting, check_tolerance};
 pub(crate) use each::{pair, triple};
 pub(crate) use frame::Frame;

@@ -12,8 +12,7 @@ use super::taming::FAINT;
 use super::trend::Trend;
 use crate::edit::{ControlRows, Form, copied, zeros};
 use crate::error::{Cause, Result};
-use crate::fit::band::BandedFactor;
-use crate::math::{DETAIL, HUGE, ROOT_EPSILON, ROUNDING};
+use crate::math::{BandedFactor, DETAIL, HUGE, ROOT_EPSILON, ROUNDING};
 
 /// Rounding in equations this stiff moves the fit by about a millionth of its size, and that grows
 /// with their square.

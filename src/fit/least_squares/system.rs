@@ -4,11 +4,11 @@ use super::bending::Bending;
 use super::problem::{Demands, KnotCell, Problem, tensor};
 use crate::edit::{Axis, filled, zeros};
 use crate::error::{Result, product};
-use crate::fit::band::{BandedFactor, unknown};
+use crate::fit::band::unknown;
 use crate::host::{Buffer, Context, sort_by_key};
 use crate::layout::power_of_two_below;
 use crate::limits::MAX_TERMS;
-use crate::math::{ROUNDING, is_moderate};
+use crate::math::{BandedFactor, ROUNDING, is_moderate};
 
 /// How many products are formed between two chances to cancel.
 const WORK_A_POLL: usize = 1 << 22;

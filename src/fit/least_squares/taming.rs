@@ -13,10 +13,9 @@ use super::system::{Difference, Parts, System};
 use super::trend::{Trend, greville};
 use crate::edit::{Axis, filled, zeros};
 use crate::error::Result;
-use crate::fit::band::BandedFactor;
 use crate::host::Buffer;
 use crate::limits::MAX_TERMS;
-use crate::math::DETAIL;
+use crate::math::{BandedFactor, DETAIL};
 
 /// The stiffness of the faintest wish, relative to the lightest point's equation. It moves what the
 /// data do settle by its square, and magnifies rounding in the rest by its inverse.

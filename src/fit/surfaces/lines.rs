@@ -7,11 +7,11 @@ use super::guides::Guide;
 use super::net::wrapped;
 use crate::edit::{Append, Axis, filled, reserved, zeros};
 use crate::error::Result;
-use crate::fit::band::{BandedFactor, subtract, unknown};
+use crate::fit::band::unknown;
 use crate::fit::least_squares::difference;
 use crate::host::{Buffer, sort_by_key};
 use crate::limits::MAX_TERMS;
-use crate::math::ROOT_EPSILON;
+use crate::math::{BandedFactor, ROOT_EPSILON, subtract};
 
 /// A span that is this many times a step has rows enough to need no guide there.
 const WELL_FILLED: f64 = 6.0;

@@ -5,9 +5,8 @@
 
 use crate::edit::zeros;
 use crate::error::Result;
-use crate::fit::band::subtract;
 use crate::host::{Buffer, Context};
-use crate::math::ROUNDING;
+use crate::math::{ROUNDING, subtract};
 
 const WORK_A_POLL: usize = 1 << 23;
 

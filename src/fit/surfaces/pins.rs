@@ -7,9 +7,8 @@
 use super::net::{Net, Stencil, inner_product};
 use crate::edit::{Append, zeros};
 use crate::error::Result;
-use crate::fit::band::subtract;
 use crate::host::{Buffer, Context};
-use crate::math::Point2;
+use crate::math::{Point2, subtract};
 
 /// Pins that take longer are crowded, and are better served by more knots.
 const MOST_STEPS: usize = 400;

@@ -8,10 +8,11 @@ use super::neighbours::Graph;
 use super::nodes::{normal_of, square};
 use crate::edit::{filled, zeros};
 use crate::error::Result;
-use crate::fit::band::subtract;
 use crate::fit::surfaces::net::inner_product;
 use crate::host::{Buffer, Context};
-use crate::math::{Point2, Point3, Vec3, cross, dot, norm, pair, perpendicular, rejection, unit};
+use crate::math::{
+    Point2, Point3, Vec3, cross, dot, norm, pair, perpendicular, rejection, subtract, unit,
+};
 use crate::simd::Vector;
 
 const ROUNDS: usize = 12;
