@@ -52,9 +52,10 @@ twins!(
     /// a grid, at its parameters. `u` has one for each row and `v` one for each column, or they are
     /// NULL and chosen as for bbs_surface_new_interpolating_f64. The points have no weights.
     ///
-    /// The options may close either direction, and give creases, pins and borders. The part between
-    /// two creases depends on its own points alone, so it is flat if they are. A border is
-    /// polynomial, of at most the surface's degree, and chosen parameters follow its pace.
+    /// The options may close either direction, and give creases, pins, borders and corrections. The
+    /// part between two creases depends on its own points alone, so it is flat if they are. A border
+    /// is polynomial, of at most the surface's degree, and chosen parameters follow its pace.
+    /// Corrections move whole rows and columns, and are kept only if they save control points.
     pub unsafe fn bbs_surface_new_fitted<T: Real>(
         points: *const bbs_points<T>,
         u: *const T,

@@ -4,14 +4,15 @@
 //! attempt takes time in proportion to the points, however many knots it has.
 
 use super::borders::Borders;
-use super::grid_sites::{follow_borders, prepared};
+use super::breaks::Breaks;
+use super::grid_sites::{follow_borders, move_to_feet, prepared};
 use super::lines::{Lines, evaluate};
 use super::net::{Net, copies};
 use super::samples::{Misses, Samples, check_request};
 use super::search::{Attempt, Fitter, Search};
 use crate::batch::Real;
 use crate::edit::{Axis, Form, copied, read_points, zeros};
-use crate::error::Result;
+use crate::error::{ErrorKind, Result};
 use crate::fit::options::{FitOptions, Setting, Spacing};
 use crate::fit::report::{FitReport, length};
 use crate::fit::sites::{Sites, check_site_count, widened};
@@ -23,6 +24,10 @@ use crate::spline::Surface;
 
 /// With less fairness than this, the points have been found to need a swing.
 const LEAST_FAIRNESS: f64 = 1e-3;
+/// The share of its spans that a fit keeps while parameters are corrected.
+const SMOOTHER: f64 = 0.25;
+/// Knots are searched for again after this many corrections.
+const ROUNDS_A_SEARCH: usize = 2;
 
 struct Grid<'a> {
     samples: &'a Samples<'a>,
@@ -125,6 +130,81 @@ impl Fitter for Grid<'_> {
     }
 }
 
+/// The lines of both directions at some parameters, and the knots that those allow.
+struct Layout {
+    lines: [Lines; 2],
+    breaks: [Breaks; 2],
+}
+
+impl Layout {
+    #[inline(never)]
+    fn best(&self, samples: &Samples) -> Result<Attempt> {
+        let search = Search::new(self.breaks.each_ref(), samples.context);
+        let grid = Grid { samples, lines: &self.lines, holds_ends: true };
+        let best = grid.search(&search)?;
+        // A surface that passes through noisy corners needs knots round them that a free one does not.
+        let free = Grid { holds_ends: false, ..grid };
+        if best.controls() > 24 && samples.borders.count() == 0 {
+            let same = free.fit(copies(&best.net.axes)?, best.fairness)?;
+            if same.holds() {
+                let thinned = search.thin(&free, same)?;
+                if 3 * thinned.controls() + 16 < 2 * best.controls() {
+                    return Ok(thinned);
+                }
+            }
+        }
+        Ok(best)
+    }
+}
+
+struct Request<'a> {
+    samples: &'a Samples<'a>,
+    /// The points row after row, and column after column.
+    rows: [&'a [f64]; 2],
+    degrees: [usize; 2],
+    options: &'a FitOptions<'a>,
+}
+
+impl Request<'_> {
+    fn layout(&self, sites: &[Sites; 2]) -> Result<Layout> {
+        let Self { samples, rows, degrees, options } = *self;
+        let one = |at: usize| prepared((&sites[at], at), degrees[at], rows[at], (samples, options));
+        let ((in_u, breaks_u), (in_v, breaks_v)) = (one(0)?, one(1)?);
+        Ok(Layout { lines: [in_u, in_v], breaks: [breaks_u, breaks_v] })
+    }
+
+    /// Spends some `rounds` on moving rows and columns to their feet. The best fit so far has
+    /// followed the errors in their parameters, so the feet are taken on one with fewer knots.
+    #[inline(never)]
+    fn corrected(
+        &self,
+        sites: &mut [Sites; 2],
+        (layout, best): (&Layout, &Attempt),
+        rounds: &mut usize,
+    ) -> Result<Layout> {
+        let (samples, mut axes) = (self.samples, copies(&best.net.axes)?);
+        for (at, axis) in axes.iter_mut().enumerate() {
+            if let Some(fewer) = layout.breaks[at].spread(axis, &best.misses.spans[at], SMOOTHER)? {
+                *axis = fewer;
+            }
+        }
+        let mut moved = self.layout(sites)?;
+        for _ in 0..ROUNDS_A_SEARCH.min(*rounds) {
+            // A border keeps its own pace.
+            let is_free = |at: &usize| !(0..2).any(|end| samples.borders.has(2 - 2 * at + end));
+            for at in (0..2).filter(is_free) {
+                let (lines, rows) = (&moved.lines[at], self.rows[at]);
+                let data = lines.fit(&axes[at], rows, true, best.fairness)?;
+                let (axes, dim) = ([axes[at].copy()?, Axis::point()?], rows.len() / lines.u.len());
+                move_to_feet(&mut sites[at], &Net { axes, dim, data }, (&lines.u, rows))?;
+            }
+            samples.context.poll()?;
+            (moved, *rounds) = (self.layout(sites)?, *rounds - 1);
+        }
+        Ok(moved)
+    }
+}
+
 #[inline(never)]
 fn fitted(
     (form, data): (Form, Buffer<f64>),
@@ -133,7 +213,8 @@ fn fitted(
     options: &FitOptions,
     context: Context,
 ) -> Result<(Surface, FitReport)> {
-    options.check(&[Setting::Corners(0), Setting::Corners(1), Setting::Pins, Setting::Borders])?;
+    use Setting::{Corners, Corrections, Pins};
+    options.check(&[Corners(0), Corners(1), Pins, Setting::Borders, Corrections])?;
     check_request((form, &data), degrees, tolerance, options)?;
     let count = data.len() / form.width();
     check_site_count("points.rows", count)?;
@@ -154,26 +235,23 @@ fn fitted(
         }
         sites[direction].take_rows();
     }
-    let (in_u, breaks_u) =
-        prepared((&sites[0], 0), degrees[0], &samples.points, (&samples, options))?;
-    let columns = form.transposed(&samples.points)?;
-    let (in_v, breaks_v) = prepared((&sites[1], 1), degrees[1], &columns, (&samples, options))?;
-    drop(columns);
-
-    let (lines, search) = ([in_u, in_v], Search::new([&breaks_u, &breaks_v], context));
-    let grid = Grid { samples: &samples, lines: &lines, holds_ends: true };
-    let mut best = grid.search(&search)?;
-    // A surface that passes through noisy corners needs knots round them that a free one does not.
-    let free = Grid { holds_ends: false, ..grid };
-    if best.controls() > 24 && samples.borders.count() == 0 {
-        let same = free.fit(copies(&best.net.axes)?, best.fairness)?;
-        if same.holds() {
-            let thinned = search.thin(&free, same)?;
-            best = if 3 * thinned.controls() + 16 < 2 * best.controls() { thinned } else { best };
+    let turned = form.transposed(&samples.points)?;
+    let request = Request { samples: &samples, rows: [&samples.points, &turned], degrees, options };
+    let (mut layout, mut rounds) = (request.layout(&sites)?, options.corrections);
+    let mut best = layout.best(&samples)?;
+    while rounds > 0 {
+        let moved = request.corrected(&mut sites, (&layout, &best), &mut rounds)?;
+        match moved.best(&samples) {
+            Ok(next) if next.controls() < best.controls() => (layout, best) = (moved, next),
+            Err(error) if matches!(error.kind(), ErrorKind::Memory | ErrorKind::Cancelled) => {
+                return Err(error);
+            }
+            _ => break,
         }
     }
+    let parameters = layout.lines.map(|own| own.u);
     let surface = samples.restored(best.net)?.surface(epsilon)?;
-    let report = FitReport::of_surface(&surface, (form, &data), lines.map(|own| own.u), true)?;
+    let report = FitReport::of_surface(&surface, (form, &data), parameters, true)?;
     samples.check_report(&report)?;
     Ok((surface, report))
 }
@@ -182,8 +260,8 @@ impl Surface {
     /// A polynomial surface with few control points that passes within `tolerance` of each point
     /// of a grid, at its parameters, which are as for [`Surface::interpolating`].
     ///
-    /// The options may close either direction, and give creases, pins and borders. The part
-    /// between two creases depends on its own points alone.
+    /// The options may close either direction, and give creases, pins, borders and corrections. The
+    /// part between two creases depends on its own points alone.
     pub fn fitted<T: Real>(
         points: &Points<T>,
         u: Option<&[T]>,

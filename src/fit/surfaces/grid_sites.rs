@@ -92,6 +92,32 @@ fn feet_in_order(curve: &Net, points: &[f64], tolerance: f64) -> Result<Option<B
     Ok(Some(feet))
 }
 
+/// Moves each site but the ends and the creases toward its foot on a `curve` whose points are whole
+/// rows, as far as they all can without crowding. `u` has the parameter of each of the `rows`.
+#[inline(never)]
+pub(super) fn move_to_feet(
+    sites: &mut Sites,
+    curve: &Net,
+    (u, rows): (&[f64], &[f64]),
+) -> Result<()> {
+    /// Neighbours keep this share of the step between them.
+    const KEPT: f64 = 0.125;
+    let (mut projector, mut moves) = (Projector::new(curve, 1.0)?, zeros(sites.u.len(), 1)?);
+    for site in (1..moves.len() - 1).filter(|site| sites.corners.binary_search(site).is_err()) {
+        let (row, mut at) = (u.partition_point(|&own| own < sites.u[site]), [sites.u[site], 0.0]);
+        projector.descend(&rows[row * curve.dim..][..curve.dim], &mut at, 3);
+        moves[site] = at[0] - sites.u[site];
+    }
+    let room = |site: usize| (1.0 - KEPT) * (sites.u[site + 1] - sites.u[site]);
+    let shares = (0..moves.len() - 1).map(|site| room(site) / (moves[site] - moves[site + 1]));
+    let share = shares.filter(|&share| share > 0.0).fold(1.0, f64::min);
+    moves.iter_mut().zip(sites.u.iter()).for_each(|(own, u)| *own = u + share * *own);
+    if moves.is_sorted_by(|a, b| a < b) {
+        sites.u = moves;
+    }
+    Ok(())
+}
+
 /// The lines of one direction and their knots, given the grid's `rows` in that direction.
 #[inline(never)]
 pub(super) fn prepared(

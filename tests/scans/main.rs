@@ -1,0 +1,14 @@
+//! Least squares, and surfaces near grids and scans, judged between the points as well as at them.
+
+#[allow(dead_code)]
+#[path = "../edit/common.rs"]
+mod common;
+#[allow(dead_code)]
+#[path = "../library/exact.rs"]
+mod exact;
+
+mod demands;
+mod grids;
+mod least_squares;
+mod scattered;
+mod untidy;

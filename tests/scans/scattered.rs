@@ -1,0 +1,122 @@
+//! Surfaces within a tolerance of scattered points.
+
+use crate::common::{on, steps};
+use crate::untidy::*;
+use bbspline::{ErrorKind, Points, Surface};
+use fastrand::Rng;
+use std::f64::consts::{PI, TAU};
+
+/// Neighbouring normals at the points' parameters would oppose each other across a fold.
+fn assert_unfolded(surface: &Surface) {
+    let normal = |u: f64, v: f64| {
+        let [_, a, b] = on(surface, u, v);
+        [0, 1, 2].map(|at| a[(at + 1) % 3] * b[(at + 2) % 3] - a[(at + 2) % 3] * b[(at + 1) % 3])
+    };
+    let side = steps(0.0, 1.0, 31);
+    let normals = lattice(&side, &side, normal);
+    for (index, step) in (0..31 * 30).flat_map(|index| [(index, 1), (index, 31)]) {
+        let dot: f64 = (0..3).map(|at| normals[index][at] * normals[index + step][at]).sum();
+        assert!(dot > 0.0 || (step == 1 && index % 31 == 30), "a fold at {index}");
+    }
+}
+
+#[test]
+fn a_partial_scan_of_a_plane_stays_flat() {
+    for_seeds(12, |rng| {
+        let (places, setting) = (partial(rng, 500), Setting::any(rng));
+        let points: Vec<Point> = places.iter().map(|&[x, y]| [x, y, noise(rng, 1e-3)]).collect();
+        let uv = rng.bool().then(|| split(&places));
+        let (surface, _) = scan(&setting.there(&points), uv.as_ref(), 1.5e-3 * setting.unit, PLAIN);
+        assert_eq!(counts(&surface), [4, 4]);
+        let stray = most(&surface, |own| setting.back(own)[2]);
+        assert!(stray <= 5e-3, "{stray}");
+    });
+}
+
+#[test]
+fn partial_scans_of_hills_are_followed_between_the_points_and_calm_beyond() {
+    for_seeds(8, |rng| {
+        let (mut places, setting) = (partial(rng, 1000), Setting::any(rng));
+        let others = places.split_off(800);
+        let height = |x: f64, y: f64| 0.08 * (6.0 * x).sin() * (5.0 * y).cos();
+        let points = places.iter().map(|&[x, y]| [x, y, height(x, y) + noise(rng, 5e-4)]);
+        let points = setting.there(&points.collect::<Vec<_>>());
+        let (surface, _) = scan(&points, None, 1.5e-3 * setting.unit, PLAIN);
+        assert_unfolded(&surface);
+        for (_, point) in all_over(&surface, 41) {
+            let [x, y, z] = setting.back(&point);
+            let is_amid = others.iter().any(|own| (own[0] - x).hypot(own[1] - y) < 0.01);
+            assert!(
+                z.abs() < 0.4 && (!is_amid || (z - height(x, y)).abs() < 4.5e-3),
+                "{x} {y} {z}"
+            );
+        }
+        assert!(controls(&surface) <= 150, "{:?}", counts(&surface));
+    });
+}
+
+#[test]
+fn shapes_that_are_no_height_field_are_unfolded() {
+    type Shape = (fn(f64, f64) -> Point, fn(Point) -> f64);
+    let roll: Shape = (
+        |u, v| [(1.6 * PI * u).cos(), (1.6 * PI * u).sin(), 2.0 * v],
+        |[x, y, _]| x.hypot(y) - 1.0,
+    );
+    let blade: Shape = (
+        |u, v| [(v - 0.5) * (PI * u).cos(), (v - 0.5) * (PI * u).sin(), 3.0 * u],
+        |[x, y, z]| x * (PI * z / 3.0).sin() - y * (PI * z / 3.0).cos(),
+    );
+    for_seeds(2, |rng| {
+        for (shape, off) in [roll, blade] {
+            let points =
+                (0..700).map(|_| shape(rng.f64(), rng.f64()).map(|x| x + noise(rng, 1e-3)));
+            let (points, setting): (Vec<Point>, _) = (points.collect(), Setting::any(rng));
+            let (surface, _) = scan(&setting.there(&points), None, 5e-3 * setting.unit, PLAIN);
+            let stray = most(&surface, |own| off(setting.back(own)));
+            assert!(stray < 0.03 && controls(&surface) <= 80, "{stray} {:?}", counts(&surface));
+            assert_unfolded(&surface);
+        }
+    });
+}
+
+#[test]
+fn three_points_give_their_plane_and_repeats_do_no_harm() {
+    let corners = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
+    for copies in [1, 50] {
+        let (surface, _) = scan(&corners.repeat(copies), None, 1e-9, PLAIN);
+        assert!(most(&surface, |own| own.iter().sum::<f64>() - 1.0) < 1e-9);
+    }
+}
+
+#[test]
+fn more_points_need_no_more_knots() {
+    let rng = &mut Rng::with_seed(5);
+    let [few, many] = [2000, 20_000].map(|count| {
+        let mut point = |_| {
+            let (x, y) = (rng.f64(), rng.f64());
+            [x, y, 0.1 * (4.0 * x + 3.0 * y * y).sin() + noise(rng, 3e-4)]
+        };
+        controls(&scan(&(0..count).map(&mut point).collect::<Vec<_>>(), None, 1e-3, PLAIN).0)
+    });
+    assert!(few <= 72 && many <= 72, "{few} {many}");
+}
+
+#[test]
+fn points_that_no_sheet_holds_are_named() {
+    let fit = |points: &[Point], uv| {
+        Surface::fitted_scattered(&Points::curve(points), uv, [3, 3], 1e-3, PLAIN)
+    };
+    let round = &steps(0.0, TAU, 31)[..30];
+    let tube = lattice(round, &steps(0.0, 2.0, 10), |u, z| [u.cos(), u.sin(), z]);
+    assert_refused(fit(&tube, None), ErrorKind::Unsupported, "would overlap");
+    let line = lattice(round, &[0.0], |x, _| [x, 2.0 * x, 0.1 * x]);
+    assert_refused(fit(&line, None), ErrorKind::Unsupported, "one line");
+    assert_refused(fit(&line[..2], None), ErrorKind::Shape, "at least");
+    assert_refused(fit(&line, Some([round, &[0.0; 30]])), ErrorKind::Domain, "must each vary");
+    let clash = [[0.0; 3], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 1.0, 1.0]];
+    let uv: [&[f64]; 2] = [&[0.0, 1.0, 0.0, 0.0], &[0.0, 0.0, 1.0, 1.0]];
+    assert_refused(fit(&clash, Some(uv)), ErrorKind::Tolerance, "the same parameters");
+    let (half, stop) = (Points::curve(&tube[..150]), QUERY.progress(&|_| false));
+    let result = Surface::fitted_scattered_with(&half, None, [3, 3], 1e-3, PLAIN, &stop);
+    assert_eq!(result.unwrap_err().kind(), ErrorKind::Cancelled);
+}
