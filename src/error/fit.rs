@@ -26,6 +26,8 @@ pub(crate) enum FitCause {
     Folded { first: usize, second: usize },
     #[error("the points cannot be unfolded: they lie along one line")]
     Collinear,
+    #[error("{name} runs from {start:?} to {end:?}, which is too short or too long for a domain")]
+    Range { name: Name, start: f64, end: f64 },
 }
 
 impl FitCause {
@@ -33,6 +35,7 @@ impl FitCause {
         match self {
             Self::Index { .. } => ErrorKind::Index,
             Self::Unmet { .. } | Self::OffBorder { .. } => ErrorKind::Option,
+            Self::Range { .. } => ErrorKind::Domain,
             Self::Missed { .. } => ErrorKind::Tolerance,
             Self::Folded { .. } | Self::Collinear => ErrorKind::Unsupported,
         }

@@ -94,12 +94,23 @@ fn a_slot_does_not_swing_out_over_its_empty_sides() {
         let (sine, cosine) = outline[index.round() as usize].sin_cos();
         [if index < 49.5 { 100.0 } else { 0.0 } + 5.0 * cosine, 5.0 * sine, z]
     });
-    for degree in [2, 3, 5] {
+    for degree in 2..8 {
         let closed = PLAIN.ends_uv(Ends::Closed, Ends::NotAKnot);
         let surface =
             Surface::fitted(&net(&points, 4), None, None, [degree, 1], 0.1, &closed).unwrap();
         let stray = most(&surface, |own| (own[0] - own[0].clamp(0.0, 100.0)).hypot(own[1]) - 5.0);
         assert!(stray <= 0.3, "{stray} at degree {degree}");
+    }
+}
+
+#[test]
+fn a_few_rows_after_a_long_gap_do_not_swing_it() {
+    let x = [0.0, 100.0, 103.0, 104.0, 106.0, 107.0, 109.0];
+    let points = lattice(&x, &[0.0, 1.0], |x, z| [x, f64::from(x == 109.0), z]);
+    for (degree, tolerance) in (2..6).flat_map(|degree| [(degree, 1.0), (degree, 0.01)]) {
+        let surface = Surface::fitted(&net(&points, 2), None, None, [degree, 1], tolerance, PLAIN);
+        let stray = most(&surface.unwrap(), |own| if own[0] < 107.0 { own[1] } else { 0.0 });
+        assert!(stray <= 3.0 * tolerance, "{stray} at degree {degree}");
     }
 }
 

@@ -112,7 +112,11 @@ fn points_that_no_sheet_holds_are_named() {
     let line = lattice(round, &[0.0], |x, _| [x, 2.0 * x, 0.1 * x]);
     assert_refused(fit(&line, None), ErrorKind::Unsupported, "one line");
     assert_refused(fit(&line[..2], None), ErrorKind::Shape, "at least");
-    assert_refused(fit(&line, Some([round, &[0.0; 30]])), ErrorKind::Domain, "must each vary");
+    assert_refused(
+        fit(&line, Some([round, &[0.0; 30]])),
+        ErrorKind::Domain,
+        "v runs from 0.0 to 0.0",
+    );
     let clash = [[0.0; 3], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 1.0, 1.0]];
     let uv: [&[f64]; 2] = [&[0.0, 1.0, 0.0, 0.0], &[0.0, 0.0, 1.0, 1.0]];
     assert_refused(fit(&clash, Some(uv)), ErrorKind::Tolerance, "the same parameters");

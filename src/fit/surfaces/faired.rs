@@ -64,13 +64,16 @@ impl Faired<'_> {
         let (dim, count, columns) = (net.dim, is_free.len(), net.counts()[1]);
         let unknowns = (0..count).map(|own| own / columns * steps[0] + own % columns * steps[1]);
         let unknowns = Buffer::collect(unknowns)?;
-        // The matrix needs this much to stay definite, and the second pass takes it out again.
+        // The matrix needs this much to stay definite, and a fourth pass takes it out again.
         let least = CANCELLED * (self.members.len() as f64 / count as f64).max(1.0);
         let mut equations = NormalEquations::new(count, band)?;
         let (mut stencil, mut offset) = (Stencil::EMPTY, zeros(1, dim)?);
         let mut terms =
             Buffer::filled((net.axes[0].degree + 1) * (net.axes[1].degree + 1), (0, 0.0))?;
-        for pass in 0..if stiffness < least.sqrt() { 2 } else { 1 } {
+        // So faint a weight magnifies rounding, which later passes take out.
+        let passes = if stiffness < least { 4 } else { 1 + usize::from(stiffness < least.sqrt()) };
+        for pass in 0..passes {
+            let stiffness = if pass < 3 { stiffness.max(least) } else { stiffness };
             let mut sides = zeros(dim, count)?;
             for (index, (&member, &(at, weight))) in
                 self.members.iter().zip(sites.iter()).enumerate()
@@ -108,7 +111,7 @@ impl Faired<'_> {
                     own.iter().for_each(|&(own, factor)| side[own] -= pull * factor);
                 }
                 if pass == 0 {
-                    equations.add(own, stiffness.max(least));
+                    equations.add(own, stiffness);
                 }
             });
             if pass == 0 {

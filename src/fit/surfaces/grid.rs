@@ -34,6 +34,7 @@ struct Grid<'a> {
     lines: &'a [Lines; 2],
     /// Whether each border of the surface is fitted to that edge of the grid alone.
     holds_ends: bool,
+    fills_gaps: bool,
 }
 
 impl Grid<'_> {
@@ -125,6 +126,10 @@ impl Fitter for Grid<'_> {
         8.0 * self.samples.points.len() as f64 * (axes[0].degree + axes[1].degree) as f64
     }
 
+    fn least_fairness(&self) -> f64 {
+        if self.fills_gaps { 2.0 * LEAST_FAIRNESS } else { f64::EPSILON }
+    }
+
     fn objection(&self, _: &[Axis; 2], _: &Attempt, _: bool) -> Result<Option<&'static str>> {
         Ok(None)
     }
@@ -134,13 +139,16 @@ impl Fitter for Grid<'_> {
 struct Layout {
     lines: [Lines; 2],
     breaks: [Breaks; 2],
+    /// Whether gaps may have knots in them, and must be kept from swinging.
+    fills_gaps: bool,
 }
 
 impl Layout {
     #[inline(never)]
-    fn best(&self, samples: &Samples) -> Result<Attempt> {
-        let search = Search::new(self.breaks.each_ref(), samples.context);
-        let grid = Grid { samples, lines: &self.lines, holds_ends: true };
+    fn best(&self, samples: &Samples, context: Context) -> Result<Attempt> {
+        let search = Search::new(self.breaks.each_ref(), context);
+        let grid =
+            Grid { samples, lines: &self.lines, holds_ends: true, fills_gaps: self.fills_gaps };
         let best = grid.search(&search)?;
         // A surface that passes through noisy corners needs knots round them that a free one does not.
         let free = Grid { holds_ends: false, ..grid };
@@ -157,6 +165,14 @@ impl Layout {
     }
 }
 
+/// For a second search, which may miss without harm.
+fn unless_missed<T>(result: Result<T>) -> Result<Option<T>> {
+    match result {
+        Err(error) if matches!(error.kind(), ErrorKind::Tolerance | ErrorKind::Option) => Ok(None),
+        other => other.map(Some),
+    }
+}
+
 struct Request<'a> {
     samples: &'a Samples<'a>,
     /// The points row after row, and column after column.
@@ -166,30 +182,48 @@ struct Request<'a> {
 }
 
 impl Request<'_> {
-    fn layout(&self, sites: &[Sites; 2]) -> Result<Layout> {
+    fn layout(&self, sites: &[Sites; 2], fills_gaps: bool) -> Result<Layout> {
         let Self { samples, rows, degrees, options } = *self;
-        let one = |at: usize| prepared((&sites[at], at), degrees[at], rows[at], (samples, options));
+        let one = |at: usize| {
+            prepared((&sites[at], at), degrees[at], rows[at], (samples, options), fills_gaps)
+        };
         let ((in_u, breaks_u), (in_v, breaks_v)) = (one(0)?, one(1)?);
-        Ok(Layout { lines: [in_u, in_v], breaks: [breaks_u, breaks_v] })
+        Ok(Layout { lines: [in_u, in_v], breaks: [breaks_u, breaks_v], fills_gaps })
+    }
+
+    /// The best fit at some parameters. Knots at the rows come first, since they carry a smooth
+    /// shape across a gap.
+    #[inline(never)]
+    fn best(&self, sites: &[Sites; 2], context: Context) -> Result<(Layout, Attempt)> {
+        let layout = self.layout(sites, false)?;
+        let best = layout.best(self.samples, context)?;
+        let mut guides = layout.lines.iter().flat_map(|lines| lines.guides.iter());
+        if best.fairness <= LEAST_FAIRNESS && guides.any(|guide| guide.allowance.is_finite()) {
+            let filled = self.layout(sites, true)?;
+            if let Some(calmer) = unless_missed(filled.best(self.samples, context.aside()))? {
+                return Ok((filled, calmer));
+            }
+        }
+        Ok((layout, best))
     }
 
     /// Spends some `rounds` on moving rows and columns to their feet. The best fit so far has
     /// followed the errors in their parameters, so the feet are taken on one with fewer knots.
     #[inline(never)]
-    fn corrected(
+    fn correct(
         &self,
         sites: &mut [Sites; 2],
         (layout, best): (&Layout, &Attempt),
-        rounds: &mut usize,
-    ) -> Result<Layout> {
+        rounds: usize,
+    ) -> Result<()> {
         let (samples, mut axes) = (self.samples, copies(&best.net.axes)?);
         for (at, axis) in axes.iter_mut().enumerate() {
             if let Some(fewer) = layout.breaks[at].spread(axis, &best.misses.spans[at], SMOOTHER)? {
                 *axis = fewer;
             }
         }
-        let mut moved = self.layout(sites)?;
-        for _ in 0..ROUNDS_A_SEARCH.min(*rounds) {
+        for _ in 0..rounds {
+            let moved = self.layout(sites, layout.fills_gaps)?;
             // A border keeps its own pace.
             let is_free = |at: &usize| !(0..2).any(|end| samples.borders.has(2 - 2 * at + end));
             for at in (0..2).filter(is_free) {
@@ -199,9 +233,8 @@ impl Request<'_> {
                 move_to_feet(&mut sites[at], &Net { axes, dim, data }, (&lines.u, rows))?;
             }
             samples.context.poll()?;
-            (moved, *rounds) = (self.layout(sites)?, *rounds - 1);
         }
-        Ok(moved)
+        Ok(())
     }
 }
 
@@ -237,15 +270,12 @@ fn fitted(
     }
     let turned = form.transposed(&samples.points)?;
     let request = Request { samples: &samples, rows: [&samples.points, &turned], degrees, options };
-    let (mut layout, mut rounds) = (request.layout(&sites)?, options.corrections);
-    let mut best = layout.best(&samples)?;
-    while rounds > 0 {
-        let moved = request.corrected(&mut sites, (&layout, &best), &mut rounds)?;
-        match moved.best(&samples) {
-            Ok(next) if next.controls() < best.controls() => (layout, best) = (moved, next),
-            Err(error) if matches!(error.kind(), ErrorKind::Memory | ErrorKind::Cancelled) => {
-                return Err(error);
-            }
+    let (mut layout, mut best) = request.best(&sites, context)?;
+    for done in (0..options.corrections).step_by(ROUNDS_A_SEARCH) {
+        let rounds = ROUNDS_A_SEARCH.min(options.corrections - done);
+        request.correct(&mut sites, (&layout, &best), rounds)?;
+        match unless_missed(request.best(&sites, context.aside()))? {
+            Some(next) if next.1.controls() < best.controls() => (layout, best) = next,
             _ => break,
         }
     }

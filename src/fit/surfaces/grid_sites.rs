@@ -6,12 +6,12 @@ use super::guides::guides;
 use super::lines::Lines;
 use super::net::{Net, Projector};
 use super::samples::Samples;
-use crate::edit::{Append, Axis, filled, zeros};
+use crate::edit::{Append, Axis, copied, filled, zeros};
 use crate::error::Result;
 use crate::fit::options::FitOptions;
 use crate::fit::report::length;
 use crate::fit::sites::Sites;
-use crate::host::Buffer;
+use crate::host::{Buffer, sort_floats};
 
 /// Moves chosen parameters to where the borders along them pass the grid's edges, since a border
 /// keeps its own pace.
@@ -118,13 +118,15 @@ pub(super) fn move_to_feet(
     Ok(())
 }
 
-/// The lines of one direction and their knots, given the grid's `rows` in that direction.
+/// The lines of one direction and their knots, given the grid's `rows` in that direction. If it
+/// `fills_gaps`, knots may be at any row and inside gaps, and only guides keep the fit stable.
 #[inline(never)]
 pub(super) fn prepared(
     (sites, direction): (&Sites, usize),
     degree: usize,
     rows: &[f64],
     (samples, options): (&Samples, &FitOptions),
+    fills_gaps: bool,
 ) -> Result<(Lines, Breaks)> {
     let (u, all) = (sites.parameters()?, &sites.u);
     let domain = [all[0], all[all.len() - 1]];
@@ -137,10 +139,13 @@ pub(super) fn prepared(
     creases.append(options.corners[direction])?;
     creases.retain(|&row| sites.is_closed || (domain[0] < u[row] && u[row] < domain[1]));
     needed.append(&samples.borders.knots(direction, degree)?)?;
-    let breaks = Breaks::new(degree, (domain, sites.is_closed), &needed, offers(sites, degree)?)?;
-    let is_closed = sites.is_closed;
+    let (is_closed, rows) = (sites.is_closed, (rows, samples.dim));
     let guides =
-        guides((&u, &creases), (domain[1], is_closed), (rows, samples.dim), samples.tolerance)?;
+        guides((&u, &creases), (domain[1], is_closed), rows, samples.tolerance, fills_gaps)?;
+    let mut offers = if fills_gaps { copied(all)? } else { offers(sites, degree)? };
+    guides.iter().filter(|guide| guide.is_offered).try_for_each(|guide| offers.add(guide.u))?;
+    sort_floats(&mut offers);
+    let breaks = Breaks::new(degree, (domain, is_closed), &needed, offers)?;
     Ok((Lines { u, creases, is_closed, guides }, breaks))
 }
 

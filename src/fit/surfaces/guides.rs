@@ -6,12 +6,14 @@
 use crate::edit::{Append, filled, reserved};
 use crate::error::Result;
 use crate::fit::report::length;
-use crate::host::Buffer;
+use crate::host::{Buffer, sort_floats};
+use crate::math::NUDGE;
 
 /// A step that is this many times a neighbour, or the mean, is a gap.
 const GAP: f64 = 2.5;
 /// The weight of a guide where there is no sag.
 const WEIGHT: f64 = 0.3;
+const GUIDES_A_KNOT: usize = 3;
 
 /// A place on the chord between two rows.
 #[derive(Clone, Copy)]
@@ -24,6 +26,8 @@ pub(super) struct Guide {
     pub step: f64,
     /// How far a fit may be from it; infinite unless it is in a gap.
     pub allowance: f64,
+    /// Whether a knot may be put here.
+    pub is_offered: bool,
 }
 
 type Step = ([usize; 2], f64);
@@ -52,13 +56,35 @@ fn sag(own: Step, beside: [[Option<Step>; 2]; 2], rows: &[f64], [width, dim]: [u
     })
 }
 
-/// The guides of `rows` of points with `dim` scalars, at parameters `u` in a domain that has this `end`.
+/// Shares of a gap, in order, that begin as close to each end as the step `beside` it is long. Every
+/// `GUIDES_A_KNOT`th may be a knot.
+fn graded(beside: [f64; 2]) -> Result<Buffer<f64>> {
+    let mut marks = filled(1, 0.5)?;
+    for (end, step) in beside.into_iter().enumerate() {
+        let mut share = step.max(NUDGE);
+        while share < 0.3 {
+            marks.add(if end == 0 { share } else { 1.0 - share })?;
+            share *= 3.0;
+        }
+    }
+    marks.append(&[0.0, 1.0])?;
+    sort_floats(&mut marks);
+    let between = |index: usize| {
+        let (mark, part) = (index / GUIDES_A_KNOT, index % GUIDES_A_KNOT);
+        marks[mark] + (marks[mark + 1] - marks[mark]) * (part as f64 / GUIDES_A_KNOT as f64)
+    };
+    Buffer::collect((1..(marks.len() - 1) * GUIDES_A_KNOT).map(between))
+}
+
+/// The guides of `rows` of points with `dim` scalars, at parameters `u` in a domain that has this
+/// `end`. If it `fills_gaps`, they have enough guides to hold knots of their own.
 #[inline(never)]
 pub(super) fn guides(
     (u, creases): (&[f64], &[usize]),
     (end, is_closed): (f64, bool),
     (rows, dim): (&[f64], usize),
     tolerance: f64,
+    fills_gaps: bool,
 ) -> Result<Buffer<Guide>> {
     let (count, mut steps) = (u.len(), reserved(u.len())?);
     for row in 0..count - usize::from(!is_closed) {
@@ -84,12 +110,17 @@ pub(super) fn guides(
         let sag = sag((ends, step), beside, rows, [rows.len() / count, dim]);
         let shortest =
             beside.iter().filter_map(|side| side[0]).fold(mean, |least, own| least.min(own.1));
+        let many;
         let (shares, allowance) = match step >= GAP * shortest {
+            true if fills_gaps => {
+                many = graded(beside.map(|side| side[0].map_or(1.0, |near| near.1 / step)))?;
+                (&many[..], 2.0 * tolerance + 1.5 * sag)
+            }
             true => (&[0.25, 0.5, 0.75][..], 2.0 * tolerance + 1.5 * sag),
             false => (&[0.5][..], f64::INFINITY),
         };
         let weight = WEIGHT * tolerance / (tolerance + sag);
-        for &share in shares {
+        for (index, &share) in shares.iter().enumerate() {
             guides.add(Guide {
                 u: u[ends[0]] + share * step,
                 rows: ends,
@@ -97,6 +128,7 @@ pub(super) fn guides(
                 weight,
                 step,
                 allowance,
+                is_offered: fills_gaps && (index + 1) % GUIDES_A_KNOT == 0,
             })?;
         }
     }

@@ -69,6 +69,7 @@ impl Lines {
             weight,
             step: 0.0,
             allowance: 0.0,
+            is_offered: false,
         };
         let guides =
             self.guides_on(axis).map(|&own| Guide { weight: own.weight * fairness, ..own });

@@ -12,6 +12,7 @@ use super::search::{Attempt, Search};
 use super::unfold::{is_sampled, onto_patch, unfolded};
 use crate::batch::Real;
 use crate::edit::{Append, ControlRows, Form, filled, read_points};
+use crate::error::fit::FitCause;
 use crate::error::{Cause, Result, check_enough, check_equal};
 use crate::fit::options::{Ends, FitOptions, Setting};
 use crate::fit::report::FitReport;
@@ -37,11 +38,9 @@ fn checked(given: &[Buffer<f64>; 2], count: usize) -> Result<(Buffer<Point2>, Re
     check_parameters("v", &given[1], count)?;
     let all = Buffer::collect((0..count).map(|index| pair(|own| given[own][index])))?;
     let domain = extent(all.iter().copied());
-    for [start, end] in domain {
+    for (name, [start, end]) in ["u", "v"].into_iter().zip(domain) {
         if start == end || !(4.0 * (end - start)).is_finite() {
-            let reason =
-                if start == end { "is empty: u and v must each vary" } else { "is too long" };
-            return Cause::BadDomain { start, end, reason }.fail();
+            return FitCause::Range { name, start, end }.fail();
         }
     }
     Ok((all, domain))

@@ -57,6 +57,11 @@ pub(super) trait Fitter {
     /// Roughly the products that an attempt takes.
     fn work(&self, axes: &[Axis; 2]) -> f64;
 
+    /// How far fairness may give way.
+    fn least_fairness(&self) -> f64 {
+        f64::EPSILON
+    }
+
     /// Why an attempt on these knots should not follow an `earlier` one, if it should not.
     fn objection(
         &self,
@@ -149,9 +154,10 @@ impl<'a> Search<'a> {
                 continue;
             }
             stalls += 1;
-            if own.fairness > f64::EPSILON {
+            if own.fairness > fitter.least_fairness() {
                 // With nothing left to split here, fairness may have to give way altogether.
                 let fairness = own.fairness * if tried == 0 { EASING.powi(3) } else { EASING };
+                let fairness = fairness.max(fitter.least_fairness());
                 let eased = self.attempt(fitter, copies(&own.net.axes)?, fairness, &own)?;
                 if is_progress(&eased) || (tried == 0 && objection.is_none()) {
                     own = eased;
