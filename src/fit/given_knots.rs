@@ -1,6 +1,6 @@
 //! What least squares on the caller's knots asks of its input.
 
-use super::least_squares::{Condition, Demands, Problem};
+use super::least_squares::{Demands, Problem};
 use super::options::{Ends, FitOptions};
 use super::sites::{check_parameters, widened};
 use crate::edit::{Axis, ControlRows, Form, zeros};
@@ -26,31 +26,7 @@ pub(super) fn placed<T: Scalar>(
     Ok(u)
 }
 
-/// As `closest_meeting`, with no conditions.
-pub(super) fn closest(
-    knots: (&Knots, Option<&Knots>),
-    parameters: [&[f64]; 2],
-    (form, data): (Form, Buffer<f64>),
-    options: &FitOptions,
-) -> Result<ControlRows> {
-    closest_meeting(knots, parameters, (form, &data), options, &[])
-}
-
-/// The closest spline that meets the conditions, if the knots allow. A curve has no knots `across`.
-#[inline(never)]
-pub(super) fn closest_meeting(
-    (along, across): (&Knots, Option<&Knots>),
-    parameters: [&[f64]; 2],
-    points: (Form, &[f64]),
-    options: &FitOptions,
-    conditions: &[Condition],
-) -> Result<ControlRows> {
-    let (along, across) = (Axis::of(along)?, across.map_or_else(Axis::point, Axis::of)?);
-    let demands = Demands { conditions, ..Demands::NONE };
-    closest_on([&along, &across], parameters, points, options, &demands)
-}
-
-/// The same on knots that are being worked on, and with any demands.
+/// The closest spline that meets the demands, if the knots allow. A curve's second axis is a point.
 #[inline(never)]
 pub(super) fn closest_on(
     axes: [&Axis; 2],

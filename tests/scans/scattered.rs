@@ -6,14 +6,14 @@ use bbspline::{ErrorKind, Points, Surface};
 use fastrand::Rng;
 use std::f64::consts::{PI, TAU};
 
-/// Neighbouring normals at the points' parameters would oppose each other across a fold.
+/// Neighbouring normals would oppose each other across a fold.
 fn assert_unfolded(surface: &Surface) {
     let normal = |u: f64, v: f64| {
         let [_, a, b] = on(surface, u, v);
         [0, 1, 2].map(|at| a[(at + 1) % 3] * b[(at + 2) % 3] - a[(at + 2) % 3] * b[(at + 1) % 3])
     };
-    let side = steps(0.0, 1.0, 31);
-    let normals = lattice(&side, &side, normal);
+    let places = all_over(surface, 31).into_iter();
+    let normals: Vec<Point> = places.map(|([u, v], _)| normal(u, v)).collect();
     for (index, step) in (0..31 * 30).flat_map(|index| [(index, 1), (index, 31)]) {
         let dot: f64 = (0..3).map(|at| normals[index][at] * normals[index + step][at]).sum();
         assert!(dot > 0.0 || (step == 1 && index % 31 == 30), "a fold at {index}");
@@ -86,6 +86,20 @@ fn three_points_give_their_plane_and_repeats_do_no_harm() {
         let (surface, _) = scan(&corners.repeat(copies), None, 1e-9, PLAIN);
         assert!(most(&surface, |own| own.iter().sum::<f64>() - 1.0) < 1e-9);
     }
+}
+
+#[test]
+fn a_few_rough_heights_are_met_without_large_swings() {
+    for_seeds(12, |rng| {
+        let side = steps(0.0, 1.0, rng.usize(3..8));
+        let mut jitter = || noise(rng, 0.3 * side[1]);
+        let points = lattice(&side, &side, |x, y| [x + jitter(), y + jitter(), jitter()]);
+        let uv = [0, 1].map(|at| points.iter().map(|own| own[at]).collect());
+        let (surface, _) = scan(&points, rng.bool().then_some(&uv), 1e-4, PLAIN);
+        let highest = most(&surface, |own| own[2]) / (0.3 * side[1]);
+        assert!(highest <= 4.0, "{highest}");
+        assert_unfolded(&surface);
+    });
 }
 
 #[test]

@@ -6,7 +6,7 @@
 //! moves them only by rounding, and are aimed off by what they miss if that is not enough.
 
 use super::bending::Bending;
-use super::problem::{Condition, Demands, Problem};
+use super::problem::{Demands, Problem};
 use super::system::{Parts, System};
 use super::taming::FAINT;
 use super::trend::Trend;
@@ -138,16 +138,11 @@ impl System<'_> {
 impl Problem<'_> {
     /// The best spline, along the first axis. Some point must have a positive weight.
     pub fn solve(&self) -> Result<ControlRows> {
-        self.solve_exactly(&[])
+        self.solve_with(&Demands::NONE)
     }
 
-    /// The best that meets the conditions to rounding. If the knots allow none, it comes as near to
-    /// them as it can, so the caller checks.
-    pub fn solve_exactly(&self, conditions: &[Condition]) -> Result<ControlRows> {
-        self.solve_with(&Demands { conditions, ..Demands::NONE })
-    }
-
-    /// Likewise with any demands.
+    /// The best that meets the demands to rounding. If the knots allow none, it comes as near to them
+    /// as it can, so the caller checks.
     #[inline(never)]
     pub fn solve_with(&self, demands: &Demands) -> Result<ControlRows> {
         let system = System::new(self, demands.context)?;

@@ -5,11 +5,11 @@
 //! and the surface stays as calm beyond noisy ones as it is among them.
 
 use super::borders::Held;
-use super::fairness::{bending, combined, differences, square, width};
+use super::fairness::{bending, combined, differences, energy, width};
 use super::net::{Net, Projector, Stencil, inner_product};
 use super::normal_equations::NormalEquations;
 use super::samples::{Misses, Samples};
-use super::search::{Attempt, Fitter};
+use super::search::{Attempt, Fitter, is_sparse};
 use crate::edit::{Append, Axis, zeros};
 use crate::error::Result;
 use crate::host::{Buffer, sort_by_key};
@@ -50,8 +50,8 @@ fn layout(axes: &[Axis; 2]) -> ([usize; 2], usize) {
 impl Faired<'_> {
     /// The weight of the differences on a net of `controls`, from what an earlier fit shows.
     fn stiffness(&self, net: &Net, misses: &Misses, controls: usize) -> f64 {
-        let (count, mut energy) = (self.members.len() as f64, 0.0);
-        differences(&net.axes, &mut |terms| energy += square(net, terms));
+        let count = self.members.len() as f64;
+        let energy = energy(net, is_sparse(self.members.len(), controls));
         let noise = (misses.squares / count).min(0.25) * self.samples.tolerance.powi(2);
         let roughness = energy / (net.data.len() / net.dim) as f64;
         (noise / roughness).min(MOST_FAIRNESS * (count / controls as f64).max(1.0))
@@ -97,7 +97,7 @@ impl Faired<'_> {
                     samples.context.poll()?;
                 }
             }
-            differences(&net.axes, &mut |given| {
+            differences(&net.axes, is_sparse(self.members.len(), count), &mut |given| {
                 let mut own = [(0, 0.0); 4];
                 for (own, &(control, factor)) in own.iter_mut().zip(given) {
                     *own = (unknowns[control], if is_free[control] { factor } else { 0.0 });

@@ -6,19 +6,38 @@ use crate::fit::least_squares::difference;
 use crate::fit::report::length;
 use crate::math::pair;
 
-/// Gives `take` each second difference of a net: its control points, and their factors.
+/// A thin plate's weights keep within this factor of 1, so that normal equations can bear them.
+const MOST_UNEVEN: f64 = 1e4;
+
+/// From where a control point belongs to where the next does, as a share of the domain.
+fn step(axis: &Axis, from: usize) -> f64 {
+    let from = from.min(axis.count() - 2);
+    let reach = axis.knots[from + axis.degree + 1] - axis.knots[from + 1];
+    reach / (axis.end() - axis.start()) / axis.degree as f64
+}
+
+/// Gives `take` each second difference of a net: its control points, and their factors. If it
+/// `is_plate`, they are weighted as in a thin plate's energy on the unit square. Otherwise they count
+/// alike, which lets the net bend most where its knots are closest.
 #[inline(never)]
-pub(super) fn differences(axes: &[Axis; 2], take: &mut dyn FnMut(&[(usize, f64)])) {
+pub(super) fn differences(axes: &[Axis; 2], is_plate: bool, take: &mut dyn FnMut(&[(usize, f64)])) {
     let [rows, columns] = pair(|own| axes[own].count());
-    for (row, column) in (0..rows).flat_map(|row| (0..columns).map(move |column| (row, column))) {
-        let own = row * columns + column;
-        for (axis, first, step) in [(&axes[0], row, columns), (&axes[1], column, 1)] {
-            if let Some(entries) = difference(axis, first, 2) {
-                take(&[0, 1, 2].map(|at| (own + at * step, entries[at])));
+    let scale = |weight: f64| match is_plate {
+        true => (weight / (rows * columns) as f64).clamp(1.0 / MOST_UNEVEN, MOST_UNEVEN).sqrt(),
+        false => 1.0,
+    };
+    for own in 0..rows * columns {
+        let first = [own / columns, own % columns];
+        let steps = pair(|at| step(&axes[at], first[at]));
+        for (at, stride) in [(0, columns), (1, 1)] {
+            if let Some(entries) = difference(&axes[at], first[at], 2) {
+                let (near, far) = (steps[at], step(&axes[at], first[at] + 1));
+                let scale = scale(0.5 * (near + far) * steps[1 - at] / (near * far).powi(2));
+                take(&[0, 1, 2].map(|index| (own + index * stride, scale * entries[index])));
             }
         }
-        if row + 1 < rows && column + 1 < columns {
-            let twist = std::f64::consts::FRAC_1_SQRT_2;
+        if first[0] + 1 < rows && first[1] + 1 < columns {
+            let twist = std::f64::consts::FRAC_1_SQRT_2 * scale(1.0 / (steps[0] * steps[1]));
             let next = own + columns;
             take(&[(own, twist), (own + 1, -twist), (next, -twist), (next + 1, twist)]);
         }
@@ -43,34 +62,17 @@ pub(super) fn width(net: &Net) -> f64 {
     (sums[0] / columns as f64).min(sums[1] / rows as f64)
 }
 
-/// The squared length of a difference.
-pub(super) fn square(net: &Net, terms: &[(usize, f64)]) -> f64 {
-    (0..net.dim).map(|axis| combined(net, terms, axis).powi(2)).sum()
+/// The sum of the squares of the differences.
+#[inline(never)]
+pub(super) fn energy(net: &Net, is_plate: bool) -> f64 {
+    let mut sum = 0.0;
+    differences(&net.axes, is_plate, &mut |terms| {
+        sum += (0..net.dim).map(|axis| combined(net, terms, axis).powi(2)).sum::<f64>();
+    });
+    sum
 }
 
-/// Roughly a thin plate's energy, with the domain for a unit square. Unlike the differences
-/// themselves, it can be compared between nets on different knots.
-#[inline(never)]
+/// Roughly a thin plate's energy, which can be compared between nets on different knots.
 pub(super) fn bending(net: &Net) -> f64 {
-    let (columns, mut energy) = (net.counts()[1], 0.0);
-    // From where a control point belongs to where the next does.
-    let step = |direction: usize, from: usize| {
-        let axis = &net.axes[direction];
-        let from = from.min(axis.count() - 2);
-        let reach = axis.knots[from + axis.degree + 1] - axis.knots[from + 1];
-        reach / (axis.end() - axis.start()) / axis.degree as f64
-    };
-    differences(&net.axes, &mut |terms| {
-        let first = [terms[0].0 / columns, terms[0].0 % columns];
-        let steps = pair(|own| step(own, first[own]));
-        let factor = if terms.len() == 4 {
-            4.0 / (steps[0] * steps[1])
-        } else {
-            let own = usize::from(terms[1].0 == terms[0].0 + 1);
-            let next = step(own, first[own] + 1);
-            2.0 * (steps[own] + next) * steps[1 - own] / (steps[own] * next).powi(2)
-        };
-        energy += factor * square(net, terms);
-    });
-    energy
+    4.0 * (net.data.len() / net.dim) as f64 * energy(net, true)
 }

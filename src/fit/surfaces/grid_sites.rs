@@ -140,10 +140,12 @@ pub(super) fn prepared(
     creases.retain(|&row| sites.is_closed || (domain[0] < u[row] && u[row] < domain[1]));
     needed.append(&samples.borders.knots(direction, degree)?)?;
     let (is_closed, rows) = (sites.is_closed, (rows, samples.dim));
-    let guides =
-        guides((&u, &creases), (domain[1], is_closed), rows, samples.tolerance, fills_gaps)?;
+    let guides = guides((&u, &creases), (domain[1], is_closed), rows, samples.tolerance)?;
     let mut offers = if fills_gaps { copied(all)? } else { offers(sites, degree)? };
-    guides.iter().filter(|guide| guide.is_offered).try_for_each(|guide| offers.add(guide.u))?;
+    guides
+        .iter()
+        .filter(|guide| fills_gaps && guide.is_offered)
+        .try_for_each(|guide| offers.add(guide.u))?;
     sort_floats(&mut offers);
     let breaks = Breaks::new(degree, (domain, is_closed), &needed, offers)?;
     Ok((Lines { u, creases, is_closed, guides }, breaks))

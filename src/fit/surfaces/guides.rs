@@ -26,7 +26,7 @@ pub(super) struct Guide {
     pub step: f64,
     /// How far a fit may be from it; infinite unless it is in a gap.
     pub allowance: f64,
-    /// Whether a knot may be put here.
+    /// Whether it has guides enough round it to hold a knot.
     pub is_offered: bool,
 }
 
@@ -76,15 +76,13 @@ fn graded(beside: [f64; 2]) -> Result<Buffer<f64>> {
     Buffer::collect((1..(marks.len() - 1) * GUIDES_A_KNOT).map(between))
 }
 
-/// The guides of `rows` of points with `dim` scalars, at parameters `u` in a domain that has this
-/// `end`. If it `fills_gaps`, they have enough guides to hold knots of their own.
+/// The guides of `rows` of points with `dim` scalars, at parameters `u` in a domain that has this `end`.
 #[inline(never)]
 pub(super) fn guides(
     (u, creases): (&[f64], &[usize]),
     (end, is_closed): (f64, bool),
     (rows, dim): (&[f64], usize),
     tolerance: f64,
-    fills_gaps: bool,
 ) -> Result<Buffer<Guide>> {
     let (count, mut steps) = (u.len(), reserved(u.len())?);
     for row in 0..count - usize::from(!is_closed) {
@@ -112,14 +110,15 @@ pub(super) fn guides(
             beside.iter().filter_map(|side| side[0]).fold(mean, |least, own| least.min(own.1));
         let many;
         let (shares, allowance) = match step >= GAP * shortest {
-            true if fills_gaps => {
+            true => {
                 many = graded(beside.map(|side| side[0].map_or(1.0, |near| near.1 / step)))?;
                 (&many[..], 2.0 * tolerance + 1.5 * sag)
             }
-            true => (&[0.25, 0.5, 0.75][..], 2.0 * tolerance + 1.5 * sag),
             false => (&[0.5][..], f64::INFINITY),
         };
-        let weight = WEIGHT * tolerance / (tolerance + sag);
+        // Many guides pull no harder than a few.
+        let each = (GUIDES_A_KNOT as f64 / shares.len() as f64).min(1.0).sqrt();
+        let weight = each * WEIGHT * tolerance / (tolerance + sag);
         for (index, &share) in shares.iter().enumerate() {
             guides.add(Guide {
                 u: u[ends[0]] + share * step,
@@ -128,7 +127,7 @@ pub(super) fn guides(
                 weight,
                 step,
                 allowance,
-                is_offered: fills_gaps && (index + 1) % GUIDES_A_KNOT == 0,
+                is_offered: (index + 1) % GUIDES_A_KNOT == 0,
             })?;
         }
     }

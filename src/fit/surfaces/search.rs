@@ -24,10 +24,17 @@ const MOST_STALLS: usize = 24;
 const MOST_STEPS: usize = 256;
 /// Fewer control points are worth this factor in bending energy, and no more.
 const MOST_BENDING: f64 = 2.0;
+/// Likewise where points are sparse, since most of the energy is then in a few sharp places.
+const MOST_SPARSE_BENDING: f64 = 1.2;
 /// Fairness gives way by this factor at a time.
 const EASING: f64 = 1.0 / 16.0;
 /// The attempts that count as all of the progress.
 const USUAL_ATTEMPTS: usize = 64;
+
+/// Whether points are so few that fairness, more than they, gives a net its shape.
+pub(super) fn is_sparse(points: usize, controls: usize) -> bool {
+    points < 2 * controls
+}
 
 /// One fit on some knots.
 pub(super) struct Attempt {
@@ -44,6 +51,14 @@ pub(super) struct Attempt {
 impl Attempt {
     pub fn holds(&self) -> bool {
         self.misses.worst <= 1.0
+    }
+
+    fn most_bending(&self) -> f64 {
+        if is_sparse(self.sites.len(), self.controls()) {
+            MOST_SPARSE_BENDING
+        } else {
+            MOST_BENDING
+        }
     }
 
     pub fn controls(&self) -> usize {
@@ -187,7 +202,7 @@ impl<'a> Search<'a> {
                 break;
             }
             let finer = self.attempt(fitter, axes, own.fairness, &own)?;
-            if !(finer.holds() && MOST_BENDING * finer.bending < own.bending) {
+            if !(finer.holds() && own.most_bending() * finer.bending < own.bending) {
                 break;
             }
             own = finer;
@@ -198,7 +213,7 @@ impl<'a> Search<'a> {
     /// Takes knots from an attempt that holds, while it still does and stays as calm.
     #[inline(never)]
     pub fn thin(&self, fitter: &dyn Fitter, mut own: Attempt) -> Result<Attempt> {
-        let most_bending = MOST_BENDING * own.bending;
+        let most_bending = own.most_bending() * own.bending;
         let effort = Cell::new(EFFORT.max(LEAST_ATTEMPTS * fitter.work(&own.net.axes)));
         let holding = |own: &Attempt, direction: usize, axis: Axis| -> Result<Option<Attempt>> {
             let mut axes = copies(&own.net.axes)?;
