@@ -909,12 +909,46 @@ bbs_status bbs_surface_new_interpolating_f32(const struct bbs_points_f32 *points
  * Surfaces that approximate a grid of points, or scattered ones. */
 
 /** As bbs_curve_new_least_squares_f64, for scattered points, row after row, each with its own `u` and `v`. The energy
- *  is a thin plate's: the integral of Suu^2 + 2 Suv^2 + Svv^2. */
+ *  is a thin plate's: the integral of Suu^2 + 2 Suv^2 + Svv^2.
+ *
+ *  The options may give pins, borders and corrections. A border's domain is mapped onto the surface's, whose degree and
+ *  knots must be able to hold it, and which must be clamped where it lies. Pins keep their parameters. A pin or a
+ *  border that cannot be met gives BBS_ERROR_OPTION. */
 bbs_status bbs_surface_new_least_squares_f64(const struct bbs_knots *knots_u, const struct bbs_knots *knots_v,
     const struct bbs_points_f64 *points, const double *u, const double *v, struct bbs_surface **out,
     const struct bbs_fit_options *options);
 bbs_status bbs_surface_new_least_squares_f32(const struct bbs_knots *knots_u, const struct bbs_knots *knots_v,
     const struct bbs_points_f32 *points, const float *u, const float *v, struct bbs_surface **out,
+    const struct bbs_fit_options *options);
+
+/** A polynomial surface with few control points that passes within `tolerance` of each point of a grid, at its
+ *  parameters. `u` has one for each row and `v` one for each column, or they are NULL and chosen as for
+ *  bbs_surface_new_interpolating_f64. The points have no weights.
+ *
+ *  The options may close either direction, and give creases, pins, borders and corrections. The part between two
+ *  creases depends on its own points alone, so it is flat if they are. A border is polynomial, of at most the surface's
+ *  degree, and chosen parameters follow its pace. Corrections move whole rows and columns, and are kept only if they
+ *  save control points. */
+bbs_status bbs_surface_new_fitted_f64(const struct bbs_points_f64 *points, const double *u, const double *v,
+    uint32_t degree_u, uint32_t degree_v, double tolerance, struct bbs_surface **out,
+    const struct bbs_fit_options *options);
+bbs_status bbs_surface_new_fitted_f32(const struct bbs_points_f32 *points, const float *u, const float *v,
+    uint32_t degree_u, uint32_t degree_v, double tolerance, struct bbs_surface **out,
+    const struct bbs_fit_options *options);
+
+/** As bbs_surface_new_fitted_f64, for three or more points in any order. Where there are none, the surface carries on
+ *  calmly. The options may give pins, borders and corrections.
+ *
+ *  With a `u` and a `v` for each point, the domain is the rectangle that they fill. If both are NULL, the points must
+ *  be 3-D and lie on one open sheet, which is unfolded onto the unit square or spans all four borders; the report has
+ *  the parameters that they get. A shape that is closed, branches or has two layers gives BBS_ERROR_UNSUPPORTED. Noise
+ *  or an outlier beyond the tolerance gives BBS_ERROR_TOLERANCE, unless about a thousand control points can follow
+ *  it. */
+bbs_status bbs_surface_new_fitted_scattered_f64(const struct bbs_points_f64 *points, const double *u, const double *v,
+    uint32_t degree_u, uint32_t degree_v, double tolerance, struct bbs_surface **out,
+    const struct bbs_fit_options *options);
+bbs_status bbs_surface_new_fitted_scattered_f32(const struct bbs_points_f32 *points, const float *u, const float *v,
+    uint32_t degree_u, uint32_t degree_v, double tolerance, struct bbs_surface **out,
     const struct bbs_fit_options *options);
 
 

@@ -5,11 +5,11 @@
 //! and the surface stays as calm beyond noisy ones as it is among them.
 
 use super::borders::Held;
-use super::fairness::{bending, combined, differences, energy, width};
+use super::fairness::{bending, combined, differences, energy, swing, width};
 use super::net::{Net, Projector, Stencil, inner_product};
 use super::normal_equations::NormalEquations;
 use super::samples::{Misses, Samples};
-use super::search::{Attempt, Fitter, is_sparse};
+use super::search::{Attempt, Fitter};
 use crate::edit::{Append, Axis, zeros};
 use crate::error::Result;
 use crate::host::{Buffer, sort_by_key};
@@ -27,6 +27,8 @@ const REWEIGHTINGS: usize = 5;
 /// A net of this size is always tried, and none whose factor takes more products than `MOST_WORK`.
 const SMALL_NET: usize = 1024;
 const MOST_WORK: f64 = (1u64 << 33) as f64;
+/// With this many points for each control point, a surface has no room to swing between them.
+const WELL_FILLED: usize = 8;
 const POINTS_A_POLL: usize = 1 << 13;
 
 type Sites = Buffer<(Point2, f64)>;
@@ -37,6 +39,11 @@ pub(super) struct Faired<'a> {
     pub members: &'a [usize],
     /// How many times an attempt corrects the parameters.
     pub corrections: usize,
+}
+
+/// Whether points are so few that fairness, more than they, gives a net its shape.
+fn is_sparse(points: usize, controls: usize) -> bool {
+    points < 2 * controls
 }
 
 /// How far apart neighbours in each direction are among the unknowns, and the band that this gives.
@@ -210,7 +217,13 @@ impl Faired<'_> {
             if misses.worst <= 1.0 || !is_hopeful || reweightings == REWEIGHTINGS {
                 // A swing of about the tolerance is none.
                 let bending = bending(&net) + (32.0 * self.samples.tolerance).powi(2);
-                return Ok(Attempt { net, misses, fairness, bending, sites });
+                let swing = if count < WELL_FILLED * is_free.len() {
+                    let point = |index: usize| self.samples.point(self.members[index]);
+                    swing(&net, &sites, &point, self.samples.tolerance)?
+                } else {
+                    0.0
+                };
+                return Ok(Attempt { net, misses, fairness, bending, swing, sites });
             }
             let most = 4.0 + count as f64 / is_free.len() as f64;
             for ((_, weight), miss) in sites.iter_mut().zip(own.iter()) {
@@ -276,7 +289,7 @@ impl Fitter for Faired<'_> {
             Some("its neighbours do not share that, so it is noise or an outlier")
         } else if controls * band * band / 2.0 > MOST_WORK {
             Some("a closer fit would need too many control points")
-        } else if is_large && controls > 8.0 * self.members.len() as f64 {
+        } else if controls > (4 * SMALL_NET).max(8 * self.members.len()) as f64 {
             Some("a closer fit would need far more control points than there are points")
         } else {
             None

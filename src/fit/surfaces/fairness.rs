@@ -1,10 +1,12 @@
 //! How far an open net is from flat, and how wide it is.
 
-use super::net::Net;
-use crate::edit::Axis;
+use super::net::{Net, Projector, inner_product};
+use crate::edit::{Axis, zeros};
+use crate::error::Result;
 use crate::fit::least_squares::difference;
 use crate::fit::report::length;
-use crate::math::pair;
+use crate::host::Buffer;
+use crate::math::{LeastSquares, Point2, ROOT_EPSILON, pair};
 
 /// A thin plate's weights keep within this factor of 1, so that normal equations can bear them.
 const MOST_UNEVEN: f64 = 1e4;
@@ -75,4 +77,38 @@ pub(super) fn energy(net: &Net, is_plate: bool) -> f64 {
 /// Roughly a thin plate's energy, which can be compared between nets on different knots.
 pub(super) fn bending(net: &Net) -> f64 {
     4.0 * (net.data.len() / net.dim) as f64 * energy(net, true)
+}
+
+/// How many times as far from the points' plane of regression the surface strays as they do. It is
+/// sampled where each control point has most say.
+#[inline(never)]
+pub(super) fn swing<'a>(
+    net: &Net,
+    sites: &[(Point2, f64)],
+    point: &dyn Fn(usize) -> &'a [f64],
+    tolerance: f64,
+) -> Result<f64> {
+    let terms = |at: Point2| {
+        let domains = pair(|own| [net.axes[own].start(), net.axes[own].end()]);
+        let [u, v] = pair(|own| (at[own] - domains[own][0]) / (domains[own][1] - domains[own][0]));
+        [1.0, u, v]
+    };
+    let plane = Buffer::collect((0..net.dim).map(|axis| {
+        let mut fit = LeastSquares::new(ROOT_EPSILON);
+        sites.iter().enumerate().for_each(|(index, own)| fit.add(terms(own.0), point(index)[axis]));
+        fit.solve()
+    }))?;
+    let on_plane = |at: Point2, axis: usize| inner_product(&plane[axis], &terms(at));
+    let off = |index: usize| {
+        length((0..net.dim).map(|axis| point(index)[axis] - on_plane(sites[index].0, axis)))
+    };
+    let reach = (0..sites.len()).map(off).fold(0.0, f64::max) + tolerance;
+    let (mut projector, mut place) = (Projector::new(net, 1.0)?, zeros(1, net.dim)?);
+    let ([rows, columns], mut most) = (net.counts(), 0.0f64);
+    for own in 0..rows * columns {
+        let at = [net.axes[0].greville(own / columns).0, net.axes[1].greville(own % columns).0];
+        (0..net.dim).for_each(|axis| place[axis] = on_plane(at, axis));
+        most = most.max(projector.distance(&place, at));
+    }
+    Ok(most / reach)
 }

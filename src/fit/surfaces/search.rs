@@ -24,17 +24,12 @@ const MOST_STALLS: usize = 24;
 const MOST_STEPS: usize = 256;
 /// Fewer control points are worth this factor in bending energy, and no more.
 const MOST_BENDING: f64 = 2.0;
-/// Likewise where points are sparse, since most of the energy is then in a few sharp places.
-const MOST_SPARSE_BENDING: f64 = 1.2;
+/// A surface may stray this many times as far from the points' plane as they do.
+const MOST_SWING: f64 = 2.0;
 /// Fairness gives way by this factor at a time.
 const EASING: f64 = 1.0 / 16.0;
 /// The attempts that count as all of the progress.
 const USUAL_ATTEMPTS: usize = 64;
-
-/// Whether points are so few that fairness, more than they, gives a net its shape.
-pub(super) fn is_sparse(points: usize, controls: usize) -> bool {
-    points < 2 * controls
-}
 
 /// One fit on some knots.
 pub(super) struct Attempt {
@@ -44,6 +39,8 @@ pub(super) struct Attempt {
     pub fairness: f64,
     /// Its bending energy, or 0 if the fitter has other ways to keep it from swinging.
     pub bending: f64,
+    /// How many times as far from the points' plane it strays as they do; likewise 0.
+    pub swing: f64,
     /// Each scattered point's parameters and weight, which later attempts start from.
     pub sites: Buffer<(Point2, f64)>,
 }
@@ -51,14 +48,6 @@ pub(super) struct Attempt {
 impl Attempt {
     pub fn holds(&self) -> bool {
         self.misses.worst <= 1.0
-    }
-
-    fn most_bending(&self) -> f64 {
-        if is_sparse(self.sites.len(), self.controls()) {
-            MOST_SPARSE_BENDING
-        } else {
-            MOST_BENDING
-        }
     }
 
     pub fn controls(&self) -> usize {
@@ -202,7 +191,8 @@ impl<'a> Search<'a> {
                 break;
             }
             let finer = self.attempt(fitter, axes, own.fairness, &own)?;
-            if !(finer.holds() && own.most_bending() * finer.bending < own.bending) {
+            let swings_less = own.swing > MOST_SWING && finer.swing < STALLED * own.swing;
+            if !(finer.holds() && (swings_less || MOST_BENDING * finer.bending < own.bending)) {
                 break;
             }
             own = finer;
@@ -210,17 +200,19 @@ impl<'a> Search<'a> {
         Ok(own)
     }
 
-    /// Takes knots from an attempt that holds, while it still does and stays as calm.
+    /// Takes knots from an attempt that holds, while it still does and stays calm enough.
     #[inline(never)]
     pub fn thin(&self, fitter: &dyn Fitter, mut own: Attempt) -> Result<Attempt> {
-        let most_bending = own.most_bending() * own.bending;
+        let most_bending = MOST_BENDING * own.bending;
+        let most_swing = MOST_SWING.max(own.swing / STALLED.sqrt());
         let effort = Cell::new(EFFORT.max(LEAST_ATTEMPTS * fitter.work(&own.net.axes)));
         let holding = |own: &Attempt, direction: usize, axis: Axis| -> Result<Option<Attempt>> {
             let mut axes = copies(&own.net.axes)?;
             axes[direction] = axis;
             effort.set(effort.get() - fitter.work(&axes));
             let next = self.attempt(fitter, axes, own.fairness, own)?;
-            Ok((next.holds() && next.bending <= most_bending).then_some(next))
+            let is_calm = next.bending <= most_bending && next.swing <= most_swing;
+            Ok((next.holds() && is_calm).then_some(next))
         };
         for (round, direction) in [0, 1, 0, 1].into_iter().enumerate() {
             let breaks = self.breaks[direction];
