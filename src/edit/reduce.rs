@@ -1,8 +1,8 @@
 //! Lowering the degree within a tolerance.
 //!
 //! The new knots keep the spline as smooth as the lower degree allows. The proof is to raise the
-//! result again and compare control points. Spans are halved where that fails, and what is left of
-//! the tolerance then removes knots.
+//! result again and compare control points. Spans are halved where that fails. Knots are then
+//! removed, for as long as the result stays within the tolerance of the original.
 
 use super::axis::{Axis, missing};
 use super::buffers::{Append, copied};
@@ -14,6 +14,9 @@ use crate::math::check_tolerance;
 
 /// The most control points that may be added.
 const MOST_POINTS: usize = 1 << 17;
+/// A spline keeps its own knots if they take no more of the tolerance than this, as one that was only
+/// raised does.
+const AMPLE: f64 = 1.0 / 16.0;
 
 impl ControlRows {
     pub fn reduced(self, degree: usize, tolerance: f64) -> Result<Self> {
@@ -51,8 +54,12 @@ impl ControlRows {
                 }
             }
             if worst <= aim {
-                let left = (1.0 - worst) * gauge.tolerance;
-                return if aim == 1.0 { Ok(rows) } else { rows.simplified(left) };
+                let is_kept = aim == 1.0 && worst <= AMPLE;
+                return if is_kept {
+                    Ok(rows)
+                } else {
+                    original.thinned_from((rows, worst), gauge)
+                };
             }
             aim = 0.25;
             sort_floats(&mut new);

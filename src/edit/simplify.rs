@@ -145,15 +145,37 @@ impl ControlRows {
         })
     }
 
+    /// A bound on the distance to `trial`, and the places where that is above the tolerance.
+    fn judge(&self, trial: &Self, goal: &Goal) -> Result<(f64, Buffer<f64>)> {
+        if trial.axis.degree < self.axis.degree {
+            self.compare(&trial.copy()?.elevated(self.axis.degree)?, &goal.gauge)
+        } else if goal.is_close {
+            self.compare(trial, &goal.gauge)
+        } else {
+            self.compare_points(trial, &goal.gauge)
+        }
+    }
+
+    /// Removes knots from a spline of a lower degree, whose deviation from this one is `spent`.
+    pub(super) fn thinned_from(
+        &self,
+        (rows, spent): (Self, f64),
+        gauge: DeviationBound,
+    ) -> Result<Self> {
+        let rounding = 2.0 * f64::EPSILON * self.form.magnitude(&self.data);
+        let goal = Goal { gauge, rounding, is_close: true, context: Context::ALONE };
+        Ok(self.thinned(&goal, (rows, spent), &[])?.0)
+    }
+
     /// Goes on from `rows`, whose period is so short that a knot's images shape the same spans.
-    fn shorten(&self, mut rows: ControlRows, gauge: &DeviationBound) -> Result<ControlRows> {
+    fn shorten(&self, mut rows: ControlRows, goal: &Goal) -> Result<ControlRows> {
         while rows.axis.controls() > 1 {
             let mut best = (1.0, None);
             // The last knot is the seam.
             for function in 0..rows.axis.controls() - 1 {
                 let axis = rows.without(&|index| index == function)?.axis;
                 let trial = rows.approximated(axis)?;
-                let gap = self.compare_points(&trial, gauge)?.0;
+                let gap = self.judge(&trial, goal)?.0;
                 if gap <= best.0 {
                     best = (gap, Some(trial));
                 }
@@ -203,11 +225,12 @@ impl ControlRows {
     #[inline(never)]
     fn thinned(
         &self,
-        &Goal { gauge, rounding, is_close, context }: &Goal,
+        goal: &Goal,
         (mut rows, mut spent): (Self, f64),
         is_held: &[bool],
     ) -> Result<(Self, f64)> {
-        let (m, form) = (self.axis.degree, self.form);
+        let &Goal { gauge, rounding, context, .. } = goal;
+        let (m, form) = (rows.axis.degree, self.form);
         let (before, after) = (zeros(m + 2, form.width())?, zeros(m + 2, form.width())?);
         let mut remover = Remover { gauge, remover: KnotRemover::new(), before, after };
         let mut costs = filled(rows.axis.controls(), Cost::Unknown)?;
@@ -217,10 +240,12 @@ impl ControlRows {
         // `spent` bounds the distance so far, and no knot that costs more than `level` goes yet.
         let mut level = 0.0;
         let noise = rounding / gauge.tolerance;
+        // A polyline moves by a knot's whole cost, and so at best from one side of the tolerance to the other.
+        let most = if m == 1 && !form.rational { 2.0 } else { MOST_COST };
         loop {
             context.poll()?;
             if rows.axis.periodic_count.is_some_and(|periodic_count| periodic_count <= m) {
-                return Ok((self.shorten(rows, &gauge)?, f64::INFINITY));
+                return Ok((self.shorten(rows, goal)?, f64::INFINITY));
             }
             let mut least = f64::INFINITY;
             for (function, cost) in costs.iter_mut().enumerate() {
@@ -238,11 +263,11 @@ impl ControlRows {
                 level = 0.0;
                 continue;
             }
-            if least > MOST_COST {
+            if least > most {
                 return Ok((rows, if costs.contains(&Cost::Refused) { MOST_COST } else { least }));
             }
             if least > level {
-                level = (4.0 * least).max(noise / 4.0).min(MOST_COST);
+                level = (4.0 * least).max(noise / 4.0).min(most);
             }
             // Costs add up to a bound, unless weights or a short period make them estimates.
             let sum = spent + level + 4.0 * (m + 1) as f64 * noise;
@@ -252,10 +277,7 @@ impl ControlRows {
             spent = sum;
             while !is_sure && !chosen.is_empty() {
                 let faults;
-                (spent, faults) = match is_close {
-                    true => self.compare(&trial, &gauge)?,
-                    false => self.compare_points(&trial, &gauge)?,
-                };
+                (spent, faults) = self.judge(&trial, goal)?;
                 if faults.is_empty() {
                     break;
                 }

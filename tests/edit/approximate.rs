@@ -174,3 +174,17 @@ fn ripples_within_the_tolerance_are_simplified_away() {
     let curve = Curve::interpolating(&row(&points, 2), Some(&u), 3, &FitOptions::new()).unwrap();
     assert!(curve.simplified(0.05).unwrap().table().knots().control_count() <= 12);
 }
+
+#[test]
+fn lowering_the_degree_drops_the_knots_that_the_tolerance_can_spare() {
+    // With its vertices off the curve, a chord of t² over a length h is within h² / 8.
+    let parabola: Curve = bezier(1, &[0.0, 0.0, 1.0], None);
+    let mut knots: Vec<f64> = (1..500).map(|knot| 0.5 * f64::from(knot) / 500.0).collect();
+    knots.extend([0.5, 0.55, 0.6, 0.65, 0.7, 0.75, 0.8, 0.85, 0.9, 0.95]);
+    let chords = parabola.refined(&knots).unwrap().reduced(1, 1.25e-3).unwrap();
+    let count = chords.table().knots().span_count();
+    assert!((10..=24).contains(&count), "{count}");
+    for u in steps(0.0, 1.0, 400) {
+        assert_close(&at(&chords, u, 0), &[u * u], 1.25e-3, u);
+    }
+}
