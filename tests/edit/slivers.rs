@@ -25,7 +25,7 @@ fn a_cut_an_ulp_past_a_knot_has_that_knots_tangent() {
 #[test]
 fn no_cut_leaves_a_sliver() {
     let rng = &mut Rng::with_seed(21);
-    for case in 0..600 {
+    for case in 0..2500 {
         let degree = 1 + case % 9;
         // Timestamps hold their knots only to 2e-7.
         let (origin, unit): (f64, f64) = [(0.0, 1.0), (-7e-3, 1e-2), (1.7e9, 1e3)][case / 9 % 3];
@@ -55,9 +55,11 @@ fn no_cut_leaves_a_sliver() {
         }
         for (cut, knot) in [(low, from), (high, to)] {
             assert_close(&at(&part, cut, 0), &at(&curve, cut, 0), 1e-14, (case, "the end"));
-            let (got, expected) = (at(&part, cut, 1), at(&meant, knot, 1));
+            // Where the curve is slow, its derivative changes visibly in one ulp of a timestamp.
+            let (slope, bend) = (at(&meant, knot, 1), at(&meant, knot, 2));
+            let expected = [0, 1].map(|axis| slope[axis] + (cut - knot) * bend[axis]);
             assert_close(
-                &got,
+                &at(&part, cut, 1),
                 &expected,
                 1e-2 * distance(&expected, &[0.0; 2]),
                 (case, "the tangent"),
