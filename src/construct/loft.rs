@@ -38,11 +38,10 @@ impl Request<'_> {
         if skin.has_even_weights() {
             return Ok((skin.cartesian()?, stations));
         }
-        let net = match skin.homogeneous()? {
-            Some(net) => net,
-            // Between curves whose weights differ, its shape depends on the knots in u.
-            None => self.skin(&sections.least(pace)?, &stations, ends).refined_cartesian()?,
-        };
+        // Between curves whose weights differ, the shape of this one depends on the knots in u.
+        let net = skin.rational(&mut || {
+            self.skin(&sections.least(pace)?, &stations, ends).refined_cartesian()
+        })?;
         Ok((net, stations))
     }
 
@@ -67,7 +66,7 @@ impl Request<'_> {
         let skin = self.skin(&stack, &stations, ends);
         let (mut rows, along) = match skin.has_even_weights() {
             true => skin.cartesian()?,
-            false => skin.homogeneous()?.map_or_else(|| skin.refined_cartesian(), Ok)?,
+            false => skin.rational(&mut || skin.refined_cartesian())?,
         };
         // Removing a knot beside an end would turn its tangent.
         if left > MERGE && !matches!(ends, Ends::Tangents(_)) {

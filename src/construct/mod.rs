@@ -1,6 +1,7 @@
 //! Exact shapes, and surfaces made from curves.
 
 mod corners;
+mod creases;
 mod loft;
 mod sections;
 mod shapes;

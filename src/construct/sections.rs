@@ -203,7 +203,11 @@ impl Sections {
     pub fn least(&self, pace: &mut Pace) -> Result<Stack> {
         let curves = each(&self.curves, &mut |rows| {
             pace.work(1024 * rows.data.len())?;
-            let rounding = 4.0 * ROUNDING * rows.form.magnitude(&rows.data);
+            // Mapping a curve onto the first one's domain has rounded its knots too.
+            let (start, end) = (rows.axis.start(), rows.axis.end());
+            let slide = (ROUNDING * start.abs().max(end.abs()) / (end - start)).min(NEAR_REPEAT);
+            let rounding = 4.0 * ROUNDING * rows.form.magnitude(&rows.data)
+                + slide * rows.form.diagonal(&rows.data);
             rows.simplified(rounding.max(f64::MIN_POSITIVE))
         })?;
         self.on_all_knots(curves, pace)

@@ -1,11 +1,12 @@
 //! The control points of a surface through rows of them.
 //!
 //! Rational rows are interpolated as homogeneous points, which keeps conics. But uneven weights make
-//! that denominator swing, and the surface with it. Then the points alone are interpolated, and knots
+//! that denominator swing, or crease the surface. Then the points alone are interpolated, and knots
 //! go in until no control point reaches two curves. Each takes the weights of the curve that it
 //! reaches, so the surface still has every curve, and stays inside the hull of a polynomial's net.
 //! Spans in u are halved first, until those steps in the weights no longer show in the shape.
 
+use super::creases::false_crease;
 use super::sections::Stack;
 use super::stations::Stations;
 use crate::edit::{Append, Axis, ControlRows, Form, filled, lift, reserved, zeros};
@@ -19,6 +20,8 @@ use std::f64::consts::FRAC_1_SQRT_2;
 
 /// The factor by which a denominator may stray from the straight line between two curves' own.
 const MOST_SWING: f64 = 2.0;
+/// A crease of less than this, about half a degree, is not worth a net several times as large.
+const MOST_CREASE: f64 = 1.0 / 128.0;
 
 /// Rows in v, and the knots in u.
 pub(super) type Net = (ControlRows, Axis);
@@ -101,9 +104,26 @@ impl Skin<'_> {
         Ok(false)
     }
 
+    /// For rows whose weights differ. `cartesian` makes the net that interpolates their points alone.
+    pub fn rational(&self, cartesian: &mut dyn FnMut() -> Result<Net>) -> Result<Net> {
+        let Some(net) = self.homogeneous()? else { return cartesian() };
+        let crease = |net: &Net| false_crease(net, &self.stations.sites.u);
+        let own = crease(&net);
+        if own <= MOST_CREASE {
+            return Ok(net);
+        }
+        match cartesian() {
+            Ok(other) if crease(&other) < 0.5 * own => Ok(other),
+            Err(error) if matches!(error.kind(), ErrorKind::Memory | ErrorKind::Cancelled) => {
+                Err(error)
+            }
+            _ => Ok(net),
+        }
+    }
+
     /// The homogeneous interpolant of rational rows, if it is tame.
     #[inline(never)]
-    pub fn homogeneous(&self) -> Result<Option<Net>> {
+    fn homogeneous(&self) -> Result<Option<Net>> {
         // A tangent would be one of the numerator.
         if matches!(self.ends, Ends::Tangents(_)) || (self.degree > 1 && self.swings()?) {
             return Ok(None);

@@ -111,3 +111,47 @@ fn options_that_a_loft_cannot_honour_are_named() {
         assert!(error.kind() == kind && error.to_string().contains(words), "{error}");
     }
 }
+
+#[test]
+fn circles_among_other_smooth_curves_leave_no_crease() {
+    let oval = |z: f64, twist: f64| {
+        let points: Vec<f64> = (0..14)
+            .map(|at| (f64::from(at) * std::f64::consts::TAU / 14.0).sin_cos())
+            .map(|(sine, cosine)| (1.5 * cosine, 0.4 * sine * (1.0 - 0.5 * cosine)))
+            .flat_map(|(x, y)| [x - twist * y, y + twist * x, z])
+            .collect();
+        let closed = FitOptions::new().ends(Ends::Closed);
+        Curve::interpolating(&row(&points, 3), None, 3, &closed).unwrap()
+    };
+    let arc = |z: f64, radius: f64, half: f64| {
+        Curve::arc(&[0., 0., z], &[radius, 0., 0.], &[0., radius, 0.], -half, half).unwrap()
+    };
+    let blade =
+        [circle(0.7, 0.0), circle(0.7, 1.0), oval(3.0, 0.4), oval(5.0, 0.2), oval(7.0, 0.1)];
+    let shell = [
+        arc(0., 1., 0.9),
+        arc(1., 1.5, 1.2),
+        arc(2., 1.2, 1.5),
+        arc(3., 1., 2.),
+        arc(4., 1.4, 2.8),
+    ];
+    for curves in [blade, shell] {
+        let (exact, report) = loft(&curves, 3, PLAIN);
+        assert!(report.max_error() < 1e-12, "{report:?}");
+        for surface in [exact, Surface::lofted_within(&all(&curves), None, 3, 1e-4, PLAIN).unwrap()]
+        {
+            let knots = surface.tables().0.knots();
+            for u in (1..knots.span_count()).map(|span| knots.span(span).unwrap().start) {
+                for v in steps(0.0, 1.0, 41) {
+                    let [before, after] = [-1e-9, 1e-9].map(|step| {
+                        let mut normal = [0.0; 3];
+                        surface.normal_at(u + step, v, &mut normal, DEFAULTS).unwrap();
+                        normal
+                    });
+                    let degrees = angle(&before, &after).to_degrees();
+                    assert!(degrees < 1.0, "{degrees} degrees at {u}, {v}");
+                }
+            }
+        }
+    }
+}

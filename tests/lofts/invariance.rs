@@ -86,3 +86,19 @@ fn chosen_parameters_follow_the_distances_between_curves() {
         [circle(1.0, 0.0), circle(4.0, 4.0).refined(&[0.1, 0.2]).unwrap(), circle(4.0, 19.0)];
     assert_close(loft(&curves, 2, PLAIN).1.v(), &[0.0, 0.25, 1.0], 1e-15, ());
 }
+
+#[test]
+fn a_domain_that_rounds_the_knots_does_not_make_idle_ones_count() {
+    let arch = |weight: f64, z: f64| {
+        bezier(3, &[0., 0., z, 1., 1., z, 2., 0., z], Some(&[1., weight, 1.]))
+    };
+    let mut curves = [arch(0.02, 0.0), arch(0.02, 1.0), arch(50.0, 1.1), arch(1.0, 3.0)];
+    curves[0] = curves[0].rescaled(1e3, 1e3 + 0.1).unwrap();
+    let plain = loft(&curves, 3, PLAIN).0;
+    curves[2] = curves[2].refined(&[0.001, 0.37]).unwrap();
+    let refined = loft(&curves, 3, PLAIN).0;
+    assert_eq!(counts(&refined), counts(&plain));
+    for (s, t) in grid(9, 9) {
+        assert_close(&point(&refined, s, t), &point(&plain, s, t), 1e-9, (s, t));
+    }
+}
