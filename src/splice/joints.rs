@@ -9,7 +9,7 @@ use crate::edit::{ControlRows, each};
 use crate::error::Result;
 use crate::error::splice::{Piece, SpliceCause};
 use crate::host::{Buffer, Pace};
-use crate::math::{CUBE_ROOT_EPSILON, angle_between, polar};
+use crate::math::{CUBE_ROOT_EPSILON, Vec3, angle_between, dot, polar};
 
 const GAP_SHARE: f64 = 0.75;
 
@@ -44,6 +44,15 @@ fn is_open([before, after]: &[End; 2]) -> bool {
 fn has_one_curvature([before, after]: &[End; 2]) -> bool {
     let error = before.curvature_error() + after.curvature_error();
     before.curvature.zip(after.curvature).is_some_and(|(a, b)| polar(a - b).1 <= error)
+}
+
+/// The mean of two curvatures, but no further from the flattest between them than that is from none.
+/// A change of curvature at an end swings back by nearly as much, so any more would dent the flatter side.
+fn common_curvature(before: Vec3, after: Vec3) -> Vec3 {
+    let (along, length) = polar(after - before);
+    let flattest = (-dot(before, along)).max(0.0).min(length);
+    let room = polar(before + along * flattest).1;
+    before + along * (0.5 * length).max(flattest - room).min(flattest + room)
 }
 
 impl Joints<'_> {
@@ -149,7 +158,10 @@ impl Joints<'_> {
         for side in (0..2).filter(|_| !has_one_curvature(&ends)) {
             self.change(joint, side, &|rows| {
                 let end = End::of(rows);
-                let change = (before + after) * 0.5 - end.curvature.unwrap_or_default();
+                let change = common_curvature(before, after) - end.curvature.unwrap_or_default();
+                if polar(change).1 <= 0.25 * end.curvature_error() {
+                    return rows.copy().map(Some);
+                }
                 nudged(rows, 2, change * (1.0 / end.leverage), 0.25 * room)
             })?;
         }

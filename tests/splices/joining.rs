@@ -272,3 +272,29 @@ fn what_is_not_one_chain_is_refused_by_name() {
     assert_refused(splice(&[&bottom], 0.1, 0.1, &stop), ErrorKind::Cancelled, "cancel");
     assert_eq!(places, [7.0; 6]);
 }
+
+#[test]
+fn a_common_curvature_dents_no_side() {
+    let slot = [
+        polyline(&[0., -1., 4., -1.]),
+        circle([4.0, 0.0], 1.0, -FRAC_PI_2, FRAC_PI_2),
+        polyline(&[4., 1., 0., 1.]),
+        circle([0.0, 0.0], 1.0, FRAC_PI_2, 3.0 * FRAC_PI_2),
+    ];
+    let whole = Curve::spliced(&all(&slot), Curvature, 0.01, 0.1, &mut [], ALONE).unwrap();
+    assert_eq!(whole.inflections(ALONE).unwrap().len(), 0);
+    assert_meet([(&whole, 4.0); 2], Curvature, 1e-12, "the slot");
+    for u in steps(0.0, 4.0, 50) {
+        assert_close(&at(&whole, u, 0), &[u, -1.0], 1e-9, u);
+    }
+    // An arc goes on from one of radius 1. It bends the other way if its radius is negative.
+    for radius in [0.05, 0.3, 0.9, 2.0, 5.0, 100.0, -0.1, -1.0, -7.0] {
+        let arc = |radius: f64, from: f64, to: f64| {
+            Curve::arc(&[0.0, radius], &[0.0, -radius], &[radius.abs(), 0.0], from, to).unwrap()
+        };
+        let (pair, mut places) = ([arc(1.0, -1.0, 0.0), arc(radius, 0.0, 1.0)], [0.0; 4]);
+        let whole = Curve::spliced(&all(&pair), Curvature, 1e-3, 0.1, &mut places, ALONE).unwrap();
+        assert_meet([(&whole, places[1]); 2], Curvature, 1e-11, radius);
+        assert_eq!(whole.inflections(ALONE).unwrap().len(), usize::from(radius < 0.0), "{radius}");
+    }
+}
