@@ -1888,8 +1888,8 @@ bbs_status bbs_features_new_discontinuities(const struct bbs_curve *curve, uint3
 bbs_status bbs_features_new_corners(const struct bbs_curve *curve, double angle, struct bbs_features **out,
     const struct bbs_query_options *options);
 
-/** Where the curvature changes sign, through zero or by a jump. In space, that is where the binormal turns at once by
- *  more than a right angle. */
+/** Where the curvature changes sign, through zero or by a jump. A curve that is within about 1e-4 of its size from a
+ *  plane is judged in that plane. On any other, that is where the binormal turns at once by more than a right angle. */
 bbs_status bbs_features_new_inflections(const struct bbs_curve *curve, struct bbs_features **out,
     const struct bbs_query_options *options);
 

@@ -2135,8 +2135,9 @@ namespace BbSpline
         public static extern int bbs_features_new_corners(bbs_curve* curve, double angle, bbs_features** @out, bbs_query_options* options);
 
         /// <summary>
-        ///  Where the curvature changes sign, through zero or by a jump. In space, that is where the
-        ///  binormal turns at once by more than a right angle.
+        ///  Where the curvature changes sign, through zero or by a jump. A curve that is within about 1e-4
+        ///  of its size from a plane is judged in that plane. On any other, that is where the binormal turns at
+        ///  once by more than a right angle.
         /// </summary>
         [DllImport(__DllName, EntryPoint = "bbs_features_new_inflections", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         public static extern int bbs_features_new_inflections(bbs_curve* curve, bbs_features** @out, bbs_query_options* options);

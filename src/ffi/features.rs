@@ -98,8 +98,9 @@ pub unsafe extern "C" fn bbs_features_new_corners(
     unsafe { search(curve, out, options, &|curve, own| curve.corners(angle, own)) }
 }
 
-/// Where the curvature changes sign, through zero or by a jump. In space, that is where the
-/// binormal turns at once by more than a right angle.
+/// Where the curvature changes sign, through zero or by a jump. A curve that is within about 1e-4
+/// of its size from a plane is judged in that plane. On any other, that is where the binormal turns at
+/// once by more than a right angle.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bbs_features_new_inflections(
     curve: *const bbs_curve,

@@ -188,13 +188,20 @@ impl Curve {
         })
     }
 
-    /// Where the curvature changes sign, through zero or by a jump. In space, that is where the
-    /// binormal turns at once by more than a right angle.
+    /// Where the curvature changes sign, through zero or by a jump. A curve that is within about 1e-4
+    /// of its size from a plane is judged in that plane. On any other, that is where the binormal
+    /// turns at once by more than a right angle.
     pub fn inflections(&self, options: &QueryOptions) -> Result<Features> {
-        self.turns(Measure::Bend, options, &|turn| {
+        let judge: Judge = &|turn| {
             let sides = turn.before.zip(turn.after);
             let reverses = sides.is_some_and(|(before, after)| is_reversal(before, after));
             Ok(reverses.then_some((FeatureKind::Inflection, 0.0)))
+        };
+        options.run(|context| {
+            let extent = Extent::of(&self.0.spline)?;
+            // The least warp would make the binormal swing round, where it should flip.
+            let normal = if self.dim() == 3 { extent.plane() } else { None };
+            extent.features(Measure::Bend(normal), judge, context)
         })
     }
 

@@ -60,8 +60,8 @@ pub(super) enum Measure {
     Velocity,
     /// Its part along a direction.
     Climb(Vec3),
-    /// Its cross product with the second.
-    Bend,
+    /// Its cross product with the second, or only the part of that along a plane's normal.
+    Bend(Option<Vec3>),
 }
 
 /// One of them on a curve, times a positive power of the curve's denominator.
@@ -107,8 +107,11 @@ impl Field<'_> {
             if let Measure::Climb(direction) = self.measure { term.along(direction) } else { term }
         }))?;
         change_basis(out, true);
-        if let Measure::Bend = self.measure {
+        if let Measure::Bend(normal) = self.measure {
             cross_with_slope(out)?;
+            if let Some(normal) = normal {
+                out.iter_mut().for_each(|term| *term = term.along(normal));
+            }
         }
         Ok(true)
     }

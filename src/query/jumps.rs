@@ -6,7 +6,10 @@ use crate::error::Result;
 use crate::host::Buffer;
 use crate::knots::from_differences;
 use crate::limits::MAX_TERMS;
-use crate::math::{NEAR_REPEAT, Point3, ROUNDING, Vec3, stored_rounding};
+use crate::math::{
+    NEAR_REPEAT, NUDGE, Point3, ROUNDING, Vec3, WIDEST_GAP, cross, dot, polar, rejection,
+    stored_rounding,
+};
 use crate::simd::{Four, Vector, cells};
 use crate::spline::Spline;
 
@@ -54,6 +57,22 @@ impl<'a> Extent<'a> {
     fn point(&self, index: usize) -> Point3 {
         let net = self.spline.net();
         Point3::load_partial(&net.data[index * net.dim..][..net.dim])
+    }
+
+    /// The normal of the plane that a curve in space is meant to lie in, if there is one.
+    pub fn plane(&self) -> Option<Vec3> {
+        let (origin, count) = (self.point(0), self.spline.net().data.len() / self.spline.dim);
+        let offsets =
+            || (1..count).map(|at| (self.point(at) * 0.5 - origin * 0.5) / Four::splat(self.size));
+        let furthest = |part: &dyn Fn(Vec3) -> Vec3| {
+            let longer = |a: Vec3, b: Vec3| if dot(b, b) > dot(a, a) { b } else { a };
+            polar(offsets().map(part).fold(Vec3::zero(), longer))
+        };
+        let (along, _) = furthest(&|offset| offset);
+        let (across, width) = furthest(&|offset| rejection(offset, along));
+        let normal = polar(cross(along, across)).0;
+        let most = WIDEST_GAP.min(NUDGE * width);
+        (width > 0.0 && offsets().all(|offset| dot(offset, normal).abs() <= most)).then_some(normal)
     }
 
     /// Adds the next derivative with respect to `u / unit`, from `origin` and in shares of the size.

@@ -260,3 +260,23 @@ fn bad_input_is_refused_and_a_search_can_be_cancelled() {
         assert_refused(found, kind, words);
     }
 }
+
+#[test]
+fn a_plane_curve_keeps_its_inflections_in_a_file_of_few_digits() {
+    let knots = Knots::clamped_uniform(3, 12, 0.0, 1.0).unwrap();
+    let wave: Vec<f64> = (0..12).map(f64::from).flat_map(|x| [x, x.sin()]).collect();
+    let flat = curve_on(&knots, 2, &wave, None).inflections(ALONE).unwrap();
+    assert_eq!(flat.len(), 3);
+    for digits in [4, 6, 9, 12, 14] {
+        let unit = 10f64.powi(-digits);
+        let tilted = wave.chunks(2).flat_map(|p| {
+            [0.6 * p[0] + 9.0, 0.64 * p[0] + 0.6 * p[1] - 4.0, 0.8 * p[1] - 0.48 * p[0]]
+        });
+        let written: Vec<f64> = tilted.map(|value| (value / unit).round() * unit).collect();
+        let found = curve_on(&knots, 3, &written, None).inflections(ALONE).unwrap();
+        assert_eq!(found.len(), 3, "{digits}");
+        for (own, flat) in found.iter().zip(flat.iter()) {
+            assert_close(&[own.u], &[flat.u], unit + 1e-13, digits);
+        }
+    }
+}
