@@ -17,6 +17,10 @@ const MOST_POINTS: usize = 1 << 17;
 /// A spline keeps its own knots if they take no more of the tolerance than this, as one that was only
 /// raised does.
 const AMPLE: f64 = 1.0 / 16.0;
+/// Spans that take more than this share are halved, since it pays to add plenty of knots and then remove
+/// them. It is not the share that must be met: halving a span draws its neighbours further off, and
+/// a round for each of those would take quadratic time.
+const HALVED: f64 = 0.25;
 
 impl ControlRows {
     pub fn reduced(self, degree: usize, tolerance: f64) -> Result<Self> {
@@ -37,8 +41,7 @@ impl ControlRows {
             ends.append_copies(run[0], run.len().saturating_sub(own - degree).max(1))?;
         }
         let most_rows = ends.len() + (MOST_POINTS / original.form.columns).max(64);
-        // Once knots have to be added, it pays to add plenty and then remove them.
-        let mut aim = 1.0;
+        let own_knots = ends.len();
         loop {
             let axis = original.axis.with_ends(degree, &ends)?;
             let rows = original.approximated(axis)?;
@@ -49,19 +52,18 @@ impl ControlRows {
             for row in 0..target.axis.controls() {
                 let gap = gauge.gap(target.row(row), raised.row(row));
                 worst = worst.max(gap);
-                if gap > 0.25 {
+                if gap > HALVED {
                     target.axis.halve_longest(row, &mut new)?;
                 }
             }
-            if worst <= aim {
-                let is_kept = aim == 1.0 && worst <= AMPLE;
+            if worst <= 1.0 {
+                let is_kept = ends.len() == own_knots && worst <= AMPLE;
                 return if is_kept {
                     Ok(rows)
                 } else {
                     original.thinned_from((rows, worst), gauge)
                 };
             }
-            aim = 0.25;
             sort_floats(&mut new);
             let before = copied(&ends)?;
             for run in new.chunk_by(|a, b| a == b) {

@@ -188,3 +188,16 @@ fn lowering_the_degree_drops_the_knots_that_the_tolerance_can_spare() {
         assert_close(&at(&chords, u, 0), &[u * u], 1.25e-3, u);
     }
 }
+
+/// At one of these tolerances, each halved span puts its neighbour just over the share for halving.
+#[test]
+fn an_even_error_is_not_mended_one_span_at_a_time() {
+    let parabola: Curve = bezier(1, &[0.0, 0.0, 1.0], None);
+    for step in 2..5 {
+        let tolerance = 1e-6 / 256.0 * 2f64.powf(f64::from(step) / 8.0);
+        let chords = parabola.reduced(1, tolerance).unwrap();
+        let fewest = (8.0 * tolerance).powf(-0.5);
+        let count = chords.table().knots().span_count() as f64;
+        assert!((fewest..3.0 * fewest).contains(&count), "{count} at {tolerance:e}");
+    }
+}
