@@ -224,7 +224,10 @@ impl Sections {
         merging.distance = merging.limit;
         merging.apply(&mut curves)?;
         let mut pool = KnotPool::of(&curves)?;
-        pool.keep_joints(curves.len().div_ceil(SHARED_BY_ONE_IN));
+        // Every knot of a polyline is a corner, and the tolerance picks those that matter.
+        if curves[0].axis.degree > 1 {
+            pool.keep_joints(curves.len().div_ceil(SHARED_BY_ONE_IN));
+        }
         let all = pool.all()?;
         loop {
             let along = pool.chosen(&curves[0].axis)?;

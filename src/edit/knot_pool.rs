@@ -11,6 +11,9 @@ use crate::host::{Buffer, float_key, sort_by_key};
 
 /// Halving finds any knot in fewer rounds, unless they crowd ever closer.
 const MOST_ROUNDS: usize = 96;
+/// Where the error is even, each new knot can put just the next span too far off. So once in this many
+/// rounds every span gains a knot.
+const PATIENCE: usize = 32;
 
 #[derive(Clone, Copy)]
 struct Knot {
@@ -126,9 +129,10 @@ impl KnotPool {
     #[inline(never)]
     pub fn grow(&mut self) -> Result<()> {
         let mut spans = Buffer::new();
-        let mut first = 0;
+        let (mut first, blames_all) = (0, self.rounds % PATIENCE == PATIENCE - 1);
         for last in (0..self.knots.len()).filter(|&last| self.knots[last].chosen > 0) {
-            let is_blamed = self.knots[first..=last].iter().any(|knot| knot.is_blamed);
+            let is_blamed =
+                blames_all || self.knots[first..=last].iter().any(|knot| knot.is_blamed);
             spans.add((is_blamed, self.best_for(first, last)))?;
             first = last + 1;
         }

@@ -138,3 +138,33 @@ fn a_loft_reports_its_progress_and_can_be_cancelled() {
         assert_eq!((result, told.len()), (Err(ErrorKind::Cancelled), shares.len() / 2));
     }
 }
+
+#[test]
+fn dense_polylines_keep_only_the_vertices_that_matter() {
+    // A V with a slight bow, whose keel is vertex 700.
+    let section = |z: f64| {
+        let at = |x: f64| [x, (x - 0.7).abs() + 0.1 * z * x * x, z];
+        polyline(&steps(0.0, 1.0, 1001).into_iter().map(at).collect::<Vec<_>>())
+    };
+    let (curves, v) = ([0.0, 0.4, 0.7, 1.0].map(section), [0.0, 0.4, 0.7, 1.0]);
+    let surface = within(&curves, Some(&v), 1e-4, PLAIN).0;
+    assert!(counts(&surface)[0] < 50, "{:?}", counts(&surface));
+    assert!(surface.tables().0.knots().values().contains(&700.0));
+    for (curve, v) in curves.iter().zip(v) {
+        assert!(miss(&surface, curve, v, 1001) <= 1e-4);
+    }
+}
+
+#[test]
+fn an_even_error_near_the_tolerance_does_not_take_every_knot() {
+    let section = |z: usize| {
+        let u = steps(0.0, 1.0, 4001 + 74 * z);
+        let points: Vec<f64> = u.iter().flat_map(|&u| [u, 10.0 * u * u * u, z as f64]).collect();
+        Curve::interpolating(&row(&points, 3), Some(&u), 2, PLAIN).unwrap()
+    };
+    // 128 even spans all but meet this, and each that is halved puts the next one over.
+    let (curves, tolerance) = ([0, 1, 2].map(section), 4.0426e-7);
+    let (surface, report) = within(&curves, None, tolerance, PLAIN);
+    assert!(counts(&surface)[0] <= 514, "{:?}", counts(&surface));
+    assert!(miss(&surface, &curves[1], report.v()[1], 1000) <= tolerance);
+}
