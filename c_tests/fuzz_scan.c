@@ -77,6 +77,8 @@ static void one_case(void) {
     if (one_in(8)) blocks.fail_at = blocks.made + below(600), is_plain = 0;
     is_plain &= !is_odd && degree_u > 0 && (call != ON_KNOTS || (knots_u && knots_v));
     if (!has_uv) u = v = NULL;
+    /* A few rough points on a narrow bent strip do not show which sheet is meant. */
+    is_plain &= call != SCATTERED || has_uv || !bend || height < 0.1 || columns > 2;
 
     bbs_surface *surface = NULL;
     const bbs_status status = call == ON_KNOTS ? bbs_surface_new_least_squares_f64(knots_u, knots_v, &net, u, v, &surface, &options)

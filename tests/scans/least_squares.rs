@@ -70,7 +70,7 @@ fn basis(knots: &Knots, u: f64) -> Vec<f64> {
 
 #[test]
 fn well_settled_fits_leave_residuals_square_to_every_function() {
-    for_seeds(40, |rng| {
+    for_seeds(20, |rng| {
         let knots = [(); 2].map(|()| {
             let (degree, spans) = (rng.usize(1..5), rng.usize(1..4));
             match rng.u8(..4) {

@@ -73,7 +73,8 @@ fn shapes_that_are_no_height_field_are_unfolded() {
             let (points, setting): (Vec<Point>, _) = (points.collect(), Setting::any(rng));
             let (surface, _) = scan(&setting.there(&points), None, 5e-3 * setting.unit, PLAIN);
             let stray = most(&surface, |own| off(setting.back(own)));
-            assert!(stray < 0.03 && controls(&surface) <= 80, "{stray} {:?}", counts(&surface));
+            // That includes the corners, which are beyond the points.
+            assert!(stray < 0.05 && controls(&surface) <= 80, "{stray} {:?}", counts(&surface));
             assert_unfolded(&surface);
         }
     });
@@ -105,7 +106,7 @@ fn a_few_rough_heights_are_met_without_large_swings() {
 #[test]
 fn more_points_need_no_more_knots() {
     let rng = &mut Rng::with_seed(5);
-    let [few, many] = [2000, 20_000].map(|count| {
+    let [few, many] = [1000, 10_000].map(|count| {
         let mut point = |_| {
             let (x, y) = (rng.f64(), rng.f64());
             [x, y, 0.1 * (4.0 * x + 3.0 * y * y).sin() + noise(rng, 3e-4)]

@@ -5,7 +5,7 @@
 //! and the surface stays as calm beyond noisy ones as it is among them.
 
 use super::borders::Held;
-use super::fairness::{bending, combined, differences, energy, swing, width};
+use super::fairness::{bending, combined, differences, energy, is_folded, swing, width};
 use super::net::{Net, Projector, Stencil, inner_product};
 use super::normal_equations::NormalEquations;
 use super::samples::{Misses, Samples};
@@ -223,7 +223,8 @@ impl Faired<'_> {
                 } else {
                     0.0
                 };
-                return Ok(Attempt { net, misses, fairness, bending, swing, sites });
+                let is_folded = misses.worst <= 1.0 && self.corrections > 0 && is_folded(&net)?;
+                return Ok(Attempt { net, misses, fairness, bending, swing, is_folded, sites });
             }
             let most = 4.0 + count as f64 / is_free.len() as f64;
             for ((_, weight), miss) in sites.iter_mut().zip(own.iter()) {

@@ -1,4 +1,4 @@
-//! How far an open net is from flat, and how wide it is.
+//! Measures of an open net's shape: how it bends, swings and folds, and how wide it is.
 
 use super::net::{Net, Projector, inner_product};
 use crate::edit::{Axis, zeros};
@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::fit::least_squares::difference;
 use crate::fit::report::length;
 use crate::host::Buffer;
-use crate::math::{LeastSquares, Point2, ROOT_EPSILON, pair};
+use crate::math::{LeastSquares, Point2, ROOT_EPSILON, cross, dot, pair, unit, widened};
 
 /// A thin plate's weights keep within this factor of 1, so that normal equations can bear them.
 const MOST_UNEVEN: f64 = 1e4;
@@ -111,4 +111,33 @@ pub(super) fn swing<'a>(
         most = most.max(projector.distance(&place, at));
     }
     Ok(most / reach)
+}
+
+/// Whether a surface in 3-D turns so sharply between the cells of an even grid that it must be
+/// folded, or nearly so.
+#[inline(never)]
+pub(super) fn is_folded(net: &Net) -> Result<bool> {
+    const CELLS: usize = 24;
+    const LEAST_COSINE: f64 = 0.5;
+    if net.dim != 3 {
+        return Ok(false);
+    }
+    let (mut projector, side) = (Projector::new(net, 1.0)?, CELLS + 1);
+    let points = Buffer::collect((0..side * side).map(|index| {
+        let shares = [index / side, index % side].map(|own| own as f64 / CELLS as f64);
+        let at = pair(|own| {
+            let (start, end) = (net.axes[own].start(), net.axes[own].end());
+            end.min(start + shares[own] * (end - start))
+        });
+        projector.distance(&[0.0; 3], at);
+        widened(projector.offset())
+    }))?;
+    let normal = |own: usize| {
+        unit(cross(points[own + side + 1] - points[own], points[own + 1] - points[own + side]))
+    };
+    Ok((0..CELLS * CELLS).any(|cell| {
+        let own = cell / CELLS * side + cell % CELLS;
+        let turns = |step: usize| dot(normal(own), normal(own - step)) < LEAST_COSINE;
+        (cell >= CELLS && turns(side)) || (cell % CELLS > 0 && turns(1))
+    }))
 }

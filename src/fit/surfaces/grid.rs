@@ -72,7 +72,15 @@ impl Grid<'_> {
             self.measure_gaps(&net, 0, &net.data, &mut misses)?;
             self.measure_gaps(&net, 1, &across, &mut misses)?;
         }
-        Ok(Attempt { net, misses, fairness, bending: 0.0, swing: 0.0, sites: Buffer::new() })
+        Ok(Attempt {
+            net,
+            misses,
+            fairness,
+            bending: 0.0,
+            swing: 0.0,
+            is_folded: false,
+            sites: Buffer::new(),
+        })
     }
 
     /// Counts a swing across a gap as a miss. `controls` are the net's rows in that direction.

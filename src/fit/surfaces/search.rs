@@ -41,6 +41,8 @@ pub(super) struct Attempt {
     pub bending: f64,
     /// How many times as far from the points' plane it strays as they do; likewise 0.
     pub swing: f64,
+    /// Whether corrected parameters have let it turn back on itself.
+    pub is_folded: bool,
     /// Each scattered point's parameters and weight, which later attempts start from.
     pub sites: Buffer<(Point2, f64)>,
 }
@@ -191,7 +193,8 @@ impl<'a> Search<'a> {
                 break;
             }
             let finer = self.attempt(fitter, axes, own.fairness, &own)?;
-            let swings_less = own.swing > MOST_SWING && finer.swing < STALLED * own.swing;
+            let swings_less = (own.swing > MOST_SWING && finer.swing < STALLED * own.swing)
+                || (own.is_folded && !finer.is_folded);
             if !(finer.holds() && (swings_less || MOST_BENDING * finer.bending < own.bending)) {
                 break;
             }
@@ -211,7 +214,9 @@ impl<'a> Search<'a> {
             axes[direction] = axis;
             effort.set(effort.get() - fitter.work(&axes));
             let next = self.attempt(fitter, axes, own.fairness, own)?;
-            let is_calm = next.bending <= most_bending && next.swing <= most_swing;
+            let is_calm = next.bending <= most_bending
+                && next.swing <= most_swing
+                && (own.is_folded || !next.is_folded);
             Ok((next.holds() && is_calm).then_some(next))
         };
         for (round, direction) in [0, 1, 0, 1].into_iter().enumerate() {
