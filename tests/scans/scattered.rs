@@ -72,12 +72,25 @@ fn shapes_that_are_no_height_field_are_unfolded() {
                 (0..700).map(|_| shape(rng.f64(), rng.f64()).map(|x| x + noise(rng, 1e-3)));
             let (points, setting): (Vec<Point>, _) = (points.collect(), Setting::any(rng));
             let (surface, _) = scan(&setting.there(&points), None, 5e-3 * setting.unit, PLAIN);
-            let stray = most(&surface, |own| off(setting.back(own)));
-            // That includes the corners, which are beyond the points.
-            assert!(stray < 0.05 && controls(&surface) <= 80, "{stray} {:?}", counts(&surface));
+            for (at, point) in all_over(&surface, 41) {
+                let is_amid = at.iter().all(|own| (0.15..0.85).contains(own));
+                let stray = off(setting.back(&point)).abs();
+                assert!(stray < if is_amid { 5e-3 } else { 0.15 }, "{stray} at {at:?}");
+            }
+            assert!(controls(&surface) <= 80, "{:?}", counts(&surface));
             assert_unfolded(&surface);
         }
     });
+}
+
+#[test]
+fn two_rails_give_the_strip_between_them() {
+    for count in 5..12 {
+        let points = lattice(&steps(0.0, 2.8, count), &[0.0, 0.4], |u, y| [u.cos(), y, u.sin()]);
+        let (surface, _) = scan(&points, None, 1e-3, PLAIN);
+        let stray = most(&surface, |own| own[0].hypot(own[2]) - 1.0);
+        assert!(stray < 0.05, "{stray} with {count}");
+    }
 }
 
 #[test]

@@ -6,8 +6,8 @@ use crate::error::Result;
 use crate::host::{Buffer, Context, float_key, sort_by_key};
 use crate::math::{Point3, Vec3, dot, unit};
 
-/// How many of its nearest a node is joined to.
-const NEAREST: usize = 8;
+/// How many of its nearest a node is joined to, at most.
+pub(super) const NEAREST: usize = 8;
 
 /// Each edge is listed from both of its ends.
 pub(super) struct Graph {
@@ -56,11 +56,11 @@ impl Graph {
         Ok(Self { starts: Buffer::collect((0..count + 1).map(start))?, edges })
     }
 
-    /// Joins each node to its nearest, across the lines of a scan that is made of lines, and across
-    /// any gaps that leave it in pieces.
+    /// Joins each node to its `near` nearest, across the lines of a scan that is made of lines, and
+    /// across any gaps that leave it in pieces.
     #[inline(never)]
-    pub fn new(nodes: &[Point3], context: Context) -> Result<Self> {
-        let (mut pairs, near) = (Buffer::new(), NEAREST.min(nodes.len() - 1));
+    pub fn new(nodes: &[Point3], near: usize, context: Context) -> Result<Self> {
+        let (mut pairs, near) = (Buffer::new(), near.min(nodes.len() - 1));
         for (own, &point) in nodes.iter().enumerate() {
             let mut best = [(f64::INFINITY, own); NEAREST];
             for other in (0..nodes.len()).filter(|&other| other != own) {

@@ -1,7 +1,7 @@
 //! Choosing how to lay points flat, checking that they do not overlap, and reading off their (u, v).
 
 use super::flatten::{Chart, flattened};
-use super::neighbours::Graph;
+use super::neighbours::{Graph, NEAREST};
 use super::nodes::{Cloud, Nearest, Nodes, normal_of, square};
 use crate::error::Result;
 use crate::error::fit::FitCause;
@@ -46,7 +46,8 @@ fn overlap(nodes: &[Point3], charts: &[Chart], share: f64, noise: f64) -> Option
     })
 }
 
-/// Nodes and their charts. Coarser nodes are tried where fine ones see only noise, or scan lines.
+/// Nodes and their charts. Coarser nodes are tried where fine ones see only noise, or scan lines;
+/// and fewer neighbours where the usual number reach round a bend.
 fn charted(cloud: &Cloud, noise: f64, context: Context) -> Result<(Nodes, Buffer<Chart>)> {
     let most = (cloud.points.len() / 3).clamp(100, MOST_NODES);
     let finest = cloud.nodes(most, context)?;
@@ -55,9 +56,11 @@ fn charted(cloud: &Cloud, noise: f64, context: Context) -> Result<(Nodes, Buffer
         return Ok((finest, plane));
     };
     clash = clash.map(|node| finest.seeds[node]);
-    for count in [most, most / 3, most / 9].into_iter().filter(|&count| count >= 100) {
+    let tries = [(most, NEAREST), (most / 3, NEAREST), (most / 9, NEAREST), (100, 3)];
+    for (count, near) in tries.into_iter().filter(|own| own.0 >= 100) {
         let nodes = cloud.nodes(count, context)?;
-        let charts = flattened(&nodes.centres, &Graph::new(&nodes.centres, context)?, context)?;
+        let charts =
+            flattened(&nodes.centres, &Graph::new(&nodes.centres, near, context)?, context)?;
         match overlap(&nodes.centres, &charts, UNFOLDED, noise) {
             None => return Ok((nodes, charts)),
             Some(pair) if count == most => clash = pair.map(|node| nodes.seeds[node]),
