@@ -89,7 +89,8 @@ fn two_rails_give_the_strip_between_them() {
         let points = lattice(&steps(0.0, 2.8, count), &[0.0, 0.4], |u, y| [u.cos(), y, u.sin()]);
         let (surface, _) = scan(&points, None, 1e-3, PLAIN);
         let stray = most(&surface, |own| own[0].hypot(own[2]) - 1.0);
-        assert!(stray < 0.05, "{stray} with {count}");
+        let chord_sag = 1.0 - (1.4 / (count - 1) as f64).cos();
+        assert!(stray < 2.0 * chord_sag, "{stray} with {count}");
     }
 }
 

@@ -26,6 +26,9 @@ fn reached(axes: [&Axis; 2], steps: [usize; 2], cell: KnotCell) -> [usize; 2] {
     [least, most]
 }
 
+/// Indices, each after the unknown by which they are sorted.
+type Order = Buffer<(u64, usize)>;
+
 /// A weighted sum of up to three control points, which starts at a cell's first.
 pub(super) struct Difference {
     pub controls: [KnotCell; 3],
@@ -62,7 +65,7 @@ pub(super) struct System<'a> {
     /// From one function to the next among the unknowns, in each direction.
     steps: [usize; 2],
     /// Each cell's number after the least unknown that its equations reach, in order.
-    cells: Buffer<(u64, usize)>,
+    cells: Order,
     pub band: usize,
     /// The points sorted by cell, and where each cell's begin.
     members: Buffer<usize>,
@@ -280,7 +283,7 @@ impl<'a> System<'a> {
     /// The demands as equations whose largest entry is 1, laid out as rows are, and for each of
     /// them its first unknown and its place, in order.
     #[inline(never)]
-    pub fn demanded(&self, demands: &Demands) -> Result<(Buffer<f64>, Buffer<(u64, usize)>)> {
+    pub fn demanded(&self, demands: &Demands) -> Result<(Buffer<f64>, Order)> {
         let Problem { axes, dim, .. } = *self.problem;
         let (size, band) = (self.problem.terms(), self.band);
         let mut rows = zeros(demands.len(), band + dim)?;

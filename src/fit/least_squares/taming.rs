@@ -65,10 +65,12 @@ fn peak(axis: &Axis, function: usize, values: &mut [f64]) -> usize {
     span
 }
 
+/// Takes a control point, the cell of its peak, and the unknowns and their factors in the fit's
+/// value there.
+type AtPeak<'a> = &'a mut dyn FnMut(KnotCell, KnotCell, &[usize], &[f64]);
+
 impl System<'_> {
-    /// Calls `take` with each control point, the cell of its peak, and the unknowns
-    /// and their factors in the fit's value there.
-    fn peaks(&self, take: &mut dyn FnMut(KnotCell, KnotCell, &[usize], &[f64])) -> Result<()> {
+    fn peaks(&self, take: AtPeak) -> Result<()> {
         let (axes, size) = (self.problem.axes, self.problem.terms());
         let (mut unknowns, mut entries) = (filled(size, 0)?, zeros(1, size)?);
         let mut basis = [[1.0; MAX_TERMS]; 2];

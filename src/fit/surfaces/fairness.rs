@@ -8,6 +8,9 @@ use crate::fit::report::length;
 use crate::host::Buffer;
 use crate::math::{LeastSquares, Point2, ROOT_EPSILON, cross, dot, pair, unit, widened};
 
+/// A control point, and its factor.
+type Term = (usize, f64);
+
 /// A thin plate's weights keep within this factor of 1, so that normal equations can bear them.
 const MOST_UNEVEN: f64 = 1e4;
 
@@ -18,11 +21,11 @@ fn step(axis: &Axis, from: usize) -> f64 {
     reach / (axis.end() - axis.start()) / axis.degree as f64
 }
 
-/// Gives `take` each second difference of a net: its control points, and their factors. If it
-/// `is_plate`, they are weighted as in a thin plate's energy on the unit square. Otherwise they count
-/// alike, which lets the net bend most where its knots are closest.
+/// Gives `take` each second difference of a net. If it `is_plate`, they are weighted as in a thin
+/// plate's energy on the unit square. Otherwise they count alike, which lets the net bend most where
+/// its knots are closest.
 #[inline(never)]
-pub(super) fn differences(axes: &[Axis; 2], is_plate: bool, take: &mut dyn FnMut(&[(usize, f64)])) {
+pub(super) fn differences(axes: &[Axis; 2], is_plate: bool, take: &mut dyn FnMut(&[Term])) {
     let [rows, columns] = pair(|own| axes[own].count());
     let scale = |weight: f64| match is_plate {
         true => (weight / (rows * columns) as f64).clamp(1.0 / MOST_UNEVEN, MOST_UNEVEN).sqrt(),
@@ -46,7 +49,7 @@ pub(super) fn differences(axes: &[Axis; 2], is_plate: bool, take: &mut dyn FnMut
     }
 }
 
-pub(super) fn combined(net: &Net, terms: &[(usize, f64)], axis: usize) -> f64 {
+pub(super) fn combined(net: &Net, terms: &[Term], axis: usize) -> f64 {
     terms.iter().map(|&(control, factor)| factor * net.control(control)[axis]).sum()
 }
 
