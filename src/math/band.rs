@@ -13,7 +13,7 @@ pub(crate) fn subtract(own: &mut [f64], factor: f64, other: &[f64]) {
     }
 }
 
-fn zeros(rows: usize, width: usize) -> Result<Buffer<f64>> {
+pub(super) fn zeros(rows: usize, width: usize) -> Result<Buffer<f64>> {
     Buffer::filled(product("the result", &[rows, width])?, 0.0)
 }
 

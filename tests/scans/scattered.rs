@@ -84,13 +84,18 @@ fn shapes_that_are_no_height_field_are_unfolded() {
 }
 
 #[test]
-fn two_rails_give_the_strip_between_them() {
+fn two_rails_round_a_bend_are_not_taken_for_two_layers() {
     for count in 5..12 {
         let points = lattice(&steps(0.0, 2.8, count), &[0.0, 0.4], |u, y| [u.cos(), y, u.sin()]);
-        let (surface, _) = scan(&points, None, 1e-3, PLAIN);
-        let stray = most(&surface, |own| own[0].hypot(own[2]) - 1.0);
-        let chord_sag = 1.0 - (1.4 / (count - 1) as f64).cos();
-        assert!(stray < 2.0 * chord_sag, "{stray} with {count}");
+        let fit = Surface::fitted_scattered_with(
+            &Points::curve(&points),
+            None,
+            [3, 3],
+            1e-3,
+            PLAIN,
+            QUERY,
+        );
+        assert!(checked(&fit.unwrap(), &points) <= 1e-3);
     }
 }
 

@@ -1,6 +1,7 @@
 //! Weighted least squares on given knots.
 
 mod bending;
+mod likelihood;
 mod problem;
 mod solver;
 mod system;

@@ -53,7 +53,7 @@ pub(super) struct Parts<'a> {
 
 pub(super) struct System<'a> {
     pub problem: &'a Problem<'a>,
-    context: Context<'a>,
+    pub context: Context<'a>,
     /// The heaviest point, from which the others are measured. One of no weight may be anywhere.
     origin: &'a [f64],
     /// The length in which they are measured, so that their squares are in range.

@@ -8,6 +8,7 @@
 //! generalised maximum likelihood), so points without noise get only a faint wish, which settles
 //! what is free and moves the rest by little more than rounding.
 
+use super::likelihood::Likelihood;
 use super::problem::{KnotCell, tensor};
 use super::system::{Difference, Parts, System};
 use super::trend::{Trend, greville};
@@ -30,6 +31,8 @@ const FIRM: f64 = 3.0;
 /// Each wish that is tried is this much stiffer than the last, until one is as stiff as a point.
 const RUNG: f64 = 8.0;
 const RUNGS: usize = 8;
+/// A wish that is this stiff, relative to the greatest pivot, can be judged by normal equations.
+const QUICK: f64 = 1e-5;
 /// Twice the logarithm of a ratio of likelihoods that counts as evidence.
 const EVIDENCE: f64 = 6.0;
 /// A fit through all its points may stray this many times as far from the trend as they do.
@@ -149,6 +152,20 @@ impl System<'_> {
         Ok(self.distance(solved, None, &trend)? > WELL_HELD * trend.reach.max(least_reach))
     }
 
+    /// One of the differences that the wish holds down, at a stiffness of 1.
+    fn wish(&self, trend: &Trend, cell: KnotCell, order: usize, at: usize) -> Option<Difference> {
+        let axis = self.problem.axes[at];
+        let entries = difference(axis, cell[at], order)?;
+        let controls = [0, 1, order].map(|step| {
+            let mut own = cell;
+            own[at] = (own[at] + step) % axis.controls();
+            own
+        });
+        // Unclamped knots can put a control point many domains away, where the trend says little.
+        let apart = if order == 1 { trend.apart(cell, controls[1], at) } else { 0.0 };
+        Some(Difference { controls, entries: entries.map(|entry| entry / apart.max(1.0)) })
+    }
+
     /// A triangle with the wish added, whose `stiffness` may depend on the control points it holds.
     pub fn wished(
         &self,
@@ -156,17 +173,9 @@ impl System<'_> {
         trend: &Trend,
         stiffness: &dyn Fn(&[KnotCell; 3]) -> f64,
     ) -> Result<(BandedFactor, f64)> {
-        let axes = self.problem.axes;
         let differences = |cell: KnotCell, order: usize, direction: usize, sides: &mut [f64]| {
-            let entries = difference(axes[direction], cell[direction], order)?;
-            let controls = [0, 1, order].map(|step| {
-                let mut own = cell;
-                own[direction] = (own[direction] + step) % axes[direction].controls();
-                own
-            });
-            // Unclamped knots can put a control point many domains away, where the trend says little.
-            let apart = if order == 1 { trend.apart(cell, controls[1], direction) } else { 0.0 };
-            let stiffness = stiffness(&controls) / apart.max(1.0);
+            let Difference { controls, entries } = self.wish(trend, cell, order, direction)?;
+            let stiffness = stiffness(&controls);
             let entries = entries.map(|entry| entry * stiffness);
             for (axis, side) in sides.iter_mut().enumerate() {
                 *side = (0..3).map(|at| entries[at] * trend.at(controls[at], axis)).sum();
@@ -193,12 +202,24 @@ impl System<'_> {
         let (mut best, mut passes_through) = (f64::INFINITY, false);
         // A fainter wish would expect differences that are larger than the points' whole reach.
         let least = (left / count as f64).sqrt() / trend.reach.max(f64::MIN_POSITIVE);
+        let (mut quick, least_quick) = (None, QUICK * base.pivots()[1].max(1.0));
         for at in (0..RUNGS).rfind(|&at| rung(at) <= least).unwrap_or(0)..RUNGS {
-            let (mut factor, more) = self.wished(base, trend, &|_| rung(at))?;
-            let pivots =
-                (0..self.unknowns()).map(|unknown| (factor.row(unknown)[0] / rung(at)).ln());
+            if quick.is_none() && rung(at) >= least_quick {
+                let wish = |cell, order, direction| self.wish(trend, cell, order, direction);
+                quick = Some(Likelihood::new(self, base, trend, &wish)?);
+            }
+            let found = quick.as_ref().map(|own| own.at(rung(at), self.unknowns(), self.context));
+            let mut factor = None;
+            let [more, logs] = match found.transpose()? {
+                Some([more, logs]) if more > 0.0 && logs.is_finite() => [more, logs],
+                _ => {
+                    let (own, more) = self.wished(base, trend, &|_| rung(at))?;
+                    let own = factor.insert(own);
+                    [more, (0..self.unknowns()).map(|unknown| own.row(unknown)[0].ln()).sum()]
+                }
+            };
             // The wish leaves a constant free, which takes one equation and one pivot.
-            let volume = 2.0 * (pivots.sum::<f64>() + rung(at).ln());
+            let volume = 2.0 * (logs - (self.unknowns() - 1) as f64 * rung(at).ln());
             scores[at] = (count - 1) as f64 * (left + more).max(f64::MIN_POSITIVE).ln() + volume;
             if scores[at] > best + EVIDENCE {
                 break;
@@ -207,6 +228,10 @@ impl System<'_> {
             // With no point to spare, noise and shape cannot be told apart, and only a swing shows it.
             passes_through |= at == 0 && left.sqrt() <= DETAIL * trend.reach;
             if passes_through {
+                let mut factor = match factor {
+                    Some(factor) => factor,
+                    None => self.wished(base, trend, &|_| rung(at))?.0,
+                };
                 factor.solve();
                 if self.distance(&factor, None, trend)? <= MOST_SWING * trend.reach {
                     break;
@@ -229,13 +254,17 @@ impl System<'_> {
         let (faint, most) = (FAINT * unit, |gains: &[f64]| gains.iter().fold(0.0, |a, b| b.max(a)));
         let has_pivots = base.pivots()[0] >= faint / RUNG;
         // A chain of small pivots can be as bad as a tiny one, and only the variances show it.
-        let gain = if has_pivots { most(&self.gains(&base, true, WELL_HELD)?) } else { f64::MAX };
+        let own = has_pivots.then(|| self.gains(&base, true, FIRM)).transpose()?;
+        let gain = own.as_deref().map_or(f64::MAX, most);
         if gain <= WELL_HELD {
             base.solve();
             return Ok(base);
         }
-        let trend = Trend::new(self)?;
-        let mut exact = self.wished(&base, &trend, &|_| faint)?.0;
+        let (trend, is_determined) = (Trend::new(self)?, gain <= RUNG / FAINT);
+        let mut exact = match is_determined {
+            true => base.copy()?,
+            false => self.wished(&base, &trend, &|_| faint)?.0,
+        };
         // A light point holds the fit as well as any, where there is no other.
         let gains = if self.lightest < 1.0 {
             let even = self.factor(&Parts { points: Some(false), ..Parts::default() })?.0;
@@ -243,13 +272,11 @@ impl System<'_> {
             let earlier = &earlier[..1 + usize::from(demands.is_some())];
             let even = self.factor(&Parts { earlier, ..Parts::default() })?.0;
             self.gains(&self.wished(&even, &trend, &|_| FAINT)?.0, false, FIRM)?
+        } else if let Some(own) = own.filter(|_| is_determined) {
+            own
         } else {
             self.gains(&exact, false, FIRM)?
         };
-        let is_determined = gain <= RUNG / FAINT;
-        if is_determined {
-            exact = base.copy()?;
-        }
         exact.solve();
         if most(&gains) <= WELL_HELD {
             return Ok(exact);

@@ -7,13 +7,12 @@
 use super::borders::Held;
 use super::fairness::{bending, combined, differences, energy, is_folded, swing, width};
 use super::net::{Net, Projector, Stencil, inner_product};
-use super::normal_equations::NormalEquations;
 use super::samples::{Misses, Samples};
 use super::search::{Attempt, Fitter};
 use crate::edit::{Append, Axis, zeros};
 use crate::error::Result;
 use crate::host::{Buffer, sort_by_key};
-use crate::math::{CANCELLED, Point2, pair};
+use crate::math::{CANCELLED, NormalEquations, Point2, pair};
 
 /// The most that fairness weighs, against the points of one control point. More would keep new knots
 /// from helping.

@@ -9,7 +9,6 @@ mod grid_sites;
 mod guides;
 mod lines;
 mod net;
-mod normal_equations;
 mod on_knots;
 mod pins;
 mod samples;

@@ -3,14 +3,14 @@
 //! On a surface they take a small fraction of the work of rotations, but lose twice the digits. That
 //! suits a search, which measures each result, and solves only for changes to the last.
 
-use crate::edit::zeros;
+use super::band::{subtract, zeros};
+use super::tolerance::ROUNDING;
 use crate::error::Result;
 use crate::host::{Buffer, Context};
-use crate::math::{ROUNDING, subtract};
 
 const WORK_A_POLL: usize = 1 << 23;
 
-pub(super) struct NormalEquations {
+pub(crate) struct NormalEquations {
     band: usize,
     /// For each unknown, `band` entries from the diagonal on.
     rows: Buffer<f64>,
@@ -30,6 +30,23 @@ impl NormalEquations {
                 row[other - own] += factor * entry;
             }
         }
+    }
+
+    /// Likewise for one whose entries are for the unknowns from `first` on.
+    pub fn add_row(&mut self, first: usize, entries: &[f64]) {
+        for (step, &entry) in entries.iter().enumerate().filter(|own| *own.1 != 0.0) {
+            let row = &mut self.rows[(first + step) * self.band..][..entries.len() - step];
+            subtract(row, -entry, &entries[step..]);
+        }
+    }
+
+    pub fn copy(&self) -> Result<Self> {
+        Ok(Self { rows: Buffer::collect(self.rows.iter().copied())?, ..*self })
+    }
+
+    /// After `factor`, the sum of the logarithms of its pivots. It is infinite if one was lost.
+    pub fn log_pivots(&self) -> f64 {
+        -self.rows.iter().step_by(self.band).map(|inverse| inverse.ln()).sum::<f64>()
     }
 
     /// Replaces them with their triangular factor. An unknown whose pivot is lost, or that is in no
