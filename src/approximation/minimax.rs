@@ -18,6 +18,8 @@ use crate::simd::Vector;
 pub(super) const MOST_SAMPLES: usize = 40;
 /// A cubic has up to three local optima: with even arms, and with either one the longer.
 const GUESSES: [f64; 3] = [0.5, 0.25, 0.75];
+/// An optimum with this share of the tolerance at the samples will keep it between them too.
+const SAFE: f64 = 0.75;
 /// The most that one round changes an unknown.
 const TRUST: f64 = 0.125;
 const ROUNDS: usize = 12;
@@ -56,7 +58,7 @@ impl Minimax {
         Ok(Self { samples: Buffer::new(), feet, equations, tolerance, slack })
     }
 
-    /// It stops at the first local optimum that is within the tolerance.
+    /// It stops at the first local optimum that is well within the tolerance.
     pub fn fit(&mut self, form: Form, ends: &Ends) -> Fit {
         let lowest = if let Form::Bezier(_) = form { Form::Bezier(3) } else { form };
         if form == Form::Biarc {
@@ -69,7 +71,7 @@ impl Minimax {
         }
         let mut best = self.descend(lowest, ends, ends.guess(lowest, GUESSES[0]));
         for &share in &GUESSES[1..] {
-            if best.error > self.tolerance {
+            if best.error > SAFE * self.tolerance {
                 best = better(best, self.descend(lowest, ends, ends.guess(lowest, share)));
             }
         }

@@ -123,9 +123,17 @@ impl<'a> Track<'a> {
     ) -> Result<()> {
         let [incoming, outgoing, point] = thirds(work);
         let (mut first, mut short_end) = (spans.start, 0);
+        // The start of the last kink's fleck, if it has one.
+        let mut last_turn = None;
         kinks.truncate(0);
         while first < spans.end {
             let next = self.fleck_end(first, spans.end, &mut short_end);
+            // A curve that stutters turns twice, and so closely that both turns are one fleck.
+            let is_near = |&start: &usize| self.length(start..next) <= 0.5 * self.sizes.tolerance;
+            if let Some(start) = last_turn.filter(is_near).filter(|_| next > first) {
+                kinks.pop();
+                (first, last_turn) = (start, None);
+            }
             let mut turning_point = if first == spans.start { first } else { next };
             if first > spans.start && next < spans.end {
                 self.own_direction(first - 1, 1.0, incoming);
@@ -142,6 +150,7 @@ impl<'a> Track<'a> {
                 }
                 if angle > LESSER * SMOOTH {
                     kinks.push(Kink { span: turning_point, angle })?;
+                    last_turn = (next > first).then_some(first);
                 }
                 let sides = [self.length(first - 1..first), self.length(next..next + 1)];
                 self.is_blended[next] = next == first && self.is_slight(angle, sides);
