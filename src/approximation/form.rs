@@ -75,7 +75,11 @@ impl Ends {
         let both = match form {
             Form::Parabola => 1.0,
             Form::Parabolas => 0.5,
-            _ => 0.69,
+            _ => {
+                // The arms of a circular arc's cubic, to second order in its angle.
+                let [first, second] = self.tangents.map(|own| angle_between(own, self.chord));
+                (2.0 + (first + second).min(4.0).powi(2) / 24.0) / 3.0
+            }
         };
         let arms = [self.tangents[0] * (both * share), self.tangents[1] * (both - both * share)];
         let (mut unknowns, count) = self.with_arms(form, arms);

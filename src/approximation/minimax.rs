@@ -118,13 +118,16 @@ impl Minimax {
             if error <= self.slack || idle > 3 {
                 break;
             }
-            // Many unknowns can slide a curve along itself, and so far that the model fails.
-            let sliding = if pieces.degree > 3 { 0.25 * (error / ends.length).sqrt() } else { 0.0 };
+            // Many unknowns can slide a curve along itself, and so far that the model fails. So can
+            // a first step, which should only go down into the valley.
+            let (is_high, is_first) = (pieces.degree > 3, round == 0);
+            let sliding =
+                if is_high || is_first { 0.25 * (error / ends.length).sqrt() } else { 0.0 };
             self.linearise(form, ends, &unknowns, &pieces, &feet, sliding);
             let foretold = self.improve(&mut unknowns, ends.bounds(form));
             // Far above the tolerance, a rough error is enough to choose the next step by.
             let enough = if error > 4.0 * self.tolerance { 0.85 } else { 0.99 };
-            if foretold >= enough * error || foretold.is_nan() {
+            if (foretold >= enough * error && (is_high || !is_first)) || foretold.is_nan() {
                 break;
             }
         }

@@ -82,6 +82,41 @@ fn a_cubic_in_disguise_is_one_piece() {
 }
 
 #[test]
+fn a_cubic_that_is_nearly_an_arc_is_found_again() {
+    // Two other cubics fit such a one almost as well, with one long arm and one short.
+    for step in 1..=40 {
+        let (sine, cosine) = (0.02 * f64::from(step)).sin_cos();
+        for skew in [1.0, 1.01, 1.05] {
+            let arm = 2.0 / (3.0 + 3.0 * cosine);
+            let (a, b) = (arm * skew, arm / skew);
+            let points =
+                [[0.0, 0.0], [a * cosine, a * sine], [1.0 - b * cosine, b * sine], [1.0, 0.0]];
+            let curve = Nurbs::bezier(3, &points).curve().elevated(4).unwrap();
+            let result = curve.approximated(3, 1e-8).unwrap();
+            assert_eq!(result.table().knots().span_count(), 1, "step {step}, skew {skew}");
+        }
+    }
+}
+
+#[test]
+fn a_stutter_stays_only_if_it_shows() {
+    // x = t³ - 0.03 t goes back by 0.004, between cusps at t = ±0.1.
+    let stutter = Nurbs::bezier(3, &[[-0.97, 0.0], [1.01, 0.0], [-1.01, 0.0], [0.97, 0.0]]);
+    for degree in [1, 2] {
+        assert_eq!([1e-2, 1e-3].map(|tolerance| pieces(&stutter, degree, tolerance)), [1, 3]);
+    }
+}
+
+#[test]
+fn a_coarse_polygon_is_smoothed_only_if_its_corners_hide() {
+    // Its sides are 0.0086 inside the circle.
+    let polygon = drawn(1, 25, |t| [(TAU * t).cos(), (TAU * t).sin()]).curve();
+    assert_eq!(corners(&approximated(&polygon, 3, 0.01), 1e-9).len(), 23);
+    let smooth = approximated(&polygon, 3, 0.02);
+    assert!(smooth.spans().len() <= 4 && corners(&smooth, 1e-9).is_empty());
+}
+
+#[test]
 fn corners_cusps_and_turning_points_stay() {
     let shallow = Nurbs::uniform(1, &[[0.0, 0.0], [100.0, 0.5], [200.0, 0.0]]);
     let small = Nurbs::uniform(1, &[[0.0, 0.0], [1.0, 0.0], [1.0, 1e-3], [2.0, 1e-3]]);
