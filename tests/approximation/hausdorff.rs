@@ -1,6 +1,6 @@
 //! The distance between two shapes, by brute force on fine polylines. The benchmark uses it too.
 
-use super::nurbs::{Nurbs, Point, distance};
+use super::nurbs::{Nurbs, Point, distance, dot, minus};
 use bbspline::{Move, MoveKind};
 
 /// Chords that are within a known distance of a shape.
@@ -17,21 +17,31 @@ fn off_chord(point: &[f64], start: &[f64], end: &[f64]) -> f64 {
     parts().map(|(own, chord)| (own - share * chord).powi(2)).sum::<f64>().sqrt()
 }
 
-fn flatten(at: &dyn Fn(f64) -> Point, parts: usize, flatness: f64, ends: &mut Vec<[Point; 2]>) {
+/// `at` gives a point, and its direction of travel if the shape can turn back.
+fn flatten(
+    at: &dyn Fn(f64) -> [Point; 2],
+    parts: usize,
+    flatness: f64,
+    ends: &mut Vec<[Point; 2]>,
+) {
     let shares = (1..=parts).rev().map(|part| part as f64 / parts as f64);
-    let mut ahead: Vec<(f64, Point)> = shares.map(|share| (share, at(share))).collect();
+    let mut ahead: Vec<_> = shares.map(|share| (share, at(share))).collect();
     let (mut from, mut start) = (0.0, at(0.0));
     while let Some((to, end)) = ahead.pop() {
-        let (half, middle) = (0.5 * (from + to), at(0.5 * (from + to)));
-        let is_off = |point: &Point| off_chord(point, &start, &end) > flatness;
+        let (half, chord) = (0.5 * (from + to), minus(&end[0], &start[0]));
+        let middle = at(half);
+        let is_off = |point: &Point| off_chord(point, &start[0], &end[0]) > flatness;
+        // A tip can lie just beyond the chord's end, where no sample sees it.
+        let turns_back = dot(&start[1], &chord).min(dot(&end[1], &chord)) < 0.0
+            && distance(&start[0], &end[0]) > flatness;
+        let quarters = [0.5 * (from + half), 0.5 * (half + to)];
         if to - from > 1e-15
-            && (is_off(&middle)
-                || is_off(&at(0.5 * (from + half)))
-                || is_off(&at(0.5 * (half + to))))
+            && (turns_back || is_off(&middle[0]) || quarters.iter().any(|&own| is_off(&at(own)[0])))
         {
             ahead.extend([(to, end), (half, middle)]);
         } else {
-            ends.extend([[start, middle.clone()], [middle, end.clone()]]);
+            let ([first, _], [middle, _]) = (start, middle);
+            ends.extend([[first, middle.clone()], [middle, end[0].clone()]]);
             (from, start) = (to, end);
         }
     }
@@ -56,7 +66,7 @@ impl Chords {
     pub fn of(shape: &Nurbs, flatness: f64) -> Self {
         let mut ends = Vec::new();
         for span in shape.spans() {
-            let at = |share| shape.at(span, share).into_iter().next().unwrap();
+            let at = |share| shape.at(span, share);
             flatten(&at, 2 * shape.degree + 1, flatness, &mut ends);
         }
         Self::new(ends)
@@ -65,7 +75,12 @@ impl Chords {
     pub fn of_moves(moves: &[Move], dim: usize, flatness: f64) -> Self {
         let mut ends = Vec::new();
         for own in moves {
-            flatten(&|share| along_move(own, share)[..dim].to_vec(), 4, flatness, &mut ends);
+            flatten(
+                &|share| [along_move(own, share)[..dim].to_vec(), vec![]],
+                4,
+                flatness,
+                &mut ends,
+            );
         }
         Self::new(ends)
     }
