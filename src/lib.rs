@@ -49,8 +49,7 @@ mod table;
 mod tessellate;
 
 pub use analytic::{AnalyticForm, FormKind};
-#[allow(unused_imports)]
-pub use approximation::*;
+pub use approximation::{Move, MoveKind, Moves};
 pub use batch::{
     Plan, Real, curves_to_bezier_from_knots, eval_curves_from_knots, eval_grid_from_knots,
     eval_pairs_from_knots, surface_to_bezier_from_knots,
@@ -67,10 +66,9 @@ pub use limits::{
     MAX_DEGREE, MAX_HANDLE_BYTES, MAX_KNOTS, MAX_ORDER, MAX_OUTPUTS, MAX_PLAN_ORDER, MAX_VERTICES,
 };
 pub use mesh::{MeshOptions, SkippedFace, TriangleMesh};
-pub use query::*;
+pub use query::{Closest, Feature, FeatureKind, Features, LengthMap};
 pub use simd::SimdLevel;
-#[allow(unused_imports)]
-pub use splice::*;
+pub use splice::Continuity;
 pub use spline::{Curve, Surface};
 pub use table::{Method, Table};
 pub use tessellate::{Mesh, Polyline};

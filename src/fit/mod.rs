@@ -24,7 +24,7 @@ mod trial;
 
 pub(crate) use interpolate::{check_degree, with_tangents};
 pub use options::{Ends, FitOptions, Spacing};
-pub(crate) use options::{Setting, check_indices};
+pub(crate) use options::Setting;
 pub use report::FitReport;
 pub(crate) use report::length;
 pub(crate) use sites::{Sites, widened};
