@@ -75,12 +75,21 @@ pub(super) fn mark_corners(
         }
     }
     let mut found: Buffer<usize> = Buffer::new();
-    let competes = |earlier: usize, later: isize| {
-        noise > 0.0 && later < ahead[earlier].0 && chords.distance(earlier as isize, later) <= arm
+    let end = |ends: &[(isize, bool)], at: isize| {
+        ends[chords.wrapped(at)].0 + (at - chords.wrapped(at) as isize)
+    };
+    // Two points share a corner, unless a side between them turns at both by more than noise could.
+    let competes = |earlier: isize, later: isize| {
+        let apart = chords.distance(earlier, later);
+        let (before, after) = (end(&behind, earlier), end(&ahead, later));
+        let turn = chords.turn(before, earlier, later).min(chords.turn(earlier, later, after));
+        let is_near = noise > 0.0 && apart <= arm && later < end(&ahead, earlier);
+        (is_near && turn * apart <= 4.0 * noise)
+            || (later == earlier + 1 && apart <= 1.5 * tolerance)
     };
     for at in (0..turns.len()).filter(|&at| turns[at] > least_angle) {
         match found.last_mut() {
-            Some(rival) if competes(*rival, at as isize) => {
+            Some(rival) if competes(*rival as isize, at as isize) => {
                 *rival = if turns[at] > turns[*rival] { at } else { *rival };
             }
             _ => found.add(at)?,
@@ -89,17 +98,18 @@ pub(super) fn mark_corners(
     let mut kept = &found[..];
     if let [first, .., last] = *kept
         && chords.is_closed
-        && competes(last, first as isize + chords.count)
+        && competes(last as isize, first as isize + chords.count)
     {
         kept = if turns[last] > turns[first] { &kept[1..] } else { &kept[..kept.len() - 1] };
     }
     // Noise sways the turns of neighbours more than the detours through them between the same ends.
     for &at in kept {
-        let (before, after) = (behind[at].0, ahead[at].0);
+        let (before, at, after) = (behind[at].0, at as isize, ahead[at].0);
         let detour = |site: isize| chords.distance(before, site) + chords.distance(site, after);
         let apex = (before + 1..after)
-            .filter(|&site| noise > 0.0 && chords.distance(at as isize, site) <= 0.5 * arm)
-            .fold(at as isize, |best, site| if detour(site) > detour(best) { site } else { best });
+            .filter(|&site| noise > 0.0 && chords.distance(at, site) <= 0.5 * arm)
+            .filter(|&site| competes(site.min(at), site.max(at)))
+            .fold(at, |best, site| if detour(site) > detour(best) { site } else { best });
         is_corner[chords.wrapped(apex)] = true;
     }
     Ok(())

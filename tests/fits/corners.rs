@@ -49,6 +49,24 @@ fn noise_makes_no_corner_and_hides_none() {
     }
 }
 
+#[test]
+fn a_short_side_keeps_both_its_corners_and_a_clipped_pixel_makes_one() {
+    let tee = [[0, 0], [60, 0], [60, 10], [36, 10], [36, 90], [26, 90], [26, 10], [0, 10]];
+    let tee = tee.map(|point| point.map(f64::from));
+    for seam in 0..8 {
+        let mut points = elsewhere(&tee, 1.0);
+        points.rotate_left(seam);
+        for tolerance in [0.01, 1.0, 2.0, 3.0] {
+            let (curve, report) = fit(&points, 3, tolerance, &CLOSED.corner_angle(0.6));
+            assert!(stray(&curve, &points, report.u()) < 1e-6, "{seam} {tolerance}");
+        }
+    }
+    let square = polygon(&[[0.0, 0.0], [20.0, 0.0], [20.0, 20.0], [0.0, 20.0]], 20);
+    let clipped: Vec<Point> = square.chunks(20).flat_map(|side| &side[1..]).copied().collect();
+    let (curve, report) = fit(&clipped, 3, 1.0, &CLOSED.corner_angle(0.6));
+    assert_eq!(report.u().iter().filter(|&&u| kink(&curve, u) > 0.1).count(), 4);
+}
+
 /// A flat bottom, and from its chine at y = 1 a side that bulges.
 fn section(x: f64) -> Vec<[f64; 3]> {
     let bottom = steps(0.0, 1.0, 5).into_iter().map(|y| [x, y, 0.0]);
