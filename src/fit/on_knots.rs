@@ -19,6 +19,9 @@ use crate::spline::Curve;
 /// Corrections end once one removes less than this share of the squares, or after this many.
 const LEAST_GAIN: f64 = 1e-4;
 const MOST_CORRECTIONS: usize = 1024;
+/// They also end below this share of what the control points could gain by following noise alone,
+/// which would draw the curve into cusps.
+const NOISE_GAIN: f64 = 1.0 / 64.0;
 
 /// Parameters spaced over the domain. On periodic knots, the way back to the first point counts.
 #[inline(never)]
@@ -64,6 +67,7 @@ fn least_squares(
     if let Some(pin) = missed.first() {
         return pin.refuse("the knots allow no curve that meets it and the pins near it");
     }
+    let least_gain = LEAST_GAIN.max(NOISE_GAIN * along.controls() as f64 / u.len() as f64);
     for _ in 0..corrections {
         context.advance(1);
         let mut moved = copied(&u)?;
@@ -72,7 +76,7 @@ fn least_squares(
         if missed.is_empty() {
             (curve, u) = (better, moved);
         }
-        if gain < LEAST_GAIN || !missed.is_empty() {
+        if gain < least_gain || !missed.is_empty() {
             break;
         }
     }

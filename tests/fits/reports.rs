@@ -57,3 +57,19 @@ fn a_fit_can_be_cancelled() {
         assert_eq!(result.unwrap_err().kind(), ErrorKind::Cancelled);
     }
 }
+
+#[test]
+fn many_corrections_draw_no_cusp_into_noise() {
+    let rng = &mut Rng::with_seed(7);
+    let knots = Knots::clamped_uniform(3, 20, 0.0, 1.0).unwrap();
+    for case in 0..4 {
+        let points = noisy(rng, &circle(&steps(0.0, 4.0, 120)), 0.04);
+        let (points, options) = (Points::curve(&points), PLAIN.corrections(1000));
+        let curve = Curve::least_squares(&knots, &points, None, &options).unwrap();
+        for u in steps(0.0, 1.0, 300) {
+            let (point, velocity) = (at(&curve, u, 0), at(&curve, u, 1));
+            // The mean is 4.
+            assert!(point[0] * velocity[1] - point[1] * velocity[0] > 1.0, "{case} {u}");
+        }
+    }
+}
