@@ -59,6 +59,8 @@ struct Approach {
     departure: f64,
     /// Whether the chord departs to the side that the parabola bends to.
     is_onward: bool,
+    /// Up to 1, how like that bend is to the one through the chord and the nearer point.
+    likeness: f64,
     speed: f64,
 }
 
@@ -133,10 +135,15 @@ impl<'a> Corridor<'a> {
             }
         };
         let departure = |axis: usize| chord(axis) - slope(axis) - bend(axis) * step;
+        let turn = |axis: usize| chord(axis) - slope(axis);
+        let sizes = [size(&turn), size(&bend)];
+        let larger = sizes[1].max(sizes[0] / (1.0 + step));
+        let alike = |at: usize| turn(at) / (1.0 + step) / larger * (bend(at) / larger);
         Approach {
             step,
-            turn: size(&|axis| chord(axis) - slope(axis)),
-            bend: size(&bend),
+            turn: sizes[0],
+            bend: sizes[1],
+            likeness: (0..self.chords.dim).map(alike).sum(),
             departure: size(&departure),
             is_onward: (0..self.chords.dim).map(|at| departure(at) * bend(at)).sum::<f64>() >= 0.0,
             speed: size(&chord),
@@ -171,7 +178,35 @@ impl<'a> Corridor<'a> {
         };
         let reach = (2.0 * own.step).min(1.0);
         let turn = own.turn.min(bend * (reach + own.step) / SUPPORT);
-        (turn * reach - 2.0 * self.tolerance) / 4.0
+        // A sharp turn into a short chord, as at a serif, says little of a long one.
+        let share = reach.max(self.gentleness(own.turn, own.speed));
+        (turn * reach * share - 2.0 * self.tolerance) / 4.0
+    }
+
+    /// From 1 to 0 as a change of velocity grows from 60° to 80°, beyond which it is a corner.
+    fn gentleness(&self, change: f64, speed: f64) -> f64 {
+        if self.chords.dim == 1 { 1.0 } else { ((1.3 - change / speed) / 0.3).clamp(0.0, 1.0) }
+    }
+
+    /// Twice the sag that the turns at both ends of a chord suggest, if the next points on one side
+    /// bend alike, however unevenly they lie. A bend that noise could make must match closely.
+    fn sag_from_likeness(&self, chord: isize, rooms: [isize; 2]) -> f64 {
+        let (mut least, mut most, mut is_borne_out) = (f64::INFINITY, 0.0f64, false);
+        for ([other, end], room) in [[chord + 1, chord], [chord, chord + 1]].into_iter().zip(rooms)
+        {
+            if room > 0 {
+                let (near, far) = (2 * end - other, end + room.min(2) * (end - other));
+                let own = self.approach([other, end, near, far]);
+                let bend = own.turn / (1.0 + own.step);
+                least = least.min(self.gentleness(own.turn, own.speed) * bend);
+                most = most.max(bend);
+                let further = self.between(near, far) / self.between(other, end);
+                let is_real = own.bend * own.step * further > 1.5 * self.noise[1];
+                is_borne_out |= own.step + further > ARMS[2]
+                    && own.likeness > if is_real { SUPPORT } else { 1.0 - 0.5 * AGREEMENT };
+            }
+        }
+        if is_borne_out { 0.5 * most.min(2.0 * least) } else { 0.0 }
     }
 
     /// How many sites beyond a chord's `end` the first one is that lies `arm` chords away; at most `room`.
@@ -212,11 +247,7 @@ impl<'a> Corridor<'a> {
             let [may_bend, bends] = self
                 .noise
                 .map(|noise| own.bend * own.step * (extent(far) - own.step) > 1.5 * noise);
-            // Beyond 60° to 80°, as on the straight side of a D, the turn is a corner.
-            let gentleness = match self.chords.dim {
-                1 => 1.0,
-                _ => ((1.3 - own.departure / own.speed) / 0.3).clamp(0.0, 1.0),
-            };
+            let gentleness = self.gentleness(own.departure, own.speed);
             if bends && own.is_onward {
                 let share = gentleness.min(2.0 - SUPPORT * own.departure / own.bend);
                 support = support.max(share.min(extent(far) / ARMS[ARMS.len() - 1]));
@@ -277,6 +308,7 @@ impl<'a> Corridor<'a> {
             let rooms @ [before, after] = self.room(at);
             let mut sag =
                 self.sag_from_neighbours(at, rooms).max(LEAST_RINGING * self.ringing[chord]);
+            sag = sag.max(self.sag_from_likeness(at, rooms));
             let across =
                 [([at + 1, at], rooms), ([at, at + 1], [after, before])].map(|(ends, rooms)| {
                     if rooms[0] == 0 {
@@ -293,6 +325,20 @@ impl<'a> Corridor<'a> {
             self.widths[chord].set(LEAST_WIDTH * self.tolerance + sag);
         }
         self.widths[chord].get()
+    }
+
+    /// Makes room for the bend that a given tangent at an end of a chord calls for, unless it cuts
+    /// across other data. One that `is_direction` has the chord's speed.
+    pub fn admit(&self, chord: usize, tangent: &[f64], is_direction: bool) {
+        let (from, to) = (chord as isize, chord as isize + 1);
+        let (vector, speed) = (self.chords.vector(from, to), self.chords.distance(from, to));
+        let (size, scale) = match is_direction {
+            true => (length(tangent.iter().copied()), speed),
+            false => (1.0, self.between(from, to)),
+        };
+        let change = length((0..tangent.len()).map(|at| tangent[at] / size * scale - vector(at)));
+        let share = if self.room(from) == [0; 2] { 1.0 } else { self.gentleness(change, speed) };
+        self.widths[chord].set(self.width(chord).max(self.least_width() + 0.5 * share * change));
     }
 
     pub fn least_width(&self) -> f64 {

@@ -24,7 +24,7 @@ pub(super) struct Pin<'a> {
 pub(super) struct Pins<'a> {
     pub list: Buffer<Pin<'a>>,
     /// Whether the tangents leave the speed free.
-    are_directions: bool,
+    pub are_directions: bool,
 }
 
 /// Writes a curve's derivative of some order at `u`, with respect to `u` over its span's length, and

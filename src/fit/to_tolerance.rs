@@ -81,6 +81,7 @@ impl Fitter<'_> {
             let sides = [pin.site as isize - 1, pin.site as isize].into_iter();
             for chord in sides.filter(|&chord| chords.has(chord) && chords.has(chord + 1)) {
                 self.is_guided[chords.wrapped(chord)].set(true);
+                self.corridor.admit(chords.wrapped(chord), pin.tangent, self.pins.are_directions);
             }
         }
         Ok(())

@@ -65,6 +65,18 @@ fn any_number_of_pins_and_a_tangent_across_the_data_are_met() {
 }
 
 #[test]
+fn two_points_and_their_tangents_give_the_hermite_cubic() {
+    let (points, options) = ([[0.0, 0.0], [1.0, 0.0]], PLAIN.pins(&[0, 1]));
+    for (tangents, height) in [([0.6, 0.8, 0.6, -0.8], 0.2), ([0.0, 1.0, 0.0, -1.0], 0.25)] {
+        for u in [None, Some(&[0.0, 1.0][..])] {
+            let options = options.pin_tangents(&tangents);
+            let curve = Curve::fitted(&Points::curve(&points), u, 3, 1e-3, &options).unwrap();
+            assert_close(&at(&curve, 0.5, 0), &[0.5, height], 1e-3, u);
+        }
+    }
+}
+
+#[test]
 fn a_pin_that_cannot_be_met_is_named() {
     let points = Points::curve(&[[0.0, 0.0], [1.0, 1.0], [2.0, 0.0], [3.0, 1.0]]);
     let fitted = |degree, options: FitOptions| Curve::fitted(&points, None, degree, 0.1, &options);

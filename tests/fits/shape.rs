@@ -47,6 +47,33 @@ fn coarse_and_uneven_samples_of_a_circle_give_a_circle() {
 }
 
 #[test]
+fn an_ellipse_sampled_at_random_is_not_cut_across() {
+    let rng = &mut Rng::with_seed(6);
+    for case in 0..40 {
+        let mut angles: Vec<f64> = (0..40).map(|_| 5.0 * rng.f64()).collect();
+        angles.sort_by(f64::total_cmp);
+        let points: Vec<Point> = circle(&angles).iter().map(|&[x, y]| [1.5 * x, y]).collect();
+        let (curve, _) = fit(&points, 3, 3e-4, PLAIN);
+        for u in steps(0.0, 1.0, 200) {
+            let point = at(&curve, u, 0);
+            let miss = (point[0] / 1.5).hypot(point[1]) - 1.0;
+            assert!(miss.abs() < 0.01, "{case}: {miss}");
+        }
+    }
+}
+
+#[test]
+fn the_sides_of_a_stem_between_serifs_stay_apart() {
+    let half =
+        [[30.0, 0.0], [30.0, 10.0], [10.0, 10.0], [10.0, 135.0], [30.0, 135.0], [30.0, 145.0]];
+    let points: Vec<Point> = half.into_iter().chain(half.map(|[x, y]| [-x, 145.0 - y])).collect();
+    let (curve, report) = fit(&points, 3, 0.2, CLOSED);
+    for u in steps(report.u()[2], report.u()[3], 50) {
+        assert!(at(&curve, u, 0)[0] > 4.0, "{u}");
+    }
+}
+
+#[test]
 fn a_gap_in_a_noisy_circle_is_bridged_by_its_arc() {
     let rng = &mut Rng::with_seed(4);
     // The chord across the gap is 0.12 from the circle.
