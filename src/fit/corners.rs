@@ -79,13 +79,14 @@ pub(super) fn mark_corners(
         ends[chords.wrapped(at)].0 + (at - chords.wrapped(at) as isize)
     };
     // Two points share a corner, unless a side between them turns at both by more than noise could.
+    // Neighbours share one if the tolerance can absorb that side, as where a pixel is clipped.
     let competes = |earlier: isize, later: isize| {
         let apart = chords.distance(earlier, later);
         let (before, after) = (end(&behind, earlier), end(&ahead, later));
         let turn = chords.turn(before, earlier, later).min(chords.turn(earlier, later, after));
         let is_near = noise > 0.0 && apart <= arm && later < end(&ahead, earlier);
         (is_near && turn * apart <= 4.0 * noise)
-            || (later == earlier + 1 && apart <= 1.5 * tolerance)
+            || (later == earlier + 1 && rounding < apart && apart <= 1.5 * tolerance)
     };
     for at in (0..turns.len()).filter(|&at| turns[at] > least_angle) {
         match found.last_mut() {

@@ -67,6 +67,14 @@ fn a_short_side_keeps_both_its_corners_and_a_clipped_pixel_makes_one() {
     assert_eq!(report.u().iter().filter(|&&u| kink(&curve, u) > 0.1).count(), 4);
 }
 
+#[test]
+fn a_path_rests_at_a_doubled_corner() {
+    let points = [[0.0, 0.0], [1.0, 0.0], [2.0, 0.0], [2.0, 0.0], [2.0, 1.0], [2.0, 2.0]];
+    let (u, options) = (steps(0.0, 5.0, 6), PLAIN.corner_angle(0.6));
+    let curve = Curve::interpolating(&Points::curve(&points), Some(&u), 3, &options).unwrap();
+    assert_close(&at(&curve, 2.5, 0), &[2.0, 0.0], 1e-14, "at rest");
+}
+
 /// A flat bottom, and from its chine at y = 1 a side that bulges.
 fn section(x: f64) -> Vec<[f64; 3]> {
     let bottom = steps(0.0, 1.0, 5).into_iter().map(|y| [x, y, 0.0]);
