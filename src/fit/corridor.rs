@@ -9,6 +9,7 @@ use super::options::Spacing;
 use super::report::length;
 use super::sites::Sites;
 use super::spacing::spaced;
+use super::trend::{PROBES, SIDE, sag_of_trend};
 use crate::edit::{copied, filled, zeros};
 use crate::error::Result;
 use crate::host::Buffer;
@@ -19,14 +20,15 @@ use std::cell::Cell;
 const LEAST_WIDTH: f64 = 2.25;
 /// A bend is borne out by a neighbour that bends at least this share as much.
 const SUPPORT: f64 = 0.25;
-/// Across a gap, a curve bends at least about the inverse of this share as much as before it.
-const MOST_SLACKENING: f64 = 8.0;
-/// How far from a gap its neighbours are sampled, in lengths of the gap.
-const ARMS: [f64; 4] = [0.0, 1.0 / 32.0, 1.0 / 8.0, 0.5];
+/// Points within this share of a chord's length say nothing of its bend.
+const LEAST_ARM: f64 = 0.125;
+/// A trend needs data this long beside a chord, in its lengths, not counting each side's longest step.
+const LEAST_COVER: f64 = 0.7;
 /// How many sites round a chord predict its sag, and within what share of it two fewer must agree.
 const STENCIL: isize = 8;
 const AGREEMENT: f64 = 0.2;
 /// A predicted sag above this share of the chord, that of an arc of 60°, more likely hides a corner.
+/// A trend rests on more data, and may be twice that.
 const MOST_SAG: f64 = 0.12;
 /// The share of an interpolant's ringing that is left one point further from its cause.
 const DECAY: f64 = 0.7;
@@ -39,8 +41,8 @@ pub(super) struct Corridor<'a> {
     u: Buffer<f64>,
     chords: Chords<'a>,
     tolerance: f64,
-    /// The least and the most that noise is likely to have moved a point.
-    noise: [f64; 2],
+    /// Roughly the furthest that it has moved a point.
+    noise: f64,
     /// For each chord; NaN until it is needed.
     widths: Buffer<Cell<f64>>,
     /// For each chord, how far a spline through evenly spaced points with these turns would swing.
@@ -55,10 +57,6 @@ struct Approach {
     turn: f64,
     /// Half the second derivative of the parabola through that end and the two points.
     bend: f64,
-    /// How far that parabola's velocity at the end is from the chord's.
-    departure: f64,
-    /// Whether the chord departs to the side that the parabola bends to.
-    is_onward: bool,
     /// Up to 1, how like that bend is to the one through the chord and the nearer point.
     likeness: f64,
     speed: f64,
@@ -66,12 +64,7 @@ struct Approach {
 
 impl<'a> Corridor<'a> {
     #[inline(never)]
-    pub fn new(
-        sites: &'a Sites,
-        tolerance: f64,
-        noise: [f64; 2],
-        has_parameters: bool,
-    ) -> Result<Self> {
+    pub fn new(sites: &'a Sites, tolerance: f64, noise: f64, has_parameters: bool) -> Result<Self> {
         // Parameters that we chose say nothing of the shape.
         let u = match has_parameters || sites.form.dim == 1 {
             true => copied(&sites.u)?,
@@ -134,7 +127,6 @@ impl<'a> Corridor<'a> {
                 (slope(axis) - (points[2][axis] - points[3][axis]) / further) / (step + further)
             }
         };
-        let departure = |axis: usize| chord(axis) - slope(axis) - bend(axis) * step;
         let turn = |axis: usize| chord(axis) - slope(axis);
         let sizes = [size(&turn), size(&bend)];
         let larger = sizes[1].max(sizes[0] / (1.0 + step));
@@ -144,8 +136,6 @@ impl<'a> Corridor<'a> {
             turn: sizes[0],
             bend: sizes[1],
             likeness: (0..self.chords.dim).map(alike).sum(),
-            departure: size(&departure),
-            is_onward: (0..self.chords.dim).map(|at| departure(at) * bend(at)).sum::<f64>() >= 0.0,
             speed: size(&chord),
         }
     }
@@ -201,17 +191,17 @@ impl<'a> Corridor<'a> {
                 least = least.min(self.gentleness(own.turn, own.speed) * bend);
                 most = most.max(bend);
                 let further = self.between(near, far) / self.between(other, end);
-                let is_real = own.bend * own.step * further > 1.5 * self.noise[1];
-                is_borne_out |= own.step + further > ARMS[2]
+                let is_real = own.bend * own.step * further > 1.5 * self.noise;
+                is_borne_out |= own.step + further > LEAST_ARM
                     && own.likeness > if is_real { SUPPORT } else { 1.0 - 0.5 * AGREEMENT };
             }
         }
         if is_borne_out { 0.5 * most.min(2.0 * least) } else { 0.0 }
     }
 
-    /// How many sites beyond a chord's `end` the first one is that lies `arm` chords away; at most `room`.
-    fn reach(&self, [other, end]: [isize; 2], room: isize, arm: f64) -> isize {
-        let (mut low, mut high, arm) = (1, room, arm * self.between(other, end));
+    /// How many sites beyond a chord's `end` the first one is that lies a chord's length away; at most `room`.
+    fn reach(&self, [other, end]: [isize; 2], room: isize) -> isize {
+        let (mut low, mut high, arm) = (1, room, self.between(other, end));
         while low < high {
             let middle = (low + high) / 2;
             let is_short = self.between(end, end + middle * (end - other)) < arm;
@@ -220,48 +210,41 @@ impl<'a> Corridor<'a> {
         low
     }
 
-    /// Twice the sag of a gap if the dense data beyond its `end` carry on across it, and how far, from
-    /// 0 to 1, their bend bears that out. Each figure takes the estimate of the noise that is safer.
-    fn sag_from_approach(&self, ends @ [other, end]: [isize; 2], room: isize) -> [f64; 2] {
-        let site = |steps: isize| end + steps * (end - other);
-        let extent = |steps: isize| self.between(end, site(steps)) / self.between(other, end);
-        // A function's slope has no scale, so only data as long as the gap can bound its swing.
-        if self.chords.dim == 1 && extent(room) < ARMS[ARMS.len() - 1] {
-            return [0.0; 2];
+    /// A site's parameter, where a chord runs from 0 to 1.
+    fn place(&self, chord: isize, site: isize) -> f64 {
+        self.between(chord, site).copysign((site - chord) as f64) / self.between(chord, chord + 1)
+    }
+
+    /// Twice the sag that the trend of the data predicts, as far out as the chord is long.
+    fn sag_from_trend(&self, chord: isize, [before, after]: [isize; 2]) -> f64 {
+        let (mut sites, mut places) = ([chord; 2 * (SIDE + 1)], [0.0; 2 * (SIDE + 1)]);
+        let (mut count, mut cover) = (0, 0.0);
+        for (ends @ [other, end], [room, opposite]) in
+            [([chord + 1, chord], [before, after]), ([chord, chord + 1], [after, before])]
+        {
+            let room =
+                if self.sites.is_closed { room.min(self.chords.count / 2 - 1) } else { room };
+            let least = (STENCIL / 2 - 1).max(STENCIL - 2 - opposite);
+            let far = self.reach(ends, room).max(least).min(room);
+            let (steps, first) = (far.min(SIDE as isize), count);
+            for step in 0..=steps {
+                sites[count] = end + (end - other) * (step * far / steps.max(1));
+                places[count] = self.place(chord, sites[count]);
+                count += 1;
+            }
+            let lengths = places[first..count].windows(2).map(|own| (own[1] - own[0]).abs());
+            cover += lengths.clone().sum::<f64>() - lengths.fold(0.0, f64::max);
         }
-        let (mut surest, mut sag, mut most) = (f64::INFINITY, 0.0, f64::INFINITY);
-        let (mut support, mut trust) = (0.0f64, 1.0f64);
-        for arm in ARMS {
-            let far = self.reach(ends, room, arm).max(room.min(2));
-            // What lies beyond another gap says nothing of this one.
-            let middle = self.reach(ends, far, 0.5 * extent(far));
-            let is_gap = extent(middle) - extent(middle - 1) > (0.6 * extent(far)).max(ARMS[2]);
-            let far = if is_gap { middle - 1 } else { far };
-            if far < 2 {
-                break;
-            }
-            let near = self.reach(ends, far - 1, 0.5 * extent(far));
-            let own = self.approach([other, end, site(near), site(far)]);
-            let [least_doubt, doubt] =
-                self.noise.map(|noise| 0.5 * own.bend * own.step + 2.0 * noise / own.step);
-            let [may_bend, bends] = self
-                .noise
-                .map(|noise| own.bend * own.step * (extent(far) - own.step) > 1.5 * noise);
-            let gentleness = self.gentleness(own.departure, own.speed);
-            if bends && own.is_onward {
-                let share = gentleness.min(2.0 - SUPPORT * own.departure / own.bend);
-                support = support.max(share.min(extent(far) / ARMS[ARMS.len() - 1]));
-            }
-            if may_bend {
-                // Data that bend far more than the chord departs have stopped bending before it.
-                trust = trust.min(MOST_SLACKENING * own.departure / own.bend - 1.0);
-            }
-            most = most.min(own.departure + least_doubt);
-            if doubt < surest {
-                (surest, sag) = (doubt, gentleness * (own.departure - doubt));
-            }
+        if cover < LEAST_COVER {
+            return 0.0;
         }
-        [0.5 * sag.min(most).max(0.0) * trust.max(0.0), support]
+        let size = self.chords.distance(chord, chord + 1).max(self.tolerance);
+        let offset = |at: usize, axis: usize| {
+            let [own, along] = [sites[at], chord + 1].map(|to| self.chords.vector(chord, to)(axis));
+            (own - along * places[at]) / size
+        };
+        let most = if self.chords.dim == 1 { f64::INFINITY } else { 2.0 * MOST_SAG };
+        2.0 * size * sag_of_trend(&places[..count], self.chords.dim, &offset, most)
     }
 
     /// Twice the sag of the polynomial through the sites round a chord, if one of lower degree
@@ -271,13 +254,11 @@ impl<'a> Corridor<'a> {
         if count < STENCIL - 2 {
             return 0.0;
         }
-        let unit = self.between(chord, chord + 1);
-        let place = |site: isize| self.between(chord, site).copysign((site - chord) as f64) / unit;
         // Lagrange's form, with a weight for each site from `first` on.
         let interpolant = |count: isize, share: f64| {
             let first = chord - (count / 2 - 1).max(count - 2 - after).min(before);
             let places: [f64; STENCIL as usize] =
-                from_fn(|at| place(first + (at as isize).min(count - 1)));
+                from_fn(|at| self.place(chord, first + (at as isize).min(count - 1)));
             let weights: [f64; STENCIL as usize] = from_fn(|own| {
                 let others = (0..count as usize).filter(|&at| at != own).map(|at| places[at]);
                 others.map(|other| (share - other) / (places[own] - other)).product()
@@ -288,7 +269,7 @@ impl<'a> Corridor<'a> {
             }
         };
         let (mut sag, mut doubt) = (0.0f64, 0.0f64);
-        for share in [0.3, 0.7] {
+        for share in PROBES {
             let best = interpolant(count, share);
             for (count, most) in [(2, &mut sag), (count - 2, &mut doubt)] {
                 let other = interpolant(count, share);
@@ -306,22 +287,13 @@ impl<'a> Corridor<'a> {
         if self.widths[chord].get().is_nan() {
             let at = chord as isize;
             let rooms @ [before, after] = self.room(at);
-            let mut sag =
-                self.sag_from_neighbours(at, rooms).max(LEAST_RINGING * self.ringing[chord]);
-            sag = sag.max(self.sag_from_likeness(at, rooms));
-            let across =
-                [([at + 1, at], rooms), ([at, at + 1], [after, before])].map(|(ends, rooms)| {
-                    if rooms[0] == 0 {
-                        return [0.0; 2];
-                    }
-                    sag = sag.max(self.sag_from_turn(ends, rooms));
-                    self.sag_from_approach(ends, rooms[0])
-                });
-            // An end at an inflection bears nothing out, but a cubic's ends depart within twice each other.
-            let widest = across[0][0].max(across[1][0]);
-            for [own, support] in across {
-                sag = sag.max(widest.min(2.0 * own) * support);
-            }
+            let sides = [([at + 1, at], rooms), ([at, at + 1], [after, before])];
+            let sag = (sides.into_iter().filter(|(_, rooms)| rooms[0] > 0))
+                .map(|(ends, rooms)| self.sag_from_turn(ends, rooms))
+                .fold(LEAST_RINGING * self.ringing[chord], f64::max)
+                .max(self.sag_from_likeness(at, rooms))
+                .max(self.sag_from_neighbours(at, rooms))
+                .max(self.sag_from_trend(at, rooms));
             self.widths[chord].set(LEAST_WIDTH * self.tolerance + sag);
         }
         self.widths[chord].get()

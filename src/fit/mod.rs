@@ -20,11 +20,12 @@ mod sites;
 mod spacing;
 mod surfaces;
 mod to_tolerance;
+mod trend;
 mod trial;
 
 pub(crate) use interpolate::{check_degree, with_tangents};
-pub use options::{Ends, FitOptions, Spacing};
 pub(crate) use options::Setting;
+pub use options::{Ends, FitOptions, Spacing};
 pub use report::FitReport;
 pub(crate) use report::length;
 pub(crate) use sites::{Sites, widened};

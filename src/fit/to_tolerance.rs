@@ -224,7 +224,7 @@ fn fitted(
         u: copied(&sites.u)?,
         degree,
         tolerance: tolerance - reserve,
-        corridor: &Corridor::new(&sites, tolerance, noise, has_parameters)?,
+        corridor: &Corridor::new(&sites, tolerance, noise[1], has_parameters)?,
         pins: &pins,
         is_guided: Buffer::collect((1..sites.u.len()).map(|_| Cell::new(false)))?,
         effort: Cell::new(0),

@@ -85,6 +85,23 @@ fn a_gap_in_a_noisy_circle_is_bridged_by_its_arc() {
 }
 
 #[test]
+fn noisy_random_samples_of_an_ellipse_get_no_flat() {
+    let rng = &mut Rng::with_seed(5);
+    for case in 0..30 {
+        let mut angles: Vec<f64> = (0..rng.usize(50..120)).map(|_| TAU * rng.f64()).collect();
+        angles.sort_by(f64::total_cmp);
+        let exact: Vec<Point> = circle(&angles).iter().map(|&[x, y]| [x, 0.7 * y]).collect();
+        // The chord across the largest gap is typically seven tolerances from the ellipse.
+        let (curve, _) = fit(&noisy(rng, &exact, 1e-3), 3, 2e-3, CLOSED);
+        for u in steps(0.0, 1.0, 300) {
+            let point = at(&curve, u, 0);
+            let miss = 0.7 * (point[0].hypot(point[1] / 0.7) - 1.0);
+            assert!(miss.abs() < 8e-3, "{case}: {miss}");
+        }
+    }
+}
+
+#[test]
 fn untidy_tracks_are_followed_wherever_they_lie() {
     let rng = &mut Rng::with_seed(3);
     for case in 0..24 {
