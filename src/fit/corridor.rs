@@ -218,7 +218,7 @@ impl<'a> Corridor<'a> {
     /// Twice the sag that the trend of the data predicts, as far out as the chord is long.
     fn sag_from_trend(&self, chord: isize, [before, after]: [isize; 2]) -> f64 {
         let (mut sites, mut places) = ([chord; 2 * (SIDE + 1)], [0.0; 2 * (SIDE + 1)]);
-        let (mut count, mut cover) = (0, 0.0);
+        let (mut count, mut cover, mut gentleness) = (0, 0.0, 1.0f64);
         for (ends @ [other, end], [room, opposite]) in
             [([chord + 1, chord], [before, after]), ([chord, chord + 1], [after, before])]
         {
@@ -232,6 +232,11 @@ impl<'a> Corridor<'a> {
                 places[count] = self.place(chord, sites[count]);
                 count += 1;
             }
+            if steps > 0 {
+                let own = self.approach([other, end, sites[first + 1], sites[first + 1]]);
+                let turn = own.turn - 2.0 * self.noise / own.step;
+                gentleness = gentleness.min(self.gentleness(turn, own.speed));
+            }
             let lengths = places[first..count].windows(2).map(|own| (own[1] - own[0]).abs());
             cover += lengths.clone().sum::<f64>() - lengths.fold(0.0, f64::max);
         }
@@ -244,7 +249,14 @@ impl<'a> Corridor<'a> {
             (own - along * places[at]) / size
         };
         let most = if self.chords.dim == 1 { f64::INFINITY } else { 2.0 * MOST_SAG };
-        2.0 * size * sag_of_trend(&places[..count], self.chords.dim, &offset, most)
+        2.0 * gentleness
+            * size
+            * sag_of_trend(
+                &places[..count],
+                self.chords.dim,
+                &offset,
+                [self.tolerance / size, most],
+            )
     }
 
     /// Twice the sag of the polynomial through the sites round a chord, if one of lower degree

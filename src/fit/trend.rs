@@ -13,8 +13,8 @@ pub(super) const SIDE: usize = 16;
 /// The probes come first in a row, and then the samples.
 const ROW: usize = PROBES.len() + 2 * (SIDE + 1);
 const MOST_TERMS: usize = 9;
-/// The most doubt, as a share of the sag.
-const MOST_DOUBT: f64 = 0.6;
+/// The most doubt, as a share of the sag, of a fit that misses the tolerance and of one that keeps it.
+const MOST_DOUBT: [f64; 2] = [0.2, 0.6];
 
 /// The largest believable sag up to `most`. `offset(sample, axis)` is measured from the chord, at the
 /// sample's place.
@@ -23,7 +23,7 @@ pub(super) fn sag_of_trend(
     places: &[f64],
     dim: usize,
     offset: &dyn Fn(usize, usize) -> f64,
-    most: f64,
+    [tolerance, most]: [f64; 2],
 ) -> f64 {
     let (samples, terms) =
         (PROBES.len()..PROBES.len() + places.len(), MOST_TERMS.min(places.len()));
@@ -60,7 +60,8 @@ pub(super) fn sag_of_trend(
         let deviation = (residuals / (places.len() - 1 - degree) as f64).sqrt();
         let next = (degree + 1..degree + 3).map(|term| squares[term][1].sqrt() * height(term));
         let doubt = 2.0 * deviation * length((0..=degree).map(height)) + next.sum::<f64>();
-        Some(first.max(second).sqrt()).filter(|&sag| sag < most && doubt < MOST_DOUBT * sag)
+        let share = MOST_DOUBT[usize::from(deviation < tolerance)];
+        Some(first.max(second).sqrt()).filter(|&sag| sag < most && doubt < share * sag)
     };
     (2..terms.saturating_sub(2)).filter_map(believed).fold(0.0, f64::max)
 }

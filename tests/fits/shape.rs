@@ -32,6 +32,18 @@ fn the_sides_of_a_slot_stay_straight() {
 }
 
 #[test]
+fn a_short_slot_and_a_d_keep_their_straight_sides() {
+    let mut short = slot(50);
+    short[..50].iter_mut().for_each(|point| point[0] -= 90.0);
+    for points in [short, slot(100)[..100].to_vec()] {
+        for degree in [3, 5] {
+            let (curve, report) = fit(&points, degree, 0.01, CLOSED);
+            assert!(stray(&curve, &points, report.u()) <= 0.03, "{} {degree}", points.len());
+        }
+    }
+}
+
+#[test]
 fn coarse_and_uneven_samples_of_a_circle_give_a_circle() {
     let rng = &mut Rng::with_seed(2);
     let mut uneven: Vec<f64> = (0..60).map(|_| TAU * rng.f64()).collect();
