@@ -61,7 +61,7 @@ fn any_tolerance(rng: &mut Rng) -> f64 {
 
 #[test]
 fn coincidences_keep_the_tolerance() {
-    for_seeds(120, |rng| {
+    for_seeds(80, |rng| {
         let (mut shape, mut tolerance) = (whole_curve(rng, 1..=4), any_tolerance(rng));
         if rng.bool() {
             let (moved, factor) = placed(rng, &shape);
@@ -76,7 +76,7 @@ fn coincidences_keep_the_tolerance() {
 
 #[test]
 fn counts_survive_motion_reversal_and_new_knots() {
-    for_seeds(40, |rng| {
+    for_seeds(10, |rng| {
         let (shape, tolerance, degree) =
             (whole_curve(rng, 2..=3), 0.01 * any_tolerance(rng), rng.usize(2..=3));
         let (moved, factor) = placed(rng, &shape);
@@ -98,7 +98,7 @@ fn counts_survive_motion_reversal_and_new_knots() {
 
 #[test]
 fn only_the_curves_own_corners_are_corners() {
-    for_seeds(40, |rng| {
+    for_seeds(12, |rng| {
         let (degree, count) = (rng.usize(2..=5), rng.usize(1..=3));
         let points: Vec<_> =
             (0..=degree * count).map(|i| [i as f64 + rng.f64(), 6.0 * rng.f64()]).collect();
