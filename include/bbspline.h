@@ -1033,14 +1033,15 @@ bbs_status bbs_surface_new_reseamed(const struct bbs_surface *surface, uint32_t 
  * For formats and machines that take only simple pieces. The result and the curve are each within the tolerance of the
  * other as shapes, and run the same way. End points, corners, cusps and gaps stay. A kink below 20 degrees is no corner
  * if its angle times its longer side is within four tolerances, and below 5 degrees the shorter side counts instead. So
- * a finely faceted polyline is taken for the smooth curve that it follows. */
+ * a finely faceted polyline is taken for the smooth curve that it follows. A hook much smaller than the tolerance is
+ * ignored, and a curve that retraces itself for up to 16 tolerances may lose the two cusps. */
 
 /** A polynomial curve of `degree`, at least 1, with few pieces and few control points. It has the dim of `curve`, and
  *  its own parametrisation on [0, 1]. From degree 2 on it is tangent-continuous between corners, and across a smooth
  *  seam.
  *
- *  The tangents at ends and corners are kept too, but for three cases: on a faceted stretch, on one that its chord can
- *  stand for, and at degree 2 where letting them go saves a piece. */
+ *  The tangents at ends and corners are kept too, but for four cases: at a hook, on a faceted stretch, on one that its
+ *  chord can stand for, and at degree 2 where letting them go saves a piece. */
 bbs_status bbs_curve_new_approximated(const struct bbs_curve *curve, uint32_t degree, double tolerance,
     struct bbs_curve **out, const struct bbs_query_options *options);
 
@@ -1075,8 +1076,8 @@ typedef struct bbs_move {
 typedef struct bbs_moves bbs_moves;
 
 /** Lines and arcs that follow a curve of at most three dimensions, and are tangent to each other between corners. The
- *  curve's own lines and arcs stay exact. A curve in a plane gives arcs in that plane, and a part that stands still
- *  between two gaps gives a line of no length. */
+ *  curve's own lines and arcs stay exact, with any kinks between them. A curve in a plane gives arcs in that plane, and
+ *  a part that stands still between two gaps gives a line of no length. */
 bbs_status bbs_moves_new(const struct bbs_curve *curve, double tolerance, struct bbs_moves **out,
     const struct bbs_query_options *options);
 

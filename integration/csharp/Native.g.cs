@@ -1328,16 +1328,16 @@ namespace BbSpline
         ///  dim of `curve`, and its own parametrisation on [0, 1]. From degree 2 on it is tangent-continuous
         ///  between corners, and across a smooth seam.
         ///
-        ///  The tangents at ends and corners are kept too, but for three cases: on a faceted stretch, on one
-        ///  that its chord can stand for, and at degree 2 where letting them go saves a piece.
+        ///  The tangents at ends and corners are kept too, but for four cases: at a hook, on a faceted stretch,
+        ///  on one that its chord can stand for, and at degree 2 where letting them go saves a piece.
         /// </summary>
         [DllImport(__DllName, EntryPoint = "bbs_curve_new_approximated", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         public static extern int bbs_curve_new_approximated(bbs_curve* curve, uint degree, double tolerance, bbs_curve** @out, bbs_query_options* options);
 
         /// <summary>
         ///  Lines and arcs that follow a curve of at most three dimensions, and are tangent to each other
-        ///  between corners. The curve's own lines and arcs stay exact. A curve in a plane gives arcs in that
-        ///  plane, and a part that stands still between two gaps gives a line of no length.
+        ///  between corners. The curve's own lines and arcs stay exact, with any kinks between them. A curve
+        ///  in a plane gives arcs in that plane, and a part that stands still between two gaps gives a line of no length.
         /// </summary>
         [DllImport(__DllName, EntryPoint = "bbs_moves_new", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         public static extern int bbs_moves_new(bbs_curve* curve, double tolerance, bbs_moves** @out, bbs_query_options* options);

@@ -1,13 +1,13 @@
 //! A track as lines and tangent arcs.
 //!
-//! Runs of spans that are a line or a circle to within their rounding are written as they are. What
-//! lies between them is fitted with biarcs.
+//! Runs of spans that are a line or a circle to within their rounding are written as they are. So are
+//! those that a file of few digits has left nearly so. What lies between them is fitted with biarcs.
 
 use super::form::{Form, LEAST_SWEEP};
 use super::moves::{Move, MoveKind};
 use super::source::Sizes;
 use super::stretch::{Fitted, Fitter};
-use super::track::{Stretch, Track};
+use super::track::{SMOOTH, Stretch, Track};
 use crate::analytic::{recognise_circle, recognise_line};
 use crate::error::Result;
 use crate::host::{Budget, Buffer};
@@ -16,12 +16,19 @@ use crate::math::{
     widened, xyz,
 };
 use crate::simd::{Four, Vector};
-use std::f64::consts::PI;
+use std::f64::consts::{PI, TAU};
 use std::ops::Range;
 
 /// Any smooth curve is a line or a circle to within rounding, over a short enough run. A run is
 /// taken for one only if an ordinary curve would be off by this many times as much.
 const TELLING: f64 = 1e4;
+/// The share of the tolerance by which a file's rounding may have bent a line or an arc.
+const BENT: f64 = 1.0 / 32.0;
+
+/// How far a file of six digits bends an arc, as a share of its length.
+const SIX_DIGITS: f64 = 2e-6;
+/// A turn of this angle within half the tolerance is too tight for a machine.
+const CURL: f64 = 0.125;
 
 #[derive(Clone, Copy)]
 enum Exact {
@@ -34,6 +41,8 @@ struct Run {
     first: usize,
     end: usize,
     exact: Exact,
+    /// The unit tangents at its ends.
+    headings: [Vec3; 2],
 }
 
 /// Points along a stretch, the same number for each span, and then its end.
@@ -42,6 +51,9 @@ struct Samples<'a> {
     stretch: Stretch,
     each: usize,
     points: Buffer<Point3>,
+    /// The spans that are being searched, and how far their points may be from where they were meant.
+    part: Range<usize>,
+    doubt: f64,
 }
 
 impl<'a> Samples<'a> {
@@ -58,7 +70,7 @@ impl<'a> Samples<'a> {
             points.extend((0..each).map(|index| point(span, index as f64 / each as f64)))?;
         }
         points.push(point(stretch.end - 1, 1.0))?;
-        Ok(Self { track, stretch, each, points })
+        Ok(Self { track, stretch, each, points, part: stretch.spans(), doubt: track.sizes.stored })
     }
 
     fn of(&self, spans: Range<usize>) -> &[Point3] {
@@ -74,26 +86,41 @@ impl<'a> Samples<'a> {
         let (points, sizes) = (self.of(spans.clone()), self.track.sizes);
         let within = |most: f64| most.min(sizes.tolerance / 8.0);
         if !is_arc {
-            let line =
-                recognise_line(self.ends(spans), points.iter().copied(), within(sizes.stored));
+            let line = recognise_line(self.ends(spans), points.iter().copied(), within(self.doubt));
             return line.map(|_| Exact::Line);
         }
         // Files often hold a weight to fewer digits than a point.
-        let most = within(sizes.stored + ROOT_EPSILON * self.track.length(spans));
+        let most = within(self.doubt + ROOT_EPSILON * self.track.length(spans));
         let circle = recognise_circle(points, most)?;
         let (centre, axis, sweep) = (circle.origin, circle.axis, circle.sweep);
-        (f64::EPSILON * circle.radius <= most).then_some(Exact::Arc { centre, axis, sweep })
+        // A line that rounding has bent is an arc too.
+        let is_line =
+            sweep <= 0.5 * SMOOTH && circle.radius * sweep * sweep <= 4.0 * BENT * sizes.tolerance;
+        (f64::EPSILON * circle.radius <= most && !is_line).then_some(Exact::Arc {
+            centre,
+            axis,
+            sweep,
+        })
+    }
+
+    fn run(&self, Range { start: first, end }: Range<usize>, is_arc: bool) -> Option<Run> {
+        let (exact, ends) = (self.recognise(first..end, is_arc)?, self.ends(first..end));
+        let headings = ends.map(|point| match exact {
+            Exact::Line => unit(ends[1] - ends[0]),
+            Exact::Arc { centre, axis, .. } => unit(cross(axis, point - centre)),
+        });
+        Some(Run { first, end, exact, headings })
     }
 
     /// The longest line or arc from a span on, by doubling and then halving.
     fn longest(&self, first: usize, is_arc: bool) -> Option<Run> {
-        let run = |end| self.recognise(first..end, is_arc).map(|exact| Run { first, end, exact });
+        let run = |end| self.run(first..end, is_arc);
         // A fleck has no shape of its own, but may start one.
         let is_long = |&end: &usize| self.track.length(first..end) > self.track.sizes.fleck;
-        let end = (first + 1..self.stretch.end).take(64).find(is_long).unwrap_or(first + 1);
+        let end = (first + 1..self.part.end).take(64).find(is_long).unwrap_or(first + 1);
         let (mut best, mut bad) = (run(end)?, None);
         loop {
-            let doubled = (2 * best.end - first).min(self.stretch.end);
+            let doubled = (2 * best.end - first).min(self.part.end);
             let end = bad.map_or(doubled, |bad: usize| best.end.midpoint(bad));
             if end == best.end {
                 return Some(best);
@@ -106,26 +133,30 @@ impl<'a> Samples<'a> {
     }
 
     fn is_telling(&self, run: &Run) -> bool {
-        let (length, sizes) = (self.track.length(run.first..run.end), self.track.sizes);
+        let length = self.track.length(run.first..run.end);
         match run.exact {
-            Exact::Line => length * length >= TELLING * sizes.stored,
+            Exact::Line => length * length >= TELLING * self.doubt,
             Exact::Arc { sweep, .. } => {
-                length * sweep * sweep >= TELLING * (sizes.stored + ROOT_EPSILON * length)
+                length * sweep * sweep >= TELLING * (self.doubt + ROOT_EPSILON * length)
             }
         }
     }
 
-    /// Whether two lines meet at a kink that is too slight to keep, as a polyline's facets do.
-    fn are_facets(&self, a: &Run, b: &Run) -> bool {
-        let [first, second] = [a, b].map(|run| self.ends(run.first..run.end)).map(|[a, b]| b - a);
-        matches!((a.exact, b.exact), (Exact::Line, Exact::Line))
-            && a.end == b.first
-            && self.track.is_slight(angle_between(first, second), [norm(first), norm(second)])
+    /// Whether a line meets another at a kink that is too slight to keep, as a polyline's facets do.
+    /// A straight side is far longer than the facets beside it, and a bend in it would show.
+    fn is_facet(&self, own: &Run, other: &Run) -> bool {
+        let [length, others] = [own, other].map(|run| self.track.length(run.first..run.end));
+        let angle = angle_between(own.headings[0], other.headings[0]);
+        matches!((own.exact, other.exact), (Exact::Line, Exact::Line))
+            && (own.end == other.first || other.end == own.first)
+            && self.track.is_slight(angle, [length, others])
+            && (length <= 8.0 * others || self.track.is_slight(angle, [length; 2]))
     }
 
+    /// The lines and arcs of the part, in order.
     fn exact_runs(&self, pace: &mut Budget) -> Result<Buffer<Run>> {
-        let (mut runs, mut first) = (Buffer::new(), self.stretch.first);
-        while first < self.stretch.end {
+        let (mut runs, mut first) = (Buffer::new(), self.part.start);
+        while first < self.part.end {
             pace.spend()?;
             let line = self.longest(first, false);
             let arc = self.track.source.may_be_circular().then(|| self.longest(first, true));
@@ -137,15 +168,61 @@ impl<'a> Samples<'a> {
         let mut kept = Buffer::new();
         for (index, run) in runs.iter().enumerate() {
             let around = &runs[index.saturating_sub(1)..runs.len().min(index + 2)];
-            let is_facet = around.windows(2).any(|pair| self.are_facets(&pair[0], &pair[1]));
+            let is_facet = around.iter().any(|other| self.is_facet(run, other));
             // A short one counts where it fills the room between others.
-            let is_flanked = (run.first == self.stretch.first || self.tells_at(around, run.first))
-                && (run.end == self.stretch.end || self.tells_at(around, run.end));
+            let is_flanked = (run.first == self.part.start || self.tells_at(around, run.first))
+                && (run.end == self.part.end || self.tells_at(around, run.end));
             if !is_facet && (self.is_telling(run) || is_flanked) {
                 kept.push(*run)?;
             }
         }
         Ok(kept)
+    }
+
+    /// The exact runs, and between them those that are nearly so and keep the curve's tangents.
+    fn runs(&mut self, pace: &mut Budget) -> Result<Buffer<Run>> {
+        let (exact, track) = (self.exact_runs(pace)?, self.track);
+        self.doubt = BENT * track.sizes.tolerance;
+        if track.source.resolution() == 1 || self.doubt <= track.sizes.stored {
+            return Ok(exact);
+        }
+        let is_tangent = |run: &Run| {
+            let own = [(run.first, 0.0), (run.end - 1, 1.0)].map(|(span, t)| {
+                let mut own = Vec3::zero();
+                track.source.derivative(span, t, &mut own.0[..track.source.dim()]);
+                own
+            });
+            (0..2).all(|end| angle_between(unit(own[end]), run.headings[end]) <= 0.5 * SMOOTH)
+        };
+        let (mut all, mut reached) = (Buffer::new(), self.stretch.first);
+        for next in exact.iter().copied().map(Some).chain([None]) {
+            self.part = reached..next.map_or(self.stretch.end, |run| run.first);
+            for run in self.exact_runs(pace)?.iter().filter(|run| is_tangent(run)) {
+                all.push(*run)?;
+            }
+            all.extend(next.into_iter())?;
+            reached = next.map_or(reached, |run| run.end);
+        }
+        self.united(&all)
+    }
+
+    /// Rounding can leave each part of an arc exact, but not the whole.
+    fn united(&mut self, runs: &[Run]) -> Result<Buffer<Run>> {
+        let (mut united, most) = (Buffer::<Run>::new(), self.doubt);
+        for run in runs {
+            if let Some(last) = united.last_mut().filter(|last| last.end == run.first)
+                && let (Exact::Arc { sweep, .. }, Exact::Arc { .. }) = (last.exact, run.exact)
+                && sweep < TAU
+            {
+                self.doubt = most.min(SIX_DIGITS * self.track.length(last.first..run.end));
+                if let Some(both) = self.run(last.first..run.end, true) {
+                    *last = both;
+                    continue;
+                }
+            }
+            united.push(*run)?;
+        }
+        Ok(united)
     }
 
     /// Whether two of the runs meet at a span, and one of them is telling.
@@ -224,9 +301,15 @@ impl Writer {
         fitter.write(fitted, &mut |polygon| self.push_polygon(polygon, dim))
     }
 
-    /// Adds a part of a stretch that has no exact form.
-    fn push_biarcs(&mut self, fitter: &mut Fitter, part: &Stretch) -> Result<()> {
+    /// Adds a part of a stretch that has no exact form. `headings` are those of the runs beside it.
+    fn push_biarcs(
+        &mut self,
+        fitter: &mut Fitter,
+        part: &Stretch,
+        headings: [Option<Vec3>; 2],
+    ) -> Result<()> {
         let (track, sizes) = (fitter.track, self.sizes);
+        fitter.steer([0, 1].map(|end| headings[end].or_else(|| past_curl(track, part, end))));
         let is_rough = part.is_faceted
             || track.source.resolution() == 1
             || track.length(part.spans()) <= sizes.fleck;
@@ -239,29 +322,63 @@ impl Writer {
     }
 }
 
+/// The tangent just inside a free end, if the curve curls so tightly there that only tiny arcs could follow.
+fn past_curl(track: &Track, part: &Stretch, end: usize) -> Option<Vec3> {
+    let ([from, to], dim) = (track.range(part), track.source.dim());
+    let reach = (0.5 * track.sizes.tolerance).min((to - from) / 64.0);
+    let [own, inside] = [0.0, reach].map(|by| {
+        let place = track.place(part, [from + by, to - by][end], end == 1);
+        let (mut own, mut spare) = (Vec3::zero(), [0.0; 3]);
+        track.direction(place, &mut own.0[..dim], &mut spare[..dim]);
+        own
+    });
+    (!part.is_tied[end] && angle_between(own, inside) > CURL).then_some(inside)
+}
+
+/// The tangents of the runs that a smooth seam's start and end must meet, on its other side.
+fn seam_headings(track: &Track, pace: &mut Budget) -> Result<[Option<Vec3>; 2]> {
+    let (first, last) = (track.stretches[0], track.stretches[track.stretches.len() - 1]);
+    if !first.is_tied[0] {
+        return Ok([None; 2]);
+    }
+    let before = Samples::new(track, last, pace)?.runs(pace)?;
+    let after = Samples::new(track, first, pace)?.runs(pace)?;
+    Ok([
+        before.last().filter(|run| run.end == last.end).map(|run| run.headings[1]),
+        after.first().filter(|run| run.first == 0).map(|run| run.headings[0]),
+    ])
+}
+
 /// The moves that follow the fitter's track, which has at most three dimensions.
 pub(super) fn lines_and_arcs(fitter: &mut Fitter, pace: &mut Budget) -> Result<Buffer<Move>> {
     let track = fitter.track;
     let mut writer = Writer { moves: Buffer::new(), sizes: track.sizes };
+    let seam = seam_headings(track, pace)?;
     for stretch in track.stretches.iter() {
-        let samples = Samples::new(track, *stretch, pace)?;
+        let mut samples = Samples::new(track, *stretch, pace)?;
+        let [mut heading, last_heading] =
+            [0, 1].map(|end| seam[end].filter(|_| stretch.is_tied[end]));
         let part = |first: usize, end: usize| {
             let [start_tied, end_tied] = stretch.is_tied;
             let is_tied = [start_tied || first > stretch.first, end_tied || end < stretch.end];
             Stretch { first, end, is_tied, ..*stretch }
         };
         let mut reached = stretch.first;
-        for run in samples.exact_runs(pace)?.iter() {
+        for run in samples.runs(pace)?.iter() {
             if track.length(reached..run.first) > 0.25 * track.sizes.weld {
-                writer.push_biarcs(fitter, &part(reached, run.first))?;
+                writer.push_biarcs(
+                    fitter,
+                    &part(reached, run.first),
+                    [heading, Some(run.headings[0])],
+                )?;
                 reached = run.first;
             }
             writer.push_exact(samples.ends(reached..run.end), run.exact)?;
-            reached = run.end;
+            (reached, heading) = (run.end, Some(run.headings[1]));
         }
         if reached == stretch.first || track.length(reached..stretch.end) > 0.25 * track.sizes.weld
         {
-            writer.push_biarcs(fitter, &part(reached, stretch.end))?;
+            writer.push_biarcs(fitter, &part(reached, stretch.end), [heading, last_heading])?;
         }
         fitter.advance_to(track.range(stretch)[1])?;
     }

@@ -9,7 +9,7 @@ use super::spline_source::SplineSource;
 use super::stretch::{Fitted, Fitter};
 use super::track::{Place, Stretch, Track};
 use crate::edit::zeros;
-use crate::error::{Cause, Result, check_at_least, check_limit};
+use crate::error::{Cause, ErrorKind, Result, check_at_least, check_limit};
 use crate::host::{Buffer, Context, QueryOptions, Shared};
 use crate::layout::{Options, Points};
 use crate::limits::MAX_DEGREE;
@@ -144,16 +144,26 @@ fn polynomials(fitter: &mut Fitter, degree: usize, chain: &mut Chain) -> Result<
     if degree == 1 {
         check_line_count(track)?;
     }
-    for stretch in track.stretches.iter() {
-        let exact = source.exact_count(stretch.spans(), degree);
-        let fitted = if exact == Some(1) { None } else { Some(fewest(fitter, stretch, degree)?) };
-        // A faceted stretch is better smooth, at the same price.
-        let bar = exact.map_or(usize::MAX, |count| count + usize::from(stretch.is_faceted));
-        match fitted.filter(|fitted| fitted.count() < bar) {
-            Some(fitted) => fitter.write(&fitted, &mut |polygon| chain.push(polygon))?,
-            None => source.exact_pieces(stretch.spans(), &mut |polygon| chain.push(polygon))?,
+    let mut rest = &track.stretches[..];
+    while !rest.is_empty() {
+        let group;
+        (group, rest) = rest.split_at(track.stuttering(rest));
+        let mut ways = Buffer::new();
+        for stretch in group {
+            ways.push(cheapest(fitter, stretch, degree)?)?;
         }
-        fitter.advance_to(track.range(stretch)[1])?;
+        let count = ways.iter().map(|(count, _)| count).sum();
+        if let Some(whole) = past_stutters(fitter, group, degree)?.filter(|own| own.count() < count)
+        {
+            fitter.write(&whole, &mut |polygon| chain.push(polygon))?;
+            continue;
+        }
+        for (stretch, (_, fitted)) in group.iter().zip(ways.iter()) {
+            match fitted {
+                Some(fitted) => fitter.write(fitted, &mut |polygon| chain.push(polygon))?,
+                None => source.exact_pieces(stretch.spans(), &mut |polygon| chain.push(polygon))?,
+            }
+        }
     }
     // One piece of the source can hold a cusp, at which the stretches were cut.
     let all = 0..source.span_count();
@@ -162,6 +172,36 @@ fn polynomials(fitter: &mut Fitter, degree: usize, chain: &mut Chain) -> Result<
         source.exact_pieces(all, &mut |polygon| chain.push(polygon))?;
     }
     Ok(())
+}
+
+/// How many pieces a stretch takes, and their fit unless they are the source's own.
+fn cheapest(
+    fitter: &mut Fitter,
+    stretch: &Stretch,
+    degree: usize,
+) -> Result<(usize, Option<Fitted>)> {
+    let exact = fitter.track.source.exact_count(stretch.spans(), degree).unwrap_or(usize::MAX);
+    let fitted = if exact == 1 { None } else { Some(fewest(fitter, stretch, degree)?) };
+    fitter.advance_to(fitter.track.range(stretch)[1])?;
+    // A faceted stretch is better smooth, at the same price.
+    let fitted = fitted.filter(|own| own.count() - usize::from(stretch.is_faceted) < exact);
+    Ok((fitted.as_ref().map_or(exact, Fitted::count), fitted))
+}
+
+/// Fits several stretches as one. That fails where a stutter is wide, or a step ends in one.
+fn past_stutters(fitter: &mut Fitter, group: &[Stretch], degree: usize) -> Result<Option<Fitted>> {
+    let [first, .., last] = group else { return Ok(None) };
+    let whole = Stretch {
+        first: first.first,
+        end: last.end,
+        is_faceted: group.iter().any(|stretch| stretch.is_faceted),
+        is_tied: [first.is_tied[0], last.is_tied[1]],
+        has_stutters: true,
+    };
+    match fewest(fitter, &whole, degree) {
+        Err(error) if !matches!(error.kind(), ErrorKind::Memory | ErrorKind::Cancelled) => Ok(None),
+        other => other.map(Some),
+    }
 }
 
 /// A stretch's end tangents are given up only where they are rough, or where that saves a piece.

@@ -2,8 +2,9 @@
 //!
 //! Points of the source are matched with feet on the pieces that never go back, from start to start
 //! and end to end. So the greatest distance of a match bounds the distance both ways, and pieces
-//! cannot pass for a source that doubles back. Every span is sampled. An interval is then halved
-//! until the bend of the error across it shows that the tolerance holds between the samples too.
+//! cannot pass for a source that doubles back. Only on a stretch with stutters may the feet follow it
+//! back. Every span is sampled. An interval is then halved until the bend of the error across it
+//! shows that the tolerance holds between the samples too.
 
 use super::pieces::{Foot, Pieces, STRIDE, full_norm};
 use super::source::Sizes;
@@ -19,6 +20,8 @@ const STEADY: f64 = 0.9;
 const MOST_HALVINGS: usize = 256;
 /// The same for its depth, which leaves no digit of the parameter.
 const DEEPEST: usize = 48;
+/// How often an interval that holds the pieces' joint is halved, at least.
+const JOINT_DEPTH: usize = 5;
 /// An error of this many tolerances is known well enough.
 const FAR: f64 = 2.0;
 
@@ -57,7 +60,8 @@ pub(super) fn deviation(window: &mut Window, pieces: &Pieces, pace: &mut Budget)
             pace.spend()?;
             let t =
                 if part == parts { to } else { from + (to - from) * part as f64 / parts as f64 };
-            let least = if part == parts && span == last.span { end } else { before.foot.s };
+            let least = if gauge.window.has_stutters { 0.0 } else { before.foot.s };
+            let least = if part == parts && span == last.span { end } else { least };
             let after = gauge.matched(t, before.foot.s + stride, [least, end]);
             gauge.halvings_left = MOST_HALVINGS;
             worst = worst.max(gauge.between(&before, &after, 0));
@@ -86,7 +90,8 @@ impl Gauge<'_, '_> {
     }
 
     fn between(&mut self, a: &Match, b: &Match, depth: usize) -> f64 {
-        let (tolerance, bounds) = (self.sizes.tolerance, [a.foot.s, b.foot.s]);
+        let tolerance = self.sizes.tolerance;
+        let bounds = [a.foot.s.min(b.foot.s), a.foot.s.max(b.foot.s)];
         let middle = self.matched(0.5 * (a.t + b.t), 0.5 * (bounds[0] + bounds[1]), bounds);
         let seen = a.distance.max(b.distance).max(middle.distance);
         if seen > tolerance {
@@ -100,9 +105,11 @@ impl Gauge<'_, '_> {
         let bend = full_norm(middle.foot.offset - (a.foot.offset + b.foot.offset) * 0.5);
         // An error that is odd about the middle shows no bend, so a large one is halved once anyway.
         let is_clear = seen + bend <= if depth == 0 { 0.75 * tolerance } else { tolerance };
-        if is_steady && is_clear {
+        // Where two pieces meet the curvature jumps, and the error can have a narrow peak.
+        let is_plain = is_steady && (depth >= JOINT_DEPTH || bounds[0] >= 1.0 || bounds[1] <= 1.0);
+        if is_plain && is_clear {
             return seen;
-        } else if is_steady && depth > 0 && bend <= 2.0 * self.sizes.slack() {
+        } else if is_plain && depth > 0 && bend <= 2.0 * self.sizes.slack() {
             return seen + 0.5 * bend;
         }
         let reach = full_norm(a.point - middle.point).max(full_norm(b.point - middle.point));

@@ -13,7 +13,7 @@ use super::track::{Stretch, Track};
 use super::window::Window;
 use crate::error::{Cause, Result};
 use crate::host::{Budget, Buffer, Context};
-use crate::math::{angle_between, norm};
+use crate::math::{Vec3, angle_between, norm};
 
 /// The progress counts this many parts to the whole track.
 pub(super) const PARTS: usize = 1024;
@@ -86,6 +86,11 @@ impl<'a> Fitter<'a> {
         }
     }
 
+    /// Sets tangents for the ends of the stretches to come, in place of the track's own.
+    pub fn steer(&mut self, headings: [Option<Vec3>; 2]) {
+        self.window.headings = headings;
+    }
+
     /// The stretch's chord, if that is within `most` and may stand for it.
     pub fn chord(&mut self, stretch: &Stretch, most: f64) -> Result<Option<Fitted>> {
         (self.stretch, self.reached) = (*stretch, stretch.first);
@@ -104,6 +109,8 @@ impl<'a> Fitter<'a> {
     pub fn fit(&mut self, stretch: &Stretch, form: Form, is_held: [bool; 2]) -> Result<Fitted> {
         (self.stretch, self.form, self.is_held) = (*stretch, form, is_held);
         let (sizes, range @ [from, to]) = (self.track.sizes, self.track.range(stretch));
+        // A fit that gave up has left its steps.
+        self.kept.truncate(0);
         let order = match form {
             Form::Line => 2,
             Form::Biarc => 3,

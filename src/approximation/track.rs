@@ -8,6 +8,7 @@ use super::source::{Sizes, Source, apart, inner, normalise, turn};
 use crate::edit::{reserved, zeros};
 use crate::error::Result;
 use crate::host::{Buffer, Context};
+use crate::math::DETAIL;
 use std::ops::Range;
 
 /// A kink of this angle, twenty degrees, is a corner however short its sides are.
@@ -17,7 +18,11 @@ const PLAIN: f64 = SHARP / 4.0;
 /// A kink's side runs on past those with less than this share of its angle.
 const LESSER: f64 = 0.125;
 /// Exporters leave kinks of up to this angle where their authors meant none.
-const SMOOTH: f64 = 1e-3;
+pub(super) const SMOOTH: f64 = 1e-3;
+/// A curve that turns by this much, just over a right angle, within half the tolerance has a cusp there.
+const HAIRPIN: f64 = 1.6;
+/// The most tolerances by which a stutter goes back.
+const STUTTER: f64 = 16.0;
 
 /// A parameter of one span.
 #[derive(Clone, Copy)]
@@ -35,6 +40,8 @@ pub(super) struct Stretch {
     pub is_faceted: bool,
     /// For its start and its end: whether something goes on smoothly from there.
     pub is_tied: [bool; 2],
+    /// Whether it was put together from stretches, some of which go back a little.
+    pub has_stutters: bool,
 }
 
 impl Stretch {
@@ -114,6 +121,27 @@ impl<'a> Track<'a> {
         run(4.0 * self.sizes.noise).unwrap_or(end)
     }
 
+    /// As `fleck_end`, for a turn that is so tight that only pieces far below the tolerance could follow it.
+    fn hairpin_end(
+        &self,
+        spans: Range<usize>,
+        short_end: &mut usize,
+        [start, end]: [&mut [f64]; 2],
+    ) -> Option<usize> {
+        let (first, most) = (spans.start, (0.5 * self.sizes.tolerance).min(128.0 * DETAIL));
+        if first < *short_end || self.source.resolution() == 1 {
+            return None;
+        }
+        let is_long = |&span: &usize| self.length(span..span + 1) > 0.25 * most;
+        *short_end = spans.clone().find(is_long).unwrap_or(spans.end);
+        if !(self.sizes.fleck..=most).contains(&self.length(first..*short_end)) {
+            return None;
+        }
+        self.own_direction(first, 0.0, start);
+        self.own_direction(*short_end - 1, 1.0, end);
+        (turn(start, end) >= HAIRPIN).then_some(*short_end)
+    }
+
     /// Lists the kinks among spans that have no gap, and gives each fleck its neighbours' directions.
     fn find_kinks(
         &mut self,
@@ -122,12 +150,14 @@ impl<'a> Track<'a> {
         work: &mut [f64],
     ) -> Result<()> {
         let [incoming, outgoing, point] = thirds(work);
-        let (mut first, mut short_end) = (spans.start, 0);
+        let (mut first, mut short_end, mut tight_end) = (spans.start, 0, 0);
         // The start of the last kink's fleck, if it has one.
         let mut last_turn = None;
         kinks.truncate(0);
         while first < spans.end {
-            let next = self.fleck_end(first, spans.end, &mut short_end);
+            let next = self
+                .hairpin_end(first..spans.end, &mut tight_end, [incoming, outgoing])
+                .unwrap_or_else(|| self.fleck_end(first, spans.end, &mut short_end));
             // A curve that stutters turns twice, and so closely that both turns are one fleck.
             let is_near = |&start: &usize| self.length(start..next) <= 0.5 * self.sizes.tolerance;
             if let Some(start) = last_turn.filter(is_near).filter(|_| next > first) {
@@ -173,8 +203,13 @@ impl<'a> Track<'a> {
     }
 
     fn cut_at_corners(&mut self, spans: Range<usize>, kinks: &[Kink]) -> Result<()> {
-        let from =
-            |first| Stretch { first, end: spans.end, is_faceted: false, is_tied: [false; 2] };
+        let from = |first| Stretch {
+            first,
+            end: spans.end,
+            is_faceted: false,
+            is_tied: [false; 2],
+            has_stutters: false,
+        };
         let mut stretch = from(spans.start);
         for (index, kink) in kinks.iter().enumerate().filter(|(_, kink)| kink.angle > SMOOTH) {
             // Only a few sizes of kink lie between the least and the greatest, so this stays linear.
@@ -214,6 +249,19 @@ impl<'a> Track<'a> {
         let is_smooth = self.is_blended[0] || angle <= SMOOTH;
         self.stretches[0].is_tied[0] = is_smooth;
         self.stretches[last].is_tied[1] = is_smooth;
+    }
+
+    /// How many of some stretches, from the first on, are parted only by stutters: short ways back
+    /// between two cusps.
+    pub fn stuttering(&self, stretches: &[Stretch]) -> usize {
+        let is_cusp = |span: usize| self.leads[span - 1] != span - 1 || self.leads[span] != span;
+        let is_stutter = |three: &&[Stretch]| {
+            let [before, back, after] = [0, 1, 2].map(|index| self.length(three[index].spans()));
+            back <= before.min(after).min(STUTTER * self.sizes.tolerance)
+                && is_cusp(three[1].first)
+                && is_cusp(three[1].end)
+        };
+        1 + 2 * stretches.windows(3).step_by(2).take_while(is_stutter).count()
     }
 
     /// The positions of a stretch's ends.

@@ -26,13 +26,27 @@ pub(super) struct Window<'a> {
     pub range: [f64; 2],
     pub chord: Vec3,
     pub tangents: [Vec3; 2],
+    /// In up to three dimensions: tangents that replace the track's own at a stretch's ends.
+    pub headings: [Option<Vec3>; 2],
+    pub has_stutters: bool,
 }
 
 impl<'a> Window<'a> {
     pub fn new(track: &'a Track<'a>) -> Result<Self> {
         let (dim, zero) = (track.source.dim(), Vec3::zero());
         let (vectors, places) = (zeros(POINT + 1, dim)?, [Place { span: 0, t: 0.0 }; 2]);
-        Ok(Self { track, dim, vectors, places, range: [0.0; 2], chord: zero, tangents: [zero; 2] })
+        let (range, tangents, headings) = ([0.0; 2], [zero; 2], [None; 2]);
+        Ok(Self {
+            track,
+            dim,
+            vectors,
+            places,
+            range,
+            chord: zero,
+            tangents,
+            headings,
+            has_stutters: false,
+        })
     }
 
     fn row(&self, row: usize) -> &[f64] {
@@ -43,7 +57,7 @@ impl<'a> Window<'a> {
     pub fn open(&mut self, stretch: &Stretch, range: [f64; 2]) {
         let (track, dim) = (self.track, self.dim);
         self.places = [0, 1].map(|end| track.place(stretch, range[end], end == 1));
-        self.range = range;
+        (self.range, self.has_stutters) = (range, stretch.has_stutters);
         let (rows, spare) = self.vectors.split_at_mut(POINT * dim);
         for (end, place) in self.places.into_iter().enumerate() {
             track.source.point(place.span, place.t, &mut rows[end * dim..][..dim]);
@@ -59,6 +73,9 @@ impl<'a> Window<'a> {
             seen[index] = if dim <= 3 { widened(own) } else { orthonormalise(own, earlier) };
         }
         (self.chord, self.tangents) = (seen[0], [seen[1], seen[2]]);
+        for end in (0..2).filter(|&end| range[end] == track.range(stretch)[end]) {
+            self.tangents[end] = self.headings[end].unwrap_or(self.tangents[end]);
+        }
     }
 
     pub fn length(&self) -> f64 {

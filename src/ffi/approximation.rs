@@ -4,7 +4,8 @@
 //! the tolerance of the other as shapes, and run the same way. End points, corners, cusps and gaps
 //! stay. A kink below 20 degrees is no corner if its angle times its longer side is within four
 //! tolerances, and below 5 degrees the shorter side counts instead. So a finely faceted polyline is
-//! taken for the smooth curve that it follows.
+//! taken for the smooth curve that it follows. A hook much smaller than the tolerance is ignored,
+//! and a curve that retraces itself for up to 16 tolerances may lose the two cusps.
 
 use super::curve::bbs_curve;
 use super::handle::{borrow, create, free, handle, query};
@@ -19,8 +20,8 @@ use std::ptr::null;
 /// dim of `curve`, and its own parametrisation on [0, 1]. From degree 2 on it is tangent-continuous
 /// between corners, and across a smooth seam.
 ///
-/// The tangents at ends and corners are kept too, but for three cases: on a faceted stretch, on one
-/// that its chord can stand for, and at degree 2 where letting them go saves a piece.
+/// The tangents at ends and corners are kept too, but for four cases: at a hook, on a faceted stretch,
+/// on one that its chord can stand for, and at degree 2 where letting them go saves a piece.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bbs_curve_new_approximated(
     curve: *const bbs_curve,
@@ -81,8 +82,8 @@ pub struct bbs_moves;
 handle!(bbs_moves, Buffer<Move>, Moves);
 
 /// Lines and arcs that follow a curve of at most three dimensions, and are tangent to each other
-/// between corners. The curve's own lines and arcs stay exact. A curve in a plane gives arcs in that
-/// plane, and a part that stands still between two gaps gives a line of no length.
+/// between corners. The curve's own lines and arcs stay exact, with any kinks between them. A curve
+/// in a plane gives arcs in that plane, and a part that stands still between two gaps gives a line of no length.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bbs_moves_new(
     curve: *const bbs_curve,

@@ -90,3 +90,58 @@ fn short_spans_are_not_taken_for_exact_arcs() {
         .map(|own| own.lines_and_arcs(1e-3).unwrap().len());
     assert!(dense <= plain + 2, "{dense} against {plain}");
 }
+
+/// Turned, and written with so many decimals.
+fn from_a_file(shape: &Nurbs, decimals: i32) -> Curve {
+    let rounded = |value: f64| (value * 10f64.powi(decimals)).round() / 10f64.powi(decimals);
+    let (sine, cosine) = 0.7f64.sin_cos();
+    let mut shape = shape.mapped(|own| {
+        [cosine * own[0] - sine * own[1], sine * own[0] + cosine * own[1]].map(rounded).to_vec()
+    });
+    shape.weights.iter_mut().for_each(|weight| *weight = rounded(*weight));
+    shape.curve()
+}
+
+#[test]
+fn a_slot_of_few_digits_is_still_a_slot() {
+    for decimals in 5..=12 {
+        let moves = lines_and_arcs(&from_a_file(&slot(), decimals), 0.01);
+        let kinds = moves.iter().map(|own| own.kind);
+        assert!(kinds.eq([Line, Anticlockwise, Line, Anticlockwise]), "{decimals}: {moves:?}");
+    }
+    let side = Nurbs::bezier(3, &[[0.0, 0.0], [0.3, 0.0], [0.6, 0.0], [1.0, 0.0]]);
+    assert!(lines_and_arcs(&from_a_file(&side, 5), 0.1).iter().map(|own| own.kind).eq([Line]));
+}
+
+#[test]
+fn straight_sides_are_lines_that_their_neighbours_touch() {
+    // A square with round corners, as four turns of one side and the corner after it.
+    let outline = |quarter: &[[f64; 2]]| -> Vec<_> {
+        let turned = |index: usize| {
+            (0..index / quarter.len()).fold(quarter[index % quarter.len()], |[x, y], _| [-y, x])
+        };
+        (0..=4 * quarter.len()).map(turned).collect()
+    };
+    let cubics =
+        [[25.0, -20.0], [25.0, -7.0], [25.0, 7.0], [25.0, 20.0], [25.0, 22.76], [22.76, 25.0]];
+    let corner = (0..=24).map(|i| (f64::from(i) * PI / 48.0).sin_cos());
+    let facets: Vec<_> =
+        corner.map(|(sine, cosine)| [20.0 + 5.0 * cosine, 20.0 + 5.0 * sine]).collect();
+    for shape in [Nurbs::bezier(3, &outline(&cubics)), Nurbs::uniform(1, &outline(&facets))] {
+        let moves = lines_and_arcs(&from_a_file(&shape, 4), 0.01);
+        let lines = moves.iter().filter(|own| own.kind == Line);
+        assert!(lines.map(|own| distance(&own.start, &own.end).round()).eq([40.0; 4]), "{moves:?}");
+        assert!(moves.len() <= 12 && moves.iter().all(|own| own.radius < 5.1), "{moves:?}");
+        assert!(corners_of_moves(&[&moves[..], &moves[..1]].concat(), 1e-7).is_empty());
+    }
+}
+
+#[test]
+fn a_blunt_cusp_takes_no_tiny_arcs() {
+    for blunt in [1e-4, 1e-3, 3e-3] {
+        let points = [[0.0, 0.0], [1.0 - blunt, 1.0], [blunt, 1.0], [1.0, 0.0]];
+        let moves = lines_and_arcs(&Nurbs::bezier(3, &points).curve(), 1e-3);
+        assert!(moves.iter().all(|own| distance(&own.start, &own.end) > 1e-3), "{moves:?}");
+        assert_eq!(corners_of_moves(&moves, 1e-7).len(), 1);
+    }
+}
