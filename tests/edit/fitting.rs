@@ -373,14 +373,13 @@ fn a_point_of_no_weight_may_be_anywhere() {
 }
 
 #[test]
-fn smoothing_that_rounding_would_spoil_is_refused() {
+fn overwhelming_smoothing_gives_the_line_of_regression() {
     let knots = Knots::clamped_uniform(3, 8, 0.0, 1.0).unwrap();
     let (u, y) = ([0.0, 0.5, 1.0], [0.0, 3.0, 0.0]);
     let fit =
         |factor| Curve::least_squares(&knots, &row(&y, 1), Some(&u), &PLAIN.smoothing(factor));
-    assert_close(&at(&fit(1e16).unwrap(), 0.25, 0), &[1.0], 1e-9, "the line of regression");
-    for factor in [1e30, 1e308] {
-        assert!(fit(factor).unwrap_err().to_string().contains("options.smoothing"));
+    for factor in [1e16, 1e30, 1e308] {
+        assert_close(&at(&fit(factor).unwrap(), 0.25, 0), &[1.0], 1e-9, factor);
     }
 }
 

@@ -27,6 +27,37 @@ fn faint_smoothing_gives_the_natural_spline_in_any_unit() {
 }
 
 #[test]
+fn overwhelming_smoothing_gives_the_best_spline_that_does_not_bend() {
+    // The points are a folded line plus (1, -2, 1) on each half, which is square to every line.
+    let (y, folded) = ([1.0, -1.0, 4.0, -1.0, 1.0], [0.0, 1.0, 2.0, 1.0, 0.0]);
+    let weights = [1e-5; 5];
+    for (step, smoothing) in [(1.0, 1e30), (1e-140, 1.0), (1e-140, 1e308), (1e-290, 1e-300)] {
+        let (x, options) = (steps(0.0, 4.0 * step, 5), PLAIN.smoothing(smoothing));
+        for (inner, expected) in [(&x[1..4], [0.8; 5]), (&[x[2]; 3], folded)] {
+            let knots = Knots::new(3, &[&[x[0]; 4], inner, &[x[4]; 4]].concat()).unwrap();
+            let points = row(&y, 1).weights(&weights);
+            let curve = Curve::least_squares(&knots, &points, Some(&x), &options).unwrap();
+            let got: Vec<f64> = x.iter().map(|&x| at(&curve, x, 0)[0]).collect();
+            assert_close(&got, &expected, 1e-9, (step, smoothing));
+        }
+    }
+}
+
+#[test]
+fn smoothing_that_overwhelms_one_direction_leaves_the_other_free() {
+    let short = Knots::clamped_uniform(3, 5, 0.0, 1e-140).unwrap();
+    let places = lattice(&steps(0.0, 1e-140, 3), &steps(0.0, 1.0, 9), |u, v| {
+        [u, v, v * v + if u == 0.5e-140 { -2.0 } else { 1.0 }]
+    });
+    let [u, v, z] = [0, 1, 2].map(|at| places.iter().map(|own| own[at]).collect::<Vec<_>>());
+    let options = PLAIN.smoothing(1.0);
+    let surface = Surface::least_squares(&short, &cubic(5), &row(&z, 1), &u, &v, &options).unwrap();
+    for ([u, v], z) in all_over(&surface, 5) {
+        assert_close(&z, &[v * v], 1e-9, (u, v));
+    }
+}
+
+#[test]
 fn timestamps_are_smoothed_as_their_differences_are() {
     let stamps: Vec<f64> = (0..20).map(|i| 1.7e9 + f64::from(i) / 1000.0).collect();
     let since: Vec<f64> = stamps.iter().map(|x| x - 1.7e9).collect();

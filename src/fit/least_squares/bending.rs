@@ -5,13 +5,23 @@
 //! length, so that neither the origin nor the unit of the parameters costs a digit.
 
 use super::problem::{KnotCell, tensor};
-use crate::edit::Axis;
+use crate::edit::{Append, Axis};
 use crate::error::Result;
 use crate::host::Buffer;
 use crate::knots::{BorrowedKnots, from_differences};
 use crate::limits::MAX_TERMS;
+use crate::math::HUGE;
 use crate::simd::cells;
 use std::f64::consts::PI;
+
+/// Smoothing of this much for each point, on a domain of 1, leaves no bend that it can remove. More
+/// would add only rounding, so it counts as this.
+const OVERWHELMING: f64 = 1e10;
+/// One derivative may be this much stiffer still, so that terms keep their ratio where pins force a bend.
+const MOST_LEAD: f64 = 1e4;
+/// An equation this stiff is as good as rigid, and none is stiffer. Its rounding moves the fit by
+/// about a millionth of its size, and that would grow with its square.
+const MOST_ENTRY: f64 = 1e13;
 
 /// The nodes and weights of Gauss's rule on 0 to 1, by Newton's method on Legendre's polynomial.
 #[inline(never)]
@@ -54,41 +64,60 @@ fn span_lengths(axis: &Axis) -> [f64; 2] {
     lengths.fold([f64::MAX, 0.0], |[low, high], length| [low.min(length), high.max(length)])
 }
 
+/// A derivative in the energy.
+#[derive(Clone, Copy)]
+struct Term {
+    orders: [usize; 2],
+    copies: f64,
+    /// The size of its equations on a cell as large as the domain.
+    strength: f64,
+}
+
 pub(crate) struct Bending<'a> {
     axes: [&'a Axis; 2],
-    root: f64,
+    terms: Buffer<Term>,
     rules: [Buffer<[f64; 2]>; 2],
 }
 
 impl<'a> Bending<'a> {
-    pub fn new(axes: [&'a Axis; 2], smoothing: f64) -> Result<Self> {
-        let rules = [gauss(axes[0].degree + 1)?, gauss(axes[1].degree + 1)?];
-        Ok(Self { axes, root: smoothing.sqrt(), rules })
-    }
-
-    /// The orders of each derivative in the energy, and how often it counts. Straight pieces cannot
-    /// bend, so in their direction it is the slope that is held down.
-    fn terms(&self) -> impl Iterator<Item = ([usize; 2], f64)> {
-        let degrees = self.axes.map(|axis| axis.degree);
-        let top = degrees.map(|degree| degree.clamp(1, 2));
+    /// For `count` points with weights of at most 1.
+    pub fn new(axes: [&'a Axis; 2], smoothing: f64, count: usize) -> Result<Self> {
+        // Straight pieces cannot bend, so in their direction it is the slope that is held down.
+        let top = axes.map(|axis| axis.degree.clamp(1, 2));
         let all = [([top[0], 0], 1.0), ([1, 1], 2.0), ([0, top[1]], 1.0)].into_iter();
-        all.filter(move |(orders, _)| orders[0] <= degrees[0] && orders[1] <= degrees[1])
+        let all = all.filter(|(orders, _)| (0..2).all(|at| orders[at] <= axes[at].degree));
+        // In logarithms, since powers of the domain's sides may be out of range.
+        let sides = axes.map(|axis| (axis.end() - axis.start()).log2());
+        let size = |[a, b]: [usize; 2]| (0.5 - a as f64) * sides[0] + (0.5 - b as f64) * sides[1];
+        let softest = all.clone().map(|(orders, _)| size(orders)).fold(f64::MAX, f64::min);
+        let enough = (OVERWHELMING * count as f64).sqrt();
+        let root = (0.5 * smoothing.log2()).min(enough.log2() - softest);
+        let mut terms = Buffer::new();
+        for (orders, copies) in all {
+            let strength =
+                (root + size(orders)).exp2().clamp(f64::MIN_POSITIVE, MOST_LEAD * enough);
+            terms.add(Term { orders, copies, strength })?;
+        }
+        Ok(Self { axes, terms, rules: [gauss(axes[0].degree + 1)?, gauss(axes[1].degree + 1)?] })
     }
 
     /// The size of a term's equations on a cell with these sides.
-    fn scale(&self, orders: [usize; 2], lengths: [f64; 2]) -> f64 {
-        let area = self.root * lengths[0].sqrt() * lengths[1].sqrt();
-        let scale = (0..2).fold(area, |all, at| (0..orders[at]).fold(all, |a, _| a / lengths[at]));
-        scale.max(f64::MIN_POSITIVE)
+    fn scale(&self, term: &Term, lengths: [f64; 2]) -> f64 {
+        let scale = (0..2).fold(term.strength, |scale, at| {
+            let share =
+                (lengths[at] / (self.axes[at].end() - self.axes[at].start())).max(1.0 / HUGE);
+            scale * (share.sqrt() / share.powi(term.orders[at] as i32))
+        });
+        scale.clamp(f64::MIN_POSITIVE, f64::MAX)
     }
 
     /// The sizes of the softest and of the stiffest equations. The latter is 0 if there are none.
     pub fn stiffness(&self) -> [f64; 2] {
         let [along, across] = self.axes.map(span_lengths);
         let mut range = [f64::MAX, 0.0];
-        for (orders, _) in self.terms() {
+        for term in self.terms.iter() {
             for corner in 0..4 {
-                let scale = self.scale(orders, [along[corner / 2], across[corner % 2]]);
+                let scale = self.scale(term, [along[corner / 2], across[corner % 2]]);
                 range = [scale.min(range[0]), scale.max(range[1])];
             }
         }
@@ -119,14 +148,21 @@ impl<'a> Bending<'a> {
         let spans = [0, 1].map(|at| &axes[at].knots[cell[at] + axes[at].degree..][..2]);
         let lengths = spans.map(|span| span[1] - span[0]);
         let mut basis = [[1.0; MAX_TERMS]; 2];
-        for (orders, copies) in self.terms().filter(|_| !lengths.contains(&0.0)) {
-            let scale = factor * self.scale(orders, lengths);
+        let largest = |own: &[f64]| own.iter().fold(0.0, |most, entry| entry.abs().max(most));
+        for term @ &Term { orders, copies, .. } in
+            self.terms.iter().filter(|_| !lengths.contains(&0.0))
+        {
+            let scale = factor * self.scale(term, lengths);
             for &[s, along] in self.rules[0].iter() {
                 derivatives(axes[0], cell[0], s, orders[0], &mut basis[0]);
                 for &[t, across] in self.rules[1].iter() {
                     derivatives(axes[1], cell[1], t, orders[1], &mut basis[1]);
                     equation.fill(0.0);
-                    tensor(axes, &basis, scale * (copies * along * across).sqrt(), equation);
+                    let size = largest(&basis[0][..=axes[0].degree])
+                        * largest(&basis[1][..=axes[1].degree]);
+                    let scale = (scale * (copies * along * across).sqrt())
+                        .min(MOST_ENTRY / size.max(1.0 / HUGE));
+                    tensor(axes, &basis, scale, equation);
                     take(equation);
                 }
             }

@@ -11,12 +11,8 @@ use super::system::{Parts, System};
 use super::taming::FAINT;
 use super::trend::Trend;
 use crate::edit::{ControlRows, Form, copied, zeros};
-use crate::error::{Cause, Result};
-use crate::math::{BandedFactor, DETAIL, HUGE, ROOT_EPSILON, ROUNDING};
-
-/// Rounding in equations this stiff moves the fit by about a millionth of its size, and that grows
-/// with their square.
-const MOST_PIVOT: f64 = 1e13;
+use crate::error::Result;
+use crate::math::{BandedFactor, DETAIL, ROOT_EPSILON, ROUNDING};
 
 /// The wish grows with the greatest pivot, to stay above its rounding, but only up to this one: beyond it
 /// the pivot comes from smoothing, and the wish would begin to outweigh the points.
@@ -47,7 +43,7 @@ impl System<'_> {
             let (factor, left) = self.factor(&points)?;
             return Ok(Base { unit: unit(&factor), factor, left, smoothed: None });
         }
-        let bending = Bending::new(axes, smoothing)?;
+        let bending = Bending::new(axes, smoothing, self.problem.parameters[0].len())?;
         let [softest, stiffest] = bending.stiffness();
         // Fainter smoothing gives the same fit to rounding, so it is raised to `least`.
         let smoothed = |least: f64| {
@@ -60,11 +56,6 @@ impl System<'_> {
             Ok((both.0, left + both.1))
         };
         let (mut factor, mut left) = smoothed(ROOT_EPSILON * lightest)?;
-        if stiffest > HUGE || factor.pivots()[1] > MOST_PIVOT {
-            let message = "options.smoothing is so large for the shortest spans that rounding \
-                           would outweigh the points";
-            return Cause::Conflict(message).fail();
-        }
         let unit = unit(&factor);
         let is_free = factor.pivots()[0] < FAINT.sqrt() * unit
             && (!Trend::new(self)?.is_settled
