@@ -942,8 +942,8 @@ bbs_status bbs_surface_new_fitted_f32(const struct bbs_points_f32 *points, const
  *  With a `u` and a `v` for each point, the domain is the rectangle that they fill. If both are NULL, the points must
  *  be 3-D and lie on one open sheet, which is unfolded onto the unit square or spans all four borders; the report has
  *  the parameters that they get. A shape that is closed, branches or has two layers gives BBS_ERROR_UNSUPPORTED. Noise
- *  or an outlier beyond the tolerance gives BBS_ERROR_TOLERANCE, unless about a thousand control points can follow
- *  it. */
+ *  or an outlier beyond the tolerance gives BBS_ERROR_TOLERANCE, unless about a thousand control points can follow it
+ *  without swinging wildly. */
 bbs_status bbs_surface_new_fitted_scattered_f64(const struct bbs_points_f64 *points, const double *u, const double *v,
     uint32_t degree_u, uint32_t degree_v, double tolerance, struct bbs_surface **out,
     const struct bbs_fit_options *options);

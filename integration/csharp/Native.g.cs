@@ -1220,7 +1220,8 @@ namespace BbSpline
         ///  NULL, the points must be 3-D and lie on one open sheet, which is unfolded onto the unit square
         ///  or spans all four borders; the report has the parameters that they get. A shape that is closed,
         ///  branches or has two layers gives BBS_ERROR_UNSUPPORTED. Noise or an outlier beyond the
-        ///  tolerance gives BBS_ERROR_TOLERANCE, unless about a thousand control points can follow it.
+        ///  tolerance gives BBS_ERROR_TOLERANCE, unless about a thousand control points can follow it
+        ///  without swinging wildly.
         /// </summary>
         [DllImport(__DllName, EntryPoint = "bbs_surface_new_fitted_scattered_f64", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         public static extern int bbs_surface_new_fitted_scattered_f64(bbs_points_f64* points, double* u, double* v, uint degree_u, uint degree_v, double tolerance, bbs_surface** @out, bbs_fit_options* options);

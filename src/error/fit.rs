@@ -15,6 +15,11 @@ pub(crate) enum FitCause {
     )]
     Missed { index: usize, distance: f64, tolerance: f64, reason: Name },
     #[error(
+        "tolerance is below the points' noise: to keep it, the surface would swing {times:.0} times \
+         as far from their plane as they do"
+    )]
+    Swings { times: f64 },
+    #[error(
         "options.borders[{side}] cannot be met: at the parameters of point {index} it is \
          {distance:.3e} from that point, beyond tolerance = {tolerance:?}"
     )]
@@ -36,7 +41,7 @@ impl FitCause {
             Self::Index { .. } => ErrorKind::Index,
             Self::Unmet { .. } | Self::OffBorder { .. } => ErrorKind::Option,
             Self::Range { .. } => ErrorKind::Domain,
-            Self::Missed { .. } => ErrorKind::Tolerance,
+            Self::Missed { .. } | Self::Swings { .. } => ErrorKind::Tolerance,
             Self::Folded { .. } | Self::Collinear => ErrorKind::Unsupported,
         }
     }

@@ -87,7 +87,8 @@ twins!(
     /// NULL, the points must be 3-D and lie on one open sheet, which is unfolded onto the unit square
     /// or spans all four borders; the report has the parameters that they get. A shape that is closed,
     /// branches or has two layers gives BBS_ERROR_UNSUPPORTED. Noise or an outlier beyond the
-    /// tolerance gives BBS_ERROR_TOLERANCE, unless about a thousand control points can follow it.
+    /// tolerance gives BBS_ERROR_TOLERANCE, unless about a thousand control points can follow it
+    /// without swinging wildly.
     pub unsafe fn bbs_surface_new_fitted_scattered<T: Real>(
         points: *const bbs_points<T>,
         u: *const T,

@@ -100,6 +100,40 @@ fn two_rails_round_a_bend_are_not_taken_for_two_layers() {
 }
 
 #[test]
+fn a_few_dense_sections_are_joined_without_a_bulge() {
+    let rng = &mut Rng::with_seed(3);
+    for (angle, sections, width) in [(1.5, 2, 1.0), (2.8, 2, 0.4), (2.8, 3, 2.0), (4.5, 2, 1.0)] {
+        for count in [60, 200] {
+            let (round, along) = (steps(0.0, angle, count), steps(0.0, width, sections));
+            let points =
+                lattice(&round, &along, |u, y| [u.cos(), y, u.sin()].map(|x| x + noise(rng, 2e-4)));
+            let setting = Setting::any(rng);
+            let (surface, _) = scan(&setting.there(&points), None, 1e-3 * setting.unit, PLAIN);
+            let bulge = most(&surface, |own| {
+                let [x, _, z] = setting.back(own);
+                x.hypot(z) - 1.0
+            });
+            assert!(bulge <= 0.2 * width, "{bulge} with {angle} {sections} {count}");
+        }
+    }
+}
+
+#[test]
+fn noise_that_only_a_wild_surface_meets_is_refused() {
+    let rng = &mut Rng::with_seed(1);
+    let mut point = |_| [rng.f64(), rng.f64(), noise(rng, 0.01)];
+    let mut points: Vec<Point> = (0..40).map(&mut point).collect();
+    // Some have a twin close by, at another height.
+    points.extend(points.clone()[..3].iter().map(|&[x, y, z]| [x + 7e-4, y + 7e-4, z + 0.01]));
+    let [u, v] = [0, 1].map(|at| points.iter().map(|own| own[at]).collect::<Vec<_>>());
+    let fit = |tolerance| {
+        Surface::fitted_scattered(&Points::curve(&points), Some([&u, &v]), [3, 3], tolerance, PLAIN)
+    };
+    assert_refused(fit(1e-5), ErrorKind::Tolerance, "would swing");
+    assert_eq!(counts(&fit(0.02).unwrap()), [4, 4]);
+}
+
+#[test]
 fn three_points_give_their_plane_and_repeats_do_no_harm() {
     let corners = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
     for copies in [1, 50] {

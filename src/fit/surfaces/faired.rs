@@ -1,8 +1,9 @@
 //! One attempt at scattered points: least squares with a fair net, and corrected parameters.
 //!
 //! Second differences of the net are held down with the weight that Bayes's rule gives: the square of
-//! the points' noise over that of the differences themselves. So exact points are followed closely,
-//! and the surface stays as calm beyond noisy ones as it is among them.
+//! the points' noise over that of the differences themselves. All that a net misses counts as noise,
+//! and so does half of the tolerance at least. So a net that is too coarse cannot reach the points by
+//! swinging, and the surface stays as calm beyond them as it is among them.
 
 use super::borders::Held;
 use super::fairness::{bending, combined, differences, energy, is_folded, swing, width};
@@ -26,6 +27,7 @@ const REWEIGHTINGS: usize = 5;
 /// A net of this size is always tried, and none whose factor takes more products than `MOST_WORK`.
 const SMALL_NET: usize = 1024;
 const MOST_WORK: f64 = (1u64 << 33) as f64;
+const TRIAL_NET: usize = 128;
 /// With this many points for each control point, a surface has no room to swing between them.
 const WELL_FILLED: usize = 8;
 const POINTS_A_POLL: usize = 1 << 13;
@@ -38,10 +40,12 @@ pub(super) struct Faired<'a> {
     pub members: &'a [usize],
     /// How many times an attempt corrects the parameters.
     pub corrections: usize,
+    /// Whether it gives up beyond `TRIAL_NET` control points.
+    pub is_trial: bool,
 }
 
 /// Whether points are so few that fairness, more than they, gives a net its shape.
-fn is_sparse(points: usize, controls: usize) -> bool {
+pub(super) fn is_sparse(points: usize, controls: usize) -> bool {
     points < 2 * controls
 }
 
@@ -58,7 +62,7 @@ impl Faired<'_> {
     fn stiffness(&self, net: &Net, misses: &Misses, controls: usize) -> f64 {
         let count = self.members.len() as f64;
         let energy = energy(net, is_sparse(self.members.len(), controls));
-        let noise = (misses.squares / count).min(0.25) * self.samples.tolerance.powi(2);
+        let noise = (misses.squares / count).max(0.25) * self.samples.tolerance.powi(2);
         let roughness = energy / (net.data.len() / net.dim) as f64;
         (noise / roughness).min(MOST_FAIRNESS * (count / controls as f64).max(1.0))
     }
@@ -188,8 +192,8 @@ impl Faired<'_> {
         let (held, count) = (self.samples.held(&net.axes)?, sites.len());
         held.write(&mut net);
         let (is_free, mut own) = (held.free(&net)?, zeros(count, 1)?);
-        let mut stiffness =
-            earlier.map_or(0.0, |own| self.stiffness(&own.net, &own.misses, is_free.len()));
+        let mut stiffness = earlier
+            .map_or(MOST_FAIRNESS, |own| self.stiffness(&own.net, &own.misses, is_free.len()));
         let mut trusted =
             earlier.map_or(0.0, |own| self.trusted(&own.net, &own.misses, own.sites.len()));
         let (mut round, mut reweightings, mut before) = (0, 0, f64::INFINITY);
@@ -283,7 +287,9 @@ impl Fitter for Faired<'_> {
             (axes[0].count() as f64 * axes[1].count() as f64, layout(axes).1 as f64);
         let is_large = controls > SMALL_NET as f64;
         let is_sample = self.members.len() < self.samples.count();
-        Ok(if is_sample && 8.0 * controls > self.members.len() as f64 {
+        Ok(if self.is_trial && controls > TRIAL_NET as f64 {
+            Some("it is only a trial")
+        } else if is_sample && 8.0 * controls > self.members.len() as f64 {
             Some("there are too few points to tell")
         } else if is_large && is_stalled && self.is_noise(earlier)? {
             Some("its neighbours do not share that, so it is noise or an outlier")

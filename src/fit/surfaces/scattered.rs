@@ -5,7 +5,7 @@
 
 use super::borders::Borders;
 use super::breaks::Breaks;
-use super::faired::Faired;
+use super::faired::{Faired, is_sparse};
 use super::net::{Net, Projector, copies};
 use super::samples::{Samples, check_request};
 use super::search::{Attempt, Search};
@@ -30,6 +30,8 @@ const CORRECTIONS: usize = 4;
 const MARGIN: f64 = 1.0 / 32.0;
 /// The points along each side of the patch from which points between borders get their parameters.
 const PATCH_SIDE: usize = 33;
+/// A surface that strays this many times as far from the points' plane as they do is of no use.
+const WILD: f64 = 10.0;
 const UNIT_SQUARE: Rectangle = [[0.0, 1.0]; 2];
 
 /// The caller's parameters, and the rectangle that they fill.
@@ -46,13 +48,26 @@ fn checked(given: &[Buffer<f64>; 2], count: usize) -> Result<(Buffer<Point2>, Re
     Ok((all, domain))
 }
 
-/// The best attempt on all the points, from their first parameters.
+/// Whether parameters leave most of the unit square empty, as those of a few sections do.
+fn is_mostly_empty(all: &[Point2]) -> bool {
+    const SIDE: usize = 16;
+    let mut is_filled = [[false; SIDE]; SIDE];
+    for at in all {
+        let [row, column] = at.map(|own| ((own * SIDE as f64) as usize).min(SIDE - 1));
+        is_filled[row][column] = true;
+    }
+    3 * is_filled.as_flattened().iter().filter(|&&own| own).count() < SIDE * SIDE
+}
+
+/// The best attempt on all the points, from their first parameters. Unless they `are_needed`,
+/// corrections are left out for a few sections that a small net fits without them. They would tilt
+/// the surface into the plane of each section, which meets its points at the cost of a bulge.
 #[inline(never)]
 fn staged(
     samples: &Samples,
     search: &Search,
     first: &[Point2],
-    corrections: usize,
+    (mut corrections, are_needed): (usize, bool),
 ) -> Result<Attempt> {
     let (count, mut size) = (samples.count(), FIRST_STAGE);
     let mut is_pin = filled(count, false)?;
@@ -63,8 +78,16 @@ fn staged(
         let mut members = Buffer::new();
         let mut taken = (0..count).filter(|&point| is_pin[point] || is_sampled(point, share));
         taken.try_for_each(|point| members.add(point))?;
-        let fitter = Faired { samples, members: &members, corrections };
-        let mut sites = Buffer::collect(members.iter().map(|&point| (first[point], 1.0)))?;
+        let unmoved = || Buffer::collect(members.iter().map(|&point| (first[point], 1.0)));
+        if earlier.is_none() && !are_needed && is_mostly_empty(first) {
+            let trial = Faired { samples, members: &members, corrections: 0, is_trial: true };
+            let start = trial.fit((search.coarsest()?, 1.0), unmoved()?, None)?;
+            if search.grow(&trial, start)?.0.holds() {
+                corrections = 0;
+            }
+        }
+        let fitter = Faired { samples, members: &members, corrections, is_trial: false };
+        let mut sites = unmoved()?;
         let start = match &earlier {
             None => (search.coarsest()?, 1.0),
             Some(own) => {
@@ -89,6 +112,9 @@ fn staged(
             (last, Some(_)) => last,
         };
         if members.len() == count {
+            if found.swing > WILD && is_sparse(count, found.controls()) {
+                return FitCause::Swings { times: found.swing }.fail();
+            }
             return Ok(found);
         }
         (earlier, size) = (Some(found), 8 * size);
@@ -158,7 +184,8 @@ fn fitted(
     };
     let breaks = [breaks(0)?, breaks(1)?];
     let search = Search::new(breaks.each_ref(), context);
-    let Attempt { net, mut sites, .. } = staged(&samples, &search, &first, corrections)?;
+    let Attempt { net, mut sites, .. } =
+        staged(&samples, &search, &first, (corrections, options.corrections > 0 || !is_unfolded))?;
     let net = if is_unfolded { trimmed(net, &mut sites)? } else { net };
     let surface = samples.restored(net)?.surface(epsilon)?;
     let parameters = |own: usize| Buffer::collect(sites.iter().map(|site| site.0[own]));

@@ -26,6 +26,8 @@ const MOST_STEPS: usize = 256;
 const MOST_BENDING: f64 = 2.0;
 /// A surface may stray this many times as far from the points' plane as they do.
 const MOST_SWING: f64 = 2.0;
+/// Beyond that, more control points are worth this factor in swing.
+const CALMER: f64 = 0.9;
 /// Fairness gives way by this factor at a time.
 const EASING: f64 = 1.0 / 16.0;
 /// The attempts that count as all of the progress.
@@ -193,7 +195,7 @@ impl<'a> Search<'a> {
                 break;
             }
             let finer = self.attempt(fitter, axes, own.fairness, &own)?;
-            let swings_less = (own.swing > MOST_SWING && finer.swing < STALLED * own.swing)
+            let swings_less = (own.swing > MOST_SWING && finer.swing < CALMER * own.swing)
                 || (own.is_folded && !finer.is_folded);
             if !(finer.holds() && (swings_less || MOST_BENDING * finer.bending < own.bending)) {
                 break;
@@ -207,7 +209,7 @@ impl<'a> Search<'a> {
     #[inline(never)]
     pub fn thin(&self, fitter: &dyn Fitter, mut own: Attempt) -> Result<Attempt> {
         let most_bending = MOST_BENDING * own.bending;
-        let most_swing = MOST_SWING.max(own.swing / STALLED.sqrt());
+        let most_swing = MOST_SWING.max(own.swing / CALMER);
         let effort = Cell::new(EFFORT.max(LEAST_ATTEMPTS * fitter.work(&own.net.axes)));
         let holding = |own: &Attempt, direction: usize, axis: Axis| -> Result<Option<Attempt>> {
             let mut axes = copies(&own.net.axes)?;
