@@ -84,7 +84,7 @@ fn shapes_that_are_no_height_field_are_unfolded() {
 }
 
 #[test]
-fn two_rails_round_a_bend_are_not_taken_for_two_layers() {
+fn two_rails_round_a_bend_give_the_band_between_them() {
     for count in 5..12 {
         let points = lattice(&steps(0.0, 2.8, count), &[0.0, 0.4], |u, y| [u.cos(), y, u.sin()]);
         let fit = Surface::fitted_scattered_with(
@@ -95,7 +95,10 @@ fn two_rails_round_a_bend_are_not_taken_for_two_layers() {
             PLAIN,
             QUERY,
         );
-        assert!(checked(&fit.unwrap(), &points) <= 1e-3);
+        let fit = fit.unwrap();
+        assert!(checked(&fit, &points) <= 1e-3);
+        let bulge = most(&fit.0, |own| own[0].hypot(own[2]) - 1.0);
+        assert!(bulge <= 0.04, "{bulge} with {count}");
     }
 }
 

@@ -40,6 +40,8 @@ pub(super) struct Faired<'a> {
     pub members: &'a [usize],
     /// How many times an attempt corrects the parameters.
     pub corrections: usize,
+    /// How many times as long in u as in v the sheet is, or 1 if that is not known.
+    pub aspect: f64,
     /// Whether it gives up beyond `TRIAL_NET` control points.
     pub is_trial: bool,
 }
@@ -58,10 +60,14 @@ fn layout(axes: &[Axis; 2]) -> ([usize; 2], usize) {
 }
 
 impl Faired<'_> {
+    fn plate(&self, controls: usize) -> Option<f64> {
+        is_sparse(self.members.len(), controls).then_some(self.aspect)
+    }
+
     /// The weight of the differences on a net of `controls`, from what an earlier fit shows.
     fn stiffness(&self, net: &Net, misses: &Misses, controls: usize) -> f64 {
         let count = self.members.len() as f64;
-        let energy = energy(net, is_sparse(self.members.len(), controls));
+        let energy = energy(net, self.plate(controls));
         let noise = (misses.squares / count).max(0.25) * self.samples.tolerance.powi(2);
         let roughness = energy / (net.data.len() / net.dim) as f64;
         (noise / roughness).min(MOST_FAIRNESS * (count / controls as f64).max(1.0))
@@ -107,7 +113,7 @@ impl Faired<'_> {
                     samples.context.poll()?;
                 }
             }
-            differences(&net.axes, is_sparse(self.members.len(), count), &mut |given| {
+            differences(&net.axes, self.plate(count), &mut |given| {
                 let mut own = [(0, 0.0); 4];
                 for (own, &(control, factor)) in own.iter_mut().zip(given) {
                     *own = (unknowns[control], if is_free[control] { factor } else { 0.0 });
@@ -219,7 +225,7 @@ impl Faired<'_> {
                 && misses.beyond <= count / 32 + 1;
             if misses.worst <= 1.0 || !is_hopeful || reweightings == REWEIGHTINGS {
                 // A swing of about the tolerance is none.
-                let bending = bending(&net) + (32.0 * self.samples.tolerance).powi(2);
+                let bending = bending(&net, self.aspect) + (32.0 * self.samples.tolerance).powi(2);
                 let swing = if count < WELL_FILLED * is_free.len() {
                     let point = |index: usize| self.samples.point(self.members[index]);
                     swing(&net, &sites, &point, self.samples.tolerance)?

@@ -21,23 +21,24 @@ fn step(axis: &Axis, from: usize) -> f64 {
     reach / (axis.end() - axis.start()) / axis.degree as f64
 }
 
-/// Gives `take` each second difference of a net. If it `is_plate`, they are weighted as in a thin
-/// plate's energy on the unit square. Otherwise they count alike, which lets the net bend most where
+/// Gives `take` each second difference of a net. With the ratio of a `plate`'s side in u to that in v,
+/// they are weighted as in its energy. Otherwise they count alike, which lets the net bend most where
 /// its knots are closest.
 #[inline(never)]
-pub(super) fn differences(axes: &[Axis; 2], is_plate: bool, take: &mut dyn FnMut(&[Term])) {
+pub(super) fn differences(axes: &[Axis; 2], plate: Option<f64>, take: &mut dyn FnMut(&[Term])) {
     let [rows, columns] = pair(|own| axes[own].count());
-    let scale = |weight: f64| match is_plate {
+    let scale = |weight: f64| match plate.is_some() {
         true => (weight / (rows * columns) as f64).clamp(1.0 / MOST_UNEVEN, MOST_UNEVEN).sqrt(),
         false => 1.0,
     };
+    let aspect = plate.unwrap_or(1.0);
     for own in 0..rows * columns {
         let first = [own / columns, own % columns];
         let steps = pair(|at| step(&axes[at], first[at]));
-        for (at, stride) in [(0, columns), (1, 1)] {
+        for (at, stride, side) in [(0, columns, 1.0 / aspect), (1, 1, aspect)] {
             if let Some(entries) = difference(&axes[at], first[at], 2) {
                 let (near, far) = (steps[at], step(&axes[at], first[at] + 1));
-                let scale = scale(0.5 * (near + far) * steps[1 - at] / (near * far).powi(2));
+                let scale = side * scale(0.5 * (near + far) * steps[1 - at] / (near * far).powi(2));
                 take(&[0, 1, 2].map(|index| (own + index * stride, scale * entries[index])));
             }
         }
@@ -69,17 +70,17 @@ pub(super) fn width(net: &Net) -> f64 {
 
 /// The sum of the squares of the differences.
 #[inline(never)]
-pub(super) fn energy(net: &Net, is_plate: bool) -> f64 {
+pub(super) fn energy(net: &Net, plate: Option<f64>) -> f64 {
     let mut sum = 0.0;
-    differences(&net.axes, is_plate, &mut |terms| {
+    differences(&net.axes, plate, &mut |terms| {
         sum += (0..net.dim).map(|axis| combined(net, terms, axis).powi(2)).sum::<f64>();
     });
     sum
 }
 
 /// Roughly a thin plate's energy, which can be compared between nets on different knots.
-pub(super) fn bending(net: &Net) -> f64 {
-    4.0 * (net.data.len() / net.dim) as f64 * energy(net, true)
+pub(super) fn bending(net: &Net, aspect: f64) -> f64 {
+    4.0 * (net.data.len() / net.dim) as f64 * energy(net, Some(aspect))
 }
 
 /// How many times as far from the points' plane of regression the surface strays as they do. It is

@@ -32,6 +32,8 @@ const MARGIN: f64 = 1.0 / 32.0;
 const PATCH_SIDE: usize = 33;
 /// A surface that strays this many times as far from the points' plane as they do is of no use.
 const WILD: f64 = 10.0;
+/// A longer sheet is faired as if it were this long, so that normal equations can bear its weights.
+const MOST_ASPECT: f64 = 8.0;
 const UNIT_SQUARE: Rectangle = [[0.0, 1.0]; 2];
 
 /// The caller's parameters, and the rectangle that they fill.
@@ -66,7 +68,7 @@ fn is_mostly_empty(all: &[Point2]) -> bool {
 fn staged(
     samples: &Samples,
     search: &Search,
-    first: &[Point2],
+    (first, aspect): (&[Point2], f64),
     (mut corrections, are_needed): (usize, bool),
 ) -> Result<Attempt> {
     let (count, mut size) = (samples.count(), FIRST_STAGE);
@@ -80,13 +82,14 @@ fn staged(
         taken.try_for_each(|point| members.add(point))?;
         let unmoved = || Buffer::collect(members.iter().map(|&point| (first[point], 1.0)));
         if earlier.is_none() && !are_needed && is_mostly_empty(first) {
-            let trial = Faired { samples, members: &members, corrections: 0, is_trial: true };
+            let trial =
+                Faired { samples, members: &members, aspect, corrections: 0, is_trial: true };
             let start = trial.fit((search.coarsest()?, 1.0), unmoved()?, None)?;
             if search.grow(&trial, start)?.0.holds() {
                 corrections = 0;
             }
         }
-        let fitter = Faired { samples, members: &members, corrections, is_trial: false };
+        let fitter = Faired { samples, members: &members, aspect, corrections, is_trial: false };
         let mut sites = unmoved()?;
         let start = match &earlier {
             None => (search.coarsest()?, 1.0),
@@ -161,8 +164,8 @@ fn fitted(
     let samples = Samples::new((form, &data), tolerance, (options.pins, borders), context)?;
     let (mut corrections, is_unfolded) =
         (options.corrections, given.is_none() && samples.borders.count() == 0);
-    let first = match given {
-        Some((given, _)) => given,
+    let (first, aspect) = match given {
+        Some((given, _)) => (given, 1.0),
         None => {
             check_equal("points.dim", form.dim, "points without u and v need", 3)?;
             corrections = corrections.max(CORRECTIONS);
@@ -171,7 +174,7 @@ fn fitted(
                 unfolded(&samples)?
             } else if samples.borders.count() == 4 {
                 let patch = samples.borders.coons(PATCH_SIDE, form.dim)?;
-                onto_patch(&samples, &Net { data: samples.localised(patch.data), ..patch })?
+                (onto_patch(&samples, &Net { data: samples.localised(patch.data), ..patch })?, 1.0)
             } else {
                 let message = "points without u and v take all four of options.borders, or none";
                 return Cause::Conflict(message).fail();
@@ -184,8 +187,12 @@ fn fitted(
     };
     let breaks = [breaks(0)?, breaks(1)?];
     let search = Search::new(breaks.each_ref(), context);
-    let Attempt { net, mut sites, .. } =
-        staged(&samples, &search, &first, (corrections, options.corrections > 0 || !is_unfolded))?;
+    let Attempt { net, mut sites, .. } = staged(
+        &samples,
+        &search,
+        (&first, aspect.min(MOST_ASPECT)),
+        (corrections, options.corrections > 0 || !is_unfolded),
+    )?;
     let net = if is_unfolded { trimmed(net, &mut sites)? } else { net };
     let surface = samples.restored(net)?.surface(epsilon)?;
     let parameters = |own: usize| Buffer::collect(sites.iter().map(|site| site.0[own]));

@@ -56,7 +56,9 @@ fn charted(cloud: &Cloud, noise: f64, context: Context) -> Result<(Nodes, Buffer
         return Ok((finest, plane));
     };
     clash = clash.map(|node| finest.seeds[node]);
-    let tries = [(most, NEAREST), (most / 3, NEAREST), (most / 9, NEAREST), (100, 3)];
+    // A node's neighbours are at most a third of all, or they would not be near.
+    let usual = (finest.centres.len() / 3).clamp(3, NEAREST);
+    let tries = [(most, usual), (most / 3, NEAREST), (most / 9, NEAREST), (100, 3)];
     for (count, near) in tries.into_iter().filter(|own| own.0 >= 100) {
         let nodes = cloud.nodes(count, context)?;
         let charts =
@@ -99,9 +101,9 @@ fn best_angle(places: &[Point2]) -> f64 {
 }
 
 /// Parameters that fill the unit square. The longer side is u, and the first point is nearest to
-/// the corner (0, 0).
+/// the corner (0, 0). The ratio of the sides comes with them.
 #[inline(never)]
-pub(in crate::fit::surfaces) fn unfolded(samples: &Samples) -> Result<Buffer<Point2>> {
+pub(in crate::fit::surfaces) fn unfolded(samples: &Samples) -> Result<(Buffer<Point2>, f64)> {
     let (count, context) = (samples.count(), samples.context);
     let cloud = Cloud::new(&samples.points, MOST_POINTS)?;
     let normal = normal_of(&mut cloud.points.iter().map(|&own| own - cloud.points[0]));
@@ -136,7 +138,7 @@ pub(in crate::fit::surfaces) fn unfolded(samples: &Samples) -> Result<Buffer<Poi
         let own = shares(*place);
         *place = pair(|at| if first[at] > 0.5 { 1.0 - own[at] } else { own[at] });
     }
-    Ok(places)
+    Ok((places, sides[longer] / sides[1 - longer]))
 }
 
 /// The parameters of the points' feet on a bilinear net over the unit square.
