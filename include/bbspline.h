@@ -61,11 +61,12 @@
  *   28. Curvature and frames
  *   29. Features of a curve
  *   30. Frames that close
- *   31. Conversions
- *   32. Basis functions
- *   33. Integrals
- *   34. Version, vector level and allocator
- *   35. Limits
+ *   31. Baked splines
+ *   32. Conversions
+ *   33. Basis functions
+ *   34. Integrals
+ *   35. Version, vector level and allocator
+ *   36. Limits
  */
 
 #ifndef BBSPLINE_H
@@ -139,6 +140,8 @@ typedef int32_t bbs_status;
 #define BBS_ERROR_CANCELLED 18
 /** A face's loops are open or cross themselves. */
 #define BBS_ERROR_TOPOLOGY 19
+/** A stored block is damaged, or is not of the kind or the version that was expected. */
+#define BBS_ERROR_FORMAT 20
 
 /** This thread's last failure, in words; empty before the first, and never NULL. The text is valid until the thread's
  *  next failure, or its end. */
@@ -1921,7 +1924,32 @@ bbs_status bbs_curve_closed_frames_f32(const struct bbs_curve *curve, const floa
     const float *first_normal, double tolerance, float *out, const struct bbs_options *options);
 
 
-/* ==== 31. Conversions ================================================================================================
+/* ==== 31. Baked splines ==============================================================================================
+ * A baked block is a curve or a surface as one flat array of scalars, with no pointers. It can be stored, copied and
+ * uploaded, and every later version reads it. bbspline/baked.h evaluates it inline, without this library, and
+ * bbspline/baked_shader.h does in GLSL and HLSL. */
+
+/** A baked block of a curve. */
+#define BBS_BAKED_CURVE 1
+/** A baked block of a surface. */
+#define BBS_BAKED_SURFACE 2
+
+/** Bakes a curve of up to four coordinates, or three and weights, and sets `len` to the number of scalars. `block` has
+ *  room for `capacity` of them; with NULL the call only sets `len`. */
+bbs_status bbs_curve_bake_f64(const struct bbs_curve *curve, double *block, size_t capacity, size_t *len);
+bbs_status bbs_curve_bake_f32(const struct bbs_curve *curve, float *block, size_t capacity, size_t *len);
+
+/** As bbs_curve_bake_f64. */
+bbs_status bbs_surface_bake_f64(const struct bbs_surface *surface, double *block, size_t capacity, size_t *len);
+bbs_status bbs_surface_bake_f32(const struct bbs_surface *surface, float *block, size_t capacity, size_t *len);
+
+/** Checks that `len` scalars are one whole block, of this precision and of a BBS_BAKED_ `kind`. The readers check
+ *  nothing, so call it on a block from a file. It fails with BBS_ERROR_FORMAT. */
+bbs_status bbs_baked_check_f64(const double *block, size_t len, uint32_t kind);
+bbs_status bbs_baked_check_f32(const float *block, size_t len, uint32_t kind);
+
+
+/* ==== 32. Conversions ================================================================================================
  * A spline as one polynomial or rational piece a span, for renderers and formats that have no knots. */
 
 /** Each curve's Bezier segments: Cartesian `points` ordered [curve][span][k], m + 1 a span, and one of `weights` for
@@ -1960,7 +1988,7 @@ bbs_status bbs_curves_to_power_f32(const struct bbs_table *table, const struct b
     size_t points_len, float *weights, size_t weights_len);
 
 
-/* ==== 32. Basis functions ============================================================================================
+/* ==== 33. Basis functions ============================================================================================
  * Their values and their coefficients, with no control points: for fitting, and for finite elements. */
 
 /** The basis functions that are non-zero at each of `count` parameters. For parameter p, first[p] is the index of the
@@ -1992,7 +2020,7 @@ bbs_status bbs_table_uniform_numerators(const struct bbs_table *table, uint64_t 
     uint64_t *denominator);
 
 
-/* ==== 33. Integrals ==================================================================================================
+/* ==== 34. Integrals ==================================================================================================
  * These come from the coefficients in closed form, with no quadrature. */
 
 /** The integral of every basis function, exact up to rounding, and negative if `to` is less than `from`. Outside the
@@ -2017,7 +2045,7 @@ bbs_status bbs_table_gram_f32(const struct bbs_table *table, uint32_t row_order,
     size_t len);
 
 
-/* ==== 34. Version, vector level and allocator ========================================================================
+/* ==== 35. Version, vector level and allocator ========================================================================
  * These belong to the whole process. The library needs no call to set it up. */
 
 /** Portable kernels, for any processor. */
@@ -2058,7 +2086,7 @@ typedef struct bbs_allocator {
 bbs_status bbs_set_allocator(const struct bbs_allocator *allocator);
 
 
-/* ==== 35. Limits =====================================================================================================
+/* ==== 36. Limits =====================================================================================================
  * A call that would pass one of these fails with BBS_ERROR_LIMIT. */
 
 /** The highest degree of a spline. */

@@ -22,6 +22,7 @@
 
 mod analytic;
 mod approximation;
+mod bake;
 mod batch;
 mod bezier;
 mod brep;
@@ -50,6 +51,7 @@ mod tessellate;
 
 pub use analytic::{AnalyticForm, FormKind};
 pub use approximation::{Move, MoveKind, Moves};
+pub use bake::{Baked, BakedKind};
 pub use batch::{
     Plan, Real, curves_to_bezier_from_knots, eval_curves_from_knots, eval_grid_from_knots,
     eval_pairs_from_knots, surface_to_bezier_from_knots,

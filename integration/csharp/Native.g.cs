@@ -100,6 +100,10 @@ namespace BbSpline
         /// </summary>
         public const int BBS_ERROR_TOPOLOGY = 19;
         /// <summary>
+        ///  A stored block is damaged, or is not of the kind or the version that was expected.
+        /// </summary>
+        public const int BBS_ERROR_FORMAT = 20;
+        /// <summary>
         ///  A face of the caller's shell.
         /// </summary>
         public const uint BBS_AT_FACE = 0;
@@ -380,6 +384,14 @@ namespace BbSpline
         ///  The height stops rising and falls. The value is the height.
         /// </summary>
         public const uint BBS_FEATURE_MAXIMUM = 4;
+        /// <summary>
+        ///  A baked block of a curve.
+        /// </summary>
+        public const uint BBS_BAKED_CURVE = 1;
+        /// <summary>
+        ///  A baked block of a surface.
+        /// </summary>
+        public const uint BBS_BAKED_SURFACE = 2;
         /// <summary>
         ///  Portable kernels, for any processor.
         /// </summary>
@@ -2182,6 +2194,44 @@ namespace BbSpline
         /// </summary>
         [DllImport(__DllName, EntryPoint = "bbs_curve_closed_frames_f32", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         public static extern int bbs_curve_closed_frames_f32(bbs_curve* curve, float* u, System.UIntPtr count, float* first_normal, double tolerance, float* @out, bbs_options* options);
+
+        /// <summary>
+        ///  Bakes a curve of up to four coordinates, or three and weights, and sets `len` to the number of
+        ///  scalars. `block` has room for `capacity` of them; with NULL the call only sets `len`.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_curve_bake_f64", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_curve_bake_f64(bbs_curve* curve, double* block, System.UIntPtr capacity, System.UIntPtr* len);
+
+        /// <summary>
+        ///  As bbs_curve_bake_f64, in single precision.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_curve_bake_f32", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_curve_bake_f32(bbs_curve* curve, float* block, System.UIntPtr capacity, System.UIntPtr* len);
+
+        /// <summary>
+        ///  As bbs_curve_bake_f64.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_surface_bake_f64", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_surface_bake_f64(bbs_surface* surface, double* block, System.UIntPtr capacity, System.UIntPtr* len);
+
+        /// <summary>
+        ///  As bbs_surface_bake_f64, in single precision.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_surface_bake_f32", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_surface_bake_f32(bbs_surface* surface, float* block, System.UIntPtr capacity, System.UIntPtr* len);
+
+        /// <summary>
+        ///  Checks that `len` scalars are one whole block, of this precision and of a BBS_BAKED_ `kind`.
+        ///  The readers check nothing, so call it on a block from a file. It fails with BBS_ERROR_FORMAT.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_baked_check_f64", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_baked_check_f64(double* block, System.UIntPtr len, uint kind);
+
+        /// <summary>
+        ///  As bbs_baked_check_f64, in single precision.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_baked_check_f32", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_baked_check_f32(float* block, System.UIntPtr len, uint kind);
 
         /// <summary>
         ///  Each curve's Bezier segments: Cartesian `points` ordered [curve][span][k], m + 1 a span, and

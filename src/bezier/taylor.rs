@@ -10,6 +10,7 @@ use crate::simd::Scratch;
 /// Replaces a patch's net with its coefficients in powers of x and y, which run from -1 to 1 over
 /// `cell`. Differences come first, so the rounding of a term shrinks with the cell as the term does.
 pub(crate) fn expand_in_cell(net: &mut [HPoint], [rows, columns]: [usize; 2], cell: Cell) {
+    let cell = cell.map(|interval| (Local::middle(interval), 0.5 * Local::width(interval)));
     for row in net.chunks_exact_mut(columns) {
         expand_line(row, columns, 1, cell[1]);
     }
@@ -18,8 +19,13 @@ pub(crate) fn expand_in_cell(net: &mut [HPoint], [rows, columns]: [usize; 2], ce
     }
 }
 
-fn expand_line(points: &mut [HPoint], terms: usize, stride: usize, interval: [Local; 2]) {
-    let (centre, radius) = (Local::middle(interval), 0.5 * Local::width(interval));
+/// The same for one line of a net, about a centre and with a radius.
+pub(crate) fn expand_line(
+    points: &mut [HPoint],
+    terms: usize,
+    stride: usize,
+    (centre, radius): (Local, f64),
+) {
     let mut scratch = Scratch::<HPoint, { 2 * MAX_TERMS }>::new();
     let (differences, triangle) = scratch.first(2 * terms).split_at_mut(terms);
     for i in 0..terms {

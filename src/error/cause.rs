@@ -1,5 +1,6 @@
 //! The error type, and the message for each cause.
 
+use super::bake::BakeCause;
 use super::edit::EditCause;
 use super::entity::Entity;
 use super::fit::FitCause;
@@ -107,6 +108,8 @@ pub(crate) enum Cause {
     )]
     Inaccurate { span: usize, degree: usize, defect: f64 },
     #[error(transparent)]
+    Bake(#[from] BakeCause),
+    #[error(transparent)]
     Edit(#[from] EditCause),
     #[error(transparent)]
     Fit(#[from] FitCause),
@@ -182,6 +185,13 @@ impl FitCause {
     }
 }
 
+impl BakeCause {
+    #[cold]
+    pub(crate) fn fail<T>(self) -> Result<T> {
+        Cause::Bake(self).fail()
+    }
+}
+
 impl SpliceCause {
     #[cold]
     pub(crate) fn fail<T>(self) -> Result<T> {
@@ -253,6 +263,7 @@ impl Error {
             Intersect(ref cause) => cause.kind(),
             Shell(ref cause) => cause.kind(),
             Splice(ref cause) => cause.kind(),
+            Bake(_) => ErrorKind::Format,
             Internal => ErrorKind::Internal,
         }
     }

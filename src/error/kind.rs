@@ -42,4 +42,6 @@ pub enum ErrorKind {
     Cancelled,
     /// A face's loops are open or cross themselves.
     Topology,
+    /// A stored block is damaged, or is not of the kind or the version that was expected.
+    Format,
 }

@@ -81,6 +81,8 @@ mod features;
 
 mod frames;
 
+mod bake;
+
 mod convert;
 
 mod basis;

@@ -52,6 +52,8 @@ pub const BBS_ERROR_INTERNAL: bbs_status = 17;
 pub const BBS_ERROR_CANCELLED: bbs_status = 18;
 /// A face's loops are open or cross themselves.
 pub const BBS_ERROR_TOPOLOGY: bbs_status = 19;
+/// A stored block is damaged, or is not of the kind or the version that was expected.
+pub const BBS_ERROR_FORMAT: bbs_status = 20;
 
 /// This thread's last failure, in words; empty before the first, and never NULL. The text is
 /// valid until the thread's next failure, or its end.
@@ -121,6 +123,7 @@ fn report(error: &Error) -> bbs_status {
         ErrorKind::Internal => BBS_ERROR_INTERNAL,
         ErrorKind::Cancelled => BBS_ERROR_CANCELLED,
         ErrorKind::Topology => BBS_ERROR_TOPOLOGY,
+        ErrorKind::Format => BBS_ERROR_FORMAT,
     }
 }
 

@@ -12,7 +12,7 @@ use crate::table::TableData;
 use std::sync::OnceLock;
 
 /// Beyond this, neighbouring `f64` parameters can be far apart on the spline.
-const MOST_WEIGHT_RATIO: f64 = 1e12;
+pub(crate) const MOST_WEIGHT_RATIO: f64 = 1e12;
 
 /// A spline as Bézier patches; a curve's have one row.
 pub(crate) struct BezierPatches {
@@ -51,22 +51,14 @@ impl BezierPatches {
             [across, Some(along)].map(|table| table.map_or(1, |table| table.knots().degree + 1));
         let spans =
             [across, Some(along)].map(|table| table.map_or(1, |table| table.knots().spans.count()));
-        let patch_count = product("the Bézier patches", &spans)?;
-        let count = product("the Bézier patches", &[patch_count, terms[0], terms[1]])?;
-        let bytes = (count as u64)
-            .saturating_mul(32)
-            .saturating_add(patch_count as u64 * 2 * size_of::<BoxNode>() as u64);
-        check_handle_bytes("the size in bytes of the Bézier patches", bytes)?;
         let homogeneous = |index: usize| {
             let point = Point3::load_partial(&net.data[index * net.dim..][..net.dim]);
             let Four([x, y, z, _]) = (point - origin) * (1.0 / scale);
             let weight = if net.rational { net.weights[index] / weight_scale } else { 1.0 };
             Four([x, y, z, 1.0]) * weight
         };
-        let mut points = extract_rows(net.counts, along.knots(), homogeneous)?;
-        if let Some(across) = across {
-            points = extract_columns(&points, across.knots(), spans[1], terms[1])?;
-        }
+        let knots = (across.map(TableData::knots), along.knots());
+        let points = extract_patches(net.counts, knots, homogeneous)?;
         let size = terms[0] * terms[1];
         let hull =
             |patch: usize| Aabb::of(points[patch * size..][..size].iter().copied().map(project));
@@ -107,6 +99,26 @@ impl BezierPatches {
         4.0 * f64::EPSILON
             * largest(low).max(largest(high))
             * (self.terms[0] + self.terms[1]) as f64
+    }
+}
+
+/// The patches of a net of `counts` points, one after another.
+pub(crate) fn extract_patches(
+    counts: [usize; 2],
+    (across, along): (Option<&KnotData>, &KnotData),
+    point: impl Fn(usize) -> HPoint,
+) -> Result<Buffer<HPoint>> {
+    let (terms, spans) = across.map_or((1, 1), |own| (own.degree + 1, own.spans.count()));
+    let patch_count = product("the Bézier patches", &[spans, along.spans.count()])?;
+    let count = product("the Bézier patches", &[patch_count, terms, along.degree + 1])?;
+    let bytes = (count as u64)
+        .saturating_mul(32)
+        .saturating_add(patch_count as u64 * 2 * size_of::<BoxNode>() as u64);
+    check_handle_bytes("the size in bytes of the Bézier patches", bytes)?;
+    let rows = extract_rows(counts, along, point)?;
+    match across {
+        Some(across) => extract_columns(&rows, across, along.spans.count(), along.degree + 1),
+        None => Ok(rows),
     }
 }
 

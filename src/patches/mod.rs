@@ -12,7 +12,7 @@ mod sub_patch;
 mod subdivision;
 mod walk;
 
-pub(crate) use bezier_patches::BezierPatches;
+pub(crate) use bezier_patches::{BezierPatches, MOST_WEIGHT_RATIO, extract_patches};
 pub(crate) use borders::{Borders, IsoLines, Pole};
 pub(crate) use chart::{Chart, Site};
 pub(crate) use foot::Foot;
