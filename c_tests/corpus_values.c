@@ -1,7 +1,9 @@
-/* Every sample of the corpus, by the batch and the single-point calls, against its exact values. */
+/* Every sample of the corpus, by batches, single points and baked blocks, against its exact values. */
 #include "check.h"
 #include "corpus.h"
 #include "de_boor.h"
+#include "baking.h"
+#include <bbspline/baked.h>
 
 enum { MOST_SAMPLES = 32 };
 static double worst;
@@ -51,6 +53,15 @@ static void check_entry(Entry *e) {
             MUST(curve ? bbs_curve_at_f64(curve, u[i], 2, jets, 9, NULL) : bbs_surface_at_f64(surface, u[i], v[i], 1, jets, 9, NULL));
             for (size_t k = 0; k < 3; k++) compare(e, i, k, jets + k * dim, "one point");
         }
+        size_t len;
+        double *block = baked_f64(&(Subject){curve, surface, 0}, &len), quads[3][4];
+        bbs_baked_f64 reader = bbs_baked_open_f64(block);
+        for (size_t i = 0; i < count; i++) {
+            if (curve) bbs_baked_curve_at_f64(&reader, u[i], quads[0], quads[1]);
+            else bbs_baked_surface_at_f64(&reader, u[i], v[i], quads[0], quads[1], quads[2]);
+            for (size_t k = 0; k < (curve ? 2u : 3u); k++) compare(e, i, k, quads[k], "baked");
+        }
+        free(block);
         bbs_plan_free(plan);
         bbs_curve_free(curve);
         bbs_surface_free(surface);

@@ -684,6 +684,9 @@ BBS_END_NAMESPACE
 #if __has_include("bbspline/splice.hpp")
 #include "bbspline/splice.hpp"
 #endif
+#if __has_include("bbspline/bake.hpp")
+#include "bbspline/bake.hpp"
+#endif
 #if __has_include("bbspline/features.hpp")
 #include "bbspline/features.hpp"
 #endif

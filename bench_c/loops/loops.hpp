@@ -124,3 +124,41 @@ __attribute__((noinline)) void two_pass_grid(const double *knots, size_t spans, 
         }
     }
 }
+
+// One point a call, from Taylor coefficients that were made beforehand. In order, a reader walks on from
+// its last span. Otherwise it bisects, with no branches.
+template <int M, bool IS_IN_ORDER> struct Prepared {
+    const double *breaks;
+    size_t spans, span = 0;
+
+    double locate(double u) {
+        if (IS_IN_ORDER) {
+            while (u < breaks[span]) span--;
+            while (u >= breaks[span + 1]) span++;
+        } else {
+            span = 0;
+            for (size_t left = spans; left > 1; left -= left / 2) span = u >= breaks[span + left / 2] ? span + left / 2 : span;
+        }
+        return u - breaks[span];
+    }
+
+    static Quad horner(const Quad *c, double x) {
+        Quad sum = c[M];
+#pragma GCC unroll 16
+        for (int i = M - 1; i >= 0; i--) sum = sum * x + c[i];
+        return sum;
+    }
+
+    Quad curve(const Quad *coefficients, double u) {
+        const double x = locate(u);
+        return horner(coefficients + span * (M + 1), x);
+    }
+
+    Quad surface(Prepared &along, const Quad *coefficients, double u, double v) {
+        const double x = locate(u), y = along.locate(v);
+        Quad rows[M + 1];
+#pragma GCC unroll 16
+        for (int i = 0; i <= M; i++) rows[i] = horner(coefficients + ((span * spans + along.span) * (M + 1) + i) * (M + 1), y);
+        return horner(rows, x);
+    }
+};

@@ -1,6 +1,7 @@
 // bbspline against the loops of loops.hpp, and the fixed cost of a call.
 #include "../timing.h"
 #include "loops.hpp"
+#include <bbspline/baked.h>
 #include <functional>
 #include <memory>
 #include <string>
@@ -90,6 +91,56 @@ template <int M> void grid(size_t spans, size_t per_span) {
     compare("grid of " + std::to_string(count) + " squared on " + std::to_string(spans) + " spans, two passes", M, count * count, ours, loop);
 }
 
+// Each span's Taylor coefficients at its start, or each patch's, from the library's derivatives.
+std::vector<Quad> taylor_coefficients(const Problem &p, bool is_surface) {
+    const size_t terms = p.degree + 1, rows = is_surface ? terms : 1;
+    std::vector<Quad> all((is_surface ? p.spans : 1) * p.spans * rows * terms);
+    for (size_t n = 0; n < all.size(); n++) {
+        const size_t j = n % terms, i = n / terms % rows, patch = n / terms / rows;
+        const double u = p.knots[p.degree + patch / p.spans], v = p.knots[p.degree + patch % p.spans];
+        double own[4] = {};
+        bbs_output_f64 output = {own, 3, 0, uint32_t(is_surface ? i : j), uint32_t(is_surface ? j : 0), 0};
+        MUST(is_surface ? bbs_eval_pairs_f64(p.table.get(), p.table.get(), &p.control, &u, &v, 1, &output, 1, nullptr)
+                        : bbs_eval_curves_f64(p.table.get(), &p.control, &v, 1, &output, 1, nullptr));
+        all[n] = load(own) / (tgamma(double(i + 1)) * tgamma(double(j + 1)));
+    }
+    return all;
+}
+
+template <int M, bool IS_IN_ORDER, bool IS_SURFACE> void baked(size_t spans) {
+    Problem p(M, spans, 1000 / spans, IS_SURFACE ? spans + M : 1);
+    const size_t count = p.u.size();
+    Numbers v = p.u, breaks(p.knots.begin() + M, p.knots.end() - M), block(1 << 18);
+    breaks.back() = INFINITY;
+    for (size_t i = 0; i < count && !IS_IN_ORDER; i++) {
+        for (Numbers *own : {&p.u, &v}) std::swap((*own)[i], (*own)[random_below(&seed, i + 1)]);
+    }
+    bbs_curve *curve = nullptr;
+    bbs_surface *surface = nullptr;
+    size_t len;
+    MUST(IS_SURFACE ? bbs_surface_new_f64(p.table.get(), p.table.get(), &p.control, &surface) : bbs_curve_new_f64(p.table.get(), &p.control, &curve));
+    MUST(IS_SURFACE ? bbs_surface_bake_f64(surface, block.data(), block.size(), &len) : bbs_curve_bake_f64(curve, block.data(), block.size(), &len));
+    bbs_curve_free(curve), bbs_surface_free(surface);
+    const std::vector<Quad> coefficients = taylor_coefficients(p, IS_SURFACE);
+    auto ours = [count, u = p.u.data(), v = v.data(), block = block.data()](double *out) {
+        bbs_baked_f64 reader = bbs_baked_open_f64(block);
+        for (size_t i = 0; i < count; i++) {
+            if (IS_SURFACE) bbs_baked_surface_at_f64(&reader, u[i], v[i], out + 3 * i, nullptr, nullptr);
+            else bbs_baked_curve_at_f64(&reader, u[i], out + 3 * i, nullptr);
+        }
+    };
+    auto loop = [count, spans, u = p.u.data(), v = v.data(), breaks = breaks.data(), c = coefficients.data()](double *out) {
+        Prepared<M, IS_IN_ORDER> across{breaks, spans}, along = across;
+        for (size_t i = 0; i < count; i++) store(IS_SURFACE ? across.surface(along, c, u[i], v[i]) : along.curve(c, u[i]), out + 3 * i);
+    };
+    const std::string work = std::string(IS_SURFACE ? "baked surface, " : "baked curve, ") + std::to_string(spans) + " spans, ";
+    compare(work + (IS_IN_ORDER ? "in order" : "shuffled"), M, count, ours, loop);
+}
+
+template <bool IS_IN_ORDER, bool IS_SURFACE> void baked_degrees(size_t spans) {
+    baked<2, IS_IN_ORDER, IS_SURFACE>(spans), baked<3, IS_IN_ORDER, IS_SURFACE>(spans), baked<5, IS_IN_ORDER, IS_SURFACE>(spans);
+}
+
 template <int... M> void curves(size_t per_span) { (one_curve<M>(per_span), ...); }
 
 } // namespace
@@ -104,4 +155,8 @@ int main() {
     grid<5>(5, 30);
     grid<3>(20, 5);
     grid<5>(20, 5);
+    for (size_t spans : {2, 20}) {
+        baked_degrees<true, false>(spans), baked_degrees<false, false>(spans);
+        baked_degrees<true, true>(spans), baked_degrees<false, true>(spans);
+    }
 }
