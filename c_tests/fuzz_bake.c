@@ -4,6 +4,8 @@
  * block must pass its check, keep its readers inside it at any parameter, and agree with the handle. */
 #include "fuzz.h"
 #include "edit.h"
+/* So that the readers take the form that other compilers get. */
+#undef __GNUC__
 #include <bbspline/baked.h>
 
 static size_t agreements;

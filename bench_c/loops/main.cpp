@@ -124,6 +124,7 @@ template <int M, bool IS_IN_ORDER, bool IS_SURFACE> void baked(size_t spans) {
     const std::vector<Quad> coefficients = taylor_coefficients(p, IS_SURFACE);
     auto ours = [count, u = p.u.data(), v = v.data(), block = block.data()](double *out) {
         bbs_baked_f64 reader = bbs_baked_open_f64(block);
+        if (!bbs_baked_is_f64(&reader, M, IS_SURFACE ? M : 0, 0)) return;
         for (size_t i = 0; i < count; i++) {
             if (IS_SURFACE) bbs_baked_surface_at_f64(&reader, u[i], v[i], out + 3 * i, nullptr, nullptr);
             else bbs_baked_curve_at_f64(&reader, u[i], out + 3 * i, nullptr);

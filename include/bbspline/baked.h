@@ -17,14 +17,22 @@
 #include <math.h>
 #include <stddef.h>
 
-#if defined(__GNUC__)
+/* `BBS_BAKED_EACH BBS_BAKED_LANE(a) = ...` works on whole quads: as vectors where there are such, or else in a loop. */
+#ifdef __GNUC__
 #define BBS_BAKED_INLINE static inline __attribute__((always_inline, unused))
-#elif defined(_MSC_VER)
-#define BBS_BAKED_INLINE static __forceinline
+#define BBS_BAKED_SELDOM(condition) __builtin_expect(condition, 0)
+#define BBS_BAKED_FOUR(type) __attribute__((vector_size(4 * sizeof(type)), aligned(sizeof(type)), may_alias))
+#define BBS_BAKED_EACH
+#define BBS_BAKED_LANE(quad) (quad)
 #else
 #define BBS_BAKED_INLINE static inline
-#endif
+#define BBS_BAKED_SELDOM(condition) (condition)
+#define BBS_BAKED_FOUR(type) [4]
 #define BBS_BAKED_EACH for (int k = 0; k < 4; k++)
+#define BBS_BAKED_LANE(quad) (quad)[k]
+#endif
+#define BBS_BAKED_QUAD BBS_BAKED(bbs_baked_quad)
+#define BBS_BAKED_STEP(sum, x, term) BBS_BAKED_EACH BBS_BAKED_LANE(sum) = BBS_BAKED_LANE(sum) * (x) + BBS_BAKED_LANE(term)
 
 #define BBS_BAKED_REAL double
 #define BBS_BAKED(name) name##_f64
@@ -36,20 +44,28 @@
 #define BBS_BAKED_FLOOR floorf
 #include "baked.h"
 
+#undef BBS_BAKED_STEP
+#undef BBS_BAKED_QUAD
+#undef BBS_BAKED_LANE
 #undef BBS_BAKED_EACH
+#undef BBS_BAKED_FOUR
+#undef BBS_BAKED_SELDOM
 #undef BBS_BAKED_INLINE
 #endif
 #else
 
+typedef BBS_BAKED_REAL BBS_BAKED_QUAD BBS_BAKED_FOUR(BBS_BAKED_REAL);
+
 /* One direction of a reader. An interval is its least and its greatest parameter, its centre and its scale. */
 typedef struct {
-    const BBS_BAKED_REAL *wrap, *intervals, *interval;
-    size_t degree, count, stride, offset;
+    const BBS_BAKED_REAL *wrap, *intervals, *interval, *first, *piece;
+    BBS_BAKED_REAL low, high;
+    size_t degree, count, stride;
 } BBS_BAKED(bbs_baked_axis);
 
 typedef struct {
     BBS_BAKED(bbs_baked_axis) u, v;
-    const BBS_BAKED_REAL *origin, *coefficients;
+    const BBS_BAKED_REAL *origin;
     int is_rational;
 } BBS_BAKED(bbs_baked);
 
@@ -62,93 +78,98 @@ BBS_BAKED_INLINE BBS_BAKED(bbs_baked) BBS_BAKED(bbs_baked_open)(const BBS_BAKED_
     r.u.wrap = block + 12, r.v.wrap = block + 14, r.origin = block + 16;
     r.u.interval = r.u.intervals = block + 20;
     r.v.interval = r.v.intervals = r.u.intervals + 4 * r.u.count;
-    r.coefficients = r.v.intervals + 4 * r.v.count;
-    r.v.stride = 4 * (r.u.degree + 1) * (r.v.degree + 1), r.u.stride = r.v.stride * r.v.count;
-    r.u.offset = r.v.offset = 0;
+    r.u.piece = r.u.first = r.v.piece = r.v.first = r.v.intervals + 4 * r.v.count;
+    r.u.low = r.u.intervals[0], r.u.high = r.v.intervals[-3], r.v.low = r.v.intervals[0], r.v.high = r.v.first[-3];
+    r.v.stride = (r.u.degree + 1) * (r.v.degree + 1), r.u.stride = r.v.stride * r.v.count;
     return r;
+}
+
+/* Whether the spline has these degrees, where a curve's second is 0. Under `if` with constants, it lets the compiler
+ * unroll the readers for them. */
+BBS_BAKED_INLINE int BBS_BAKED(bbs_baked_is)(const BBS_BAKED(bbs_baked) *r, size_t degree_u, size_t degree_v, int is_rational) {
+    return r->u.degree == degree_u && r->v.degree == degree_v && r->is_rational == (is_rational != 0);
 }
 
 /* Moves to the piece that holds t, and gives t in that piece's own terms. */
 BBS_BAKED_INLINE BBS_BAKED_REAL BBS_BAKED(bbs_baked_seek)(BBS_BAKED(bbs_baked_axis) *axis, BBS_BAKED_REAL t) {
     if (t < axis->interval[0] || t > axis->interval[1]) {
-        const BBS_BAKED_REAL low = axis->intervals[0], high = axis->intervals[4 * axis->count - 3];
-        size_t piece = 0;
-        if (t < low || t > high) {
+        const BBS_BAKED_REAL *found = axis->intervals;
+        if (BBS_BAKED_SELDOM(t < axis->low || t > axis->high)) {
             if (axis->wrap[1] > 0) t -= axis->wrap[1] * BBS_BAKED_FLOOR((t - axis->wrap[0]) / axis->wrap[1]);
-            t = t < low ? low : t > high ? high : t;
+            t = t < axis->low ? axis->low : t > axis->high ? axis->high : t;
         }
         for (size_t left = axis->count; left > 1; left -= left / 2) {
-            piece = t >= axis->intervals[4 * (piece + left / 2)] ? piece + left / 2 : piece;
+            const BBS_BAKED_REAL *middle = found + 4 * (left / 2);
+            found = t >= *middle ? middle : found;
         }
-        axis->interval = axis->intervals + 4 * piece;
-        axis->offset = piece * axis->stride;
+        axis->interval = found;
+        axis->piece = axis->first + (size_t)(found - axis->intervals) * axis->stride;
     }
     return (t - axis->interval[2]) * axis->interval[3];
 }
 
-/* sum = sum * x + term */
-BBS_BAKED_INLINE void BBS_BAKED(bbs_baked_step)(BBS_BAKED_REAL *sum, BBS_BAKED_REAL x, const BBS_BAKED_REAL *term) {
-    BBS_BAKED_EACH sum[k] = sum[k] * x + term[k];
-}
-
-/* Horner's rule, for a value and its slope. */
-BBS_BAKED_INLINE void BBS_BAKED(bbs_baked_horner)(const BBS_BAKED_REAL *terms, size_t degree, BBS_BAKED_REAL x,
-                                                  BBS_BAKED_REAL *value, BBS_BAKED_REAL *slope) {
-    /* Most splines are cubic. */
+/* Horner's rule: sums[0] becomes the value, and sums[1] its slope. */
+BBS_BAKED_INLINE void BBS_BAKED(bbs_baked_horner)(const BBS_BAKED_REAL *first, size_t degree, BBS_BAKED_REAL x, BBS_BAKED_QUAD *sums) {
+    const BBS_BAKED_QUAD *terms = (const BBS_BAKED_QUAD *)first, zero = {0};
+    BBS_BAKED_EACH BBS_BAKED_LANE(sums[0]) = BBS_BAKED_LANE(terms[degree]), BBS_BAKED_LANE(sums[1]) = BBS_BAKED_LANE(zero);
+    /* Most splines are cubic, and a loop would cost them as much as its arithmetic. */
     if (degree == 3) {
-        BBS_BAKED_EACH value[k] = slope[k] = terms[12 + k];
-        BBS_BAKED(bbs_baked_step)(value, x, terms + 8), BBS_BAKED(bbs_baked_step)(slope, x, value);
-        BBS_BAKED(bbs_baked_step)(value, x, terms + 4), BBS_BAKED(bbs_baked_step)(slope, x, value);
-        BBS_BAKED(bbs_baked_step)(value, x, terms);
+        BBS_BAKED_EACH BBS_BAKED_LANE(sums[1]) = BBS_BAKED_LANE(sums[0]);
+        BBS_BAKED_STEP(sums[0], x, terms[2]);
+        BBS_BAKED_STEP(sums[1], x, sums[0]);
+        BBS_BAKED_STEP(sums[0], x, terms[1]);
+        BBS_BAKED_STEP(sums[1], x, sums[0]);
+        BBS_BAKED_STEP(sums[0], x, terms[0]);
         return;
     }
-    BBS_BAKED_EACH value[k] = terms[4 * degree + (size_t)k], slope[k] = 0;
-    while (degree--) BBS_BAKED(bbs_baked_step)(slope, x, value), BBS_BAKED(bbs_baked_step)(value, x, terms + 4 * degree);
+    while (degree--) {
+        BBS_BAKED_STEP(sums[1], x, sums[0]);
+        BBS_BAKED_STEP(sums[0], x, terms[degree]);
+    }
 }
 
-/* Writes a derivative from its slope. A rational spline's point has been divided by its weight. */
-BBS_BAKED_INLINE void BBS_BAKED(bbs_baked_slope)(int is_rational, const BBS_BAKED_REAL *point, BBS_BAKED_REAL weight,
-                                                 BBS_BAKED_REAL *slope, BBS_BAKED_REAL scale, BBS_BAKED_REAL *out) {
-    const BBS_BAKED_REAL change = slope[3];
-    if (!out) return;
-    if (is_rational) {
-        BBS_BAKED_EACH slope[k] -= point[k] * change;
-        scale /= weight;
+/* Writes the point from sums[0], or a derivative from a later sum and its direction's scale. */
+BBS_BAKED_INLINE void BBS_BAKED(bbs_baked_write)(const BBS_BAKED(bbs_baked) *r, BBS_BAKED_QUAD *sums, int which,
+                                                 BBS_BAKED_REAL scale, BBS_BAKED_REAL *out) {
+    BBS_BAKED_QUAD *to = (BBS_BAKED_QUAD *)out;
+    if (which && !out) return;
+    if (r->is_rational) {
+        const BBS_BAKED_REAL weight = sums[0][3], change = sums[which][3];
+        BBS_BAKED_QUAD point;
+        BBS_BAKED_EACH BBS_BAKED_LANE(point) = BBS_BAKED_LANE(sums[0]) / weight;
+        if (which) BBS_BAKED_EACH BBS_BAKED_LANE(*to) = (BBS_BAKED_LANE(sums[which]) - BBS_BAKED_LANE(point) * change) * (scale / weight);
+        else BBS_BAKED_EACH BBS_BAKED_LANE(*to) = BBS_BAKED_LANE(point) + BBS_BAKED_LANE(*(const BBS_BAKED_QUAD *)r->origin);
+    } else {
+        BBS_BAKED_EACH BBS_BAKED_LANE(*to) = BBS_BAKED_LANE(sums[which]) * scale;
     }
-    BBS_BAKED_EACH out[k] = slope[k] * scale;
 }
 
 BBS_BAKED_INLINE void BBS_BAKED(bbs_baked_curve_at)(BBS_BAKED(bbs_baked) *curve, BBS_BAKED_REAL u, BBS_BAKED_REAL *point,
                                                     BBS_BAKED_REAL *derivative) {
-    BBS_BAKED_REAL value[4], slope[4];
+    BBS_BAKED_QUAD sums[2];
     const BBS_BAKED_REAL x = BBS_BAKED(bbs_baked_seek)(&curve->u, u);
-    BBS_BAKED(bbs_baked_horner)(curve->coefficients + curve->u.offset, curve->u.degree, x, value, slope);
-    const BBS_BAKED_REAL weight = value[3];
-    if (curve->is_rational) BBS_BAKED_EACH value[k] /= weight;
-    BBS_BAKED(bbs_baked_slope)(curve->is_rational, value, weight, slope, curve->u.interval[3], derivative);
-    if (curve->is_rational) BBS_BAKED_EACH value[k] += curve->origin[k];
-    BBS_BAKED_EACH point[k] = value[k];
+    BBS_BAKED(bbs_baked_horner)(curve->u.piece, curve->u.degree, x, sums);
+    BBS_BAKED(bbs_baked_write)(curve, sums, 0, 1, point);
+    BBS_BAKED(bbs_baked_write)(curve, sums, 1, curve->u.interval[3], derivative);
 }
 
 BBS_BAKED_INLINE void BBS_BAKED(bbs_baked_surface_at)(BBS_BAKED(bbs_baked) *surface, BBS_BAKED_REAL u, BBS_BAKED_REAL v,
                                                       BBS_BAKED_REAL *point, BBS_BAKED_REAL *by_u, BBS_BAKED_REAL *by_v) {
-    BBS_BAKED_REAL value[4], slope_u[4] = {0}, slope_v[4], row[4], row_slope[4];
+    BBS_BAKED_QUAD sums[3] = {{0}}, row[2];
     const BBS_BAKED_REAL x = BBS_BAKED(bbs_baked_seek)(&surface->u, u), y = BBS_BAKED(bbs_baked_seek)(&surface->v, v);
-    const BBS_BAKED_REAL *terms = surface->coefficients + surface->u.offset + surface->v.offset;
+    const BBS_BAKED_REAL *terms = surface->u.piece + (surface->v.piece - surface->v.first);
     const size_t width = 4 * (surface->v.degree + 1);
     size_t power = surface->u.degree;
-    BBS_BAKED(bbs_baked_horner)(terms + width * power, surface->v.degree, y, value, slope_v);
+    BBS_BAKED(bbs_baked_horner)(terms + width * power, surface->v.degree, y, sums);
     while (power--) {
-        BBS_BAKED(bbs_baked_horner)(terms + width * power, surface->v.degree, y, row, row_slope);
-        BBS_BAKED(bbs_baked_step)(slope_u, x, value), BBS_BAKED(bbs_baked_step)(value, x, row);
-        BBS_BAKED(bbs_baked_step)(slope_v, x, row_slope);
+        BBS_BAKED(bbs_baked_horner)(terms + width * power, surface->v.degree, y, row);
+        BBS_BAKED_STEP(sums[2], x, sums[0]);
+        BBS_BAKED_STEP(sums[0], x, row[0]);
+        BBS_BAKED_STEP(sums[1], x, row[1]);
     }
-    const BBS_BAKED_REAL weight = value[3];
-    if (surface->is_rational) BBS_BAKED_EACH value[k] /= weight;
-    BBS_BAKED(bbs_baked_slope)(surface->is_rational, value, weight, slope_u, surface->u.interval[3], by_u);
-    BBS_BAKED(bbs_baked_slope)(surface->is_rational, value, weight, slope_v, surface->v.interval[3], by_v);
-    if (surface->is_rational) BBS_BAKED_EACH value[k] += surface->origin[k];
-    BBS_BAKED_EACH point[k] = value[k];
+    BBS_BAKED(bbs_baked_write)(surface, sums, 0, 1, point);
+    BBS_BAKED(bbs_baked_write)(surface, sums, 2, surface->u.interval[3], by_u);
+    BBS_BAKED(bbs_baked_write)(surface, sums, 1, surface->v.interval[3], by_v);
 }
 
 #undef BBS_BAKED_FLOOR
