@@ -2,6 +2,9 @@
 #include "baking.h"
 #include "de_boor.h"
 #include <bbspline/baked.h>
+#ifdef __SSE2__
+#include <xmmintrin.h>
+#endif
 
 /* As by_library. It loses as many digits as the weights are apart. */
 static void by_de_boor(const Drawn *s, const double at[2], double out[3][4]) {
@@ -80,6 +83,49 @@ static void outside_the_domain(void) {
     free(blocks[0]), free(blocks[1]), free_subject(&circle), free_subject(&part);
 }
 
+static float *baked_curve(size_t degree, const double *knots, const double *points, size_t count, size_t dim) {
+    const bbs_points_f64 control = packed_points(points, NULL, 1, count, dim);
+    bbs_table *table = table_from(degree, knots, count + degree + 1);
+    Subject subject = {NULL, NULL, 0};
+    size_t len;
+    MUST(bbs_curve_new_f64(table, &control, &subject.curve));
+    float *block = baked_f32(&subject, &len);
+    free_subject(&subject), bbs_table_free(table);
+    return block;
+}
+
+/* Every cubic on the corners of a cube is one piece, and those have the largest coefficients. */
+static void cubics_stay_whole(void) {
+    const double knots[] = {0, 0, 0, 0, 1, 1, 1, 1};
+    for (int signs = 0; signs < 1 << 12; signs++) {
+        double points[12];
+        for (int i = 0; i < 12; i++) points[i] = signs >> i & 1 ? 1 : -1;
+        float *block = baked_curve(3, knots, points, 4, 3);
+        CONTEXT("signs %d", signs);
+        CHECK(block[10] == 1);
+        free(block);
+    }
+}
+
+/* The span on the right answers even where subnormal numbers count as 0, as they do in many games. */
+static void corner_at_zero(void) {
+    const double knots[] = {-1, -1, 0, 1, 1}, points[] = {1, 0, 1};
+    float *block = baked_curve(1, knots, points, 3, 1), point[4], slope[4];
+    CONTEXT("a corner at 0");
+#ifdef __SSE2__
+    const unsigned settings = _mm_getcsr();
+    _mm_setcsr(settings | 0x8040);
+#endif
+    volatile float zero = 0;
+    bbs_baked_f32 reader = bbs_baked_open_f32(block);
+    bbs_baked_curve_at_f32(&reader, zero, point, slope);
+    CHECK(slope[0] == 1);
+#ifdef __SSE2__
+    _mm_setcsr(settings);
+#endif
+    free(block);
+}
+
 /* Version 1 of the format, which every later release must read: (u, u^2) from 0 to 2. */
 static const float stored[] = {6447731, 1, 38832, 40277, 1, 2, 0, 0, 2, 0, 1, 1, 0, 0, 0, 0, 0, 0, 0, 0,
                                0, 2, 1, 1, 0, 0, 0, 0, 1, 1, 0, 0, 1, 2, 0, 0, 0, 1, 0, 0};
@@ -91,8 +137,9 @@ static void refused(bbs_status status, bbs_status expected, const char *words) {
 
 static void stored_blocks(void) {
     static const struct { size_t index; float value; const char *words; } damage[] = {
-        {0, 1, "not a baked"}, {1, 2, "version 2"}, {4, 2, "holds a surface"}, {5, 5, "block[5] = 5"}, {8, 2.5f, "a degree"},
-        {10, 2, "calls for 56"}, {11, 2, "block[11]"}, {30, INFINITY, "block[30] = inf"}, {20, 3, "in order"}, {33, 2.001f, "checksum"}};
+        {0, 1, "not a baked"}, {1, 2, "version 2"}, {4, 2, "holds a surface"}, {5, 5, "block[5] = 5"}, {7, 1, "block[7]"},
+        {8, 2.5f, "a degree"}, {10, 2, "calls for 56"}, {11, 2, "block[11]"}, {30, INFINITY, "block[30] = inf"}, {20, 3, "in order"},
+        {33, 2.001f, "checksum"}};
     float copy[COUNT(stored)], point[4], slope[4];
     double wide[COUNT(stored) / 2];
     bbs_baked_f32 reader = bbs_baked_open_f32(stored);
@@ -117,7 +164,7 @@ static void stored_blocks(void) {
 }
 
 static void bake_line(double start, double end, double far, size_t dim, size_t capacity, bbs_status expected, const char *words) {
-    const double knots[] = {start, start, end, end}, points[10] = {far};
+    const double knots[] = {start, start, end, end}, points[10] = {far, far};
     const bbs_points_f64 control = packed_points(points, NULL, 1, 2, dim);
     bbs_table *table = table_from(1, knots, 4);
     bbs_curve *curve;
@@ -132,10 +179,13 @@ static void bake_line(double start, double end, double far, size_t dim, size_t c
 int main(int argc, char **argv) {
     seeded_splines(argc > 1 ? strtoul(argv[1], NULL, 10) : 150);
     outside_the_domain();
+    cubics_stay_whole();
+    corner_at_zero();
     stored_blocks();
     bake_line(0, 1, 1, 2, 35, BBS_ERROR_BUFFER, "capacity");
     bake_line(0, 1, 1, 5, 64, BBS_ERROR_SHAPE, "dim");
     bake_line(0, 1, 1e50, 2, 64, BBS_ERROR_UNSUPPORTED, "too large");
+    bake_line(0, 1, -1e50, 1, 64, BBS_ERROR_UNSUPPORTED, "too large");
     bake_line(1.7e9, 1.7e9 + 1, 1, 2, 64, BBS_ERROR_KNOTS, "rescale");
     return finish();
 }

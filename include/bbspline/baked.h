@@ -92,7 +92,8 @@ BBS_BAKED_INLINE int BBS_BAKED(bbs_baked_is)(const BBS_BAKED(bbs_baked) *r, size
 
 /* Moves to the piece that holds t, and gives t in that piece's own terms. */
 BBS_BAKED_INLINE BBS_BAKED_REAL BBS_BAKED(bbs_baked_seek)(BBS_BAKED(bbs_baked_axis) *axis, BBS_BAKED_REAL t) {
-    if (t < axis->interval[0] || t > axis->interval[1]) {
+    /* Not `>`: a piece before a knot at 0 ends at a subnormal number, which a processor may be set to read as 0. */
+    if (t < axis->interval[0] || t >= axis->interval[1]) {
         const BBS_BAKED_REAL *found = axis->intervals;
         if (BBS_BAKED_SELDOM(t < axis->low || t > axis->high)) {
             if (axis->wrap[1] > 0) t -= axis->wrap[1] * BBS_BAKED_FLOOR((t - axis->wrap[0]) / axis->wrap[1]);

@@ -13,6 +13,8 @@ use crate::patches::{MOST_WEIGHT_RATIO, extract_patches};
 use crate::simd::{Four, Range, Scalar, Vector};
 use crate::spline::{Curve, Spline, Surface};
 
+const TOO_LARGE: &str = "the spline is too large for the block's precision";
+
 /// A curve or a surface as one flat array, which can be stored, copied and uploaded. The C header
 /// `bbspline/baked.h` and the shader source `bbspline/baked_shader.h` read it.
 pub struct Baked<T>(Buffer<T>);
@@ -59,6 +61,10 @@ impl<'a> Patches<'a> {
             let Range { low, high } = net.hull(axis);
             origin.0[axis] = T::narrow(exact_origin(low, high)).widen();
             size = size.max(high - origin.0[axis]).max(origin.0[axis] - low);
+        }
+        // The origin has overflowed, and no piece would ever suit.
+        if size.is_infinite() {
+            return Cause::Unsupported(TOO_LARGE).fail();
         }
         let scale = power_of_two_below(size);
         let lightest = power_of_two_below(net.weights.iter().copied().fold(f64::MAX, f64::min));
@@ -161,7 +167,7 @@ pub(crate) fn bake<T: Scalar>(spline: &Spline) -> Result<Baked<T>> {
         }
     }
     if !block.iter().all(|value| value.widen().is_finite()) {
-        return Cause::Unsupported("the spline is too large for the block's precision").fail();
+        return Cause::Unsupported(TOO_LARGE).fail();
     }
     let sum = checksum(&block[4..]).map(T::narrow);
     block[2..4].copy_from_slice(&sum);

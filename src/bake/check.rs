@@ -45,6 +45,7 @@ impl BakedKind {
             return BakeCause::Kind(["curve", "surface"][kind - 1]).fail();
         }
         whole(5, [1, 4 - whole(6, [0, 1], "0 or 1")?], "a dimension")?;
+        whole(7, [0, 0], "0")?;
         let (mut terms, mut pieces) = ([1; 2], [1; 2]);
         for direction in 0..2 {
             let [degree, count] = if direction < kind { [MAX_DEGREE, MOST_QUADS] } else { [0, 1] };

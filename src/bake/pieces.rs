@@ -11,9 +11,9 @@ use crate::host::Buffer;
 use crate::knots::KnotData;
 use crate::limits::MAX_TERMS;
 use crate::math::{HPoint, largest};
-use crate::simd::{Scalar, Vector};
+use crate::simd::{Four, Scalar, Vector};
 
-/// How far the sum of a piece's coefficients may exceed the spline's size. No cubic's does by half of it.
+/// How many times the spline's size one coordinate's coefficients may add up to. A cubic's reach 2.5.
 const MOST_GROWTH: f64 = 4.0;
 /// The same for the differences that they are made from, in double precision.
 const MOST_DIFFERENCES: f64 = 32.0;
@@ -84,7 +84,8 @@ impl Measure {
         }
         expand_line(line, terms, 1, about);
         let swing: f64 = line[1..].iter().map(|own| own.0[3].abs()).sum();
-        line.iter().map(|&own| self.of(own)).sum::<f64>() <= MOST_GROWTH * unit(&line[0])
+        let sums = line.iter().fold(HPoint::zero(), |sums, own| sums + Four(own.0.map(f64::abs)));
+        self.of(sums) <= MOST_GROWTH * unit(&line[0])
             && (!self.is_rational || swing <= 0.5 * line[0].0[3])
     }
 
