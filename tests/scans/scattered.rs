@@ -137,6 +137,19 @@ fn noise_that_only_a_wild_surface_meets_is_refused() {
 }
 
 #[test]
+fn a_handful_of_exact_points_is_not_taken_for_noise() {
+    for places in [
+        [[2.0, 0.269], [1.0, 0.351], [2.0, 0.233], [1.0, 0.987]],
+        [[1.0, 0.225], [2.0, 0.915], [1.0, 0.193], [0.0, 0.166]],
+    ] {
+        let points = places.map(|[x, y]: [f64; 2]| [x, y, 0.1 * (3.0 * y).sin()]);
+        let (surface, _) = scan(&points, None, 1e-3, PLAIN);
+        let height = most(&surface, |own| own[2].abs());
+        assert!(height < 0.4, "{height}");
+    }
+}
+
+#[test]
 fn three_points_give_their_plane_and_repeats_do_no_harm() {
     let corners = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
     for copies in [1, 50] {

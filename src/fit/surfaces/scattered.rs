@@ -32,6 +32,8 @@ const MARGIN: f64 = 1.0 / 32.0;
 const PATCH_SIDE: usize = 33;
 /// A surface that strays this many times as far from the points' plane as they do is of no use.
 const WILD: f64 = 10.0;
+/// So few points can lie near one plane by chance, however bent their sheet is.
+const HANDFUL: usize = 6;
 /// A longer sheet is faired as if it were this long, so that normal equations can bear its weights.
 const MOST_ASPECT: f64 = 8.0;
 const UNIT_SQUARE: Rectangle = [[0.0, 1.0]; 2];
@@ -115,7 +117,7 @@ fn staged(
             (last, Some(_)) => last,
         };
         if members.len() == count {
-            if found.swing > WILD && is_sparse(count, found.controls()) {
+            if found.swing > WILD && count > HANDFUL && is_sparse(count, found.controls()) {
                 return FitCause::Swings { times: found.swing }.fail();
             }
             return Ok(found);
