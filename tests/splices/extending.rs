@@ -10,8 +10,9 @@ use std::f64::consts::{FRAC_PI_2, PI};
 
 #[test]
 fn an_extension_is_the_end_spans_own_function() {
-    let mut compared = 0;
+    let (mut compared, mut drawn) = (0, 0);
     seeded(150, |rng, seed| {
+        drawn += 1;
         let degree = rng.usize(..7);
         let knots = random_knots(rng, degree);
         let old = Subject::on_knots(rng, &knots, [None, Some(0.1)][seed as usize % 2]);
@@ -39,7 +40,7 @@ fn an_extension_is_the_end_spans_own_function() {
         }
         compared += 1;
     });
-    assert!(compared > 100);
+    assert!(6 * compared > 5 * drawn, "{compared} of {drawn}");
 }
 
 #[test]
