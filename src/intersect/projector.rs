@@ -130,7 +130,7 @@ impl<'a> Projector<'a> {
     /// The feet of a step's nodes. Its start is settled, unless that is the first, and so is its end
     /// if that is a side of the leap.
     fn find_feet(&mut self, to: f64) -> Result<[ProjectedPoint; DEGREE + 1]> {
-        let Self { stretch, start, is_first, leap, nodes, .. } = *self;
+        let Self { stretch, start, is_first, nodes, .. } = *self;
         let mut samples = [start; DEGREE + 1];
         for i in 1..=DEGREE {
             let (last, before) = (samples[i - 1], samples[i.max(2) - 2]);
@@ -144,7 +144,7 @@ impl<'a> Projector<'a> {
                 if is_steady { last.uv[k] + change } else { last.uv[k] }
             });
             // Beside a leap two sheets tie, and another guess could find the other one.
-            samples[i] = match leap.iter().flatten().find(|side| i == DEGREE && side.t == to) {
+            samples[i] = match (i == DEGREE).then(|| self.side_of_leap(to)).flatten() {
                 Some(side) => {
                     ProjectedPoint { uv: self.surface.domain.beside(side.uv, guess), ..*side }
                 }
@@ -166,6 +166,12 @@ impl<'a> Projector<'a> {
         }
         self.aim_at_pole(&mut samples, DEGREE);
         Ok(samples)
+    }
+
+    /// Out of line, since a compiler may otherwise test a missing leap's bytes, which valgrind reports.
+    #[inline(never)]
+    fn side_of_leap(&self, t: f64) -> Option<&ProjectedPoint> {
+        self.leap.as_ref()?.iter().find(|side| side.t == t)
     }
 
     /// A parameter at which the closest point has left a step, though it is there at all its samples.
