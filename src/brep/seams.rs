@@ -15,7 +15,6 @@ use crate::analytic::FormKind;
 use crate::error::Result;
 use crate::host::{Buffer, float_key, sort};
 use crate::math::{NUDGE, Point2, ROOT_EPSILON, bisect, paired};
-use crate::spline::Curve;
 
 const NO_SEAM: &str =
     "the loop goes round a closed surface, and no other loop or pole bounds the face on its left";
@@ -147,8 +146,7 @@ impl Draft {
         let ([low, high], [from, to]) = (domain.bounds[1 - direction], ends.map(|end| end.along));
         let mut curve = iso_curve(handle, direction, level)?;
         if to > high {
-            let lap = curve.segment(low, high)?;
-            curve = Curve::joined(&[&lap, &lap], self.wires.scale.widest_gap())?;
+            curve = curve.segment_twice(low, high)?;
         }
         let [start_vertex, end_vertex] = ends.map(|end| end.vertex);
         let edge =

@@ -38,6 +38,12 @@ impl Curve {
             .curve(self.0.spline.epsilon)
     }
 
+    /// Two laps of a segment that closes.
+    pub(crate) fn segment_twice(&self, from: f64, to: f64) -> Result<Self> {
+        let lap = ControlRows::read_segment(&self.0.spline, Direction::V, from, to)?;
+        lap.twice()?.curve(self.0.spline.epsilon)
+    }
+
     /// The curve run backward over the same domain.
     pub fn reversed(&self) -> Result<Self> {
         self.edited(&ControlRows::reversed)

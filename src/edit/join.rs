@@ -38,6 +38,20 @@ impl ControlRows {
         Self::new(Axis::periodic(self.axis.degree, self.axis.start(), period)?, form, self.data)
     }
 
+    /// A clamped spline whose last row is at its first, and then a second lap of it.
+    pub fn twice(mut self) -> Result<Self> {
+        let (form, start, end) = (self.form, self.axis.start(), self.axis.end());
+        let mut lap = self.copy()?.rescaled(end, end + (end - start))?;
+        if form.rational {
+            let (wanted, own) = (self.row(self.axis.count() - 1)[form.dim], lap.data[form.dim]);
+            lap.weights_mut().for_each(|weight| *weight = *weight / own * wanted);
+        }
+        self.axis.knots.pop();
+        self.axis.knots.append(lap.axis.ends())?;
+        self.data.append(&lap.data[form.width()..])?;
+        Self::new(self.axis, form, self.data)
+    }
+
     /// The geometric middle of the weights, and the factor by which they stray from it.
     fn weight_range(&self) -> [f64; 2] {
         let range =
