@@ -14,15 +14,27 @@ use crate::layout::{PointNames, Points};
 use crate::simd::Scalar;
 use crate::spline::Curve;
 
-/// For each span, the tangent that leaves its start and the one that arrives at its end. Each is the
-/// slope of the parabola through a site and its neighbours, on its own side of any corner.
+/// The row of `catmull_rom` that leaves a site before the last.
+fn leaving_row(sites: &Sites, site: usize) -> usize {
+    match sites.corners.binary_search(&site) {
+        Ok(corner) => sites.u.len() + corner,
+        Err(_) if site == 0 && sites.is_closed => sites.u.len() - 1,
+        Err(_) => site,
+    }
+}
+
+/// A tangent for each site, and then the one that leaves each corner. Each is the slope of the parabola
+/// through a site and its neighbours, on its own side of any corner.
 fn catmull_rom(sites: &Sites, ends: Ends) -> Result<Buffer<f64>> {
     let (dim, spans) = (sites.form.dim, sites.u.len() - 1);
     let is_loop = sites.is_closed && sites.corners.is_empty();
     let step = |span: usize| sites.u[span + 1] - sites.u[span];
-    let mut tangents = zeros(2 * spans, dim)?;
+    let mut tangents = zeros(spans + 1 + sites.corners.len(), dim)?;
     for run in sites.runs()?.iter() {
-        let span = |index: isize| index.rem_euclid(spans as isize) as usize;
+        let span = |index: isize| match index {
+            ..0 => (index + spans as isize) as usize,
+            _ => index as usize,
+        };
         let (first, last, ends) = (run.first, run.last as isize, run.ends(sites, ends));
         for axis in 0..dim {
             let slope =
@@ -39,15 +51,13 @@ fn catmull_rom(sites: &Sites, ends: Ends) -> Result<Buffer<f64>> {
                 End::Natural => 1.5 * slope(own) - 0.5 * at_site(neighbour),
                 End::Free => 2.0 * slope(own) - at_site(neighbour),
             };
-            let mut leaving = at_end(ends[0], span(first), first + 1);
-            for site in first + 1..=last {
-                let own = span(site - 1);
-                let arriving =
-                    if site < last { at_site(site) } else { at_end(ends[1], own, last - 1) };
-                tangents[2 * own * dim + axis] = leaving;
-                tangents[(2 * own + 1) * dim + axis] = arriving;
-                leaving = arriving;
+            tangents[leaving_row(sites, span(first)) * dim + axis] =
+                at_end(ends[0], span(first), first + 1);
+            for site in first + 1..last {
+                tangents[(span(site - 1) + 1) * dim + axis] = at_site(site);
             }
+            let own = span(last - 1);
+            tangents[(own + 1) * dim + axis] = at_end(ends[1], own, last - 1);
         }
     }
     Ok(tangents)
@@ -59,7 +69,7 @@ fn path(
     u: Option<Buffer<f64>>,
     options: &FitOptions,
     epsilon: f64,
-) -> Result<(Curve, Sites)> {
+) -> Result<(ControlRows, Sites)> {
     options.check(if given.is_some() { &[] } else { &[Setting::Corners(0)] })?;
     let (ends, dim, count) = (options.only_ends(0)?, form.dim, form.columns);
     let is_closed = ends == Ends::Closed;
@@ -94,9 +104,11 @@ fn path(
     // A repeated point arrives with its first tangent and leaves with its last, which makes a corner.
     let origin = |site: usize| *sites.origins.get(site).unwrap_or(&site);
     let tangent = |index: usize| &tangents[index * dim % tangents.len()..][..dim];
-    let arriving = |site: usize| tangent(if is_given { origin(site) } else { 2 * site - 1 });
-    let leaving =
-        |site: usize| tangent(if is_given { origin(site % last + 1) - 1 } else { 2 * site });
+    let arriving = |site: usize| tangent(if is_given { origin(site) } else { site });
+    let leaving = |site: usize| {
+        let site = if site == last { 0 } else { site };
+        tangent(if is_given { origin(site + 1) - 1 } else { leaving_row(&sites, site) })
+    };
 
     let mut knots = reserved(3 * last)?;
     let mut data = reserved((3 * last + 1) * dim)?;
@@ -120,7 +132,7 @@ fn path(
         Axis::clamped(3, [sites.u[0], sites.u[last]], knots[..knots.len() - 3].iter().copied())?
     };
     data.rotate_right(dim);
-    Ok((ControlRows::new(axis, form, data)?.curve(epsilon)?, sites))
+    Ok((ControlRows::new(axis, form, data)?, sites))
 }
 
 impl Curve {
@@ -137,7 +149,8 @@ impl Curve {
         check_one_row("points.rows", points.rows)?;
         let tangents = tangents.map(|own| read_stored(PointNames::TANGENTS, own));
         let (rows, epsilon) = (read_points(points, false)?, <T as Scalar>::EPSILON);
-        Ok(path(rows, tangents.transpose()?, widened(u)?, options, epsilon)?.0)
+        let (rows, _) = path(rows, tangents.transpose()?, widened(u)?, options, epsilon)?;
+        rows.curve(epsilon)
     }
 
     /// As [`Curve::hermite`], with a report.
@@ -154,7 +167,8 @@ impl Curve {
             let tangents =
                 tangents.map(|own| read_stored(PointNames::TANGENTS, own)).transpose()?;
             let (rows, epsilon) = ((form, copied(&data)?), <T as Scalar>::EPSILON);
-            let (curve, sites) = path(rows, tangents, widened(u)?, options, epsilon)?;
+            let (rows, sites) = path(rows, tangents, widened(u)?, options, epsilon)?;
+            let curve = rows.curve(epsilon)?;
             let report = FitReport::of_curve(&curve, (form, &data), sites.parameters()?)?;
             Ok((curve, report))
         })
