@@ -44,6 +44,15 @@ fn overwhelming_smoothing_gives_the_best_spline_that_does_not_bend() {
 }
 
 #[test]
+fn overwhelming_smoothing_on_many_spans_keeps_the_line_of_regression() {
+    let (x, knots) = ([0.0, 0.5, 1.0], Knots::clamped_uniform(3, 20_000, 0.0, 1.0).unwrap());
+    // The line 2x plus (1, -2, 1), which is square to every line.
+    let points = row(&[1.0, -1.0, 3.0], 1);
+    let curve = Curve::least_squares(&knots, &points, Some(&x), &PLAIN.smoothing(1e30)).unwrap();
+    assert_close(&x.map(|x| at(&curve, x, 0)[0]), &[0.0, 1.0, 2.0], 1e-7, "the line");
+}
+
+#[test]
 fn smoothing_that_overwhelms_one_direction_leaves_the_other_free() {
     let short = Knots::clamped_uniform(3, 5, 0.0, 1e-140).unwrap();
     let places = lattice(&steps(0.0, 1e-140, 3), &steps(0.0, 1.0, 9), |u, v| {

@@ -17,6 +17,9 @@ use std::f64::consts::PI;
 /// Smoothing of this much for each point, on a domain of 1, leaves no bend that it can remove. More
 /// would add only rounding, so it counts as this.
 const OVERWHELMING: f64 = 1e10;
+/// The equations' rounding pulls on the fit with the square of the spans' number to their order. At this
+/// much smoothing over that power, it pulls as far as the bend that is left.
+const BALANCED: f64 = 1e14;
 /// One derivative may be this much stiffer still, so that terms keep their ratio where pins force a bend.
 const MOST_LEAD: f64 = 1e4;
 /// An equation this stiff is as good as rigid, and none is stiffer. Its rounding moves the fit by
@@ -90,7 +93,8 @@ impl<'a> Bending<'a> {
         let sides = axes.map(|axis| (axis.end() - axis.start()).log2());
         let size = |[a, b]: [usize; 2]| (0.5 - a as f64) * sides[0] + (0.5 - b as f64) * sides[1];
         let softest = all.clone().map(|(orders, _)| size(orders)).fold(f64::MAX, f64::min);
-        let enough = (OVERWHELMING * count as f64).sqrt();
+        let [along, across] = [0, 1].map(|at| (axes[at].count() as f64).powi(top[at] as i32));
+        let enough = (OVERWHELMING.min(BALANCED / along.max(across)) * count as f64).sqrt();
         let root = (0.5 * smoothing.log2()).min(enough.log2() - softest);
         let mut terms = Buffer::new();
         for (orders, copies) in all {
