@@ -1,7 +1,7 @@
 //! What the fitter needs to know of a shape.
 
 use crate::error::Result;
-use crate::math::{COINCIDENT, DETAIL};
+use crate::math::{COINCIDENT, DETAIL, inner_product};
 use std::ops::Range;
 
 /// Takes Bézier polygons in order, each as packed points.
@@ -74,17 +74,13 @@ impl Sizes {
     }
 }
 
-pub(super) fn inner(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
-}
-
 pub(super) fn apart(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| (a - b) * (a - b)).sum::<f64>().sqrt()
 }
 
 /// Scales a vector to length 1, unless it is zero.
 pub(super) fn normalise(vector: &mut [f64]) {
-    let length = inner(vector, vector).sqrt().max(f64::MIN_POSITIVE);
+    let length = inner_product(vector, vector).sqrt().max(f64::MIN_POSITIVE);
     vector.iter_mut().for_each(|value| *value /= length);
 }
 

@@ -9,7 +9,7 @@ use crate::bezier::{Local, cut_net, patch_point, patch_tangents, restrict_curve}
 use crate::edit::{Append, filled, zeros};
 use crate::error::{Cause, Result};
 use crate::host::{Buffer, Context};
-use crate::layout::{exact_origin, power_of_two_below};
+use crate::layout::power_of_two_below;
 use crate::limits::MAX_TERMS;
 use crate::math::{HPoint, HUGE, ROOT_EPSILON, Vec3, check_tolerance, dot, project, weight};
 use crate::simd::{Four, Range, Scratch, Vector};
@@ -49,12 +49,8 @@ impl SplineSource {
             return Cause::Unsupported(reason).fail();
         }
         let (net, dim, terms) = (spline.net(), spline.dim, spline.along.knots().degree() + 1);
-        let (mut origin, mut size) = (zeros(dim, 1)?, 0.0f64);
-        for axis in 0..dim {
-            let Range { low, high } = net.hull(axis);
-            origin[axis] = exact_origin(low, high);
-            size = size.max(high - origin[axis]).max(origin[axis] - low);
-        }
+        let mut origin = zeros(dim, 1)?;
+        let size = net.place_origin::<f64>(&mut origin);
         let (scale, spread) = (power_of_two_below(size), (dim as f64).sqrt());
         let noise = 4.0 * f64::EPSILON * (terms + 1) as f64 * spread;
         let ulp = |epsilon: f64| epsilon * spline.magnitude.max(f64::MIN_POSITIVE) * spread;

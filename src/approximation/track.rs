@@ -4,11 +4,11 @@
 //! and the source's own parameters play no part. A kink is a corner if it is sharp, or if it shows
 //! at the tolerance. The others are the facets of a curve that is meant to be smooth.
 
-use super::source::{Sizes, Source, apart, inner, normalise, turn};
+use super::source::{Sizes, Source, apart, normalise, turn};
 use crate::edit::{reserved, zeros};
 use crate::error::Result;
 use crate::host::{Buffer, Context};
-use crate::math::DETAIL;
+use crate::math::{DETAIL, inner_product};
 use std::ops::Range;
 
 /// A kink of this angle, twenty degrees, is a corner however short its sides are.
@@ -173,7 +173,7 @@ impl<'a> Track<'a> {
                 let mut farthest = f64::NEG_INFINITY;
                 for span in (first..=next).filter(|_| next > first) {
                     self.source.point(span, 0.0, point);
-                    let height = inner(point, incoming) - inner(point, outgoing);
+                    let height = inner_product(point, incoming) - inner_product(point, outgoing);
                     if height > farthest {
                         (farthest, turning_point) = (height, span);
                     }

@@ -3,12 +3,12 @@
 //! A cubic lies in the space of its chord and its two end tangents. So a source of more dimensions
 //! is seen in that space, and a point's last lane holds its distance from there.
 
-use super::source::{inner, normalise};
+use super::source::normalise;
 use super::track::{Place, Stretch, Track};
 use crate::edit::zeros;
 use crate::error::Result;
 use crate::host::Buffer;
-use crate::math::{CANCELLED, Point3, Vec3, widened};
+use crate::math::{CANCELLED, Point3, Vec3, inner_product, widened};
 use crate::simd::Vector;
 
 /// The rows of a window's vectors. The three axes start as the chord and the tangents.
@@ -91,7 +91,7 @@ impl<'a> Window<'a> {
             return widened(point);
         }
         let mut seen = remove_parts(point, &rows[AXES * self.dim..]);
-        seen.0[3] = inner(point, point).sqrt();
+        seen.0[3] = inner_product(point, point).sqrt();
         seen
     }
 
@@ -112,7 +112,7 @@ impl<'a> Window<'a> {
 fn remove_parts(vector: &mut [f64], axes: &[f64]) -> Vec3 {
     let mut parts = Vec3::zero();
     for (axis, part) in axes.chunks(vector.len()).zip(&mut parts.0) {
-        *part = inner(vector, axis);
+        *part = inner_product(vector, axis);
         vector.iter_mut().zip(axis).for_each(|(own, along)| *own -= *part * along);
     }
     parts
@@ -120,10 +120,10 @@ fn remove_parts(vector: &mut [f64], axes: &[f64]) -> Vec3 {
 
 /// Makes a vector the next axis, or zero if the `earlier` ones hold it. Returns its coordinates.
 fn orthonormalise(vector: &mut [f64], earlier: &[f64]) -> Vec3 {
-    let whole = inner(vector, vector).sqrt();
+    let whole = inner_product(vector, vector).sqrt();
     // The second pass takes out what rounding left of the first.
     let mut seen = remove_parts(vector, earlier) + remove_parts(vector, earlier);
-    let rest = inner(vector, vector).sqrt();
+    let rest = inner_product(vector, vector).sqrt();
     if rest > CANCELLED * whole {
         seen.0[earlier.len() / vector.len()] = rest;
         normalise(vector);

@@ -3,14 +3,14 @@
 use super::format::{BakedKind, MAGIC, MOST_QUADS, VERSION, checksum, quad_count};
 use super::pieces::{Measure, Piece};
 use crate::batch::Real;
-use crate::bezier::expand_line;
+use crate::bezier::expand_about;
 use crate::error::{Cause, Result, check_equal, check_limit};
 use crate::host::Buffer;
 use crate::knots::KnotData;
-use crate::layout::{exact_origin, power_of_two_below};
+use crate::layout::power_of_two_below;
 use crate::math::HPoint;
 use crate::patches::{MOST_WEIGHT_RATIO, extract_patches};
-use crate::simd::{Four, Range, Scalar, Vector};
+use crate::simd::{Four, Scalar, Vector};
 use crate::spline::{Curve, Spline, Surface};
 
 const TOO_LARGE: &str = "the spline is too large for the block's precision";
@@ -56,12 +56,8 @@ impl<'a> Patches<'a> {
             )
             .fail();
         }
-        let (mut origin, mut size) = (Four::zero(), f64::MIN_POSITIVE);
-        for axis in 0..net.dim {
-            let Range { low, high } = net.hull(axis);
-            origin.0[axis] = T::narrow(exact_origin(low, high)).widen();
-            size = size.max(high - origin.0[axis]).max(origin.0[axis] - low);
-        }
+        let mut origin = Four::zero();
+        let size = net.place_origin::<T>(&mut origin.0).max(f64::MIN_POSITIVE);
         // The origin has overflowed, and no piece would ever suit.
         if size.is_infinite() {
             return Cause::Unsupported(TOO_LARGE).fail();
@@ -120,10 +116,8 @@ impl<'a> Patches<'a> {
 
     /// Replaces `net` with one piece's coefficients, in the caller's units.
     fn expand(&self, [across, along]: [&Piece; 2], net: &mut [HPoint]) {
-        let [rows, columns] = self.terms;
         net.copy_from_slice(self.patch([across.span, along.span]));
-        net.chunks_exact_mut(columns).for_each(|row| expand_line(row, columns, 1, along.about));
-        (0..columns).for_each(|at| expand_line(&mut net[at..], rows, columns, across.about));
+        expand_about(net, self.terms, [across.about, along.about]);
         let mut factors = Four::splat(self.scale);
         if self.measure.is_rational {
             factors.0[3] = 1.0;

@@ -28,4 +28,4 @@ pub(crate) use scalar::{cut, exceeds, for_each_root, only_root, value_and_slope}
 pub(crate) use subdivide::{
     WHOLE, cut_net, keep_end, keep_start, restrict, restrict_curve, restrict_to_cell,
 };
-pub(crate) use taylor::{expand_in_cell, expand_line};
+pub(crate) use taylor::{expand_about, expand_in_cell, expand_line};

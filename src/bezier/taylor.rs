@@ -9,17 +9,25 @@ use crate::simd::Scratch;
 
 /// Replaces a patch's net with its coefficients in powers of x and y, which run from -1 to 1 over
 /// `cell`. Differences come first, so the rounding of a term shrinks with the cell as the term does.
-pub(crate) fn expand_in_cell(net: &mut [HPoint], [rows, columns]: [usize; 2], cell: Cell) {
-    let cell = cell.map(|interval| (Local::middle(interval), 0.5 * Local::width(interval)));
+pub(crate) fn expand_in_cell(net: &mut [HPoint], terms: [usize; 2], cell: Cell) {
+    expand_about(net, terms, cell.map(|own| (Local::middle(own), 0.5 * Local::width(own))));
+}
+
+/// The same, about a centre and with a radius in each direction.
+pub(crate) fn expand_about(
+    net: &mut [HPoint],
+    [rows, columns]: [usize; 2],
+    about: [(Local, f64); 2],
+) {
     for row in net.chunks_exact_mut(columns) {
-        expand_line(row, columns, 1, cell[1]);
+        expand_line(row, columns, 1, about[1]);
     }
     for column in 0..columns {
-        expand_line(&mut net[column..], rows, columns, cell[0]);
+        expand_line(&mut net[column..], rows, columns, about[0]);
     }
 }
 
-/// The same for one line of a net, about a centre and with a radius.
+/// The same for one line of a net.
 pub(crate) fn expand_line(
     points: &mut [HPoint],
     terms: usize,

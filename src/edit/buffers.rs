@@ -1,15 +1,8 @@
 //! Work on buffers that is wanted in many places. It stays out of line, to keep the library small.
 
-use crate::error::{Result, product};
+use crate::error::Result;
 use crate::host::Buffer;
-
-#[inline(never)]
-pub(crate) fn zeros(rows: usize, width: usize) -> Result<Buffer<f64>> {
-    let len = product("the result", &[rows, width])?;
-    let mut buffer = Buffer::with_capacity(len)?;
-    buffer.put_zeros(len);
-    Ok(buffer)
-}
+pub(crate) use crate::math::zeros;
 
 #[inline(never)]
 pub(crate) fn copied(values: &[f64]) -> Result<Buffer<f64>> {

@@ -40,8 +40,10 @@ impl Curve {
 
     /// Two laps of a segment that closes.
     pub(crate) fn segment_twice(&self, from: f64, to: f64) -> Result<Self> {
-        let lap = ControlRows::read_segment(&self.0.spline, Direction::V, from, to)?;
-        lap.twice()?.curve(self.0.spline.epsilon)
+        let mut rows = ControlRows::read_segment(&self.0.spline, Direction::V, from, to)?;
+        let (start, end) = (rows.axis.start(), rows.axis.end());
+        rows.carry_on(rows.copy()?.rescaled(end, end + (end - start))?)?;
+        rows.curve(self.0.spline.epsilon)
     }
 
     /// The curve run backward over the same domain.

@@ -38,18 +38,20 @@ impl ControlRows {
         Self::new(Axis::periodic(self.axis.degree, self.axis.start(), period)?, form, self.data)
     }
 
-    /// A clamped spline whose last row is at its first, and then a second lap of it.
-    pub fn twice(mut self) -> Result<Self> {
-        let (form, start, end) = (self.form, self.axis.start(), self.axis.end());
-        let mut lap = self.copy()?.rescaled(end, end + (end - start))?;
-        if form.rational {
-            let (wanted, own) = (self.row(self.axis.count() - 1)[form.dim], lap.data[form.dim]);
-            lap.weights_mut().for_each(|weight| *weight = *weight / own * wanted);
+    /// Scales any weights so that the first is that of `row`'s first point.
+    fn weigh_as(&mut self, row: &[f64]) {
+        if self.form.rational {
+            let (wanted, own) = (row[self.form.dim], self.data[self.form.dim]);
+            self.weights_mut().for_each(|weight| *weight = *weight / own * wanted);
         }
+    }
+
+    /// Carries a clamped spline on with one of its degree that starts at its last knot and row.
+    pub fn carry_on(&mut self, mut next: Self) -> Result<()> {
+        next.weigh_as(self.row(self.axis.count() - 1));
         self.axis.knots.pop();
-        self.axis.knots.append(lap.axis.ends())?;
-        self.data.append(&lap.data[form.width()..])?;
-        Self::new(self.axis, form, self.data)
+        self.axis.knots.append(next.axis.ends())?;
+        self.data.append(&next.data[next.form.width()..])
     }
 
     /// The geometric middle of the weights, and the factor by which they stray from it.
@@ -82,10 +84,7 @@ pub(crate) fn joined(
         let to = if from == own.start() { own.end() } else { from + (own.end() - own.start()) };
         let mut rows = rows.copy()?.rescaled(from, to)?;
         let last = &data[data.len() - form.width()..];
-        if form.rational {
-            let (wanted, own) = (last[form.dim], rows.data[form.dim]);
-            rows.weights_mut().for_each(|weight| *weight = *weight / own * wanted);
-        }
+        rows.weigh_as(last);
         let gap = DeviationBound::new(form, &rows.data, tolerance).gap(rows.row(0), last);
         if gap > 1.0 {
             return EditCause::Gap { name, index, gap: gap * tolerance, tolerance }.fail();

@@ -33,20 +33,14 @@ mod surface;
 mod weights;
 
 pub(crate) use approximate::approximated_together;
-#[allow(unused_imports)]
 pub(crate) use axis::{Axis, missing};
 pub(crate) use buffers::{Append, copied, filled, reserved, zeros};
-#[allow(unused_imports)]
-pub(crate) use compatible::{RowSets, alike, check_dims, compatible, each, read_curves};
+pub(crate) use compatible::{RowSets, alike, check_dims, each, read_curves};
 pub(crate) use control_rows::ControlRows;
 pub(crate) use given_points::{read_points, read_stored};
 pub use handles::Direction;
-#[allow(unused_imports)]
-pub(crate) use handles::checked_parameter;
 pub(crate) use join::joined;
 pub(crate) use knot_pool::KnotPool;
 pub(crate) use near_knots::Merging;
-#[allow(unused_imports)]
 pub(crate) use rows::{DeviationBound, Form};
-#[allow(unused_imports)]
-pub(crate) use weights::{Lifting, lift};
+pub(crate) use weights::lift;

@@ -5,13 +5,13 @@
 use super::arrays::input;
 use super::construct::{made, points_of};
 use super::descriptors::bbs_points;
-use super::fit_options::{bbs_fit_options, optional, with_fit_options};
+use super::fit_options::{bbs_fit_options, optional, unreported, with_fit_options};
 use super::handle::borrow;
 use super::knots::bbs_knots;
 use super::status::bbs_status;
 use super::surface::bbs_surface;
 use crate::error::product;
-use crate::{FitReport, Real, Surface};
+use crate::{Real, Surface};
 use std::ffi::c_double;
 
 twins!(
@@ -42,7 +42,7 @@ twins!(
                         &knots_u, &knots_v, &points, u, v, options, query,
                     ),
                     None => Surface::least_squares(&knots_u, &knots_v, &points, u, v, options)
-                        .map(|surface| (surface, FitReport::empty())),
+                        .map(unreported),
                 })
             })
         }

@@ -172,6 +172,19 @@ fn origin_of<T: Scalar>(axes: [Range; 3]) -> [T; 3] {
     axes.map(|axis| T::narrow(exact_origin(axis.low, axis.high)))
 }
 
+impl Net<'_, f64> {
+    /// Writes an origin near the net that the precision `T` holds, and gives the largest coordinate from there.
+    pub fn place_origin<T: Scalar>(&self, origin: &mut [f64]) -> f64 {
+        let mut size = 0.0f64;
+        for axis in 0..self.dim {
+            let Range { low, high } = self.hull(axis);
+            origin[axis] = T::narrow(exact_origin(low, high)).widen();
+            size = size.max(high - origin[axis]).max(origin[axis] - low);
+        }
+        size
+    }
+}
+
 /// The point of `low..=high` nearest zero if subtracting it from all of them is exact, else zero.
 /// Coordinates that are far from zero for their spread then lose nothing to the weights.
 pub(crate) fn exact_origin(low: f64, high: f64) -> f64 {

@@ -1,21 +1,9 @@
 //! Banded least squares by Givens rotations, which do not square the condition number as the
 //! normal equations would.
 
-use crate::error::{Result, product};
+use super::slices::{subtract, zeros};
+use crate::error::Result;
 use crate::host::Buffer;
-
-/// Takes `factor` times the start of `other` from `own`.
-#[inline(always)]
-pub(crate) fn subtract(own: &mut [f64], factor: f64, other: &[f64]) {
-    let other = &other[..own.len()];
-    for at in 0..own.len() {
-        own[at] -= factor * other[at];
-    }
-}
-
-pub(super) fn zeros(rows: usize, width: usize) -> Result<Buffer<f64>> {
-    Buffer::filled(product("the result", &[rows, width])?, 0.0)
-}
 
 #[inline(always)]
 fn rotate(kept: &mut [f64], rest: &mut [f64], [cosine, sine]: [f64; 2]) {

@@ -13,11 +13,12 @@ mod parameters;
 mod quadrature;
 mod search;
 mod segment;
+mod slices;
 mod tolerance;
 mod vector;
 
 pub(crate) use aabb::Aabb;
-pub(crate) use band::{BandedFactor, subtract};
+pub(crate) use band::BandedFactor;
 pub(crate) use checks::{check_finite, check_queries_finite, check_setting, check_tolerance};
 pub(crate) use each::{pair, triple};
 pub(crate) use frame::Frame;
@@ -29,6 +30,7 @@ pub(crate) use parameters::{Point2, Rectangle, clamp, extent, lerp, lerp_in_rang
 pub(crate) use quadrature::GAUSS_LEGENDRE;
 pub(crate) use search::{bisect, false_position, minimum_among, minimum_between};
 pub(crate) use segment::{farthest_off, off_segment};
+pub(crate) use slices::{inner_product, subtract, zeros};
 pub(crate) use tolerance::{
     Allowance, CANCELLED, COINCIDENT, CUBE_ROOT_EPSILON, DETAIL, FLOAT_EPSILON, Gap, HUGE,
     LEAST_RELATIVE_TOLERANCE, MOST_RELATIVE_TOLERANCE, NEAR_REPEAT, NUDGE, ROOT_EPSILON, ROUNDING,

@@ -3,7 +3,7 @@
 //! On a surface they take a small fraction of the work of rotations, but lose twice the digits. That
 //! suits a search, which measures each result, and solves only for changes to the last.
 
-use super::band::{subtract, zeros};
+use super::slices::{inner_product, subtract, zeros};
 use super::tolerance::ROUNDING;
 use crate::error::Result;
 use crate::host::{Buffer, Context};
@@ -85,8 +85,7 @@ impl NormalEquations {
             subtract(&mut side[index + 1..][..row.len() - 1], value, &row[1..]);
         }
         for index in (0..count).rev() {
-            let known: f64 =
-                row(index)[1..].iter().zip(&side[index + 1..]).map(|(a, b)| a * b).sum();
+            let known = inner_product(&row(index)[1..], &side[index + 1..]);
             side[index] = (side[index] - known) * row(index)[0];
         }
     }

@@ -4,7 +4,7 @@ use super::oriented_boxes::OrientedBoxes;
 use crate::error::{Cause, Result, product};
 use crate::host::{Buffer, Pace, check_handle_bytes};
 use crate::knots::KnotData;
-use crate::layout::{Net, exact_origin, power_of_two_below};
+use crate::layout::{Net, power_of_two_below};
 use crate::limits::MAX_TERMS;
 use crate::math::{Aabb, BoxNode, HPoint, Hierarchy, Point3, Vec3, largest, project};
 use crate::simd::{Four, Range, Scratch, Vector, unrolled};
@@ -39,12 +39,8 @@ impl BezierPatches {
             )
             .fail();
         }
-        let (mut origin, mut size) = (Vec3::zero(), 0.0f64);
-        for axis in 0..net.dim {
-            let Range { low, high } = net.hull(axis);
-            origin.0[axis] = exact_origin(low, high);
-            size = size.max(high - origin.0[axis]).max(origin.0[axis] - low);
-        }
+        let mut origin = Vec3::zero();
+        let size = net.place_origin::<f64>(&mut origin.0);
         let (scale, weight_scale) = (power_of_two_below(size), power_of_two_below(weights.high));
 
         let terms =

@@ -81,7 +81,7 @@ impl Sheet {
 
     fn extend(&mut self, to: f64, refusal: Refusal) -> Result<()> {
         let axis = &self.rows.axis;
-        let (m, form, end, last) = (axis.degree, self.rows.form, axis.end(), axis.count() - 1);
+        let (m, end, last) = (axis.degree, axis.end(), axis.count() - 1);
         let growth = (1.0 + 2.0 * (to - end) / (end - axis.knots[last])).powi(m as i32);
         // In the old domain no more than a factor of 3 for each degree shows.
         if to == end || (growth <= if m <= 3 { HARMLESS } else { 64.0 } && self.move_end(to)?) {
@@ -91,20 +91,14 @@ impl Sheet {
         let span =
             if growth > HARMLESS { last_function(rows, to - end)? } else { last_span(rows)? };
         let (mut span, lifting) = span.lifted()?;
-        let (mut added, across) =
+        let (added, across) =
             lifting.project_safely(stretch(&mut span, to)?, self.across.copy()?, refusal)?;
         if across.count() > self.across.count() {
             let new = missing(self.across.ends(), across.ends())?;
             let turned = rows.transposed(self.across.copy()?)?.refined(&new)?;
             (*rows, self.across) = (turned.transposed(rows.axis.copy()?)?, across);
         }
-        if form.rational {
-            let (own, wanted) = (added.data[form.dim], rows.row(last)[form.dim]);
-            added.weights_mut().for_each(|weight| *weight = *weight / own * wanted);
-        }
-        rows.axis.knots.pop();
-        rows.axis.knots.append(added.axis.ends())?;
-        rows.data.append(&added.data[added.form.width()..])
+        rows.carry_on(added)
     }
 }
 

@@ -8,7 +8,7 @@ use super::trend::Trend;
 use crate::edit::{Append, copied, zeros};
 use crate::error::Result;
 use crate::host::{Buffer, Context};
-use crate::math::{BandedFactor, NormalEquations, subtract};
+use crate::math::{BandedFactor, NormalEquations, inner_product, subtract};
 
 /// The unknowns are the steps from the trend, which the wish would have vanish.
 pub(super) struct Likelihood {
@@ -58,7 +58,7 @@ impl Likelihood {
             points.add_row(first, &row[..len]);
             for axis in 0..dim {
                 let at = axis * count + first;
-                let known: f64 = row[..len].iter().zip(&planned[at..]).map(|(a, b)| a * b).sum();
+                let known = inner_product(&row[..len], &planned[at..]);
                 let miss = row[band + axis] - known;
                 subtract(&mut sides[at..][..len], -miss, row);
                 square += miss * miss;
@@ -74,7 +74,7 @@ impl Likelihood {
         self.wishes.iter().for_each(|terms| equations.add(terms, stiffness * stiffness));
         equations.factor(context)?;
         steps.chunks_exact_mut(unknowns).for_each(|side| equations.solve(side));
-        let explained: f64 = steps.iter().zip(self.sides.iter()).map(|(a, b)| a * b).sum();
+        let explained = inner_product(&steps, &self.sides);
         Ok([self.square - explained, equations.log_pivots()])
     }
 }

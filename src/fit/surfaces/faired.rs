@@ -7,13 +7,13 @@
 
 use super::borders::Held;
 use super::fairness::{bending, combined, differences, energy, is_folded, swing, width};
-use super::net::{Net, Projector, Stencil, inner_product};
+use super::net::{Net, POINTS_A_POLL, Projector, Stencil};
 use super::samples::{Misses, Samples};
 use super::search::{Attempt, Fitter};
 use crate::edit::{Append, Axis, zeros};
 use crate::error::Result;
 use crate::host::{Buffer, sort_by_key};
-use crate::math::{CANCELLED, NormalEquations, Point2, pair};
+use crate::math::{CANCELLED, NormalEquations, Point2, inner_product, pair};
 
 /// The most that fairness weighs, against the points of one control point. More would keep new knots
 /// from helping.
@@ -30,7 +30,6 @@ const MOST_WORK: f64 = (1u64 << 33) as f64;
 const TRIAL_NET: usize = 128;
 /// With this many points for each control point, a surface has no room to swing between them.
 const WELL_FILLED: usize = 8;
-const POINTS_A_POLL: usize = 1 << 13;
 
 type Sites = Buffer<(Point2, f64)>;
 

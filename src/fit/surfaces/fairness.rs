@@ -1,12 +1,14 @@
 //! Measures of an open net's shape: how it bends, swings and folds, and how wide it is.
 
-use super::net::{Net, Projector, inner_product};
+use super::net::{Net, Projector};
 use crate::edit::{Axis, zeros};
 use crate::error::Result;
 use crate::fit::least_squares::difference;
 use crate::fit::report::length;
 use crate::host::Buffer;
-use crate::math::{LeastSquares, Point2, ROOT_EPSILON, cross, dot, pair, unit, widened};
+use crate::math::{
+    LeastSquares, Point2, ROOT_EPSILON, cross, dot, inner_product, pair, unit, widened,
+};
 
 /// A control point, and its factor.
 type Term = (usize, f64);

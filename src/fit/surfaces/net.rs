@@ -4,9 +4,12 @@ use crate::edit::{Append, Axis, ControlRows, Direction, Form, copied, reserved, 
 use crate::error::Result;
 use crate::host::Buffer;
 use crate::limits::MAX_TERMS;
-use crate::math::{CANCELLED, Point2, clamp, pair};
+use crate::math::{CANCELLED, Point2, clamp, inner_product, pair};
 use crate::simd::unrolled;
 use crate::spline::Surface;
+
+/// How many points are measured between two chances to cancel.
+pub(super) const POINTS_A_POLL: usize = 1 << 13;
 
 pub(super) struct Net {
     pub axes: [Axis; 2],
@@ -50,11 +53,6 @@ impl Stencil {
 #[inline(always)]
 pub(super) fn wrapped(function: usize, controls: usize) -> usize {
     if function < controls { function } else { function % controls }
-}
-
-#[inline]
-pub(super) fn inner_product(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
 pub(super) fn copies(axes: &[Axis; 2]) -> Result<[Axis; 2]> {

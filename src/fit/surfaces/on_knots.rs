@@ -1,7 +1,7 @@
 //! The surface on given knots that comes closest to some points.
 
 use super::borders::Borders;
-use super::net::{Net, Projector};
+use super::net::{Net, POINTS_A_POLL, Projector};
 use crate::batch::Real;
 use crate::edit::{Axis, Form, filled, read_points};
 use crate::error::Result;
@@ -19,7 +19,6 @@ use crate::spline::Surface;
 
 /// Corrections stop once they take less than this share off the sum of squares.
 const LEAST_GAIN: f64 = 1e-3;
-const POINTS_A_POLL: usize = 1 << 13;
 
 /// Points, and the parameters that they have so far.
 struct Scatter {

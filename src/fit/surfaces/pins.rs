@@ -4,11 +4,11 @@
 //! about as high as the pin was missed. Conjugate gradients on the normal equations find it, and
 //! come as near as they can where the pins are too many for the knots.
 
-use super::net::{Net, Stencil, inner_product};
+use super::net::{Net, Stencil};
 use crate::edit::{Append, zeros};
 use crate::error::Result;
 use crate::host::{Buffer, Context};
-use crate::math::{Point2, subtract};
+use crate::math::{Point2, inner_product, subtract};
 
 /// Pins that take longer are crowded, and are better served by more knots.
 const MOST_STEPS: usize = 400;

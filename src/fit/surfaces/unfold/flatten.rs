@@ -8,10 +8,10 @@ use super::neighbours::Graph;
 use super::nodes::{normal_of, square};
 use crate::edit::{filled, zeros};
 use crate::error::Result;
-use crate::fit::surfaces::net::inner_product;
 use crate::host::{Buffer, Context};
 use crate::math::{
-    Point2, Point3, Vec3, cross, dot, norm, pair, perpendicular, rejection, subtract, unit,
+    Point2, Point3, Vec3, cross, dot, inner_product, norm, pair, perpendicular, rejection,
+    subtract, unit,
 };
 use crate::simd::Vector;
 

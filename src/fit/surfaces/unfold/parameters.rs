@@ -5,11 +5,12 @@ use super::neighbours::{Graph, NEAREST};
 use super::nodes::{Cloud, Nearest, Nodes, normal_of, square};
 use crate::error::Result;
 use crate::error::fit::FitCause;
-use crate::fit::surfaces::net::{Net, Projector, inner_product};
+use crate::fit::surfaces::net::{Net, POINTS_A_POLL, Projector};
 use crate::fit::surfaces::samples::Samples;
 use crate::host::{Buffer, Context};
 use crate::math::{
-    CUBE_ROOT_EPSILON, Point2, Point3, Vec3, cross, extent, norm, pair, rejection, unit, widened,
+    CUBE_ROOT_EPSILON, Point2, Point3, Vec3, cross, extent, inner_product, norm, pair, rejection,
+    unit, widened,
 };
 use crate::simd::Vector;
 use std::f64::consts::FRAC_PI_2;
@@ -22,7 +23,6 @@ const MOST_NODES: usize = 1200;
 const GENTLE: f64 = 0.7;
 const UNFOLDED: f64 = 0.35;
 const STEEP: f64 = 0.1;
-const POINTS_A_POLL: usize = 1 << 13;
 
 /// The nodes as seen square on to their own plane.
 fn projected(nodes: &[Point3]) -> Result<Buffer<Chart>> {
