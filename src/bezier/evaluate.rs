@@ -2,10 +2,13 @@
 
 use super::bernstein::choose;
 use super::local::Local;
-use super::quotient::{project_curve, project_surface};
+use super::quotient::project_surface;
 use crate::limits::MAX_TERMS;
 use crate::math::{HPoint, Vec3, weight};
-use crate::simd::{Four, Scalar, Scratch, Vector, unrolled};
+use crate::simd::{
+    Four, Isa, PointKernel, Scalar, Scratch, Vector, dispatch_quads, enter, unrolled,
+};
+
 /// A Bézier curve at `t = 1 - s`, from its points times their binomial coefficients. This is
 /// Horner's rule in `t * s`, outward from the middle, and it is exact at both ends.
 /// `lanes(point, c)` gives a point's part in result `c`, for `c` below `C`.
@@ -102,13 +105,40 @@ fn basis(Local { t, s }: Local, out: &mut [HPoint]) {
 }
 
 /// The Cartesian S, Su, Sv, Suu, Suv and Svv of a homogeneous patch.
+#[inline]
 pub(crate) fn patch_derivatives_at(net: &[HPoint], terms: [usize; 2], at: [Local; 2]) -> [Vec3; 6] {
-    first_derivatives(net, terms, at, 6)
+    let mut out = [Vec3::zero(); 6];
+    dispatch_quads::<SecondOrder, _, _, _>(&(net, terms), &at, &mut out);
+    out
+}
+
+/// It fuses no operations, so every level gives the same bits.
+struct SecondOrder;
+
+impl PointKernel<&(&[HPoint], [usize; 2]), &[Local; 2], &mut [Vec3; 6]> for SecondOrder {
+    #[inline(always)]
+    fn run<S: Isa>(patch: &(&[HPoint], [usize; 2]), at: &[Local; 2], out: &mut [Vec3; 6]) -> bool {
+        enter!(S, PatchDerivatives, [patch, at, out], {
+            let &(net, [rows, columns]) = patch;
+            let sums = unrolled!(S, columns = columns, [2, 3, 4, 6], {
+                homogeneous_derivatives::<S::Quad64>(net, [rows, columns], *at)
+            });
+            let mut homogeneous = [Vec3::zero(); 6];
+            for (own, sum) in homogeneous.iter_mut().zip(sums) {
+                sum.write(&mut own.0);
+            }
+            *out = project_surface(homogeneous, 6);
+            true
+        })
+    }
 }
 
 /// The Cartesian S, Su and Sv.
 pub(crate) fn patch_tangents(net: &[HPoint], terms: [usize; 2], at: [Local; 2]) -> [Vec3; 3] {
-    let [point, u, v, ..] = first_derivatives(net, terms, at, 3);
+    let sums = unrolled!(columns = terms[1], [2, 3, 4], {
+        homogeneous_derivatives::<HPoint>(net, [terms[0], columns], at)
+    });
+    let [point, u, v, ..] = project_surface(sums, 3);
     [point, u, v]
 }
 
@@ -124,7 +154,7 @@ pub(crate) fn patch_point(net: &[HPoint], terms: [usize; 2], at: [Local; 2]) -> 
 
 /// A Bézier curve's point, by Horner's rule in `s`. Nothing cancels, and both ends are exact.
 #[inline(always)]
-fn blend(terms: usize, Local { t, s }: Local, point: impl Fn(usize) -> Vec3) -> Vec3 {
+pub(super) fn blend(terms: usize, Local { t, s }: Local, point: impl Fn(usize) -> Vec3) -> Vec3 {
     let (mut sum, mut power) = (point(0), 1.0);
     for k in 1..terms {
         power *= t;
@@ -133,31 +163,44 @@ fn blend(terms: usize, Local { t, s }: Local, point: impl Fn(usize) -> Vec3) -> 
     sum
 }
 
-/// The first `count` of S, Su, Sv, Suu, Suv and Svv. The compiler drops the work for the others.
+/// The homogeneous S, Su, Sv, Suu, Suv and Svv. The compiler drops the work for any that go unused.
 #[inline(always)]
-fn first_derivatives(net: &[HPoint], terms: [usize; 2], at: [Local; 2], count: usize) -> [Vec3; 6] {
-    let mut scratch = Scratch::<HPoint, { 2 * MAX_TERMS }>::new();
-    let (across, along) = scratch.first(terms[0] + terms[1]).split_at_mut(terms[0]);
-    unrolled!(count = terms[1], [2, 3, 4], basis(at[1], &mut along[..count]));
-    let along_row = |row: &[HPoint]| {
-        let mut sums = [Vec3::zero(); 3];
-        for column in 0..along.len() {
-            let (point, Four(b)) = (row[column], along[column]);
-            sums = [sums[0] + point * b[0], sums[1] + point * b[1], sums[2] + point * b[2]];
-        }
-        sums
-    };
-    let zero = Vec3::zero();
-    if terms[0] == 1 {
-        let [s, v, vv] = project_curve(along_row(net), [1, 2, 3][count / 3]);
+fn homogeneous_derivatives<Q: Vector<f64>>(
+    net: &[HPoint],
+    [rows, columns]: [usize; 2],
+    at: [Local; 2],
+) -> [Q; 6] {
+    let (mut row_room, mut column_room) =
+        (Scratch::<_, MAX_TERMS>::new(), Scratch::<_, MAX_TERMS>::new());
+    let (along, zero) = (column_room.first(columns), Q::zero());
+    basis(at[1], along);
+    if rows == 1 {
+        let [s, v, vv] = along_row(net, along);
         return [s, zero, v, zero, zero, vv];
     }
-    unrolled!(count = terms[0], [2, 3, 4], basis(at[0], &mut across[..count]));
+    let across = unrolled!(count = rows, [2, 3, 4], {
+        let across = row_room.first(count);
+        basis(at[0], across);
+        across
+    });
     let [mut s, mut u, mut v, mut uu, mut uv, mut vv] = [zero; 6];
-    for row in 0..across.len() {
-        let (sums, Four(a)) = (along_row(&net[row * terms[1]..][..terms[1]]), across[row]);
+    for (row, &mut Four(a)) in across.iter_mut().enumerate() {
+        let sums = along_row::<Q>(&net[row * columns..], along);
+        let a = [Q::splat(a[0]), Q::splat(a[1]), Q::splat(a[2])];
         (s, v, vv) = (s + sums[0] * a[0], v + sums[1] * a[0], vv + sums[2] * a[0]);
         (u, uv, uu) = (u + sums[0] * a[1], uv + sums[1] * a[1], uu + sums[0] * a[2]);
     }
-    project_surface([s, u, v, uu, uv, vv], count)
+    [s, u, v, uu, uv, vv]
+}
+
+/// One row's point and its first two derivatives, from the lanes of `basis`.
+#[inline(always)]
+fn along_row<Q: Vector<f64>>(row: &[HPoint], basis: &[HPoint]) -> [Q; 3] {
+    let mut sums = [Q::zero(); 3];
+    for (point, factors) in row[..basis.len()].iter().zip(basis) {
+        for order in 0..3 {
+            sums[order] = sums[order] + Q::load(&point.0) * Q::splat(factors.0[order]);
+        }
+    }
+    sums
 }

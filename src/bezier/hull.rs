@@ -4,16 +4,16 @@ use crate::math::{HPoint, Vec3, dot, norm, project, weight};
 
 /// The direction in which a net of values bends most, so where a cut tightens its hull most.
 pub(crate) fn most_bent(values: &[f64], [rows, columns]: [usize; 2]) -> usize {
-    let bend = |at: usize, step: usize| {
-        (values[at] - 2.0 * values[at + step] + values[at + 2 * step]).abs()
+    let most = |[first, second, third]: [&[f64]; 3]| {
+        let bends = first.iter().zip(second).zip(third).map(|((a, b), c)| (a - 2.0 * b + c).abs());
+        bends.fold(0.0, |most, bend| if bend > most { bend } else { most })
     };
-    let across = (0..rows.saturating_sub(2) * columns).map(|at| bend(at, columns));
-    let starts = (0..rows)
-        .flat_map(|row| (0..columns.saturating_sub(2)).map(move |column| row * columns + column));
-    let along = starts.map(|at| bend(at, 1));
-    usize::from(
-        along.fold(0.0, f64::max) * columns as f64 >= across.fold(0.0, f64::max) * rows as f64,
-    )
+    let in_steps = |values: &[f64], step: usize| {
+        values.get(2 * step..).map_or(0.0, |third| most([values, &values[step..], third]))
+    };
+    let values = &values[..rows * columns];
+    let along = values.chunks_exact(columns).map(|row| in_steps(row, 1)).fold(0.0, f64::max);
+    usize::from(along * columns as f64 >= in_steps(values, columns) * rows as f64)
 }
 
 /// What a curve's control polygon shows about it.

@@ -1,6 +1,7 @@
 //! Bernstein polynomials and Bézier patches on [0, 1], with no knots.
 
 mod bernstein;
+mod divide;
 mod evaluate;
 mod hull;
 mod interpolate;
@@ -13,6 +14,7 @@ mod subdivide;
 mod taylor;
 
 pub(crate) use bernstein::{bernstein, bernstein_into, binomials};
+pub(crate) use divide::divide;
 pub(crate) use evaluate::{
     curve_in_lanes, curve_point, geometric, patch_derivatives_at, patch_point, patch_tangents,
 };

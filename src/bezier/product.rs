@@ -5,7 +5,8 @@ use crate::error::Result;
 use crate::host::Buffer;
 use crate::limits::MAX_TERMS;
 use crate::math::HPoint;
-use crate::simd::Vector;
+use crate::simd::{Isa, PointKernel, Scratch, Vector, dispatch_quads, enter, unrolled};
+
 /// The binomial coefficients of the degree of a product, by Vandermonde's identity.
 pub(crate) fn convolved_binomials(left_terms: usize, right_terms: usize) -> [f64; 2 * MAX_TERMS] {
     let mut combined = [0.0; 2 * MAX_TERMS];
@@ -41,17 +42,47 @@ pub(crate) fn square_net(net: &mut [HPoint], [rows, columns]: [usize; 2], square
 
 /// Each lane's square of a polynomial in two variables, given by rows in the power basis.
 pub(crate) fn square_series(net: &[HPoint], columns: usize, squares: &mut [HPoint]) {
-    let width = 2 * columns - 1;
-    squares.fill(HPoint::zero());
-    for (i, upper) in net.chunks_exact(columns).enumerate() {
-        for (k, lower) in net.chunks_exact(columns).enumerate().skip(i) {
-            for (j, &point) in upper.iter().enumerate() {
-                let point = if k > i { point + point } else { point };
-                let sums = &mut squares[(i + k) * width + j..][..columns];
-                sums.iter_mut()
-                    .zip(lower)
-                    .for_each(|(sum, &other)| *sum = point.mul_add(other, *sum));
+    dispatch_quads::<Squaring, _, _, _>(net, columns, squares);
+}
+
+/// It fuses no operations, so every level gives the same bits.
+struct Squaring;
+
+impl PointKernel<&[HPoint], usize, &mut [HPoint]> for Squaring {
+    #[inline(always)]
+    fn run<S: Isa>(net: &[HPoint], columns: usize, squares: &mut [HPoint]) -> bool {
+        enter!(S, SquareSeries, [net, columns, squares], {
+            unrolled!(
+                S,
+                columns = columns,
+                [2, 3, 4, 6],
+                square_rows::<S::Quad64>(net, columns, squares)
+            );
+            true
+        })
+    }
+}
+
+/// One row of the square at a time, so that a short one stays in registers.
+#[inline(always)]
+fn square_rows<Q: Vector<f64>>(net: &[HPoint], columns: usize, squares: &mut [HPoint]) {
+    let (rows, width) = (net.len() / columns, 2 * columns - 1);
+    for row in 0..2 * rows - 1 {
+        let mut scratch = Scratch::<Q, { 2 * MAX_TERMS }>::new();
+        let sums = scratch.first_or(width, Q::zero());
+        for i in (row + 1).saturating_sub(rows)..row / 2 + 1 {
+            let (upper, lower) =
+                (&net[i * columns..][..columns], &net[(row - i) * columns..][..columns]);
+            let count = Q::splat(if 2 * i < row { 2.0 } else { 1.0 });
+            for j in 0..columns {
+                let point = Q::load(&upper[j].0) * count;
+                for l in 0..columns {
+                    sums[j + l] = point * Q::load(&lower[l].0) + sums[j + l];
+                }
             }
+        }
+        for (square, sum) in squares[row * width..][..width].iter_mut().zip(sums) {
+            sum.write(&mut square.0);
         }
     }
 }

@@ -31,9 +31,9 @@ impl Objective for Coordinate<'_> {
         self.sign * (if self.sign > 0.0 { bounds.low } else { bounds.high }).0[self.axis]
     }
 
-    fn examine(&mut self, net: &mut [HPoint], _: &SubPatch) -> (f64, usize) {
+    fn examine(&mut self, net: &[HPoint], _: &SubPatch) -> (f64, usize) {
         let terms = self.patches.terms;
-        for (value, &point) in self.values.iter_mut().zip(&*net) {
+        for (value, &point) in self.values.iter_mut().zip(net) {
             *value = self.sign * point.0[self.axis] / weight(point);
         }
         for corner in [0, terms[1] - 1, net.len() - terms[1], net.len() - 1] {
@@ -41,7 +41,7 @@ impl Objective for Coordinate<'_> {
         }
         let bound = self.values.iter().copied().fold(f64::INFINITY, f64::min);
         // The numerator of the value's excess is the polynomial whose hull has to shrink.
-        for (value, &point) in self.values.iter_mut().zip(&*net) {
+        for (value, &point) in self.values.iter_mut().zip(net) {
             *value = (*value - self.least_seen) * weight(point);
         }
         (bound, most_bent(self.values, terms))

@@ -9,8 +9,8 @@ use super::region::Region;
 use super::valley::Valley;
 use crate::bezier::{Cell, Local, restrict_to_cell};
 use crate::error::{Error, Result};
-use crate::host::{Buffer, Context, Pace};
-use crate::math::{Aabb, BoxNode, HPoint, Point3, norm};
+use crate::host::{Buffer, Context, Heap, Pace};
+use crate::math::{Aabb, BoxNode, HPoint, Point3, norm, pair};
 use crate::patches::{BezierPatches, Chart, SubPatch};
 
 /// The parts that an ordinary search examines.
@@ -26,19 +26,20 @@ pub(super) trait Objective {
     fn centre(&self) -> Option<Point3> {
         None
     }
-    /// Takes what it can from one part, whose net it may overwrite. Returns a lower bound on the
-    /// part, and the direction in which to halve it if that is below the cutoff.
-    fn examine(&mut self, net: &mut [HPoint], part: &SubPatch) -> (f64, usize);
+    /// Takes what it can from one part. Returns a lower bound on the part, and the direction in
+    /// which to halve it if that is below the cutoff.
+    fn examine(&mut self, net: &[HPoint], part: &SubPatch) -> (f64, usize);
     /// As `examine`, for a part that may hold a valley whose sides rise in the direction `across`.
     fn follow(&mut self, valley: &mut Valley, part: &SubPatch, across: usize) -> Option<f64>;
 }
 
-#[derive(Clone, Copy)]
-struct Candidate<'a> {
-    bound: f64,
-    node: &'a BoxNode,
-    /// `None` for all that the region holds of the node.
-    cell: Option<Cell>,
+/// What one search has met so far.
+struct Tally {
+    /// The least bound of all that it has ruled out.
+    least: f64,
+    examined: usize,
+    opened: usize,
+    crowded: usize,
 }
 
 /// Whether both children's boxes are nearly as large as their parent's.
@@ -52,8 +53,9 @@ fn are_crowded(parent: &BoxNode, children: [&BoxNode; 2]) -> bool {
 pub(super) struct BranchAndBound<'a> {
     chart: Chart<'a>,
     patches: &'a BezierPatches,
-    /// A binary heap, least bound first. `BinaryHeap` would abort when memory runs out.
-    heap: Buffer<Candidate<'a>>,
+    /// What waits for a look, by its bound.
+    boxes: Heap<&'a BoxNode>,
+    parts: Heap<SubPatch>,
     net: Buffer<HPoint>,
     valley: Option<Valley>,
     tolerance: f64,
@@ -69,7 +71,8 @@ impl<'a> BranchAndBound<'a> {
         Ok(Self {
             chart,
             patches,
-            heap: Buffer::new(),
+            boxes: Heap::new(),
+            parts: Heap::new(),
             net,
             valley: None,
             tolerance,
@@ -86,64 +89,112 @@ impl<'a> BranchAndBound<'a> {
         let shares = patches.tree.nodes().len().saturating_mul(256);
         let limit = shares.saturating_add(((1 << 31) / (size * size)).min(1 << 18));
         let mut budget = self.context.budget(limit, self.tolerance);
-        let mut least = f64::INFINITY;
-        let (mut examined, mut opened, mut crowded) = (0, 0, 0);
-        let spans_of =
-            |patch: u32| [patch as usize / patches.spans[1], patch as usize % patches.spans[1]];
-        self.heap.truncate(0);
-        let mut next =
-            Some(Candidate { bound: f64::NEG_INFINITY, node: patches.tree.root(), cell: None });
-        while let Some(candidate) = next {
-            if candidate.bound >= objective.cutoff() {
-                return Ok(least.min(candidate.bound));
-            }
-            let node = candidate.node;
-            let mut children = [candidate; 2];
-            if let Some(nodes) = patches.tree.children(node) {
-                self.pace.work(128)?;
-                opened += 1;
-                crowded += usize::from(opened > USUAL_BOXES && are_crowded(node, nodes));
-                let centre = objective.centre().filter(|_| crowded > USUAL_BOXES);
-                let outer = self.oriented_bound(node, centre)?;
-                for (child, own) in children.iter_mut().zip(nodes) {
-                    let is_wanted =
-                        region.is_whole || region.meets(spans_of(own.first), spans_of(own.last));
-                    child.node = own;
-                    child.bound =
-                        if is_wanted { objective.bound_in_box(&own.bounds) } else { f64::INFINITY };
-                    if centre.is_some() {
-                        child.bound = child.bound.max(outer).max(self.oriented_bound(own, centre)?);
-                    }
+        let mut tally = Tally { least: f64::INFINITY, examined: 0, opened: 0, crowded: 0 };
+        self.boxes.clear();
+        self.parts.clear();
+        self.boxes.push(f64::NEG_INFINITY, patches.tree.root())?;
+        while self.least_waiting() < objective.cutoff() {
+            let next = match self.parts.least() < self.boxes.least() {
+                true => self.parts.pop(),
+                false => self.open_boxes(objective, region, &mut tally)?,
+            };
+            let Some((outer, part)) = next else { continue };
+            tally.examined += 1;
+            budget.spend().map_err(|error| self.name_place(error, &part))?;
+            self.pace.work(1024 + 8 * size * size)?;
+            let (bound, direction) =
+                self.examine(objective, &part, tally.examined > USUAL_PARTS)?;
+            let (bound, cell) = (bound.max(outer), part.cell);
+            if bound < objective.cutoff()
+                && let Some(halves) =
+                    self.halve(cell, direction).or_else(|| self.halve(cell, 1 - direction))
+            {
+                for cell in halves {
+                    self.parts.push(bound, SubPatch { cell, ..part })?;
                 }
             } else {
-                examined += 1;
-                let cell = candidate.cell.unwrap_or_else(|| region.cell(spans_of(node.first)));
-                let part = SubPatch { patch: node.first as usize, cell };
-                budget.spend().map_err(|error| self.name_place(error, &part))?;
-                self.pace.work(1024 + 8 * size * size)?;
-                let (bound, direction) = self.examine(objective, &part, examined > USUAL_PARTS)?;
-                let bound = bound.max(candidate.bound);
-                let halves = match bound < objective.cutoff() {
-                    true => self.halve(cell, direction).or_else(|| self.halve(cell, 1 - direction)),
-                    false => None,
-                };
-                let Some(halves) = halves else {
-                    least = least.min(bound);
-                    next = self.pop();
-                    continue;
-                };
-                children = halves.map(|cell| Candidate { bound, cell: Some(cell), ..candidate });
+                tally.least = tally.least.min(bound);
             }
-            for child in children {
-                if child.bound < objective.cutoff() {
-                    self.push(child)?;
-                } else {
-                    least = least.min(child.bound);
-                }
-            }
-            next = self.pop();
         }
-        Ok(least)
+        Ok(tally.least.min(self.least_waiting()))
+    }
+
+    #[inline]
+    fn least_waiting(&self) -> f64 {
+        self.boxes.least().min(self.parts.least())
+    }
+
+    /// Opens the first box, and then its nearer child for as long as nothing that waits is nearer.
+    /// If that leads to a patch, it returns its bound and what the region holds of it.
+    #[inline]
+    fn open_boxes(
+        &mut self,
+        objective: &impl Objective,
+        region: &Region,
+        tally: &mut Tally,
+    ) -> Result<Option<(f64, SubPatch)>> {
+        let Some((mut bound, mut node)) = self.boxes.pop() else { return Ok(None) };
+        let cutoff = objective.cutoff();
+        while let Some(children) = self.patches.tree.children(node) {
+            self.pace.work(128)?;
+            tally.opened += 1;
+            tally.crowded += usize::from(tally.opened > USUAL_BOXES && are_crowded(node, children));
+            let mut bounds = pair(|side| objective.bound_in_box(&children[side].bounds));
+            if !region.is_whole || tally.crowded > USUAL_BOXES {
+                let centre = objective.centre().filter(|_| tally.crowded > USUAL_BOXES);
+                bounds = self.sharpened(bounds, node, children, region, centre)?;
+            }
+            let near = usize::from(bounds[1] < bounds[0]);
+            (bound, node) = (bounds[near], children[near]);
+            self.put_off(bounds[1 - near], children[1 - near], cutoff, tally)?;
+            if bound >= cutoff || bound > self.least_waiting() {
+                self.put_off(bound, node, cutoff, tally)?;
+                return Ok(None);
+            }
+        }
+        let mut part = SubPatch::whole(node.first);
+        if !region.is_whole {
+            part.cell = region.cell(self.chart.spans_of(part.patch));
+        }
+        Ok(Some((bound, part)))
+    }
+
+    /// Leaves a box for later, or rules it out.
+    #[inline(always)]
+    fn put_off(
+        &mut self,
+        bound: f64,
+        node: &'a BoxNode,
+        cutoff: f64,
+        tally: &mut Tally,
+    ) -> Result<()> {
+        if bound < cutoff {
+            return self.boxes.push(bound, node);
+        }
+        tally.least = tally.least.min(bound);
+        Ok(())
+    }
+
+    /// The bounds of a node's children, given the region and, with a `centre`, their oriented boxes.
+    #[inline(never)]
+    fn sharpened(
+        &mut self,
+        mut bounds: [f64; 2],
+        node: &BoxNode,
+        children: [&BoxNode; 2],
+        region: &Region,
+        centre: Option<Point3>,
+    ) -> Result<[f64; 2]> {
+        let outer = self.oriented_bound(node, centre)?;
+        for (bound, child) in bounds.iter_mut().zip(children) {
+            let corner = |patch: u32| self.chart.spans_of(patch as usize);
+            *bound = match region.is_whole || region.meets(corner(child.first), corner(child.last))
+            {
+                true => bound.max(outer).max(self.oriented_bound(child, centre)?),
+                false => f64::INFINITY,
+            };
+        }
+        Ok(bounds)
     }
 
     /// The least distance of a node's patches from `centre` that its oriented box allows.
@@ -167,9 +218,12 @@ impl<'a> BranchAndBound<'a> {
         part: &SubPatch,
         drags_on: bool,
     ) -> Result<(f64, usize)> {
-        let terms = self.patches.terms;
-        restrict_to_cell(self.patches.patch(part.patch), terms, part.cell, &mut self.net);
-        let (bound, direction) = objective.examine(&mut self.net, part);
+        let (mut net, terms) = (self.patches.patch(part.patch), self.patches.terms);
+        if part.cell != [Local::WHOLE; 2] {
+            restrict_to_cell(net, terms, part.cell, &mut self.net);
+            net = &self.net;
+        }
+        let (bound, direction) = objective.examine(net, part);
         if bound >= objective.cutoff() || !drags_on || !Valley::suits(terms, part.cell) {
             return Ok((bound, direction));
         }
@@ -190,34 +244,5 @@ impl<'a> BranchAndBound<'a> {
         halves[1][direction] = [middle, to];
         let is_inside = halves.iter().all(|half| Local::width(half[direction]) > 0.0);
         (is_inside && self.patches.terms[direction] > 1).then_some(halves)
-    }
-
-    fn push(&mut self, candidate: Candidate<'a>) -> Result<()> {
-        let mut at = self.heap.len();
-        self.heap.push(candidate)?;
-        while at > 0 && self.heap[(at - 1) / 2].bound > candidate.bound {
-            self.heap.swap(at, (at - 1) / 2);
-            at = (at - 1) / 2;
-        }
-        Ok(())
-    }
-
-    fn pop(&mut self) -> Option<Candidate<'a>> {
-        let last = self.heap.pop()?;
-        let Some(top) = self.heap.first_mut().map(|top| std::mem::replace(top, last)) else {
-            return Some(last);
-        };
-        let mut at = 0;
-        loop {
-            let children = (2 * at + 1..self.heap.len()).take(2);
-            let least = children.fold(at, |least, i| {
-                if self.heap[i].bound < self.heap[least].bound { i } else { least }
-            });
-            if least == at {
-                return Some(top);
-            }
-            self.heap.swap(at, least);
-            at = least;
-        }
     }
 }

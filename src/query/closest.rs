@@ -7,7 +7,7 @@ use crate::batch::Real;
 use crate::error::{Cause, Result, check_len, product};
 use crate::host::{Buffer, Context, QueryOptions};
 use crate::math::{
-    Point3, Vec3, check_queries_finite, check_tolerance, largest, norm, pair, polar, widened,
+    Point3, Vec3, check_queries_finite, check_tolerance, clamp, largest, norm, pair, polar, widened,
 };
 use crate::patches::{Chart, Site};
 use crate::simd::Scalar;
@@ -117,6 +117,12 @@ impl Query {
         enough: f64,
         single: bool,
     ) -> Result<Closest> {
+        if !single {
+            let best = self.measure(chart, pair(|k| clamp(exact[k], limits[k])));
+            if best.0 <= enough {
+                return Ok(self.describe(chart, best));
+            }
+        }
         let choices = pair(|k| neighbours(exact[k], limits[k], single));
         if !(choices[0][0].is_finite() && choices[1][0].is_finite()) {
             return Cause::Unsupported("the parameter is too large for f32: use the f64 call")

@@ -3,7 +3,9 @@
 //! The squared distance to a piece is itself a ratio of Bézier polynomials, so its coefficients
 //! bound it. Where every point is equally close they are all equal, and the search ends at once.
 
+use super::bowl::has_no_lower_point;
 use super::branch_and_bound::Objective;
+use super::dip::Dip;
 use super::valley::Valley;
 use crate::bezier::{
     Cell, Local, beyond_plane, convolved_binomials, most_bent, patch_point, restrict_to_cell,
@@ -27,6 +29,8 @@ pub(super) struct Distance<'a> {
     pub best: BestSoFar,
     /// The reciprocals of the binomial coefficients of the squares.
     unscale: [[f64; 2 * MAX_TERMS]; 2],
+    /// The net in hand, as seen from the query.
+    seen: Buffer<HPoint>,
     squares: Buffer<HPoint>,
     excess: Buffer<f64>,
 }
@@ -64,46 +68,12 @@ impl Objective for Distance<'_> {
         Some(self.query)
     }
 
-    fn examine(&mut self, net: &mut [HPoint], part: &SubPatch) -> (f64, usize) {
-        let terms = self.patches.terms;
-        let (mut nearest, mut middle) = ((f64::INFINITY, 0), Vec3::zero());
-        for (index, point) in net.iter_mut().enumerate() {
-            *point = seen_from(*point, self.query);
-            let square = dot(project(*point), project(*point));
-            nearest = if square < nearest.0 { (square, index) } else { nearest };
-            middle = middle + *point;
+    #[inline]
+    fn examine(&mut self, net: &[HPoint], part: &SubPatch) -> (f64, usize) {
+        match self.patches.terms[0] {
+            1 => (self.examine_curve(net, part), 1),
+            _ => self.examine_patch(net, part),
         }
-        let mut bound = beyond_plane(net, middle).max(beyond_plane(net, net[nearest.1]));
-        if bound >= self.cutoff() {
-            return (bound, 1);
-        }
-        let start = [(nearest.1 / terms[1], terms[0]), (nearest.1 % terms[1], terms[1])];
-        let start = start.map(|(index, terms)| index as f64 / (terms - 1).max(1) as f64);
-        let foot = Foot::descend(net, terms, Vec3::zero(), start.map(Local::new));
-        let distance = foot.square.sqrt();
-        self.offer(distance, part, foot.at);
-        bound = bound.max(beyond_plane(net, foot.offset));
-        if bound >= self.cutoff() {
-            return (bound, 1);
-        }
-        for corner in [[0, 0], [0, 1], [1, 0], [1, 1]] {
-            let point = net[corner[0] * (net.len() - terms[1]) + corner[1] * (terms[1] - 1)];
-            // The handicap lets a true foot win a near tie.
-            let distance = norm(project(point)) + 0.5 * self.tolerance;
-            self.offer(distance, part, corner.map(|end| Local::WHOLE[end]));
-        }
-        // The test below is of the numerator, and unequal weights magnify what it leaves.
-        let weights = net.iter().fold(Range::EMPTY, |range, &point| range.with(weight(point)));
-        let slack = 0.25 * self.tolerance * distance * (weights.low / weights.high).powi(2);
-        bound = bound.max(self.square(net, foot.square).max(0.0).sqrt());
-        let shape = terms.map(|terms| 2 * terms - 1);
-        if bound < self.cutoff()
-            && foot.is_least(slack)
-            && has_no_other_minimum(&self.excess, shape, foot.at)
-        {
-            bound = distance;
-        }
-        (bound, if bound < self.cutoff() { most_bent(&self.excess, shape) } else { 1 })
     }
 
     fn follow(&mut self, valley: &mut Valley, part: &SubPatch, across: usize) -> Option<f64> {
@@ -114,52 +84,15 @@ impl Objective for Distance<'_> {
         let excess = self.squares.iter().map(|&Four([x, y, z, w])| x + y + z - level * w);
         let floor = valley.floor(excess, terms.map(|terms| 2 * terms - 1), across)?;
         let point = patch_point(patch, terms, part.site(floor.at).at);
-        self.offer(norm(point - self.query), part, floor.at);
+        self.offer(norm(point - self.query), part, floor.at, false);
         Some((level + floor.over(weights.map(|weight| weight * weight))).max(0.0).sqrt())
     }
 }
 
-/// Whether a polynomial that is locally least at `at` is least there on the whole patch.
-fn has_no_other_minimum(values: &[f64], [rows, columns]: [usize; 2], at: [Local; 2]) -> bool {
-    let strides = [columns, 1];
-    let steps = |direction: usize, reach: [usize; 2]| {
-        let starts = (0..rows - reach[0])
-            .flat_map(move |row| (0..columns - reach[1]).map(move |column| row * columns + column));
-        starts.map(move |at| (at, strides[direction]))
-    };
-    for direction in 0..2 {
-        let (count, other) = ([rows, columns][direction], 1 - direction);
-        let mut slopes =
-            steps(direction, [other, direction]).map(|(at, step)| values[at + step] - values[at]);
-        // If it only rises away from an edge, that edge decides.
-        let edge = match at[direction].end() {
-            _ if count == 1 => 0,
-            Some(0) if slopes.all(|slope| slope >= 0.0) => 0,
-            Some(1) if slopes.all(|slope| slope <= 0.0) => count - 1,
-            _ => continue,
-        };
-        let value = |i: usize| values[edge * strides[direction] + i * strides[other]];
-        let slopes = (1..[rows, columns][other]).map(|i| value(i) - value(i - 1));
-        // A repeated control point makes an end level without making it least.
-        let falls = |&slope: &f64| slope <= 0.0 && at[other].t > 0.0;
-        return slopes.skip_while(falls).all(|slope| slope >= 0.0 && at[other].s > 0.0);
-    }
-    let least_bend = |direction: usize, degree: usize| {
-        let bends = steps(direction, [2 - 2 * direction, 2 * direction])
-            .map(|(at, step)| values[at] - 2.0 * values[at + step] + values[at + 2 * step]);
-        bends.fold(f64::INFINITY, f64::min) * (degree * (degree - 1)) as f64
-    };
-    let twists = steps(0, [1, 1]).map(|(at, _)| {
-        (values[at] - values[at + 1] - values[at + columns] + values[at + columns + 1]).abs()
-    });
-    let twist = twists.fold(0.0, f64::max) * ((rows - 1) * (columns - 1)) as f64;
-    let (across, along) = (least_bend(0, rows - 1), least_bend(1, columns - 1));
-    across > 0.0 && across * along > twist * twist
-}
-
 impl<'a> Distance<'a> {
     pub fn new(patches: &'a BezierPatches) -> Result<Self> {
-        let size = (2 * patches.terms[0] - 1) * (2 * patches.terms[1] - 1);
+        let [rows, columns] = patches.terms;
+        let size = (2 * rows - 1) * (2 * columns - 1);
         let unscale = patches.terms.map(|terms| {
             let mut binomials = convolved_binomials(terms, terms);
             binomials[..2 * terms - 1].iter_mut().for_each(|value| *value = value.recip());
@@ -172,6 +105,7 @@ impl<'a> Distance<'a> {
             rounding: 0.0,
             best: BestSoFar::NOTHING,
             unscale,
+            seen: Buffer::filled(rows * columns, HPoint::zero())?,
             squares: Buffer::filled(size, HPoint::zero())?,
             excess: Buffer::filled(size, 0.0)?,
         })
@@ -186,18 +120,102 @@ impl<'a> Distance<'a> {
         self.best = BestSoFar::NOTHING;
     }
 
-    fn offer(&mut self, distance: f64, part: &SubPatch, at: [Local; 2]) {
+    /// `is_foot` says that the point is a local minimum of the part.
+    #[inline]
+    fn offer(&mut self, distance: f64, part: &SubPatch, at: [Local; 2], is_foot: bool) {
         if distance < self.best.distance {
-            let is_settled = part.cell == [Local::WHOLE; 2];
+            let is_free =
+                |k: usize| at[k].end().is_none_or(|end| part.cell[k][end] == Local::WHOLE[end]);
+            let is_settled = is_foot && is_free(0) && is_free(1);
             self.best = BestSoFar { distance, site: part.site(at), is_settled };
         }
     }
 
+    /// Offers a corner of a part, which is `offset` from the query.
+    fn offer_corner(&mut self, offset: HPoint, part: &SubPatch, corner: [usize; 2]) {
+        // The handicap lets a true foot win a near tie.
+        let distance = norm(project(offset)) + 0.5 * self.tolerance;
+        self.offer(distance, part, pair(|k| Local::WHOLE[corner[k]]), false);
+    }
+
+    #[inline]
+    fn examine_curve(&mut self, polygon: &[HPoint], part: &SubPatch) -> f64 {
+        match Dip::of(polygon, self.query, self.cutoff()) {
+            Dip::At(at, distance) => {
+                self.offer(distance, part, [Local::START, at], true);
+                distance
+            }
+            Dip::Beyond(bound) => {
+                if bound < self.cutoff() {
+                    for (end, point) in
+                        [polygon[0], polygon[polygon.len() - 1]].into_iter().enumerate()
+                    {
+                        self.offer_corner(seen_from(point, self.query), part, [0, end]);
+                    }
+                }
+                bound
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn examine_patch(&mut self, net: &[HPoint], part: &SubPatch) -> (f64, usize) {
+        let terms = self.patches.terms;
+        let (mut nearest, mut middle) = ((f64::INFINITY, 0), Vec3::zero());
+        for (index, (seen, &point)) in self.seen.iter_mut().zip(net).enumerate() {
+            *seen = seen_from(point, self.query);
+            let square = dot(project(*seen), project(*seen));
+            nearest = if square < nearest.0 { (square, index) } else { nearest };
+            middle = middle + *seen;
+        }
+        let mut bound = beyond_plane(&self.seen, middle);
+        if bound < self.cutoff() {
+            bound = bound.max(beyond_plane(&self.seen, self.seen[nearest.1]));
+        }
+        if bound >= self.cutoff() {
+            return (bound, 1);
+        }
+        let start = self.best_in(part).unwrap_or_else(|| {
+            let indices = [nearest.1 / terms[1], nearest.1 % terms[1]];
+            pair(|k| Local::new(indices[k] as f64 / (terms[k] - 1).max(1) as f64))
+        });
+        let foot = Foot::descend(&self.seen, terms, Vec3::zero(), start);
+        let distance = foot.distance();
+        self.offer(distance, part, foot.at, part.cell == [Local::WHOLE; 2]);
+        bound = bound.max(beyond_plane(&self.seen, foot.offset));
+        if bound >= self.cutoff() {
+            return (bound, 1);
+        }
+        for corner in [[0, 0], [0, 1], [1, 0], [1, 1]] {
+            let index = corner[0] * (net.len() - terms[1]) + corner[1] * (terms[1] - 1);
+            self.offer_corner(self.seen[index], part, corner);
+        }
+        // The test below is of the numerator, and unequal weights magnify what it leaves.
+        let weights = net.iter().fold(Range::EMPTY, |range, &point| range.with(weight(point)));
+        let slack = 0.25 * self.tolerance * distance * (weights.low / weights.high).powi(2);
+        bound = bound.max(self.square(foot.square).max(0.0).sqrt());
+        let shape = pair(|k| 2 * terms[k] - 1);
+        if bound < self.cutoff()
+            && foot.is_least(slack)
+            && has_no_lower_point(&self.excess, shape, foot.at)
+        {
+            bound = distance;
+        }
+        (bound, if bound < self.cutoff() { most_bent(&self.excess, shape) } else { 1 })
+    }
+
+    /// The best point so far in a part's own parameters, if the part holds it.
+    fn best_in(&self, part: &SubPatch) -> Option<[Local; 2]> {
+        let BestSoFar { distance, site, .. } = self.best;
+        (distance < f64::INFINITY && part.holds(site)).then(|| part.local(site))
+    }
+
     /// Sets `excess` to the coefficients of |A|² - level w², and returns a lower bound on |A|²/w².
-    fn square(&mut self, net: &mut [HPoint], level: f64) -> f64 {
+    /// It uses up `seen`.
+    fn square(&mut self, level: f64) -> f64 {
         let [rows, columns] = self.patches.terms;
         let width = 2 * columns - 1;
-        square_net(net, [rows, columns], &mut self.squares);
+        square_net(&mut self.seen, [rows, columns], &mut self.squares);
         let mut least = f64::INFINITY;
         let rows = self.squares.chunks_exact(width).zip(self.excess.chunks_exact_mut(width));
         for ((squares, excess), across) in rows.zip(&self.unscale[0]) {
@@ -205,7 +223,8 @@ impl<'a> Distance<'a> {
                 squares.iter().zip(excess).zip(&self.unscale[1])
             {
                 *excess = (x + y + z - level * w) * (across * along);
-                least = least.min((x + y + z) / w);
+                let square = (x + y + z) / w;
+                least = if square < least { square } else { least };
             }
         }
         least
@@ -216,22 +235,13 @@ impl<'a> Distance<'a> {
         if self.best.is_settled {
             return;
         }
-        let Site { patch, at } = self.best.site;
-        let (points, terms) = (self.patches.patch(patch), self.patches.terms);
-        let net = &mut self.squares[..points.len()];
-        restrict_to_cell(points, terms, cell, net);
-        let start = pair(|k| {
-            let width = Local::width(cell[k]).max(f64::MIN_POSITIVE);
-            Local::nearer(
-                Local::width([cell[k][0], at[k]]) / width,
-                Local::width([at[k], cell[k][1]]) / width,
-            )
-        });
-        let foot = Foot::descend(net, terms, self.query, start);
+        let (site, terms) = (self.best.site, self.patches.terms);
+        let part = SubPatch { patch: site.patch, cell };
+        restrict_to_cell(self.patches.patch(site.patch), terms, cell, &mut self.seen);
+        let foot = Foot::descend(&self.seen, terms, self.query, part.local(site));
         let distance = foot.square.sqrt();
         if distance <= self.best.distance + 0.25 * self.rounding {
-            let site = SubPatch { patch, cell }.site(foot.at);
-            self.best = BestSoFar { distance, site, is_settled: true };
+            self.best = BestSoFar { distance, site: part.site(foot.at), is_settled: true };
         }
     }
 }

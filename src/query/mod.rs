@@ -3,10 +3,12 @@
 //! Unlike evaluation they may allocate. They compute in `f64`, on up to three dimensions.
 
 mod bounds;
+mod bowl;
 mod branch_and_bound;
 mod closest;
 mod closest_from;
 mod curvature;
+mod dip;
 mod distance;
 mod features;
 mod field;
