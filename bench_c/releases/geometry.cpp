@@ -95,6 +95,24 @@ Work curve_curve(const Library &library, const Shapes &shapes) {
     });
 }
 
+// A line above about one span of the sheet. Builds may place knots differently, so projections
+// are compared at a few parameters.
+Work projection(const Library &library, const Shapes &shapes) {
+    const double span = 1.0 / double(shapes.side - shapes.degree);
+    const Numbers ends = {0.2, 0.25, 0.11, 0.2 + 1.2 * span, 0.25 + 0.9 * span, 0.11};
+    auto line = new_curve(library, new_table(library, 1, {0, 0, 1, 1}).get(), packed_points(ends.data(), nullptr, 1, 2, 3));
+    auto make = [&, line, surface = shapes.surface(library), project = FUNCTION(library, bbs_curve_new_projected), release = FUNCTION(library, bbs_curve_free)] {
+        bbs_curve *made;
+        library.must(project(line.get(), surface.get(), 0.01 * COARSE, &made));
+        return std::shared_ptr<bbs_curve>(made, release);
+    };
+    return work_of(make, [&](const bbs_curve *made) {
+        Numbers uv(2 * QUERIES);
+        for (size_t i = 0; i < QUERIES; i++) library.must(FUNCTION(library, bbs_curve_at_f64)(made, (double(i) + 0.5) / QUERIES, 0, &uv[2 * i], 2, nullptr));
+        return uv;
+    });
+}
+
 // Builds may place vertices differently, so polylines are compared by their length.
 double length_of_polyline(const double *points, size_t count, size_t dim) {
     double sum = 0;
@@ -157,7 +175,8 @@ void add_geometry_cases(std::vector<Case> &cases) {
     } queries[] = {{"curve_closest", curve_closest, 4 * FINE}, {"surface_closest", surface_closest, 4 * FINE},
                    {"length", length, 4 * FINE},               {"rays", rays, 100 * FINE},
                    {"curve_curve", curve_curve, 1e4 * FINE},   {"polyline", polyline, 10 * COARSE},
-                   {"sections", sections, 10 * COARSE},        {"mesh", mesh, 10 * COARSE}};
+                   {"sections", sections, 10 * COARSE},        {"mesh", mesh, 10 * COARSE},
+                   {"projection", projection, COARSE}};
     for (const auto &query : queries) {
         for (size_t degree : {2, 3, 5}) {
             for (size_t spans : {2, 10}) {

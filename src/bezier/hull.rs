@@ -30,19 +30,22 @@ impl Polygon {
     /// `noise` is the error in the points.
     #[inline]
     pub fn of(polygon: &[HPoint], noise: f64) -> Self {
+        let reach = project(polygon[polygon.len() - 1]) - project(polygon[0]);
         let mut previous = project(polygon[0]);
-        let reach = project(polygon[polygon.len() - 1]) - previous;
+        let corners = polygon[1..].iter().map(|&point| project(point));
+        Self::of_legs(corners.map(|own| own - std::mem::replace(&mut previous, own)), reach, noise)
+    }
+
+    /// The same from its legs, whose sum is `reach`.
+    #[inline]
+    pub fn of_legs(legs: impl ExactSizeIterator<Item = Vec3>, reach: Vec3, noise: f64) -> Self {
+        let slack = noise * (legs.len() + 1) as f64;
         let (chord, mut length, mut advances) = (norm(reach), 0.0, true);
-        for point in polygon[1..].iter().map(|&point| project(point)) {
-            length += norm(point - previous);
-            advances &= dot(point - previous, reach) >= -noise * chord;
-            previous = point;
+        for leg in legs {
+            length += norm(leg);
+            advances &= dot(leg, reach) >= -noise * chord;
         }
-        Self {
-            chord,
-            length,
-            advances: advances && length <= 2.0 * chord + noise * polygon.len() as f64,
-        }
+        Self { chord, length, advances: advances && length <= 2.0 * chord + slack }
     }
 }
 

@@ -20,7 +20,7 @@ impl<T: Copy> Heap<T> {
         self.0.first().map_or(f64::INFINITY, |&(key, _)| key)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, key: f64, item: T) -> Result<()> {
         let mut at = self.0.len();
         self.0.push((key, item))?;

@@ -127,10 +127,13 @@ fn extract_rows(
 ) -> Result<Buffer<HPoint>> {
     let (terms, spans) = (knots.degree + 1, knots.spans.count());
     let mut out = Buffer::with_capacity(product("the Bézier patches", &[rows, spans, terms])?)?;
+    let mut line = Buffer::with_capacity(columns)?;
     for row in 0..rows {
+        line.truncate(0);
+        line.fill_up((row * columns..(row + 1) * columns).map(&point));
         for span in 0..spans {
-            let (start, first) = (out.len(), row * columns + knots.spans.first(span));
-            out.extend((first..first + terms).map(&point))?;
+            let start = out.len();
+            out.fill_up(line[knots.spans.first(span)..][..terms].iter().copied());
             extract(knots, span, &mut out[start..]);
         }
     }

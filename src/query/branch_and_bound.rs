@@ -92,48 +92,66 @@ impl<'a> BranchAndBound<'a> {
         let mut tally = Tally { least: f64::INFINITY, examined: 0, opened: 0, crowded: 0 };
         self.boxes.clear();
         self.parts.clear();
-        self.boxes.push(f64::NEG_INFINITY, patches.tree.root())?;
-        while self.least_waiting() < objective.cutoff() {
-            let next = match self.parts.least() < self.boxes.least() {
-                true => self.parts.pop(),
-                false => self.open_boxes(objective, region, &mut tally)?,
+        let mut first_box = Some((f64::NEG_INFINITY, patches.tree.root()));
+        loop {
+            let next = match first_box {
+                Some(own) => self.open_boxes(own, objective, region, &mut tally)?,
+                None => self.parts.pop(),
             };
-            let Some((outer, part)) = next else { continue };
-            tally.examined += 1;
-            budget.spend().map_err(|error| self.name_place(error, &part))?;
-            self.pace.work(1024 + 8 * size * size)?;
-            let (bound, direction) =
-                self.examine(objective, &part, tally.examined > USUAL_PARTS)?;
-            let (bound, cell) = (bound.max(outer), part.cell);
-            if bound < objective.cutoff()
-                && let Some(halves) =
-                    self.halve(cell, direction).or_else(|| self.halve(cell, 1 - direction))
-            {
-                for cell in halves {
-                    self.parts.push(bound, SubPatch { cell, ..part })?;
-                }
-            } else {
-                tally.least = tally.least.min(bound);
+            if let Some((outer, part)) = next {
+                budget.spend().map_err(|error| self.name_place(error, &part))?;
+                self.visit(outer, part, objective, &mut tally)?;
             }
+            let goes_on = self.least_waiting() < objective.cutoff();
+            if !goes_on {
+                return Ok(tally.least.min(self.least_waiting()));
+            }
+            first_box =
+                if self.parts.least() < self.boxes.least() { None } else { self.boxes.pop() };
         }
-        Ok(tally.least.min(self.least_waiting()))
+    }
+
+    /// Rules out a part that is known to be no less than `outer`, or leaves its halves for later.
+    #[inline]
+    fn visit(
+        &mut self,
+        outer: f64,
+        part: SubPatch,
+        objective: &mut impl Objective,
+        tally: &mut Tally,
+    ) -> Result<()> {
+        tally.examined += 1;
+        self.pace.work(1024 + 8 * self.net.len().pow(2))?;
+        let (bound, direction) = self.examine(objective, &part, tally.examined > USUAL_PARTS)?;
+        let (bound, cell) = (bound.max(outer), part.cell);
+        if bound < objective.cutoff()
+            && let Some(halves) =
+                self.halve(cell, direction).or_else(|| self.halve(cell, 1 - direction))
+        {
+            return halves
+                .into_iter()
+                .try_for_each(|cell| self.parts.push(bound, SubPatch { cell, ..part }));
+        }
+        tally.least = tally.least.min(bound);
+        Ok(())
     }
 
     #[inline]
     fn least_waiting(&self) -> f64 {
-        self.boxes.least().min(self.parts.least())
+        let (of_boxes, of_parts) = (self.boxes.least(), self.parts.least());
+        if of_parts < of_boxes { of_parts } else { of_boxes }
     }
 
-    /// Opens the first box, and then its nearer child for as long as nothing that waits is nearer.
+    /// Opens a box, and then its nearer child for as long as nothing that waits is nearer.
     /// If that leads to a patch, it returns its bound and what the region holds of it.
     #[inline]
     fn open_boxes(
         &mut self,
+        (mut bound, mut node): (f64, &'a BoxNode),
         objective: &impl Objective,
         region: &Region,
         tally: &mut Tally,
     ) -> Result<Option<(f64, SubPatch)>> {
-        let Some((mut bound, mut node)) = self.boxes.pop() else { return Ok(None) };
         let cutoff = objective.cutoff();
         while let Some(children) = self.patches.tree.children(node) {
             self.pace.work(128)?;

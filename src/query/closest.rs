@@ -54,34 +54,31 @@ impl<'a> Nearest<'a> {
 
     /// The site closest to a point of the patches' space, and the region that holds it.
     /// A `known` site, with its distance, stands unless another is closer by the tolerance.
-    pub fn find(&mut self, query: Point3, known: Option<(Site, f64)>) -> Result<(Site, Region)> {
+    pub fn find(&mut self, query: Point3, known: Option<(Site, f64)>) -> Result<(Site, &Region)> {
         self.distance.start_query(query, self.tolerance / self.chart.patches.scale);
         if let Some((site, distance)) = known {
             self.distance.best = BestSoFar::known(site, distance - self.distance.tolerance);
         }
-        let mut home = self.regions[0];
+        let mut home = &self.regions[0];
         for region in self.regions.iter() {
             let before = self.distance.best.distance;
             self.search.minimise(&mut self.distance, region)?;
             if self.distance.best.distance < before {
-                home = *region;
+                home = region;
             }
         }
-        self.distance.settle(home.cell(self.chart.spans_of(self.distance.best.site.patch)));
+        if !self.distance.best.is_settled {
+            self.distance.settle(home.cell(self.chart.spans_of(self.distance.best.site.patch)));
+        }
         Ok((self.distance.best.site, home))
     }
 
     pub fn answer(&mut self, query: Point3, single: bool) -> Result<Closest> {
-        let query = Query::new(&self.chart, query);
+        let (chart, query) = (self.chart, Query::new(&self.chart, query));
         let (site, region) = self.find(query.local, None)?;
+        let limits = region.limits(&chart);
         let enough = self.distance.best.distance + 0.25 * self.distance.tolerance;
-        query.answer(
-            &self.chart,
-            self.chart.parameters(site),
-            region.limits(&self.chart),
-            enough,
-            single,
-        )
+        query.answer(&chart, chart.parameters(site), limits, enough, single)
     }
 }
 
@@ -94,6 +91,7 @@ pub(crate) struct Query {
 }
 
 impl Query {
+    #[inline]
     pub fn new(chart: &Chart, world: Point3) -> Self {
         // From this far off, every point is equally close to within rounding.
         const FARTHEST: f64 = 1e18;

@@ -1,4 +1,4 @@
-//! The point of a Bézier curve that is closest to the origin, where its polygon shows which that is.
+//! The point of a Bézier curve that is closest to a query, where its polygon shows which that is.
 //!
 //! The squared distance is a rational Bézier function, which crosses no level more often than its
 //! control values do. So if the least of them is at an end, that end is closest. If they only fall
@@ -6,8 +6,10 @@
 
 use crate::bezier::{Local, binomials};
 use crate::limits::MAX_TERMS;
-use crate::math::{HPoint, Point3, ROOT_EPSILON, dot, norm, seen_from, weight};
-use crate::simd::{Four, Range, Scratch, Vector, unrolled};
+use crate::math::{HPoint, Point3, ROOT_EPSILON, weight_of};
+use crate::simd::{
+    Four, Isa, PointKernel, Range, Scratch, Vector, dispatch_quads, enter, unrolled,
+};
 
 pub(super) enum Dip {
     /// The closest point, and its distance.
@@ -18,50 +20,83 @@ pub(super) enum Dip {
 
 impl Dip {
     /// Looks for the point of a curve that is closest to `query`, unless none is within `cutoff`.
-    #[inline(never)]
-    pub fn of(polygon: &[HPoint], query: Point3, cutoff: f64) -> Self {
-        unrolled!(terms = polygon.len(), [3, 4, 6], {
-            let mut scratch = Scratch::<HPoint, MAX_TERMS>::new();
-            polygon[..terms].iter().for_each(|&point| scratch.push(seen_from(point, query)));
-            Self::from_origin(&scratch.used()[..terms], cutoff)
+    #[inline]
+    pub fn of(polygon: &[HPoint], query: &Point3, cutoff: f64) -> Self {
+        let mut dip = Self::Beyond(0.0);
+        dispatch_quads::<Self, _, _, _>(polygon, (query, cutoff), &mut dip);
+        dip
+    }
+}
+
+/// It fuses no operations, so every level gives the same bits.
+impl PointKernel<&[HPoint], (&Point3, f64), &mut Self> for Dip {
+    #[inline(always)]
+    fn run<S: Isa>(polygon: &[HPoint], asked: (&Point3, f64), out: &mut Self) -> bool {
+        enter!(S, FindDip, [polygon, asked, out], {
+            *out = unrolled!(S, terms = polygon.len(), [3, 4, 6], {
+                find::<S::Quad64>(&polygon[..terms], *asked.0, asked.1)
+            });
+            true
         })
     }
+}
 
-    #[inline(always)]
-    fn from_origin(polygon: &[HPoint], cutoff: f64) -> Self {
-        let mut scratch = Scratch::<f64, { 2 * MAX_TERMS }>::new();
-        let squares = scratch.first(2 * polygon.len() - 1);
-        control_squares(polygon, squares);
-        let least = squares.iter().fold(Range::EMPTY, |range, &own| range.with(own)).low;
-        let bound = least.max(0.0).sqrt();
-        if bound >= cutoff {
-            Self::Beyond(bound)
-        } else if squares[0] <= least {
-            Self::At(Local::START, bound)
-        } else if squares[squares.len() - 1] <= least {
-            Self::At(Local::END, bound)
-        } else if let Some(start) = only_dip(squares) {
-            descend(polygon, start).unwrap_or(Self::Beyond(bound))
-        } else {
-            Self::Beyond(bound)
-        }
+#[inline(always)]
+fn lanes<Q: Vector<f64>>(quad: Q) -> [f64; 4] {
+    let mut lanes = [0.0; 4];
+    quad.write(&mut lanes);
+    lanes
+}
+
+#[inline(always)]
+fn sum_of_coordinates<Q: Vector<f64>>(quad: Q) -> f64 {
+    let [x, y, z, _] = lanes(quad);
+    x + y + z
+}
+
+#[inline(always)]
+fn find<Q: Vector<f64>>(given: &[HPoint], Four([x, y, z, _]): Point3, cutoff: f64) -> Dip {
+    let mut polygon_room = Scratch::<Q, MAX_TERMS>::new();
+    let mut square_room = Scratch::<f64, { 2 * MAX_TERMS }>::new();
+    let polygon = polygon_room.first_or(given.len(), Q::zero());
+    let (query, mut weights) = (Q::load(&[x, y, z, 0.0]), Range::EMPTY);
+    for (own, Four(point)) in polygon.iter_mut().zip(given) {
+        *own = Q::load(point) - query * Q::splat(point[3]);
+        weights = weights.with(point[3]);
+    }
+    let squares = square_room.first(2 * given.len() - 1);
+    control_squares(polygon, squares);
+    let least =
+        squares.iter().fold(f64::INFINITY, |least, &own| if own < least { own } else { least });
+    let bound = least.max(0.0).sqrt();
+    if bound >= cutoff {
+        return Dip::Beyond(bound);
+    } else if squares[0] <= least {
+        return Dip::At(Local::START, bound);
+    } else if squares[squares.len() - 1] <= least {
+        return Dip::At(Local::END, bound);
+    }
+    // Uneven weights make a spurt, in which a short step does not show that the minimum is near.
+    match only_dip(squares).filter(|_| weights.high <= 4.0 * weights.low) {
+        Some(start) => descend(polygon, start).unwrap_or(Dip::Beyond(bound)),
+        None => Dip::Beyond(bound),
     }
 }
 
 /// The control values of the squared distance from the origin.
 #[inline(always)]
-fn control_squares(polygon: &[HPoint], squares: &mut [f64]) {
+fn control_squares<Q: Vector<f64>>(polygon: &[Q], squares: &mut [f64]) {
     let (terms, binomials) = (polygon.len(), binomials::<f64>(polygon.len()));
-    let mut scratch = Scratch::<HPoint, { 2 * MAX_TERMS }>::new();
-    let sums = scratch.first(2 * terms - 1);
+    let mut scratch = Scratch::<Q, { 2 * MAX_TERMS }>::new();
+    let sums = scratch.first_or(2 * terms - 1, Q::zero());
     for i in 0..terms {
         for j in i..terms {
             let count = binomials[i] * binomials[j] * if i < j { 2.0 } else { 1.0 };
-            sums[i + j] = sums[i + j] + polygon[i] * polygon[j] * count;
+            sums[i + j] = sums[i + j] + polygon[i] * polygon[j] * Q::splat(count);
         }
     }
-    for (square, &mut Four([x, y, z, w])) in squares.iter_mut().zip(sums) {
-        *square = (x + y + z) / w;
+    for (square, &mut sum) in squares.iter_mut().zip(sums) {
+        *square = sum_of_coordinates(sum) / lanes(sum)[3];
     }
 }
 
@@ -85,28 +120,24 @@ fn only_dip(values: &[f64]) -> Option<f64> {
 /// Newton's method for a minimum inside the curve. It gives up at the first sign of trouble, since
 /// half of the curve will be easier.
 #[inline(always)]
-fn descend(polygon: &[HPoint], start: f64) -> Option<Dip> {
+fn descend<Q: Vector<f64>>(polygon: &[Q], mut t: f64) -> Option<Dip> {
     const MOST_STEPS: usize = 8;
-    // Uneven weights make a spurt, in which a short step does not show that the end is near.
-    let weights = polygon.iter().fold(Range::EMPTY, |range, &point| range.with(weight(point)));
-    if weights.high > 4.0 * weights.low {
-        return None;
-    }
-    let mut t = start;
     for _ in 0..MOST_STEPS {
         let [point, first, second] = derivatives(polygon, t);
-        let (square, outward) = (dot(point, point), dot(point, first));
-        // Half the slope of the squared distance, times the cube of the weight; and the slope of that.
-        let slope = outward * weight(point) - square * weight(first);
-        let bend = (dot(first, first) + dot(point, second)) * weight(point)
-            - (outward * weight(first) + square * weight(second));
-        let step = -slope / bend;
+        // The velocity times the square of the weight, and the derivative of that.
+        let velocity = first * weight_of(point) - point * weight_of(first);
+        let change = second * weight_of(point) - point * weight_of(second);
+        let bend = sum_of_coordinates(first * velocity + point * change);
+        let step = -sum_of_coordinates(point * velocity) / bend;
         t += step;
         if !(bend > 0.0 && (0.0..=1.0).contains(&t)) {
             break;
         } else if step.abs() <= ROOT_EPSILON / 16.0 {
-            let foot = point + first * step;
-            return Some(Dip::At(Local::new(t), norm(foot) / weight(foot)));
+            let foot = point + first * Q::splat(step);
+            return Some(Dip::At(
+                Local::new(t),
+                sum_of_coordinates(foot * foot).sqrt() / lanes(foot)[3],
+            ));
         }
     }
     None
@@ -114,20 +145,20 @@ fn descend(polygon: &[HPoint], start: f64) -> Option<Dip> {
 
 /// The homogeneous point and its first two derivatives, by de Casteljau's algorithm.
 #[inline(always)]
-fn derivatives(polygon: &[HPoint], t: f64) -> [HPoint; 3] {
-    let mut scratch = Scratch::<HPoint, MAX_TERMS>::new();
-    polygon.iter().for_each(|&point| scratch.push(point));
-    let (row, degree) = (&mut scratch.used()[..polygon.len()], polygon.len() - 1);
-    let (mut first, mut second) = (HPoint::zero(), HPoint::zero());
+fn derivatives<Q: Vector<f64>>(polygon: &[Q], t: f64) -> [Q; 3] {
+    let mut scratch = Scratch::<Q, MAX_TERMS>::new();
+    let (row, degree) = (scratch.first_or(polygon.len(), Q::zero()), polygon.len() - 1);
+    row.copy_from_slice(polygon);
+    let (mut first, mut second) = (Q::zero(), Q::zero());
     for count in (1..degree + 1).rev() {
         if count == 2 {
-            second =
-                ((row[2] - row[1]) - (row[1] - row[0])) * (degree * (degree - 1)) as u32 as f64;
+            let factor = Q::splat((degree * (degree - 1)) as u32 as f64);
+            second = ((row[2] - row[1]) - (row[1] - row[0])) * factor;
         } else if count == 1 {
-            first = (row[1] - row[0]) * degree as u32 as f64;
+            first = (row[1] - row[0]) * Q::splat(degree as u32 as f64);
         }
         for i in 0..count {
-            row[i] = row[i] * (1.0 - t) + row[i + 1] * t;
+            row[i] = row[i] * Q::splat(1.0 - t) + row[i + 1] * Q::splat(t);
         }
     }
     [row[0], first, second]

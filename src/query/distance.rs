@@ -13,7 +13,6 @@ use crate::bezier::{
 };
 use crate::error::Result;
 use crate::host::Buffer;
-use crate::limits::MAX_TERMS;
 use crate::math::{
     Aabb, HPoint, Point3, Vec3, dot, largest, norm, pair, project, seen_from, weight,
 };
@@ -28,7 +27,7 @@ pub(super) struct Distance<'a> {
     rounding: f64,
     pub best: BestSoFar,
     /// The reciprocals of the binomial coefficients of the squares.
-    unscale: [[f64; 2 * MAX_TERMS]; 2],
+    unscale: Buffer<f64>,
     /// The net in hand, as seen from the query.
     seen: Buffer<HPoint>,
     squares: Buffer<HPoint>,
@@ -40,7 +39,7 @@ pub(super) struct BestSoFar {
     pub distance: f64,
     pub site: Site,
     /// Whether the site is a local minimum of its whole patch, rather than of a part.
-    is_settled: bool,
+    pub is_settled: bool,
 }
 
 impl BestSoFar {
@@ -92,12 +91,17 @@ impl Objective for Distance<'_> {
 impl<'a> Distance<'a> {
     pub fn new(patches: &'a BezierPatches) -> Result<Self> {
         let [rows, columns] = patches.terms;
-        let size = (2 * rows - 1) * (2 * columns - 1);
-        let unscale = patches.terms.map(|terms| {
-            let mut binomials = convolved_binomials(terms, terms);
-            binomials[..2 * terms - 1].iter_mut().for_each(|value| *value = value.recip());
-            binomials
-        });
+        let mut unscale = Buffer::new();
+        // A curve's search needs no squares.
+        if rows > 1 {
+            let (across, along) =
+                (convolved_binomials(rows, rows), convolved_binomials(columns, columns));
+            for own in &across[..2 * rows - 1] {
+                unscale
+                    .extend(along[..2 * columns - 1].iter().map(|other| (own * other).recip()))?;
+            }
+        }
+        let size = unscale.len();
         Ok(Self {
             patches,
             query: Point3::zero(),
@@ -140,7 +144,7 @@ impl<'a> Distance<'a> {
 
     #[inline]
     fn examine_curve(&mut self, polygon: &[HPoint], part: &SubPatch) -> f64 {
-        match Dip::of(polygon, self.query, self.cutoff()) {
+        match Dip::of(polygon, &self.query, self.cutoff()) {
             Dip::At(at, distance) => {
                 self.offer(distance, part, [Local::START, at], true);
                 distance
@@ -213,28 +217,19 @@ impl<'a> Distance<'a> {
     /// Sets `excess` to the coefficients of |A|² - level w², and returns a lower bound on |A|²/w².
     /// It uses up `seen`.
     fn square(&mut self, level: f64) -> f64 {
-        let [rows, columns] = self.patches.terms;
-        let width = 2 * columns - 1;
-        square_net(&mut self.seen, [rows, columns], &mut self.squares);
+        square_net(&mut self.seen, self.patches.terms, &mut self.squares);
         let mut least = f64::INFINITY;
-        let rows = self.squares.chunks_exact(width).zip(self.excess.chunks_exact_mut(width));
-        for ((squares, excess), across) in rows.zip(&self.unscale[0]) {
-            for ((&Four([x, y, z, w]), excess), along) in
-                squares.iter().zip(excess).zip(&self.unscale[1])
-            {
-                *excess = (x + y + z - level * w) * (across * along);
-                let square = (x + y + z) / w;
-                least = if square < least { square } else { least };
-            }
+        let squares = self.squares.iter().zip(self.unscale.iter());
+        for (excess, (&Four([x, y, z, w]), unscale)) in self.excess.iter_mut().zip(squares) {
+            *excess = (x + y + z - level * w) * unscale;
+            let square = (x + y + z) / w;
+            least = if square < least { square } else { least };
         }
         least
     }
 
     /// Frees the best point from the edges of the part that it was found in, to move within `cell`.
     pub fn settle(&mut self, cell: Cell) {
-        if self.best.is_settled {
-            return;
-        }
         let (site, terms) = (self.best.site, self.patches.terms);
         let part = SubPatch { patch: site.patch, cell };
         restrict_to_cell(self.patches.patch(site.patch), terms, cell, &mut self.seen);

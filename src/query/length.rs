@@ -7,9 +7,8 @@ use crate::error::{Cause, Result};
 use crate::host::{Context, Pace, QueryOptions};
 use crate::knots::Place;
 use crate::layout::Options;
-use crate::limits::MAX_TERMS;
 use crate::math::{LEAST_RELATIVE_TOLERANCE, Vec3, check_tolerance};
-use crate::simd::{Available, Four, Isa, Kernel, Scalar, Scratch, Vector, dispatch, enter};
+use crate::simd::{Available, Isa, Kernel, Scalar, Scratch, Vector, dispatch, enter};
 use crate::spline::{Curve, CurveData, Spline};
 use std::f64::consts::PI;
 use std::sync::LazyLock;
@@ -63,7 +62,7 @@ impl Kernel for Speed<'_> {
 
     #[inline(always)]
     fn run<S: Isa>(self) -> [f64; NODES] {
-        enter!(S, SpeedSeries, self.series::<S::Wide64>())
+        enter!(S, SpeedSeries, self.series::<S::Block64>())
     }
 }
 
@@ -120,8 +119,6 @@ pub(super) fn for_each_arc(
     }
     let mut room = LegScratch::new();
     let mut whole = Legs::new(spline, stretch, &mut room)?;
-    let mut corners = Scratch::<Vec3, MAX_TERMS>::new();
-    let corners = corners.first(whole.legs.len() + 1);
     let mut hodograph = Scratch::new();
     let mut budget = Context::ALONE.budget(1 << 16, tolerance);
     let mut longest_chord = 0.0f64;
@@ -130,14 +127,9 @@ pub(super) fn for_each_arc(
         let here = || (1.0 - interval[0]) * stretch.0.u + interval[0] * stretch.1.u;
         budget.spend().map_err(|error| error.near(here(), None))?;
         pace.work(cost)?;
-        let mut reach = Vec3::zero();
-        corners[0] = Four([0.0, 0.0, 0.0, 1.0]);
-        for i in 0..part.legs.len() {
-            reach = reach + part.legs[i];
-            corners[i + 1] = Four([reach.0[0], reach.0[1], reach.0[2], 1.0]);
-        }
-        let noise = 4.0 * f64::EPSILON * reach.0[3] * corners.len() as f64;
-        let polygon = Polygon::of(corners, noise);
+        let reach = part.legs.iter().fold(Vec3::zero(), |reach, &leg| reach + leg);
+        let noise = 4.0 * f64::EPSILON * reach.0[3] * (part.legs.len() + 1) as f64;
+        let polygon = Polygon::of_legs(part.legs.iter().copied(), reach, noise);
         longest_chord = longest_chord.max(polygon.chord);
         let is_negligible =
             polygon.length <= tolerance * longest_chord / 256.0 + noise || is_shortest;

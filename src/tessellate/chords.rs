@@ -15,6 +15,8 @@ pub(super) struct Chords<'a> {
     pub is_rational: bool,
     /// The most that the inner Bernstein polynomials add up to.
     pub inner_share: f64,
+    /// What the squares are multiplied by.
+    pub scale: f64,
     /// Part `i` runs from cut `i` to the next. No cut but the first is zero.
     pub cuts: &'a [f64; PARTS + 1],
     pub out: &'a mut Measures,
@@ -108,7 +110,7 @@ impl Chords<'_> {
                 [offset[0] - chord[0] * t, offset[1] - chord[1] * t, offset[2] - chord[2] * t];
             square = square.max(dot(away, away));
         }
-        (share * share * square).write(&mut self.out.squares);
+        (share * share * square * V::splat(self.scale)).write(&mut self.out.squares);
         x[last].write(&mut self.out.ends[0]);
         y[last].write(&mut self.out.ends[1]);
         z[last].write(&mut self.out.ends[2]);

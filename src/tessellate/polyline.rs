@@ -11,7 +11,7 @@ use crate::knots::{KnotData, Place};
 use crate::limits::{MAX_TERMS, MAX_VERTICES};
 use crate::math::{
     Aabb, CUBE_ROOT_EPSILON, Gap, HPoint, HUGE, NUDGE, Point3, angle_between, check_setting,
-    check_tolerance, dot, norm, project,
+    check_tolerance, clamp, dot, norm, project,
 };
 use crate::patches::BezierPatches;
 use crate::simd::{Four, Scratch};
@@ -104,15 +104,19 @@ impl PolylineTracer<'_> {
         let point = self.patches.to_world(point);
         self.polyline.points.extend(point.0[..self.dim].iter().copied())?;
         let exact = self.knots.parameter(span, t);
-        let is_held =
-            self.precision.rounded(exact) == exact || (t < 1.0 && self.snapped(span, t) == t);
-        // Any other goes to the vertex's own side of a jump.
-        self.polyline.parameters.push(match t {
-            _ if is_held => exact,
+        let is_held = self.precision.holds(exact);
+        self.polyline.parameters.push(if is_held { exact } else { self.rounded(span, t, exact) })
+    }
+
+    /// For a parameter that the precision does not hold. It goes to the vertex's own side of a jump.
+    #[inline(never)]
+    fn rounded(&self, span: usize, t: f64, exact: f64) -> f64 {
+        match t {
+            _ if t < 1.0 && self.snapped(span, t) == t => exact,
             0.0 if span > 0 => self.precision.rounded_up(exact),
             1.0 if self.knots.may_jump_after(span) => self.precision.rounded_down(exact),
             _ => self.precision.rounded(exact),
-        })
+        }
     }
 
     /// The place in a span nearest `t` whose parameter the precision holds exactly.
@@ -139,8 +143,8 @@ impl PolylineTracer<'_> {
     #[inline]
     fn measure(&mut self, span: usize, cuts: &[f64; PARTS + 1], out: &mut Measures) {
         let (polygon, is_rational) = (self.patches.patch(span), self.is_rational);
-        Chords { polygon, is_rational, inner_share: self.inner_share, cuts, out }.measure();
-        out.squares = out.squares.map(|square| square * self.per_square_tolerance);
+        let (inner_share, scale) = (self.inner_share, self.per_square_tolerance);
+        Chords { polygon, is_rational, inner_share, scale, cuts, out }.measure();
         if self.max_angle > 0.0 {
             self.measure_turns(span, cuts, out);
         }
@@ -177,17 +181,16 @@ impl PolylineTracer<'_> {
     /// Adds vertices after `from` up to `to`. Deviation grows as the square of a step, which
     /// predicts the next step from the last.
     fn march(&mut self, span: usize, [mut from, to]: [f64; 2]) -> Result<()> {
-        // Steps for each unit of the parameter.
-        let (mut density, mut measures) = (0.0, Measures::default());
+        // Signed, since that converts to and from `f64` in one instruction.
+        let (mut steps, mut measures) = (1i64, Measures::default());
         let [start, end] = self.knots.spans.interval(span);
         let is_coarse =
             self.precision.resolution([start, end]) > 16.0 * f64::EPSILON * (end - start);
         while from < to {
-            let steps = (((to - from) * density) as usize).saturating_add(1);
             let least = from.max(16.0 * f64::EPSILON) * f64::EPSILON;
-            let step = ((to - from) / steps as f64).max(least);
-            let mut cuts =
-                from_fn(|cut| if cut < steps { to.min(from + cut as f64 * step) } else { to });
+            let step = clamp((to - from) / steps as f64, [least, 1.0]);
+            let inner = |cut: usize| clamp(from + cut as f64 * step, [from, to]);
+            let mut cuts = from_fn(|cut| if (cut as i64) < steps { inner(cut) } else { to });
             if is_coarse {
                 self.snap(span, &mut cuts, to);
             }
@@ -213,8 +216,10 @@ impl PolylineTracer<'_> {
                 }
                 .fail();
             }
-            let ahead = measures.squares[part.min(PARTS - 1)..].iter().copied().fold(0.0, f64::max);
-            density = (1.04 * ahead.sqrt().sqrt() + NUDGE) / step;
+            let ahead = measures.squares[part.min(PARTS - 1)..].iter();
+            let worst = ahead.fold(0.0, |worst, &own| if own > worst { own } else { worst });
+            let needed = (to - from) / step * (1.04 * worst.sqrt().sqrt() + NUDGE);
+            steps = (needed as i64).saturating_add(1);
         }
         Ok(())
     }

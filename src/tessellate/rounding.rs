@@ -61,6 +61,11 @@ impl Precision {
         if self.epsilon > f64::EPSILON { f64::from(value as f32) } else { value }
     }
 
+    #[inline]
+    pub fn holds(self, value: f64) -> bool {
+        self.epsilon <= f64::EPSILON || f64::from(value as f32) == value
+    }
+
     /// The nearest that is not below `value`.
     pub fn rounded_up(self, value: f64) -> f64 {
         let nearest = self.rounded(value);
