@@ -2,8 +2,8 @@
 //!
 //! Boxes rule out whole patches, and Bernstein coefficients rule out parts of one. That ends
 //! quickly around an isolated minimum. A search that drags on has met a valley of nearly equal
-//! values, and brings in the sharper bound of `valley.rs`. One whose boxes keep failing to shrink has met long,
-//! slanted patches side by side, and brings in oriented boxes.
+//! values, and brings in the sharper bound of `valley.rs`. One whose boxes keep failing to shrink
+//! has met long, slanted patches side by side, and brings in oriented boxes.
 
 use super::region::Region;
 use super::valley::Valley;

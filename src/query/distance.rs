@@ -2,6 +2,8 @@
 //!
 //! The squared distance to a piece is itself a ratio of Bézier polynomials, so its coefficients
 //! bound it. Where every point is equally close they are all equal, and the search ends at once.
+//! They also show when a local minimum is the least of its piece: `dip.rs` for a curve, and
+//! `bowl.rs` for a surface.
 
 use super::bowl::has_no_lower_point;
 use super::branch_and_bound::Objective;

@@ -114,3 +114,39 @@ fn brute_force_finds_nothing_closer_on_tangled_splines() {
         }
     }
 }
+
+/// One smooth patch, so no box helps, and from above its focus there are two minima that nearly tie.
+#[test]
+fn the_lower_of_two_minima_is_found_on_a_parabola_and_a_sheared_trough() {
+    let rng = &mut Rng::with_seed(62);
+    for _ in 0..300 {
+        // The heights are z = x² + y² / 16, where x = a + shear y.
+        let mut ends = || [-1.5 - rng.f64(), 1.5 + rng.f64()];
+        let (a, y, shear) = (ends(), ends(), 4.0 * rng.f64() - 2.0);
+        // The Bézier points of a linear function and of its square.
+        let linear = |[from, to]: [f64; 2]| [from, 0.5 * (from + to), to];
+        let square = |[from, to]: [f64; 2]| [from * from, from * to, to * to];
+        let parabola = bezier(&[0, 1, 2].map(|i| [linear(a)[i], 0.0, square(a)[i]]));
+        let point = |(i, j): (usize, usize)| {
+            let (own, aside) = (linear(a)[i], linear(y)[j]);
+            let height = square(a)[i]
+                + 2.0 * shear * own * aside
+                + (shear * shear + 1.0 / 16.0) * square(y)[j];
+            [own + shear * aside, aside, height]
+        };
+        let trough = Spline {
+            bases: [parabola.bases[1].clone(), parabola.bases[1].clone()],
+            dim: 3,
+            points: (0..9).flat_map(|index| point((index / 3, index % 3))).collect(),
+            weights: None,
+        };
+        // The normal at (x, 0, x²) meets the axis at a height of x² + 1/2. Until then, that is the foot.
+        let x = (0.1 + 1.3 * rng.f64()) * if rng.bool() { 1.0 } else { -1.0 };
+        let share = 1.0 - 0.1f64.powi(rng.i32(0..9));
+        let query = [x * (1.0 - share), 0.0, x * x + 0.5 * share];
+        for spline in [&parabola, &trough] {
+            let found = closest(spline, &query, 1e-12)[0];
+            assert_close(&[found.distance], &[share * x.hypot(0.5)], 1e-12, (query, found));
+        }
+    }
+}
