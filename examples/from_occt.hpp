@@ -187,8 +187,8 @@ inline void require_repeating(const bbs::Surface &surface, const Net &net) {
 // It throws Standard_ConstructionError for a spline that Open CASCADE cannot hold.
 inline Handle(Geom_BSplineCurve) to_occt(const bbs::Curve &curve) {
     using to_occt_detail::require_ok, to_occt_detail::to_array;
-    const to_occt_detail::Direction u(*curve.table()->knots());
-    const to_occt_detail::Net net(bbs_curve_control_points_f64, curve, curve.table()->knots()->control_count());
+    const to_occt_detail::Direction u(*curve.knots());
+    const to_occt_detail::Net net(bbs_curve_control_points_f64, curve, curve.knots()->control_count());
     to_occt_detail::require_repeating(curve, net);
     if (std::vector<double> more = u.missing_knots(); !more.empty()) {
         bbs_curve *refined = nullptr;
@@ -209,9 +209,9 @@ inline Handle(Geom_BSplineCurve) to_occt(const bbs::Curve &curve) {
 
 inline Handle(Geom_BSplineSurface) to_occt(const bbs::Surface &surface) {
     using to_occt_detail::require_ok, to_occt_detail::to_array;
-    const to_occt_detail::Direction u(*surface.table_u()->knots()), v(*surface.table_v()->knots());
-    const size_t columns = surface.table_v()->knots()->control_count();
-    const to_occt_detail::Net net(bbs_surface_control_points_f64, surface, surface.table_u()->knots()->control_count() * columns);
+    const to_occt_detail::Direction u(*surface.knots_u()), v(*surface.knots_v());
+    const size_t columns = surface.knots_v()->control_count();
+    const to_occt_detail::Net net(bbs_surface_control_points_f64, surface, surface.knots_u()->control_count() * columns);
     to_occt_detail::require_repeating(surface, net);
     for (uint32_t direction : {BBS_DIRECTION_U, BBS_DIRECTION_V}) {
         std::vector<double> more = (direction == BBS_DIRECTION_U ? u : v).missing_knots();

@@ -28,7 +28,7 @@ static void trace(double *xy) {
 
 /* Each span of a cubic is one of SVG's "C" commands. Its handles are a third of its end derivatives. */
 static void write_path(const bbs_curve *curve) {
-    const bbs_knots *knots = bbs_table_knots(bbs_curve_table(curve));
+    const bbs_knots *knots = bbs_curve_knots(curve);
     const double *t = bbs_knots_values(knots);
     bbs_options from_left = BBS_OPTIONS_INIT;
     from_left.side_u = BBS_SIDE_LEFT;
@@ -69,7 +69,7 @@ int main(void) {
         printf("'/>\n");
         write_path(curve);
         printf("<text x='130' y='258' font-family='sans-serif' font-size='13' text-anchor='middle'>%s: %d control points</text>\n</g>\n",
-               captions[panel], (int)bbs_knots_control_count(bbs_table_knots(bbs_curve_table(curve))));
+               captions[panel], (int)bbs_knots_control_count(bbs_curve_knots(curve)));
         bbs_curve_free(curve);
     }
     printf("</svg>\n");

@@ -524,6 +524,7 @@ public:
         : Owner(made([&](auto out) { return BBS_TYPED(bbs_curve_new)(table.get(), &control, out); })) {}
 
     size_t dim() const noexcept { return bbs_curve_dim(get()); }
+    Borrowed<Knots> knots() const noexcept { return Borrowed<Knots>(bbs_curve_knots(get())); }
     Borrowed<Table> table() const noexcept { return Borrowed<Table>(bbs_curve_table(get())); }
 
     /// The position and derivatives in the first of N scalars, and zeros after them.
@@ -613,6 +614,8 @@ public:
         : Owner(made([&](auto out) { return BBS_TYPED(bbs_surface_new)(table_u.get(), table_v.get(), &control, out); })) {}
 
     size_t dim() const noexcept { return bbs_surface_dim(get()); }
+    Borrowed<Knots> knots_u() const noexcept { return Borrowed<Knots>(bbs_surface_knots_u(get())); }
+    Borrowed<Knots> knots_v() const noexcept { return Borrowed<Knots>(bbs_surface_knots_v(get())); }
     Borrowed<Table> table_u() const noexcept { return Borrowed<Table>(bbs_surface_table_u(get())); }
     Borrowed<Table> table_v() const noexcept { return Borrowed<Table>(bbs_surface_table_v(get())); }
 

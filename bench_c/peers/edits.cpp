@@ -20,6 +20,7 @@ Numbers middles(const Entry &entry, int direction) {
 // Each library's form of one spline, the knots to insert, and its latest result.
 struct Job {
     Entry entry;
+    int direction;
     Numbers knots, u, v;
     Reals occt_knots;
     Integers ones;
@@ -34,13 +35,13 @@ struct Job {
     SISLCurve *sisl_new = nullptr;
     SISLSurf *sisl_new_surface = nullptr;
 
-    // A surface is edited in u.
-    explicit Job(const Entry &own)
-        : entry(own), knots(middles(own, !own.is_surface)), v(steps(own, 1, SAMPLES + 2)), occt_knots(knots[0], 1, int(knots.size())), ones(1, int(knots.size())) {
+    // A curve's direction is 1, as a surface's v is.
+    Job(const Entry &own, int own_direction)
+        : entry(own), direction(own_direction), knots(middles(own, direction)), v(steps(own, 1, SAMPLES + 2)), occt_knots(knots[0], 1, int(knots.size())), ones(1, int(knots.size())) {
         ones.Init(1);
         v = Numbers(v.begin() + 1, v.end() - 1);
         if (entry.is_surface) {
-            u = {knots[0]};
+            u = {steps(own, 0, SAMPLES)[1]};
             surface.reset(entry_surface(&entry), bbs_surface_free), occt_old_surface = occt_surface(entry), sisl_old_surface = sisl_surface(entry);
         } else {
             curve.reset(entry_curve(&entry), bbs_curve_free), occt_old = occt_curve(entry), sisl_old = sisl_curve(entry);
@@ -48,7 +49,8 @@ struct Job {
     }
     ~Job() { clear_ours(), clear_sisl(); }
 
-    uint32_t degree() const { return uint32_t(entry.degree[!entry.is_surface]); }
+    uint32_t degree() const { return uint32_t(entry.degree[direction]); }
+    int raised(int own) const { return int(entry.degree[own]) + (own == direction); }
     void clear_ours() { bbs_curve_free(std::exchange(new_curve, nullptr)), bbs_surface_free(std::exchange(new_surface, nullptr)); }
     void clear_sisl() {
         if (sisl_new) freeCurve(std::exchange(sisl_new, nullptr));
@@ -56,10 +58,11 @@ struct Job {
     }
 
     void ours(bool raises) {
+        const uint32_t way = direction ? BBS_DIRECTION_V : BBS_DIRECTION_U;
         clear_ours();
         if (curve) MUST(raises ? bbs_curve_new_elevated(curve.get(), degree() + 1, &new_curve) : bbs_curve_new_refined(curve.get(), knots.data(), knots.size(), &new_curve));
-        else if (raises) MUST(bbs_surface_new_elevated(surface.get(), BBS_DIRECTION_U, degree() + 1, &new_surface));
-        else MUST(bbs_surface_new_refined(surface.get(), BBS_DIRECTION_U, knots.data(), knots.size(), &new_surface));
+        else if (raises) MUST(bbs_surface_new_elevated(surface.get(), way, degree() + 1, &new_surface));
+        else MUST(bbs_surface_new_refined(surface.get(), way, knots.data(), knots.size(), &new_surface));
     }
     void occt(bool raises) {
         if (curve) {
@@ -67,14 +70,16 @@ struct Job {
             raises ? occt_new->IncreaseDegree(int(degree()) + 1) : occt_new->InsertKnots(occt_knots, ones, 0.0, true);
         } else {
             occt_new_surface = Handle(Geom_BSplineSurface)::DownCast(occt_old_surface->Copy());
-            raises ? occt_new_surface->IncreaseDegree(int(degree()) + 1, int(entry.degree[1])) : occt_new_surface->InsertUKnots(occt_knots, ones, 0.0, true);
+            if (raises) occt_new_surface->IncreaseDegree(raised(0), raised(1));
+            else direction ? occt_new_surface->InsertVKnots(occt_knots, ones, 0.0, true) : occt_new_surface->InsertUKnots(occt_knots, ones, 0.0, true);
         }
     }
     void sisl(bool raises) {
         int status = 0, order = int(degree()) + 2, count = int(knots.size());
         clear_sisl();
         if (curve) raises ? s1750(sisl_old.get(), order, &sisl_new, &status) : s1018(sisl_old.get(), knots.data(), count, &sisl_new, &status);
-        else if (raises) s1387(sisl_old_surface.get(), order, int(entry.degree[1]) + 1, &sisl_new_surface, &status);
+        else if (raises) s1387(sisl_old_surface.get(), raised(0) + 1, raised(1) + 1, &sisl_new_surface, &status);
+        else if (direction) s1025(sisl_old_surface.get(), nullptr, 0, knots.data(), count, &sisl_new_surface, &status);
         else s1025(sisl_old_surface.get(), knots.data(), count, nullptr, 0, &sisl_new_surface, &status);
         require_agreement("SISL's status", -status, 0);
     }
@@ -88,14 +93,14 @@ struct Job {
     void sample_sisl(double *out) { curve ? sisl_points(sisl_new, v, out) : sisl_grid(sisl_new_surface, u, v, false, out); }
 };
 
-void edit_rows(const std::string &subject, int degree, const std::vector<Entry> &entries) {
+void edit_rows(const std::string &subject, int degree, const std::vector<Entry> &entries, int direction = 1) {
     std::vector<std::unique_ptr<Job>> jobs;
     for (const Entry &entry : entries) {
         // The peers take only clamped splines as they are.
-        const double *knots = entry.knots[!entry.is_surface];
-        size_t m = entry.degree[!entry.is_surface], count = entry.count[!entry.is_surface];
+        const double *knots = entry.knots[direction];
+        size_t m = entry.degree[direction], count = entry.count[direction];
         bool is_clamped = knots[0] == knots[m] && knots[count] == knots[count + m];
-        if (is_clamped && m < 25 && !middles(entry, !entry.is_surface).empty()) jobs.push_back(std::make_unique<Job>(entry));
+        if (is_clamped && m < 25 && !middles(entry, direction).empty()) jobs.push_back(std::make_unique<Job>(entry, direction));
     }
     if (jobs.empty()) return;
     for (bool raises : {false, true}) {
@@ -169,18 +174,26 @@ void interpolation_row(uint64_t &seed, int degree, size_t count) {
     freeCurve(sisl);
 }
 
+std::string name_of(int direction) { return direction ? "v" : "u"; }
+
 void rows() {
     uint64_t seed = 12;
     for (int degree : {3, 5}) {
-        edit_rows("100 spans", degree, {random_entry(seed, size_t(degree), 0, 100, false)});
-        edit_rows("100 rational spans", degree, {random_entry(seed, size_t(degree), 0, 100, true)});
-        edit_rows("20 x 20 spans", degree, {random_entry(seed, size_t(degree), 20, 20, false)});
-        edit_rows("20 x 20 rational spans", degree, {random_entry(seed, size_t(degree), 20, 20, true)});
+        for (size_t spans : {1, 100, 10000}) {
+            for (bool is_rational : {false, true}) {
+                std::string subject = std::to_string(spans) + (is_rational ? " rational" : "") + (spans == 1 ? " span" : " spans");
+                edit_rows(subject, degree, {random_entry(seed, size_t(degree), 0, spans, is_rational)});
+            }
+        }
+        for (bool is_rational : {false, true}) {
+            const Entry net = random_entry(seed, size_t(degree), 20, 20, is_rational);
+            for (int direction : {0, 1}) edit_rows((is_rational ? "20 x 20 rational, in " : "20 x 20, in ") + name_of(direction), degree, {net}, direction);
+        }
         interpolation_row(seed, degree, 20);
         interpolation_row(seed, degree, 2000);
     }
     edit_rows("the corpus's curves", 0, corpus().curves);
-    edit_rows("the corpus's surfaces", 0, corpus().surfaces);
+    for (int direction : {0, 1}) edit_rows("the corpus, in " + name_of(direction), 0, corpus().surfaces, direction);
 }
 
 const Group group("edits", rows);

@@ -74,10 +74,10 @@ Surface surface_from_knots(uint32_t degree_u, View<double> knots_u, uint32_t deg
     });
 }
 template <class T = double> ControlPoints<T> control_points(const Curve &curve) {
-    return detail::read_back<T>(BBS_TYPED(bbs_curve_control_points), curve.get(), 1, curve.table()->knots()->control_count(), curve.dim());
+    return detail::read_back<T>(BBS_TYPED(bbs_curve_control_points), curve.get(), 1, curve.knots()->control_count(), curve.dim());
 }
 template <class T = double> ControlPoints<T> control_points(const Surface &surface) {
-    size_t rows = surface.table_u()->knots()->control_count(), columns = surface.table_v()->knots()->control_count();
+    size_t rows = surface.knots_u()->control_count(), columns = surface.knots_v()->control_count();
     return detail::read_back<T>(BBS_TYPED(bbs_surface_control_points), surface.get(), rows, columns, surface.dim());
 }
 template <class T> Curve polyline(const Points<T> &points) {

@@ -102,7 +102,7 @@ namespace BbSpline
             using (var call = new EditCall())
             {
                 bbs_curve* own = In(call);
-                weights = new double[EditCall.ControlCount(Native.bbs_curve_table(own))];
+                weights = new double[EditCall.ControlCount(Native.bbs_curve_knots(own))];
                 points = new double[checked(weights.Length * (int)Native.bbs_curve_dim(own))];
                 SplineException.Check(Native.bbs_curve_control_points_f64(own, (double*)call.Pin(points), Size(points.Length),
                                                                          (double*)call.Pin(weights), Size(weights.Length)));
@@ -114,7 +114,7 @@ namespace BbSpline
             using (var call = new EditCall())
             {
                 bbs_curve* own = In(call);
-                weights = new float[EditCall.ControlCount(Native.bbs_curve_table(own))];
+                weights = new float[EditCall.ControlCount(Native.bbs_curve_knots(own))];
                 points = new float[checked(weights.Length * (int)Native.bbs_curve_dim(own))];
                 SplineException.Check(Native.bbs_curve_control_points_f32(own, (float*)call.Pin(points), Size(points.Length),
                                                                          (float*)call.Pin(weights), Size(weights.Length)));
@@ -132,7 +132,7 @@ namespace BbSpline
         /// <summary>The full knot vector.</summary>
         public double[] KnotValues()
         {
-            using (var call = new EditCall()) return EditCall.KnotValues(Native.bbs_curve_table(In(call)));
+            using (var call = new EditCall()) return EditCall.KnotValues(Native.bbs_curve_knots(In(call)));
         }
 
         /// <summary>Rotation-minimising frames, of 9 scalars a parameter: the tangent, the normal and the binormal. `firstNormal` may be null.</summary>
@@ -250,7 +250,7 @@ namespace BbSpline
             using (var call = new EditCall())
             {
                 bbs_surface* own = In(call);
-                weights = new double[EditCall.ControlCount(Native.bbs_surface_table_u(own)) * EditCall.ControlCount(Native.bbs_surface_table_v(own))];
+                weights = new double[EditCall.ControlCount(Native.bbs_surface_knots_u(own)) * EditCall.ControlCount(Native.bbs_surface_knots_v(own))];
                 points = new double[checked(weights.Length * (int)Native.bbs_surface_dim(own))];
                 SplineException.Check(Native.bbs_surface_control_points_f64(own, (double*)call.Pin(points), Size(points.Length),
                                                                            (double*)call.Pin(weights), Size(weights.Length)));
@@ -262,7 +262,7 @@ namespace BbSpline
             using (var call = new EditCall())
             {
                 bbs_surface* own = In(call);
-                weights = new float[EditCall.ControlCount(Native.bbs_surface_table_u(own)) * EditCall.ControlCount(Native.bbs_surface_table_v(own))];
+                weights = new float[EditCall.ControlCount(Native.bbs_surface_knots_u(own)) * EditCall.ControlCount(Native.bbs_surface_knots_v(own))];
                 points = new float[checked(weights.Length * (int)Native.bbs_surface_dim(own))];
                 SplineException.Check(Native.bbs_surface_control_points_f32(own, (float*)call.Pin(points), Size(points.Length),
                                                                            (float*)call.Pin(weights), Size(weights.Length)));
@@ -281,7 +281,7 @@ namespace BbSpline
         public double[] KnotValues(Direction direction)
         {
             using (var call = new EditCall())
-                return EditCall.KnotValues(direction == Direction.U ? Native.bbs_surface_table_u(In(call)) : Native.bbs_surface_table_v(In(call)));
+                return EditCall.KnotValues(direction == Direction.U ? Native.bbs_surface_knots_u(In(call)) : Native.bbs_surface_knots_v(In(call)));
         }
     }
 }

@@ -108,11 +108,10 @@ namespace BbSpline
             fillReport?.Invoke();
         }
 
-        public static int ControlCount(bbs_table* table) => (int)Native.bbs_knots_control_count(Native.bbs_table_knots(table));
+        public static int ControlCount(bbs_knots* knots) => (int)Native.bbs_knots_control_count(knots);
 
-        public static double[] KnotValues(bbs_table* table)
+        public static double[] KnotValues(bbs_knots* knots)
         {
-            bbs_knots* knots = Native.bbs_table_knots(table);
             var values = new double[(int)Native.bbs_knots_count(knots)];
             Marshal.Copy((IntPtr)Native.bbs_knots_values(knots), values, 0, values.Length);
             return values;

@@ -34,7 +34,7 @@ impl Curve {
     /// let points: Vec<[f64; 2]> = (0..=100).map(|i| [i as f64, 2.0 * i as f64]).collect();
     /// let knots: Vec<f64> = (-1..=101).map(|i: i32| i.clamp(0, 100) as f64).collect();
     /// let polyline = Curve::from_knots(1, &knots, &Points::curve(&points))?;
-    /// assert_eq!(polyline.approximated(1, 1e-6)?.table().knots().control_count(), 2);
+    /// assert_eq!(polyline.approximated(1, 1e-6)?.knots().control_count(), 2);
     /// # Ok::<(), bbspline::Error>(())
     /// ```
     pub fn approximated(&self, degree: usize, tolerance: f64) -> Result<Curve> {
@@ -110,14 +110,14 @@ impl Curve {
         let track = Track::new(source, source.sizes, context)?;
         let mut fitter = Fitter::new(&track, context)?;
         work(&mut fitter).map_err(|error| {
-            let spans = &self.table().knots().0.spans;
+            let spans = &self.knots().0.spans;
             error.near(spans.interval(source.piece_of(fitter.reached))[0], None)
         })
     }
 
     /// Both ends, packed, as evaluation gives them. Those of a closed curve are the same to the bit.
     fn end_points(&self, source: &SplineSource) -> Result<Buffer<f64>> {
-        let (dim, knots) = (self.dim(), self.table().knots());
+        let (dim, knots) = (self.dim(), self.knots());
         let mut ends = zeros(2, dim)?;
         let (start, end) = ends.split_at_mut(dim);
         source.point(0, 0.0, start);

@@ -18,7 +18,7 @@ fn check_curve(
     if curve.dim() != expected {
         return Err(Flaw::Dim { name, edge, value: curve.dim(), expected });
     }
-    let (start, end) = curve.table().knots().domain();
+    let (start, end) = curve.knots().domain();
     let slack =
         ROOT_EPSILON / 8.0 * (end - start) + 4.0 * f64::EPSILON * start.abs().max(end.abs());
     match start - slack <= from && from.max(start) < to.min(end) && to <= end + slack {

@@ -134,7 +134,7 @@ impl TrimFinder<'_> {
     }
 
     fn find(&mut self, trim: &mut Trim, edge: &Edge, curve: &Curve) -> Result<()> {
-        let (start, end) = curve.table().knots().domain();
+        let (start, end) = curve.knots().domain();
         let range = edge.range().map(|t| clamp(t, [start, end]));
         [trim.from, trim.to] = range;
         if let Some(image) = self.affine_image(curve) {

@@ -30,8 +30,8 @@ pub(super) fn area_of<'a>(trims: impl Iterator<Item = &'a Trim> + Clone) -> f64 
     for trim in trims {
         let ([start, end], Some(curve)) = (trim.ends(), &trim.curve) else { continue };
         twice += orient(origin, std::mem::replace(&mut reached, end), start);
-        let parts = curve.table().knots().degree().div_ceil(3)
-            * (1 + usize::from(curve.0.spline.is_rational()));
+        let parts =
+            curve.knots().degree().div_ceil(3) * (1 + usize::from(curve.0.spline.is_rational()));
         for [from, to] in intervals(curve, trim.range()) {
             let step = (to - from) / parts as f64;
             for (part, (node, share)) in
@@ -69,7 +69,7 @@ impl PlaneMap {
         let Some(curve) = &trim.curve else { return Ok(Buffer::new()) };
         let ([a, b], [x, y]) = (self.factors, self.place([0.0; 2]));
         let placed = curve.transformed(&[a, 0.0, x, 0.0, b, y], 2)?;
-        let (start, end) = curve.table().knots().domain();
+        let (start, end) = curve.knots().domain();
         let range = trim.range().map(|t| clamp(t, [start, end]));
         let sag = sag.max(CANCELLED * placed.0.spline.magnitude);
         let polyline = placed.0.tessellate_part(range, sag, 0.0, Precision::DOUBLE)?;

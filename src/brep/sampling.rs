@@ -42,7 +42,7 @@ pub(super) fn intervals(curve: &Curve, range: [f64; 2]) -> impl ExactSizeIterato
 /// settle a polynomial of twice the degree.
 pub(crate) fn stations(curve: &Curve, range: [f64; 2], least: usize) -> Result<Buffer<f64>> {
     let spans = intervals(curve, range);
-    let each = (2 * curve.table().knots().degree() + 1).max(least.div_ceil(spans.len()));
+    let each = (2 * curve.knots().degree() + 1).max(least.div_ceil(spans.len()));
     let mut all = Buffer::with_capacity(spans.len() * each + 1)?;
     for [start, end] in spans {
         all.extend((0..each).map(|k| start + (end - start) * (k as f64 / each as f64)))?;

@@ -116,7 +116,7 @@ impl Surface {
         for index in 0..form.width() {
             rows.add(rows[index] + vector.get(index % form.stride()).unwrap_or(&0.0))?;
         }
-        linear(form, rows)?.surface(Direction::V, curve.table(), curve.0.spline.epsilon)
+        linear(form, rows)?.surface(Direction::V, &curve.0.spline.along, curve.0.spline.epsilon)
     }
 
     /// `curve(u)` turned anticlockwise about the line through `origin` along `axis`, by angles from
@@ -152,7 +152,7 @@ impl Surface {
         }
         ControlRows::new(arc.axis, form, data)?.surface(
             Direction::V,
-            curve.table(),
+            &curve.0.spline.along,
             curve.0.spline.epsilon,
         )
     }

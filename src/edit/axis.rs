@@ -83,7 +83,7 @@ impl Axis {
     pub fn table(&self) -> Result<Table> {
         check_limit("the number of knots", self.knots.len(), MAX_KNOTS)?;
         if self.periodic_count.is_none() {
-            return Table::new(&Knots::new(self.degree, &self.knots)?);
+            return Table::late(Knots::new(self.degree, &self.knots)?);
         }
         let mut values = filled(1, self.start())?;
         let mut multiplicities = filled(1, 0u32)?;
@@ -92,7 +92,7 @@ impl Axis {
             multiplicities.add(run.len() as u32)?;
         }
         multiplicities[0] = multiplicities[multiplicities.len() - 1];
-        Table::new(&Knots::periodic(self.degree, &values, &multiplicities)?)
+        Table::late(Knots::periodic(self.degree, &values, &multiplicities)?)
     }
 
     /// Refuses, before any work, a spline on these spans that no handle could hold at `degree`.

@@ -5,14 +5,15 @@ use super::control_rows::ControlRows;
 use super::handles::{Direction, write_control};
 use super::join::joined;
 use super::refine::checked_knots;
+use super::refine_handle::{are_usual, refined};
 use crate::batch::Real;
 use crate::error::Result;
-use crate::spline::Curve;
+use crate::spline::{Curve, OwnNet};
 
 impl Curve {
     #[inline(never)]
     fn edited(&self, edit: &dyn Fn(ControlRows) -> Result<ControlRows>) -> Result<Self> {
-        edit(ControlRows::read(&self.0.spline, Direction::V)?)?.curve(self.0.spline.epsilon)
+        edit(ControlRows::read(&self.0.spline, Direction::V)?)?.into_curve(self.0.spline.epsilon)
     }
 
     /// Writes the [`control_count`](crate::Knots::control_count) Cartesian control points and their
@@ -23,7 +24,12 @@ impl Curve {
 
     /// The same curve with more knots, which may come in any order and may repeat.
     pub fn refined(&self, knots: &[f64]) -> Result<Self> {
-        self.edited(&|rows| rows.refined(&checked_knots(self.table().knots(), &rows.axis, knots)?))
+        if are_usual(self.knots(), knots) {
+            let handle =
+                |fine: &[f64], net: OwnNet| Self::with_own_net(self.knots().degree(), fine, net);
+            return refined(&self.0.spline, Direction::V, knots, handle);
+        }
+        self.edited(&|rows| rows.refined(&checked_knots(self.knots(), &rows.axis, knots)?))
     }
 
     /// The same curve at a degree no lower than its own, as smooth as before.

@@ -6,11 +6,11 @@ use super::control_rows::ControlRows;
 use super::rows::Form;
 use crate::error::edit::EditCause;
 use crate::error::{Cause, Element, Error, ErrorKind, Result, check_len};
-use crate::host::Buffer;
+use crate::host::{Arena, Buffer};
 use crate::knots::{Knots, Outside, Side};
 use crate::layout::Points;
 use crate::simd::{Scalar, unrolled};
-use crate::spline::{Curve, Spline, Surface};
+use crate::spline::{Curve, OwnNet, Spline, Surface};
 use crate::table::Table;
 use std::ops::Range;
 
@@ -129,7 +129,7 @@ pub(super) fn write_control<T: Scalar>(
 }
 
 /// Finite input can only have become infinite by overflowing.
-fn blame_overflow(error: Error) -> Error {
+pub(super) fn blame_overflow(error: Error) -> Error {
     match error.kind() {
         ErrorKind::NotFinite => Cause::Edit(EditCause::Overflows).error(),
         _ => error,
@@ -225,6 +225,23 @@ impl ControlRows {
         let mut curve = curve.map_err(blame_overflow)?;
         curve.0.edit().spline.epsilon = epsilon;
         Ok(curve)
+    }
+
+    /// As `curve`. Fresh memory is most of the cost of a long one, which therefore keeps these rows.
+    #[inline(never)]
+    pub fn into_curve(mut self, epsilon: f64) -> Result<Curve> {
+        const LONG: usize = 1 << 14;
+        let is_tight = self.data.bytes() <= size_of_val(&*self.data) / 8 * 9;
+        let is_plain =
+            !self.form.rational && self.form.columns == 1 && self.axis.periodic_count.is_none();
+        if self.data.len() < LONG || !is_tight || !is_plain {
+            return self.curve(epsilon);
+        }
+        let make = &mut |_: &mut Arena| {
+            Ok([std::mem::replace(&mut self.data, Buffer::new()), Buffer::new()])
+        };
+        let net = OwnNet { dim: self.form.dim, is_rational: false, epsilon, make };
+        Curve::with_own_net(self.axis.degree, &self.axis.knots, net).map_err(blame_overflow)
     }
 
     /// The surface that runs along these rows in `direction`, and along `other` in the other.

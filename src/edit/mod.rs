@@ -5,6 +5,7 @@
 
 mod approximate;
 mod axis;
+mod boehm;
 mod buffers;
 mod compatible;
 mod control_rows;
@@ -24,6 +25,7 @@ mod knot_removal;
 mod near_knots;
 mod reduce;
 mod refine;
+mod refine_handle;
 mod repair;
 mod ripples;
 mod rows;

@@ -1,10 +1,7 @@
-//! Inserting knots by Boehm's algorithm, and clamping.
-//!
-//! Knots go in from left to right as the spline is copied, so each costs `degree` mixes of the
-//! last few rows. A knot beyond the domain may go in too: the rows that it spoils belong to
-//! functions that it pushes out of the domain.
+//! Inserting knots into control rows, and clamping.
 
 use super::axis::Axis;
+use super::boehm::{Arrays, Insertion, Refining};
 use super::buffers::{Append, copied, reserved, zeros};
 use super::control_rows::ControlRows;
 use super::handles::checked_parameter;
@@ -13,7 +10,6 @@ use crate::error::{Element, Result, check_limit};
 use crate::host::{Buffer, sort_floats};
 use crate::knots::Knots;
 use crate::limits::MAX_KNOTS;
-use crate::query::shares;
 
 /// A spline's full knot vector and its rows.
 #[derive(Clone, Copy)]
@@ -27,47 +23,12 @@ pub(super) struct BorrowedRows<'a> {
 impl BorrowedRows<'_> {
     /// Inserts sorted knots, none beyond the outermost. There must be room for a row for each knot.
     pub fn insert(self, new: &[f64], knots: &mut [f64], data: &mut [f64]) {
-        let form = self.form;
-        with_form!(form, Self { form, ..self }.insert_rows(new, knots, data))
-    }
-
-    #[inline(always)]
-    fn insert_rows(self, new: &[f64], knots: &mut [f64], data: &mut [f64]) {
-        let (m, width) = (self.degree, self.form.width());
-        let last = self.knots.len() - 1;
-        let last_row = last - m - 1;
-        // The spline so far is `done` knots and rows of the output, then the source from `next`.
-        let (mut done, mut next) = (0, 0);
-        for &x in new {
-            while next <= last && self.knots[next] <= x {
-                knots[done] = self.knots[next];
-                let row = &self.data[next.min(last_row) * width..][..width];
-                data[done * width..][..width].copy_from_slice(row);
-                done += 1;
-                next += 1;
-            }
-            let (before, own) = data[(done - 1) * width..][..2 * width].split_at_mut(width);
-            own.copy_from_slice(before);
-            // Rows whose knot is `x` only move up; the others become mixes.
-            let first = done.saturating_sub(m).max(1);
-            let mut i = done;
-            while i > first {
-                i -= 1;
-                let (before, own) = data[(i - 1) * width..][..2 * width].split_at_mut(width);
-                if knots[i] == x {
-                    own.copy_from_slice(before);
-                } else {
-                    let [low, high] =
-                        shares(x, knots[i], self.knots[(next + i + m - done).min(last)]);
-                    self.form.mix(own, before, [high, low]);
-                }
-            }
-            knots[done] = x;
-            done += 1;
-        }
-        knots[done..][..last + 1 - next].copy_from_slice(&self.knots[next..]);
-        let rest = &self.data[next.min(last_row + 1) * width..];
-        data[done * width..][..rest.len()].copy_from_slice(rest);
+        let (insertion, form) = (Insertion::new(self.degree, self.knots, new, knots), self.form);
+        with_form!(form, {
+            let points =
+                Arrays { old: self.data, fine: data, width: form.width(), strides: [0; 2] };
+            insertion.apply(Refining { form, lines: 1, points, weights: None })
+        })
     }
 
     #[inline(never)]

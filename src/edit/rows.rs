@@ -38,6 +38,15 @@ macro_rules! with_form {
 }
 pub(super) use with_form;
 
+/// Replaces a weight with its mix with another, and gives how far its point moves toward the other's.
+#[inline(always)]
+pub(super) fn mix_weights(own: &mut f64, other: f64, [own_share, other_share]: [f64; 2]) -> f64 {
+    let part = other_share * other;
+    let sum = own_share * *own + part;
+    *own = if *own == other { other } else { sum };
+    part / sum
+}
+
 impl Form {
     /// The scalars of a point.
     #[inline(always)]
@@ -65,13 +74,10 @@ impl Form {
         for column in 0..self.columns {
             let own = &mut own[column * stride..][..stride];
             let other = &other[column * stride..][..stride];
-            let part = other_share * other[dim];
-            let sum = own_share * own[dim] + part;
-            let step = part / sum;
+            let step = mix_weights(&mut own[dim], other[dim], [own_share, other_share]);
             for axis in 0..dim {
                 own[axis] += step * (other[axis] - own[axis]);
             }
-            own[dim] = if own[dim] == other[dim] { other[dim] } else { sum };
         }
     }
 

@@ -6,6 +6,7 @@ use super::control_rows::ControlRows;
 use super::handles::{Direction, checked_parameter, write_control};
 use super::join::joined;
 use super::refine::checked_knots;
+use super::refine_handle::{are_usual, refined};
 use crate::batch::Real;
 use crate::error::{Element, Result};
 use crate::knots::{Outside, Side};
@@ -34,7 +35,15 @@ impl Surface {
 
     /// As [`Curve::refined`].
     pub fn refined(&self, direction: Direction, knots: &[f64]) -> Result<Self> {
-        let own = direction.table(&self.0.spline).knots();
+        let spline = &self.0.spline;
+        let own = direction.table(spline).knots();
+        if are_usual(own, knots) {
+            let (index, other) =
+                (usize::from(direction == Direction::V), direction.other().table(spline));
+            return refined(spline, direction, knots, |fine, net| {
+                Self::with_own_net((index, own.degree(), fine), other, net)
+            });
+        }
         self.edited(direction, &|rows| rows.refined(&checked_knots(own, &rows.axis, knots)?))
     }
 

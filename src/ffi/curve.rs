@@ -5,6 +5,7 @@
 use super::arrays::{Arrays, cells};
 use super::descriptors::bbs_points;
 use super::handle::{borrow, create, data, free, handle, query};
+use super::knots::bbs_knots;
 use super::options::{self, bbs_options};
 use super::quick::{attempt, from_the_right, sides, succeeds, surely};
 use super::status::{BBS_OK, bbs_status, guard};
@@ -75,7 +76,15 @@ pub unsafe extern "C" fn bbs_curve_free(curve: *mut bbs_curve) {
     unsafe { free(curve) }
 }
 
-/// The curve's table, borrowed from it.
+/// The curve's knots, borrowed from it.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bbs_curve_knots(curve: *const bbs_curve) -> *const bbs_knots {
+    // SAFETY: the header's contract.
+    unsafe { query(curve, std::ptr::null(), |curve| curve.knots().0.as_raw().cast()) }
+}
+
+/// The curve's table, borrowed from it. A curve that made its own table has only reserved the
+/// memory, and the first call fills that; so bbs_curve_knots is the quicker way to the knots.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bbs_curve_table(curve: *const bbs_curve) -> *const bbs_table {
     // SAFETY: the header's contract.

@@ -34,6 +34,8 @@ mod curve;
 
 mod surface;
 
+mod handle_batches;
+
 mod construct;
 
 mod edit;

@@ -5,6 +5,7 @@
 use super::arrays::{Arrays, cells};
 use super::descriptors::bbs_points;
 use super::handle::{borrow, create, data, free, handle, query};
+use super::knots::bbs_knots;
 use super::options::{self, bbs_options};
 use super::quick::{attempt, from_the_right, sides, surely};
 use super::status::{BBS_OK, bbs_status, guard};
@@ -82,7 +83,21 @@ pub unsafe extern "C" fn bbs_surface_free(surface: *mut bbs_surface) {
     unsafe { free(surface) }
 }
 
-/// The surface's table of u, borrowed from it.
+/// The surface's knots of u, borrowed from it.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bbs_surface_knots_u(surface: *const bbs_surface) -> *const bbs_knots {
+    // SAFETY: the header's contract.
+    unsafe { query(surface, std::ptr::null(), |surface| surface.knots().0.0.as_raw().cast()) }
+}
+
+/// The surface's knots of v, borrowed from it.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bbs_surface_knots_v(surface: *const bbs_surface) -> *const bbs_knots {
+    // SAFETY: the header's contract.
+    unsafe { query(surface, std::ptr::null(), |surface| surface.knots().1.0.as_raw().cast()) }
+}
+
+/// The surface's table of u, borrowed from it, and filled as in bbs_curve_table.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bbs_surface_table_u(surface: *const bbs_surface) -> *const bbs_table {
     // SAFETY: the header's contract.

@@ -3,15 +3,19 @@
 //! The matrix is banded and totally positive, so Gaussian elimination needs no pivoting (de Boor
 //! and Pinkus). Each equation is made, eliminated and stored in one pass. Points are measured from
 //! the first, so that a coordinate which is constant stays exactly so.
+//!
+//! Away from the ends every equation has half the degree's entries before its diagonal, so one
+//! unrolled step serves them all.
 
 use super::band::unknown;
 use super::options::Ends;
-use crate::edit::{Append, Axis, ControlRows, Form, copied, reserved, zeros};
+use super::site_values::{LANES, SiteGroup};
+use crate::edit::{Append, Axis, ControlRows, Form, reserved, zeros};
 use crate::error::Result;
 use crate::host::{Buffer, sort_by_key};
-use crate::knots::Window;
 use crate::limits::MAX_TERMS;
 use crate::math::{BandedFactor, subtract};
+use crate::simd::Scratch;
 
 /// Knots lie at the sites for an odd degree, and halfway between them for an even one.
 #[inline]
@@ -88,15 +92,29 @@ fn difference(axis: &Axis, first: usize, order: usize, out: &mut [f64]) {
     }
 }
 
+/// The highest degree whose equations fit in registers.
+const MOST_UNROLLED: usize = 5;
+
 struct System<'a> {
     axis: &'a Axis,
     u: &'a [f64],
     ends: [End<'a>; 2],
+    /// How many conditions each end has, besides its point.
+    extra: [usize; 2],
     origin: &'a [f64],
     /// The right-hand sides, then the solution.
     rows: &'a mut [f64],
-    /// Each eliminated equation's `degree` entries after its diagonal, which is 1.
+    /// Each eliminated equation's entries after its diagonal, which is 1. See `upper_start`.
     upper: &'a mut [f64],
+    /// The basis values at the sites of the latest group of equations.
+    values: &'a mut [[f64; LANES]],
+}
+
+/// Where an equation's entries start in `System::upper`. The first `m / 2` have up to `m`, and the
+/// others up to `m - m / 2`.
+#[inline(always)]
+fn upper_start(index: usize, m: usize) -> usize {
+    index * (m - m / 2) + index.min(m / 2) * (m / 2)
 }
 
 impl System<'_> {
@@ -119,41 +137,59 @@ impl System<'_> {
         self.rows[index * width..][..width].iter_mut().for_each(|side| *side *= span);
     }
 
-    /// Writes an equation's entries and measures its sides from the origin. `first` is the first
-    /// unknown of the equation before, and then of this one.
+    /// The first unknown of an equation. The knots follow the sites, so there is no search.
     #[inline(always)]
-    fn equation(
-        &mut self,
-        index: usize,
-        [m, width]: [usize; 2],
-        first: &mut usize,
-        out: &mut [f64],
-    ) {
-        let (count, extra) = (self.axis.count(), self.ends.map(|end| end.conditions(m)));
-        let is_start = (1..=extra[0]).contains(&index);
-        if is_start || (1..=extra[1]).contains(&(count - 1 - index)) {
-            *first = if is_start { 0 } else { count - m - 1 };
-            let rank = if is_start { index } else { count - 1 - index };
-            return self.end_condition(index, rank, is_start, out);
+    fn first(&self, index: usize, m: usize) -> usize {
+        index.saturating_sub(m / 2).min(self.axis.knots.len() - 2 * m - 2)
+    }
+
+    /// Writes the entries of an equation at a site, and measures its sides from the origin.
+    #[inline(always)]
+    fn site_equation(&mut self, index: usize, [m, width]: [usize; 2], out: &mut [f64]) {
+        let values = &self.values[..m + 1];
+        for at in 0..m + 1 {
+            out[at] = values[at][index % LANES];
         }
-        let (knots, u) =
-            (&self.axis.knots[..], self.u[index.saturating_sub(extra[0]).min(self.u.len() - 1)]);
-        while *first + m + 1 < count && knots[*first + m + 1] <= u {
-            *first += 1;
-        }
-        Window(&knots[*first..][..2 * m + 2]).values(m, u, out);
         subtract(&mut self.rows[index * width..][..width], 1.0, &self.origin[..width]);
+    }
+
+    /// Readies `values` for an equation. Each must come here in its turn.
+    #[inline(always)]
+    fn advance(&mut self, index: usize, m: usize) {
+        if index.is_multiple_of(LANES) {
+            let mut group =
+                SiteGroup { knots: &self.axis.knots, u: [0.0; LANES], firsts: [0; LANES] };
+            for lane in 0..LANES {
+                let site = (index + lane).saturating_sub(self.extra[0]).min(self.u.len() - 1);
+                (group.u[lane], group.firsts[lane]) = (self.u[site], self.first(index + lane, m));
+            }
+            group.values(self.values);
+        }
+    }
+
+    /// Writes the entries of the next equation, of either kind.
+    #[inline(always)]
+    fn equation(&mut self, index: usize, [m, width]: [usize; 2], out: &mut [f64]) {
+        self.advance(index, m);
+        let from_end = self.axis.count() - 1 - index;
+        if (1..=self.extra[0]).contains(&index) {
+            self.end_condition(index, index, true, out);
+        } else if (1..=self.extra[1]).contains(&from_end) {
+            self.end_condition(index, from_end, false, out);
+        } else {
+            self.site_equation(index, [m, width], out);
+        }
     }
 
     /// Several conditions at the last end spoil total positivity, and elimination then loses digits.
     #[inline(never)]
     fn solve_by_rotations(mut self, m: usize, width: usize) -> Result<()> {
         let mut factor = BandedFactor::new(self.axis.count(), m + 1, width)?;
-        let (mut equation, mut first) = (zeros(1, m + 1 + width)?, 0);
+        let mut equation = zeros(1, m + 1 + width)?;
         for index in 0..self.axis.count() {
-            self.equation(index, [m, width], &mut first, &mut equation);
+            self.equation(index, [m, width], &mut equation);
             equation[m + 1..].copy_from_slice(&self.rows[index * width..][..width]);
-            factor.add(first, &mut equation);
+            factor.add(self.first(index, m), &mut equation);
         }
         factor.solve();
         for (index, row) in self.rows.chunks_exact_mut(width).enumerate() {
@@ -163,46 +199,72 @@ impl System<'_> {
         Ok(())
     }
 
+    /// Takes the `lower` equations before this one from it, and stores it. `reach` gives how many
+    /// entries each of those has after its diagonal.
+    #[inline(always)]
+    fn eliminate(
+        &mut self,
+        index: usize,
+        [m, width, lower]: [usize; 3],
+        entries: &mut [f64],
+        reach: impl Fn(usize) -> usize,
+    ) {
+        let (first, entries) = (index - lower, &mut entries[..m + 1]);
+        let rows = &mut self.rows[first * width..][..(lower + 1) * width];
+        let (earlier, sides) = rows.split_at_mut(lower * width);
+        for at in 0..lower {
+            let (factor, upper) = (entries[at], &self.upper[upper_start(first + at, m)..]);
+            subtract(&mut entries[at + 1..][..reach(first + at)], factor, upper);
+            subtract(sides, factor, &earlier[at * width..]);
+        }
+        let inverse = 1.0 / entries[lower];
+        let upper = &mut self.upper[upper_start(index, m)..][..m - lower];
+        for at in 0..m - lower {
+            upper[at] = entries[lower + 1 + at] * inverse;
+        }
+        for at in 0..width {
+            sides[at] *= inverse;
+        }
+    }
+
+    /// Takes from an equation the `reach` solved ones after it.
+    #[inline(always)]
+    fn substitute(&mut self, index: usize, [m, width, reach]: [usize; 3]) {
+        let upper = &self.upper[upper_start(index, m)..][..reach];
+        let (sides, later) = self.rows[index * width..][..(reach + 1) * width].split_at_mut(width);
+        for step in (0..reach).rev() {
+            subtract(sides, upper[step], &later[step * width..]);
+        }
+    }
+
     #[inline(always)]
     fn solve(mut self, m: usize, width: usize) {
-        let (count, origin) = (self.axis.count(), &self.origin[..width]);
-        let mut entries = [0.0; 2 * MAX_TERMS];
-        let mut first = 0;
+        let (count, half) = (self.axis.count(), m / 2);
+        let last_first = count - m - 1;
+        let reach = |index: usize| index.saturating_sub(half).min(last_first) + m - index;
+        // These are at sites, and they and the equations that they meet have the usual shape.
+        let usual = (2 * half).max(1)..last_first + half;
+        let mut scratch = Scratch::<f64, MAX_TERMS>::new();
+        let any = scratch.first(m + 1);
+        let mut unrolled = [0.0; MOST_UNROLLED + 1];
         for index in 0..count {
-            self.equation(index, [m, width], &mut first, &mut entries);
-            // Entries past the span's own stay zero, since no earlier equation reaches further.
-            let (earlier, sides) = self.rows.split_at_mut(index * width);
-            let sides = &mut sides[..width];
-            for column in first..index {
-                let factor = entries[column - first];
-                subtract(
-                    &mut entries[column - first + 1..][..m],
-                    factor,
-                    &self.upper[column * m..],
-                );
-                subtract(sides, factor, &earlier[column * width..]);
-            }
-            let diagonal = index.saturating_sub(first).min(m);
-            let inverse = 1.0 / entries[diagonal];
-            let (upper, later) = (&mut self.upper[index * m..][..m], &entries[diagonal + 1..][..m]);
-            for at in 0..m {
-                upper[at] = later[at] * inverse;
-            }
-            for at in 0..width {
-                sides[at] *= inverse;
+            if m <= MOST_UNROLLED && usual.contains(&index) {
+                self.advance(index, m);
+                self.site_equation(index, [m, width], &mut unrolled);
+                self.eliminate(index, [m, width, half], &mut unrolled, |_| m - half);
+            } else {
+                self.equation(index, [m, width], any);
+                self.eliminate(index, [m, width, m - reach(index)], any, reach);
             }
         }
         for index in (0..count).rev() {
-            let (sides, later) = self.rows[index * width..].split_at_mut(width);
-            for step in (0..m).rev() {
-                let factor = self.upper[index * m + step];
-                if factor != 0.0 && index + step + 1 < count {
-                    subtract(sides, factor, &later[step * width..]);
-                }
+            match usual.contains(&index) {
+                true => self.substitute(index, [m, width, m - half]),
+                false => self.substitute(index, [m, width, reach(index)]),
             }
         }
-        for index in 0..count {
-            subtract(&mut self.rows[index * width..][..width], -1.0, origin);
+        for row in self.rows.chunks_exact_mut(width) {
+            subtract(row, -1.0, self.origin);
         }
     }
 }
@@ -219,15 +281,18 @@ pub(super) fn open(
         (1..=wanted).rev().find(|&own| least_sites(own, ends) <= u.len()).unwrap_or(wanted);
     let (width, extra) = (form.width(), ends.map(|end| end.conditions(degree)));
     let axis = open_knots(u, degree, extra)?;
-    let origin = copied(&rows[..width])?;
-    let last = copied(&rows[rows.len() - width..])?;
+    let mut work = zeros(upper_start(axis.count(), degree) + 2 * width, 1)?;
+    let (origin, rest) = work.split_at_mut(width);
+    let (last, upper) = rest.split_at_mut(width);
+    origin.copy_from_slice(&rows[..width]);
+    last.copy_from_slice(&rows[rows.len() - width..]);
     if extra != [0; 2] {
         let mut all = zeros(axis.count(), width)?;
         let end = all.len() - width;
         all[(extra[0] + 1) * width..end - extra[1] * width]
             .copy_from_slice(&rows[width..rows.len() - width]);
-        all[..width].copy_from_slice(&origin);
-        all[end..].copy_from_slice(&last);
+        all[..width].copy_from_slice(origin);
+        all[end..].copy_from_slice(last);
         for (own, at) in ends.into_iter().zip([width, end - width]) {
             if let End::Tangent(tangent) = own {
                 all[at..][..width].copy_from_slice(tangent);
@@ -235,18 +300,19 @@ pub(super) fn open(
         }
         rows = all;
     }
-    let mut upper = zeros(axis.count(), degree)?;
-    let system =
-        System { axis: &axis, u, ends, origin: &origin, rows: &mut rows, upper: &mut upper };
+    let mut values = Scratch::<[f64; LANES], MAX_TERMS>::new();
+    let values = values.first(degree + 1);
+    let system = System { axis: &axis, u, ends, extra, origin, rows: &mut rows, upper, values };
     match (degree, width) {
+        _ if extra[1] > 1 => system.solve_by_rotations(degree, width)?,
         (3, 3) => system.solve(3, 3),
         (3, _) => system.solve(3, width),
-        _ if extra[1] > 1 => system.solve_by_rotations(degree, width)?,
+        (5, 3) => system.solve(5, 3),
         _ => system.solve(degree, width),
     }
     let end = rows.len() - width;
-    rows[..width].copy_from_slice(&origin);
-    rows[end..].copy_from_slice(&last);
+    rows[..width].copy_from_slice(origin);
+    rows[end..].copy_from_slice(last);
     ControlRows::new(axis, form, rows)?.elevated(wanted)
 }
 

@@ -53,10 +53,12 @@ fn through_points(
     let mut sites = Sites::choose((form, rows), ("u", u), 0, options, epsilon)?;
     let mut rows = sites.take_rows();
     let (lifted, homogeneous) = lift(form, &mut rows)?;
-    let control_rows = sites.collocate(lifted, rows, degree, ends)?;
-    let refusal = |[u, _]: [f64; 2]| EditCause::CurveVanishes(u);
-    let control_rows = homogeneous.project_safely(control_rows, Axis::point()?, refusal)?.0;
-    Ok((control_rows.curve(epsilon)?, sites))
+    let mut control_rows = sites.collocate(lifted, rows, degree, ends)?;
+    if form.rational {
+        let refusal = |[u, _]: [f64; 2]| EditCause::CurveVanishes(u);
+        control_rows = homogeneous.project_safely(control_rows, Axis::point()?, refusal)?.0;
+    }
+    Ok((control_rows.into_curve(epsilon)?, sites))
 }
 
 /// The end tangents of one direction, for the sites that the other direction kept.

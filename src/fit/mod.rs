@@ -16,6 +16,7 @@ mod options;
 mod pins;
 mod report;
 mod runs;
+mod site_values;
 mod sites;
 mod spacing;
 mod surfaces;

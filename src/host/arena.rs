@@ -9,7 +9,7 @@
 //! let own = Room::buffer::<f64>(len) + Room::shared::<CurveData>();
 //! let mut arena = Arena::new(checked.summary.room() + Table::room(&checked.summary)? + own)?;
 //! let knots = Knots::new_in(&mut arena, &checked)?;
-//! let table = Table::new_in(&mut arena, knots)?;
+//! let table = Table::late_in(&mut arena, knots)?;
 //! let points: Buffer<f64> = arena.collect(coordinates)?;
 //! let curve = arena.share(CurveData { table, points })?;
 //! ```
@@ -87,6 +87,9 @@ fn whole_grains(bytes: u64) -> u64 {
     (bytes + GRAIN as u64 - 1) & !(GRAIN as u64 - 1)
 }
 
+/// Memory for a shared value, with one share of the block that it is in.
+type Place<T> = (NonNull<Counted<T>>, NonNull<Block>);
+
 pub(crate) struct Arena {
     block: NonNull<Block>,
     /// The unused memory starts here. Both this and its size are multiples of `GRAIN`.
@@ -138,10 +141,25 @@ impl Arena {
     /// As `Shared::new`.
     #[inline(always)]
     pub fn share<T>(&mut self, value: T) -> Result<Shared<T>> {
-        let Some(address) = self.take::<Counted<T>>(1, 1) else { return share_apart(value) };
-        self.values_left -= 1;
+        self.share_with(|| value)
+    }
+
+    /// The same, but a large value is put together where it will stay, and not copied there.
+    #[inline(always)]
+    pub fn share_with<T>(&mut self, make: impl FnOnce() -> T) -> Result<Shared<T>> {
+        let (address, block) = match self.try_place::<T>() {
+            Some(place) => place,
+            None => place_apart::<T>()?,
+        };
         // SAFETY: the place is unused and fits, and one of the block's shares goes with it.
-        Ok(unsafe { Shared::write(address.cast(), self.block, value) })
+        Ok(unsafe { Shared::write(address, block, make()) })
+    }
+
+    #[inline(always)]
+    fn try_place<T>(&mut self) -> Option<Place<T>> {
+        let address = self.take::<Counted<T>>(1, 1)?;
+        self.values_left -= 1;
+        Some((address.cast(), self.block))
     }
 
     /// As `Buffer::with_capacity` or `AlignedBuffer::with_capacity`.
@@ -165,6 +183,13 @@ impl Arena {
         };
         // SAFETY: either way the memory is aligned, and holds `capacity` items.
         Ok(unsafe { Array::in_memory(memory, capacity) })
+    }
+
+    #[inline(always)]
+    pub fn zeros(&mut self, len: usize) -> Result<Array<f64, 1>> {
+        let mut buffer = self.with_capacity(len)?;
+        buffer.put_zeros(len);
+        Ok(buffer)
     }
 
     /// As `Buffer::collect` or `AlignedBuffer::collect`.
@@ -197,8 +222,8 @@ fn buffer_apart(count: usize, size: usize, align: usize) -> Result<Allocation> {
 
 #[cold]
 #[inline(never)]
-fn share_apart<T>(value: T) -> Result<Shared<T>> {
-    Shared::new(value)
+fn place_apart<T>() -> Result<Place<T>> {
+    Ok(Arena::new(Room::shared::<T>())?.try_place().expect("the room is for one value"))
 }
 
 impl<T> Shared<T> {

@@ -190,8 +190,11 @@ impl<const ALIGN: usize> Array<f64, ALIGN> {
     #[inline]
     pub fn put_zeros(&mut self, count: usize) {
         assert!(count <= self.capacity - self.len);
-        // SAFETY: there is room for them, and zero bytes make a zero.
-        unsafe { self.start().add(self.len).write_bytes(0, count) };
+        // Given a dangling address, `memset` can take a hundred times as long to do nothing.
+        if count > 0 {
+            // SAFETY: there is room for them, and zero bytes make a zero.
+            unsafe { self.start().add(self.len).write_bytes(0, count) };
+        }
         self.len += count;
     }
 }

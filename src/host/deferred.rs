@@ -8,7 +8,7 @@ use super::buffer::Buffer;
 use crate::error::Result;
 use std::cell::UnsafeCell;
 use std::mem::MaybeUninit;
-use std::sync::atomic::{AtomicU32, AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, AtomicUsize, Ordering};
 
 /// Set in a row's state while a thread extends it.
 const BUSY: u32 = 1;
@@ -20,7 +20,11 @@ pub(crate) struct Deferred<T> {
     /// change.
     states: Buffer<AtomicU32>,
     /// Each is the start of a row, and in its upper half a number of filled items; at first, zero.
-    bookmarks: Buffer<AtomicU64>,
+    bookmarks: Buffer<UnsafeCell<MaybeUninit<AtomicU64>>>,
+    /// How many bookmarks may be read: none, until the thread that set `is_claimed` has cleared them
+    /// all. Many handles are only a step between two edits, and never touch that memory.
+    cleared: AtomicUsize,
+    is_claimed: AtomicBool,
     row_len: usize,
 }
 
@@ -47,7 +51,10 @@ impl<T: Copy + Default> Deferred<T> {
         Ok(Self {
             items: arena.collect((0..count).map(|_| UnsafeCell::new(MaybeUninit::uninit())))?,
             states: arena.collect((0..rows).map(|_| AtomicU32::new(0)))?,
-            bookmarks: arena.collect((0..bookmarks).map(|_| AtomicU64::new(0)))?,
+            bookmarks: arena
+                .collect((0..bookmarks).map(|_| UnsafeCell::new(MaybeUninit::uninit())))?,
+            cleared: AtomicUsize::new(0),
+            is_claimed: AtomicBool::new(false),
             row_len,
         })
     }
@@ -69,10 +76,26 @@ impl<T: Copy + Default> Deferred<T> {
         unsafe { std::slice::from_raw_parts(self.address(row * self.row_len), len) }
     }
 
+    #[inline(always)]
+    fn cleared_bookmarks(&self) -> &[AtomicU64] {
+        let len = self.cleared.load(Ordering::Acquire);
+        // SAFETY: the wrappers are transparent, and `cleared` publishes this many as initialised.
+        unsafe { std::slice::from_raw_parts(self.bookmarks.as_ptr().cast(), len) }
+    }
+
+    #[cold]
+    fn clear_bookmarks(&self) {
+        if !self.is_claimed.swap(true, Ordering::Relaxed) {
+            // SAFETY: only this thread ever gets here, and nobody reads them before the store below.
+            self.bookmarks.iter().for_each(|own| unsafe { own.get().write(MaybeUninit::zeroed()) });
+            self.cleared.store(self.bookmarks.len(), Ordering::Release);
+        }
+    }
+
     /// What a bookmark leads to, if there is such a bookmark. It is empty until it is set.
     #[inline(always)]
     pub fn bookmarked(&self, index: usize) -> Option<&[T]> {
-        let bookmark = self.bookmarks.get(index)?.load(Ordering::Acquire);
+        let bookmark = self.cleared_bookmarks().get(index)?.load(Ordering::Acquire);
         // SAFETY: `bookmark` stores only items that it has seen published.
         Some(unsafe {
             std::slice::from_raw_parts(
@@ -86,8 +109,12 @@ impl<T: Copy + Default> Deferred<T> {
     pub fn bookmark(&self, indices: std::ops::Range<usize>, row: usize) {
         let len = self.filled(row).len() as u64;
         let bookmark = if len > 0 { len << 32 | (row * self.row_len) as u64 } else { 0 };
-        let indices = indices.start..indices.end.min(self.bookmarks.len());
-        for own in self.bookmarks.get(indices).unwrap_or_default() {
+        if !self.is_claimed.load(Ordering::Relaxed) {
+            self.clear_bookmarks();
+        }
+        let bookmarks = self.cleared_bookmarks();
+        let indices = indices.start..indices.end.min(bookmarks.len());
+        for own in bookmarks.get(indices).unwrap_or_default() {
             own.store(bookmark, Ordering::Release);
         }
     }

@@ -13,6 +13,7 @@ mod float_registers;
 mod floats;
 mod heap;
 mod jobs;
+mod late;
 mod pace;
 mod per_thread;
 mod progress;
@@ -36,6 +37,7 @@ pub(crate) use floats::{has_seen_rounding_traps, with_host_floats, with_standard
 pub(crate) use heap::Heap;
 pub use jobs::JobSystem;
 pub(crate) use jobs::{Reach, Workers, batch_from_rust};
+pub(crate) use late::Late;
 pub(crate) use pace::Pace;
 pub(crate) use per_thread::{LastFailure, last_failure, set_last_failure};
 pub use query_options::QueryOptions;

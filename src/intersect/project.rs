@@ -66,9 +66,9 @@ impl Curve {
         check_equal("the curve's dim", self.dim(), "the surface's is", surface.dim())?;
         let chart = surface.0.spline.closed_chart(tolerance)?;
         check_tolerance(tolerance, self.finest_projection(surface)?)?;
-        let range = self.table().knots().domain().into();
+        let range = self.knots().domain().into();
         options.run(|context| {
-            context.plan(self.table().knots().0.spans.count().saturating_mul(PARTS));
+            context.plan(self.knots().0.spans.count().saturating_mul(PARTS));
             self.traced(range, chart, [tolerance, 0.0], context)
         })
     }
@@ -125,7 +125,7 @@ impl Curve {
             .saturating_add(512);
         let limits = [most_steps, passes.saturating_add(64 + 2 * spans)];
         let (mut projector, mut spline) = (Projector::new(feet, context), Pointwise::new(2)?);
-        let knots = &self.table().knots().0;
+        let knots = &self.knots().0;
         trace(&mut projector, &mut spline, knots, range, limits, context).map_err(|error| {
             let t = spline.reached().unwrap_or(range[0]);
             match error.kind() {

@@ -22,6 +22,8 @@ pub(crate) struct Spans {
     /// next slice's is the last span that reaches into it.
     candidates: Buffer<u32>,
     slices: Slices,
+    /// The length of the shortest span.
+    pub shortest: f64,
 }
 
 #[derive(Clone, Copy)]
@@ -199,6 +201,7 @@ impl Spans {
             breaks: arena.with_capacity(count + 1)?,
             candidates: arena.with_capacity(Self::candidate_count(count))?,
             slices: Slices { start: 0.0, per_unit: 0.0 },
+            shortest: 0.0,
         })
     }
 
@@ -206,31 +209,37 @@ impl Spans {
     /// have finite reciprocals, get the quick search.
     #[inline(never)]
     pub(super) fn fill(&mut self, knots: &[f64], tame: bool) {
-        let [first, ref rest @ ..] = *knots else { return };
-        let mut start = first;
-        for (index, &end) in rest.iter().enumerate() {
-            if start < end {
-                self.firsts.put([index as u32]);
-                self.breaks.put([Break { start, inverse_length: 1.0 / (end - start) }]);
+        let [first, .., end] = *knots else { return };
+        // Buffers in registers spare each step a load of their lengths.
+        let mut breaks = std::mem::replace(&mut self.breaks, Buffer::new());
+        let mut firsts = std::mem::replace(&mut self.firsts, Buffer::new());
+        let (mut start, mut shortest) = (first, f64::INFINITY);
+        for (index, &next) in knots[1..].iter().enumerate() {
+            if start < next {
+                let length = next - start;
+                firsts.put([index as u32]);
+                breaks.put([Break { start, inverse_length: 1.0 / length }]);
+                shortest = if length < shortest { length } else { shortest };
             }
-            start = end;
+            start = next;
         }
-        let (end, count) = (start, self.count());
-        self.breaks.put([Break { start: end, inverse_length: 0.0 }]);
+        breaks.put([Break { start: end, inverse_length: 0.0 }]);
+        (self.breaks, self.firsts, self.shortest) = (breaks, firsts, shortest);
         if !tame {
             return;
         }
-        let last_slice = Self::last_slice(count);
+        let (count, last_slice) = (self.count(), Self::last_slice(self.count()));
         if last_slice == 0 {
             return self.candidates.put([0, count as u32 - 1]);
         }
         let slices = Slices { start: first, per_unit: last_slice as f64 / (end - first) };
+        let mut candidates = std::mem::replace(&mut self.candidates, Buffer::new());
         // A span is the candidate up to the slice in which it ends.
         for (span, next) in self.breaks[1..].iter().enumerate() {
-            self.candidates.pad_to::<{ Self::RUN }>(slices.of(next.start) + 1, span as u32);
+            candidates.pad_to::<{ Self::RUN }>(slices.of(next.start) + 1, span as u32);
         }
-        self.candidates.put([count as u32 - 1]);
-        self.slices = slices;
+        candidates.put([count as u32 - 1]);
+        (self.candidates, self.slices) = (candidates, slices);
     }
 
     #[inline(always)]

@@ -42,23 +42,16 @@ impl<'a, T: Copy + Into<f64>> CheckedKnots<'a, T> {
         let knot = |index: usize| -> f64 { values[index].into() };
         let last = values.len() - 1;
         let (start, end) = (knot(degree), knot(last - degree));
-        let mut is_plain = knot(0) >= -MODERATE[1] && knot(last) <= MODERATE[1];
-        let mut spans = 0;
-        let mut previous = knot(0);
-        for &next in &values[1..] {
-            let next: f64 = next.into();
-            if next > previous {
-                spans += 1;
-                // Sorted knots come near zero in one place at most.
-                if previous < 1.0 / MODERATE[1] && next > -1.0 / MODERATE[1] {
-                    is_plain &= !is_tiny(previous, MODERATE[1]) && !is_tiny(next, MODERATE[1]);
-                }
-                previous = next;
-            } else if next != previous {
-                is_plain = false;
-                break;
-            }
+        let is_moderate = knot(0) >= -MODERATE[1] && knot(last) <= MODERATE[1];
+        // With no branches, the loop takes two knots at a time.
+        let (mut spans, mut faults) = (0, usize::from(is_tiny(knot(0), MODERATE[1])));
+        for (&previous, &next) in values.iter().zip(&values[1..]) {
+            let (previous, next): (f64, f64) = (previous.into(), next.into());
+            let is_in_order = next >= previous;
+            spans += usize::from(next > previous);
+            faults += usize::from(!is_in_order | is_tiny(next, MODERATE[1]));
         }
+        let is_plain = is_moderate && faults == 0;
         let suited = if is_plain { [true; 2] } else { check_unusual(values)? };
         Domain { start, end }.check_not_empty()?;
         if knot(0) < start || end < knot(last) {
@@ -84,7 +77,7 @@ fn rises<T: Copy + Into<f64>>(knots: &[T]) -> usize {
 
 #[inline(always)]
 fn is_tiny(knot: f64, bound: f64) -> bool {
-    knot.abs() < 1.0 / bound && knot != 0.0
+    (knot.abs() < 1.0 / bound) & (knot != 0.0)
 }
 
 /// For knots that are invalid or extreme: which precisions they suit, if they are valid.

@@ -290,7 +290,7 @@ pub(super) fn vertices_of(
     let Some(curve) = edge.curve.as_ref().filter(|_| form.kind != FormKind::Point) else {
         return Ok(vertices);
     };
-    let range = edge.range().map(|end| clamp(end, curve.table().knots().domain().into()));
+    let range = edge.range().map(|end| clamp(end, curve.knots().domain().into()));
     let chord = norm(brep.vertex(edge.end_vertex) - brep.vertex(edge.start_vertex));
     let is_straight = form.deviation
         <= FINE_SHARE * criteria.tolerance.min(chord * criteria.angle.min(1.0) / 16.0);

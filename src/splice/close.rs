@@ -16,7 +16,7 @@ const NAME: Piece = Piece::Named("curve");
 
 impl Curve {
     fn whole_length(&self) -> Result<f64> {
-        let (start, end) = self.table().knots().domain();
+        let (start, end) = self.knots().domain();
         self.length(start, end, NEAR_REPEAT, &Options::new())
     }
 
@@ -32,7 +32,7 @@ impl Curve {
         if polar(first.point - last.point).1 > tolerance.max(first.rounding) {
             let link = blend([(last, NAME), (first, NAME)], self.dim(), continuity, 1.0)?;
             // It goes at the curve's mean speed.
-            let (start, end) = self.table().knots().domain();
+            let (start, end) = self.knots().domain();
             let share =
                 (link.whole_length()? / self.whole_length()?).clamp(16.0 * NEAR_REPEAT, 16.0);
             let to = (end + share * (end - start)).max(end.next_up());

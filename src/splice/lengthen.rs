@@ -14,7 +14,7 @@ const MOST_TRIALS: usize = 128;
 impl Curve {
     /// What continues the curve from one end to `u`, or `None` if its function does not get there.
     fn continuation(&self, is_end: bool, u: f64) -> Result<Option<LengthMap>> {
-        let (start, end) = self.table().knots().domain();
+        let (start, end) = self.knots().domain();
         let (domain, part) = if is_end { ([start, u], [end, u]) } else { ([u, end], [u, start]) };
         let map = self.extended(domain[0], domain[1]).and_then(|whole| {
             whole.segment(part[0], part[1])?.length_map(LEAST_RELATIVE_TOLERANCE)
@@ -27,7 +27,7 @@ impl Curve {
 
     /// The parameter that is `length` beyond one end. `pace` is a guess at the parameters a length.
     fn beyond(&self, is_end: bool, length: f64, pace: f64) -> Result<f64> {
-        let (start, end) = self.table().knots().domain();
+        let (start, end) = self.knots().domain();
         let (name, tip) = if is_end { ("after", end) } else { ("before", start) };
         let (mut short, mut long, mut step) = (0.0, f64::INFINITY, 1.25 * length * pace);
         for _ in 0..MOST_TRIALS {
@@ -60,7 +60,7 @@ impl Curve {
     fn longer_domain(&self, before: f64, after: f64) -> Result<[f64; 2]> {
         check_setting("before", before)?;
         check_setting("after", after)?;
-        let (start, end) = self.table().knots().domain();
+        let (start, end) = self.knots().domain();
         let whole = self.length(start, end, 1e-3, &Options::new())?;
         let pace = (end - start) / whole;
         Ok([self.beyond(false, before, pace)?, self.beyond(true, after, pace)?])

@@ -6,6 +6,7 @@
 //! reference evaluator.
 
 use super::compiled::{compiled_here, either};
+use super::control::{Control, OwnNet};
 use super::curve_point::{AnyOrder, CurveData, LowOrders, Position, Tangent, record_of};
 use super::data::{LOW_ORDERS, Needs, Spline, is_inside, is_tame, small_count, table_in};
 use super::hodographs::{Hodographs, Lanes};
@@ -13,7 +14,7 @@ use super::results::{Results, unit_scale};
 use crate::batch::Real;
 use crate::error::{Element, Result};
 use crate::host::{Arena, Room, Shared};
-use crate::knots::{CheckedKnots, KnotSummary, Place, Side};
+use crate::knots::{CheckedKnots, KnotSummary, Knots, Place, Side};
 use crate::layout::{Options, Points};
 use crate::reference::Partials;
 use crate::simd::{Scalar, Scratch, cells, dispatch_quads};
@@ -32,7 +33,8 @@ impl Curve {
     /// From one row of control points.
     pub fn new<T: Real>(table: &Table, control: &Points<T>) -> Result<Self> {
         compiled_here!(|table: &Table, control: &Points<T>| -> Result<Curve> {
-            let mut arena = Arena::new(Curve::room(table.0.knots().summary(), control))?;
+            let knots = table.0.knots().summary();
+            let mut arena = Arena::new(Curve::room(knots, control.dim, control.weights.is_some()))?;
             Curve::new_in(&mut arena, table.clone(), control)
         })
     }
@@ -42,35 +44,66 @@ impl Curve {
     pub fn from_knots<T: Real>(degree: usize, knots: &[f64], control: &Points<T>) -> Result<Self> {
         compiled_here!(|degree: usize, knots: &[f64], control: &Points<T>| -> Result<Curve> {
             let checked = CheckedKnots::new(degree, knots)?;
-            let room = checked.summary.room() + Table::room(&checked.summary)?;
-            let mut arena = Arena::new(room + Curve::room(checked.summary, control))?;
+            let mut arena = Curve::arena(checked.summary, control.dim, control.weights.is_some())?;
             let table = table_in(&mut arena, &checked)?;
             Curve::new_in(&mut arena, table, control)
         })
     }
 
-    fn room<T>(knots: KnotSummary, control: &Points<T>) -> Room {
-        let buffers = small_count(&[knots], control.dim).map(|count| {
-            let shape = record_of(knots.degree, control.dim, control.weights.is_some());
-            Spline::room(count, control) + Hodographs::room(shape, &knots)
+    /// As `from_knots`, with control points that are not copied.
+    #[inline(never)]
+    pub(crate) fn with_own_net(degree: usize, knots: &[f64], net: OwnNet) -> Result<Self> {
+        let checked = CheckedKnots::new(degree, knots)?;
+        let mut arena = Self::arena(checked.summary, net.dim, net.is_rational)?;
+        let table = table_in(&mut arena, &checked)?;
+        let control = Control::made(&mut arena, [1, table.knots().function_count()], net)?;
+        Self::assemble(&mut arena, table, control)
+    }
+
+    /// For a curve, its table and its knots.
+    #[inline(always)]
+    fn arena(knots: KnotSummary, dim: usize, is_rational: bool) -> Result<Arena> {
+        Arena::new(knots.room() + Table::room(&knots)? + Self::room(knots, dim, is_rational))
+    }
+
+    #[inline(always)]
+    fn room(knots: KnotSummary, dim: usize, is_rational: bool) -> Room {
+        let buffers = small_count(&[knots], dim).map(|count| {
+            let shape = record_of(knots.degree, dim, is_rational);
+            Spline::room(count, dim, is_rational) + Hodographs::room(shape, &knots)
         });
         Room::shared::<CurveData>() + buffers.unwrap_or_default()
     }
 
     #[inline(never)]
     fn new_in<T: Scalar>(arena: &mut Arena, table: Table, control: &Points<T>) -> Result<Self> {
-        let knots = table.knots().clone();
-        let spline = Spline::new_in(arena, None, table, control)?;
-        let shape = record_of(knots.degree(), spline.dim, spline.is_rational());
-        let hodographs = Hodographs::new_in(arena, shape, &knots.0)?;
-        let orders = if shape.groups == 1 { spline.quick_orders } else { 0 };
-        let needs = Needs::of_low_orders(orders, |order| (order + 1) * spline.dim, [shape; 2]);
-        arena.share(CurveData { spline, knots, hodographs, needs }).map(Self)
+        let control = Control::copied(arena, None, table.0.knots(), control)?;
+        Self::assemble(arena, table, control)
     }
 
-    /// The table that the curve was built on.
+    #[inline(always)]
+    fn assemble(arena: &mut Arena, table: Table, control: Control) -> Result<Self> {
+        let shape = record_of(table.knots().degree(), control.dim, !control.weights.is_empty());
+        let hodographs = Hodographs::new_in(arena, shape, table.0.knots())?;
+        let data = move || {
+            let knots = table.knots().clone();
+            let spline = Spline::new(None, table, control);
+            let orders = if shape.groups == 1 { spline.quick_orders } else { 0 };
+            let needs = Needs::of_low_orders(orders, |order| (order + 1) * spline.dim, [shape; 2]);
+            CurveData { spline, knots, hodographs, needs }
+        };
+        arena.share_with(data).map(Self)
+    }
+
+    /// The curve's table. One that the curve made for itself is filled at the first call, which
+    /// does not allocate.
     pub fn table(&self) -> &Table {
-        &self.0.spline.along
+        self.0.spline.along.filled()
+    }
+
+    /// The curve's knots, without the cost of filling its table.
+    pub fn knots(&self) -> &Knots {
+        self.0.spline.along.knots()
     }
 
     /// The number of coordinates of a point.
@@ -119,7 +152,7 @@ impl std::fmt::Debug for Curve {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         formatter
             .debug_struct("Curve")
-            .field("table", self.table())
+            .field("table", &self.0.spline.along)
             .field("dim", &self.dim())
             .finish()
     }

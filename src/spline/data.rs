@@ -1,11 +1,13 @@
 //! What curve and surface handles have in common: their own copy of a spline, in `f64`.
 
+use super::control::{Control, packed_net};
 use super::hodographs::Record;
+use super::single_net::SingleNet;
 use super::spacing::{ErrorBounds, LazyErrorBounds, NetSpacing};
-use crate::error::{Cause, Result, check_len, check_limit, product};
+use crate::error::{Cause, Result, check_len, check_limit};
 use crate::host::{Arena, Buffer, Room, Shared};
 use crate::knots::{CheckedKnots, KnotData, KnotSummary, Knots, Place};
-use crate::layout::{Net, Points};
+use crate::layout::{Magnitudes, Net};
 use crate::limits::MAX_ORDER;
 use crate::math::{Rectangle, exporters_rounding, largest};
 use crate::patches::{BezierPatches, Borders, Chart, IsoLines};
@@ -28,6 +30,7 @@ pub(crate) struct Spline {
     /// Cartesian and packed.
     pub(super) points: Buffer<f64>,
     pub(super) weights: Buffer<f64>,
+    pub(super) single_net: SingleNet,
     pub origin: [f64; 3],
     pub magnitude: f64,
     /// The precision that the control points came in.
@@ -47,6 +50,7 @@ pub(crate) struct Spline {
 
 /// How many control points a handle on these knots holds, if it is small enough to share one
 /// allocation with everything else. `dim` has not been checked yet.
+#[inline(always)]
 pub(super) fn small_count(knots: &[KnotSummary], dim: usize) -> Option<usize> {
     let functions = knots.iter().map(|own| own.count - own.degree - 1);
     let count = functions.fold(1, usize::saturating_mul);
@@ -57,7 +61,7 @@ pub(super) fn small_count(knots: &[KnotSummary], dim: usize) -> Option<usize> {
 #[inline(never)]
 pub(super) fn table_in(arena: &mut Arena, checked: &CheckedKnots<f64>) -> Result<Table> {
     let knots = Knots::new_in(arena, checked)?;
-    Table::new_in(arena, knots)
+    Table::late_in(arena, knots)
 }
 
 /// How many coordinates travel together in a quad. A rational quad's last lane is the weight.
@@ -115,84 +119,72 @@ fn exponent(value: f64) -> i32 {
     (value.to_bits() >> 52 & 0x7ff) as i32 - 1023
 }
 
+/// A spline's `kernel_orders` and `quick_orders`, from the bits that each order can add to an exponent
+/// or take from it.
+#[inline(always)]
+fn safe_orders(
+    knots: [Option<&KnotData>; 2],
+    magnitudes: &Magnitudes,
+    is_rational: bool,
+) -> [usize; 2] {
+    if magnitudes.weight_ratio() > 1e70 {
+        return [0; 2];
+    }
+    let (mut rise, mut fall) = (1, 0);
+    let mut suits_single = true;
+    for knots in knots {
+        let Some(knots) = knots else { continue };
+        if !knots.suits::<f64>() {
+            return [0; 2];
+        }
+        suits_single &= knots.suits::<f32>();
+        let fastest = exponent(1.0 / knots.spans.shortest).max(0);
+        let by_weights = if is_rational { 11 } else { 0 };
+        rise = rise.max(fastest + (knots.degree + 1).ilog2() as i32 + 3 + by_weights);
+        fall = fall.max(exponent(knots.values[knots.values.len() - 1] - knots.values[0]));
+    }
+    let size = if magnitudes.magnitude == 0.0 { 0 } else { exponent(magnitudes.magnitude) };
+    let orders = |room: i32, each: i32| if room < 0 { 0 } else { (room / each) as usize + 1 };
+    let kernel_orders = orders(700 - size.abs(), rise.max(fall)).min(MAX_ORDER + 1);
+    let quick_orders = if suits_single { orders(120 - size.max(0), rise) } else { 0 };
+    [kernel_orders, quick_orders.min(kernel_orders)]
+}
+
 impl Spline {
-    pub(super) fn room<T>(count: usize, control: &Points<T>) -> Room {
-        let weights = if control.weights.is_some() { count } else { 0 };
-        Room::buffer::<f64>(count * control.dim) + Room::buffer::<f64>(weights)
+    /// For `count` control points.
+    #[inline(always)]
+    pub(super) fn room(count: usize, dim: usize, is_rational: bool) -> Room {
+        let weights = if is_rational { count } else { 0 };
+        Room::buffer::<f64>(count * dim)
+            + Room::buffer::<f64>(weights)
+            + SingleNet::room(count * dim + weights, dim)
     }
 
-    #[inline]
-    pub(super) fn new_in<T: Scalar>(
-        arena: &mut Arena,
-        across: Option<Table>,
-        along: Table,
-        control: &Points<T>,
-    ) -> Result<Self> {
-        let across_knots = across.as_ref().map(|table| table.0.knots());
-        if across.is_none() && control.rows != 1 {
-            let reason = "one curve has";
-            return Cause::Shape { name: "control.rows", value: control.rows, reason, expected: 1 }
-                .fail();
-        }
-        let mut net = Net::new(control, across_knots, along.0.knots())?;
-        let magnitudes = net.validate(net.whole())?;
-        let rows = across_knots.map_or(1, KnotData::function_count);
-        let counts = [rows, along.0.knots().function_count()];
-        let count = product("control", &counts)?;
-        let mut points = arena.with_capacity(product("control", &[count, net.dim])?)?;
-        let mut weights = arena.with_capacity(if net.rational { count } else { 0 })?;
-        copy(&net, counts, &mut points, &mut weights)?;
-        let Range { low, high } = magnitudes.weights;
-        let mut spline = Self {
+    #[inline(always)]
+    pub(super) fn new(across: Option<Table>, along: Table, control: Control) -> Self {
+        let Control { points, weights, single_net, counts, dim, origin, magnitudes, epsilon } =
+            control;
+        let knots = [across.as_ref().map(|table| table.0.knots()), Some(along.0.knots())];
+        let [kernel_orders, quick_orders] = safe_orders(knots, &magnitudes, !weights.is_empty());
+        Self {
             across,
             along,
-            dim: net.dim,
+            dim,
             counts,
             points,
             weights,
-            origin: net.origin.map(T::widen),
+            single_net,
+            origin,
             magnitude: magnitudes.magnitude,
-            epsilon: T::EPSILON,
-            heaviest: binade(high),
-            weight_ratio: high / low,
-            kernel_orders: 0,
-            quick_orders: 0,
+            epsilon,
+            heaviest: binade(magnitudes.weights.high),
+            weight_ratio: magnitudes.weight_ratio(),
+            kernel_orders,
+            quick_orders,
             error_bounds: LazyErrorBounds::default(),
             patches: OnceLock::new(),
             borders: OnceLock::new(),
-        };
-        spline.limit_orders();
-        Ok(spline)
-    }
-
-    /// Finds how many orders stay in range, from the bits that each can add to an exponent or take
-    /// from it.
-    fn limit_orders(&mut self) {
-        if self.weight_ratio > 1e70 {
-            return;
         }
-        let (mut rise, mut fall) = (1, 0);
-        let mut suits_single = true;
-        for table in [self.across.as_ref(), Some(&self.along)] {
-            let Some(knots) = table.map(|table| table.0.knots()) else { continue };
-            if !knots.suits::<f64>() {
-                return;
-            }
-            suits_single &= knots.suits::<f32>();
-            let rate = |span: usize| knots.spans.ends(span).0.inverse_length;
-            let fastest =
-                (0..knots.spans.count()).map(|span| exponent(rate(span))).fold(0, i32::max);
-            let by_weights = if self.is_rational() { 11 } else { 0 };
-            rise = rise.max(fastest + (knots.degree + 1).ilog2() as i32 + 3 + by_weights);
-            fall = fall.max(exponent(knots.values[knots.values.len() - 1] - knots.values[0]));
-        }
-        let size = if self.magnitude == 0.0 { 0 } else { exponent(self.magnitude) };
-        let orders = |room: i32, each: i32| if room < 0 { 0 } else { (room / each) as usize + 1 };
-        let kernel_orders = orders(700 - size.abs(), rise.max(fall)).min(MAX_ORDER + 1);
-        if suits_single {
-            self.quick_orders = orders(120 - size.max(0), rise).min(kernel_orders);
-        }
-        self.kernel_orders = kernel_orders;
     }
 
     #[inline(always)]
@@ -204,18 +196,9 @@ impl Spline {
         (self.across.as_ref().map(|table| &*table.0), &self.along.0)
     }
 
+    #[inline]
     pub fn net(&self) -> Net<'_, f64> {
-        Net {
-            data: &self.points,
-            weights: &self.weights,
-            rational: self.is_rational(),
-            premultiplied: false,
-            counts: self.counts,
-            dim: self.dim,
-            strides: [self.counts[1] * self.dim, self.dim],
-            weight_strides: [self.counts[1], 1],
-            origin: self.origin,
-        }
+        packed_net([&self.points, &self.weights], self.counts, self.dim, self.origin)
     }
 
     pub fn check_geometric(&self) -> Result<()> {
@@ -398,36 +381,4 @@ impl Spline {
         }
         partials
     }
-}
-
-/// Appends the control points and weights of `counts` basis functions.
-fn copy<T: Scalar>(
-    net: &Net<T>,
-    counts: [usize; 2],
-    points: &mut Buffer<f64>,
-    weights: &mut Buffer<f64>,
-) -> Result<()> {
-    let row_len = counts[1] * net.dim;
-    let is_packed = net.counts == counts
-        && net.strides[1] == net.dim
-        && (net.strides[0] == row_len || counts[0] == 1)
-        && !net.premultiplied;
-    if is_packed {
-        points.extend(net.data[..counts[0] * row_len].iter().map(|value| value.widen()))?;
-        if !net.rational {
-            return Ok(());
-        }
-    }
-    for row in (0..counts[0]).map(|row| net.wrap(0, row)) {
-        let columns = (0..counts[1]).map(|column| net.wrap(1, column));
-        if !is_packed {
-            for column in columns.clone() {
-                points.extend((0..net.dim).map(|axis| net.coordinate(row, column, axis)))?;
-            }
-        }
-        if net.rational {
-            weights.extend(columns.map(|column| net.weight(row, column)))?;
-        }
-    }
-    Ok(())
 }

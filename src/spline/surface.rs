@@ -2,6 +2,7 @@
 //! full one.
 
 use super::compiled::{compiled_here, either};
+use super::control::{Control, OwnNet};
 use super::data::{
     LOW_ORDERS, Needs, Spline, group_width, is_inside, is_tame, small_count, table_in,
 };
@@ -12,7 +13,7 @@ use super::surface_point::{AnyOrder, Located, LowOrders, SurfaceData, has_low_or
 use crate::batch::Real;
 use crate::error::{Cause, Element, Result};
 use crate::host::{Arena, Buffer, Room, Shared};
-use crate::knots::{CheckedKnots, KnotSummary, Place, Side};
+use crate::knots::{CheckedKnots, KnotSummary, Knots, Place, Side};
 use crate::layout::{Options, Points};
 use crate::limits::MAX_HANDLE_BYTES;
 use crate::math::{Vec3, cross, dot};
@@ -39,7 +40,8 @@ impl Surface {
     pub fn new<T: Real>(table_u: &Table, table_v: &Table, control: &Points<T>) -> Result<Self> {
         compiled_here!(|table_u: &Table, table_v: &Table, control: &Points<T>| -> Result<Surface> {
             let knots = [table_u.0.knots().summary(), table_v.0.knots().summary()];
-            let mut arena = Arena::new(Surface::room(knots, control))?;
+            let mut arena =
+                Arena::new(Surface::room(knots, control.dim, control.weights.is_some()))?;
             Surface::new_in(&mut arena, [table_u.clone(), table_v.clone()], control)
         })
     }
@@ -57,7 +59,11 @@ impl Surface {
          -> Result<Surface> {
             let across = CheckedKnots::new(degrees[0], knots[0])?;
             let along = CheckedKnots::new(degrees[1], knots[1])?;
-            let mut room = Surface::room([across.summary, along.summary], control);
+            let mut room = Surface::room(
+                [across.summary, along.summary],
+                control.dim,
+                control.weights.is_some(),
+            );
             for summary in [&across.summary, &along.summary] {
                 room = room + summary.room() + Table::room(summary)?;
             }
@@ -67,11 +73,30 @@ impl Surface {
         })
     }
 
-    fn room<T>(knots: [KnotSummary; 2], control: &Points<T>) -> Room {
-        let buffers = small_count(&knots, control.dim).map(|count| {
-            let groups = control.dim.div_ceil(group_width(control.weights.is_some()));
+    /// With these knots in one direction, a table in the other, and control points that are not copied.
+    #[inline(never)]
+    pub(crate) fn with_own_net(
+        (direction, degree, knots): (usize, usize, &[f64]),
+        other: &Table,
+        net: OwnNet,
+    ) -> Result<Self> {
+        let checked = CheckedKnots::new(degree, knots)?;
+        let room =
+            Self::room([checked.summary, other.0.knots().summary()], net.dim, net.is_rational);
+        let mut arena = Arena::new(room + checked.summary.room() + Table::room(&checked.summary)?)?;
+        let mut tables = [table_in(&mut arena, &checked)?, other.clone()];
+        tables.swap(0, direction);
+        let counts = tables.each_ref().map(|table| table.knots().function_count());
+        let control = Control::made(&mut arena, counts, net)?;
+        Self::assemble(&mut arena, tables, control)
+    }
+
+    /// The directions may come in either order.
+    fn room(knots: [KnotSummary; 2], dim: usize, is_rational: bool) -> Room {
+        let buffers = small_count(&knots, dim).map(|count| {
+            let groups = dim.div_ceil(group_width(is_rational));
             let basis = |own: &KnotSummary| Hodographs::room(Record::of_basis(own.degree + 1), own);
-            let net = Spline::room(count, control) + Room::buffer::<Lanes>(groups * count);
+            let net = Spline::room(count, dim, is_rational) + Room::buffer::<Lanes>(groups * count);
             net + basis(&knots[0]) + basis(&knots[1])
         });
         Room::shared::<SurfaceData>() + buffers.unwrap_or_default()
@@ -83,12 +108,13 @@ impl Surface {
         tables: [Table; 2],
         control: &Points<T>,
     ) -> Result<Self> {
-        let [across, along] = tables.clone();
-        let spline = Spline::new_in(arena, Some(across), along, control)?;
-        Self::from_spline(arena, tables, spline)
+        let control =
+            Control::copied(arena, Some(tables[0].0.knots()), tables[1].0.knots(), control)?;
+        Self::assemble(arena, tables, control)
     }
 
-    fn from_spline(arena: &mut Arena, tables: [Table; 2], mut spline: Spline) -> Result<Self> {
+    fn assemble(arena: &mut Arena, tables: [Table; 2], control: Control) -> Result<Self> {
+        let mut spline = Spline::new(Some(tables[0].clone()), tables[1].clone(), control);
         let groups = spline.dim.div_ceil(group_width(spline.is_rational()));
         let count = spline.counts[0] * spline.counts[1];
         let bytes = (groups * count) as u64 * size_of::<Lanes>() as u64;
@@ -101,16 +127,8 @@ impl Surface {
         spline.quick_orders = spline.quick_orders.min(spline.kernel_orders).min(most);
         let kept_groups = if spline.kernel_orders > 0 { groups } else { 0 };
         let mut quads: Buffer<Lanes> = arena.with_capacity(kept_groups * count)?;
-        if kept_groups > 0 && spline.dim == 3 {
-            quads.extend(spline.points.as_chunks().0.iter().map(|&[x, y, z]| [x, y, z, 0.0]))?;
-        } else {
-            for (start, width) in (0..kept_groups).map(|group| spline.group(group)) {
-                let points = spline.points.chunks_exact(spline.dim);
-                quads.extend(points.map(|point| Vec3::load_partial(&point[start..][..width]).0))?;
-            }
-        }
-        for (quad, weight) in quads.iter_mut().zip(spline.weights.iter().cycle()) {
-            quad[3] = weight / spline.heaviest;
+        if kept_groups > 0 {
+            fill_quads(&spline, groups, &mut quads);
         }
         let mut basis = |table: &Table| {
             let knots = table.0.knots();
@@ -125,9 +143,14 @@ impl Surface {
         arena.share(SurfaceData { spline, tables, bases, quads, groups, needs }).map(Self)
     }
 
-    /// The tables of u and of v.
+    /// The tables of u and of v, as [`Curve::table`](crate::Curve::table) gives a curve's.
     pub fn tables(&self) -> (&Table, &Table) {
-        (&self.0.tables[0], &self.0.tables[1])
+        (self.0.tables[0].filled(), self.0.tables[1].filled())
+    }
+
+    /// The knots of u and of v, without the cost of filling their tables.
+    pub fn knots(&self) -> (&Knots, &Knots) {
+        (self.0.tables[0].knots(), self.0.tables[1].knots())
     }
 
     /// The number of coordinates of a point.
@@ -177,11 +200,33 @@ impl Surface {
     }
 }
 
+/// The net as `SurfaceData::quads` has it.
+#[inline(always)]
+fn fill_quads(spline: &Spline, groups: usize, quads: &mut Buffer<Lanes>) {
+    let triples = spline.points.as_chunks().0.iter();
+    if spline.dim == 3 && !spline.is_rational() {
+        return quads.fill_up(triples.map(|&[x, y, z]| [x, y, z, 0.0]));
+    }
+    // The reciprocal of a power of two is exact, unless it overflows.
+    let scale = 1.0 / spline.heaviest;
+    if spline.dim == 3 && scale.is_finite() {
+        let weighted = triples.zip(spline.weights.iter());
+        return quads.fill_up(weighted.map(|(&[x, y, z], weight)| [x, y, z, weight * scale]));
+    }
+    for (start, width) in (0..groups).map(|group| spline.group(group)) {
+        let points = spline.points.chunks_exact(spline.dim);
+        quads.fill_up(points.map(|point| Vec3::load_partial(&point[start..][..width]).0));
+    }
+    for (quad, weight) in quads.iter_mut().zip(spline.weights.iter().cycle()) {
+        quad[3] = weight / spline.heaviest;
+    }
+}
+
 impl std::fmt::Debug for Surface {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         formatter
             .debug_struct("Surface")
-            .field("tables", &self.tables())
+            .field("tables", &(&self.0.tables[0], &self.0.tables[1]))
             .field("dim", &self.dim())
             .finish()
     }

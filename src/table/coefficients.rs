@@ -4,7 +4,7 @@ use super::layer::Layer;
 use super::{default, paper, uniform};
 use crate::bezier::geometric;
 use crate::error::{Cause, Result, check_index, check_len, check_limit};
-use crate::host::{Arena, Buffer, Room, Shared, check_handle_bytes};
+use crate::host::{Arena, Buffer, Late, Room, Shared, check_handle_bytes};
 use crate::knots::{KnotData, KnotSummary, Knots, Place};
 use crate::limits::MAX_ORDER;
 use crate::simd::Scalar;
@@ -36,7 +36,8 @@ const LOW_ORDERS: usize = 2;
 
 pub(crate) struct TableData {
     pub knots: Knots,
-    values: Layer,
+    /// A table that a curve or a surface made for itself fills this at its first use.
+    values: Late<Layer>,
     /// Whether each coefficient of order 0 is accurate relative to itself, short of underflow, and
     /// true zeros are exact. Otherwise they are accurate relative to 1. By the default method it
     /// holds up to degree 3, and for Bézier and uniform knots.
@@ -55,43 +56,68 @@ impl Table {
     /// Builds the table by the chosen method.
     pub fn with_method(knots: &Knots, method: Method) -> Result<Self> {
         let mut arena = Arena::new(Self::room(&knots.0.summary())?)?;
-        Self::with_method_in(&mut arena, knots.clone(), method)
+        let mut table = Self::reserve(&mut arena, knots.clone())?;
+        table.fill_now(method)?;
+        Ok(table)
     }
 
-    /// What `new_in` takes of an arena. Refuses a table that would be too large.
+    /// What a table takes of an arena. Refuses a table that would be too large.
     #[inline]
     pub(crate) fn room(knots: &KnotSummary) -> Result<Room> {
         check_handle_bytes("the table's size in bytes", Layer::bytes_for(knots, 0))?;
         Ok(Layer::room(knots, 0) + Room::shared::<TableData>())
     }
 
-    /// As `new`. The knots may be of the same arena, or not. Layers for derivatives are allocated
-    /// apart, when they are first needed.
-    pub(crate) fn new_in(arena: &mut Arena, knots: Knots) -> Result<Self> {
-        Self::with_method_in(arena, knots, Method::default())
+    /// As `new`, for a curve or a surface, whose single points and queries never read it. Its memory
+    /// is reserved, and filled at its first use unless that would allocate. The knots may be of the
+    /// same arena, or not.
+    #[inline(always)]
+    pub(crate) fn late_in(arena: &mut Arena, knots: Knots) -> Result<Self> {
+        let allocates = default::may_allocate(knots.degree());
+        let mut table = Self::reserve(arena, knots)?;
+        if allocates {
+            table.fill_now(Method::default())?;
+        }
+        Ok(table)
     }
 
+    /// As `late_in`, in an allocation of its own.
+    pub(crate) fn late(knots: Knots) -> Result<Self> {
+        Self::late_in(&mut Arena::new(Self::room(&knots.0.summary())?)?, knots)
+    }
+
+    /// The table, with nothing left for a batch to wait for. Only so does one reach a caller.
+    #[inline]
+    pub(crate) fn filled(&self) -> &Self {
+        self.0.values();
+        self
+    }
+
+    /// Layers for derivatives are allocated apart, when they are first needed.
     #[inline(always)]
-    fn with_method_in(arena: &mut Arena, knots: Knots, method: Method) -> Result<Self> {
+    fn reserve(arena: &mut Arena, knots: Knots) -> Result<Self> {
         let values = Layer::reserve(arena, &knots.0, 0)?;
-        let data = TableData {
+        let has_relative_accuracy = default::has_relative_accuracy(&knots.0, knots.degree());
+        let data = move || TableData {
             knots,
-            values,
-            has_relative_accuracy: false,
+            values: Late::new(values),
+            has_relative_accuracy,
             low_orders: [const { Slot::new() }; LOW_ORDERS],
             high_orders: OnceLock::new(),
         };
-        let mut shared = arena.share(data)?;
-        let TableData { knots, values, has_relative_accuracy, .. } = shared.edit();
+        arena.share_with(data).map(Self)
+    }
+
+    fn fill_now(&mut self, method: Method) -> Result<()> {
+        let TableData { knots, values, has_relative_accuracy, .. } = self.0.edit();
         let knots = &*knots.0;
-        *has_relative_accuracy = values.fill(|out| {
+        values.early().fill(|out| {
             if method == Method::TwoSided || knots.uniform {
                 return default::append(knots, knots.degree, out);
             }
-            let out = default::zeros(knots, knots.degree, out);
-            paper::fill(knots, method == Method::Paper, out).map(|()| false)
-        })?;
-        Ok(Self(shared))
+            *has_relative_accuracy = false;
+            paper::fill(knots, method == Method::Paper, default::zeros(knots, knots.degree, out))
+        })
     }
 
     /// The knots that the table was built from.
@@ -112,6 +138,12 @@ impl Table {
     }
 }
 
+#[inline(never)]
+fn fill_late(knots: &KnotData, values: &mut Layer) {
+    let filled = values.fill(|out| default::append(knots, knots.degree, out));
+    assert!(filled.is_ok(), "only a fill that allocates can fail");
+}
+
 impl std::fmt::Debug for Table {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         formatter.debug_struct("Table").field("knots", self.knots()).finish_non_exhaustive()
@@ -127,12 +159,12 @@ impl TableData {
     /// The layer of one order of derivative, built if this is its first use.
     #[inline(always)]
     pub fn layer(&self, order: usize) -> Result<&Layer> {
-        if order == 0 { Ok(&self.values) } else { self.derivative_layer(order) }
+        if order == 0 { Ok(self.values()) } else { self.derivative_layer(order) }
     }
 
     #[inline(always)]
     pub fn values(&self) -> &Layer {
-        &self.values
+        self.values.get_or_fill(|values| fill_late(self.knots(), values))
     }
 
     fn derivative_layer(&self, order: usize) -> Result<&Layer> {
@@ -174,7 +206,7 @@ impl TableData {
 
     fn bytes(&self) -> usize {
         let high_orders = self.high_orders.get().map_or(&[][..], |slots| slots);
-        let mut bytes = size_of::<Self>() + self.values.bytes() + size_of_val(high_orders);
+        let mut bytes = size_of::<Self>() + self.values().bytes() + size_of_val(high_orders);
         for slots in [&self.low_orders, high_orders] {
             for layer in slots.iter().filter_map(OnceLock::get) {
                 bytes += size_of::<Layer>() + layer.bytes();
@@ -199,7 +231,7 @@ impl TableData {
         check_index("span", span, self.knots().spans.count())?;
         let terms = self.knots().degree + 1;
         check_len("len", out.len(), terms * terms)?;
-        let columns = self.values.view::<f64>().span(span);
+        let columns = self.values().view::<f64>().span(span);
         for (index, out) in out[..terms * terms].iter_mut().enumerate() {
             *out = T::narrow(columns[index % terms * terms + index / terms]);
         }

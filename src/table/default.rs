@@ -7,19 +7,25 @@ use crate::knots::KnotData;
 
 /// Gives an empty buffer the coefficients of the functions of `degree`, which may be below the
 /// knots' own, for each span that is stored.
-///
-/// Returns whether each is accurate relative to itself, rather than to 1.
 #[inline(always)]
-pub(super) fn append(
-    knots: &KnotData,
-    degree: usize,
-    out: &mut AlignedBuffer<f64>,
-) -> Result<bool> {
+pub(super) fn append(knots: &KnotData, degree: usize, out: &mut AlignedBuffer<f64>) -> Result<()> {
     if matches!(degree, 2 | 3) && knots.suits::<f64>() {
         closed_form::append(knots, degree, out);
-        return Ok(true);
+        return Ok(());
     }
     append_any(knots, degree, out)
+}
+
+/// Whether `append` makes each coefficient accurate relative to itself, rather than to 1.
+#[inline(always)]
+pub(super) fn has_relative_accuracy(knots: &KnotData, degree: usize) -> bool {
+    degree <= 3 || knots.uniform || !knots.suits::<f64>() || is_bezier(knots, degree)
+}
+
+/// Whether `append` may allocate, and so fail.
+#[inline(always)]
+pub(super) fn may_allocate(degree: usize) -> bool {
+    two_sided::work_len(degree) > two_sided::ON_STACK
 }
 
 /// Gives it zeros in place of those coefficients.
@@ -35,7 +41,7 @@ pub(super) fn zeros<'a>(
 }
 
 #[inline(never)]
-fn append_any(knots: &KnotData, degree: usize, out: &mut AlignedBuffer<f64>) -> Result<bool> {
+fn append_any(knots: &KnotData, degree: usize, out: &mut AlignedBuffer<f64>) -> Result<()> {
     let out = zeros(knots, degree, out);
     let size = (degree + 1) * (degree + 1);
     if degree <= 1 || is_bezier(knots, degree) {
@@ -47,9 +53,9 @@ fn append_any(knots: &KnotData, degree: usize, out: &mut AlignedBuffer<f64>) -> 
             insertion::fill(knots.window(span, degree), &mut out[span * size..]);
         }
     } else {
-        return two_sided::fill(knots, degree, out).map(|()| false);
+        return two_sided::fill(knots, degree, out);
     }
-    Ok(true)
+    Ok(())
 }
 
 /// Whether the control points are the Bézier points already.

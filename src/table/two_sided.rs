@@ -22,6 +22,15 @@ use std::cell::Cell;
 /// the paper's knots, spans that pass are within 2e-15.
 const MOST_ULPS: f64 = 12.0;
 
+/// More vectors of work than this are allocated.
+pub(super) const ON_STACK: usize = 256;
+
+/// In vectors: a span's coefficients, its knots, and the errors of one function.
+#[inline(always)]
+pub(super) fn work_len(degree: usize) -> usize {
+    (degree + 1) * (degree + 4)
+}
+
 /// Fills `out` with the coefficients of as many spans as it has room for. The knots must suit
 /// `f64`.
 pub(super) fn fill(knots: &KnotData, degree: usize, out: &mut [f64]) -> Result<()> {
@@ -52,10 +61,9 @@ impl Kernel for TwoSidedTable<'_> {
 impl TwoSidedTable<'_> {
     #[inline(always)]
     fn all_spans<V: Vector<f64>>(self, m: usize) -> Result<()> {
-        const ON_STACK: usize = 256;
         let (terms, size) = (m + 1, (m + 1) * (m + 1));
         let (mut stack, mut heap, needed) =
-            (Scratch::<V, ON_STACK>::new(), Buffer::new(), size + 3 * terms);
+            (Scratch::<V, ON_STACK>::new(), Buffer::new(), work_len(m));
         let work = if needed <= ON_STACK {
             stack.first_or(needed, V::zero())
         } else {
