@@ -36,14 +36,24 @@ class Points(ctypes.Structure):
     )
 
 
+class Output(ctypes.Structure):
+    """bbs_output_f64."""
+
+    _fields_ = (
+        ("data", c_void_p),
+        ("len", c_size_t),
+        ("stride", c_size_t),
+        ("quantity", c_uint32 * 3),
+    )
+
+
 class Library:
     """The few calls that are compared. A curve is its handle."""
 
     def __init__(self, path: str) -> None:
         self.calls = ctypes.CDLL(path)
         self.calls.bbs_last_error.restype = ctypes.c_char_p
-        self.calls.bbs_curve_table.restype = c_void_p
-        self.calls.bbs_table_knots.restype = c_void_p
+        self.calls.bbs_curve_knots.restype = c_void_p
         self.calls.bbs_knots_control_count.restype = c_size_t
 
     def check(self, status: int) -> None:
@@ -64,17 +74,21 @@ class Library:
 
     def at(self, curve: c_void_p, u: Array, dim: int) -> Array:
         out = np.empty((len(u), dim))
-        for value, point in zip(u, out, strict=True):
-            address = c_void_p(point.ctypes.data)
-            self.check(
-                self.calls.bbs_curve_at_f64(
-                    curve, c_double(value), 0, address, c_size_t(dim), None
-                )
+        output = Output(out.ctypes.data, out.size)
+        self.check(
+            self.calls.bbs_curve_eval_f64(
+                curve,
+                c_void_p(u.ctypes.data),
+                c_size_t(len(u)),
+                byref(output),
+                c_size_t(1),
+                None,
             )
+        )
         return out
 
     def control_count(self, curve: c_void_p) -> int:
-        knots = self.calls.bbs_table_knots(c_void_p(self.calls.bbs_curve_table(curve)))
+        knots = self.calls.bbs_curve_knots(curve)
         return int(self.calls.bbs_knots_control_count(c_void_p(knots)))
 
     def free(self, curve: c_void_p) -> None:
@@ -200,6 +214,7 @@ def main() -> None:
             (1_000_000, 1, 3),
             (1_000_000, 3, 5),
             (10_000, 3, 3),
+            (10_000, 3, 5),
         ]:
             time_interpolation(library, count, dim, degree)
     if arguments.only == "times":

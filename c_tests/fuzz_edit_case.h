@@ -95,6 +95,27 @@ static double TYPED(read_back)(const Subject *old, const TYPED(bbs_points) *p) {
     return magnitude;
 }
 
+/* A batch from the handle is refused as the table's own is, and otherwise has its bits. */
+static void TYPED(own_batch)(const TYPED(Spline) *s, const Subject *old) {
+    const size_t count = below(20), dim = s->control.dim, stride = dim + below(2), is_paired = one_in(2);
+    const size_t len = stride * count * (old->surface && !is_paired ? count : 1) + 1, bytes = len * sizeof(real);
+    const real *v = TYPED(make_parameters)(&s->v, PARAMETERS_V, count), *u = old->surface ? TYPED(make_parameters)(&s->u, PARAMETERS_U, count) : v;
+    const TYPED(bbs_output) own = {guarded(OUT, bytes), one_in(30) ? len / 2 : len, stride, (uint32_t)one_in(3), 0, 0};
+    TYPED(bbs_output) other = own;
+    other.data = guarded(MORE_OUT, bytes);
+    const bbs_options options = random_options();
+    const bbs_status expected = old->curve  ? TYPED(bbs_eval_curves)(s->v.table, &s->control, u, count, &other, 1, &options)
+                                : is_paired ? TYPED(bbs_eval_pairs)(s->u.table, s->v.table, &s->control, u, v, count, &other, 1, &options)
+                                            : TYPED(bbs_eval_grid)(s->u.table, s->v.table, &s->control, u, count, v, count, &other, 1, &options);
+    const bbs_status status = old->curve  ? TYPED(bbs_curve_eval)(old->curve, u, count, &own, 1, &options)
+                              : is_paired ? TYPED(bbs_surface_eval_pairs)(old->surface, u, v, count, &own, 1, &options)
+                                          : TYPED(bbs_surface_eval_grid)(old->surface, u, count, v, count, &own, 1, &options);
+    const int is_done = accepted(status, own.data, bytes), is_as_kept = !s->control.flags && s->v.controls == s->v.functions;
+    /* Dividing by the weights leaves coordinates that floats may not hold. */
+    CHECK(status == expected || (s->control.flags && status == BBS_ERROR_UNSUPPORTED));
+    if (is_done && is_as_kept && old->curve && !s->control.column_stride && !s->control.row_stride) CHECK(memcmp(own.data, other.data, bytes) == 0);
+}
+
 static void TYPED(one_case)(void) {
     TYPED(Spline) s;
     Subject old = {NULL, NULL, (uint32_t)below(2)};
@@ -102,6 +123,7 @@ static void TYPED(one_case)(void) {
         bbs_status status = s.is_surface ? TYPED(bbs_surface_new)(s.u.table, s.v.table, &s.control, &old.surface)
                                          : TYPED(bbs_curve_new)(s.v.table, &s.control, &old.curve);
         double magnitude = status == BBS_OK ? TYPED(read_back)(&old, &s.control) : NAN;
+        if (status == BBS_OK && one_in(4)) TYPED(own_batch)(&s, &old);
         if (one_in(2)) {
             TYPED(fit)(&s);
         } else if (status != BBS_OK || one_in(6)) {

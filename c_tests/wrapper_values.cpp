@@ -117,7 +117,26 @@ template <class T> static void from_knots() {
     CHECK_ALL(bbs::surface_to_bezier({1, two}, {1, one}, bbs::Points<T>(net.data(), 3, 2, 1)).points, 0, 3, 2, 5, 2, 5, 6, 9);
 }
 
+template <class T> static void from_handles() {
+    const bbs::Table two(bbs::Knots(1, {0, 0, 1, 3, 3})), one(bbs::Knots(1, {0, 0, 1, 1}));
+    const double net[] = {0, 3, 2, 5, 6, 9};
+    const bbs::Curve curve(two, bbs::Points(net, 1, 3, 1));
+    const bbs::Surface surface(two, one, bbs::Points(net, 3, 2, 1));
+    CHECK(curve.knots()->span_count() == 2 && surface.knots_u()->span_count() == 2 && surface.knots_v()->span_count() == 1);
+    const std::vector<T> u = {0.5, 2}, v = {1, 0.5};
+    std::vector<T> points(2), slopes(2), grid(4), pairs(2);
+    curve.eval<T>(u, {bbs::output(points), bbs::output(slopes, 1)});
+    surface.eval_grid<T>(u, v, {bbs::output(grid)});
+    surface.eval_pairs<T>(u, v, {bbs::output(pairs)});
+    CHECK_ALL(points, 1.5, 2.5);
+    CHECK_ALL(slopes, 3, -0.5);
+    CHECK_ALL(grid, 4, 2.5, 7, 5.5);
+    CHECK_ALL(pairs, 4, 5.5);
+}
+
 int main() {
+    from_handles<float>();
+    from_handles<double>();
     from_knots<float>();
     from_knots<double>();
     knots();

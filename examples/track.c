@@ -26,16 +26,16 @@ int main(void) {
 
     /* The track is periodic, so distances past the end of a lap wrap round. */
     const double speed = 25, up[] = {0, 0, 1};
-    double distances[STEPS], u[STEPS], frames[STEPS][9];
+    double distances[STEPS], u[STEPS], positions[STEPS][3], frames[STEPS][9];
     for (int second = 0; second < STEPS; second++) distances[second] = speed * second;
     check(bbs_length_map_parameters_f64(map, distances, STEPS, u, NULL));
+    const bbs_output_f64 output = {.data = positions[0], .len = 3 * STEPS};
+    check(bbs_curve_eval_f64(track, u, STEPS, &output, 1, NULL));
     /* These frames meet themselves after a lap, so the car is the same way up each time round. */
     check(bbs_curve_closed_frames_f64(track, u, STEPS, up, 1e-6, frames[0], NULL));
 
     for (int second = 0; second < STEPS; second++) {
-        const double *ahead = frames[second], *roof = frames[second] + 3;
-        double at[3];
-        check(bbs_curve_at_f64(track, u[second], 0, at, 3, NULL));
+        const double *at = positions[second], *ahead = frames[second], *roof = frames[second] + 3;
         printf("%2d s  at %6.2f %6.2f %5.2f  ahead %5.2f %5.2f %5.2f  up %5.2f %5.2f %5.2f\n", second, at[0], at[1], at[2], ahead[0], ahead[1],
                ahead[2], roof[0], roof[1], roof[2]);
     }

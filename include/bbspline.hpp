@@ -538,6 +538,9 @@ public:
         check(BBS_TYPED(bbs_curve_tangent_at)(get(), u, out.data(), N, options));
         return out;
     }
+    template <class T = double> void eval(In<T> u, In<Output<T>> outputs, const Options *options = nullptr) const {
+        check(BBS_TYPED(bbs_curve_eval)(get(), u.data(), u.size(), outputs.data(), outputs.size(), options));
+    }
     template <class T> T length(T from, T to, double tolerance, const Options *options = nullptr) const {
         T out{};
         check(BBS_TYPED(bbs_curve_length)(get(), from, to, tolerance, &out, options));
@@ -629,6 +632,13 @@ public:
         std::array<T, 3> out{};
         check(BBS_TYPED(bbs_surface_normal_at)(get(), u, v, out.data(), 3, options));
         return out;
+    }
+    template <class T = double> void eval_grid(In<T> u, In<T> v, In<Output<T>> outputs, const Options *options = nullptr) const {
+        check(BBS_TYPED(bbs_surface_eval_grid)(get(), u.data(), u.size(), v.data(), v.size(), outputs.data(), outputs.size(), options));
+    }
+    template <class T = double> void eval_pairs(In<T> u, In<T> v, In<Output<T>> outputs, const Options *options = nullptr) const {
+        if (!detail::sizes_agree(u.size(), v.size(), "u and v differ in size")) return;
+        check(BBS_TYPED(bbs_surface_eval_pairs)(get(), u.data(), v.data(), u.size(), outputs.data(), outputs.size(), options));
     }
     template <class T = double> Closest<T> closest(const std::array<T, 3> &query, double tolerance) const {
         Closest<T> out{};

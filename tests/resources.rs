@@ -74,6 +74,7 @@ fn deepest_stack<T: Real + From<f32>>(degree: usize, rational: bool) -> usize {
         Curve::new(&table, &control(1)).unwrap(),
         Surface::new(&table, &table, &control(count)).unwrap(),
     );
+    let unfilled = curve.refined(&[0.3]).unwrap();
     let plan = Plan::grid(&table, &table, &u, &u, 1, &options).unwrap();
     let (mut first, mut second, mut jets) =
         (vec![T::from(0.0); 7000], vec![T::from(0.0); 7000], vec![T::from(0.0); 7000]);
@@ -140,6 +141,10 @@ fn deepest_stack<T: Real + From<f32>>(degree: usize, rational: bool) -> usize {
         eval_pairs_from_knots(degrees, knots, &control(count), &u, &u, &[first, normal], &options)
             .unwrap();
         plan.eval(&control(count), &[first, normal], &options).unwrap();
+        curve.eval(&u, &[first, tangent], &options).unwrap();
+        surface.eval_grid(&u[..2], &u, &[first, normal], &options).unwrap();
+        surface.eval_pairs(&u, &u, &[first, normal], &options).unwrap();
+        unfilled.eval(&u, &[first], &options).unwrap();
         curve.tangent_at(u[0], &mut jets, &options).unwrap();
         surface.normal_at(u[0], u[1], &mut jets, &options).unwrap();
         assert!(table.eval_curves(&control(1), &u, &[first], &Options::new()).is_err());

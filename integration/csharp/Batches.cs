@@ -85,6 +85,13 @@ namespace BbSpline
                 Make(table, new PinnedPoints(control, data, weights));
         }
 
+        /// <summary>As SplineBatch.Curves, on the curve's own control points.</summary>
+        public void Evaluate(float[] u, float[] vertices, int stride, Field[] fields) =>
+            new BatchCall(BatchKind.Curves, this, fields).Run(u, u, vertices, stride);
+
+        public void Evaluate(double[] u, double[] vertices, int stride, Field[] fields) =>
+            new BatchCall(BatchKind.Curves, this, fields).Run(u, u, vertices, stride);
+
         void Make(Table table, PinnedPoints control)
         {
             bbs_curve* made = null;
@@ -103,6 +110,20 @@ namespace BbSpline
             using (PinnedArray data = new PinnedArray(control.Data), weights = new PinnedArray(control.Weights))
                 Make(tableU, tableV, new PinnedPoints(control, data, weights));
         }
+
+        /// <summary>As SplineBatch.Grid, on the surface's own control points.</summary>
+        public void EvaluateGrid(float[] u, float[] v, float[] vertices, int stride, Field[] fields) =>
+            new BatchCall(BatchKind.Grid, this, fields).Run(u, v, vertices, stride);
+
+        public void EvaluateGrid(double[] u, double[] v, double[] vertices, int stride, Field[] fields) =>
+            new BatchCall(BatchKind.Grid, this, fields).Run(u, v, vertices, stride);
+
+        /// <summary>As SplineBatch.Pairs, on the surface's own control points.</summary>
+        public void EvaluatePairs(float[] u, float[] v, float[] vertices, int stride, Field[] fields) =>
+            new BatchCall(BatchKind.Pairs, this, fields).Run(u, v, vertices, stride);
+
+        public void EvaluatePairs(double[] u, double[] v, double[] vertices, int stride, Field[] fields) =>
+            new BatchCall(BatchKind.Pairs, this, fields).Run(u, v, vertices, stride);
 
         void Make(Table tableU, Table tableV, PinnedPoints control)
         {
@@ -177,7 +198,8 @@ namespace BbSpline
     {
         readonly BatchKind kind;
         readonly SplineBasis inU, inV;
-        readonly Plan plan;
+        // A plan, a curve or a surface; null if the batch has bases.
+        readonly SplineHandle handle;
         public readonly Field[] Fields;
 
         public BatchCall(BatchKind kind, SplineBasis inU, SplineBasis inV, Field[] fields) : this()
@@ -190,19 +212,38 @@ namespace BbSpline
             Fields = fields;
         }
 
-        public BatchCall(Plan plan, Field[] fields) : this()
+        public BatchCall(Plan plan, Field[] fields) : this(BatchKind.Plan, plan, fields) { }
+
+        public BatchCall(BatchKind kind, SplineHandle handle, Field[] fields) : this()
         {
-            kind = BatchKind.Plan;
-            this.plan = plan;
+            this.kind = kind;
+            this.handle = handle;
             Fields = fields;
         }
+
+        /// <summary>For a curve or a surface, of whose control points only the precision and the dimension are described.</summary>
+        public PinnedPoints OwnPoints(bool isSingle)
+        {
+            using (var lease = new SplineHandle.Lease(handle))
+            {
+                UIntPtr dim = kind == BatchKind.Curves ? Native.bbs_curve_dim((bbs_curve*)lease.Pointer) : Native.bbs_surface_dim((bbs_surface*)lease.Pointer);
+                return new PinnedPoints(isSingle, null, null, 0, 0, (int)dim);
+            }
+        }
+
+        public void Run(Array u, Array v, Array vertices, int stride) => Run(OwnPoints(vertices is float[]), u, v, vertices, stride);
 
         public void Run(PointArray control, Array u, Array v, Array vertices, int stride)
         {
             if (control.IsSingle != (vertices is float[])) throw new ArgumentException("not in the precision of the vertices", nameof(control));
             using (PinnedArray data = new PinnedArray(control.Data), weights = new PinnedArray(control.Weights))
+                Run(new PinnedPoints(control, data, weights), u, v, vertices, stride);
+        }
+
+        void Run(PinnedPoints control, Array u, Array v, Array vertices, int stride)
+        {
             using (PinnedArray across = new PinnedArray(u), along = new PinnedArray(v), start = new PinnedArray(vertices))
-                Run(new PinnedPoints(control, data, weights), new PinnedScalars(across.Start, u.Length), new PinnedScalars(along.Start, v.Length),
+                Run(control, new PinnedScalars(across.Start, u.Length), new PinnedScalars(along.Start, v.Length),
                     new PinnedScalars(start.Start, vertices.Length), stride);
         }
 
@@ -223,6 +264,7 @@ namespace BbSpline
                                                   stride = (UIntPtr)stride, du = field.Du, dv = field.Dv, flags = field.Flags };
             }
             if (kind == BatchKind.Plan) SplineException.Check(ByPlan(control, outputs));
+            else if (handle != null) SplineException.Check(ByHandle(control.IsSingle, u, v, outputs));
             else if (inU.Table != null) SplineException.Check(ByTables(control, u, v, outputs));
             else SplineException.Check(FromKnots(control, u, v, outputs));
         }
@@ -231,10 +273,29 @@ namespace BbSpline
 
         int ByPlan(PinnedPoints control, bbs_output_f64* outputs)
         {
-            using (var lease = new SplineHandle.Lease(plan))
+            using (var lease = new SplineHandle.Lease(handle))
                 return control.IsSingle
                     ? Native.bbs_eval_plan_f32((bbs_plan*)lease.Pointer, (bbs_points_f32*)&control.Descriptor, (bbs_output_f32*)outputs, OutputCount, null)
                     : Native.bbs_eval_plan_f64((bbs_plan*)lease.Pointer, &control.Descriptor, outputs, OutputCount, null);
+        }
+
+        int ByHandle(bool isSingle, PinnedScalars u, PinnedScalars v, bbs_output_f64* outputs)
+        {
+            using (var lease = new SplineHandle.Lease(handle))
+            {
+                if (kind == BatchKind.Curves)
+                    return isSingle
+                        ? Native.bbs_curve_eval_f32((bbs_curve*)lease.Pointer, (float*)u.Start, u.Count, (bbs_output_f32*)outputs, OutputCount, null)
+                        : Native.bbs_curve_eval_f64((bbs_curve*)lease.Pointer, (double*)u.Start, u.Count, outputs, OutputCount, null);
+                var surface = (bbs_surface*)lease.Pointer;
+                if (kind == BatchKind.Grid)
+                    return isSingle
+                        ? Native.bbs_surface_eval_grid_f32(surface, (float*)u.Start, u.Count, (float*)v.Start, v.Count, (bbs_output_f32*)outputs, OutputCount, null)
+                        : Native.bbs_surface_eval_grid_f64(surface, (double*)u.Start, u.Count, (double*)v.Start, v.Count, outputs, OutputCount, null);
+                return isSingle
+                    ? Native.bbs_surface_eval_pairs_f32(surface, (float*)u.Start, (float*)v.Start, u.Count, (bbs_output_f32*)outputs, OutputCount, null)
+                    : Native.bbs_surface_eval_pairs_f64(surface, (double*)u.Start, (double*)v.Start, u.Count, outputs, OutputCount, null);
+            }
         }
 
         int ByTables(PinnedPoints control, PinnedScalars u, PinnedScalars v, bbs_output_f64* outputs)

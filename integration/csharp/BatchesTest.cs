@@ -200,6 +200,37 @@ static class BatchesTest
         }
     }
 
+    static void BatchesFromHandles(Curve arc, Surface sheet)
+    {
+        var doubles = new double[9 * 3];
+        var floats = new float[9 * 3];
+        var vertices = new Vertex[9];
+        Action<int, Func<int, double>, string> expectLast = (count, value, what) =>
+        {
+            for (int i = 0; i < count; i++)
+            {
+                Near(doubles[3 * i + 1] + doubles[3 * i + 2], value(i), 1e-14, what + " in doubles");
+                Near(floats[3 * i + 1] + floats[3 * i + 2], value(i), 1e-6, what + " in floats");
+                Near(vertices[i].Position.Y + vertices[i].Position.Z, value(i), 1e-6, what + " in vertices");
+            }
+        };
+        arc.Evaluate(U, doubles, 3, Position);
+        arc.Evaluate(Floats(U), floats, 3, Position);
+        arc.Evaluate<float, Vertex>(Floats(U), vertices, Position);
+        expectLast(3, i => 2 * U[i] / (1 + U[i] * U[i]), "a curve's own batch");
+        sheet.EvaluateGrid(U, V, doubles, 3, Position);
+        sheet.EvaluateGrid(Floats(U), Floats(V), floats, 3, Position);
+        sheet.EvaluateGrid<float, Vertex>(Floats(U), Floats(V), vertices, Position);
+        expectLast(9, i => (1 + U[i / 3] * U[i / 3]) * V[i % 3], "a surface's own grid");
+        sheet.EvaluatePairs(U, V, doubles, 3, Position);
+        sheet.EvaluatePairs(Floats(U), Floats(V), floats, 3, Position);
+        sheet.EvaluatePairs<float, Vertex>(Floats(U), Floats(V), vertices, Position);
+        expectLast(3, i => (1 + U[i] * U[i]) * V[i], "a surface's own pairs");
+        Throws<SplineException>(() => arc.Evaluate(V, doubles, 3, Position), "u[2]");
+        Throws<ArgumentException>(() => arc.Evaluate<float, Vertex>(Floats(U), vertices, new[] { Field.Position(1) }), "something other");
+        Throws<ArgumentException>(() => arc.Evaluate<int, Vertex>(new int[1], vertices, Position), "neither");
+    }
+
     static void Main()
     {
         Table inU = new Table(Knots.Full(2, Quadratic)), inV = new Table(Knots.Full(1, Linear));
@@ -208,6 +239,7 @@ static class BatchesTest
         Structs(inU, inV);
         Structs(new SplineBasis(2, Quadratic), new SplineBasis(1, Linear));
         Handles(inU, inV);
+        BatchesFromHandles(new Curve(inU, new PointArray(Arc, 1, 3, 3, ArcWeights)), new Surface(inU, inV, new PointArray(Net, 3, 2, 3)));
         Rays(new Surface(inU, inV, new PointArray(Net, 3, 2, 3)));
         CurvatureAndTorsion(inU);
         Console.WriteLine("the C# batches and spans pass");

@@ -47,6 +47,10 @@ namespace BbSpline
                 return new Curve(table, SpanCall.Describe(control, 1, weights, data, factors));
         }
 
+        /// <summary>Fills the fields of a vertex for each u. It makes no garbage.</summary>
+        public void Evaluate<TReal, TVertex>(ReadOnlySpan<TReal> u, Span<TVertex> vertices, Field[] fields) where TReal : struct where TVertex : struct =>
+            SpanCall.Run(new BatchCall(BatchKind.Curves, this, fields), u, u, vertices);
+
         /// <summary>The position, as a vector of the curve's dimension.</summary>
         public TVector PointAt<TVector>(double u) where TVector : struct
         {
@@ -83,6 +87,16 @@ namespace BbSpline
             fixed (byte* data = &SpanCall.First(control), factors = &SpanCall.First(weights))
                 return new Surface(tableU, tableV, SpanCall.Describe(control, rows, weights, data, factors));
         }
+
+        /// <summary>Fills the fields of a vertex for every u with every v. It makes no garbage.</summary>
+        public void EvaluateGrid<TReal, TVertex>(ReadOnlySpan<TReal> u, ReadOnlySpan<TReal> v, Span<TVertex> vertices, Field[] fields)
+            where TReal : struct where TVertex : struct =>
+            SpanCall.Run(new BatchCall(BatchKind.Grid, this, fields), u, v, vertices);
+
+        /// <summary>Fills the fields of a vertex for each (u[i], v[i]). It makes no garbage.</summary>
+        public void EvaluatePairs<TReal, TVertex>(ReadOnlySpan<TReal> u, ReadOnlySpan<TReal> v, Span<TVertex> vertices, Field[] fields)
+            where TReal : struct where TVertex : struct =>
+            SpanCall.Run(new BatchCall(BatchKind.Pairs, this, fields), u, v, vertices);
 
         /// <summary>The position, as a vector of the surface's dimension.</summary>
         public TVector PointAt<TVector>(double u, double v) where TVector : struct
@@ -244,9 +258,24 @@ namespace BbSpline
         public static void Run<TReal, TVector, TVertex>(BatchCall call, ReadOnlySpan<TVector> control, int rows, ReadOnlySpan<TReal> weights,
             ReadOnlySpan<TReal> u, ReadOnlySpan<TReal> v, Span<TVertex> vertices) where TReal : struct where TVector : struct where TVertex : struct
         {
-            fixed (byte* data = &First(control), factors = &First(weights), across = &First(u), along = &First(v), start = &First<TVertex>(vertices))
+            fixed (byte* data = &First(control), factors = &First(weights))
+                Run(call, Describe(control, rows, weights, data, factors), u, v, vertices);
+        }
+
+        /// <summary>On a curve's or a surface's own control points.</summary>
+        public static void Run<TReal, TVertex>(BatchCall call, ReadOnlySpan<TReal> u, ReadOnlySpan<TReal> v, Span<TVertex> vertices)
+            where TReal : struct where TVertex : struct
+        {
+            if (typeof(TReal) != typeof(float) && typeof(TReal) != typeof(double)) throw new ArgumentException("neither floats nor doubles", nameof(u));
+            Run(call, call.OwnPoints(typeof(TReal) == typeof(float)), u, v, vertices);
+        }
+
+        static void Run<TReal, TVertex>(BatchCall call, PinnedPoints points, ReadOnlySpan<TReal> u, ReadOnlySpan<TReal> v, Span<TVertex> vertices)
+            where TReal : struct where TVertex : struct
+        {
+            fixed (byte* across = &First(u), along = &First(v), start = &First<TVertex>(vertices))
             {
-                PinnedPoints points = Describe(control, rows, weights, data, factors);
+                int dim = (int)points.Descriptor.dim;
                 int scalarSize = StructLayoutOf<TReal>.Size;
                 bool hasScalars = points.IsSingle ? StructLayoutOf<TVertex>.HasFloats : StructLayoutOf<TVertex>.HasDoubles;
                 if (!hasScalars || StructLayoutOf<TVertex>.Size % scalarSize != 0)
@@ -254,8 +283,8 @@ namespace BbSpline
                 int stride = StructLayoutOf<TVertex>.Size / scalarSize;
                 foreach (Field field in call.Fields)
                 {
-                    if (field.Offset < 0 || field.Offset > stride - StructLayoutOf<TVector>.Dim) throw new ArgumentException("a field is outside its vertex", "fields");
-                    if (Array.IndexOf(ScalarPlaces<TReal, TVertex>.AreForeign, true, field.Offset, StructLayoutOf<TVector>.Dim) >= 0)
+                    if (field.Offset < 0 || field.Offset > stride - dim) throw new ArgumentException("a field is outside its vertex", "fields");
+                    if (Array.IndexOf(ScalarPlaces<TReal, TVertex>.AreForeign, true, field.Offset, dim) >= 0)
                         throw new ArgumentException($"a field covers something other than {typeof(TReal).Name}", "fields");
                 }
                 call.Run(points, new PinnedScalars(across, u.Length), new PinnedScalars(along, v.Length), new PinnedScalars(start, vertices.Length * stride), stride);

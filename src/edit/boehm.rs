@@ -4,10 +4,11 @@
 //! last few rows. A knot beyond the domain may go in too: the rows that it spoils belong to
 //! functions that it pushes out of the domain.
 
-use super::rows::{Form, mix_weights};
+use super::rows::{Form, approach, mix_weights};
 use crate::limits::MAX_TERMS;
 use crate::query::shares;
 use crate::simd::Scratch;
+use std::mem::replace;
 
 /// Sorted knots that go into a full vector, none beyond its outermost.
 #[derive(Clone, Copy)]
@@ -91,12 +92,17 @@ impl Arrays<'_> {
         self.fine[line * self.strides[1] + to * self.width..][..rows.len()].copy_from_slice(rows);
     }
 
-    /// The rows from the one before `first`. Each of the `moved` after the `mixes` gets the one before it.
+    /// Some rows of the result, from the one before `first`.
+    #[inline(always)]
+    fn window(&mut self, line: usize, first: usize, rows: usize) -> &mut [f64] {
+        &mut self.fine[line * self.strides[1] + (first - 1) * self.width..][..rows * self.width]
+    }
+
+    /// A window in which each of the `moved` rows after the `mixes` has got the one before it.
     #[inline(always)]
     fn opened(&mut self, line: usize, first: usize, mixes: usize, moved: usize) -> &mut [f64] {
         let width = self.width;
-        let rows = &mut self.fine[line * self.strides[1] + (first - 1) * width..];
-        let rows = &mut rows[..(1 + mixes + moved) * width];
+        let rows = self.window(line, first, 1 + mixes + moved);
         for row in (mixes..mixes + moved).rev() {
             let (before, own) = neighbours(rows, row, width);
             own.copy_from_slice(before);
@@ -135,29 +141,72 @@ impl Refining<'_> {
     /// itself, and moves some more up.
     #[inline(always)]
     fn cut(&mut self, first: usize, shares: &[[f64; 2]], moved: usize) {
-        let (form, dim) = (self.form, self.form.dim);
+        let form = self.form;
+        // Single points go through registers. Wide rows without weights go quicker as vectors.
+        let is_by_points = !form.rational && (form.columns == 1 || self.weights.is_some());
         for line in 0..self.lines {
-            let points = self.points.opened(line, first, shares.len(), moved);
-            let Some(weights) = &mut self.weights else {
-                for (row, &[low, high]) in shares.iter().enumerate().rev() {
-                    let (before, own) = neighbours(points, row, form.width());
-                    form.mix(own, before, [high, low]);
+            match form.dim {
+                2 if is_by_points => self.cut_points::<2>(line, first, shares, moved),
+                3 if is_by_points => self.cut_points::<3>(line, first, shares, moved),
+                _ => self.cut_rows(line, first, shares, moved),
+            }
+        }
+    }
+
+    /// A column at a time, forward, keeping each point as it was for the next.
+    #[inline(always)]
+    fn cut_points<const DIM: usize>(
+        &mut self,
+        line: usize,
+        first: usize,
+        shares: &[[f64; 2]],
+        moved: usize,
+    ) {
+        let (columns, rows) = (self.form.columns, 1 + shares.len() + moved);
+        let points =
+            &mut self.points.window(line, first, rows).as_chunks_mut::<DIM>().0[..rows * columns];
+        let mut weights =
+            self.weights.as_mut().map(|own| &mut own.window(line, first, rows)[..rows * columns]);
+        for column in 0..columns {
+            let mut before = points[column];
+            let mut weight = weights.as_ref().map_or(1.0, |weights| weights[column]);
+            let mut at = column;
+            for &[low, high] in shares {
+                at += columns;
+                let step = weights.as_mut().map_or(low, |weights| {
+                    let other = replace(&mut weight, weights[at]);
+                    mix_weights(&mut weights[at], other, [high, low])
+                });
+                let other = replace(&mut before, points[at]);
+                approach(&mut points[at], &other, step);
+            }
+            for _ in 0..moved {
+                at += columns;
+                before = replace(&mut points[at], before);
+                if let Some(weights) = &mut weights {
+                    weight = replace(&mut weights[at], weight);
                 }
+            }
+        }
+    }
+
+    /// A row at a time, backward.
+    #[inline(always)]
+    fn cut_rows(&mut self, line: usize, first: usize, shares: &[[f64; 2]], moved: usize) {
+        let (form, dim) = (self.form, self.form.dim);
+        let points = self.points.opened(line, first, shares.len(), moved);
+        let mut weights =
+            self.weights.as_mut().map(|own| own.opened(line, first, shares.len(), moved));
+        for (row, &[low, high]) in shares.iter().enumerate().rev() {
+            let (before, own) = neighbours(points, row, form.width());
+            let Some(weights) = &mut weights else {
+                form.mix(own, before, [high, low]);
                 continue;
             };
-            let weights = weights.opened(line, first, shares.len(), moved);
-            for (row, &[low, high]) in shares.iter().enumerate().rev() {
-                let (before, own) = neighbours(points, row, form.width());
-                let (weights_before, own_weights) = neighbours(weights, row, form.columns);
-                let points = own.chunks_exact_mut(dim).zip(before.chunks_exact(dim));
-                for ((own, before), (weight, &other)) in
-                    points.zip(own_weights.iter_mut().zip(&*weights_before))
-                {
-                    let step = mix_weights(weight, other, [high, low]);
-                    for axis in 0..dim {
-                        own[axis] += step * (before[axis] - own[axis]);
-                    }
-                }
+            let (others, weights) = neighbours(weights, row, form.columns);
+            for column in 0..form.columns {
+                let step = mix_weights(&mut weights[column], others[column], [high, low]);
+                approach(&mut own[column * dim..][..dim], &before[column * dim..], step);
             }
         }
     }

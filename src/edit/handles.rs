@@ -227,14 +227,13 @@ impl ControlRows {
         Ok(curve)
     }
 
-    /// As `curve`. Fresh memory is most of the cost of a long one, which therefore keeps these rows.
+    /// As `curve`, but the handle keeps these rows if it can: fresh memory is most of a long curve's cost.
     #[inline(never)]
     pub fn into_curve(mut self, epsilon: f64) -> Result<Curve> {
-        const LONG: usize = 1 << 14;
         let is_tight = self.data.bytes() <= size_of_val(&*self.data) / 8 * 9;
         let is_plain =
             !self.form.rational && self.form.columns == 1 && self.axis.periodic_count.is_none();
-        if self.data.len() < LONG || !is_tight || !is_plain {
+        if !is_tight || !is_plain {
             return self.curve(epsilon);
         }
         let make = &mut |_: &mut Arena| {

@@ -8,7 +8,7 @@ use crate::error::{Result, product};
 use crate::host::{Arena, Buffer};
 use crate::knots::Knots;
 use crate::limits::MAX_KNOTS;
-use crate::simd::{Four, Scratch, is_sorted};
+use crate::simd::Scratch;
 use crate::spline::{OwnNet, Spline};
 
 /// Whether `refined` takes these knots: sorted, and strictly inside a domain that does not wrap.
@@ -19,7 +19,7 @@ pub(super) fn are_usual(own: &Knots, new: &[f64]) -> bool {
         && new.len() <= MAX_KNOTS - count
         && new.first().is_none_or(|&first| start < first)
         && new.last().is_none_or(|&last| last < end)
-        && is_sorted::<f64, Four<f64>>(new)
+        && new.is_sorted()
 }
 
 /// `handle` makes the result from the direction's knots and the net.

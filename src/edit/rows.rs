@@ -38,6 +38,15 @@ macro_rules! with_form {
 }
 pub(super) use with_form;
 
+/// Moves coordinates a share of the way to the first of some others.
+#[inline(always)]
+pub(super) fn approach(own: &mut [f64], other: &[f64], share: f64) {
+    let other = &other[..own.len()];
+    for at in 0..own.len() {
+        own[at] += share * (other[at] - own[at]);
+    }
+}
+
 /// Replaces a weight with its mix with another, and gives how far its point moves toward the other's.
 #[inline(always)]
 pub(super) fn mix_weights(own: &mut f64, other: f64, [own_share, other_share]: [f64; 2]) -> f64 {
@@ -66,18 +75,13 @@ impl Form {
         let (dim, stride, width) = (self.dim, self.stride(), self.width());
         let (own, other) = (&mut own[..width], &other[..width]);
         if !self.rational {
-            for at in 0..width {
-                own[at] += other_share * (other[at] - own[at]);
-            }
-            return;
+            return approach(own, other, other_share);
         }
         for column in 0..self.columns {
             let own = &mut own[column * stride..][..stride];
             let other = &other[column * stride..][..stride];
             let step = mix_weights(&mut own[dim], other[dim], [own_share, other_share]);
-            for axis in 0..dim {
-                own[axis] += step * (other[axis] - own[axis]);
-            }
+            approach(&mut own[..dim], other, step);
         }
     }
 

@@ -3,7 +3,7 @@
 //! The de Boor-Cox triangle is mostly divisions, and a vector does four in the time of one.
 
 use crate::limits::MAX_TERMS;
-use crate::simd::{Isa, PointKernel, Scratch, Vector, dispatch_quads, enter};
+use crate::simd::{Isa, PointKernel, Scratch, Vector, dispatch_quads, enter, unrolled};
 
 pub(super) const LANES: usize = 4;
 
@@ -26,7 +26,7 @@ impl PointKernel<&Self, &mut [[f64; LANES]], ()> for SiteGroup<'_> {
     #[inline(always)]
     fn run<S: Isa>(sites: &Self, out: &mut [[f64; LANES]], _c: ()) -> bool {
         enter!(S, SiteValues, [sites, out, _c], {
-            triangle::<S::Quad64>(sites, out);
+            unrolled!(S, terms = out.len(), [4], triangle::<S::Quad64>(sites, &mut out[..terms]));
             true
         })
     }

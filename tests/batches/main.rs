@@ -1,4 +1,4 @@
-//! Batches straight from knots, the kernels for powers, grids and extraction, uneven weights, and what a short batch reads.
+//! Batches straight from knots and from handles, the kernels for powers, grids and extraction, uneven weights, and what a short batch reads.
 
 // Each crate uses only some of the shared helpers.
 #[allow(dead_code)]
@@ -13,6 +13,7 @@ mod fixtures;
 mod extraction;
 mod from_knots;
 mod grids;
+mod handles;
 mod powers;
 mod support;
 mod uneven_spans;

@@ -80,6 +80,27 @@ fn refining_keeps_the_spline() {
     });
 }
 
+/// Sorted knots inside the domain go straight from one handle to the next, and others through a copy.
+#[test]
+fn the_order_of_new_knots_changes_no_bit() {
+    cases(21, 300, |rng, old, case| {
+        let (start, end) = old.knots().domain();
+        let count = if case % 50 == 0 { 600 } else { rng.usize(2..12) };
+        let mut knots: Vec<f64> = (0..count).map(|_| any_parameter(rng, &old)).collect();
+        knots.retain(|&knot| start < knot && knot < end);
+        knots.sort_by(f64::total_cmp);
+        let sorted = edit!(old, refined(&knots)).unwrap();
+        knots.reverse();
+        let reversed = edit!(old, refined(&knots)).unwrap();
+        assert_eq!(sorted.knots().values(), reversed.knots().values());
+        let [got, expected] = [&sorted, &reversed].map(|own| own.exact().spline);
+        assert_eq!((got.points, got.weights), (expected.points, expected.weights), "{case}");
+        if case % 8 == 1 {
+            assert_same(&sorted, &old, 0.0, case);
+        }
+    });
+}
+
 #[test]
 fn raising_the_degree_keeps_the_spline_and_its_smoothness() {
     cases(2, 200, |rng, old, case| {
