@@ -34,6 +34,7 @@ static void surfaces(void) {
     }
 
     MUST(bbs_table_prepare(bbs_surface_table_u(sheet), 1));
+    MUST(bbs_table_prepare(bbs_surface_table_v(sheet), 1));
     const size_t prepared = blocks.made;
     MUST(bbs_surface_eval_grid_f32(sheet, u, 2, v, 2, outputs, 2, NULL));
     CHECK(blocks.made == prepared);

@@ -38,35 +38,36 @@
  *   5. Batches
  *   6. Curves
  *   7. Surfaces
- *   8. Building splines
- *   9. Editing
- *   10. Plans
- *   11. Options
- *   12. Progress and cancelling
- *   13. Options of fits
- *   14. Interpolation and fitting
- *   15. Surfaces near points
- *   16. Lofts
- *   17. Extending, splicing and closing
- *   18. Approximating shapes
- *   19. Polylines and grids
- *   20. Shells
- *   21. Breps
- *   22. Adaptive meshes
- *   23. Arc length
- *   24. Closest points and bounds
- *   25. Projection
- *   26. Rays
- *   27. Intersections and sections
- *   28. Curvature and frames
- *   29. Features of a curve
- *   30. Frames that close
- *   31. Baked splines
- *   32. Conversions
- *   33. Basis functions
- *   34. Integrals
- *   35. Version, vector level and allocator
- *   36. Limits
+ *   8. Batches from handles
+ *   9. Building splines
+ *   10. Editing
+ *   11. Plans
+ *   12. Options
+ *   13. Progress and cancelling
+ *   14. Options of fits
+ *   15. Interpolation and fitting
+ *   16. Surfaces near points
+ *   17. Lofts
+ *   18. Extending, splicing and closing
+ *   19. Approximating shapes
+ *   20. Polylines and grids
+ *   21. Shells
+ *   22. Breps
+ *   23. Adaptive meshes
+ *   24. Arc length
+ *   25. Closest points and bounds
+ *   26. Projection
+ *   27. Rays
+ *   28. Intersections and sections
+ *   29. Curvature and frames
+ *   30. Features of a curve
+ *   31. Frames that close
+ *   32. Baked splines
+ *   33. Conversions
+ *   34. Basis functions
+ *   35. Integrals
+ *   36. Version, vector level and allocator
+ *   37. Limits
  */
 
 #ifndef BBSPLINE_H
@@ -444,7 +445,11 @@ bbs_status bbs_curve_tangent_at_f32(const struct bbs_curve *curve, float u, floa
 /** Frees a curve. */
 void bbs_curve_free(struct bbs_curve *curve);
 
-/** The curve's table, borrowed from it. */
+/** The curve's knots, borrowed from it. */
+const struct bbs_knots *bbs_curve_knots(const struct bbs_curve *curve);
+
+/** The curve's table, borrowed from it. A curve that made its own table has only reserved the memory, and the first
+ *  call fills that; so bbs_curve_knots is the quicker way to the knots. */
 const struct bbs_table *bbs_curve_table(const struct bbs_curve *curve);
 
 /** The coordinates of a point. */
@@ -479,7 +484,13 @@ bbs_status bbs_surface_normal_at_f32(const struct bbs_surface *surface, float u,
 /** Frees a surface. */
 void bbs_surface_free(struct bbs_surface *surface);
 
-/** The surface's table of u, borrowed from it. */
+/** The surface's knots of u, borrowed from it. */
+const struct bbs_knots *bbs_surface_knots_u(const struct bbs_surface *surface);
+
+/** The surface's knots of v, borrowed from it. */
+const struct bbs_knots *bbs_surface_knots_v(const struct bbs_surface *surface);
+
+/** The surface's table of u, borrowed from it, and filled as in bbs_curve_table. */
 const struct bbs_table *bbs_surface_table_u(const struct bbs_surface *surface);
 
 /** The surface's table of v, borrowed from it. */
@@ -489,7 +500,36 @@ const struct bbs_table *bbs_surface_table_v(const struct bbs_surface *surface);
 size_t bbs_surface_dim(const struct bbs_surface *surface);
 
 
-/* ==== 8. Building splines ============================================================================================
+/* ==== 8. Batches from handles ========================================================================================
+ * The batches further up, on a curve's or a surface's own control points, with the same outputs, options and costs. The
+ * first of them fills memory that the handle reserved, and other threads wait for that; a batch of no points does it
+ * ahead of time.
+ *
+ * In _f32, control points that floats do not hold are rounded as measured from an origin near them, so derivatives and
+ * unit vectors do not depend on where the spline is. A spline whose size or weights are out of a float's range is
+ * refused. */
+
+/** As bbs_eval_curves_f64: the curve at each of `count` parameters. */
+bbs_status bbs_curve_eval_f64(const struct bbs_curve *curve, const double *u, size_t count,
+    const struct bbs_output_f64 *outputs, size_t output_count, const struct bbs_options *options);
+bbs_status bbs_curve_eval_f32(const struct bbs_curve *curve, const float *u, size_t count,
+    const struct bbs_output_f32 *outputs, size_t output_count, const struct bbs_options *options);
+
+/** As bbs_eval_grid_f64: the surface at every u with every v. */
+bbs_status bbs_surface_eval_grid_f64(const struct bbs_surface *surface, const double *u, size_t count_u,
+    const double *v, size_t count_v, const struct bbs_output_f64 *outputs, size_t output_count,
+    const struct bbs_options *options);
+bbs_status bbs_surface_eval_grid_f32(const struct bbs_surface *surface, const float *u, size_t count_u, const float *v,
+    size_t count_v, const struct bbs_output_f32 *outputs, size_t output_count, const struct bbs_options *options);
+
+/** As bbs_eval_pairs_f64: the surface at each of `count` pairs (u[i], v[i]). */
+bbs_status bbs_surface_eval_pairs_f64(const struct bbs_surface *surface, const double *u, const double *v, size_t count,
+    const struct bbs_output_f64 *outputs, size_t output_count, const struct bbs_options *options);
+bbs_status bbs_surface_eval_pairs_f32(const struct bbs_surface *surface, const float *u, const float *v, size_t count,
+    const struct bbs_output_f32 *outputs, size_t output_count, const struct bbs_options *options);
+
+
+/* ==== 9. Building splines ============================================================================================
  * A curve or a surface in one call, from a file's data or as an exact shape; and the way back from a handle to its
  * control points. */
 
@@ -554,7 +594,7 @@ bbs_status bbs_surface_new_ruled(const struct bbs_curve *first, const struct bbs
     struct bbs_surface **out);
 
 
-/* ==== 9. Editing =====================================================================================================
+/* ==== 10. Editing ====================================================================================================
  * An edit makes a new handle. It keeps the parametrisation unless it says otherwise, keeps a periodic spline periodic,
  * and is exact to rounding unless it takes a tolerance. A surface has each edit of a curve, in either direction. */
 
@@ -646,7 +686,7 @@ bbs_status bbs_surface_new_reduced(const struct bbs_surface *surface, uint32_t d
 bbs_status bbs_curve_new_iso(const struct bbs_surface *surface, uint32_t direction, double at, struct bbs_curve **out);
 
 
-/* ==== 10. Plans ======================================================================================================
+/* ==== 11. Plans ======================================================================================================
  * For animation and fitting, where the parameters stay and the control points move. */
 
 /** Basis values stored once for fixed parameters, to apply to new control points every frame. It serves only the
@@ -680,7 +720,7 @@ bbs_status bbs_eval_plan_f32(const struct bbs_plan *plan, const struct bbs_point
 void bbs_plan_free(struct bbs_plan *plan);
 
 
-/* ==== 11. Options ====================================================================================================
+/* ==== 12. Options ====================================================================================================
  * What happens outside the domain and at a knot, and how a batch shares its work between threads. NULL gives the
  * defaults. */
 
@@ -739,7 +779,7 @@ typedef struct bbs_options {
 typedef int32_t (*bbs_progress)(void *context, double done);
 
 
-/* ==== 12. Progress and cancelling ====================================================================================
+/* ==== 13. Progress and cancelling ====================================================================================
  * A geometric call that can take long has a sibling whose name ends in _with, and which takes these options. Those of
  * rays, breps and meshes have the same fields. A cancelled call writes nothing. */
 
@@ -764,7 +804,7 @@ typedef struct bbs_query_options {
 #define BBS_QUERY_OPTIONS_INIT {sizeof(bbs_query_options), 0, NULL, NULL, NULL, NULL}
 
 
-/* ==== 13. Options of fits ============================================================================================
+/* ==== 14. Options of fits ============================================================================================
  * What every call that interpolates, fits or lofts can be asked for, and what it reports. */
 
 /** Chosen parameters: apart in proportion to the distance between the points. */
@@ -858,7 +898,7 @@ typedef struct bbs_fit_options {
 #define BBS_FIT_OPTIONS_INIT {sizeof(bbs_fit_options), 0, 0, 0, NULL, NULL, 0, 0, 0, NULL, 0, NULL, 0, NULL, 0, NULL, NULL, 0, NULL, NULL, NULL}
 
 
-/* ==== 14. Interpolation and fitting ==================================================================================
+/* ==== 15. Interpolation and fitting ==================================================================================
  * Splines through points, or near them. Time and memory grow in proportion to the number of points. Where parameters
  * are NULL they are chosen from 0 to 1, and repeated neighbouring points count once unless the spacing is uniform;
  * given ones must increase, except for least squares. */
@@ -908,7 +948,7 @@ bbs_status bbs_surface_new_interpolating_f32(const struct bbs_points_f32 *points
     uint32_t degree_u, uint32_t degree_v, struct bbs_surface **out, const struct bbs_fit_options *options);
 
 
-/* ==== 15. Surfaces near points =======================================================================================
+/* ==== 16. Surfaces near points =======================================================================================
  * Surfaces that approximate a grid of points, or scattered ones. */
 
 /** As bbs_curve_new_least_squares_f64, for scattered points, row after row, each with its own `u` and `v`. The energy
@@ -955,7 +995,7 @@ bbs_status bbs_surface_new_fitted_scattered_f32(const struct bbs_points_f32 *poi
     const struct bbs_fit_options *options);
 
 
-/* ==== 16. Lofts ======================================================================================================
+/* ==== 17. Lofts ======================================================================================================
  * Surfaces through curves. */
 
 /** The surface of `degree` in v that is each of `count` curves in turn, at the parameters `v` or at chosen ones, with
@@ -977,7 +1017,7 @@ bbs_status bbs_surface_new_lofted_within(const struct bbs_curve *const *curves, 
     uint32_t degree, double tolerance, struct bbs_surface **out, const struct bbs_fit_options *options);
 
 
-/* ==== 17. Extending, splicing and closing ============================================================================
+/* ==== 18. Extending, splicing and closing ============================================================================
  * Each call makes a new handle. Those that measure lengths or tangents take up to three dimensions. */
 
 /** Two curves have a point in common where they meet: G0. */
@@ -1032,7 +1072,7 @@ bbs_status bbs_surface_new_reseamed(const struct bbs_surface *surface, uint32_t 
     struct bbs_surface **out);
 
 
-/* ==== 18. Approximating shapes =======================================================================================
+/* ==== 19. Approximating shapes =======================================================================================
  * For formats and machines that take only simple pieces. The result and the curve are each within the tolerance of the
  * other as shapes, and run the same way. End points, corners, cusps and gaps stay. A kink below 20 degrees is no corner
  * if its angle times its longer side is within four tolerances, and below 5 degrees the shorter side counts instead. So
@@ -1094,7 +1134,7 @@ const struct bbs_move *bbs_moves_values(const struct bbs_moves *moves);
 void bbs_moves_free(struct bbs_moves *moves);
 
 
-/* ==== 19. Polylines and grids ========================================================================================
+/* ==== 20. Polylines and grids ========================================================================================
  * These fill the caller's arrays. Call once for the counts, and again with room for them.
  *
  * A vertex is put at a parameter that the call's precision holds, where it can be. At a knot or a cusp, or where floats
@@ -1148,7 +1188,7 @@ bbs_status bbs_surface_tessellate_with_f32(const struct bbs_surface *surface, do
     size_t triangle_capacity, size_t *triangle_count, const struct bbs_query_options *options);
 
 
-/* ==== 20. Shells =====================================================================================================
+/* ==== 21. Shells =====================================================================================================
  * Trimmed faces as a CAD file has them, for a brep or a mesh to be made from. Indices count from 0. */
 
 /** In a trim's flags: the loop travels its edge backwards. In a face's: the outward normal is -(Su x Sv). */
@@ -1222,7 +1262,7 @@ typedef struct bbs_shell {
 } bbs_shell;
 
 
-/* ==== 21. Breps ======================================================================================================
+/* ==== 22. Breps ======================================================================================================
  * A brep is a shell that has been checked, repaired and measured once, and is trusted from then on. A face needs no
  * seam edge, no edge at a pole, no curves for its trims and no order to its loops. */
 
@@ -1378,7 +1418,7 @@ bbs_status bbs_brep_repairs(const struct bbs_brep *brep, struct bbs_repair *repa
 void bbs_brep_free(struct bbs_brep *brep);
 
 
-/* ==== 22. Adaptive meshes ============================================================================================
+/* ==== 23. Adaptive meshes ============================================================================================
  * Few triangles for a surface, a shell or a brep. A mesh is built once and then read. */
 
 /** Start from BBS_MESH_OPTIONS_INIT, in which all but `size` is zero; later versions may add fields at the end. */
@@ -1460,7 +1500,7 @@ bbs_status bbs_mesh_face_status(const struct bbs_mesh *mesh, size_t face);
 void bbs_mesh_free(struct bbs_mesh *mesh);
 
 
-/* ==== 23. Arc length =================================================================================================
+/* ==== 24. Arc length =================================================================================================
  * From parameters to a length, and through a length map from lengths back to parameters. */
 
 /** The arc length between two parameters, in either order, to a relative `tolerance` of 1e-14 or more. A jump adds
@@ -1505,7 +1545,7 @@ bbs_status bbs_length_map_even_parameters_f64(const struct bbs_length_map *map, 
 bbs_status bbs_length_map_even_parameters_f32(const struct bbs_length_map *map, float *out, size_t count);
 
 
-/* ==== 24. Closest points and bounds ==================================================================================
+/* ==== 25. Closest points and bounds ==================================================================================
  * The searches cover the whole spline, or a range of it, so they need no first guess. On periodic knots a range may run
  * across the seam; `from` is never after `to`. */
 
@@ -1609,7 +1649,7 @@ bbs_status bbs_surface_tight_bounds_with_f32(const struct bbs_surface *surface, 
     float *out, size_t len, const struct bbs_query_options *options);
 
 
-/* ==== 25. Projection =================================================================================================
+/* ==== 26. Projection =================================================================================================
  * From a curve in space to a curve in a surface's (u, v), as a trim needs. */
 
 /** A 2-D curve (u(t), v(t)) on the domain of `curve`. The surface's point there is within `tolerance` of its point
@@ -1628,7 +1668,7 @@ bbs_status bbs_curve_new_projected_with(const struct bbs_curve *curve, const str
     double tolerance, struct bbs_curve **out, const struct bbs_query_options *options);
 
 
-/* ==== 26. Rays =======================================================================================================
+/* ==== 27. Rays =======================================================================================================
  * Once a surface has answered any geometric query, even one of no rays, casting does not allocate unless it reports
  * progress. */
 
@@ -1669,7 +1709,7 @@ bbs_status bbs_surface_raycast_f32(const struct bbs_surface *surface, const floa
     size_t count, double tolerance, float *t, float *u, float *v, const struct bbs_ray_options *options);
 
 
-/* ==== 27. Intersections and sections =================================================================================
+/* ==== 28. Intersections and sections =================================================================================
  * A place is a stretch over which two things stay within the tolerance of each other. Ends and seams count. A plane is
  * the points x with normal . x = offset, for a normal of any length. */
 
@@ -1792,7 +1832,7 @@ bbs_status bbs_sections_vertices_f32(const struct bbs_sections *sections, float 
 void bbs_sections_free(struct bbs_sections *sections);
 
 
-/* ==== 28. Curvature and frames =======================================================================================
+/* ==== 29. Curvature and frames =======================================================================================
  * How a curve or a surface bends, and frames for sweeping a profile or moving a camera along a curve. */
 
 /** The curvature, never negative, at each of `count` parameters. It is NaN where the first derivative vanishes, and so
@@ -1849,7 +1889,7 @@ bbs_status bbs_curve_frames_with_f32(const struct bbs_curve *curve, const float 
 #define BBS_FRAMES_CLOSED 1
 
 
-/* ==== 29. Features of a curve ========================================================================================
+/* ==== 30. Features of a curve ========================================================================================
  * Its discontinuities, corners, inflections and extrema, in up to three dimensions. What the rounding of the control
  * points could explain is no feature. A curve whose ends meet to rounding is closed: its seam is then a place like any
  * other, and has the domain's start as its parameter. */
@@ -1912,7 +1952,7 @@ size_t bbs_features_count(const struct bbs_features *features);
 const struct bbs_feature *bbs_features_values(const struct bbs_features *features);
 
 
-/* ==== 30. Frames that close ==========================================================================================
+/* ==== 31. Frames that close ==========================================================================================
  * A rotation-minimising frame comes back turned after one lap of a loop. A tube or a track needs one that does not. */
 
 /** As bbs_curve_frames_f64, with the least twist added that brings the frame back to itself after one turn. The twist
@@ -1924,7 +1964,7 @@ bbs_status bbs_curve_closed_frames_f32(const struct bbs_curve *curve, const floa
     const float *first_normal, double tolerance, float *out, const struct bbs_options *options);
 
 
-/* ==== 31. Baked splines ==============================================================================================
+/* ==== 32. Baked splines ==============================================================================================
  * A baked block is a curve or a surface as one flat array of scalars, with no pointers. It can be stored, copied and
  * uploaded, and every later version reads it. bbspline/baked.h evaluates it inline, without this library, and
  * bbspline/baked_shader.h does in GLSL and HLSL. */
@@ -1949,7 +1989,7 @@ bbs_status bbs_baked_check_f64(const double *block, size_t len, uint32_t kind);
 bbs_status bbs_baked_check_f32(const float *block, size_t len, uint32_t kind);
 
 
-/* ==== 32. Conversions ================================================================================================
+/* ==== 33. Conversions ================================================================================================
  * A spline as one polynomial or rational piece a span, for renderers and formats that have no knots. */
 
 /** Each curve's Bezier segments: Cartesian `points` ordered [curve][span][k], m + 1 a span, and one of `weights` for
@@ -1988,7 +2028,7 @@ bbs_status bbs_curves_to_power_f32(const struct bbs_table *table, const struct b
     size_t points_len, float *weights, size_t weights_len);
 
 
-/* ==== 33. Basis functions ============================================================================================
+/* ==== 34. Basis functions ============================================================================================
  * Their values and their coefficients, with no control points: for fitting, and for finite elements. */
 
 /** The basis functions that are non-zero at each of `count` parameters. For parameter p, first[p] is the index of the
@@ -2020,7 +2060,7 @@ bbs_status bbs_table_uniform_numerators(const struct bbs_table *table, uint64_t 
     uint64_t *denominator);
 
 
-/* ==== 34. Integrals ==================================================================================================
+/* ==== 35. Integrals ==================================================================================================
  * These come from the coefficients in closed form, with no quadrature. */
 
 /** The integral of every basis function, exact up to rounding, and negative if `to` is less than `from`. Outside the
@@ -2045,7 +2085,7 @@ bbs_status bbs_table_gram_f32(const struct bbs_table *table, uint32_t row_order,
     size_t len);
 
 
-/* ==== 35. Version, vector level and allocator ========================================================================
+/* ==== 36. Version, vector level and allocator ========================================================================
  * These belong to the whole process. The library needs no call to set it up. */
 
 /** Portable kernels, for any processor. */
@@ -2086,7 +2126,7 @@ typedef struct bbs_allocator {
 bbs_status bbs_set_allocator(const struct bbs_allocator *allocator);
 
 
-/* ==== 36. Limits =====================================================================================================
+/* ==== 37. Limits =====================================================================================================
  * A call that would pass one of these fails with BBS_ERROR_LIMIT. */
 
 /** The highest degree of a spline. */

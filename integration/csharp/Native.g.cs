@@ -767,7 +767,14 @@ namespace BbSpline
         public static extern void bbs_curve_free(bbs_curve* curve);
 
         /// <summary>
-        ///  The curve's table, borrowed from it.
+        ///  The curve's knots, borrowed from it.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_curve_knots", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern bbs_knots* bbs_curve_knots(bbs_curve* curve);
+
+        /// <summary>
+        ///  The curve's table, borrowed from it. A curve that made its own table has only reserved the
+        ///  memory, and the first call fills that; so bbs_curve_knots is the quicker way to the knots.
         /// </summary>
         [DllImport(__DllName, EntryPoint = "bbs_curve_table", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         public static extern bbs_table* bbs_curve_table(bbs_curve* curve);
@@ -821,7 +828,19 @@ namespace BbSpline
         public static extern void bbs_surface_free(bbs_surface* surface);
 
         /// <summary>
-        ///  The surface's table of u, borrowed from it.
+        ///  The surface's knots of u, borrowed from it.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_surface_knots_u", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern bbs_knots* bbs_surface_knots_u(bbs_surface* surface);
+
+        /// <summary>
+        ///  The surface's knots of v, borrowed from it.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_surface_knots_v", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern bbs_knots* bbs_surface_knots_v(bbs_surface* surface);
+
+        /// <summary>
+        ///  The surface's table of u, borrowed from it, and filled as in bbs_curve_table.
         /// </summary>
         [DllImport(__DllName, EntryPoint = "bbs_surface_table_u", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         public static extern bbs_table* bbs_surface_table_u(bbs_surface* surface);
@@ -837,6 +856,42 @@ namespace BbSpline
         /// </summary>
         [DllImport(__DllName, EntryPoint = "bbs_surface_dim", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         public static extern System.UIntPtr bbs_surface_dim(bbs_surface* surface);
+
+        /// <summary>
+        ///  As bbs_eval_curves_f64: the curve at each of `count` parameters.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_curve_eval_f64", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_curve_eval_f64(bbs_curve* curve, double* u, System.UIntPtr count, bbs_output_f64* outputs, System.UIntPtr output_count, bbs_options* options);
+
+        /// <summary>
+        ///  As bbs_curve_eval_f64, in single precision.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_curve_eval_f32", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_curve_eval_f32(bbs_curve* curve, float* u, System.UIntPtr count, bbs_output_f32* outputs, System.UIntPtr output_count, bbs_options* options);
+
+        /// <summary>
+        ///  As bbs_eval_grid_f64: the surface at every u with every v.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_surface_eval_grid_f64", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_surface_eval_grid_f64(bbs_surface* surface, double* u, System.UIntPtr count_u, double* v, System.UIntPtr count_v, bbs_output_f64* outputs, System.UIntPtr output_count, bbs_options* options);
+
+        /// <summary>
+        ///  As bbs_surface_eval_grid_f64, in single precision.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_surface_eval_grid_f32", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_surface_eval_grid_f32(bbs_surface* surface, float* u, System.UIntPtr count_u, float* v, System.UIntPtr count_v, bbs_output_f32* outputs, System.UIntPtr output_count, bbs_options* options);
+
+        /// <summary>
+        ///  As bbs_eval_pairs_f64: the surface at each of `count` pairs (u[i], v[i]).
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_surface_eval_pairs_f64", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_surface_eval_pairs_f64(bbs_surface* surface, double* u, double* v, System.UIntPtr count, bbs_output_f64* outputs, System.UIntPtr output_count, bbs_options* options);
+
+        /// <summary>
+        ///  As bbs_surface_eval_pairs_f64, in single precision.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_surface_eval_pairs_f32", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_surface_eval_pairs_f32(bbs_surface* surface, float* u, float* v, System.UIntPtr count, bbs_output_f32* outputs, System.UIntPtr output_count, bbs_options* options);
 
         /// <summary>
         ///  A curve in one call, from the full knot vector. `flags` is 0 or BBS_REPAIR.
