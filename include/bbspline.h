@@ -66,8 +66,9 @@
  *   33. Conversions
  *   34. Basis functions
  *   35. Integrals
- *   36. Version, vector level and allocator
- *   37. Limits
+ *   36. Isogeometric analysis
+ *   37. Version, vector level and allocator
+ *   38. Limits
  */
 
 #ifndef BBSPLINE_H
@@ -2054,8 +2055,8 @@ bbs_status bbs_table_coefficients_f32(const struct bbs_table *table, size_t span
 bbs_status bbs_table_power_coefficients_f64(const struct bbs_table *table, size_t span, double *out, size_t len);
 bbs_status bbs_table_power_coefficients_f32(const struct bbs_table *table, size_t span, float *out, size_t len);
 
-/** For exactly uniform knots up to degree 20: every span's coefficients as exact integers over `denominator`, which is
- *  m!, laid out as by bbs_table_coefficients_f64. */
+/** For knots that are uniform to rounding, up to degree 20: every span's coefficients as exact integers over
+ *  `denominator`, which is m!, laid out as by bbs_table_coefficients_f64. */
 bbs_status bbs_table_uniform_numerators(const struct bbs_table *table, uint64_t *out, size_t len,
     uint64_t *denominator);
 
@@ -2084,8 +2085,130 @@ bbs_status bbs_table_gram_f64(const struct bbs_table *table, uint32_t row_order,
 bbs_status bbs_table_gram_f32(const struct bbs_table *table, uint32_t row_order, uint32_t column_order, float *out,
     size_t len);
 
+/** The integral of a polynomial curve from the start of its domain, as a clamped curve of the next degree. It is not
+ *  periodic. Evaluating it is the quick way to many integrals of one curve. */
+bbs_status bbs_curve_new_antiderivative(const struct bbs_curve *curve, struct bbs_curve **out);
 
-/* ==== 36. Version, vector level and allocator ========================================================================
+/** As bbs_curve_new_antiderivative, in a BBS_DIRECTION_. */
+bbs_status bbs_surface_new_antiderivative(const struct bbs_surface *surface, uint32_t direction,
+    struct bbs_surface **out);
+
+
+/* ==== 36. Isogeometric analysis ======================================================================================
+ * Refinement, quadrature, and the basis functions of a patch with their derivatives in space. */
+
+/** The banded matrix that takes control points on `coarse`, of degree m, to the same spline's on `fine`, whose degree
+ *  may be higher. Fine point i is the sum over k from 0 to m of values[i * (m + 1) + k] times coarse point first[i] +
+ *  k, which wraps on periodic knots. `first` has an entry for each control point of `fine`, and `len` is that of
+ *  `values`. Either array may be NULL. For a rational spline, apply it to the weights and the weighted points.
+ *
+ *  The domains must be the same, and `fine` must repeat each inner knot as often as `coarse` does, plus the rise in
+ *  degree; otherwise the status is BBS_ERROR_KNOTS. Knots that differ only by rounding count as one. */
+bbs_status bbs_knots_refinement_f64(const struct bbs_knots *coarse, const struct bbs_knots *fine, size_t *first,
+    double *values, size_t len);
+bbs_status bbs_knots_refinement_f32(const struct bbs_knots *coarse, const struct bbs_knots *fine, size_t *first,
+    float *values, size_t len);
+
+/** For each control point, the mean of its function's inner knots, or at degree 0 the middle of its interval. Unless
+ *  the knots are clamped, the outermost may lie outside the domain. */
+bbs_status bbs_knots_greville_points_f64(const struct bbs_knots *knots, double *out, size_t len);
+bbs_status bbs_knots_greville_points_f32(const struct bbs_knots *knots, float *out, size_t len);
+
+/** Gauss and Legendre's rule of `per_span` points on each span in turn, in rising order. It is exact for splines on
+ *  these spans up to degree 2 * per_span - 1. Either array may be NULL. */
+bbs_status bbs_knots_gauss_points_f64(const struct bbs_knots *knots, uint32_t per_span, double *points, double *weights,
+    size_t len);
+bbs_status bbs_knots_gauss_points_f32(const struct bbs_knots *knots, uint32_t per_span, float *points, float *weights,
+    size_t len);
+
+/** The products of the basis functions of one, two or three tables, which may be rational. With control points it is
+ *  also a geometry: a map into space. An element is a span in each direction. Functions and elements are numbered with
+ *  the last direction fastest. */
+typedef struct bbs_tensor_basis bbs_tensor_basis;
+
+/** A quantity at a point: the n functions that are non-zero there. Below, d is the geometry's dim, or with no geometry
+ *  the number of directions. */
+#define BBS_BASIS_VALUES 0
+/** Their first derivatives: d rows of n. */
+#define BBS_BASIS_GRADIENTS 1
+/** Their second derivatives: d (d + 1) / 2 rows of n, in the order xx, xy, xz, yy, yz, zz, less those that d lacks. */
+#define BBS_BASIS_HESSIANS 2
+/** The geometry's point: d scalars. */
+#define BBS_BASIS_POSITIONS 3
+/** The geometry's derivative by each parameter in turn: d scalars each. */
+#define BBS_BASIS_JACOBIANS 4
+/** One scalar: the length, area or volume that a unit of the parameters takes in the geometry, which is 1 with none. At
+ *  a Gauss point it is multiplied by that point's weight. */
+#define BBS_BASIS_MEASURES 5
+/** The point's parameters, after any wrapping or clamping. */
+#define BBS_BASIS_PARAMETERS 6
+
+/** One quantity of a tensor-product basis, and where it goes, packed point after point. */
+typedef struct bbs_basis_output_f64 {
+    /** A BBS_BASIS_ value, which no other output of the call has. */
+    uint32_t quantity;
+    /** The first point. */
+    double *data;
+    /** The scalars available from `data` on. */
+    size_t len;
+} bbs_basis_output_f64;
+typedef struct bbs_basis_output_f32 { uint32_t quantity; float *data; size_t len; } bbs_basis_output_f32;
+
+/** A basis with a table for each of its `directions`. `control` may be NULL, for a polynomial basis that is no
+ *  geometry. Its columns run over the last direction, and its rows over the others. Its dim is at most 3, and may be 0
+ *  to give only weights. The spans' lengths, the points' extent and the weights' ratio must be within a factor of 1e30
+ *  of 1. */
+bbs_status bbs_tensor_basis_new_f64(const struct bbs_table *const *tables, size_t directions,
+    const struct bbs_points_f64 *control, struct bbs_tensor_basis **out);
+bbs_status bbs_tensor_basis_new_f32(const struct bbs_table *const *tables, size_t directions,
+    const struct bbs_points_f32 *control, struct bbs_tensor_basis **out);
+
+/** The basis at `count` points in any order, each with a parameter for every direction. `indices` gets the numbers of
+ *  the n functions at each point, and may be NULL. The options for v serve w too.
+ *
+ *  Derivatives are by the parameters if `geometry` is NULL, and otherwise by the coordinates of its space. It may be
+ *  `basis` itself, or any other with control points on the same domain. If it has more coordinates than directions, as
+ *  a shell does, gradients are tangent to it and the trace of a Hessian is its Laplace-Beltrami operator. Where it is
+ *  singular, as on a collapsed edge, gradients and Hessians are refused with BBS_ERROR_UNSUPPORTED. */
+bbs_status bbs_tensor_basis_eval_f64(const struct bbs_tensor_basis *basis, const struct bbs_tensor_basis *geometry,
+    const double *parameters, size_t count, size_t *indices, size_t indices_len,
+    const struct bbs_basis_output_f64 *outputs, size_t output_count, const struct bbs_options *options);
+bbs_status bbs_tensor_basis_eval_f32(const struct bbs_tensor_basis *basis, const struct bbs_tensor_basis *geometry,
+    const float *parameters, size_t count, size_t *indices, size_t indices_len,
+    const struct bbs_basis_output_f32 *outputs, size_t output_count, const struct bbs_options *options);
+
+/** As bbs_tensor_basis_eval_f64, at the Gauss points of `count` elements from `first` on. An element has
+ *  gauss_counts[i] points in direction i, with the last direction fastest. NULL gives each degree plus 1, which makes n
+ *  in all. `indices` gets n numbers for each element. */
+bbs_status bbs_tensor_basis_eval_elements_f64(const struct bbs_tensor_basis *basis,
+    const struct bbs_tensor_basis *geometry, size_t first, size_t count, const uint32_t *gauss_counts, size_t *indices,
+    size_t indices_len, const struct bbs_basis_output_f64 *outputs, size_t output_count,
+    const struct bbs_options *options);
+bbs_status bbs_tensor_basis_eval_elements_f32(const struct bbs_tensor_basis *basis,
+    const struct bbs_tensor_basis *geometry, size_t first, size_t count, const uint32_t *gauss_counts, size_t *indices,
+    size_t indices_len, const struct bbs_basis_output_f32 *outputs, size_t output_count,
+    const struct bbs_options *options);
+
+/** Frees a basis. */
+void bbs_tensor_basis_free(struct bbs_tensor_basis *basis);
+
+/** The number of its parameters: 1, 2 or 3. */
+size_t bbs_tensor_basis_directions(const struct bbs_tensor_basis *basis);
+
+/** The coordinates of its control points, or 0 if it has none. */
+size_t bbs_tensor_basis_dim(const struct bbs_tensor_basis *basis);
+
+/** The number of its functions, which is the product of its knots' control counts. */
+size_t bbs_tensor_basis_function_count(const struct bbs_tensor_basis *basis);
+
+/** The n functions that are non-zero on an element: the product of each degree plus 1. */
+size_t bbs_tensor_basis_local_count(const struct bbs_tensor_basis *basis);
+
+/** The number of its elements. */
+size_t bbs_tensor_basis_element_count(const struct bbs_tensor_basis *basis);
+
+
+/* ==== 37. Version, vector level and allocator ========================================================================
  * These belong to the whole process. The library needs no call to set it up. */
 
 /** Portable kernels, for any processor. */
@@ -2126,7 +2249,7 @@ typedef struct bbs_allocator {
 bbs_status bbs_set_allocator(const struct bbs_allocator *allocator);
 
 
-/* ==== 37. Limits =====================================================================================================
+/* ==== 38. Limits =====================================================================================================
  * A call that would pass one of these fails with BBS_ERROR_LIMIT. */
 
 /** The highest degree of a spline. */
@@ -2141,6 +2264,8 @@ bbs_status bbs_set_allocator(const struct bbs_allocator *allocator);
 #define BBS_MAX_HANDLE_BYTES 4294967296
 /** The most outputs of one call. */
 #define BBS_MAX_OUTPUTS 1024
+/** The most Gauss points on one span. */
+#define BBS_MAX_GAUSS_POINTS 128
 /** The most vertices of one polyline or mesh: 2^24. */
 #define BBS_MAX_VERTICES 16777216
 

@@ -697,6 +697,9 @@ BBS_END_NAMESPACE
 #if __has_include("bbspline/splice.hpp")
 #include "bbspline/splice.hpp"
 #endif
+#if __has_include("bbspline/analysis.hpp")
+#include "bbspline/analysis.hpp"
+#endif
 #if __has_include("bbspline/bake.hpp")
 #include "bbspline/bake.hpp"
 #endif

@@ -20,6 +20,7 @@
 
 #![deny(unsafe_code)]
 
+mod analysis;
 mod analytic;
 mod approximation;
 mod bake;
@@ -49,6 +50,7 @@ mod spline;
 mod table;
 mod tessellate;
 
+pub use analysis::{BasisOutputs, BasisQuantity, TensorBasis};
 pub use analytic::{AnalyticForm, FormKind};
 pub use approximation::{Move, MoveKind, Moves};
 pub use bake::{Baked, BakedKind};
@@ -65,7 +67,8 @@ pub use intersect::{Branch, Hit, HitKind, Hits, RayHit, RayOptions, Sections};
 pub use knots::{Knots, Outside, Side, Span};
 pub use layout::{Options, Output, Points, Quantity};
 pub use limits::{
-    MAX_DEGREE, MAX_HANDLE_BYTES, MAX_KNOTS, MAX_ORDER, MAX_OUTPUTS, MAX_PLAN_ORDER, MAX_VERTICES,
+    MAX_DEGREE, MAX_GAUSS_POINTS, MAX_HANDLE_BYTES, MAX_KNOTS, MAX_ORDER, MAX_OUTPUTS,
+    MAX_PLAN_ORDER, MAX_VERTICES,
 };
 pub use mesh::{MeshOptions, SkippedFace, TriangleMesh};
 pub use query::{Closest, Feature, FeatureKind, Features, LengthMap};

@@ -12,6 +12,8 @@ pub const MAX_KNOTS: usize = 1 << 27;
 pub const MAX_HANDLE_BYTES: u64 = 1 << 32;
 /// The most outputs of one call.
 pub const MAX_OUTPUTS: usize = 1024;
+/// The most Gauss points on one span.
+pub const MAX_GAUSS_POINTS: usize = 128;
 /// The most vertices of one polyline or mesh.
 pub const MAX_VERTICES: usize = 1 << 24;
 

@@ -245,6 +245,13 @@ fn the_examples_run() {
                 assert!(count("v ") > 100);
                 assert!(count("vn ") == count("v ") && count("f ") > count("v "));
             }
+            "poisson" => {
+                assert_eq!(count("degree "), 4);
+                for (line, degree) in printed.lines().zip(2..) {
+                    let order: f64 = line.rsplit(' ').next().unwrap().parse().unwrap();
+                    assert!((order - f64::from(degree + 1)).abs() < 0.25, "{line}");
+                }
+            }
             "part_stl" => {
                 run(Command::new(program).arg(scratch("part.stl")));
                 let facets = checked_facets(&std::fs::read(scratch("part.stl")).unwrap());

@@ -393,6 +393,37 @@ namespace BbSpline
         /// </summary>
         public const uint BBS_BAKED_SURFACE = 2;
         /// <summary>
+        ///  A quantity at a point: the n functions that are non-zero there. Below, d is the geometry's dim, or
+        ///  with no geometry the number of directions.
+        /// </summary>
+        public const uint BBS_BASIS_VALUES = 0;
+        /// <summary>
+        ///  Their first derivatives: d rows of n.
+        /// </summary>
+        public const uint BBS_BASIS_GRADIENTS = 1;
+        /// <summary>
+        ///  Their second derivatives: d (d + 1) / 2 rows of n, in the order xx, xy, xz, yy, yz, zz, less those
+        ///  that d lacks.
+        /// </summary>
+        public const uint BBS_BASIS_HESSIANS = 2;
+        /// <summary>
+        ///  The geometry's point: d scalars.
+        /// </summary>
+        public const uint BBS_BASIS_POSITIONS = 3;
+        /// <summary>
+        ///  The geometry's derivative by each parameter in turn: d scalars each.
+        /// </summary>
+        public const uint BBS_BASIS_JACOBIANS = 4;
+        /// <summary>
+        ///  One scalar: the length, area or volume that a unit of the parameters takes in the geometry, which
+        ///  is 1 with none. At a Gauss point it is multiplied by that point's weight.
+        /// </summary>
+        public const uint BBS_BASIS_MEASURES = 5;
+        /// <summary>
+        ///  The point's parameters, after any wrapping or clamping.
+        /// </summary>
+        public const uint BBS_BASIS_PARAMETERS = 6;
+        /// <summary>
         ///  Portable kernels, for any processor.
         /// </summary>
         public const uint BBS_SIMD_BASELINE = 0;
@@ -436,6 +467,10 @@ namespace BbSpline
         ///  The most outputs of one call.
         /// </summary>
         public const uint BBS_MAX_OUTPUTS = 1024;
+        /// <summary>
+        ///  The most Gauss points on one span.
+        /// </summary>
+        public const uint BBS_MAX_GAUSS_POINTS = 128;
         /// <summary>
         ///  The most vertices of one polyline or mesh: 2^24.
         /// </summary>
@@ -2406,8 +2441,8 @@ namespace BbSpline
         public static extern int bbs_table_power_coefficients_f32(bbs_table* table, System.UIntPtr span, float* @out, System.UIntPtr len);
 
         /// <summary>
-        ///  For exactly uniform knots up to degree 20: every span's coefficients as exact integers over
-        ///  `denominator`, which is m!, laid out as by bbs_table_coefficients_f64.
+        ///  For knots that are uniform to rounding, up to degree 20: every span's coefficients as exact
+        ///  integers over `denominator`, which is m!, laid out as by bbs_table_coefficients_f64.
         /// </summary>
         [DllImport(__DllName, EntryPoint = "bbs_table_uniform_numerators", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         public static extern int bbs_table_uniform_numerators(bbs_table* table, ulong* @out, System.UIntPtr len, ulong* denominator);
@@ -2452,6 +2487,149 @@ namespace BbSpline
         /// </summary>
         [DllImport(__DllName, EntryPoint = "bbs_table_gram_f32", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         public static extern int bbs_table_gram_f32(bbs_table* table, uint row_order, uint column_order, float* @out, System.UIntPtr len);
+
+        /// <summary>
+        ///  The integral of a polynomial curve from the start of its domain, as a clamped curve of the next
+        ///  degree. It is not periodic. Evaluating it is the quick way to many integrals of one curve.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_curve_new_antiderivative", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_curve_new_antiderivative(bbs_curve* curve, bbs_curve** @out);
+
+        /// <summary>
+        ///  As bbs_curve_new_antiderivative, in a BBS_DIRECTION_.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_surface_new_antiderivative", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_surface_new_antiderivative(bbs_surface* surface, uint direction, bbs_surface** @out);
+
+        /// <summary>
+        ///  The banded matrix that takes control points on `coarse`, of degree m, to the same spline's on
+        ///  `fine`, whose degree may be higher. Fine point i is the sum over k from 0 to m of
+        ///  values[i * (m + 1) + k] times coarse point first[i] + k, which wraps on periodic knots.
+        ///  `first` has an entry for each control point of `fine`, and `len` is that of `values`. Either
+        ///  array may be NULL. For a rational spline, apply it to the weights and the weighted points.
+        ///
+        ///  The domains must be the same, and `fine` must repeat each inner knot as often as `coarse` does,
+        ///  plus the rise in degree; otherwise the status is BBS_ERROR_KNOTS. Knots that differ only by
+        ///  rounding count as one.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_knots_refinement_f64", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_knots_refinement_f64(bbs_knots* coarse, bbs_knots* fine, System.UIntPtr* first, double* values, System.UIntPtr len);
+
+        /// <summary>
+        ///  As bbs_knots_refinement_f64, in single precision.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_knots_refinement_f32", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_knots_refinement_f32(bbs_knots* coarse, bbs_knots* fine, System.UIntPtr* first, float* values, System.UIntPtr len);
+
+        /// <summary>
+        ///  For each control point, the mean of its function's inner knots, or at degree 0 the middle of
+        ///  its interval. Unless the knots are clamped, the outermost may lie outside the domain.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_knots_greville_points_f64", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_knots_greville_points_f64(bbs_knots* knots, double* @out, System.UIntPtr len);
+
+        /// <summary>
+        ///  As bbs_knots_greville_points_f64, in single precision.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_knots_greville_points_f32", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_knots_greville_points_f32(bbs_knots* knots, float* @out, System.UIntPtr len);
+
+        /// <summary>
+        ///  Gauss and Legendre's rule of `per_span` points on each span in turn, in rising order. It is
+        ///  exact for splines on these spans up to degree 2 * per_span - 1. Either array may be NULL.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_knots_gauss_points_f64", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_knots_gauss_points_f64(bbs_knots* knots, uint per_span, double* points, double* weights, System.UIntPtr len);
+
+        /// <summary>
+        ///  As bbs_knots_gauss_points_f64, in single precision.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_knots_gauss_points_f32", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_knots_gauss_points_f32(bbs_knots* knots, uint per_span, float* points, float* weights, System.UIntPtr len);
+
+        /// <summary>
+        ///  A basis with a table for each of its `directions`. `control` may be NULL, for a polynomial basis
+        ///  that is no geometry. Its columns run over the last direction, and its rows over the others. Its
+        ///  dim is at most 3, and may be 0 to give only weights. The spans' lengths, the points' extent
+        ///  and the weights' ratio must be within a factor of 1e30 of 1.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_tensor_basis_new_f64", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_tensor_basis_new_f64(bbs_table** tables, System.UIntPtr directions, bbs_points_f64* control, bbs_tensor_basis** @out);
+
+        /// <summary>
+        ///  As bbs_tensor_basis_new_f64, in single precision.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_tensor_basis_new_f32", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_tensor_basis_new_f32(bbs_table** tables, System.UIntPtr directions, bbs_points_f32* control, bbs_tensor_basis** @out);
+
+        /// <summary>
+        ///  The basis at `count` points in any order, each with a parameter for every direction. `indices`
+        ///  gets the numbers of the n functions at each point, and may be NULL. The options for v serve w too.
+        ///
+        ///  Derivatives are by the parameters if `geometry` is NULL, and otherwise by the coordinates of its
+        ///  space. It may be `basis` itself, or any other with control points on the same domain. If it has
+        ///  more coordinates than directions, as a shell does, gradients are tangent to it and the trace
+        ///  of a Hessian is its Laplace-Beltrami operator. Where it is singular, as on a collapsed edge,
+        ///  gradients and Hessians are refused with BBS_ERROR_UNSUPPORTED.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_tensor_basis_eval_f64", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_tensor_basis_eval_f64(bbs_tensor_basis* basis, bbs_tensor_basis* geometry, double* parameters, System.UIntPtr count, System.UIntPtr* indices, System.UIntPtr indices_len, bbs_basis_output_f64* outputs, System.UIntPtr output_count, bbs_options* options);
+
+        /// <summary>
+        ///  As bbs_tensor_basis_eval_f64, in single precision.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_tensor_basis_eval_f32", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_tensor_basis_eval_f32(bbs_tensor_basis* basis, bbs_tensor_basis* geometry, float* parameters, System.UIntPtr count, System.UIntPtr* indices, System.UIntPtr indices_len, bbs_basis_output_f32* outputs, System.UIntPtr output_count, bbs_options* options);
+
+        /// <summary>
+        ///  As bbs_tensor_basis_eval_f64, at the Gauss points of `count` elements from `first` on. An element
+        ///  has gauss_counts[i] points in direction i, with the last direction fastest. NULL gives each
+        ///  degree plus 1, which makes n in all. `indices` gets n numbers for each element.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_tensor_basis_eval_elements_f64", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_tensor_basis_eval_elements_f64(bbs_tensor_basis* basis, bbs_tensor_basis* geometry, System.UIntPtr first, System.UIntPtr count, uint* gauss_counts, System.UIntPtr* indices, System.UIntPtr indices_len, bbs_basis_output_f64* outputs, System.UIntPtr output_count, bbs_options* options);
+
+        /// <summary>
+        ///  As bbs_tensor_basis_eval_elements_f64, in single precision.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_tensor_basis_eval_elements_f32", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_tensor_basis_eval_elements_f32(bbs_tensor_basis* basis, bbs_tensor_basis* geometry, System.UIntPtr first, System.UIntPtr count, uint* gauss_counts, System.UIntPtr* indices, System.UIntPtr indices_len, bbs_basis_output_f32* outputs, System.UIntPtr output_count, bbs_options* options);
+
+        /// <summary>
+        ///  Frees a basis.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_tensor_basis_free", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern void bbs_tensor_basis_free(bbs_tensor_basis* basis);
+
+        /// <summary>
+        ///  The number of its parameters: 1, 2 or 3.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_tensor_basis_directions", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern System.UIntPtr bbs_tensor_basis_directions(bbs_tensor_basis* basis);
+
+        /// <summary>
+        ///  The coordinates of its control points, or 0 if it has none.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_tensor_basis_dim", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern System.UIntPtr bbs_tensor_basis_dim(bbs_tensor_basis* basis);
+
+        /// <summary>
+        ///  The number of its functions, which is the product of its knots' control counts.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_tensor_basis_function_count", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern System.UIntPtr bbs_tensor_basis_function_count(bbs_tensor_basis* basis);
+
+        /// <summary>
+        ///  The n functions that are non-zero on an element: the product of each degree plus 1.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_tensor_basis_local_count", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern System.UIntPtr bbs_tensor_basis_local_count(bbs_tensor_basis* basis);
+
+        /// <summary>
+        ///  The number of its elements.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_tensor_basis_element_count", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern System.UIntPtr bbs_tensor_basis_element_count(bbs_tensor_basis* basis);
 
         /// <summary>
         ///  The version of the library that is running, in the form of BBS_VERSION.
@@ -3431,6 +3609,56 @@ namespace BbSpline
     [StructLayout(LayoutKind.Sequential)]
     public unsafe partial struct bbs_features
     {
+    }
+
+    /// <summary>
+    ///  The products of the basis functions of one, two or three tables, which may be rational. With
+    ///  control points it is also a geometry: a map into space. An element is a span in each direction.
+    ///  Functions and elements are numbered with the last direction fastest.
+    /// </summary>
+    [StructLayout(LayoutKind.Sequential)]
+    public unsafe partial struct bbs_tensor_basis
+    {
+    }
+
+    /// <summary>
+    ///  One quantity of a tensor-product basis, and where it goes, packed point after point.
+    /// </summary>
+    [StructLayout(LayoutKind.Sequential)]
+    public unsafe partial struct bbs_basis_output_f64
+    {
+        /// <summary>
+        ///  A BBS_BASIS_ value, which no other output of the call has.
+        /// </summary>
+        public uint quantity;
+        /// <summary>
+        ///  The first point.
+        /// </summary>
+        public double* data;
+        /// <summary>
+        ///  The scalars available from `data` on.
+        /// </summary>
+        public System.UIntPtr len;
+    }
+
+    /// <summary>
+    ///  As bbs_basis_output_f64, in single precision.
+    /// </summary>
+    [StructLayout(LayoutKind.Sequential)]
+    public unsafe partial struct bbs_basis_output_f32
+    {
+        /// <summary>
+        ///  A BBS_BASIS_ value, which no other output of the call has.
+        /// </summary>
+        public uint quantity;
+        /// <summary>
+        ///  The first point.
+        /// </summary>
+        public float* data;
+        /// <summary>
+        ///  The scalars available from `data` on.
+        /// </summary>
+        public System.UIntPtr len;
     }
 
     /// <summary>

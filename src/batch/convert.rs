@@ -110,8 +110,8 @@ impl Table {
         self.0.coefficients(span, out)
     }
 
-    /// For exactly uniform knots up to degree 20, writes every span's coefficients times m! as
-    /// exact integers, laid out as by [`Table::coefficients`], and returns m!.
+    /// For knots that are uniform to rounding, up to degree 20, writes every span's coefficients times m!
+    /// as exact integers, laid out as by [`Table::coefficients`], and returns m!.
     pub fn uniform_numerators(&self, out: &mut [u64]) -> Result<u64> {
         self.0.uniform_numerators(out)
     }

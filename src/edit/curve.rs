@@ -73,6 +73,12 @@ impl Curve {
         self.edited(&ControlRows::derivative)
     }
 
+    /// The integral of a polynomial curve from the start of its domain, as a clamped curve of the next
+    /// degree. It is not periodic.
+    pub fn antiderivative(&self) -> Result<Self> {
+        self.edited(&ControlRows::antiderivative)
+    }
+
     /// Curves end to end, at the highest of their degrees, with each domain shifted to follow the
     /// one before. Each start is moved onto the end before it, which must be within `tolerance`.
     pub fn joined(curves: &[&Curve], tolerance: f64) -> Result<Self> {

@@ -1,10 +1,12 @@
-//! Splines that follow from another's control points: its derivative, its image, an iso-curve.
+//! Splines that follow from another's control points: its derivative and antiderivative, its image, an
+//! iso-curve.
 
 use super::axis::Axis;
 use super::buffers::{Append, reserved, zeros};
 use super::control_rows::ControlRows;
 use super::rows::Form;
-use crate::error::{Cause, Result, check_at_least, check_equal, product};
+use crate::error::{Cause, Result, check_at_least, check_equal, check_limit, product};
+use crate::limits::MAX_DEGREE;
 use crate::math::check_finite;
 use crate::query::shares;
 
@@ -34,10 +36,14 @@ impl ControlRows {
         Self::new(across, Form { columns: 1, ..self.form }, self.data)
     }
 
+    fn has_uneven_weights(&self) -> bool {
+        let (dim, mut points) = (self.form.dim, self.data.chunks_exact(self.form.stride()));
+        self.form.rational && points.any(|point| point[dim] != self.data[dim])
+    }
+
     pub fn derivative(self) -> Result<Self> {
-        let Form { dim, rational, .. } = self.form;
-        let stride = self.form.stride();
-        if rational && self.data.chunks_exact(stride).any(|point| point[dim] != self.data[dim]) {
+        let (dim, stride) = (self.form.dim, self.form.stride());
+        if self.has_uneven_weights() {
             let message = "the derivative of a rational spline is not a spline of lower degree";
             return Cause::Unsupported(message).fail();
         }
@@ -65,6 +71,37 @@ impl ControlRows {
             }
         }
         Self::new(self.axis.with_ends(m - 1, &ends)?, form, data)
+    }
+
+    /// Clamped, and zero at the start. Each row is the one before, plus an old row times its function's
+    /// integral.
+    pub fn antiderivative(self) -> Result<Self> {
+        if self.has_uneven_weights() {
+            return Cause::Unsupported("the antiderivative of a rational spline is not a spline")
+                .fail();
+        }
+        let m = self.axis.degree;
+        check_limit("the antiderivative's degree", m + 1, MAX_DEGREE)?;
+        let old = self.opened()?;
+        let (knots, count) = (&old.axis.knots, old.axis.count());
+        let form = Form { rational: false, ..old.form };
+        let (dim, width) = (form.dim, form.width());
+        let mut data = zeros(count + 1, width)?;
+        // What each running sum has lost to rounding, so that errors do not grow with the length.
+        let mut lost = zeros(1, width)?;
+        for i in 0..count {
+            let half = (0.5 * knots[i + m + 1] - 0.5 * knots[i]) / (m + 1) as f64;
+            let (sums, next) = data[i * width..].split_at_mut(width);
+            for (column, point) in old.row(i).chunks_exact(old.form.stride()).enumerate() {
+                for (at, coordinate) in (column * dim..).zip(&point[..dim]) {
+                    let term = coordinate * half * 2.0 + lost[at];
+                    next[at] = sums[at] + term;
+                    lost[at] = term - (next[at] - sums[at]);
+                }
+            }
+        }
+        let (domain, inner) = ([old.axis.start(), old.axis.end()], &knots[m + 1..count]);
+        Self::new(Axis::clamped(m + 1, domain, inner.iter().copied())?, form, data)
     }
 
     /// `matrix` has `dim` rows, each with a factor for every coordinate and then a shift.

@@ -77,6 +77,11 @@ impl Surface {
         self.edited(direction, &ControlRows::derivative)
     }
 
+    /// As [`Curve::antiderivative`].
+    pub fn antiderivative(&self, direction: Direction) -> Result<Self> {
+        self.edited(direction, &ControlRows::antiderivative)
+    }
+
     /// As [`Curve::joined`]. In the other direction each domain is mapped onto the first one's, and
     /// edges that meet must then have control points within `tolerance`, and weights in proportion.
     pub fn joined(surfaces: &[&Surface], direction: Direction, tolerance: f64) -> Result<Self> {

@@ -1,5 +1,6 @@
 //! The error type, and the message for each cause.
 
+use super::analysis::AnalysisCause;
 use super::bake::BakeCause;
 use super::edit::EditCause;
 use super::entity::Entity;
@@ -108,6 +109,8 @@ pub(crate) enum Cause {
     )]
     Inaccurate { span: usize, degree: usize, defect: f64 },
     #[error(transparent)]
+    Analysis(#[from] AnalysisCause),
+    #[error(transparent)]
     Bake(#[from] BakeCause),
     #[error(transparent)]
     Edit(#[from] EditCause),
@@ -171,6 +174,13 @@ impl Cause {
     }
 }
 
+impl AnalysisCause {
+    #[cold]
+    pub(crate) fn fail<T>(self) -> Result<T> {
+        Cause::Analysis(self).fail()
+    }
+}
+
 impl EditCause {
     #[cold]
     pub(crate) fn fail<T>(self) -> Result<T> {
@@ -207,6 +217,7 @@ impl Error {
             Cause::Outside { at, .. } | Cause::ParameterNotFinite { at, .. } => at.1,
             Cause::QueryNotFinite { query, .. } => Some(query),
             Cause::Intersect(IntersectCause::Direction(query)) => Some(query),
+            Cause::Analysis(AnalysisCause::Singular { index, .. }) => Some(index),
             Cause::Exhausted { place, .. } => place.query,
             _ => None,
         };
@@ -258,6 +269,7 @@ impl Error {
             Unsupported(_) => ErrorKind::Unsupported,
             Tolerance { .. } | ToleranceTooFine { .. } => ErrorKind::Tolerance,
             Inaccurate { .. } => ErrorKind::Inaccurate,
+            Analysis(ref cause) => cause.kind(),
             Edit(ref cause) => cause.kind(),
             Fit(ref cause) => cause.kind(),
             Intersect(ref cause) => cause.kind(),

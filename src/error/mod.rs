@@ -1,5 +1,6 @@
 //! Why a call was refused. Errors own no heap memory, so a failed allocation can be reported.
 
+pub(crate) mod analysis;
 pub(crate) mod bake;
 mod cause;
 mod checks;

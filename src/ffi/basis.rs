@@ -86,8 +86,8 @@ twins!(
     }
 );
 
-/// For exactly uniform knots up to degree 20: every span's coefficients as exact integers over
-/// `denominator`, which is m!, laid out as by bbs_table_coefficients_f64.
+/// For knots that are uniform to rounding, up to degree 20: every span's coefficients as exact
+/// integers over `denominator`, which is m!, laid out as by bbs_table_coefficients_f64.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bbs_table_uniform_numerators(
     table: *const bbs_table,

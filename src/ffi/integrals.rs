@@ -3,10 +3,14 @@
 //! These come from the coefficients in closed form, with no quadrature.
 
 use super::arrays::Arrays;
+use super::construct::made;
+use super::curve::bbs_curve;
 use super::descriptors::bbs_points;
-use super::handle::data;
+use super::edit::known;
+use super::handle::{borrow, data};
 use super::options::{self, bbs_options};
 use super::status::{bbs_status, guard};
+use super::surface::bbs_surface;
 use super::table::bbs_table;
 use crate::Real;
 
@@ -72,3 +76,25 @@ twins!(
         })
     }
 );
+
+/// The integral of a polynomial curve from the start of its domain, as a clamped curve of the next
+/// degree. It is not periodic. Evaluating it is the quick way to many integrals of one curve.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bbs_curve_new_antiderivative(
+    curve: *const bbs_curve,
+    out: *mut *mut bbs_curve,
+) -> bbs_status {
+    // SAFETY: the header's contract.
+    unsafe { made(out, &|| borrow("curve", curve)?.antiderivative()) }
+}
+
+/// As bbs_curve_new_antiderivative, in a BBS_DIRECTION_.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bbs_surface_new_antiderivative(
+    surface: *const bbs_surface,
+    direction: u32,
+    out: *mut *mut bbs_surface,
+) -> bbs_status {
+    // SAFETY: the header's contract.
+    unsafe { made(out, &|| borrow("surface", surface)?.antiderivative(known(direction)?)) }
+}

@@ -16,6 +16,8 @@ pub const BBS_MAX_KNOTS: u32 = 134217728;
 pub const BBS_MAX_HANDLE_BYTES: u64 = 4294967296;
 /// The most outputs of one call.
 pub const BBS_MAX_OUTPUTS: u32 = 1024;
+/// The most Gauss points on one span.
+pub const BBS_MAX_GAUSS_POINTS: u32 = 128;
 /// The most vertices of one polyline or mesh: 2^24.
 pub const BBS_MAX_VERTICES: u32 = 16777216;
 
@@ -27,5 +29,6 @@ const _: () = {
     assert!(BBS_MAX_KNOTS as usize == limits::MAX_KNOTS);
     assert!(BBS_MAX_HANDLE_BYTES == limits::MAX_HANDLE_BYTES);
     assert!(BBS_MAX_OUTPUTS as usize == limits::MAX_OUTPUTS);
+    assert!(BBS_MAX_GAUSS_POINTS as usize == limits::MAX_GAUSS_POINTS);
     assert!(BBS_MAX_VERTICES as usize == limits::MAX_VERTICES);
 };

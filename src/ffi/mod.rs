@@ -91,6 +91,8 @@ mod basis;
 
 mod integrals;
 
+mod analysis;
+
 mod runtime;
 
 mod limits;

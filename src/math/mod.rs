@@ -27,7 +27,7 @@ pub(crate) use least_squares::{LeastSquares, Matrix3};
 pub(crate) use metric::{Metric, form};
 pub(crate) use normal_equations::NormalEquations;
 pub(crate) use parameters::{Point2, Rectangle, clamp, extent, lerp, lerp_in_range, paired};
-pub(crate) use quadrature::GAUSS_LEGENDRE;
+pub(crate) use quadrature::{GAUSS_LEGENDRE, gauss_legendre};
 pub(crate) use search::{bisect, false_position, minimum_among, minimum_between};
 pub(crate) use segment::{farthest_off, off_segment};
 pub(crate) use slices::{inner_product, subtract, zeros};

@@ -33,6 +33,8 @@ pub trait Scalar:
     fn root(self) -> Self;
     /// Whichever of the two arrays has this type.
     fn pick<'a>(single: &'a [f32], double: &'a [f64]) -> &'a [Self];
+    /// The array in the place of its type, and an empty one in the other.
+    fn either(values: &mut [Self]) -> (&mut [f32], &mut [f64]);
 }
 
 impl Scalar for f32 {
@@ -64,6 +66,11 @@ impl Scalar for f32 {
     fn pick<'a>(single: &'a [f32], _: &'a [f64]) -> &'a [f32] {
         single
     }
+
+    #[inline(always)]
+    fn either(values: &mut [f32]) -> (&mut [f32], &mut [f64]) {
+        (values, &mut [])
+    }
 }
 
 impl Scalar for f64 {
@@ -94,5 +101,10 @@ impl Scalar for f64 {
     #[inline(always)]
     fn pick<'a>(_: &'a [f32], double: &'a [f64]) -> &'a [f64] {
         double
+    }
+
+    #[inline(always)]
+    fn either(values: &mut [f64]) -> (&mut [f32], &mut [f64]) {
+        (&mut [], values)
     }
 }

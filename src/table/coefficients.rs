@@ -240,8 +240,10 @@ impl TableData {
 
     pub fn uniform_numerators(&self, out: &mut [u64]) -> Result<u64> {
         let degree = self.knots().degree;
-        if !self.knots().uniform {
-            return Cause::Unsupported("table has knots that are not exactly uniform").fail();
+        if !uniform::is_rounded_uniform(self.knots()) {
+            let message =
+                "table has knots that are not exactly uniform, nor within rounding of that";
+            return Cause::Unsupported(message).fail();
         }
         check_limit("the table's degree", degree, uniform::MAX_EXACT_DEGREE)?;
         check_len("len", out.len(), (degree + 1) * (degree + 1))?;

@@ -1,9 +1,23 @@
 //! Uniform knots, in exact integers: the paper's equation (7.4), with its starting value corrected.
 
+use crate::knots::KnotData;
+use crate::math::{NUDGE, stored_rounding};
 use crate::simd::Scratch;
 
 /// 21! does not fit in 64 bits.
 pub(super) const MAX_EXACT_DEGREE: usize = 20;
+
+/// Whether the knots that shape the domain are even ones, rounded. Rounding that is a visible share of a
+/// span has made others of them.
+pub(super) fn is_rounded_uniform(knots: &KnotData) -> bool {
+    let skip = knots.degree.min(1);
+    let shaping = &knots.values[skip..knots.values.len() - skip];
+    let (low, high, steps) = (shaping[0], shaping[shaping.len() - 1], (shaping.len() - 1) as f64);
+    let half_step = (0.5 * high - 0.5 * low) / steps;
+    let slack = (stored_rounding(f64::EPSILON) * low.abs().max(high.abs())).min(NUDGE * half_step);
+    let miss = |index: usize| 0.5 * shaping[index] - 0.5 * low - index as f64 * half_step;
+    knots.uniform || (0..shaping.len()).all(|index| 2.0 * miss(index).abs() < slack)
+}
 
 /// Writes m! times coefficient k of function i to `out[i * (m + 1) + k]`, and returns m!.
 pub(super) fn numerators(m: usize, out: &mut [u64]) -> u64 {
