@@ -49,6 +49,7 @@ mod splice;
 mod spline;
 mod table;
 mod tessellate;
+mod volume;
 
 pub use analysis::{BasisOutputs, BasisQuantity, TensorBasis};
 pub use analytic::{AnalyticForm, FormKind};
@@ -77,6 +78,7 @@ pub use splice::Continuity;
 pub use spline::{Curve, Surface};
 pub use table::{Method, Table};
 pub use tessellate::{Mesh, Polyline};
+pub use volume::{Deformer, Strays, Vertices, Volume, eval_volume, eval_volume_grid};
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/integration.md")]

@@ -129,7 +129,7 @@ pub(super) fn write_control<T: Scalar>(
 }
 
 /// Finite input can only have become infinite by overflowing.
-pub(super) fn blame_overflow(error: Error) -> Error {
+pub(crate) fn blame_overflow(error: Error) -> Error {
     match error.kind() {
         ErrorKind::NotFinite => Cause::Edit(EditCause::Overflows).error(),
         _ => error,

@@ -43,7 +43,7 @@ impl BorrowedRows<'_> {
 }
 
 /// Sorted, and each inside the domain.
-pub(super) fn checked_knots(own: &Knots, axis: &Axis, knots: &[f64]) -> Result<Buffer<f64>> {
+pub(crate) fn checked_knots(own: &Knots, axis: &Axis, knots: &[f64]) -> Result<Buffer<f64>> {
     check_limit("count", knots.len(), MAX_KNOTS)?;
     let mut sorted = copied(knots)?;
     let (start, end) = (axis.start(), axis.end());

@@ -9,6 +9,7 @@ use super::intersect::IntersectCause;
 use super::kind::ErrorKind;
 use super::shell::ShellCause;
 use super::splice::SpliceCause;
+use super::volume::VolumeCause;
 
 /// The result of a fallible call.
 pub type Result<T> = std::result::Result<T, Error>;
@@ -122,6 +123,8 @@ pub(crate) enum Cause {
     Shell(#[from] ShellCause),
     #[error(transparent)]
     Splice(#[from] SpliceCause),
+    #[error(transparent)]
+    Volume(#[from] VolumeCause),
     #[error("internal error: please report this call as a bug")]
     Internal,
 }
@@ -219,6 +222,7 @@ impl Error {
             Cause::Intersect(IntersectCause::Direction(query)) => Some(query),
             Cause::Analysis(AnalysisCause::Singular { index, .. }) => Some(index),
             Cause::Exhausted { place, .. } => place.query,
+            Cause::Volume(ref cause) => cause.query(),
             _ => None,
         };
         query.filter(|_| entity == Entity::Query)
@@ -275,6 +279,7 @@ impl Error {
             Intersect(ref cause) => cause.kind(),
             Shell(ref cause) => cause.kind(),
             Splice(ref cause) => cause.kind(),
+            Volume(ref cause) => cause.kind(),
             Bake(_) => ErrorKind::Format,
             Internal => ErrorKind::Internal,
         }

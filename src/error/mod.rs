@@ -11,6 +11,7 @@ pub(crate) mod intersect;
 mod kind;
 pub(crate) mod shell;
 pub(crate) mod splice;
+pub(crate) mod volume;
 
 pub(crate) use cause::{Cause, Element, Whereabouts};
 pub use cause::{Error, Result};

@@ -85,6 +85,10 @@ mod frames;
 
 mod bake;
 
+mod volume;
+
+mod deform;
+
 mod convert;
 
 mod basis;

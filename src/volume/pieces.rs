@@ -1,0 +1,181 @@
+//! A volume cut into smooth pieces, and the search among them for a closest point.
+//!
+//! Each piece lies near a parallelepiped, fitted to samples of it. That gives a first guess, and a
+//! bound that rules most pieces out. No piece crosses a knot, so creases and seams need no care.
+
+use super::descent::{Bounds, Site, descend};
+use super::field::Field;
+use super::sampler::Sampler;
+use super::sums::Sink;
+use crate::error::{Result, product};
+use crate::host::{Budget, Buffer, Context, float_key, sort_by_key};
+use crate::math::{Aabb, Hierarchy, ROUNDING, Vec3, clamp, cross, dot, norm, triple, unit, widened};
+use crate::simd::{Vector, Workspace, cells};
+
+#[derive(Clone, Copy)]
+struct Piece {
+    spans: [usize; 3],
+    bounds: Bounds,
+    centre: Vec3,
+    /// From the centre to the middles of three faces.
+    axes: [Vec3; 3],
+    /// How far the piece may stand out of its parallelepiped.
+    bend: f64,
+}
+
+impl Piece {
+    fn fitted(sampler: &mut Sampler<f64>, spans: [usize; 3], bounds: Bounds) -> Self {
+        const STEPS: [f64; 4] = [-1.0, -1.0 / 3.0, 1.0 / 3.0, 1.0];
+        /// Allows for what the samples miss.
+        const MARGIN: f64 = 1.5;
+        let (field, mut samples) = (sampler.field, [[0.0; 3]; 64]);
+        let place = |d: usize, at: usize| field.local_place(d, spans[d], within(bounds[d], STEPS[at]));
+        let sink = Sink { positions: cells(samples.as_flattened_mut()), jacobians: &[] };
+        sampler.grid([0..4, 0..4, 0..4], [4; 3], &place, sink);
+        let samples = (0..64).map(|at| (widened(&samples[at]), [at / 16, at / 4 % 4, at % 4].map(|own| STEPS[own])));
+        let squares = 16.0 * STEPS.iter().map(|step| step * step).sum::<f64>();
+        let (mut centre, mut axes) = (Vec3::zero(), [Vec3::zero(); 3]);
+        for (point, steps) in samples.clone() {
+            centre = centre + point * (1.0 / 64.0);
+            axes = triple(|d| axes[d] + point * (steps[d] / squares));
+        }
+        let off = |(point, [a, b, c]): (Vec3, [f64; 3])| {
+            norm(point - centre - axes[0] * a - axes[1] * b - axes[2] * c)
+        };
+        let bend = MARGIN * samples.map(off).fold(0.0, f64::max) + ROUNDING;
+        Self { spans, bounds, centre, axes, bend }
+    }
+
+    fn aabb(&self) -> Aabb {
+        let widen = |reach: Vec3, axis: &Vec3| reach + axis.max(Vec3::zero() - *axis);
+        let reach = self.axes.iter().fold(Vec3::splat(self.bend), widen);
+        Aabb { low: self.centre - reach, high: self.centre + reach }
+    }
+
+    /// Whether the target is more than `distance` beyond the piece, in a direction.
+    fn is_clear(&self, target: Vec3, direction: Vec3, distance: f64) -> bool {
+        let reach: f64 = self.axes.iter().map(|&axis| dot(axis, direction).abs()).sum();
+        dot(target - self.centre, direction).abs() - reach > (distance + self.bend) * norm(direction)
+    }
+}
+
+/// The value that is `step` half-widths from the middle of an interval.
+fn within([low, high]: [f64; 2], step: f64) -> f64 {
+    clamp(0.5 * (low + high) + 0.5 * (high - low) * step, [low, high])
+}
+
+pub(super) struct Pieces {
+    all: Buffer<Piece>,
+    /// The piece at each leaf of the tree, after a key.
+    order: Buffer<(u64, usize)>,
+    tree: Hierarchy,
+}
+
+/// The nearest point so far.
+#[derive(Clone, Copy)]
+pub(super) struct Foot {
+    pub site: Site,
+    pub distance: f64,
+}
+
+struct Search<'a, 'b, 'c> {
+    sampler: &'b mut Sampler<'a, f64>,
+    budget: &'b mut Budget<'c>,
+    foot: Foot,
+    /// The direction from the foot to the target.
+    away: Vec3,
+    /// Pieces beyond this are of no use.
+    limit: f64,
+}
+
+impl Pieces {
+    /// The field must have three dimensions, and a size of about 1.
+    pub fn new(field: &Field<f64>, context: Context) -> Result<Self> {
+        /// A piece is about as bent as a cubic, and is at most a quarter of the volume each way.
+        const LEAST_PIECES: usize = 4;
+        let spans = triple(|d| field.knots(d).spans.count());
+        let cuts = triple(|d| {
+            field.knots(d).degree.div_ceil(3).min(LEAST_PIECES).max(LEAST_PIECES.div_ceil(spans[d]))
+        });
+        let counts = triple(|d| spans[d] * cuts[d]);
+        let count = product("the volume's pieces", &counts)?;
+        let (mut all, mut result) = (Buffer::with_capacity(count)?, Ok(()));
+        Workspace::with(field.degree(), &mut |mut workspace| {
+            let mut sampler = Sampler::for_grid(field, [4; 3], &mut workspace);
+            result = (0..count).try_for_each(|index| {
+                let at = [index / counts[2] / counts[1], index / counts[2] % counts[1], index % counts[2]];
+                let cut = |d: usize, end| 2.0 * (at[d] % cuts[d] + end) as f64 / cuts[d] as f64 - 1.0;
+                let bounds = triple(|d| [cut(d, 0), cut(d, 1)]);
+                all.push(Piece::fitted(&mut sampler, triple(|d| at[d] / cuts[d]), bounds))?;
+                if at[2] == 0 { context.poll() } else { Ok(()) }
+            });
+        });
+        result?;
+        let mut order = Buffer::collect((0..count).map(|index| (0, index)))?;
+        halve(&mut order, &all);
+        let tree = Hierarchy::over_grid([1, count], &|leaf| all[order[leaf].1].aabb())?;
+        Ok(Self { all, order, tree })
+    }
+
+    /// The nearest point, or any that is within `close`.
+    pub fn foot(
+        &self,
+        sampler: &mut Sampler<f64>,
+        target: Vec3,
+        close: f64,
+        budget: &mut Budget,
+    ) -> Result<Foot> {
+        let foot = Foot { site: Site::default(), distance: f64::INFINITY };
+        // Most targets are inside, so the pieces that might hold this one come first.
+        let mut search = Search { sampler, budget, foot, away: Vec3::zero(), limit: close };
+        let entry = |_: &Search, bounds: &Aabb| {
+            Some(norm((bounds.low - target).max(target - bounds.high).max(Vec3::zero())))
+        };
+        let visit = |search: &mut Search, leaf: usize| {
+            search.try_piece(&self.all[self.order[leaf].1], target, close)
+        };
+        for _ in 0..2 {
+            self.tree.walk(self.tree.root(), &mut search, &entry, &|own| own.limit, &visit)?;
+            if search.foot.distance <= close {
+                break;
+            }
+            search.limit = search.foot.distance;
+        }
+        Ok(search.foot)
+    }
+}
+
+impl Search<'_, '_, '_> {
+    fn try_piece(&mut self, piece: &Piece, target: Vec3, close: f64) -> Result<()> {
+        self.budget.spend()?;
+        let normals = triple(|d| cross(piece.axes[(d + 1) % 3], piece.axes[(d + 2) % 3]));
+        if normals.iter().chain([&self.away]).any(|&own| piece.is_clear(target, own, self.limit)) {
+            return Ok(());
+        }
+        let guess = |d: usize| dot(target - piece.centre, normals[d]) / dot(piece.axes[d], normals[d]);
+        let mut site = Site { spans: piece.spans, local: triple(|d| within(piece.bounds[d], guess(d))) };
+        let distance = descend(self.sampler, &mut site, &piece.bounds, target, close / 8.0);
+        if distance < self.foot.distance {
+            (self.foot, self.limit) = (Foot { site, distance }, self.limit.min(distance));
+            match distance <= close {
+                true => self.limit = -1.0,
+                false => self.away = unit(target - self.sampler.jet(&site).point),
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Orders pieces so that each half of the list, and each half of those, lies together.
+fn halve(order: &mut [(u64, usize)], pieces: &[Piece]) {
+    if order.len() < 3 {
+        return;
+    }
+    let sides = Aabb::of(order.iter().map(|own| pieces[own.1].centre)).diagonal().0;
+    let longest = (1..3).fold(0, |best, axis| if sides[axis] > sides[best] { axis } else { best });
+    order.iter_mut().for_each(|own| own.0 = float_key(pieces[own.1].centre.0[longest]));
+    sort_by_key(order);
+    let (before, after) = order.split_at_mut(order.len() / 2);
+    halve(before, pieces);
+    halve(after, pieces);
+}
