@@ -709,6 +709,9 @@ BBS_END_NAMESPACE
 #if __has_include("bbspline/approximation.hpp")
 #include "bbspline/approximation.hpp"
 #endif
+#if __has_include("bbspline/volume.hpp")
+#include "bbspline/volume.hpp"
+#endif
 #if __has_include("bbspline/intersect.hpp")
 #include "bbspline/intersect.hpp"
 #endif

@@ -49,7 +49,9 @@ unsafe fn vertices<'a, T>(
     count: usize,
 ) -> Result<Vertices<'a, T>> {
     // SAFETY: the header's contract.
-    let read = |name, data, stride| unsafe { input(name, data, Vertices::<T>::extent(name, count, stride)?) };
+    let read = |name, data, stride| unsafe {
+        input(name, data, Vertices::<T>::extent(name, count, stride)?)
+    };
     let own = Vertices::new(read(name, points, stride)?, count, stride);
     if normals.is_null() {
         return Ok(own);

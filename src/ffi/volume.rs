@@ -25,7 +25,8 @@ unsafe fn with_tables<R>(
     call: impl FnOnce([&Table; 3]) -> Result<R>,
 ) -> Result<R> {
     // SAFETY: the header's contract.
-    let (u, v, w) = unsafe { (borrow("table_u", u)?, borrow("table_v", v)?, borrow("table_w", w)?) };
+    let (u, v, w) =
+        unsafe { (borrow("table_u", u)?, borrow("table_v", v)?, borrow("table_w", w)?) };
     call([&u, &v, &w])
 }
 
@@ -62,7 +63,8 @@ twins!(
                 let control = arrays.control(control)?;
                 let uvw = arrays.read("uvw", uvw, product("uvw", &[count, 3])?)?.as_chunks().0;
                 let positions = room(&mut arrays, "positions", positions, &[count, control.dim])?;
-                let jacobians = room(&mut arrays, "jacobians", jacobians, &[count, 3, control.dim])?;
+                let jacobians =
+                    room(&mut arrays, "jacobians", jacobians, &[count, 3, control.dim])?;
                 eval_volume(tables, &control, uvw, positions, jacobians, &options::read(options)?)
             })
         })
@@ -93,7 +95,8 @@ twins!(
                 let uvw = [u, v, arrays.read("w", w, count_w)?];
                 let count = product("the grid", &[count_u, count_v, count_w])?;
                 let positions = room(&mut arrays, "positions", positions, &[count, control.dim])?;
-                let jacobians = room(&mut arrays, "jacobians", jacobians, &[count, 3, control.dim])?;
+                let jacobians =
+                    room(&mut arrays, "jacobians", jacobians, &[count, 3, control.dim])?;
                 let options = options::read(options)?;
                 eval_volume_grid(tables, &control, uvw, positions, jacobians, &options)
             })
@@ -146,7 +149,12 @@ pub unsafe extern "C" fn bbs_volume_new_box(
     unsafe {
         made(out, &|| {
             let degrees = three("degrees", degrees)?.map(|degree| degree as usize);
-            Volume::new_box(degrees, three("counts", counts)?, three("low", low)?, three("high", high)?)
+            Volume::new_box(
+                degrees,
+                three("counts", counts)?,
+                three("low", low)?,
+                three("high", high)?,
+            )
         })
     }
 }
@@ -248,7 +256,9 @@ pub unsafe extern "C" fn bbs_volume_new_elevated(
     out: *mut *mut bbs_volume,
 ) -> bbs_status {
     // SAFETY: the header's contract.
-    unsafe { made(out, &|| borrow("volume", volume)?.elevated(direction as usize, degree as usize)) }
+    unsafe {
+        made(out, &|| borrow("volume", volume)?.elevated(direction as usize, degree as usize))
+    }
 }
 
 /// The surface on which the parameter of `direction` is `at`. The other two keep their order.

@@ -55,7 +55,8 @@ impl<T: Scalar> Binding<T> {
             if hold == Hold::Loose {
                 let normal = vertices.normals.map(|own| polar(own.get(index)));
                 let normal = normal.filter(|own| own.1 > 0.0).unwrap_or_default().0;
-                let vectors = [vertices.points.get(index), normal].map(|own| xyz(own).map(T::narrow));
+                let vectors =
+                    [vertices.points.get(index), normal].map(|own| xyz(own).map(T::narrow));
                 still.push(Still { index: index as u32, vectors })?;
             } else {
                 let key = (0..3).fold(hold as u64, |key, d| key * spans[d] + site.spans[d] as u64);
@@ -79,7 +80,9 @@ impl<T: Scalar> Binding<T> {
 
         let columns = |records: &[(u64, usize)], field: fn(&Anchor) -> &[f64; 3]| {
             let column = |axis: usize| {
-                let value = |at| records.get(at).map_or(0.0, |own: &(_, usize)| field(&anchors[own.1])[axis]);
+                let value = |at| {
+                    records.get(at).map_or(0.0, |own: &(_, usize)| field(&anchors[own.1])[axis])
+                };
                 Buffer::collect((0..records.len() + MAX_LANES).map(|at| T::narrow(value(at))))
             };
             Result::Ok([column(0)?, column(1)?, column(2)?])

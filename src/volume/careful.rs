@@ -38,7 +38,8 @@ pub(super) fn careful_point<T: Scalar>(field: &Field<T>, places: [Place; 3], sin
     let mut heaviest = 0.0f64;
     for_each(&mut |row, column, _| heaviest = heaviest.max(net.weight(row, column)));
     let heaviest = power_of_two_below(heaviest);
-    let (mut total, mut chief) = (0.0, (f64::NEG_INFINITY, stored(0, 0) * field.counts[1] + stored(1, 0), stored(2, 0)));
+    let (mut total, mut chief) =
+        (0.0, (f64::NEG_INFINITY, stored(0, 0) * field.counts[1] + stored(1, 0), stored(2, 0)));
     for_each(&mut |row, column, basis| {
         let share = basis[0] * (net.weight(row, column) / heaviest);
         total += share;

@@ -94,7 +94,8 @@ impl<'a, T: Scalar> CellPolynomial<'a, T> {
     #[inline(always)]
     fn gather<Q: Vector<T>>(&mut self, field: &Field<T>, spans: [usize; 3], terms: [usize; 3]) {
         let (net, firsts) = (&field.net, triple(|d| field.knots(d).spans.first(spans[d])));
-        let row = |i, j| field.wrap(0, firsts[0] + i) * field.counts[1] + field.wrap(1, firsts[1] + j);
+        let row =
+            |i, j| field.wrap(0, firsts[0] + i) * field.counts[1] + field.wrap(1, firsts[1] + j);
         let at = |row, k| {
             let column = field.wrap(2, firsts[2] + k);
             [net.index(row, column), net.weight_index(row, column)]

@@ -51,16 +51,24 @@ impl<T: Real> Deformer<T> {
                         vertices: &Vertices<T>,
                         strays: Strays,
                         options: &QueryOptions|
-         -> Result<Deformer<T>> { by_position(lattice, vertices, strays, options).map(Deformer) })
+         -> Result<Deformer<T>> {
+            by_position(lattice, vertices, strays, options).map(Deformer)
+        })
     }
 
     /// Binds vertices whose triples are their (u, v, w), which must be in the domain unless it is
     /// periodic. The lattice's control points matter only to normals.
-    pub fn from_parameters(lattice: &Volume, vertices: &Vertices<T>, options: &QueryOptions) -> Result<Self> {
+    pub fn from_parameters(
+        lattice: &Volume,
+        vertices: &Vertices<T>,
+        options: &QueryOptions,
+    ) -> Result<Self> {
         compiled_here!(|lattice: &Volume,
                         vertices: &Vertices<T>,
                         options: &QueryOptions|
-         -> Result<Deformer<T>> { by_parameters(lattice, vertices, options).map(Deformer) })
+         -> Result<Deformer<T>> {
+            by_parameters(lattice, vertices, options).map(Deformer)
+        })
     }
 
     /// The number of vertices.
@@ -71,7 +79,12 @@ impl<T: Real> Deformer<T> {
     /// Writes the vertices for the lattice's new control points, which are laid out as for
     /// [`eval_volume`](crate::eval_volume). There may be one output of positions, and one of
     /// [`Quantity::UnitNormal`]. It does not allocate. Of the options, only those for threads apply.
-    pub fn eval(&self, control: &Points<T>, outputs: &[Output<T>], options: &Options) -> Result<()> {
+    pub fn eval(
+        &self,
+        control: &Points<T>,
+        outputs: &[Output<T>],
+        options: &Options,
+    ) -> Result<()> {
         let is_exclusive = outputs.iter().all(|output| output.is_exclusive);
         // SAFETY: only `Output::new` sets the flag.
         #[allow(unsafe_code)]
@@ -127,22 +140,26 @@ fn by_position<T: Scalar>(
     field.check_spans::<T>()?;
     options.run(|context| {
         let pieces = Pieces::new(&field, context)?;
-        let anchors = for_each_point(&field, vertices.count, context, &|sampler, budget, index| {
-            let target = centred.target(vertices.points.get(index), index)?;
-            let foot = centred.foot(&pieces, sampler, target, budget)?;
-            let outside = (foot.distance > 0.0).then_some(target);
-            match (outside, strays) {
-                (Some(_), Strays::Stay) => Ok(Anchor { hold: Hold::Loose, ..Anchor::default() }),
-                (Some(_), Strays::Refuse) => {
-                    let distance = foot.distance * centred.size;
-                    Cause::Volume(VolumeCause::Stray { index, distance }).fail()
+        let anchors =
+            for_each_point(&field, vertices.count, context, &|sampler, budget, index| {
+                let target = centred.target(vertices.points.get(index), index)?;
+                let foot = centred.foot(&pieces, sampler, target, budget)?;
+                let outside = (foot.distance > 0.0).then_some(target);
+                match (outside, strays) {
+                    (Some(_), Strays::Stay) => {
+                        Ok(Anchor { hold: Hold::Loose, ..Anchor::default() })
+                    }
+                    (Some(_), Strays::Refuse) => {
+                        let distance = foot.distance * centred.size;
+                        Cause::Volume(VolumeCause::Stray { index, distance }).fail()
+                    }
+                    _ => {
+                        let normal = vertices.normals.map(|own| own.get(index));
+                        Vertex { index, site: foot.site, outside, normal }
+                            .anchor(sampler, T::EPSILON)
+                    }
                 }
-                _ => {
-                    let normal = vertices.normals.map(|own| own.get(index));
-                    Vertex { index, site: foot.site, outside, normal }.anchor(sampler, T::EPSILON)
-                }
-            }
-        })?;
+            })?;
         Binding::new(lattice.tables(), &anchors, vertices)
     })
 }
@@ -162,7 +179,8 @@ fn by_parameters<T: Scalar>(
             let uvw = xyz(vertices.points.get(index));
             check_triple(knots, index, uvw, rules)?;
             let places = triple(|d| knots[d].place(uvw[d], rules[d]));
-            let site = Site { spans: places.map(|own| own.span), local: places.map(|own| own.t - own.s) };
+            let site =
+                Site { spans: places.map(|own| own.span), local: places.map(|own| own.t - own.s) };
             let normal = vertices.normals.map(|own| own.get(index));
             Vertex { index, site, outside: None, normal }.anchor(sampler, T::EPSILON)
         })?;
@@ -186,13 +204,18 @@ fn checked_outputs<'a, T>(
         let kind = match outputs.get(index)?.quantity {
             Quantity::Derivative(0, 0) => 0,
             Quantity::UnitNormal if binding.normals.is_some() => 1,
-            Quantity::UnitNormal => return refuse("flags", 1, "the vertices were bound without normals"),
+            Quantity::UnitNormal => {
+                return refuse("flags", 1, "the vertices were bound without normals");
+            }
             Quantity::UnitTangent => return refuse("flags", 2, only),
             Quantity::Derivative(0, dv) => return refuse("dv", dv, only),
             Quantity::Derivative(du, _) => return refuse("du", du, only),
         };
         let output = shape.checked(index)?;
-        if views[kind].replace(Strided::new(output.data, [1, points], [0, output.stride], 3)).is_some() {
+        if views[kind]
+            .replace(Strided::new(output.data, [1, points], [0, output.stride], 3))
+            .is_some()
+        {
             return refuse("flags", kind, "an earlier output has the same quantity");
         }
     }
@@ -208,7 +231,8 @@ fn frame<T: Scalar>(
     check_equal("control.dim", control.dim, "a lattice has", 3)?;
     let field = &Field::whole(binding.tables.each_ref(), control, true)?;
     if field.magnitude > Magnitudes::most::<T>() {
-        let message = "control.data has a coordinate above a deformer's limit of 1e18, or 1e140 in f64";
+        let message =
+            "control.data has a coordinate above a deformer's limit of 1e18, or 1e140 in f64";
         return Cause::Unsupported(message).fail();
     }
     let outputs = checked_outputs(binding, outputs)?;

@@ -5,7 +5,9 @@
 
 use super::sampler::Sampler;
 use super::sums::Sink;
-use crate::math::{CANCELLED, CUBE_ROOT_EPSILON, ROOT_EPSILON, Vec3, clamp, dot, norm, triple, widened};
+use crate::math::{
+    CANCELLED, CUBE_ROOT_EPSILON, ROOT_EPSILON, Vec3, clamp, dot, norm, triple, widened,
+};
 use crate::simd::cells;
 
 /// A place in a volume: a cell's spans, and local coordinates.
@@ -57,12 +59,15 @@ pub(super) fn descend(
         let gradient = triple(|d| dot(jet.slopes[d], gap));
         let is_free = triple(|d| {
             let [low, high] = bounds[d];
-            !(site.local[d] == low && gradient[d] > 0.0 || site.local[d] == high && gradient[d] < 0.0)
+            !(site.local[d] == low && gradient[d] > 0.0
+                || site.local[d] == high && gradient[d] < 0.0)
         });
         let metric = triple(|i| triple(|j| dot(jet.slopes[i], jet.slopes[j])));
-        let with = |hessian: &Symmetric| bounded_step(hessian, gradient, is_free, site.local, bounds);
+        let with =
+            |hessian: &Symmetric| bounded_step(hessian, gradient, is_free, site.local, bounds);
         let Some(mut goal) = with(&metric) else { break };
-        let is_last = |goal: [f64; 3]| (0..3).all(|d| (goal[d] - site.local[d]).abs() <= ROOT_EPSILON);
+        let is_last =
+            |goal: [f64; 3]| (0..3).all(|d| (goal[d] - site.local[d]).abs() <= ROOT_EPSILON);
         if is_free != [true; 3] && !is_last(goal) {
             goal = with(&curved(sampler, site, &jet, gap, is_free, metric)).unwrap_or(goal);
         }
@@ -133,7 +138,11 @@ fn bounded_step(
 
 /// Eliminates the free coordinates in turn. One that moves nothing the earlier ones do not, as at a
 /// pole, stays where it is. There is no step if the model bends downwards.
-fn newton_step(hessian: &Symmetric, mut gradient: [f64; 3], mut is_free: [bool; 3]) -> Option<[f64; 3]> {
+fn newton_step(
+    hessian: &Symmetric,
+    mut gradient: [f64; 3],
+    mut is_free: [bool; 3],
+) -> Option<[f64; 3]> {
     let mut rows = *hessian;
     for i in 0..3 {
         let noise = CANCELLED * hessian[i][i].abs();
@@ -149,7 +158,8 @@ fn newton_step(hessian: &Symmetric, mut gradient: [f64; 3], mut is_free: [bool; 
     }
     let mut step = [0.0; 3];
     for i in (0..3).rev().filter(|&i| is_free[i]) {
-        step[i] = -(gradient[i] + (i + 1..3).map(|j| rows[i][j] * step[j]).sum::<f64>()) / rows[i][i];
+        step[i] =
+            -(gradient[i] + (i + 1..3).map(|j| rows[i][j] * step[j]).sum::<f64>()) / rows[i][i];
     }
     Some(step)
 }

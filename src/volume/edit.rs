@@ -29,7 +29,11 @@ impl Volume {
         let (counts, form) = (self.counts(), self.0.form);
         let columns = counts[(direction + 1) % 3] * counts[(direction + 2) % 3];
         let axis = Axis::of(self.0.tables[direction].knots())?;
-        ControlRows::new(axis, Form { columns, ..form }, turned(form, &self.0.points, counts, direction)?)
+        ControlRows::new(
+            axis,
+            Form { columns, ..form },
+            turned(form, &self.0.points, counts, direction)?,
+        )
     }
 
     fn with_sheets(&self, direction: usize, sheets: ControlRows) -> Result<Self> {
@@ -86,7 +90,8 @@ impl Volume {
             strides.reverse();
         }
         let ([u, v], counts) = (others, self.counts());
-        let mut net = Points::new(rows, counts[u], counts[v], form.dim).strides(strides[0], strides[1]);
+        let mut net =
+            Points::new(rows, counts[u], counts[v], form.dim).strides(strides[0], strides[1]);
         if form.rational {
             net = net.weights(&rows[form.dim..]).weight_strides(strides[0], strides[1]);
         }

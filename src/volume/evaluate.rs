@@ -32,7 +32,9 @@ pub fn eval_volume<T: Real>(
                     uvw: &[[T; 3]],
                     outputs: [&mut [T]; 2],
                     options: &Options|
-     -> Result<()> { scattered(Field::new(tables, control)?, uvw, outputs, options) })
+     -> Result<()> {
+        scattered(Field::new(tables, control)?, uvw, outputs, options)
+    })
 }
 
 /// As [`eval_volume`], at every u with every v and every w. Points are ordered `[u][v][w]`.
@@ -50,7 +52,9 @@ pub fn eval_volume_grid<T: Real>(
                     parameters: [&[T]; 3],
                     outputs: [&mut [T]; 2],
                     options: &Options|
-     -> Result<()> { grid(Field::new(tables, control)?, parameters, outputs, options) })
+     -> Result<()> {
+        grid(Field::new(tables, control)?, parameters, outputs, options)
+    })
 }
 
 /// Each direction's rule.
@@ -67,7 +71,12 @@ fn check_parameter(knots: &KnotData, d: usize, index: usize, u: f64, rule: Rule)
 }
 
 #[inline(always)]
-pub(super) fn check_triple<T: Scalar>(knots: [&KnotData; 3], index: usize, uvw: [T; 3], rules: [Rule; 3]) -> Result<()> {
+pub(super) fn check_triple<T: Scalar>(
+    knots: [&KnotData; 3],
+    index: usize,
+    uvw: [T; 3],
+    rules: [Rule; 3],
+) -> Result<()> {
     (0..3).try_for_each(|d| check_parameter(knots[d], d, index, uvw[d].widen(), rules[d]))
 }
 
@@ -117,12 +126,13 @@ fn scattered<T: Scalar>(
         }
     };
     let reached = uvw.len().saturating_mul(terms.iter().product());
-    let is_sparse = !uvw.is_empty() && reached < field.net.counts[0].saturating_mul(field.counts[2]) / SPARSE;
+    let is_sparse =
+        !uvw.is_empty() && reached < field.net.counts[0].saturating_mul(field.counts[2]) / SPARSE;
     field.validate(if is_sparse { Some(&cells) } else { None }, sink.has_slopes())?;
     run(workers.worth(reached.saturating_mul(16)), uvw.len().div_ceil(CHUNK), &|task| {
         let indices = task * CHUNK..uvw.len().min((task + 1) * CHUNK);
-        Workspace::with(field.degree(), &mut |mut workspace| {
-            Sampler::new(&field, indices.len(), &mut workspace).points(indices.clone(), &place, sink)
+        Workspace::with(field.degree(), &mut |workspace| {
+            Sampler::new(&field, indices.len(), workspace).points(indices.clone(), &place, sink)
         })
     });
     Ok(())
@@ -158,9 +168,9 @@ fn grid<T: Scalar>(
     let cuts = triple(|d| counts[d].div_ceil(BLOCK[d]));
     run(workers.worth(count.saturating_mul(32 * terms[2])), cuts.iter().product(), &|task| {
         let at = [task / cuts[2] / cuts[1], task / cuts[2] % cuts[1], task % cuts[2]];
-        Workspace::with(field.degree(), &mut |mut workspace| {
+        Workspace::with(field.degree(), &mut |workspace| {
             let block = triple(|d| at[d] * BLOCK[d]..counts[d].min((at[d] + 1) * BLOCK[d]));
-            Sampler::for_grid(&field, counts, &mut workspace).grid(block, counts, &place, sink)
+            Sampler::for_grid(&field, counts, workspace).grid(block, counts, &place, sink)
         })
     });
     Ok(())

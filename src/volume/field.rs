@@ -114,7 +114,8 @@ impl<'a, T: Scalar> Field<'a, T> {
 
     /// Refuses knots on which derivatives could not be rescaled to local coordinates.
     pub fn check_spans<In: Scalar>(&self) -> Result<()> {
-        let message = "the volume has a knot of extreme size for this precision: rescale its domain";
+        let message =
+            "the volume has a knot of extreme size for this precision: rescale its domain";
         match (0..3).all(|d| self.knots(d).suits::<In>()) {
             true => Ok(()),
             false => Cause::Unsupported(message).fail(),

@@ -76,7 +76,9 @@ impl Volume {
         let tables = [table(0)?, table(1)?, table(2)?];
         for (index, point) in points.chunks_exact_mut(3).enumerate() {
             let line = index / counts[2];
-            for (axis, at) in [line / counts[1], line % counts[1], index % counts[2]].into_iter().enumerate() {
+            for (axis, at) in
+                [line / counts[1], line % counts[1], index % counts[2]].into_iter().enumerate()
+            {
                 // Control points at the means of their knots give a linear function.
                 let knots = &tables[axis].knots().values()[at + 1..][..degrees[axis]];
                 let mean = knots.iter().sum::<f64>() / degrees[axis] as f64;
@@ -107,7 +109,11 @@ impl Volume {
         let ([u, v, w], VolumeData { form, points, .. }) = (self.counts(), &*self.0);
         let (row, column) = (w * form.stride(), form.stride());
         let own = Points::new(points, u * v, w, form.dim).strides(row, column);
-        if form.rational { own.weights(&points[form.dim..]).weight_strides(row, column) } else { own }
+        if form.rational {
+            own.weights(&points[form.dim..]).weight_strides(row, column)
+        } else {
+            own
+        }
     }
 
     /// Writes the packed Cartesian control points, with w fastest, and their weights. A polynomial's
@@ -125,7 +131,8 @@ impl Volume {
                 || point.iter().any(|&value| T::narrow(value).widen().is_infinite())
         };
         if T::SINGLE && own.clone().any(is_lost) {
-            return Cause::Unsupported("a coordinate or a weight is out of the range of floats").fail();
+            return Cause::Unsupported("a coordinate or a weight is out of the range of floats")
+                .fail();
         }
         for (index, point) in own.enumerate() {
             (0..form.dim).for_each(|axis| points[index * form.dim + axis] = T::narrow(point[axis]));

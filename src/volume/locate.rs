@@ -27,14 +27,16 @@ pub(super) struct Centred {
 }
 
 /// The work on one of many points.
-pub(super) type Each<'a, R> = &'a (dyn Fn(&mut Sampler<f64>, &mut Budget, usize) -> Result<R> + Sync);
+pub(super) type Each<'a, R> =
+    &'a (dyn Fn(&mut Sampler<f64>, &mut Budget, usize) -> Result<R> + Sync);
 
 impl Centred {
     /// For points whose precision is `epsilon`.
     pub fn new(volume: &Volume, epsilon: f64) -> Result<Self> {
         check_equal("the volume's dim", volume.dim(), "this call needs", 3)?;
         let (mut points, stride) = (copied(&volume.0.points)?, volume.0.form.stride());
-        let Aabb { low, high } = Aabb::of(points.chunks_exact(stride).map(|own| widened(&own[..3])));
+        let Aabb { low, high } =
+            Aabb::of(points.chunks_exact(stride).map(|own| widened(&own[..3])));
         let (centre, half) = (low * 0.5 + high * 0.5, high * 0.5 - low * 0.5);
         let size = power_of_two_below(largest(half));
         for point in points.chunks_exact_mut(stride) {
@@ -57,7 +59,11 @@ impl Centred {
         /// Further off than this, the distances to the volume's points differ by little but rounding.
         const FAR: f64 = 4e12;
         let target = (point - self.centre) / Vec3::splat(self.size);
-        if largest(target) <= FAR { Ok(target) } else { Cause::Volume(VolumeCause::Far(index)).fail() }
+        if largest(target) <= FAR {
+            Ok(target)
+        } else {
+            Cause::Volume(VolumeCause::Far(index)).fail()
+        }
     }
 
     /// Its distance is 0 if the target counts as inside.
@@ -85,8 +91,8 @@ pub(super) fn for_each_point<R: Copy + Default + Send>(
     let mut chunks = Buffer::collect(results.chunks_mut(CHUNK).map(|chunk| (chunk, Ok(()))))?;
     context.plan(count);
     context.for_each(&mut chunks, &|context, at, (chunk, outcome)| {
-        Workspace::with(field.degree(), &mut |mut workspace| {
-            let mut sampler = Sampler::new(field, 1, &mut workspace);
+        Workspace::with(field.degree(), &mut |workspace| {
+            let mut sampler = Sampler::new(field, 1, workspace);
             // A search tries each piece at most twice, so this only listens for a cancellation.
             let mut budget = context.budget(usize::MAX, 0.0);
             *outcome = context.poll().and_then(|()| {

@@ -9,7 +9,9 @@ use super::sampler::Sampler;
 use super::sums::Sink;
 use crate::error::{Result, product};
 use crate::host::{Budget, Buffer, Context, float_key, sort_by_key};
-use crate::math::{Aabb, Hierarchy, ROUNDING, Vec3, clamp, cross, dot, norm, triple, unit, widened};
+use crate::math::{
+    Aabb, Hierarchy, ROUNDING, Vec3, clamp, cross, dot, norm, triple, unit, widened,
+};
 use crate::simd::{Vector, Workspace, cells};
 
 #[derive(Clone, Copy)]
@@ -29,10 +31,12 @@ impl Piece {
         /// Allows for what the samples miss.
         const MARGIN: f64 = 1.5;
         let (field, mut samples) = (sampler.field, [[0.0; 3]; 64]);
-        let place = |d: usize, at: usize| field.local_place(d, spans[d], within(bounds[d], STEPS[at]));
+        let place =
+            |d: usize, at: usize| field.local_place(d, spans[d], within(bounds[d], STEPS[at]));
         let sink = Sink { positions: cells(samples.as_flattened_mut()), jacobians: &[] };
         sampler.grid([0..4, 0..4, 0..4], [4; 3], &place, sink);
-        let samples = (0..64).map(|at| (widened(&samples[at]), [at / 16, at / 4 % 4, at % 4].map(|own| STEPS[own])));
+        let samples = (0..64)
+            .map(|at| (widened(&samples[at]), [at / 16, at / 4 % 4, at % 4].map(|own| STEPS[own])));
         let squares = 16.0 * STEPS.iter().map(|step| step * step).sum::<f64>();
         let (mut centre, mut axes) = (Vec3::zero(), [Vec3::zero(); 3]);
         for (point, steps) in samples.clone() {
@@ -55,7 +59,8 @@ impl Piece {
     /// Whether the target is more than `distance` beyond the piece, in a direction.
     fn is_clear(&self, target: Vec3, direction: Vec3, distance: f64) -> bool {
         let reach: f64 = self.axes.iter().map(|&axis| dot(axis, direction).abs()).sum();
-        dot(target - self.centre, direction).abs() - reach > (distance + self.bend) * norm(direction)
+        dot(target - self.centre, direction).abs() - reach
+            > (distance + self.bend) * norm(direction)
     }
 }
 
@@ -100,11 +105,16 @@ impl Pieces {
         let counts = triple(|d| spans[d] * cuts[d]);
         let count = product("the volume's pieces", &counts)?;
         let (mut all, mut result) = (Buffer::with_capacity(count)?, Ok(()));
-        Workspace::with(field.degree(), &mut |mut workspace| {
-            let mut sampler = Sampler::for_grid(field, [4; 3], &mut workspace);
+        Workspace::with(field.degree(), &mut |workspace| {
+            let mut sampler = Sampler::for_grid(field, [4; 3], workspace);
             result = (0..count).try_for_each(|index| {
-                let at = [index / counts[2] / counts[1], index / counts[2] % counts[1], index % counts[2]];
-                let cut = |d: usize, end| 2.0 * (at[d] % cuts[d] + end) as f64 / cuts[d] as f64 - 1.0;
+                let at = [
+                    index / counts[2] / counts[1],
+                    index / counts[2] % counts[1],
+                    index % counts[2],
+                ];
+                let cut =
+                    |d: usize, end| 2.0 * (at[d] % cuts[d] + end) as f64 / cuts[d] as f64 - 1.0;
                 let bounds = triple(|d| [cut(d, 0), cut(d, 1)]);
                 all.push(Piece::fitted(&mut sampler, triple(|d| at[d] / cuts[d]), bounds))?;
                 if at[2] == 0 { context.poll() } else { Ok(()) }
@@ -152,8 +162,10 @@ impl Search<'_, '_, '_> {
         if normals.iter().chain([&self.away]).any(|&own| piece.is_clear(target, own, self.limit)) {
             return Ok(());
         }
-        let guess = |d: usize| dot(target - piece.centre, normals[d]) / dot(piece.axes[d], normals[d]);
-        let mut site = Site { spans: piece.spans, local: triple(|d| within(piece.bounds[d], guess(d))) };
+        let guess =
+            |d: usize| dot(target - piece.centre, normals[d]) / dot(piece.axes[d], normals[d]);
+        let mut site =
+            Site { spans: piece.spans, local: triple(|d| within(piece.bounds[d], guess(d))) };
         let distance = descend(self.sampler, &mut site, &piece.bounds, target, close / 8.0);
         if distance < self.foot.distance {
             (self.foot, self.limit) = (Foot { site, distance }, self.limit.min(distance));

@@ -27,16 +27,12 @@ pub(super) struct Sampler<'a, T> {
 
 impl<'a, T: Scalar> Sampler<'a, T> {
     /// For scattered points, of which there will be at most `count` at a time.
-    pub fn new(field: &'a Field<'a, T>, count: usize, workspace: &mut Workspace<'a>) -> Self {
+    pub fn new(field: &'a Field<'a, T>, count: usize, workspace: Workspace<'a>) -> Self {
         Self::with_room(field, [(count.min(BATCH), 128); 3], field.terms()[2], workspace)
     }
 
     /// For a grid of these sizes. It takes scattered points too, one at a time.
-    pub fn for_grid(
-        field: &'a Field<'a, T>,
-        counts: [usize; 3],
-        workspace: &mut Workspace<'a>,
-    ) -> Self {
+    pub fn for_grid(field: &'a Field<'a, T>, counts: [usize; 3], workspace: Workspace<'a>) -> Self {
         let width = counts[2].saturating_mul(field.terms()[2]).min(MAX_TERMS);
         let room = [(1, 0), (counts[1].min(BATCH), 64), (counts[2], 256)];
         Self::with_room(field, room, width, workspace)
@@ -47,11 +43,11 @@ impl<'a, T: Scalar> Sampler<'a, T> {
         field: &'a Field<'a, T>,
         room: [(usize, usize); 3],
         width: usize,
-        workspace: &mut Workspace<'a>,
+        mut workspace: Workspace<'a>,
     ) -> Self {
         Self {
             field,
-            bases: triple(|d| Bases::new(field.tables[d], room[d].0, room[d].1, workspace)),
+            bases: triple(|d| Bases::new(field.tables[d], room[d].0, room[d].1, &mut workspace)),
             strip: Strip { columns: [0; MAX_TERMS], width: 0, starts: [0; MOST_PLACES], places: 0 },
             offsets: [[[0; 2]; MAX_TERMS]; 2],
             curve: workspace.take(16 * width).as_chunks_mut().0.as_chunks_mut().0,

@@ -94,8 +94,12 @@ impl<T: Scalar> Sums<'_, '_, T> {
                     let net = Net { data: &net.data[axis..], ..net };
                     let [tu, tv] = [self.bases[0].terms, self.bases[1].terms];
                     let origin: T::Quad<S> = match (tu, tv) {
-                        (3, 3) if S::UNROLLS => self.collapse::<_, SLOPES, RATIONAL>(&net, line, 3, 3),
-                        (4, 4) if S::UNROLLS => self.collapse::<_, SLOPES, RATIONAL>(&net, line, 4, 4),
+                        (3, 3) if S::UNROLLS => {
+                            self.collapse::<_, SLOPES, RATIONAL>(&net, line, 3, 3)
+                        }
+                        (4, 4) if S::UNROLLS => {
+                            self.collapse::<_, SLOPES, RATIONAL>(&net, line, 4, 4)
+                        }
                         _ => self.collapse::<_, SLOPES, RATIONAL>(&net, line, tu, tv),
                     };
                     unrolled!(S, terms = self.bases[2].terms, [3, 4], {

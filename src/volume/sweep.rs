@@ -44,7 +44,7 @@ impl<T: Scalar> Kernel for Sweep<'_, T> {
             let stage: &mut Stage<T> = stage.try_into().expect("four parts");
             let mut cell = (powers.exist() && field.is_quick)
                 .then(|| CellPolynomial::new(field.terms(), &mut workspace));
-            let mut sampler = Sampler::new(field, BLOCK, &mut workspace);
+            let mut sampler = Sampler::new(field, BLOCK, workspace);
             for group in self.groups {
                 let slopes = group.has_offsets || self.outputs[1].is_some();
                 let cell = cell.as_mut().filter(|_| group.records.len() >= LEAST_FOR_POWERS);
@@ -85,7 +85,9 @@ impl<T: Scalar> Sweep<'_, T> {
                 }
                 match cell {
                     // Derivatives fill the registers, and values alone need two chains at once.
-                    Some(cell) if SLOPES => self.by_powers::<S, T::Wide<S>, 4>(cell, &records, stage),
+                    Some(cell) if SLOPES => {
+                        self.by_powers::<S, T::Wide<S>, 4>(cell, &records, stage)
+                    }
                     Some(cell) => self.by_powers::<S, T::Block<S>, 1>(cell, &records, stage),
                     None => self.by_sampler(sampler, group.spans, &records, SLOPES, stage),
                 }
@@ -115,7 +117,11 @@ impl<T: Scalar> Sweep<'_, T> {
             let at = at * V::LANES;
             let locals = load::<T, V>(&self.binding.locals, records.start + at);
             for lane in 0..3 + usize::from(self.field.net.rational) {
-                let sums = with_terms!(S, terms = cell.terms, horner(cell.coefficients, terms, lane, locals));
+                let sums = with_terms!(
+                    S,
+                    terms = cell.terms,
+                    horner(cell.coefficients, terms, lane, locals)
+                );
                 for part in 0..PARTS {
                     sums[part].write(&mut stage[part][lane][at..]);
                 }
@@ -177,7 +183,8 @@ impl<T: Scalar> Sweep<'_, T> {
         if SLOPES && group.has_offsets {
             let [a, b, c] = load::<T, V>(&self.binding.offsets, record);
             for axis in 0..3 {
-                point[axis] = by_x[axis].mul_add(a, by_y[axis].mul_add(b, by_z[axis].mul_add(c, point[axis])));
+                point[axis] = by_x[axis]
+                    .mul_add(a, by_y[axis].mul_add(b, by_z[axis].mul_add(c, point[axis])));
             }
         }
         let origin = cell.map_or([T::default(); 4], |cell| cell.origin);
@@ -195,7 +202,11 @@ impl<T: Scalar> Sweep<'_, T> {
 
 /// The unit vector of the Jacobian's cofactors times `kept`, or zero where there is none.
 #[inline(always)]
-fn turned<T: Scalar, V: Vector<T>>(kept: [V; 3], mut slopes: [[V; 3]; 3], magnitude: f64) -> [V; 3] {
+fn turned<T: Scalar, V: Vector<T>>(
+    kept: [V; 3],
+    mut slopes: [[V; 3]; 3],
+    magnitude: f64,
+) -> [V; 3] {
     // A derivative is about 1 at most after this, and its fourth power is in range down to rounding.
     let scale = V::splat(T::narrow(1.0 / power_of_two_below(magnitude.max(T::SMALLEST_NORMAL))));
     for d in 0..3 {
@@ -212,7 +223,8 @@ fn turned<T: Scalar, V: Vector<T>>(kept: [V; 3], mut slopes: [[V; 3]; 3], magnit
         }
         square = normal[axis].mul_add(normal[axis], square);
     }
-    let (least, inverse) = (V::splat(T::narrow(T::SMALLEST_NORMAL)), V::splat(T::narrow(1.0)) / square.sqrt());
+    let (least, inverse) =
+        (V::splat(T::narrow(T::SMALLEST_NORMAL)), V::splat(T::narrow(1.0)) / square.sqrt());
     for axis in 0..3 {
         normal[axis] = square.if_at_least(least, normal[axis] * inverse, V::zero());
     }

@@ -32,7 +32,8 @@ impl<'a, T> Vertices<'a, T> {
     /// The scalars from the first of `count` triples to the last.
     pub(crate) fn extent(name: &'static str, count: usize, stride: usize) -> Result<usize> {
         check_limit("count", count, u32::MAX as usize)?;
-        let extent = Strided::<T>::extent([1, count], [0, Triples::<T>::new(&[], stride).stride], 3);
+        let extent =
+            Strided::<T>::extent([1, count], [0, Triples::<T>::new(&[], stride).stride], 3);
         extent.ok_or_else(|| Cause::Overflow(name).error())
     }
 }
