@@ -12,13 +12,20 @@ use super::query_options::{bbs_query_options, with_query_options};
 use super::status::{bbs_status, guard};
 use super::surface::bbs_surface;
 use super::table::bbs_table;
-use crate::error::{Result, product};
+use crate::error::{Cause, Result, product};
 use crate::volume::VolumeData;
 use crate::{Real, Table, Volume, eval_volume, eval_volume_grid};
 use std::ffi::c_double;
 
 /// A volume's third parameter, after BBS_DIRECTION_U and BBS_DIRECTION_V.
 pub const BBS_DIRECTION_W: u32 = 2;
+
+fn known(direction: u32) -> Result<usize> {
+    match direction {
+        ..=BBS_DIRECTION_W => Ok(direction as usize),
+        value => Cause::Unknown { name: "direction", value: value.into() }.fail(),
+    }
+}
 
 unsafe fn with_tables<R>(
     [u, v, w]: [*const bbs_table; 3],
@@ -242,7 +249,7 @@ pub unsafe extern "C" fn bbs_volume_new_refined(
     // SAFETY: the header's contract.
     unsafe {
         made(out, &|| {
-            borrow("volume", volume)?.refined(direction as usize, input("knots", knots, count)?)
+            borrow("volume", volume)?.refined(known(direction)?, input("knots", knots, count)?)
         })
     }
 }
@@ -256,9 +263,7 @@ pub unsafe extern "C" fn bbs_volume_new_elevated(
     out: *mut *mut bbs_volume,
 ) -> bbs_status {
     // SAFETY: the header's contract.
-    unsafe {
-        made(out, &|| borrow("volume", volume)?.elevated(direction as usize, degree as usize))
-    }
+    unsafe { made(out, &|| borrow("volume", volume)?.elevated(known(direction)?, degree as usize)) }
 }
 
 /// The surface on which the parameter of `direction` is `at`. The other two keep their order.
@@ -270,7 +275,7 @@ pub unsafe extern "C" fn bbs_surface_new_iso(
     out: *mut *mut bbs_surface,
 ) -> bbs_status {
     // SAFETY: the header's contract.
-    unsafe { made(out, &|| borrow("volume", volume)?.iso_surface(direction as usize, at)) }
+    unsafe { made(out, &|| borrow("volume", volume)?.iso_surface(known(direction)?, at)) }
 }
 
 /// One of a volume's six faces: at the start and at the end of u, then of v, then of w. Their

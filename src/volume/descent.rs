@@ -51,6 +51,7 @@ pub(super) fn descend(
     const MOST_HALVINGS: i32 = 10;
     let mut jet = sampler.jet(site);
     let mut distance = norm(jet.point - target);
+    let (mut last_length, mut stretch) = (f64::INFINITY, 1.0f64);
     for _ in 0..MOST_STEPS {
         if distance <= enough {
             break;
@@ -63,22 +64,23 @@ pub(super) fn descend(
                 || site.local[d] == high && gradient[d] < 0.0)
         });
         let metric = triple(|i| triple(|j| dot(jet.slopes[i], jet.slopes[j])));
-        let with =
-            |hessian: &Symmetric| bounded_step(hessian, gradient, is_free, site.local, bounds);
-        let Some(mut goal) = with(&metric) else { break };
-        let is_last =
-            |goal: [f64; 3]| (0..3).all(|d| (goal[d] - site.local[d]).abs() <= ROOT_EPSILON);
-        if is_free != [true; 3] && !is_last(goal) {
-            goal = with(&curved(sampler, site, &jet, gap, is_free, metric)).unwrap_or(goal);
-        }
+        let is_on_face = is_free != [true; 3];
+        let hessian =
+            if is_on_face { curved(sampler, site, &jet, gap, is_free, metric) } else { metric };
+        let (from, goal) =
+            (site.local, bounded_step(&hessian, gradient, is_free, site.local, bounds));
+        let length = (0..3).fold(0.0, |most, d| (goal[d] - from[d]).abs().max(most));
         // So short a step changes the distance from outside by less than its rounding.
-        let (is_last, from) = (is_last(goal), site.local);
+        let is_last = length <= ROOT_EPSILON;
+        // Near a centre of curvature the Hessian is mostly its own error, and the steps only creep.
+        stretch = if is_on_face && length > 0.9 * last_length { 4.0 * stretch } else { 1.0 };
+        last_length = length;
         let better = (0..MOST_HALVINGS).find_map(|halvings| {
-            let back = 1.0 - 0.5f64.powi(halvings);
+            let back = 1.0 - stretch.min(2.0 / length).max(1.0) / f64::from(1 << halvings);
             let local = triple(|d| clamp(goal[d] + back * (from[d] - goal[d]), bounds[d]));
             let own = sampler.jet(&Site { local, ..*site });
-            let length = norm(own.point - target);
-            (is_last || length < distance).then_some((local, own, length))
+            let left = norm(own.point - target);
+            (is_last || left < distance).then_some((local, own, left))
         });
         let Some(better) = better else { break };
         (site.local, jet, distance) = better;
@@ -117,9 +119,9 @@ fn bounded_step(
     mut is_free: [bool; 3],
     mut at: [f64; 3],
     bounds: &Bounds,
-) -> Option<[f64; 3]> {
+) -> [f64; 3] {
     loop {
-        let step = newton_step(hessian, gradient, is_free)?;
+        let step = newton_step(hessian, gradient, is_free);
         let wall = triple(|d| bounds[d][usize::from(step[d] > 0.0)]);
         let (mut share, mut met) = (1.0, None);
         for d in 0..3 {
@@ -131,24 +133,18 @@ fn bounded_step(
             at[d] = clamp(at[d] + share * step[d], bounds[d]);
             gradient[d] += share * (0..3).map(|j| hessian[d][j] * step[j]).sum::<f64>();
         }
-        let Some(d) = met else { return Some(at) };
+        let Some(d) = met else { return at };
         (at[d], is_free[d]) = (wall[d], false);
     }
 }
 
 /// Eliminates the free coordinates in turn. One that moves nothing the earlier ones do not, as at a
-/// pole, stays where it is. There is no step if the model bends downwards.
-fn newton_step(
-    hessian: &Symmetric,
-    mut gradient: [f64; 3],
-    mut is_free: [bool; 3],
-) -> Option<[f64; 3]> {
+/// pole, stays where it is. One in which the model bends downwards runs from the crest.
+fn newton_step(hessian: &Symmetric, mut gradient: [f64; 3], mut is_free: [bool; 3]) -> [f64; 3] {
     let mut rows = *hessian;
     for i in 0..3 {
         let noise = CANCELLED * hessian[i][i].abs();
-        if is_free[i] && rows[i][i] < -ROOT_EPSILON * hessian[i][i].abs() {
-            return None;
-        }
+        rows[i][i] = rows[i][i].max(-0.25 * rows[i][i]);
         is_free[i] &= rows[i][i] > noise.max(f64::MIN_POSITIVE);
         for j in (i + 1..3).filter(|_| is_free[i]) {
             let factor = rows[j][i] / rows[i][i];
@@ -161,5 +157,5 @@ fn newton_step(
         step[i] =
             -(gradient[i] + (i + 1..3).map(|j| rows[i][j] * step[j]).sum::<f64>()) / rows[i][i];
     }
-    Some(step)
+    step
 }
