@@ -19,7 +19,7 @@
  *            any order. A const handle that a function returns is borrowed: do not free it.
  *            A query that returns its answer directly gives 0 or NULL for a NULL handle.
  * Precision  Each _f64 name has an _f32 twin, declared under it. Knots and tolerances are doubles
- *            in both, and a handle other than a plan serves both, whichever made it.
+ *            in both, and any handle but a plan or a deformer serves both, whichever made it.
  * Traps      On x86 and ARM, calls work with floating-point traps on, with flush-to-zero and in any
  *            rounding mode, and leave those settings as they found them. Other processors must have
  *            the standard settings. docs/integration.md has the details.
@@ -63,12 +63,14 @@
  *   30. Features of a curve
  *   31. Frames that close
  *   32. Baked splines
- *   33. Conversions
- *   34. Basis functions
- *   35. Integrals
- *   36. Isogeometric analysis
- *   37. Version, vector level and allocator
- *   38. Limits
+ *   33. Volumes
+ *   34. Free-form deformation
+ *   35. Conversions
+ *   36. Basis functions
+ *   37. Integrals
+ *   38. Isogeometric analysis
+ *   39. Version, vector level and allocator
+ *   40. Limits
  */
 
 #ifndef BBSPLINE_H
@@ -1990,7 +1992,136 @@ bbs_status bbs_baked_check_f64(const double *block, size_t len, uint32_t kind);
 bbs_status bbs_baked_check_f32(const float *block, size_t len, uint32_t kind);
 
 
-/* ==== 33. Conversions ================================================================================================
+/* ==== 33. Volumes ====================================================================================================
+ * Splines of three parameters. The rows of their control points run over u and v, with v faster, and the columns over
+ * w. In bbs_options, the fields for v serve w too. */
+
+/** A volume's third parameter, after BBS_DIRECTION_U and BBS_DIRECTION_V. */
+#define BBS_DIRECTION_W 2
+
+/** A volume at each of `count` packed triples (u, v, w). A point has dim scalars in `positions`, and 3 dim in
+ *  `jacobians`: its derivative by u, then by v, then by w. Either may be NULL. */
+bbs_status bbs_eval_volume_f64(const struct bbs_table *table_u, const struct bbs_table *table_v,
+    const struct bbs_table *table_w, const struct bbs_points_f64 *control, const double *uvw, size_t count,
+    double *positions, double *jacobians, const struct bbs_options *options);
+bbs_status bbs_eval_volume_f32(const struct bbs_table *table_u, const struct bbs_table *table_v,
+    const struct bbs_table *table_w, const struct bbs_points_f32 *control, const float *uvw, size_t count,
+    float *positions, float *jacobians, const struct bbs_options *options);
+
+/** As bbs_eval_volume_f64, at every u with every v and every w. Points are ordered [u][v][w]. */
+bbs_status bbs_eval_volume_grid_f64(const struct bbs_table *table_u, const struct bbs_table *table_v,
+    const struct bbs_table *table_w, const struct bbs_points_f64 *control, const double *u, size_t count_u,
+    const double *v, size_t count_v, const double *w, size_t count_w, double *positions, double *jacobians,
+    const struct bbs_options *options);
+bbs_status bbs_eval_volume_grid_f32(const struct bbs_table *table_u, const struct bbs_table *table_v,
+    const struct bbs_table *table_w, const struct bbs_points_f32 *control, const float *u, size_t count_u,
+    const float *v, size_t count_v, const float *w, size_t count_w, float *positions, float *jacobians,
+    const struct bbs_options *options);
+
+/** A volume with its own copy of the control points: to refine, to take surfaces from, or to bind vertices to. Evaluate
+ *  it through its tables and its control points. */
+typedef struct bbs_volume bbs_volume;
+
+/** From three tables and their control points. Periodic knots that are given a point for each function are kept as
+ *  knots that are not periodic. */
+bbs_status bbs_volume_new_f64(const struct bbs_table *table_u, const struct bbs_table *table_v,
+    const struct bbs_table *table_w, const struct bbs_points_f64 *control, struct bbs_volume **out);
+bbs_status bbs_volume_new_f32(const struct bbs_table *table_u, const struct bbs_table *table_v,
+    const struct bbs_table *table_w, const struct bbs_points_f32 *control, struct bbs_volume **out);
+
+/** A lattice that maps the unit cube evenly onto the box from `low` to `high`. It has clamped, even knots, and `counts`
+ *  control points in each direction. Each array has three items. */
+bbs_status bbs_volume_new_box(const uint32_t *degrees, const size_t *counts, const double *low, const double *high,
+    struct bbs_volume **out);
+
+/** Frees a volume. */
+void bbs_volume_free(struct bbs_volume *volume);
+
+/** The table of a BBS_DIRECTION_, borrowed from the volume; NULL for any other value. */
+const struct bbs_table *bbs_volume_table(const struct bbs_volume *volume, uint32_t direction);
+
+/** The coordinates of a point. */
+size_t bbs_volume_dim(const struct bbs_volume *volume);
+
+/** As bbs_curve_control_points_f64, with w running fastest and u slowest. */
+bbs_status bbs_volume_control_points_f64(const struct bbs_volume *volume, double *points, size_t points_len,
+    double *weights, size_t weights_len);
+bbs_status bbs_volume_control_points_f32(const struct bbs_volume *volume, float *points, size_t points_len,
+    float *weights, size_t weights_len);
+
+/** The (u, v, w) of each of `count` packed 3-D points, or of the nearest point of the volume if it is outside. Its
+ *  distance is 0 if it is inside, to within rounding. Either output may be NULL. */
+bbs_status bbs_volume_locate_f64(const struct bbs_volume *volume, const double *points, size_t count, double *uvw,
+    double *distances, const struct bbs_query_options *options);
+bbs_status bbs_volume_locate_f32(const struct bbs_volume *volume, const float *points, size_t count, float *uvw,
+    float *distances, const struct bbs_query_options *options);
+
+/** As bbs_curve_new_refined, in a BBS_DIRECTION_. */
+bbs_status bbs_volume_new_refined(const struct bbs_volume *volume, uint32_t direction, const double *knots,
+    size_t count, struct bbs_volume **out);
+
+/** As bbs_curve_new_elevated, in a BBS_DIRECTION_. */
+bbs_status bbs_volume_new_elevated(const struct bbs_volume *volume, uint32_t direction, uint32_t degree,
+    struct bbs_volume **out);
+
+/** The surface on which the parameter of `direction` is `at`. The other two keep their order. */
+bbs_status bbs_surface_new_iso(const struct bbs_volume *volume, uint32_t direction, double at,
+    struct bbs_surface **out);
+
+/** One of a volume's six faces: at the start and at the end of u, then of v, then of w. Their parameters are (w, v),
+ *  (v, w), (u, w), (w, u), (v, u) and (u, v), so that their normals point outwards if the Jacobian's determinant is
+ *  positive. */
+bbs_status bbs_surface_new_boundary(const struct bbs_volume *volume, uint32_t face, struct bbs_surface **out);
+
+
+/* ==== 34. Free-form deformation ======================================================================================
+ * Bind a mesh's vertices to a lattice once. Then each frame, new control points move its positions and normals,
+ * straight into a vertex buffer. */
+
+/** Vertices bound to a lattice. It serves only the precision that made it. */
+typedef struct bbs_deformer bbs_deformer;
+
+/** A vertex outside the lattice follows its nearest point, at an offset that turns and stretches as the lattice does
+ *  there. Its normal turns as that point's would. */
+#define BBS_STRAYS_FOLLOW 0
+/** A vertex outside the lattice stays where it is. */
+#define BBS_STRAYS_STAY 1
+/** A vertex outside the lattice fails the call with BBS_ERROR_DOMAIN. */
+#define BBS_STRAYS_REFUSE 2
+
+/** Binds `count` vertices where they are in a 3-D lattice at rest, which may have any shape. Strides count scalars, and
+ *  0 means packed. `normals` may be NULL. `strays` is a BBS_STRAYS_ value. */
+bbs_status bbs_deformer_new_f64(const struct bbs_volume *lattice, const double *positions, size_t position_stride,
+    const double *normals, size_t normal_stride, size_t count, uint32_t strays, struct bbs_deformer **out,
+    const struct bbs_query_options *options);
+bbs_status bbs_deformer_new_f32(const struct bbs_volume *lattice, const float *positions, size_t position_stride,
+    const float *normals, size_t normal_stride, size_t count, uint32_t strays, struct bbs_deformer **out,
+    const struct bbs_query_options *options);
+
+/** As bbs_deformer_new_f64, from each vertex's (u, v, w), which must be in the domain unless that is periodic. The
+ *  lattice's control points matter only to normals. */
+bbs_status bbs_deformer_new_from_parameters_f64(const struct bbs_volume *lattice, const double *uvw, size_t uvw_stride,
+    const double *normals, size_t normal_stride, size_t count, struct bbs_deformer **out,
+    const struct bbs_query_options *options);
+bbs_status bbs_deformer_new_from_parameters_f32(const struct bbs_volume *lattice, const float *uvw, size_t uvw_stride,
+    const float *normals, size_t normal_stride, size_t count, struct bbs_deformer **out,
+    const struct bbs_query_options *options);
+
+/** Writes the vertices for the lattice's new control points. There may be one output of positions, and one of
+ *  BBS_UNIT_NORMAL, which is zero where the mesh is crushed to a line. Of the options, only those for threads apply. */
+bbs_status bbs_eval_deformer_f64(const struct bbs_deformer *deformer, const struct bbs_points_f64 *control,
+    const struct bbs_output_f64 *outputs, size_t output_count, const struct bbs_options *options);
+bbs_status bbs_eval_deformer_f32(const struct bbs_deformer *deformer, const struct bbs_points_f32 *control,
+    const struct bbs_output_f32 *outputs, size_t output_count, const struct bbs_options *options);
+
+/** The number of vertices. */
+size_t bbs_deformer_count(const struct bbs_deformer *deformer);
+
+/** Frees a deformer. */
+void bbs_deformer_free(struct bbs_deformer *deformer);
+
+
+/* ==== 35. Conversions ================================================================================================
  * A spline as one polynomial or rational piece a span, for renderers and formats that have no knots. */
 
 /** Each curve's Bezier segments: Cartesian `points` ordered [curve][span][k], m + 1 a span, and one of `weights` for
@@ -2029,7 +2160,7 @@ bbs_status bbs_curves_to_power_f32(const struct bbs_table *table, const struct b
     size_t points_len, float *weights, size_t weights_len);
 
 
-/* ==== 34. Basis functions ============================================================================================
+/* ==== 36. Basis functions ============================================================================================
  * Their values and their coefficients, with no control points: for fitting, and for finite elements. */
 
 /** The basis functions that are non-zero at each of `count` parameters. For parameter p, first[p] is the index of the
@@ -2061,7 +2192,7 @@ bbs_status bbs_table_uniform_numerators(const struct bbs_table *table, uint64_t 
     uint64_t *denominator);
 
 
-/* ==== 35. Integrals ==================================================================================================
+/* ==== 37. Integrals ==================================================================================================
  * These come from the coefficients in closed form, with no quadrature. */
 
 /** The integral of every basis function, exact up to rounding, and negative if `to` is less than `from`. Outside the
@@ -2094,7 +2225,7 @@ bbs_status bbs_surface_new_antiderivative(const struct bbs_surface *surface, uin
     struct bbs_surface **out);
 
 
-/* ==== 36. Isogeometric analysis ======================================================================================
+/* ==== 38. Isogeometric analysis ======================================================================================
  * Refinement, quadrature, and the basis functions of a patch with their derivatives in space. */
 
 /** The banded matrix that takes control points on `coarse`, of degree m, to the same spline's on `fine`, whose degree
@@ -2208,7 +2339,7 @@ size_t bbs_tensor_basis_local_count(const struct bbs_tensor_basis *basis);
 size_t bbs_tensor_basis_element_count(const struct bbs_tensor_basis *basis);
 
 
-/* ==== 37. Version, vector level and allocator ========================================================================
+/* ==== 39. Version, vector level and allocator ========================================================================
  * These belong to the whole process. The library needs no call to set it up. */
 
 /** Portable kernels, for any processor. */
@@ -2249,7 +2380,7 @@ typedef struct bbs_allocator {
 bbs_status bbs_set_allocator(const struct bbs_allocator *allocator);
 
 
-/* ==== 38. Limits =====================================================================================================
+/* ==== 40. Limits =====================================================================================================
  * A call that would pass one of these fails with BBS_ERROR_LIMIT. */
 
 /** The highest degree of a spline. */

@@ -393,6 +393,23 @@ namespace BbSpline
         /// </summary>
         public const uint BBS_BAKED_SURFACE = 2;
         /// <summary>
+        ///  A volume's third parameter, after BBS_DIRECTION_U and BBS_DIRECTION_V.
+        /// </summary>
+        public const uint BBS_DIRECTION_W = 2;
+        /// <summary>
+        ///  A vertex outside the lattice follows its nearest point, at an offset that turns and stretches as
+        ///  the lattice does there. Its normal turns as that point's would.
+        /// </summary>
+        public const uint BBS_STRAYS_FOLLOW = 0;
+        /// <summary>
+        ///  A vertex outside the lattice stays where it is.
+        /// </summary>
+        public const uint BBS_STRAYS_STAY = 1;
+        /// <summary>
+        ///  A vertex outside the lattice fails the call with BBS_ERROR_DOMAIN.
+        /// </summary>
+        public const uint BBS_STRAYS_REFUSE = 2;
+        /// <summary>
         ///  A quantity at a point: the n functions that are non-zero there. Below, d is the geometry's dim, or
         ///  with no geometry the number of directions.
         /// </summary>
@@ -2324,6 +2341,172 @@ namespace BbSpline
         public static extern int bbs_baked_check_f32(float* block, System.UIntPtr len, uint kind);
 
         /// <summary>
+        ///  A volume at each of `count` packed triples (u, v, w). A point has dim scalars in `positions`,
+        ///  and 3 dim in `jacobians`: its derivative by u, then by v, then by w. Either may be NULL.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_eval_volume_f64", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_eval_volume_f64(bbs_table* table_u, bbs_table* table_v, bbs_table* table_w, bbs_points_f64* control, double* uvw, System.UIntPtr count, double* positions, double* jacobians, bbs_options* options);
+
+        /// <summary>
+        ///  As bbs_eval_volume_f64, in single precision.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_eval_volume_f32", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_eval_volume_f32(bbs_table* table_u, bbs_table* table_v, bbs_table* table_w, bbs_points_f32* control, float* uvw, System.UIntPtr count, float* positions, float* jacobians, bbs_options* options);
+
+        /// <summary>
+        ///  As bbs_eval_volume_f64, at every u with every v and every w. Points are ordered [u][v][w].
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_eval_volume_grid_f64", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_eval_volume_grid_f64(bbs_table* table_u, bbs_table* table_v, bbs_table* table_w, bbs_points_f64* control, double* u, System.UIntPtr count_u, double* v, System.UIntPtr count_v, double* w, System.UIntPtr count_w, double* positions, double* jacobians, bbs_options* options);
+
+        /// <summary>
+        ///  As bbs_eval_volume_grid_f64, in single precision.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_eval_volume_grid_f32", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_eval_volume_grid_f32(bbs_table* table_u, bbs_table* table_v, bbs_table* table_w, bbs_points_f32* control, float* u, System.UIntPtr count_u, float* v, System.UIntPtr count_v, float* w, System.UIntPtr count_w, float* positions, float* jacobians, bbs_options* options);
+
+        /// <summary>
+        ///  From three tables and their control points. Periodic knots that are given a point for each
+        ///  function are kept as knots that are not periodic.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_volume_new_f64", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_volume_new_f64(bbs_table* table_u, bbs_table* table_v, bbs_table* table_w, bbs_points_f64* control, bbs_volume** @out);
+
+        /// <summary>
+        ///  As bbs_volume_new_f64, in single precision.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_volume_new_f32", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_volume_new_f32(bbs_table* table_u, bbs_table* table_v, bbs_table* table_w, bbs_points_f32* control, bbs_volume** @out);
+
+        /// <summary>
+        ///  A lattice that maps the unit cube evenly onto the box from `low` to `high`. It has clamped, even
+        ///  knots, and `counts` control points in each direction. Each array has three items.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_volume_new_box", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_volume_new_box(uint* degrees, System.UIntPtr* counts, double* low, double* high, bbs_volume** @out);
+
+        /// <summary>
+        ///  Frees a volume.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_volume_free", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern void bbs_volume_free(bbs_volume* volume);
+
+        /// <summary>
+        ///  The table of a BBS_DIRECTION_, borrowed from the volume; NULL for any other value.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_volume_table", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern bbs_table* bbs_volume_table(bbs_volume* volume, uint direction);
+
+        /// <summary>
+        ///  The coordinates of a point.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_volume_dim", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern System.UIntPtr bbs_volume_dim(bbs_volume* volume);
+
+        /// <summary>
+        ///  As bbs_curve_control_points_f64, with w running fastest and u slowest.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_volume_control_points_f64", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_volume_control_points_f64(bbs_volume* volume, double* points, System.UIntPtr points_len, double* weights, System.UIntPtr weights_len);
+
+        /// <summary>
+        ///  As bbs_volume_control_points_f64, in single precision.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_volume_control_points_f32", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_volume_control_points_f32(bbs_volume* volume, float* points, System.UIntPtr points_len, float* weights, System.UIntPtr weights_len);
+
+        /// <summary>
+        ///  The (u, v, w) of each of `count` packed 3-D points, or of the nearest point of the volume if
+        ///  it is outside. Its distance is 0 if it is inside, to within rounding. Either output may be NULL.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_volume_locate_f64", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_volume_locate_f64(bbs_volume* volume, double* points, System.UIntPtr count, double* uvw, double* distances, bbs_query_options* options);
+
+        /// <summary>
+        ///  As bbs_volume_locate_f64, in single precision.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_volume_locate_f32", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_volume_locate_f32(bbs_volume* volume, float* points, System.UIntPtr count, float* uvw, float* distances, bbs_query_options* options);
+
+        /// <summary>
+        ///  As bbs_curve_new_refined, in a BBS_DIRECTION_.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_volume_new_refined", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_volume_new_refined(bbs_volume* volume, uint direction, double* knots, System.UIntPtr count, bbs_volume** @out);
+
+        /// <summary>
+        ///  As bbs_curve_new_elevated, in a BBS_DIRECTION_.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_volume_new_elevated", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_volume_new_elevated(bbs_volume* volume, uint direction, uint degree, bbs_volume** @out);
+
+        /// <summary>
+        ///  The surface on which the parameter of `direction` is `at`. The other two keep their order.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_surface_new_iso", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_surface_new_iso(bbs_volume* volume, uint direction, double at, bbs_surface** @out);
+
+        /// <summary>
+        ///  One of a volume's six faces: at the start and at the end of u, then of v, then of w. Their
+        ///  parameters are (w, v), (v, w), (u, w), (w, u), (v, u) and (u, v), so that their normals point
+        ///  outwards if the Jacobian's determinant is positive.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_surface_new_boundary", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_surface_new_boundary(bbs_volume* volume, uint face, bbs_surface** @out);
+
+        /// <summary>
+        ///  Binds `count` vertices where they are in a 3-D lattice at rest, which may have any shape.
+        ///  Strides count scalars, and 0 means packed. `normals` may be NULL. `strays` is a BBS_STRAYS_ value.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_deformer_new_f64", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_deformer_new_f64(bbs_volume* lattice, double* positions, System.UIntPtr position_stride, double* normals, System.UIntPtr normal_stride, System.UIntPtr count, uint strays, bbs_deformer** @out, bbs_query_options* options);
+
+        /// <summary>
+        ///  As bbs_deformer_new_f64, in single precision.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_deformer_new_f32", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_deformer_new_f32(bbs_volume* lattice, float* positions, System.UIntPtr position_stride, float* normals, System.UIntPtr normal_stride, System.UIntPtr count, uint strays, bbs_deformer** @out, bbs_query_options* options);
+
+        /// <summary>
+        ///  As bbs_deformer_new_f64, from each vertex's (u, v, w), which must be in the domain unless that
+        ///  is periodic. The lattice's control points matter only to normals.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_deformer_new_from_parameters_f64", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_deformer_new_from_parameters_f64(bbs_volume* lattice, double* uvw, System.UIntPtr uvw_stride, double* normals, System.UIntPtr normal_stride, System.UIntPtr count, bbs_deformer** @out, bbs_query_options* options);
+
+        /// <summary>
+        ///  As bbs_deformer_new_from_parameters_f64, in single precision.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_deformer_new_from_parameters_f32", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_deformer_new_from_parameters_f32(bbs_volume* lattice, float* uvw, System.UIntPtr uvw_stride, float* normals, System.UIntPtr normal_stride, System.UIntPtr count, bbs_deformer** @out, bbs_query_options* options);
+
+        /// <summary>
+        ///  Writes the vertices for the lattice's new control points. There may be one output of positions,
+        ///  and one of BBS_UNIT_NORMAL, which is zero where the mesh is crushed to a line. Of the options,
+        ///  only those for threads apply.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_eval_deformer_f64", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_eval_deformer_f64(bbs_deformer* deformer, bbs_points_f64* control, bbs_output_f64* outputs, System.UIntPtr output_count, bbs_options* options);
+
+        /// <summary>
+        ///  As bbs_eval_deformer_f64, in single precision.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_eval_deformer_f32", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_eval_deformer_f32(bbs_deformer* deformer, bbs_points_f32* control, bbs_output_f32* outputs, System.UIntPtr output_count, bbs_options* options);
+
+        /// <summary>
+        ///  The number of vertices.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_deformer_count", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern System.UIntPtr bbs_deformer_count(bbs_deformer* deformer);
+
+        /// <summary>
+        ///  Frees a deformer.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_deformer_free", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern void bbs_deformer_free(bbs_deformer* deformer);
+
+        /// <summary>
         ///  Each curve's Bezier segments: Cartesian `points` ordered [curve][span][k], m + 1 a span, and
         ///  one of `weights` for each. For polynomial curves the weights are 1, and may be (NULL, 0).
         /// </summary>
@@ -3608,6 +3791,23 @@ namespace BbSpline
     /// </summary>
     [StructLayout(LayoutKind.Sequential)]
     public unsafe partial struct bbs_features
+    {
+    }
+
+    /// <summary>
+    ///  A volume with its own copy of the control points: to refine, to take surfaces from, or to bind
+    ///  vertices to. Evaluate it through its tables and its control points.
+    /// </summary>
+    [StructLayout(LayoutKind.Sequential)]
+    public unsafe partial struct bbs_volume
+    {
+    }
+
+    /// <summary>
+    ///  Vertices bound to a lattice. It serves only the precision that made it.
+    /// </summary>
+    [StructLayout(LayoutKind.Sequential)]
+    public unsafe partial struct bbs_deformer
     {
     }
 
