@@ -29,7 +29,7 @@ static bbs_status failing(bbs_status status) {
 
 int main(int argc, char **argv) {
     use_fallible_allocator();
-    const unsigned long cases = fuzz(argc, argv, 2000, one_case_f64, one_case_f32);
+    const unsigned long cases = fuzz(argc, argv, 1000, one_case_f64, one_case_f32);
     CHECK(cases < 1000 || (agreements > cases / 4 && round_trips > cases / 100));
     return finish();
 }

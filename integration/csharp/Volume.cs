@@ -50,12 +50,12 @@ namespace BbSpline
 
         public int ControlCount(VolumeDirection direction)
         {
-            using (var call = new EditCall()) return EditCall.ControlCount(Native.bbs_volume_table(In(call), (uint)direction));
+            using (var call = new EditCall()) return EditCall.ControlCount(Native.bbs_table_knots(Native.bbs_volume_table(In(call), (uint)direction)));
         }
 
         public double[] KnotValues(VolumeDirection direction)
         {
-            using (var call = new EditCall()) return EditCall.KnotValues(Native.bbs_volume_table(In(call), (uint)direction));
+            using (var call = new EditCall()) return EditCall.KnotValues(Native.bbs_table_knots(Native.bbs_volume_table(In(call), (uint)direction)));
         }
 
         /// <summary>In floats or doubles.</summary>
