@@ -62,7 +62,7 @@ pub use batch::{
 pub use brep::{Brep, BrepOptions, Edge, Face, Repair, Shell, Trim};
 pub use edit::Direction;
 pub use error::{Entity, Error, ErrorKind, Result};
-pub use fit::{Ends, FitOptions, FitReport, Spacing};
+pub use fit::{Ends, FitOptions, FitReport, Penalty, Smoothing, SmoothingScore, Spacing};
 pub use host::{JobSystem, QueryOptions};
 pub use intersect::{Branch, Hit, HitKind, Hits, RayHit, RayOptions, Sections};
 pub use knots::{Knots, Outside, Side, Span};

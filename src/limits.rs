@@ -19,3 +19,5 @@ pub const MAX_VERTICES: usize = 1 << 24;
 
 /// The most basis functions that are non-zero on one span.
 pub(crate) const MAX_TERMS: usize = MAX_DEGREE + 1;
+/// The highest order of a derivative, or of a difference, that smoothing can weigh.
+pub(crate) const MAX_PENALTY_ORDER: usize = 4;

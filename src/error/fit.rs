@@ -33,6 +33,20 @@ pub(crate) enum FitCause {
     Collinear,
     #[error("{name} runs from {start:?} to {end:?}, which is too short or too long for a domain")]
     Range { name: Name, start: f64, end: f64 },
+    #[error("options.penalty_order = {order} is above {what}, {most}")]
+    PenaltyOrder { order: usize, what: Name, most: usize },
+    #[error("options.candidates[{index}] = {value:?} is negative or not finite")]
+    Candidate { index: usize, value: f64 },
+    #[error(
+        "the smoothing is too heavy for options.penalty_order = {order} on so many spans, as \
+         rounding would swamp it: use fewer knots, or a lower order"
+    )]
+    TooStiff { order: usize },
+    #[error(
+        "the best smoothing is about 2^{0:.0}, which is out of range: change the unit of the \
+         parameters or of the weights"
+    )]
+    SmoothingRange(f64),
 }
 
 impl FitCause {
@@ -40,7 +54,10 @@ impl FitCause {
         match self {
             Self::Index { .. } => ErrorKind::Index,
             Self::Unmet { .. } | Self::OffBorder { .. } => ErrorKind::Option,
-            Self::Range { .. } => ErrorKind::Domain,
+            Self::PenaltyOrder { .. } | Self::Candidate { .. } | Self::TooStiff { .. } => {
+                ErrorKind::Option
+            }
+            Self::Range { .. } | Self::SmoothingRange(_) => ErrorKind::Domain,
             Self::Missed { .. } | Self::Swings { .. } => ErrorKind::Tolerance,
             Self::Folded { .. } | Self::Collinear => ErrorKind::Unsupported,
         }

@@ -7,7 +7,9 @@
 use super::construct::{made, points_of};
 use super::curve::bbs_curve;
 use super::descriptors::bbs_points;
-use super::fit_options::{bbs_fit_options, optional, unreported, with_fit_options};
+use super::fit_options::{
+    bbs_fit_options, optional, unreported, with_fit_options, with_smoothing_options,
+};
 use super::handle::borrow;
 use super::knots::bbs_knots;
 use super::status::bbs_status;
@@ -118,8 +120,8 @@ twins!(
     }
 
     /// The polynomial curve on `knots` that makes least the sum of each point's weight times its
-    /// squared distance from the curve at its parameter, plus `smoothing` times the integral of the
-    /// squared second derivative.
+    /// squared distance from the curve at its parameter, plus `smoothing` times the options' penalty,
+    /// which by default is the integral of the squared second derivative.
     ///
     /// Parameters may come in any order, and chosen ones fill the domain. Weights may be zero.
     /// Spans with too little data are bridged as straight as they can be. It honours pins with
@@ -139,6 +141,36 @@ twins!(
                     Some(query) => Curve::least_squares_with(knots, points, u, options, query),
                     None => Curve::least_squares(knots, points, u, options).map(unreported),
                 }
+            })
+        }
+    }
+
+    /// As bbs_curve_new_least_squares_f64, with the smoothing that generalised cross-validation chooses:
+    /// from the options' candidates, or else from all values. The points are read once for all of them.
+    /// `smoothing` receives the choice, unless it is NULL, and the options' `score` receives more.
+    ///
+    /// The choice, and its degrees of freedom, are those of the fit without pins. The options' own
+    /// `smoothing` must be 0.
+    pub unsafe fn bbs_curve_new_smoothed<T: Real>(
+        knots: *const bbs_knots,
+        points: *const bbs_points<T>,
+        u: *const T,
+        out: *mut *mut bbs_curve,
+        smoothing: *mut c_double,
+        options: *const bbs_fit_options,
+    ) -> bbs_status {
+        // SAFETY: the header's contract.
+        unsafe {
+            made(out, &|| {
+                let (knots, points) = (borrow("knots", knots)?, points_of("points", points)?);
+                let u = optional("u", u, points.columns)?;
+                let vectors = ([1, 0], points.dim);
+                with_smoothing_options((options, smoothing), vectors, &|options, query| match query
+                {
+                    Some(query) => Curve::smoothed_with(&knots, &points, u, options, query),
+                    None => Curve::smoothed(&knots, &points, u, options)
+                        .map(|(curve, found)| (curve, found, FitReport::empty())),
+                })
             })
         }
     }

@@ -8,7 +8,10 @@ use super::growing::{self, growing};
 use super::handle::borrow;
 use super::options::{bbs_progress, host_progress};
 use crate::error::{Cause, Result, check_len, product};
-use crate::{Ends, FitOptions, FitReport, QueryOptions, Spacing};
+use crate::{
+    Ends, FitOptions, FitReport, Penalty, QueryOptions, Smoothing, SmoothingScore, Spacing,
+};
+use std::cell::Cell;
 use std::ffi::{c_double, c_void};
 
 /// Chosen parameters: apart in proportion to the distance between the points.
@@ -26,6 +29,27 @@ pub const BBS_ENDS_NATURAL: u32 = 1;
 pub const BBS_ENDS_CLOSED: u32 = 2;
 /// Ends: their first derivatives are given in the options.
 pub const BBS_ENDS_TANGENTS: u32 = 3;
+/// Penalty: the integral of a squared derivative. On a surface it is the sum of all those of the
+/// order, each as often as it can be formed: Suu^2 + 2 Suv^2 + Svv^2 at order 2.
+pub const BBS_PENALTY_DERIVATIVE: u32 = 0;
+/// Penalty: the sum of the squared differences of neighbouring control points, along the rows and
+/// along the columns. It takes no account of the knots. This makes Eilers and Marx's P-splines.
+pub const BBS_PENALTY_DIFFERENCES: u32 = 1;
+
+/// One smoothing, and how generalised cross-validation judges the fit that it gives.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct bbs_smoothing_score {
+    /// As `smoothing` in bbs_fit_options.
+    pub smoothing: c_double,
+    /// The sum of each point's weight times its squared distance from the fit.
+    pub residual: c_double,
+    /// The trace of the matrix that takes one coordinate of the points to that of the fit at them.
+    pub degrees_of_freedom: c_double,
+    /// n * residual / (n - degrees_of_freedom)^2, for the n points that have weight. It is infinite
+    /// if the fit must pass through them all.
+    pub score: c_double,
+}
 
 /// What a fit reached. Set the arrays and their lengths, or leave them zero; a call that succeeds
 /// fills them, and the rest. Points of no weight count for no error.
@@ -65,7 +89,7 @@ pub struct bbs_fit_options {
     pub tangents_u: *const c_double,
     /// Likewise for v: one vector for each row of a grid, or one for each end of a loft.
     pub tangents_v: *const c_double,
-    /// The factor of the bending energy in least squares.
+    /// The factor of the penalty in least squares, which by default is the bending energy.
     pub smoothing: c_double,
     /// Neighbours this close count once, where parameters are chosen by distance. The default, and
     /// the least, is about 1e-10 of the data's size.
@@ -100,11 +124,24 @@ pub struct bbs_fit_options {
     pub progress: bbs_progress,
     /// Passed to `progress`.
     pub progress_context: *mut c_void,
+    /// A BBS_PENALTY_ value: what smoothing weighs.
+    pub penalty: u32,
+    /// The order of its derivative or its differences, up to 4, and for a derivative up to the degree.
+    /// With 0 it is 2, or 1 for the derivative of straight pieces.
+    pub penalty_order: u32,
+    /// The values that a smoothed spline chooses its smoothing from. With none, it may take any.
+    pub candidates: *const c_double,
+    /// How many those are.
+    pub candidate_count: usize,
+    /// Room for the score of each candidate, or NULL.
+    pub candidate_scores: *mut bbs_smoothing_score,
+    /// Where a smoothed spline reports its own smoothing, residual and degrees of freedom, or NULL.
+    pub score: *mut bbs_smoothing_score,
 }
 
 define!(
     /// The default options: `bbs_fit_options options = BBS_FIT_OPTIONS_INIT;`
-    const BBS_FIT_OPTIONS_INIT: &str = "{sizeof(bbs_fit_options), 0, 0, 0, NULL, NULL, 0, 0, 0, NULL, 0, NULL, 0, NULL, 0, NULL, NULL, 0, NULL, NULL, NULL}";
+    const BBS_FIT_OPTIONS_INIT: &str = "{sizeof(bbs_fit_options), 0, 0, 0, NULL, NULL, 0, 0, 0, NULL, 0, NULL, 0, NULL, 0, NULL, NULL, 0, NULL, NULL, NULL, 0, 0, NULL, 0, NULL, NULL}";
 );
 
 growing!(bbs_fit_options, BBS_FIT_OPTIONS_INIT, first ended with smoothing);
@@ -156,6 +193,17 @@ unsafe fn read<'a>(
         BBS_SPACING_CENTRIPETAL => Spacing::Centripetal,
         value => return Cause::Unknown { name: "options.spacing", value: value.into() }.fail(),
     };
+    let penalty = match given.penalty {
+        BBS_PENALTY_DERIVATIVE => Penalty::Derivative,
+        BBS_PENALTY_DIFFERENCES => Penalty::Differences,
+        value => return Cause::Unknown { name: "options.penalty", value: value.into() }.fail(),
+    };
+    if !(given.score.is_null() && given.candidate_scores.is_null()) {
+        return Cause::Conflict(
+            "options.score and options.candidate_scores do not apply to this call",
+        )
+        .fail();
+    }
     let names =
         [["options.ends_u", "options.tangents_u"], ["options.ends_v", "options.tangents_v"]];
     // SAFETY: by the header's contract, each array is as long as its count or the call says.
@@ -170,6 +218,8 @@ unsafe fn read<'a>(
         let options = FitOptions::new().spacing(spacing).ends_uv(u, v).smoothing(given.smoothing);
         let options = options.merge_distance(given.merge_distance).corrections(given.corrections);
         let options = options.corner_angle(given.corner_angle).creases(rows, columns);
+        let candidates = input("options.candidates", given.candidates, given.candidate_count)?;
+        let options = options.penalty(penalty, given.penalty_order as usize).candidates(candidates);
         Ok(options.pins(pins).pin_tangents(tangents.unwrap_or(&[])))
     }
 }
@@ -230,6 +280,52 @@ pub(super) unsafe fn with_fit_options<S>(
         let (spline, report) = fit(&options, is_watched.then_some(&query))?;
         if !given.report.is_null() {
             write_report(&report, given.report)?;
+        }
+        Ok(spline)
+    }
+}
+
+/// As `Fit`, for one that chooses its smoothing.
+type SmoothedFit<'a, S> =
+    &'a dyn Fn(&FitOptions, Option<&QueryOptions>) -> Result<(S, Smoothing, FitReport)>;
+
+/// Runs it, and writes what it chose to `smoothing` and wherever the options ask.
+#[inline(never)]
+pub(super) unsafe fn with_smoothing_options<S>(
+    (options, smoothing): (*const bbs_fit_options, *mut c_double),
+    vectors: ([usize; 2], usize),
+    fit: SmoothedFit<S>,
+) -> Result<S> {
+    // SAFETY: the header's contract. The outputs are cells, and are written after the last input is read.
+    unsafe {
+        let mut given = growing::read(options)?;
+        let (mut score, mut scores) = (&[][..], &[][..]);
+        if let Some(own) = &mut given {
+            let [one, all] = [&mut own.score, &mut own.candidate_scores].map(std::mem::take);
+            score = cells("options.score", one, usize::from(!one.is_null()))?;
+            scores = cells(
+                "options.candidate_scores",
+                all,
+                if all.is_null() { 0 } else { own.candidate_count },
+            )?;
+            own.size = size_of::<bbs_fit_options>() as u32;
+        }
+        let value = cells("smoothing", smoothing, usize::from(!smoothing.is_null()))?;
+        let (rest, found) =
+            (given.as_ref().map_or(std::ptr::null(), std::ptr::from_ref), Cell::new(None));
+        let spline = with_fit_options(rest, vectors, &|options, query| {
+            let (spline, smoothing, report) = fit(options, query)?;
+            found.set(Some(smoothing));
+            Ok((spline, report))
+        })?;
+        if let Some(found) = found.into_inner() {
+            let chosen = [found.chosen()];
+            for (out, own) in scores.iter().zip(found.candidates()).chain(score.iter().zip(&chosen))
+            {
+                let SmoothingScore { smoothing, residual, degrees_of_freedom, score } = *own;
+                out.set(bbs_smoothing_score { smoothing, residual, degrees_of_freedom, score });
+            }
+            value.iter().for_each(|out| out.set(chosen[0].smoothing));
         }
         Ok(spline)
     }

@@ -5,18 +5,20 @@
 use super::arrays::input;
 use super::construct::{made, points_of};
 use super::descriptors::bbs_points;
-use super::fit_options::{bbs_fit_options, optional, unreported, with_fit_options};
+use super::fit_options::{
+    bbs_fit_options, optional, unreported, with_fit_options, with_smoothing_options,
+};
 use super::handle::borrow;
 use super::knots::bbs_knots;
 use super::status::bbs_status;
 use super::surface::bbs_surface;
 use crate::error::product;
-use crate::{Real, Surface};
+use crate::{FitReport, Real, Surface};
 use std::ffi::c_double;
 
 twins!(
     /// As bbs_curve_new_least_squares_f64, for scattered points, row after row, each with its own
-    /// `u` and `v`. The energy is a thin plate's: the integral of Suu^2 + 2 Suv^2 + Svv^2.
+    /// `u` and `v`. The default penalty is a thin plate's: the integral of Suu^2 + 2 Suv^2 + Svv^2.
     ///
     /// The options may give pins, borders and corrections. A border's domain is mapped onto the
     /// surface's, whose degree and knots must be able to hold it, and which must be clamped where it
@@ -43,6 +45,38 @@ twins!(
                     ),
                     None => Surface::least_squares(&knots_u, &knots_v, &points, u, v, options)
                         .map(unreported),
+                })
+            })
+        }
+    }
+
+    /// As bbs_surface_new_least_squares_f64, with its smoothing chosen as by bbs_curve_new_smoothed_f64.
+    /// The choice is that for no pins and no borders.
+    pub unsafe fn bbs_surface_new_smoothed<T: Real>(
+        knots_u: *const bbs_knots,
+        knots_v: *const bbs_knots,
+        points: *const bbs_points<T>,
+        u: *const T,
+        v: *const T,
+        out: *mut *mut bbs_surface,
+        smoothing: *mut c_double,
+        options: *const bbs_fit_options,
+    ) -> bbs_status {
+        // SAFETY: the header's contract.
+        unsafe {
+            made(out, &|| {
+                let (along, across) = (borrow("knots_u", knots_u)?, borrow("knots_v", knots_v)?);
+                let points = points_of("points", points)?;
+                let count = product("points", &[points.rows, points.columns])?;
+                let (u, v) = (input("u", u, count)?, input("v", v, count)?);
+                let vectors = ([0; 2], points.dim);
+                with_smoothing_options((options, smoothing), vectors, &|options, query| match query
+                {
+                    Some(query) => {
+                        Surface::smoothed_with(&along, &across, &points, u, v, options, query)
+                    }
+                    None => Surface::smoothed(&along, &across, &points, u, v, options)
+                        .map(|(surface, found)| (surface, found, FitReport::empty())),
                 })
             })
         }

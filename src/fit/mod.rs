@@ -26,7 +26,7 @@ mod trial;
 
 pub(crate) use interpolate::{check_degree, with_tangents};
 pub(crate) use options::Setting;
-pub use options::{Ends, FitOptions, Spacing};
-pub use report::FitReport;
+pub use options::{Ends, FitOptions, Penalty, Spacing};
 pub(crate) use report::length;
+pub use report::{FitReport, Smoothing, SmoothingScore};
 pub(crate) use sites::{Sites, widened};

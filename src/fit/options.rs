@@ -38,12 +38,34 @@ pub enum Ends<'a> {
     Tangents(&'a [f64]),
 }
 
+/// What smoothing weighs against the points.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum Penalty {
+    /// The integral of a squared derivative. On a surface it is the sum of all those of the order,
+    /// each as often as it can be formed: `Suu² + 2 Suv² + Svv²` at order 2.
+    #[default]
+    Derivative,
+    /// The sum of the squared differences of neighbouring control points, along the rows and along
+    /// the columns. It takes no account of the knots. This makes Eilers and Marx's P-splines.
+    Differences,
+}
+
+/// A penalty and its order, which is 0 for the default.
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+pub(crate) struct Roughness {
+    pub penalty: Penalty,
+    pub order: usize,
+}
+
 /// Settings for interpolation and fitting. A call refuses those that it cannot honour.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct FitOptions<'a> {
     pub(crate) spacing: Spacing,
     pub(crate) ends: [Ends<'a>; 2],
     pub(crate) smoothing: f64,
+    pub(crate) roughness: Roughness,
+    pub(crate) candidates: &'a [f64],
     pub(crate) merge_distance: f64,
     pub(crate) corner_angle: f64,
     pub(crate) corners: [&'a [usize]; 2],
@@ -66,6 +88,8 @@ pub(crate) enum Setting {
     PinTangents,
     Borders,
     Corrections,
+    Penalty,
+    Candidates,
 }
 
 impl<'a> FitOptions<'a> {
@@ -75,6 +99,8 @@ impl<'a> FitOptions<'a> {
             spacing: Spacing::Chord,
             ends: [Ends::NotAKnot; 2],
             smoothing: 0.0,
+            roughness: Roughness { penalty: Penalty::Derivative, order: 0 },
+            candidates: &[],
             merge_distance: 0.0,
             corner_angle: 0.0,
             corners: [&[]; 2],
@@ -100,9 +126,20 @@ impl<'a> FitOptions<'a> {
         Self { ends: [u, v], ..self }
     }
 
-    /// The factor of the bending energy in least squares.
+    /// The factor of the penalty in least squares, which by default is the bending energy.
     pub const fn smoothing(self, smoothing: f64) -> Self {
         Self { smoothing, ..self }
+    }
+
+    /// What smoothing weighs, and the order of its derivative or its differences. That is at most 4, and
+    /// a derivative's is at most the degree. With 0 it is 2, or 1 for the derivative of straight pieces.
+    pub const fn penalty(self, penalty: Penalty, order: usize) -> Self {
+        Self { roughness: Roughness { penalty, order }, ..self }
+    }
+
+    /// The values that [`Curve::smoothed`] chooses its smoothing from. By default it may take any.
+    pub const fn candidates(self, candidates: &'a [f64]) -> Self {
+        Self { candidates, ..self }
     }
 
     /// Neighbours this close count once, where parameters are chosen by distance. The default, and
@@ -174,6 +211,9 @@ impl<'a> FitOptions<'a> {
             Setting::PinTangents, "pin_tangents", !self.pin_tangents.is_empty();
             Setting::Borders, "borders", self.borders.iter().any(Option::is_some);
             Setting::Corrections, "corrections", self.corrections > 0;
+            Setting::Penalty, "penalty", self.roughness.penalty != Penalty::Derivative;
+            Setting::Penalty, "penalty_order", self.roughness.order > 0;
+            Setting::Candidates, "candidates", !self.candidates.is_empty();
         ];
         match all.iter().find(|(setting, _, is_set)| *is_set && !honoured.contains(setting)) {
             Some(&(_, message, _)) => Cause::Conflict(message).fail(),

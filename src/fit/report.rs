@@ -15,6 +15,45 @@ pub struct FitReport {
     worst: usize,
 }
 
+/// One smoothing, and how generalised cross-validation judges the fit that it gives.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct SmoothingScore {
+    /// As [`FitOptions::smoothing`](crate::FitOptions::smoothing) takes it.
+    pub smoothing: f64,
+    /// The sum of each point's weight times its squared distance from the fit.
+    pub residual: f64,
+    /// The trace of the matrix that takes one coordinate of the points to that of the fit at them.
+    pub degrees_of_freedom: f64,
+    /// `n * residual / (n - degrees_of_freedom)²`, for the `n` points that have weight. It is infinite
+    /// if the fit must pass through them all.
+    pub score: f64,
+}
+
+/// The smoothing that cross-validation chose, and what it thought of the others.
+pub struct Smoothing {
+    pub(super) chosen: SmoothingScore,
+    pub(super) candidates: Buffer<SmoothingScore>,
+}
+
+impl Smoothing {
+    /// That of the spline that came with it.
+    pub fn chosen(&self) -> SmoothingScore {
+        self.chosen
+    }
+
+    /// One for each of the options' candidates, in their order.
+    pub fn candidates(&self) -> &[SmoothingScore] {
+        &self.candidates
+    }
+}
+
+impl std::fmt::Debug for Smoothing {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.debug_struct("Smoothing").field("chosen", &self.chosen).finish_non_exhaustive()
+    }
+}
+
 /// The length of a vector in any dimension, whose square may be out of range.
 pub(crate) fn length(vector: impl Iterator<Item = f64> + Clone) -> f64 {
     let square: f64 = vector.clone().map(|value| value * value).sum();

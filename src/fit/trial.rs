@@ -215,6 +215,7 @@ impl Fitter<'_> {
             points: &samples.points,
             weights: &samples.weights,
             smoothing: 0.0,
+            roughness: Default::default(),
         };
         let (curve, missed) = self.pins.meet(&self.u, &|conditions| {
             problem.solve_with(&Demands { conditions, context: self.context, ..Demands::NONE })

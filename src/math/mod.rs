@@ -3,6 +3,7 @@
 mod aabb;
 mod band;
 mod checks;
+mod dissection;
 mod each;
 mod frame;
 mod hierarchy;
@@ -20,6 +21,7 @@ mod vector;
 pub(crate) use aabb::Aabb;
 pub(crate) use band::BandedFactor;
 pub(crate) use checks::{check_finite, check_queries_finite, check_setting, check_tolerance};
+pub(crate) use dissection::{GridFactor, GridMatrix, GridShape};
 pub(crate) use each::{pair, triple};
 pub(crate) use frame::Frame;
 pub(crate) use hierarchy::{BoxNode, Hierarchy};

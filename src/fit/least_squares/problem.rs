@@ -1,6 +1,7 @@
 //! What least squares is asked. A curve is a surface whose second direction is a point.
 
 use crate::edit::Axis;
+use crate::fit::options::{Penalty, Roughness};
 use crate::host::Context;
 use crate::limits::MAX_TERMS;
 
@@ -17,7 +18,11 @@ pub(crate) struct Problem<'a> {
     /// At most 1; empty if all are 1.
     pub weights: &'a [f64],
     pub smoothing: f64,
+    pub roughness: Roughness,
 }
+
+/// Gives one coordinate of a control point of a solution, as the equations have it.
+pub(super) type Controls<'a> = &'a dyn Fn(KnotCell, usize) -> f64;
 
 /// A position or a derivative that a fit must have.
 pub(crate) struct Condition<'a> {
@@ -51,6 +56,12 @@ impl Problem<'_> {
     #[inline]
     pub(super) fn terms(&self) -> usize {
         (self.axes[0].degree + 1) * (self.axes[1].degree + 1)
+    }
+
+    /// How far apart in each direction the control points of one equation are at most.
+    pub(super) fn reach(&self) -> [usize; 2] {
+        let is_wide = self.roughness.penalty == Penalty::Differences;
+        self.axes.map(|axis| axis.degree.max(2).max(if is_wide { self.roughness.order } else { 0 }))
     }
 
     /// Each point that has a weight, and that weight.

@@ -6,7 +6,7 @@
 //! moves them only by rounding, and are aimed off by what they miss if that is not enough.
 
 use super::bending::Bending;
-use super::problem::{Demands, Problem};
+use super::problem::{Controls, Demands, Problem};
 use super::system::{Parts, System};
 use super::taming::FAINT;
 use super::trend::Trend;
@@ -21,6 +21,9 @@ const MOST_DATA_PIVOT: f64 = 1e3;
 /// How often at most conditions are aimed again.
 const REFINEMENTS: usize = 4;
 
+/// The triangle of the points alone, and the squares that it leaves.
+type Reduced = (BandedFactor, f64);
+
 /// The triangle of the points and the smoothing.
 struct Base {
     factor: BandedFactor,
@@ -33,26 +36,34 @@ struct Base {
 }
 
 impl System<'_> {
-    fn base(&self) -> Result<Base> {
-        let Problem { axes, smoothing, .. } = *self.problem;
+    fn base(&self, bending: Option<&Bending>, reduced: Option<&Reduced>) -> Result<Base> {
         // The wish's equations are squared, and must stay clear of underflow.
         let lightest = self.lightest.max(f64::MIN_POSITIVE.sqrt() / (FAINT * f64::EPSILON));
         let unit = |of: &BandedFactor| lightest.max(FAINT * of.pivots()[1].min(MOST_DATA_PIVOT));
         let points = Parts { points: Some(true), ..Parts::default() };
-        if smoothing == 0.0 || axes.iter().all(|axis| axis.degree == 0) {
-            let (factor, left) = self.factor(&points)?;
+        let Some(bending) = bending else {
+            let (factor, left) = match reduced {
+                Some((factor, left)) => (factor.copy()?, *left),
+                None => self.factor(&points)?,
+            };
             return Ok(Base { unit: unit(&factor), factor, left, smoothed: None });
-        }
-        let bending = Bending::new(axes, smoothing, self.problem.parameters[0].len())?;
+        };
         let [softest, stiffest] = bending.stiffness();
         // Fainter smoothing gives the same fit to rounding, so it is raised to `least`.
         let smoothed = |least: f64| {
-            let bending = Some((&bending, (least / stiffest).max(1.0)));
-            if softest >= FAINT.sqrt() {
-                return self.factor(&Parts { bending, ..points });
-            }
-            let (earlier, left) = self.factor(&points)?;
-            let both = self.factor(&Parts { earlier: &[&earlier], bending, ..Parts::default() })?;
+            let bending = Some((bending, (least / stiffest).max(1.0)));
+            let own;
+            let (earlier, left) = match reduced {
+                Some(reduced) => reduced,
+                None if softest >= FAINT.sqrt() => {
+                    return self.factor(&Parts { bending, ..points });
+                }
+                None => {
+                    own = self.factor(&points)?;
+                    &own
+                }
+            };
+            let both = self.factor(&Parts { earlier: &[earlier], bending, ..Parts::default() })?;
             Ok((both.0, left + both.1))
         };
         let (mut factor, mut left) = smoothed(ROOT_EPSILON * lightest)?;
@@ -81,7 +92,9 @@ impl System<'_> {
         solved.solve();
         // Smoothing that is too faint to keep noise down does no better than none. Demands may lead
         // far from the trend.
-        match self.swings(&solved, self.reach * if demands.is_some() { 1.0 } else { DETAIL })? {
+        let least_reach = self.reach * if demands.is_some() { 1.0 } else { DETAIL };
+        let swings = self.swings(&self.controls_of(&solved), least_reach)?;
+        match swings {
             true => self.tamed((factor, left), demands, unit),
             false => Ok(solved),
         }
@@ -124,6 +137,40 @@ impl System<'_> {
             (round, before) = (round + 1, worst);
         }
     }
+
+    /// The solution by rotations. It reads the points unless they are `reduced` already.
+    #[inline(never)]
+    pub fn solve(
+        &self,
+        bending: Option<&Bending>,
+        reduced: Option<&Reduced>,
+        demands: &Demands,
+    ) -> Result<BandedFactor> {
+        let base = self.base(bending, reduced)?;
+        match demands.len() {
+            0 => self.settled(base, None),
+            _ => self.meeting(&base, demands),
+        }
+    }
+
+    /// A solution in the caller's units.
+    #[inline(never)]
+    pub fn rows(&self, controls: Controls, demands: &Demands) -> Result<ControlRows> {
+        let ([along, across], dim) = (self.problem.axes, self.problem.dim);
+        let form = Form { dim, rational: false, columns: across.count() };
+        let mut data = zeros(along.controls(), form.width())?;
+        for (row, points) in data.chunks_exact_mut(form.width()).enumerate() {
+            for (column, point) in points.chunks_exact_mut(dim).enumerate() {
+                (0..dim).for_each(|at| point[at] = self.restored(controls([row, column], at), at));
+            }
+        }
+        for &([row, first], value) in demands.held {
+            for column in (first..across.count()).step_by(across.controls()) {
+                data[row * form.width() + column * dim..][..dim].copy_from_slice(value);
+            }
+        }
+        ControlRows::new(along.copy()?, form, data)
+    }
 }
 
 impl Problem<'_> {
@@ -137,25 +184,7 @@ impl Problem<'_> {
     #[inline(never)]
     pub fn solve_with(&self, demands: &Demands) -> Result<ControlRows> {
         let system = System::new(self, demands.context)?;
-        let base = system.base()?;
-        let solved = match demands.len() {
-            0 => system.settled(base, None)?,
-            _ => system.meeting(&base, demands)?,
-        };
-        let ([along, across], dim) = (self.axes, self.dim);
-        let form = Form { dim, rational: false, columns: across.count() };
-        let mut data = zeros(along.controls(), form.width())?;
-        for (row, points) in data.chunks_exact_mut(form.width()).enumerate() {
-            for (column, point) in points.chunks_exact_mut(dim).enumerate() {
-                let solution = solved.solution(system.unknown([row, column]));
-                (0..dim).for_each(|axis| point[axis] = system.restored(solution[axis], axis));
-            }
-        }
-        for &([row, first], value) in demands.held {
-            for column in (first..across.count()).step_by(across.controls()) {
-                data[row * form.width() + column * dim..][..dim].copy_from_slice(value);
-            }
-        }
-        ControlRows::new(along.copy()?, form, data)
+        let solved = system.solve(self.bending(self.smoothing.log2())?.as_ref(), None, demands)?;
+        system.rows(&system.controls_of(&solved), demands)
     }
 }

@@ -1,23 +1,27 @@
 //! A problem's unknowns in an order that keeps the band narrow, and its equations as triangles.
 
 use super::bending::Bending;
+use super::condense::Condenser;
 use super::problem::{Demands, KnotCell, Problem, tensor};
 use crate::edit::{Axis, filled, zeros};
 use crate::error::{Result, product};
 use crate::fit::band::unknown;
 use crate::host::{Buffer, Context, sort_by_key};
 use crate::layout::power_of_two_below;
-use crate::limits::MAX_TERMS;
-use crate::math::{BandedFactor, ROUNDING, is_moderate};
+use crate::limits::{MAX_PENALTY_ORDER, MAX_TERMS};
+use crate::math::{BandedFactor, HUGE, ROUNDING, is_moderate};
 
 /// How many products are formed between two chances to cancel.
 const WORK_A_POLL: usize = 1 << 22;
+/// A reflection rounds every equation as it does the largest. So a point whose weight is below this
+/// share of the heaviest on its cell is rotated in alone.
+const LEAST_SHARE: f64 = 1e-6;
 
 /// The least and the greatest unknown that a cell's equations, and its differences, reach.
-fn reached(axes: [&Axis; 2], steps: [usize; 2], cell: KnotCell) -> [usize; 2] {
-    let (mut least, mut most) = (0, 0);
-    for (direction, axis) in axes.into_iter().enumerate() {
-        let end = cell[direction] + axis.degree.max(2) + 1;
+fn reached(problem: &Problem, steps: [usize; 2], cell: KnotCell) -> [usize; 2] {
+    let (mut least, mut most, reach) = (0, 0, problem.reach());
+    for (direction, axis) in problem.axes.into_iter().enumerate() {
+        let end = cell[direction] + reach[direction] + 1;
         let end = if axis.periodic_count.is_some() { end } else { end.min(axis.count()) };
         let own = (cell[direction]..end).map(|function| unknown(axis, function) * steps[direction]);
         least += own.clone().min().unwrap_or(0);
@@ -57,7 +61,7 @@ pub(super) struct System<'a> {
     /// The heaviest point, from which the others are measured. One of no weight may be anywhere.
     origin: &'a [f64],
     /// The length in which they are measured, so that their squares are in range.
-    length: f64,
+    pub length: f64,
     /// The largest coordinate of a point that has weight, so measured.
     pub reach: f64,
     /// The size of the lightest point's equation.
@@ -77,13 +81,13 @@ impl<'a> System<'a> {
         let axes = problem.axes;
         let counts = axes.map(Axis::controls);
         let total = product("the control points", &counts)?;
-        let reach =
-            axes.map(|axis| axis.degree.max(2) * (1 + usize::from(axis.periodic_count.is_some())));
+        let reach = [0, 1]
+            .map(|at| problem.reach()[at] * (1 + usize::from(axes[at].periodic_count.is_some())));
         let is_u_slow = counts[1] > 1 && reach[0] * counts[1] <= reach[1] * counts[0];
         let steps = if is_u_slow { [counts[1], 1] } else { [1, counts[0]] };
         let mut band = 1;
         let mut cells = Buffer::collect((0..total).map(|index| {
-            let [least, most] = reached(axes, steps, [index / counts[1], index % counts[1]]);
+            let [least, most] = reached(problem, steps, [index / counts[1], index % counts[1]]);
             band = band.max(most - least + 1);
             (least as u64, index)
         }))?;
@@ -150,6 +154,11 @@ impl<'a> System<'a> {
         }
     }
 
+    /// Reads a triangle that has been solved.
+    pub fn controls_of(&self, solved: &BandedFactor) -> impl Fn(KnotCell, usize) -> f64 {
+        move |control, axis| solved.solution(self.unknown(control))[axis]
+    }
+
     /// The points on a cell.
     pub fn members(&self, cell: KnotCell) -> &[usize] {
         let home = cell[0] * self.problem.axes[1].controls() + cell[1];
@@ -164,7 +173,7 @@ impl<'a> System<'a> {
 
     /// One coordinate of a position, or of a derivative, as the equations have it.
     #[inline]
-    fn measured(&self, value: f64, axis: usize, order: usize) -> f64 {
+    pub fn measured(&self, value: f64, axis: usize, order: usize) -> f64 {
         (if order == 0 { value - self.origin[axis] } else { value }) * (1.0 / self.length)
     }
 
@@ -173,20 +182,54 @@ impl<'a> System<'a> {
         value * self.length + self.origin[axis]
     }
 
-    /// Gives `take` each point's equation on a cell: a factor for each function, then the sides.
-    fn equations(
+    /// What `equations` needs if any cell is crowded.
+    pub fn reader(&self) -> Result<Option<Condenser>> {
+        let is_crowded = |ends: &[usize]| Condenser::is_crowded(self.problem, ends[1] - ends[0]);
+        let starts = &self.starts[..=self.unknowns()];
+        starts.windows(2).any(is_crowded).then(|| Condenser::new(self.problem)).transpose()
+    }
+
+    /// How many equations a cell gives, unless its weights or its knots are extreme.
+    pub fn most_equations(&self, cell: KnotCell) -> usize {
+        let count = self.members(cell).len();
+        if Condenser::is_crowded(self.problem, count) { self.problem.terms() + 1 } else { count }
+    }
+
+    /// Gives `take` equations that stand for a cell's points: a factor for each function, then the sides.
+    #[inline(never)]
+    pub fn equations(
         &self,
-        cell: KnotCell,
-        weights: &[f64],
+        (cell, weights): (KnotCell, &[f64]),
+        reader: &mut Option<Condenser>,
         equation: &mut [f64],
         take: &mut dyn FnMut(&mut [f64]),
     ) {
-        let Problem { axes, parameters, dim, .. } = *self.problem;
-        let (size, mut basis) = (self.problem.terms(), [[1.0; MAX_TERMS]; 2]);
-        for &point in self.members(cell) {
-            if self.problem.weights.get(point) == Some(&0.0) {
-                continue;
+        let Problem { axes, parameters, dim, weights: given, .. } = *self.problem;
+        let (size, members) = (self.problem.terms(), self.members(cell));
+        let weight = |point: usize| match given.get(point) {
+            Some(0.0) => 0.0,
+            _ => weights.get(point).copied().unwrap_or(1.0),
+        };
+        let mut least = f64::INFINITY;
+        if let Some(reader) = reader
+            && Condenser::suits(self.problem, cell, members.len())
+        {
+            let heaviest = members.iter().fold(0.0, |most, &point| weight(point).max(most));
+            least = (LEAST_SHARE * heaviest).max(1.0 / HUGE);
+            let scale = |point: usize| match weight(point) {
+                1.0 => 1.0,
+                own if own >= least => own.sqrt(),
+                _ => 0.0,
+            };
+            let side = |point: usize, axis: usize| self.side(point, axis);
+            reader.condense((self.problem, cell, members), (scale, side), equation, take);
+            if given.is_empty() {
+                return;
             }
+        }
+        let mut basis = [[1.0; MAX_TERMS]; 2];
+        for &point in members.iter().filter(|&&point| weight(point) > 0.0 && weight(point) < least)
+        {
             for at in (0..2).filter(|&at| !parameters[at].is_empty()) {
                 axes[at].values(cell[at], parameters[at][point], &mut basis[at]);
             }
@@ -213,6 +256,7 @@ impl<'a> System<'a> {
         let mut local = BandedFactor::new(size, size, dim)?;
         let (mut equation, mut wide) = (zeros(1, size + dim)?, zeros(1, band + dim)?);
         let mut unknowns = filled(size, 0)?;
+        let mut reader = if parts.points.is_some() { self.reader()? } else { None };
         let (mut left, mut left_locally, mut merged, mut work) = (0.0, 0.0, 0, 0);
         let square = |sides: &[f64]| sides.iter().map(|side| side * side).sum::<f64>();
         let columns = axes[1].controls();
@@ -232,7 +276,7 @@ impl<'a> System<'a> {
                 self.unknowns_on(cell, &mut unknowns);
                 let mut each = |take: &mut dyn FnMut(&mut [f64])| {
                     if parts.points.is_some() {
-                        self.equations(cell, weights, &mut equation, take);
+                        self.equations((cell, weights), &mut reader, &mut equation, take);
                     }
                     if let Some((bending, factor)) = parts.bending {
                         bending.equations(cell, factor, &mut equation, take);
@@ -254,6 +298,17 @@ impl<'a> System<'a> {
                     }
                 }
                 work += self.members(cell).len() * size * size;
+            }
+            if let Some((bending, factor)) = parts.bending {
+                bending.differences(cell, factor, &mut |controls, entries| {
+                    let mut unknowns = [0; MAX_PENALTY_ORDER + 1];
+                    unknowns
+                        .iter_mut()
+                        .zip(controls)
+                        .for_each(|(own, &at)| *own = self.unknown(at));
+                    equation[..dim].fill(0.0);
+                    add(&unknowns[..controls.len()], entries, &equation[..dim]);
+                });
             }
             if let Some(differences) = parts.differences {
                 for (order, direction) in [(1, 0), (1, 1), (2, 0), (2, 1)] {
@@ -308,7 +363,7 @@ impl<'a> System<'a> {
             tensor(axes, &basis, 1.0, &mut entries);
             let most = entries.iter().fold(f64::MIN_POSITIVE, |most, entry| most.max(entry.abs()));
             self.unknowns_on(cell, &mut unknowns);
-            let least = reached(axes, self.steps, cell)[0];
+            let least = reached(self.problem, self.steps, cell)[0];
             order[index] = (least as u64, index);
             (0..size).for_each(|at| row[unknowns[at] - least] += entries[at] / most);
             for axis in 0..dim {

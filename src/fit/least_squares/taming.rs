@@ -9,7 +9,7 @@
 //! what is free and moves the rest by little more than rounding.
 
 use super::likelihood::Likelihood;
-use super::problem::{KnotCell, tensor};
+use super::problem::{Controls, KnotCell, tensor};
 use super::system::{Difference, Parts, System};
 use super::trend::{Trend, greville};
 use crate::edit::{Axis, filled, zeros};
@@ -25,9 +25,9 @@ pub(super) const FAINT: f64 = 1e-6;
 /// run beside the trend within about the inverse of this many spans.
 const TENSION: f64 = 0.25;
 /// A fit that nowhere magnifies noise by more than this is left as the exact minimum.
-const WELL_HELD: f64 = 30.0;
+pub(super) const WELL_HELD: f64 = 30.0;
 /// Otherwise, control points are loose wherever it magnifies noise by more than this.
-const FIRM: f64 = 3.0;
+pub(super) const FIRM: f64 = 3.0;
 /// Each wish that is tried is this much stiffer than the last, until one is as stiff as a point.
 const RUNG: f64 = 8.0;
 const RUNGS: usize = 8;
@@ -37,8 +37,20 @@ const QUICK: f64 = 1e-5;
 const EVIDENCE: f64 = 6.0;
 /// A fit through all its points may stray this many times as far from the trend as they do.
 const MOST_SWING: f64 = 2.0;
-/// The exact minimum stands unless taming moves it by this share of the points' reach from the trend.
-const LEAST_CHANGE: f64 = 0.25;
+
+/// What a wish of one stiffness gives.
+pub(super) struct Rung {
+    /// The squares that the best fit leaves of all its equations.
+    pub squares: f64,
+    /// The sum of the logarithms of its pivots.
+    pub logs: f64,
+    /// How far that fit strays from the trend, if that was asked.
+    pub swing: f64,
+}
+
+pub(super) fn most(gains: &[f64]) -> f64 {
+    gains.iter().fold(0.0, |most, gain| gain.max(most))
+}
 
 /// A difference of order 1 or 2 of the control points from `first` on; the second vanishes on a
 /// straight line at an even pace.
@@ -68,18 +80,36 @@ fn peak(axis: &Axis, function: usize, values: &mut [f64]) -> usize {
     span
 }
 
+/// Gives the variance of a sum over a cell's unknowns.
+type Variance<'a> = &'a dyn Fn(KnotCell, &[usize], &[f64]) -> f64;
+
 /// Takes a control point, the cell of its peak, and the unknowns and their factors in the fit's
 /// value there.
 type AtPeak<'a> = &'a mut dyn FnMut(KnotCell, KnotCell, &[usize], &[f64]);
 
 impl System<'_> {
+    fn each_control(&self, take: &mut dyn FnMut(KnotCell, usize)) {
+        let [rows, columns] = self.problem.axes.map(Axis::controls);
+        for row in 0..rows {
+            (0..columns).for_each(|column| take([row, column], self.unknown([row, column])));
+        }
+    }
+
     fn peaks(&self, take: AtPeak) -> Result<()> {
         let (axes, size) = (self.problem.axes, self.problem.terms());
         let (mut unknowns, mut entries) = (filled(size, 0)?, zeros(1, size)?);
         let mut basis = [[1.0; MAX_TERMS]; 2];
+        let terms = axes[1].degree + 1;
+        let (mut spans, mut values) =
+            (filled(axes[1].controls(), 0)?, zeros(axes[1].controls(), terms)?);
+        for (column, own) in values.chunks_exact_mut(terms).enumerate() {
+            spans[column] = peak(axes[1], column, own);
+        }
         for row in 0..axes[0].controls() {
-            for control in (0..axes[1].controls()).map(|column| [row, column]) {
-                let cell = [0, 1].map(|at| peak(axes[at], control[at], &mut basis[at]));
+            let span = peak(axes[0], row, &mut basis[0]);
+            for (column, own) in values.chunks_exact(terms).enumerate() {
+                let (control, cell) = ([row, column], [span, spans[column]]);
+                basis[1][..terms].copy_from_slice(own);
                 self.unknowns_on(cell, &mut unknowns);
                 tensor(axes, &basis, 1.0, &mut entries);
                 take(control, cell, &unknowns, &entries);
@@ -89,27 +119,44 @@ impl System<'_> {
     }
 
     /// For each unknown, how much a triangle magnifies noise at its peak, or 0 if that is plainly
-    /// below `least`. If it `is_weighted`, the noise is that of the points nearby.
-    #[inline(never)]
-    fn gains(&self, factor: &BandedFactor, is_weighted: bool, least: f64) -> Result<Buffer<f64>> {
+    /// firm. If it `is_weighted`, the noise is that of the points nearby.
+    fn gains(&self, factor: &BandedFactor, is_weighted: bool) -> Result<Buffer<f64>> {
         let (covariances, band) = (factor.covariances()?, self.band);
-        let mut gains = zeros(self.unknowns(), 1)?;
-        let is_small = |unknown: usize| (0.0..least * least).contains(&covariances[unknown * band]);
-        // A value is a mean of control points, and varies no more than they do.
-        if (0..self.unknowns()).all(is_small) {
-            return Ok(gains);
-        }
-        let weights = if is_weighted { self.problem.weights } else { &[] };
-        self.peaks(&mut |control, cell, unknowns, entries| {
-            if unknowns.iter().all(|&unknown| is_small(unknown)) {
-                return;
-            }
+        let of_sum = |_, unknowns: &[usize], entries: &[f64]| {
             let mut variance = 0.0;
             for (&a, first) in unknowns.iter().zip(entries) {
                 for (&b, second) in unknowns.iter().zip(entries) {
                     variance += first * second * covariances[a.min(b) * band + a.abs_diff(b)];
                 }
             }
+            variance
+        };
+        self.gains_from(&|control| covariances[self.unknown(control) * band], &of_sum, is_weighted)
+    }
+
+    /// The same, from the variances of control points and of their sums.
+    #[inline(never)]
+    pub fn gains_from(
+        &self,
+        of_control: &dyn Fn(KnotCell) -> f64,
+        of_sum: Variance,
+        is_weighted: bool,
+    ) -> Result<Buffer<f64>> {
+        let (mut gains, mut is_small) =
+            (zeros(self.unknowns(), 1)?, filled(self.unknowns(), false)?);
+        self.each_control(&mut |control, unknown| {
+            is_small[unknown] = (0.0..FIRM * FIRM).contains(&of_control(control));
+        });
+        // A value is a mean of control points, and varies no more than they do.
+        if !is_small.contains(&false) {
+            return Ok(gains);
+        }
+        let weights = if is_weighted { self.problem.weights } else { &[] };
+        self.peaks(&mut |control, cell, unknowns, entries| {
+            if unknowns.iter().all(|&unknown| is_small[unknown]) {
+                return;
+            }
+            let variance = of_sum(cell, unknowns, entries);
             let near = self.members(cell).iter().filter_map(|&point| weights.get(point));
             let (sum, count) = near.fold((0.0, 0.0), |(sum, count), own| (sum + own, count + 1.0));
             let gain = (variance * if sum > 0.0 { sum / count } else { 1.0 }).sqrt();
@@ -118,23 +165,15 @@ impl System<'_> {
         Ok(gains)
     }
 
-    /// The largest distance, over the peaks, from a solution to another, or else to the trend.
-    fn distance(
-        &self,
-        own: &BandedFactor,
-        other: Option<&BandedFactor>,
-        trend: &Trend,
-    ) -> Result<f64> {
-        let (axes, dim) = (self.problem.axes, self.problem.dim);
+    /// The largest distance, over the peaks, between two nets.
+    #[inline(never)]
+    pub fn distance(&self, own: Controls, other: Controls) -> Result<f64> {
+        let dim = self.problem.dim;
         let mut steps = zeros(self.unknowns(), dim)?;
-        for index in 0..self.unknowns() {
-            let control = [index / axes[1].controls(), index % axes[1].controls()];
-            let unknown = self.unknown(control);
-            for axis in 0..dim {
-                let from = other.map_or(trend.at(control, axis), |to| to.solution(unknown)[axis]);
-                steps[unknown * dim + axis] = own.solution(unknown)[axis] - from;
-            }
-        }
+        self.each_control(&mut |control, unknown| {
+            (0..dim)
+                .for_each(|at| steps[unknown * dim + at] = own(control, at) - other(control, at));
+        });
         let mut most = 0.0f64;
         self.peaks(&mut |_, _, unknowns, entries| {
             let step = |axis: usize| -> f64 {
@@ -146,14 +185,32 @@ impl System<'_> {
         Ok(most.sqrt())
     }
 
-    /// Whether a solution strays so far from the trend that only magnified noise can be the cause.
-    pub fn swings(&self, solved: &BandedFactor, least_reach: f64) -> Result<bool> {
+    /// How far a solution strays from the trend.
+    pub fn swing(&self, own: Controls, trend: &Trend) -> Result<f64> {
+        self.distance(own, &|control, axis| trend.at(control, axis))
+    }
+
+    /// Whether that is so far that only magnified noise can be the cause.
+    pub fn swings(&self, own: Controls, least_reach: f64) -> Result<bool> {
         let trend = Trend::new(self)?;
-        Ok(self.distance(solved, None, &trend)? > WELL_HELD * trend.reach.max(least_reach))
+        Ok(self.swing(own, &trend)? > WELL_HELD * trend.reach.max(least_reach))
+    }
+
+    /// Whether the only minimum, which leaves the squares `left`, may well be the spline that the
+    /// points are samples of.
+    pub fn passes_through(&self, exact: Controls, left: f64, trend: &Trend) -> Result<bool> {
+        Ok(left.sqrt() <= DETAIL * trend.reach
+            && self.swing(exact, trend)? <= WELL_HELD * trend.reach)
     }
 
     /// One of the differences that the wish holds down, at a stiffness of 1.
-    fn wish(&self, trend: &Trend, cell: KnotCell, order: usize, at: usize) -> Option<Difference> {
+    pub fn wish(
+        &self,
+        trend: &Trend,
+        cell: KnotCell,
+        order: usize,
+        at: usize,
+    ) -> Option<Difference> {
         let axis = self.problem.axes[at];
         let entries = difference(axis, cell[at], order)?;
         let controls = [0, 1, order].map(|step| {
@@ -190,56 +247,67 @@ impl System<'_> {
     }
 
     /// The stiffness that the points call for, or none if the faintest will do. They are `count`
-    /// equations, of which their own triangle `base` leaves the squares `left`.
-    fn stiffness(
+    /// equations, of which their own minimum leaves the squares `left`. `judge` tries a stiffness, and
+    /// is told whether the swing is wanted. A net that `is_fine` mostly calls for a stiff wish, so its
+    /// search starts there.
+    #[inline(never)]
+    pub fn stiffness(
+        &self,
+        (left, count): (f64, usize),
+        trend: &Trend,
+        (faint, is_fine): (f64, bool),
+        judge: &mut dyn FnMut(f64, bool) -> Result<Rung>,
+    ) -> Result<Option<f64>> {
+        let rung = |at: usize| if at == 0 { faint } else { FAINT * RUNG.powi(at as i32) };
+        let (mut scores, mut best) = ([f64::INFINITY; RUNGS], f64::INFINITY);
+        // A fainter wish would expect differences that are larger than the points' whole reach.
+        let least = (left / count as f64).sqrt() / trend.reach.max(f64::MIN_POSITIVE);
+        let first = (0..RUNGS).rfind(|&at| rung(at) <= least).unwrap_or(0);
+        // With no point to spare, noise and shape cannot be told apart, and only a swing shows it.
+        let passes_through = first == 0 && left.sqrt() <= DETAIL * trend.reach;
+        for step in first..RUNGS {
+            let at = if is_fine && !passes_through { RUNGS - 1 + first - step } else { step };
+            let Rung { squares, logs, swing } = judge(rung(at), passes_through)?;
+            // The wish leaves a constant free, which takes one equation and one pivot.
+            let volume = 2.0 * (logs - (self.unknowns() - 1) as f64 * rung(at).ln());
+            scores[at] = (count - 1) as f64 * squares.max(f64::MIN_POSITIVE).ln() + volume;
+            if scores[at] > best + EVIDENCE {
+                break;
+            }
+            best = best.min(scores[at]);
+            if passes_through && swing <= MOST_SWING * trend.reach {
+                break;
+            }
+        }
+        let likely = scores.iter().position(|&score| score <= best + EVIDENCE).unwrap_or(0);
+        Ok((likely > 0).then(|| rung(likely)))
+    }
+
+    /// The same for a triangle, which leaves the squares `left`.
+    fn stiffness_for(
         &self,
         (base, left, count): (&BandedFactor, f64, usize),
         trend: &Trend,
         faint: f64,
     ) -> Result<Option<f64>> {
-        let rung = |at: usize| if at == 0 { faint } else { FAINT * RUNG.powi(at as i32) };
-        let mut scores = [f64::INFINITY; RUNGS];
-        let (mut best, mut passes_through) = (f64::INFINITY, false);
-        // A fainter wish would expect differences that are larger than the points' whole reach.
-        let least = (left / count as f64).sqrt() / trend.reach.max(f64::MIN_POSITIVE);
         let (mut quick, least_quick) = (None, QUICK * base.pivots()[1].max(1.0));
-        for at in (0..RUNGS).rfind(|&at| rung(at) <= least).unwrap_or(0)..RUNGS {
-            if quick.is_none() && rung(at) >= least_quick {
+        self.stiffness((left, count), trend, (faint, false), &mut |stiffness, wants_swing| {
+            if quick.is_none() && stiffness >= least_quick {
                 let wish = |cell, order, direction| self.wish(trend, cell, order, direction);
                 quick = Some(Likelihood::new(self, base, trend, &wish)?);
             }
-            let found = quick.as_ref().map(|own| own.at(rung(at), self.unknowns(), self.context));
-            let mut factor = None;
-            let [more, logs] = match found.transpose()? {
-                Some([more, logs]) if more > 0.0 && logs.is_finite() => [more, logs],
-                _ => {
-                    let (own, more) = self.wished(base, trend, &|_| rung(at))?;
-                    let own = factor.insert(own);
-                    [more, (0..self.unknowns()).map(|unknown| own.row(unknown)[0].ln()).sum()]
-                }
-            };
-            // The wish leaves a constant free, which takes one equation and one pivot.
-            let volume = 2.0 * (logs - (self.unknowns() - 1) as f64 * rung(at).ln());
-            scores[at] = (count - 1) as f64 * (left + more).max(f64::MIN_POSITIVE).ln() + volume;
-            if scores[at] > best + EVIDENCE {
-                break;
+            let found = quick.as_ref().map(|own| own.at(stiffness, self.unknowns(), self.context));
+            let found = found.transpose()?.filter(|[more, logs]| *more > 0.0 && logs.is_finite());
+            if let Some([more, logs]) = found.filter(|_| !wants_swing) {
+                return Ok(Rung { squares: left + more, logs, swing: 0.0 });
             }
-            best = best.min(scores[at]);
-            // With no point to spare, noise and shape cannot be told apart, and only a swing shows it.
-            passes_through |= at == 0 && left.sqrt() <= DETAIL * trend.reach;
-            if passes_through {
-                let mut factor = match factor {
-                    Some(factor) => factor,
-                    None => self.wished(base, trend, &|_| rung(at))?.0,
-                };
-                factor.solve();
-                if self.distance(&factor, None, trend)? <= MOST_SWING * trend.reach {
-                    break;
-                }
-            }
-        }
-        let likely = scores.iter().position(|&score| score <= best + EVIDENCE).unwrap_or(0);
-        Ok((likely > 0).then(|| rung(likely)))
+            let (mut own, more) = self.wished(base, trend, &|_| stiffness)?;
+            let logs = (0..self.unknowns()).map(|unknown| own.row(unknown)[0].ln()).sum();
+            let [more, logs] = found.unwrap_or([more, logs]);
+            own.solve();
+            let swing = if wants_swing { self.swing(&self.controls_of(&own), trend)? } else { 0.0 };
+            Ok(Rung { squares: left + more, logs, swing })
+        })
     }
 
     /// The solution of a triangle of points and `demands`, which is exact where they settle it well.
@@ -251,10 +319,10 @@ impl System<'_> {
         demands: Option<(&BandedFactor, usize)>,
         unit: f64,
     ) -> Result<BandedFactor> {
-        let (faint, most) = (FAINT * unit, |gains: &[f64]| gains.iter().fold(0.0, |a, b| b.max(a)));
+        let faint = FAINT * unit;
         let has_pivots = base.pivots()[0] >= faint / RUNG;
         // A chain of small pivots can be as bad as a tiny one, and only the variances show it.
-        let own = has_pivots.then(|| self.gains(&base, true, FIRM)).transpose()?;
+        let own = has_pivots.then(|| self.gains(&base, true)).transpose()?;
         let gain = own.as_deref().map_or(f64::MAX, most);
         if gain <= WELL_HELD {
             base.solve();
@@ -271,30 +339,28 @@ impl System<'_> {
             let earlier = [&even, demands.map_or(&even, |demands| demands.0)];
             let earlier = &earlier[..1 + usize::from(demands.is_some())];
             let even = self.factor(&Parts { earlier, ..Parts::default() })?.0;
-            self.gains(&self.wished(&even, &trend, &|_| FAINT)?.0, false, FIRM)?
+            self.gains(&self.wished(&even, &trend, &|_| FAINT)?.0, false)?
         } else if let Some(own) = own.filter(|_| is_determined) {
             own
         } else {
-            self.gains(&exact, false, FIRM)?
+            self.gains(&exact, false)?
         };
         exact.solve();
         if most(&gains) <= WELL_HELD {
             return Ok(exact);
         }
-        // Only one spline passes through these points, and they may well be its samples.
-        let is_through = is_determined && left.sqrt() <= DETAIL * trend.reach;
-        if is_through && self.distance(&exact, None, &trend)? <= WELL_HELD * trend.reach {
+        if is_determined && self.passes_through(&self.controls_of(&exact), left, &trend)? {
             return Ok(exact);
         }
         let count = self.problem.weighted().count() + demands.map_or(0, |demands| demands.1);
-        let Some(stiffness) = self.stiffness((&base, left, count), &trend, faint)? else {
+        let Some(stiffness) = self.stiffness_for((&base, left, count), &trend, faint)? else {
             return Ok(exact);
         };
         let is_loose = |&control: &KnotCell| gains[self.unknown(control)] > FIRM;
         let wish = |held: &[KnotCell; 3]| if held.iter().any(is_loose) { stiffness } else { faint };
         let mut tamed = self.wished(&base, &trend, &wish)?.0;
         tamed.solve();
-        let change = self.distance(&exact, Some(&tamed), &trend)?;
-        Ok(if change <= LEAST_CHANGE * trend.reach { exact } else { tamed })
+        let change = self.distance(&self.controls_of(&exact), &self.controls_of(&tamed))?;
+        Ok(if trend.is_changed_by(change) { tamed } else { exact })
     }
 }

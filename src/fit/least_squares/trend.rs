@@ -7,6 +7,9 @@ use crate::error::Result;
 use crate::host::Buffer;
 use crate::math::{CANCELLED, NEAR_REPEAT};
 
+/// The exact minimum stands unless taming moves it by this share of the points' reach from the trend.
+const LEAST_CHANGE: f64 = 0.25;
+
 /// The mean of a function's inner knots, from `origin`. A spline whose control points are at these
 /// is the parameter itself.
 pub(crate) fn greville(axis: &Axis, function: usize, origin: f64) -> f64 {
@@ -95,6 +98,11 @@ impl Trend {
         };
         let is_settled = spread().count() == slopes.iter().filter(|&&slopes| slopes).count();
         Ok(Self { places: [places(0)?, places(1)?], terms, is_settled, reach: reach.sqrt() })
+    }
+
+    /// Whether taming that moves a fit so far is worth giving up the exact minimum for.
+    pub fn is_changed_by(&self, distance: f64) -> bool {
+        distance > LEAST_CHANGE * self.reach
     }
 
     /// How far apart two control points belong in one direction, as a share of the domain.

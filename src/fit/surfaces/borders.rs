@@ -139,8 +139,15 @@ impl Borders {
         }
         let across = Axis::point()?;
         let (axes, parameters) = ([axis, &across], [&u[..], &[]]);
-        let problem =
-            Problem { axes, parameters, dim, points: &points, weights: &[], smoothing: 0.0 };
+        let problem = Problem {
+            axes,
+            parameters,
+            dim,
+            points: &points,
+            weights: &[],
+            smoothing: 0.0,
+            roughness: Default::default(),
+        };
         let mut fitted = problem.solve()?;
         let (curve, mut found) = (fitted.curve(f64::EPSILON)?, zeros(1, dim)?);
         for (&u, point) in u.iter().zip(points.chunks_exact(dim)) {

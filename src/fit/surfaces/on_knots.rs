@@ -6,10 +6,10 @@ use crate::batch::Real;
 use crate::edit::{Axis, Form, filled, read_points};
 use crate::error::Result;
 use crate::error::fit::FitCause;
-use crate::fit::given_knots::{closest_on, placed};
+use crate::fit::given_knots::{CROSS_VALIDATED, Method, SURFACE_AS_GIVEN, closest_on, placed};
 use crate::fit::least_squares::{Condition, Demands};
 use crate::fit::options::{FitOptions, Setting, check_indices};
-use crate::fit::report::FitReport;
+use crate::fit::report::{FitReport, Smoothing};
 use crate::host::{Buffer, Context, QueryOptions};
 use crate::knots::Knots;
 use crate::layout::{Points, power_of_two_below};
@@ -82,8 +82,14 @@ impl Scatter {
     }
 
     #[inline(never)]
-    fn fit(&mut self, knots: [&Knots; 2], options: &FitOptions, context: Context) -> Result<Net> {
-        options.check(&[Setting::Pins, Setting::Borders, Setting::Corrections])?;
+    fn fit<S>(
+        &mut self,
+        knots: [&Knots; 2],
+        (options, method): (&FitOptions, Method<S>),
+        context: Context,
+    ) -> Result<(Net, S)> {
+        use Setting::{Candidates, Corrections, Penalty, Pins};
+        options.check(&[Pins, Setting::Borders, Corrections, Penalty, Candidates])?;
         check_indices("options.pins", options.pins, self.parameters[0].len())?;
         let (axes, dim) = ([Axis::of(knots[0])?, Axis::of(knots[1])?], self.form.dim);
         let borders = Borders::new(options, dim, pair(|own| [axes[own].start(), axes[own].end()]))?;
@@ -99,14 +105,15 @@ impl Scatter {
             let demands = Demands { conditions: &conditions, held: &held, context };
             let (parameters, points) =
                 (pair(|own| &self.parameters[own][..]), (self.form, &self.data[..]));
-            let rows = closest_on(axes.each_ref(), parameters, points, options, &demands)?;
+            let (rows, choice) =
+                closest_on(axes.each_ref(), parameters, points, options, (&demands, method))?;
             drop(conditions);
             let net = Net::of(rows, axes[1].copy()?)?;
             if !options.pins.is_empty() {
                 self.check_pins(&net, options.pins, &borders)?;
             }
             if rounds == 0 {
-                return Ok(net);
+                return Ok((net, choice));
             }
             context.advance(usize::from(options.corrections - rounds < planned));
             rounds = if self.correct(&net, options.pins, context)? { rounds - 1 } else { 0 };
@@ -120,9 +127,31 @@ fn scale_of(net: &Net) -> f64 {
     1.0 / power_of_two_below(form.magnitude(&net.data).min(f64::MAX))
 }
 
+/// The surface, with a report if there is a `query`.
+fn fitted<T: Real, S>(
+    (knots, points, uv): ([&Knots; 2], &Points<T>, [&[T]; 2]),
+    how: (&FitOptions, Method<S>),
+    query: Option<&QueryOptions>,
+) -> Result<(Surface, S, FitReport)> {
+    let mut scatter = Scatter::read(knots, points, uv)?;
+    let fit = |context: Context| {
+        let (net, choice) = scatter.fit(knots, how, context)?;
+        let surface = net.surface(<T as Scalar>::EPSILON)?;
+        let Scatter { form, data, parameters } = scatter;
+        let report =
+            query.map(|_| FitReport::of_surface(&surface, (form, &data), parameters, false));
+        let report = report.transpose()?.unwrap_or_else(FitReport::empty);
+        Ok((surface, choice, report))
+    };
+    match query {
+        Some(query) => query.run(fit),
+        None => fit(Context::ALONE),
+    }
+}
+
 impl Surface {
     /// As [`Curve::least_squares`](crate::Curve::least_squares), for scattered points, row after
-    /// row, each with its own `u` and `v`. The energy that smoothing weighs is a thin plate's:
+    /// row, each with its own `u` and `v`. By default smoothing weighs the energy of a thin plate:
     /// `Suu² + 2 Suv² + Svv²`.
     ///
     /// The options may give pins, borders and corrections. A border's domain is mapped onto the
@@ -135,9 +164,7 @@ impl Surface {
         v: &[T],
         options: &FitOptions,
     ) -> Result<Self> {
-        let knots = [knots_u, knots_v];
-        let net = Scatter::read(knots, points, [u, v])?.fit(knots, options, Context::ALONE)?;
-        net.surface(<T as Scalar>::EPSILON)
+        Ok(fitted(([knots_u, knots_v], points, [u, v]), (options, SURFACE_AS_GIVEN), None)?.0)
     }
 
     /// As [`Surface::least_squares`], with a report.
@@ -150,13 +177,36 @@ impl Surface {
         options: &FitOptions,
         query: &QueryOptions,
     ) -> Result<(Self, FitReport)> {
-        let knots = [knots_u, knots_v];
-        let mut scatter = Scatter::read(knots, points, [u, v])?;
-        query.run(|context| {
-            let surface = scatter.fit(knots, options, context)?.surface(<T as Scalar>::EPSILON)?;
-            let Scatter { form, data, parameters } = scatter;
-            let report = FitReport::of_surface(&surface, (form, &data), parameters, false)?;
-            Ok((surface, report))
-        })
+        let given = ([knots_u, knots_v], points, [u, v]);
+        let (surface, (), report) = fitted(given, (options, SURFACE_AS_GIVEN), Some(query))?;
+        Ok((surface, report))
+    }
+
+    /// As [`Surface::least_squares`], with its smoothing chosen as by
+    /// [`Curve::smoothed`](crate::Curve::smoothed). The choice is that for no pins and no borders.
+    pub fn smoothed<T: Real>(
+        knots_u: &Knots,
+        knots_v: &Knots,
+        points: &Points<T>,
+        u: &[T],
+        v: &[T],
+        options: &FitOptions,
+    ) -> Result<(Self, Smoothing)> {
+        let given = ([knots_u, knots_v], points, [u, v]);
+        let (surface, smoothing, _) = fitted(given, (options, CROSS_VALIDATED), None)?;
+        Ok((surface, smoothing))
+    }
+
+    /// As [`Surface::smoothed`], with a report, progress and cancelling.
+    pub fn smoothed_with<T: Real>(
+        knots_u: &Knots,
+        knots_v: &Knots,
+        points: &Points<T>,
+        u: &[T],
+        v: &[T],
+        options: &FitOptions,
+        query: &QueryOptions,
+    ) -> Result<(Self, Smoothing, FitReport)> {
+        fitted(([knots_u, knots_v], points, [u, v]), (options, CROSS_VALIDATED), Some(query))
     }
 }
