@@ -111,6 +111,37 @@ static void a_noisy_disc_in_floats_stays_flat(void) {
     bbs_surface_free(surface);
 }
 
+/* On a torus with a point at each control point, first differences damp each product of sine waves by a known factor.
+ * The net is large enough for nested dissection, whose kernel each level has a copy of. */
+static void a_smoothed_torus_has_the_freedom_of_its_waves(void) {
+    enum { ROUND = 24, NODES = ROUND * ROUND };
+    static float heights[NODES], rows[NODES], columns[NODES];
+    const bbs_points_f32 net = {heights, NULL, 1, NODES, 1, 0, 0, 0, 0, 0};
+    const double half_turn = acos(-1), candidates[] = {1e6, 0.25};
+    double freedom = 0, smoothing = -1;
+    for (size_t i = 0; i < NODES; i++) {
+        rows[i] = (float)(i / ROUND), columns[i] = (float)(i % ROUND), heights[i] = (float)cos(2 * half_turn * rows[i] / ROUND);
+        freedom += 1 / (1 + pow(sin(half_turn * rows[i] / ROUND), 2) + pow(sin(half_turn * columns[i] / ROUND), 2));
+    }
+    bbs_knots *loop;
+    bbs_surface *surface = NULL;
+    bbs_smoothing_score score, scores[2];
+    bbs_fit_options options = BBS_FIT_OPTIONS_INIT;
+    options.penalty = BBS_PENALTY_DIFFERENCES, options.penalty_order = 1, options.score = &score;
+    MUST(bbs_knots_new_periodic_uniform(1, ROUND, 0, ROUND, &loop));
+    CHECK(bbs_surface_new_least_squares_f32(loop, loop, &net, rows, columns, &surface, &options) == BBS_ERROR_OPTION);
+    CHECK(strstr(bbs_last_error(), "options.score") && !surface);
+    options.candidates = candidates, options.candidate_count = 2, options.candidate_scores = scores;
+    for (uint32_t level = 0; level < LEVEL_COUNT; level++) {
+        if (bbs_set_simd_level(level) != BBS_OK) continue;
+        MUST(bbs_surface_new_smoothed_f32(loop, loop, &net, rows, columns, &surface, &smoothing, &options));
+        CHECK(smoothing == 0.25 && scores[0].smoothing == 1e6 && scores[1].score < scores[0].score);
+        CHECK_NEAR(score.degrees_of_freedom, freedom, 1e-10);
+        bbs_surface_free(surface);
+    }
+    bbs_knots_free(loop);
+}
+
 int main(void) {
     const double values[] = {0, 0, 0, 0, 0.25, 0.5, 0.75, 1, 1, 1, 1};
     use_fallible_allocator();
@@ -123,6 +154,7 @@ int main(void) {
         any_allocation_may_fail(call);
     }
     a_noisy_disc_in_floats_stays_flat();
+    a_smoothed_torus_has_the_freedom_of_its_waves();
     bbs_knots_free(knots);
     CHECK(blocks.live == 0);
     return finish();

@@ -2,7 +2,24 @@
 #include "check.h"
 #include <bbspline.hpp>
 
+// On a loop of two points, smoothing s keeps 1 / (1 + 4 s) of their difference.
+static void smoothing_is_reported() {
+    const std::vector<double> heights{2, -2}, u{0.5, 1.5}, v{0.5, 0.5};
+    const bbs::Knots loop = bbs::Knots::periodic_uniform(0, 2, 0, 2), one = bbs::Knots::clamped_uniform(0, 1, 0, 1);
+    const bbs::Points<double> points(heights.data(), 1, 2, 1);
+    const double quarter = 0.25;
+    bbs_smoothing_score score{};
+    bbs::FitOptions options;
+    options.penalty = BBS_PENALTY_DIFFERENCES, options.penalty_order = 1;
+    options.candidates = &quarter, options.candidate_count = 1, options.score = &score;
+    CHECK_NEAR(bbs::smoothed(loop, points, u, &options).at(0.5)[0], 1, 1e-14);
+    CHECK_NEAR(score.degrees_of_freedom, 1.5, 1e-14);
+    CHECK_NEAR(bbs::smoothed(loop, one, points, u, v, &options).at(1.5, 0.5)[0], -1, 1e-14);
+    CHECK_NEAR(score.residual, 2, 1e-14);
+}
+
 int main() {
+    smoothing_is_reported();
     std::vector<double> roof, u, v;
     std::vector<float> saddle;
     for (int i = 0; i < 25; i++) {

@@ -26,6 +26,11 @@ template <class T> Curve least_squares(const Knots &knots, const Points<T> &poin
     if (!detail::suit(u, points.columns)) return Curve(nullptr);
     return detail::adopt<Curve>([&](auto out) { return BBS_TYPED(bbs_curve_new_least_squares)(knots.get(), &points, detail::or_null(u), out, options); });
 }
+/// With the smoothing that cross-validation chooses. FitOptions::score receives it.
+template <class T> Curve smoothed(const Knots &knots, const Points<T> &points, In<T> u = {}, const FitOptions *options = nullptr) {
+    if (!detail::suit(u, points.columns)) return Curve(nullptr);
+    return detail::adopt<Curve>([&](auto out) { return BBS_TYPED(bbs_curve_new_smoothed)(knots.get(), &points, detail::or_null(u), out, nullptr, options); });
+}
 template <class T>
 Surface interpolating_grid(const Points<T> &points, In<T> u = {}, In<T> v = {}, uint32_t degree_u = 3, uint32_t degree_v = 3,
                            const FitOptions *options = nullptr) {
@@ -39,6 +44,13 @@ Surface least_squares(const Knots &knots_u, const Knots &knots_v, const Points<T
     if (!detail::suit(u, points.rows * points.columns) || !detail::suit(v, points.rows * points.columns)) return Surface(nullptr);
     return detail::adopt<Surface>([&](auto out) {
         return BBS_TYPED(bbs_surface_new_least_squares)(knots_u.get(), knots_v.get(), &points, detail::or_null(u), detail::or_null(v), out, options);
+    });
+}
+template <class T>
+Surface smoothed(const Knots &knots_u, const Knots &knots_v, const Points<T> &points, In<T> u, In<T> v, const FitOptions *options = nullptr) {
+    if (!detail::suit(u, points.rows * points.columns) || !detail::suit(v, points.rows * points.columns)) return Surface(nullptr);
+    return detail::adopt<Surface>([&](auto out) {
+        return BBS_TYPED(bbs_surface_new_smoothed)(knots_u.get(), knots_v.get(), &points, detail::or_null(u), detail::or_null(v), out, nullptr, options);
     });
 }
 

@@ -21,6 +21,28 @@ namespace BbSpline
         public FitReport Report;
         /// <summary>Is told the share that is done, and cancels by returning false.</summary>
         public Func<double, bool> Progress;
+        public Penalty Penalty;
+        public uint PenaltyOrder;
+        /// <summary>Null, or the values that a smoothed spline chooses its smoothing from.</summary>
+        public double[] Candidates;
+        /// <summary>Null, or a report for a smoothed spline to fill in.</summary>
+        public SmoothingReport SmoothingReport;
+    }
+
+    public enum Penalty : uint { Derivative, Differences }
+
+    /// <summary>As bbs_smoothing_score.</summary>
+    [StructLayout(LayoutKind.Sequential)]
+    public struct SmoothingScore
+    {
+        public double Smoothing, Residual, DegreesOfFreedom, Score;
+    }
+
+    /// <summary>The smoothing that cross-validation chose, and the score of each candidate.</summary>
+    public sealed class SmoothingReport
+    {
+        public SmoothingScore Chosen { get; internal set; }
+        public SmoothingScore[] Candidates { get; internal set; }
     }
 
     /// <summary>As bbs_fit_report. The call makes the arrays.</summary>
@@ -69,7 +91,8 @@ namespace BbSpline
         public bbs_fit_options* Describe(FitOptions options, int dim, int[] vectors, long countU, long countV)
         {
             if (options.Borders != null && options.Borders.Length != 4) throw new ArgumentException("must have 4 curves", nameof(options.Borders));
-            int pins = options.Pins?.Length ?? 0;
+            int pins = options.Pins?.Length ?? 0, candidates = options.Candidates?.Length ?? 0;
+            bbs_smoothing_score* scores = Describe(options.SmoothingReport, candidates);
             return (bbs_fit_options*)Pin(new[] { new bbs_fit_options {
                 size = (uint)sizeof(bbs_fit_options), spacing = (uint)options.Spacing, ends_u = (uint)options.EndsU, ends_v = (uint)options.EndsV,
                 tangents_u = Doubles(options.TangentsU, 2L * vectors[0] * dim, nameof(options.TangentsU)),
@@ -81,7 +104,24 @@ namespace BbSpline
                 pin_tangents = Doubles(options.PinTangents, (long)pins * dim, nameof(options.PinTangents)),
                 borders = (bbs_curve**)Pin(options.Borders == null ? null : Array.ConvertAll(options.Borders, curve => (IntPtr)held.Hold(curve))),
                 corrections = (UIntPtr)checked((uint)options.Corrections), report = Describe(options.Report, countU, countV),
-                progress = held.Progress(options.Progress), progress_context = held.Context() } });
+                progress = held.Progress(options.Progress), progress_context = held.Context(),
+                penalty = (uint)options.Penalty, penalty_order = options.PenaltyOrder,
+                candidates = (double*)Pin(options.Candidates), candidate_count = (UIntPtr)candidates,
+                candidate_scores = scores, score = scores == null ? null : scores + candidates } });
+        }
+
+        /// <summary>Room for each candidate's score, and then the chosen one's.</summary>
+        bbs_smoothing_score* Describe(SmoothingReport report, int candidates)
+        {
+            if (report == null) return null;
+            var scores = new SmoothingScore[candidates + 1];
+            fillReport += () =>
+            {
+                report.Chosen = scores[candidates];
+                report.Candidates = new SmoothingScore[candidates];
+                Array.Copy(scores, report.Candidates, candidates);
+            };
+            return (bbs_smoothing_score*)Pin(scores);
         }
 
         bbs_fit_report* Describe(FitReport report, long countU, long countV)
@@ -89,7 +129,7 @@ namespace BbSpline
             if (report == null) return null;
             double[] u = new double[countU], v = new double[countV];
             var own = new[] { new bbs_fit_report { u = (double*)Pin(u), u_len = (UIntPtr)countU, v = (double*)Pin(v), v_len = (UIntPtr)countV } };
-            fillReport = () =>
+            fillReport += () =>
             {
                 report.U = u; report.V = v;
                 report.MaxError = own[0].max_error; report.RmsError = own[0].rms_error; report.Worst = (int)own[0].worst;

@@ -44,6 +44,16 @@ namespace BbSpline
                 ? Native.bbs_curve_new_least_squares_f32((bbs_knots*)call.Hold(knots), (bbs_points_f32*)data, (float*)at, made, settings)
                 : Native.bbs_curve_new_least_squares_f64((bbs_knots*)call.Hold(knots), (bbs_points_f64*)data, (double*)at, made, settings);
         });
+
+        /// <summary>With the smoothing that cross-validation chooses. The options' SmoothingReport receives it.</summary>
+        public static Curve Smoothed(Knots knots, PointArray points, double[] u = null, FitOptions options = default(FitOptions)) => new Curve((call, made) =>
+        {
+            void* data = call.Describe(points), at = call.Parameters(points, u, points.Columns, nameof(u));
+            bbs_fit_options* settings = call.Describe(options, points.Dim, new[] { 1, 0 }, points.Columns, 0);
+            return points.IsSingle
+                ? Native.bbs_curve_new_smoothed_f32((bbs_knots*)call.Hold(knots), (bbs_points_f32*)data, (float*)at, made, null, settings)
+                : Native.bbs_curve_new_smoothed_f64((bbs_knots*)call.Hold(knots), (bbs_points_f64*)data, (double*)at, made, null, settings);
+        });
     }
 
     public sealed unsafe partial class Surface
@@ -68,6 +78,18 @@ namespace BbSpline
             return points.IsSingle
                 ? Native.bbs_surface_new_least_squares_f32(first, second, (bbs_points_f32*)call.Describe(points), (float*)across, (float*)along, made, settings)
                 : Native.bbs_surface_new_least_squares_f64(first, second, (bbs_points_f64*)call.Describe(points), (double*)across, (double*)along, made, settings);
+        });
+
+        public static Surface Smoothed(Knots knotsU, Knots knotsV, PointArray points, double[] u, double[] v,
+                                       FitOptions options = default(FitOptions)) => new Surface((call, made) =>
+        {
+            long count = (long)points.Rows * points.Columns;
+            bbs_knots* first = (bbs_knots*)call.Hold(knotsU), second = (bbs_knots*)call.Hold(knotsV);
+            void* across = call.Parameters(points, u, count, nameof(u)), along = call.Parameters(points, v, count, nameof(v));
+            bbs_fit_options* settings = call.Describe(options, points.Dim, new[] { 0, 0 }, count, count);
+            return points.IsSingle
+                ? Native.bbs_surface_new_smoothed_f32(first, second, (bbs_points_f32*)call.Describe(points), (float*)across, (float*)along, made, null, settings)
+                : Native.bbs_surface_new_smoothed_f64(first, second, (bbs_points_f64*)call.Describe(points), (double*)across, (double*)along, made, null, settings);
         });
     }
 }

@@ -16,8 +16,24 @@ static class FitSurfaceTest
         return point;
     }
 
+    /// <summary>On a loop of two points, smoothing s keeps 1 / (1 + 4 s) of their difference.</summary>
+    static void Smoothing()
+    {
+        var found = new SmoothingReport();
+        var options = new FitOptions { Penalty = Penalty.Differences, PenaltyOrder = 1, Candidates = new[] { 0.25 }, SmoothingReport = found };
+        Knots loop = Knots.PeriodicUniform(0, 2, 0, 2), one = Knots.ClampedUniform(0, 1, 0, 1);
+        double[] u = { 0.5, 1.5 }, point = new double[1];
+        Curve.Smoothed(loop, new PointArray(new[] { 2.0, -2 }, 1, 2, 1), u, options).At(0.5, point);
+        Expect(point[0], 1, 1e-14, "a smoothed curve");
+        Expect(found.Chosen.DegreesOfFreedom, 1.5, 1e-14, "its freedom");
+        options.Candidates = new[] { 0.75 };
+        Surface.Smoothed(loop, one, new PointArray(new[] { 2f, -2 }, 1, 2, 1), u, new[] { 0.5, 0.5 }, options);
+        Expect(found.Candidates[0].Residual, 4.5, 1e-14, "a smoothed surface's residual");
+    }
+
     static void Main()
     {
+        Smoothing();
         double[] roof = new double[75], u = new double[25], v = new double[25];
         var saddle = new float[75];
         for (int i = 0; i < 25; i++)

@@ -9,6 +9,9 @@ mod exact;
 
 mod demands;
 mod grids;
+mod large;
 mod least_squares;
+mod penalised;
 mod scattered;
+mod smoothing;
 mod untidy;

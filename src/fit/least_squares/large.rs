@@ -9,13 +9,12 @@ use super::normal::{NormalGrid, Terms};
 use super::problem::{Demands, KnotCell};
 use super::products::Weights;
 use super::system::System;
-use super::taming::{FAINT, FIRM, Rung, WELL_HELD, most};
-use super::trend::Trend;
-use crate::edit::{copied, zeros};
+use super::taming::FAINT;
+use crate::edit::zeros;
 use crate::error::Result;
 use crate::host::Buffer;
 use crate::math::{
-    DETAIL, GridFactor, GridMatrix, GridShape, ROOT_EPSILON, is_moderate, pair, subtract,
+    DETAIL, GridFactor, GridMatrix, GridShape, Noise, ROOT_EPSILON, is_moderate, pair, subtract,
 };
 
 /// Rotations are as quick below this band, or below this many unknowns times the band's square.
@@ -24,16 +23,14 @@ const LEAST_WORK: f64 = (1 << 22) as f64;
 /// Beyond this degree the basis itself costs normal equations too many digits.
 const MOST_DEGREE: usize = 7;
 /// The most of the probe that a step may leave; and that a single one may, to judge a fit by.
-const SLOWEST: f64 = 1.0 / 16.0;
+pub(super) const SLOWEST: f64 = 1.0 / 16.0;
 const ROUGH: f64 = 1.0 / 1024.0;
 /// Fainter smoothing, relative to the lightest point's equation, is lost in the normal equations.
 pub(super) const LEAST_SMOOTHING: f64 = 1e-5;
-/// Noise is taken never to move a fit by more than this many standard deviations.
-const DEVIATIONS: f64 = 5.0;
 
 pub(super) struct Large<'a> {
-    equations: NormalGrid<'a>,
-    factor: GridFactor,
+    pub equations: NormalGrid<'a>,
+    pub factor: GridFactor,
     /// The matrix that was factored last, or else its inverse.
     matrix: GridMatrix,
 }
@@ -93,25 +90,24 @@ impl<'a> Large<'a> {
         self.equations.demands = demands;
     }
 
-    fn factor(&mut self, terms: &Terms) -> Result<bool> {
+    pub fn factor(&mut self, terms: &Terms) -> Result<bool> {
         self.equations.write_smoothed(&terms.bending, &mut self.matrix);
         self.equations.add_rest(terms.wish, &mut self.matrix);
         self.factor.factor(&self.matrix, self.equations.system.context)
     }
 
-    fn start(&self) -> Result<Nets> {
+    pub fn start(&self) -> Result<Nets> {
         Ok(Nets { shape: self.equations.shape, values: self.equations.start()? })
     }
 
     /// Takes one step toward the minimum, with a fresh probe if it `is_first`, and gives the probe's size.
-    fn step(&self, terms: &Terms, nets: &mut Nets, is_first: bool) -> Result<f64> {
+    pub fn step(&self, terms: &Terms, nets: &mut Nets, is_first: bool) -> Result<f64> {
         if is_first {
-            let (counts, mut bits) = (nets.shape.counts, 1u64);
+            let (counts, mut noise) = (nets.shape.counts, Noise::new());
             for (node, own) in nets.probe().iter_mut().enumerate() {
-                bits = bits.wrapping_mul(0x5851_f42d_4c95_7f2d).wrapping_add(1);
                 let [u, v] =
                     pair(|at| [node / counts[1], node % counts[1]][at] as f64 / counts[at] as f64);
-                *own = (bits >> 56) as f64 / 512.0 + 0.25 * (u + u * v - 2.0 * v + 1.0);
+                *own = 0.25 * (noise.draw() + u + u * v - 2.0 * v + 1.0);
             }
             self.equations.clear_held(nets.probe());
         }
@@ -124,11 +120,11 @@ impl<'a> Large<'a> {
         Ok(if is_finite { size } else { f64::INFINITY })
     }
 
-    /// Steps until only rounding is left, and says whether they came so far.
-    fn converge(&self, terms: &Terms, nets: &mut Nets) -> Result<bool> {
+    /// Steps until only rounding is left, or the share `least` of the error, and says whether they came so far.
+    pub fn converge(&self, terms: &Terms, nets: &mut Nets, least: f64) -> Result<bool> {
         let (mut before, mut size) = (1.0, self.step(terms, nets, true)?);
         // The share that one step leaves goes with the square of how far rounding moves the minimum.
-        let enough = (ROOT_EPSILON / 64.0 * size.sqrt()).max(f64::EPSILON);
+        let enough = (ROOT_EPSILON / 64.0 * size.sqrt()).max(least);
         while size > enough && size <= SLOWEST * before {
             (before, size) = (size, self.step(terms, nets, false)?);
         }
@@ -143,7 +139,7 @@ impl<'a> Large<'a> {
                 wanted.map(|own| (own, true)).into_iter().chain([(terms, false)])
             {
                 let mut nets = self.start()?;
-                if self.converge(own, &mut nets)? {
+                if self.converge(own, &mut nets, f64::EPSILON)? {
                     return Ok(Some((nets, is_wanted)));
                 }
             }
@@ -151,7 +147,7 @@ impl<'a> Large<'a> {
         Ok(None)
     }
 
-    fn squares(&self, terms: &Terms, nets: &Nets) -> Result<[f64; 3]> {
+    pub fn squares(&self, terms: &Terms, nets: &Nets) -> Result<[f64; 3]> {
         let mut unused = zeros(nets.coordinates().len(), 1)?;
         self.equations.pulls(terms, nets.coordinates(), &mut unused)
     }
@@ -221,65 +217,5 @@ impl<'a> Large<'a> {
             return Ok(Some(exact));
         }
         self.tamed((exact, is_determined), raised, &faint)
-    }
-
-    /// The factor must be the one that gave the `exact` minimum.
-    fn tamed(
-        &mut self,
-        (exact, is_determined): (Nets, bool),
-        bending: Weights,
-        faint: &[f64],
-    ) -> Result<Option<Nets>> {
-        let (system, shape) = (self.equations.system, self.equations.shape);
-        self.factor.invert(&mut self.matrix, system.context)?;
-        let (covariances, terms) = (&self.matrix, system.problem.axes.map(|axis| axis.degree + 1));
-        let gains = system.gains_from(
-            &|control| covariances.diagonal(shape.node(control)),
-            &|cell, _, entries| match terms {
-                [4, 4] => covariances.form(cell, [4, 4], entries),
-                _ => covariances.form(cell, terms, entries),
-            },
-            true,
-        )?;
-        if most(&gains) <= WELL_HELD {
-            return Ok(Some(exact));
-        }
-        let left: f64 = self.squares(&Terms { bending, wish: &[] }, &exact)?.iter().sum();
-        let count = system.problem.weighted().count() + self.equations.demands.len();
-        let (trend, own) = (&Trend::new(system)?, &|at, axis| exact.at(at, axis));
-        // Where the points show that they have too little noise to matter, no wish need be tried.
-        let noise = (left / count.saturating_sub(shape.nodes()) as f64).sqrt() / system.lightest;
-        let is_quiet =
-            count >= 2 * shape.nodes() && !trend.is_changed_by(DEVIATIONS * noise * most(&gains));
-        if is_determined && (is_quiet || system.passes_through(own, left, trend)?) {
-            return Ok(Some(exact));
-        }
-        let (mut wish, mut is_lost) = (copied(faint)?, false);
-        let mut judge = |stiffness: f64, wants_swing: bool| {
-            let weight = stiffness * stiffness;
-            wish.iter_mut().zip(faint).for_each(|(own, faint)| *own = faint.max(weight));
-            let (terms, mut nets) = (Terms { bending, wish: &wish }, self.start()?);
-            is_lost |= !self.factor(&terms)? || self.step(&terms, &mut nets, true)? > SLOWEST;
-            let squares = self.squares(&terms, &nets)?.iter().sum();
-            let swing = match wants_swing {
-                true => system.swing(&|at, axis| nets.at(at, axis), trend)?,
-                false => 0.0,
-            };
-            Ok(Rung { squares, logs: self.factor.log_pivots(), swing })
-        };
-        let faintest = FAINT * system.lightest;
-        let stiffness = system.stiffness((left, count), trend, (faintest, true), &mut judge)?;
-        let Some(stiffness) = stiffness.filter(|_| !is_lost) else {
-            return Ok((!is_lost).then_some(exact));
-        };
-        for (node, own) in wish.iter_mut().enumerate() {
-            let gain = gains[system.unknown([node / shape.counts[1], node % shape.counts[1]])];
-            *own = faint[node].max(if gain > FIRM { stiffness * stiffness } else { 0.0 });
-        }
-        let Some((tamed, _)) = self.minimum(&Terms { bending, wish: &wish }, None)? else {
-            return Ok(None);
-        };
-        let change = system.distance(own, &|at, axis| tamed.at(at, axis))?;
-        Ok(Some(if trend.is_changed_by(change) { tamed } else { exact }))
     }
 }

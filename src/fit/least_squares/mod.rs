@@ -4,6 +4,7 @@ mod bending;
 mod condense;
 mod influence;
 mod large;
+mod large_taming;
 mod likelihood;
 mod normal;
 mod problem;

@@ -93,9 +93,10 @@ impl<'a> NormalGrid<'a> {
         Ok(Self { system, shape, trend, cells, rows, points, products, wishes, planned, demands })
     }
 
-    /// Gives `take` each difference of the wish: its direction and order, nodes, entries and weight.
+    /// Gives `take` each difference of the wish: its direction and order, nodes and entries, and the
+    /// greatest of its nodes' values in `wish`.
     #[inline(always)]
-    fn each_wish(
+    pub fn each_wish(
         &self,
         wish: &[f64],
         mut take: impl FnMut([usize; 2], [usize; 3], &[f64; 3], f64),

@@ -230,12 +230,14 @@ impl<'a> System<'a> {
         let mut basis = [[1.0; MAX_TERMS]; 2];
         for &point in members.iter().filter(|&&point| weight(point) > 0.0 && weight(point) < least)
         {
-            for at in (0..2).filter(|&at| !parameters[at].is_empty()) {
-                axes[at].values(cell[at], parameters[at][point], &mut basis[at]);
-            }
+            // Shuffled points miss the cache, so all of one is asked for before any is needed.
+            let place = parameters.map(|own| own.get(point).copied());
             let scale = weights.get(point).map_or(1.0, |weight| weight.sqrt());
-            tensor(axes, &basis, scale, equation);
             (0..dim).for_each(|axis| equation[size + axis] = scale * self.side(point, axis));
+            for at in 0..2 {
+                place[at].inspect(|&u| axes[at].values(cell[at], u, &mut basis[at]));
+            }
+            tensor(axes, &basis, scale, equation);
             take(equation);
         }
     }

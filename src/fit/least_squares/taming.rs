@@ -16,7 +16,7 @@ use crate::edit::{Axis, filled, zeros};
 use crate::error::Result;
 use crate::host::Buffer;
 use crate::limits::MAX_TERMS;
-use crate::math::{BandedFactor, DETAIL};
+use crate::math::{BandedFactor, DETAIL, inner_product};
 
 /// The stiffness of the faintest wish, relative to the lightest point's equation. It moves what the
 /// data do settle by its square, and magnifies rounding in the rest by its inverse.
@@ -29,8 +29,9 @@ pub(super) const WELL_HELD: f64 = 30.0;
 /// Otherwise, control points are loose wherever it magnifies noise by more than this.
 pub(super) const FIRM: f64 = 3.0;
 /// Each wish that is tried is this much stiffer than the last, until one is as stiff as a point.
-const RUNG: f64 = 8.0;
+pub(super) const RUNG: f64 = 8.0;
 const RUNGS: usize = 8;
+pub(super) const STIFFEST: f64 = FAINT * (RUNG as u32).pow(RUNGS as u32 - 1) as f64;
 /// A wish that is this stiff, relative to the greatest pivot, can be judged by normal equations.
 const QUICK: f64 = 1e-5;
 /// Twice the logarithm of a ratio of likelihoods that counts as evidence.
@@ -88,7 +89,7 @@ type Variance<'a> = &'a dyn Fn(KnotCell, &[usize], &[f64]) -> f64;
 type AtPeak<'a> = &'a mut dyn FnMut(KnotCell, KnotCell, &[usize], &[f64]);
 
 impl System<'_> {
-    fn each_control(&self, take: &mut dyn FnMut(KnotCell, usize)) {
+    pub fn each_control(&self, take: &mut dyn FnMut(KnotCell, usize)) {
         let [rows, columns] = self.problem.axes.map(Axis::controls);
         for row in 0..rows {
             (0..columns).for_each(|column| take([row, column], self.unknown([row, column])));
@@ -165,23 +166,33 @@ impl System<'_> {
         Ok(gains)
     }
 
-    /// The largest distance, over the peaks, between two nets.
+    /// Gives `take` each control point, and a net's value at its peak.
     #[inline(never)]
-    pub fn distance(&self, own: Controls, other: Controls) -> Result<f64> {
+    pub fn at_peaks(&self, net: Controls, take: &mut dyn FnMut(KnotCell, &[f64])) -> Result<()> {
         let dim = self.problem.dim;
-        let mut steps = zeros(self.unknowns(), dim)?;
+        let (mut controls, mut value) = (zeros(self.unknowns(), dim)?, zeros(1, dim)?);
         self.each_control(&mut |control, unknown| {
-            (0..dim)
-                .for_each(|at| steps[unknown * dim + at] = own(control, at) - other(control, at));
+            (0..dim).for_each(|axis| controls[unknown * dim + axis] = net(control, axis));
         });
+        self.peaks(&mut |control, _, unknowns, entries| {
+            for (axis, value) in value.iter_mut().enumerate() {
+                let terms = unknowns.iter().zip(entries);
+                *value = terms.map(|(at, own)| own * controls[at * dim + axis]).sum();
+            }
+            take(control, &value);
+        })
+    }
+
+    /// The largest distance, over the peaks, between two nets.
+    pub fn distance(&self, own: Controls, other: Controls) -> Result<f64> {
         let mut most = 0.0f64;
-        self.peaks(&mut |_, _, unknowns, entries| {
-            let step = |axis: usize| -> f64 {
-                unknowns.iter().zip(entries).map(|(at, own)| own * steps[at * dim + axis]).sum()
-            };
-            let square: f64 = (0..dim).map(|axis| step(axis).powi(2)).sum();
-            most = if square.is_nan() { f64::INFINITY } else { most.max(square) };
-        })?;
+        self.at_peaks(
+            &|control, axis| own(control, axis) - other(control, axis),
+            &mut |_, step| {
+                let square = inner_product(step, step);
+                most = if square.is_nan() { f64::INFINITY } else { most.max(square) };
+            },
+        )?;
         Ok(most.sqrt())
     }
 

@@ -9,7 +9,11 @@ use super::tiles::{
 use super::tree::{Front, Neighbour, Tree};
 use crate::error::Result;
 use crate::host::{AlignedBuffer, Buffer, Context, Pace};
+use crate::math::noise::Noise;
 use crate::math::slices::zeros;
+
+/// How many random vectors `GridFactor::sample` gives.
+pub(crate) const SAMPLES: usize = 2 * TILE;
 
 /// The lines before a strip of an upper triangle, which is cut off below `tiles` rows of tiles.
 #[inline(always)]
@@ -80,6 +84,15 @@ fn hand_down(front: &Front, border: &[Neighbour], lines: &mut [Line], parent: (&
     }
 }
 
+/// The transpose of one row of a panel's tiles, beyond the diagonal, as a strip.
+fn beyond<'a>(front: &Front, panel: &[Line], row: usize, room: &'a mut [Line]) -> &'a [Line] {
+    for column in row + 1..front.tiles() {
+        let tile = tile_at(panel, before(column, front.own_tiles()) + TILE * row);
+        *tile_at_mut(room, TILE * column) = transposed(tile);
+    }
+    &room[TILE * (row + 1)..TILE * front.tiles()]
+}
+
 /// Takahashi's recurrence, which extends the inverse from a front's border to its own unknowns.
 fn extend_inverse(
     front: &Front,
@@ -89,19 +102,16 @@ fn extend_inverse(
 ) -> Result<()> {
     let (own, tiles) = (front.own_tiles(), front.tiles());
     for row in (0..own).rev() {
-        let of_factor = |column: usize| tile_at(panel, before(column, own) + TILE * row);
-        for column in row + 1..tiles {
-            *tile_at_mut(across, TILE * column) = transposed(of_factor(column));
-        }
-        let across = &across[TILE * (row + 1)..TILE * tiles];
+        let (diagonal, across) =
+            (tile_at(panel, before(row, own) + TILE * row), beyond(front, panel, row, across));
         for column in (row..tiles).rev() {
             let mut tile = [[0.0; TILE]; TILE];
             if column == row {
                 (0..TILE).for_each(|at| tile[at][at] = 1.0);
-                solve_forward(&mut tile, of_factor(row));
+                solve_forward(&mut tile, diagonal);
             }
             subtract_products(&mut tile, across, &lines[TILE * (column * tiles + row + 1)..]);
-            solve_backward(&mut tile, of_factor(row));
+            solve_backward(&mut tile, diagonal);
             let mirror = transposed(&tile);
             if column == row {
                 (0..TILE).for_each(|at| tile[at][..at].copy_from_slice(&mirror[at][..at]));
@@ -154,6 +164,11 @@ impl GridFactor {
             self.work = AlignedBuffer::filled(total, [0.0; TILE])?;
         }
         Ok(starts)
+    }
+
+    /// The most rows of a front.
+    fn longest(&self) -> usize {
+        TILE * self.widest.iter().fold(0, |most, &tiles| tiles.max(most))
     }
 
     /// Whether every pivot was positive. If not, nothing else may be asked.
@@ -209,7 +224,7 @@ impl GridFactor {
     #[inline(never)]
     pub fn solve(&self, sides: &mut [f64], context: Context) -> Result<()> {
         let (tree, nodes) = (&self.tree, self.tree.shape.nodes());
-        let longest = TILE * self.widest.iter().fold(0, |most, &tiles| tiles.max(most));
+        let longest = self.longest();
         let mut vectors = zeros(sides.len() / nodes, longest)?;
         let (mut pace, mut start) = (Pace::new(context), 0);
         let forward = tree.fronts.iter().map(|front| (front, true));
@@ -252,12 +267,49 @@ impl GridFactor {
         Ok(())
     }
 
+    /// For each node, its values in some vectors whose covariance is the inverse. They are the factor's
+    /// solutions for seeded random signs.
+    #[inline(never)]
+    pub fn sample(&self, context: Context) -> Result<Buffer<[f64; SAMPLES]>> {
+        let (tree, longest) = (&self.tree, self.longest());
+        let mut samples = Buffer::filled(tree.shape.nodes(), [0.0; SAMPLES])?;
+        let mut room = AlignedBuffer::filled((1 + SAMPLES / TILE) * longest, [0.0; TILE])?;
+        let (across, strips) = room.split_at_mut(longest);
+        let (mut pace, mut start, mut noise) =
+            (Pace::new(context), self.panels.len(), Noise::new());
+        for front in tree.fronts.iter().rev() {
+            let own = front.own_tiles();
+            start -= before(front.tiles(), own);
+            for (part, strip) in strips.chunks_exact_mut(longest).enumerate() {
+                strip[..TILE * own].as_flattened_mut().fill_with(|| 1f64.copysign(noise.draw()));
+                for (line, neighbour) in strip[TILE * own..].iter_mut().zip(tree.border(front)) {
+                    *line = samples[tree.nodes[neighbour.rank]].as_chunks().0[part];
+                }
+            }
+            for row in (0..own).rev() {
+                let across = beyond(front, &self.panels[start..], row, across);
+                let diagonal = tile_at(&self.panels, start + before(row, own) + TILE * row);
+                for strip in strips.chunks_exact_mut(longest) {
+                    let (above, below) = strip.split_at_mut(TILE * (row + 1));
+                    subtract_products(tile_at_mut(above, TILE * row), across, below);
+                    solve_backward(tile_at_mut(above, TILE * row), diagonal);
+                }
+                pace.work(across.len() * TILE * SAMPLES)?;
+            }
+            for (part, strip) in strips.chunks_exact(longest).enumerate() {
+                for (line, &node) in strip.iter().zip(&tree.nodes[front.own.clone()]) {
+                    samples[node].as_chunks_mut().0[part] = *line;
+                }
+            }
+        }
+        Ok(samples)
+    }
+
     /// Writes the entries of the inverse that a `GridMatrix` has room for.
     #[inline(never)]
     pub fn invert(&mut self, out: &mut GridMatrix, context: Context) -> Result<()> {
         let starts = self.prepare(|tiles| tiles.saturating_mul(TILE * tiles))?;
-        let longest = TILE * self.widest.iter().fold(0, |most, &tiles| tiles.max(most));
-        let mut across = AlignedBuffer::filled(longest, [0.0; TILE])?;
+        let mut across = AlignedBuffer::filled(self.longest(), [0.0; TILE])?;
         let mut heights = Buffer::filled(starts.len(), 0)?;
         let (mut pace, mut start) = (Pace::new(context), self.panels.len());
         for front in self.tree.fronts.iter().rev() {

@@ -75,26 +75,6 @@ impl GridMatrix {
         }
     }
 
-    /// Its quadratic form, at a vector that is zero outside such a block.
-    #[inline(always)]
-    pub fn form(&self, first: [usize; 2], [rows, columns]: [usize; 2], block: &[f64]) -> f64 {
-        let (shape, mut total) = (self.shape, 0.0);
-        for row in 0..rows {
-            for column in 0..columns {
-                let node = shape.node([first[0] + row, first[1] + column]);
-                let own = &self.entries[node * shape.slots() + shape.reach[1] - column..];
-                let line = &block[row * columns..][column..columns];
-                let mut sum = inner_product(line, &own[column..]) - 0.5 * line[0] * own[column];
-                for step in 1..rows - row {
-                    let line = &block[(row + step) * columns..][..columns];
-                    sum += inner_product(line, &own[step * shape.width()..]);
-                }
-                total += 2.0 * line[0] * sum;
-            }
-        }
-        total
-    }
-
     /// The trace of its product with another.
     pub fn trace_with(&self, other: &Self) -> f64 {
         let (slots, diagonal) = (self.shape.slots(), self.shape.reach[1]);

@@ -10,5 +10,5 @@ mod grid;
 mod tiles;
 mod tree;
 
-pub(crate) use factor::GridFactor;
+pub(crate) use factor::{GridFactor, SAMPLES};
 pub(crate) use grid::{GridMatrix, GridShape};
