@@ -825,6 +825,25 @@ typedef struct bbs_query_options {
 #define BBS_ENDS_CLOSED 2
 /** Ends: their first derivatives are given in the options. */
 #define BBS_ENDS_TANGENTS 3
+/** Penalty: the integral of a squared derivative. On a surface it is the sum of all those of the order, each as often
+ *  as it can be formed: Suu^2 + 2 Suv^2 + Svv^2 at order 2. */
+#define BBS_PENALTY_DERIVATIVE 0
+/** Penalty: the sum of the squared differences of neighbouring control points, along the rows and along the columns. It
+ *  takes no account of the knots. This makes Eilers and Marx's P-splines. */
+#define BBS_PENALTY_DIFFERENCES 1
+
+/** One smoothing, and how generalised cross-validation judges the fit that it gives. */
+typedef struct bbs_smoothing_score {
+    /** As `smoothing` in bbs_fit_options. */
+    double smoothing;
+    /** The sum of each point's weight times its squared distance from the fit. */
+    double residual;
+    /** The trace of the matrix that takes one coordinate of the points to that of the fit at them. */
+    double degrees_of_freedom;
+    /** n * residual / (n - degrees_of_freedom)^2, for the n points that have weight. It is infinite if the fit must
+     *  pass through them all. */
+    double score;
+} bbs_smoothing_score;
 
 /** What a fit reached. Set the arrays and their lengths, or leave them zero; a call that succeeds fills them, and the
  *  rest. Points of no weight count for no error. */
@@ -861,7 +880,7 @@ typedef struct bbs_fit_options {
     const double *tangents_u;
     /** Likewise for v: one vector for each row of a grid, or one for each end of a loft. */
     const double *tangents_v;
-    /** The factor of the bending energy in least squares. */
+    /** The factor of the penalty in least squares, which by default is the bending energy. */
     double smoothing;
     /** Neighbours this close count once, where parameters are chosen by distance. The default, and the least, is about
      *  1e-10 of the data's size. */
@@ -895,10 +914,23 @@ typedef struct bbs_fit_options {
     bbs_progress progress;
     /** Passed to `progress`. */
     void *progress_context;
+    /** A BBS_PENALTY_ value: what smoothing weighs. */
+    uint32_t penalty;
+    /** The order of its derivative or its differences, up to 4, and for a derivative up to the degree. With 0 it is 2,
+     *  or 1 for the derivative of straight pieces. */
+    uint32_t penalty_order;
+    /** The values that a smoothed spline chooses its smoothing from. With none, it may take any. */
+    const double *candidates;
+    /** How many those are. */
+    size_t candidate_count;
+    /** Room for the score of each candidate, or NULL. */
+    struct bbs_smoothing_score *candidate_scores;
+    /** Where a smoothed spline reports its own smoothing, residual and degrees of freedom, or NULL. */
+    struct bbs_smoothing_score *score;
 } bbs_fit_options;
 
 /** The default options: `bbs_fit_options options = BBS_FIT_OPTIONS_INIT;` */
-#define BBS_FIT_OPTIONS_INIT {sizeof(bbs_fit_options), 0, 0, 0, NULL, NULL, 0, 0, 0, NULL, 0, NULL, 0, NULL, 0, NULL, NULL, 0, NULL, NULL, NULL}
+#define BBS_FIT_OPTIONS_INIT {sizeof(bbs_fit_options), 0, 0, 0, NULL, NULL, 0, 0, 0, NULL, 0, NULL, 0, NULL, 0, NULL, NULL, 0, NULL, NULL, NULL, 0, 0, NULL, 0, NULL, NULL}
 
 
 /* ==== 15. Interpolation and fitting ==================================================================================
@@ -934,7 +966,8 @@ bbs_status bbs_curve_new_fitted_f32(const struct bbs_points_f32 *points, const f
     double tolerance, struct bbs_curve **out, const struct bbs_fit_options *options);
 
 /** The polynomial curve on `knots` that makes least the sum of each point's weight times its squared distance from the
- *  curve at its parameter, plus `smoothing` times the integral of the squared second derivative.
+ *  curve at its parameter, plus `smoothing` times the options' penalty, which by default is the integral of the squared
+ *  second derivative.
  *
  *  Parameters may come in any order, and chosen ones fill the domain. Weights may be zero. Spans with too little data
  *  are bridged as straight as they can be. It honours pins with their tangents, and corrections. */
@@ -942,6 +975,17 @@ bbs_status bbs_curve_new_least_squares_f64(const struct bbs_knots *knots, const 
     const double *u, struct bbs_curve **out, const struct bbs_fit_options *options);
 bbs_status bbs_curve_new_least_squares_f32(const struct bbs_knots *knots, const struct bbs_points_f32 *points,
     const float *u, struct bbs_curve **out, const struct bbs_fit_options *options);
+
+/** As bbs_curve_new_least_squares_f64, with the smoothing that generalised cross-validation chooses: from the options'
+ *  candidates, or else from all values. The points are read once for all of them. `smoothing` receives the choice,
+ *  unless it is NULL, and the options' `score` receives more.
+ *
+ *  The choice, and its degrees of freedom, are those of the fit without pins. The options' own `smoothing` must be
+ *  0. */
+bbs_status bbs_curve_new_smoothed_f64(const struct bbs_knots *knots, const struct bbs_points_f64 *points,
+    const double *u, struct bbs_curve **out, double *smoothing, const struct bbs_fit_options *options);
+bbs_status bbs_curve_new_smoothed_f32(const struct bbs_knots *knots, const struct bbs_points_f32 *points,
+    const float *u, struct bbs_curve **out, double *smoothing, const struct bbs_fit_options *options);
 
 /** As bbs_curve_new_interpolating_f64, through a grid with a `u` for each row and a `v` for each column. With tangents
  *  in both directions, the corners have no twist. It honours creases. */
@@ -954,8 +998,8 @@ bbs_status bbs_surface_new_interpolating_f32(const struct bbs_points_f32 *points
 /* ==== 16. Surfaces near points =======================================================================================
  * Surfaces that approximate a grid of points, or scattered ones. */
 
-/** As bbs_curve_new_least_squares_f64, for scattered points, row after row, each with its own `u` and `v`. The energy
- *  is a thin plate's: the integral of Suu^2 + 2 Suv^2 + Svv^2.
+/** As bbs_curve_new_least_squares_f64, for scattered points, row after row, each with its own `u` and `v`. The default
+ *  penalty is a thin plate's: the integral of Suu^2 + 2 Suv^2 + Svv^2.
  *
  *  The options may give pins, borders and corrections. A border's domain is mapped onto the surface's, whose degree and
  *  knots must be able to hold it, and which must be clamped where it lies. Pins keep their parameters. A pin or a
@@ -965,6 +1009,15 @@ bbs_status bbs_surface_new_least_squares_f64(const struct bbs_knots *knots_u, co
     const struct bbs_fit_options *options);
 bbs_status bbs_surface_new_least_squares_f32(const struct bbs_knots *knots_u, const struct bbs_knots *knots_v,
     const struct bbs_points_f32 *points, const float *u, const float *v, struct bbs_surface **out,
+    const struct bbs_fit_options *options);
+
+/** As bbs_surface_new_least_squares_f64, with its smoothing chosen as by bbs_curve_new_smoothed_f64. The choice is that
+ *  for no pins and no borders. */
+bbs_status bbs_surface_new_smoothed_f64(const struct bbs_knots *knots_u, const struct bbs_knots *knots_v,
+    const struct bbs_points_f64 *points, const double *u, const double *v, struct bbs_surface **out, double *smoothing,
+    const struct bbs_fit_options *options);
+bbs_status bbs_surface_new_smoothed_f32(const struct bbs_knots *knots_u, const struct bbs_knots *knots_v,
+    const struct bbs_points_f32 *points, const float *u, const float *v, struct bbs_surface **out, double *smoothing,
     const struct bbs_fit_options *options);
 
 /** A polynomial surface with few control points that passes within `tolerance` of each point of a grid, at its

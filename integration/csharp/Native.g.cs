@@ -226,6 +226,16 @@ namespace BbSpline
         /// </summary>
         public const uint BBS_ENDS_TANGENTS = 3;
         /// <summary>
+        ///  Penalty: the integral of a squared derivative. On a surface it is the sum of all those of the
+        ///  order, each as often as it can be formed: Suu^2 + 2 Suv^2 + Svv^2 at order 2.
+        /// </summary>
+        public const uint BBS_PENALTY_DERIVATIVE = 0;
+        /// <summary>
+        ///  Penalty: the sum of the squared differences of neighbouring control points, along the rows and
+        ///  along the columns. It takes no account of the knots. This makes Eilers and Marx's P-splines.
+        /// </summary>
+        public const uint BBS_PENALTY_DIFFERENCES = 1;
+        /// <summary>
         ///  Two curves have a point in common where they meet: G0.
         /// </summary>
         public const uint BBS_CONTINUITY_POSITION = 0;
@@ -1266,8 +1276,8 @@ namespace BbSpline
 
         /// <summary>
         ///  The polynomial curve on `knots` that makes least the sum of each point's weight times its
-        ///  squared distance from the curve at its parameter, plus `smoothing` times the integral of the
-        ///  squared second derivative.
+        ///  squared distance from the curve at its parameter, plus `smoothing` times the options' penalty,
+        ///  which by default is the integral of the squared second derivative.
         ///
         ///  Parameters may come in any order, and chosen ones fill the domain. Weights may be zero.
         ///  Spans with too little data are bridged as straight as they can be. It honours pins with
@@ -1281,6 +1291,23 @@ namespace BbSpline
         /// </summary>
         [DllImport(__DllName, EntryPoint = "bbs_curve_new_least_squares_f32", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         public static extern int bbs_curve_new_least_squares_f32(bbs_knots* knots, bbs_points_f32* points, float* u, bbs_curve** @out, bbs_fit_options* options);
+
+        /// <summary>
+        ///  As bbs_curve_new_least_squares_f64, with the smoothing that generalised cross-validation chooses:
+        ///  from the options' candidates, or else from all values. The points are read once for all of them.
+        ///  `smoothing` receives the choice, unless it is NULL, and the options' `score` receives more.
+        ///
+        ///  The choice, and its degrees of freedom, are those of the fit without pins. The options' own
+        ///  `smoothing` must be 0.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_curve_new_smoothed_f64", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_curve_new_smoothed_f64(bbs_knots* knots, bbs_points_f64* points, double* u, bbs_curve** @out, double* smoothing, bbs_fit_options* options);
+
+        /// <summary>
+        ///  As bbs_curve_new_smoothed_f64, in single precision.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_curve_new_smoothed_f32", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_curve_new_smoothed_f32(bbs_knots* knots, bbs_points_f32* points, float* u, bbs_curve** @out, double* smoothing, bbs_fit_options* options);
 
         /// <summary>
         ///  As bbs_curve_new_interpolating_f64, through a grid with a `u` for each row and a `v` for
@@ -1297,7 +1324,7 @@ namespace BbSpline
 
         /// <summary>
         ///  As bbs_curve_new_least_squares_f64, for scattered points, row after row, each with its own
-        ///  `u` and `v`. The energy is a thin plate's: the integral of Suu^2 + 2 Suv^2 + Svv^2.
+        ///  `u` and `v`. The default penalty is a thin plate's: the integral of Suu^2 + 2 Suv^2 + Svv^2.
         ///
         ///  The options may give pins, borders and corrections. A border's domain is mapped onto the
         ///  surface's, whose degree and knots must be able to hold it, and which must be clamped where it
@@ -1311,6 +1338,19 @@ namespace BbSpline
         /// </summary>
         [DllImport(__DllName, EntryPoint = "bbs_surface_new_least_squares_f32", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         public static extern int bbs_surface_new_least_squares_f32(bbs_knots* knots_u, bbs_knots* knots_v, bbs_points_f32* points, float* u, float* v, bbs_surface** @out, bbs_fit_options* options);
+
+        /// <summary>
+        ///  As bbs_surface_new_least_squares_f64, with its smoothing chosen as by bbs_curve_new_smoothed_f64.
+        ///  The choice is that for no pins and no borders.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_surface_new_smoothed_f64", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_surface_new_smoothed_f64(bbs_knots* knots_u, bbs_knots* knots_v, bbs_points_f64* points, double* u, double* v, bbs_surface** @out, double* smoothing, bbs_fit_options* options);
+
+        /// <summary>
+        ///  As bbs_surface_new_smoothed_f64, in single precision.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_surface_new_smoothed_f32", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_surface_new_smoothed_f32(bbs_knots* knots_u, bbs_knots* knots_v, bbs_points_f32* points, float* u, float* v, bbs_surface** @out, double* smoothing, bbs_fit_options* options);
 
         /// <summary>
         ///  A polynomial surface with few control points that passes within `tolerance` of each point of
@@ -3151,6 +3191,31 @@ namespace BbSpline
     }
 
     /// <summary>
+    ///  One smoothing, and how generalised cross-validation judges the fit that it gives.
+    /// </summary>
+    [StructLayout(LayoutKind.Sequential)]
+    public unsafe partial struct bbs_smoothing_score
+    {
+        /// <summary>
+        ///  As `smoothing` in bbs_fit_options.
+        /// </summary>
+        public double smoothing;
+        /// <summary>
+        ///  The sum of each point's weight times its squared distance from the fit.
+        /// </summary>
+        public double residual;
+        /// <summary>
+        ///  The trace of the matrix that takes one coordinate of the points to that of the fit at them.
+        /// </summary>
+        public double degrees_of_freedom;
+        /// <summary>
+        ///  n * residual / (n - degrees_of_freedom)^2, for the n points that have weight. It is infinite
+        ///  if the fit must pass through them all.
+        /// </summary>
+        public double score;
+    }
+
+    /// <summary>
     ///  What a fit reached. Set the arrays and their lengths, or leave them zero; a call that succeeds
     ///  fills them, and the rest. Points of no weight count for no error.
     /// </summary>
@@ -3220,7 +3285,7 @@ namespace BbSpline
         /// </summary>
         public double* tangents_v;
         /// <summary>
-        ///  The factor of the bending energy in least squares.
+        ///  The factor of the penalty in least squares, which by default is the bending energy.
         /// </summary>
         public double smoothing;
         /// <summary>
@@ -3284,6 +3349,31 @@ namespace BbSpline
         ///  Passed to `progress`.
         /// </summary>
         public void* progress_context;
+        /// <summary>
+        ///  A BBS_PENALTY_ value: what smoothing weighs.
+        /// </summary>
+        public uint penalty;
+        /// <summary>
+        ///  The order of its derivative or its differences, up to 4, and for a derivative up to the degree.
+        ///  With 0 it is 2, or 1 for the derivative of straight pieces.
+        /// </summary>
+        public uint penalty_order;
+        /// <summary>
+        ///  The values that a smoothed spline chooses its smoothing from. With none, it may take any.
+        /// </summary>
+        public double* candidates;
+        /// <summary>
+        ///  How many those are.
+        /// </summary>
+        public System.UIntPtr candidate_count;
+        /// <summary>
+        ///  Room for the score of each candidate, or NULL.
+        /// </summary>
+        public bbs_smoothing_score* candidate_scores;
+        /// <summary>
+        ///  Where a smoothed spline reports its own smoothing, residual and degrees of freedom, or NULL.
+        /// </summary>
+        public bbs_smoothing_score* score;
     }
 
     /// <summary>

@@ -29,7 +29,8 @@ fn the_gradient_vanishes_for_any_degrees_seams_and_penalty() {
         });
         let smoothing = [0.0, 1e-7, 1e-2][rng.usize(..3)];
         let places = jittered(rng, if smoothing == 0.0 { 100 } else { 40 });
-        let z = places[0].iter().map(|u| 1.0 + u + noise(rng, 0.01)).collect();
+        // The noise is too small beside the wave for taming to take over.
+        let z = places[0].iter().map(|u| 3.0 + (2.0 * PI * u).cos() + noise(rng, 1e-5)).collect();
         let mut case = Case::new(knots.into(), places.into(), z);
         case.weights.iter_mut().for_each(|weight| *weight = 0.1 + rng.f64());
         (case.penalty, case.order) = match rng.bool() {

@@ -159,7 +159,7 @@ fn a_knot_at_each_noisy_point_gives_no_interpolant_but_exact_points_do() {
             let y: Vec<f64> = x.iter().map(|x| (6.0 * x).sin() + noise(rng, size)).collect();
             let (curve, found) =
                 Curve::smoothed(&knots_at(&x), &row(&y, 1), Some(&x), PLAIN).unwrap();
-            assert_eq!(found.chosen().degrees_of_freedom > 90.0, size == 0.0, "{found:?}");
+            assert_eq!(found.chosen().degrees_of_freedom > 70.0, size == 0.0, "{found:?}");
             let middles = x.windows(2).map(|pair| 0.5 * (pair[0] + pair[1]));
             let miss =
                 middles.map(|x| (at(&curve, x, 0)[0] - (6.0 * x).sin()).powi(2)).sum::<f64>()
