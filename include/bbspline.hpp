@@ -66,7 +66,7 @@ public:
 
 private:
     bbs_status status_;
-    std::array<std::optional<size_t>, BBS_AT_QUERY + 1> indices_;
+    std::array<std::optional<size_t>, BBS_AT_CURVE + 1> indices_;
 };
 
 namespace detail {

@@ -56,8 +56,8 @@ pub use analytic::{AnalyticForm, FormKind};
 pub use approximation::{Move, MoveKind, Moves};
 pub use bake::{Baked, BakedKind};
 pub use batch::{
-    Plan, Real, curves_to_bezier_from_knots, eval_curves_from_knots, eval_grid_from_knots,
-    eval_pairs_from_knots, surface_to_bezier_from_knots,
+    ListedCurve, Plan, Real, curves_to_bezier_from_knots, eval_curve_list, eval_curves_from_knots,
+    eval_grid_from_knots, eval_pairs_from_knots, surface_to_bezier_from_knots,
 };
 pub use brep::{Brep, BrepOptions, Edge, Face, Repair, Shell, Trim};
 pub use edit::Direction;

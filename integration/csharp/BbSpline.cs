@@ -9,7 +9,7 @@ namespace BbSpline
     /// <summary>A status other than BBS_OK, with the text of bbs_last_error().</summary>
     public sealed partial class SplineException : Exception
     {
-        readonly UIntPtr[] indices = new UIntPtr[Native.BBS_AT_QUERY + 1];
+        readonly UIntPtr[] indices = new UIntPtr[Native.BBS_AT_CURVE + 1];
 
         public int Status { get; }
 

@@ -1,6 +1,7 @@
 //! The two precisions.
 
 use super::bezier::{Sources, to_bezier};
+use super::curve_list::{ListedCurve, run_list};
 use super::direct::PlainCurve;
 use super::request::{Batch, Sampling};
 use crate::error::Result;
@@ -19,6 +20,11 @@ impl Real for f64 {}
 pub trait Sealed: Scalar {
     fn run(batch: &Batch<'_, Self>) -> Result<()>;
     fn run_direct(curve: &PlainCurve<'_, Self>) -> bool;
+    fn run_list(
+        curves: &[ListedCurve<Self>],
+        outputs: &[Output<Self>],
+        options: &Options,
+    ) -> Result<()>;
     fn extract(
         sources: &Sources<'_>,
         control: &Points<Self>,
@@ -36,6 +42,10 @@ macro_rules! seal {
 
             fn run_direct(curve: &PlainCurve<'_, Self>) -> bool {
                 curve.attempt()
+            }
+
+            fn run_list(curves: &[ListedCurve<Self>], outputs: &[Output<Self>], options: &Options) -> Result<()> {
+                run_list(curves, &outputs, options)
             }
 
             fn extract(sources: &Sources<'_>, control: &Points<Self>, points: &mut [Self], weights: &mut [Self]) -> Result<()> {
@@ -61,7 +71,7 @@ pub(super) fn evaluate<T: Real>(
         }
         T::run(&Batch { sampling, outputs: &outputs, options: &Options { jobs, ..*options } })
     };
-    // SAFETY: only `Output::new` sets the flag, and every batch from Rust comes through here.
+    // SAFETY: only `Output::new` sets the flag, and every batch from Rust goes through that function.
     #[allow(unsafe_code)]
     unsafe {
         batch_from_rust(options.jobs, is_exclusive, run)

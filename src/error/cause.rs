@@ -16,8 +16,27 @@ pub type Result<T> = std::result::Result<T, Error>;
 
 /// A refused call. Its message names the argument, the index and the value.
 #[derive(Debug, Clone, thiserror::Error)]
-#[error(transparent)]
-pub struct Error(Cause);
+#[error("{1}{0}")]
+pub struct Error(Cause, InCurve);
+
+/// The curve of a list that a cause is about.
+#[derive(Debug, Clone, Copy)]
+struct InCurve(usize);
+
+impl InCurve {
+    /// Not an `Option`, which keeps every `Result` small.
+    const NONE: usize = usize::MAX;
+
+    fn index(self) -> Option<usize> {
+        (self.0 != Self::NONE).then_some(self.0)
+    }
+}
+
+impl std::fmt::Display for InCurve {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.index().map_or(Ok(()), |index| write!(formatter, "curves[{index}]: "))
+    }
+}
 
 pub(super) type Name = &'static str;
 
@@ -168,7 +187,7 @@ impl std::fmt::Display for Whereabouts {
 impl Cause {
     #[cold]
     pub(crate) fn error(self) -> Error {
-        Error(self)
+        Error(self, InCurve(InCurve::NONE))
     }
 
     #[inline(always)]
@@ -216,6 +235,7 @@ impl Error {
     /// Which face, query or other `entity` is to blame, if the failure names one of that kind.
     pub fn index(&self, entity: Entity) -> Option<usize> {
         let query = match self.0 {
+            _ if entity == Entity::Curve => return self.1.index(),
             Cause::Shell(ref cause) => return cause.index(entity),
             Cause::Outside { at, .. } | Cause::ParameterNotFinite { at, .. } => at.1,
             Cause::QueryNotFinite { query, .. } => Some(query),
@@ -234,6 +254,11 @@ impl Error {
             place.query = Some(index);
         }
         self
+    }
+
+    /// Names the curve of a list that was refused.
+    pub(crate) fn in_curve(self, index: usize) -> Self {
+        Self(self.0, InCurve(index))
     }
 
     /// Names where a search gave up: a curve's parameter, or a surface's two.

@@ -16,4 +16,6 @@ pub enum Entity {
     Vertex,
     /// An item of a batch: a parameter, a point, a ray or a plane.
     Query,
+    /// A curve of a list.
+    Curve,
 }

@@ -64,7 +64,7 @@ impl Arrays {
     }
 
     #[inline(always)]
-    fn remember(&mut self, name: Name, addresses: [usize; 2]) {
+    pub fn remember(&mut self, name: Name, addresses: [usize; 2]) {
         self.seen[self.count] = (name, addresses);
         self.count += 1;
     }

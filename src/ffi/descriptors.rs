@@ -5,7 +5,7 @@
 
 use super::arrays::{Arrays, cells, input, non_null};
 use crate::error::{Cause, Element, Result};
-use crate::layout::Outputs;
+use crate::layout::{Outputs, extent};
 use crate::{Output, Points, Quantity};
 
 /// Control points, read in place: `rows` curves of `columns` points each, or a surface's net with
@@ -69,24 +69,34 @@ impl Arrays {
         control: *const bbs_points<T>,
     ) -> Result<Points<'a, T>> {
         // SAFETY: the header's contract.
-        let raw = unsafe { non_null("control", control)?.as_ref() };
-        let mut points = Points::new(&[], raw.rows, raw.columns, raw.dim);
-        points.strides = [raw.row_stride, raw.column_stride];
-        points.weight_strides = [raw.weight_row_stride, raw.weight_column_stride];
-        points.premultiplied = match raw.flags {
-            0 | BBS_PREMULTIPLIED => raw.flags == BBS_PREMULTIPLIED,
-            value => return Cause::Unknown { name: "control.flags", value: value.into() }.fail(),
-        };
-        // SAFETY: by the contract, the arrays reach as far as the counts and strides say.
-        unsafe {
-            points.data = self.read("control.data", raw.data, points.data_layout()?.1)?;
-            if !raw.weights.is_null() {
-                points.weights =
-                    Some(self.read("control.weights", raw.weights, points.weight_layout()?.1)?);
-            }
+        let points = unsafe { described_points(non_null("control", control)?.as_ref())? };
+        self.remember("control.data", extent(points.data));
+        if let Some(weights) = points.weights {
+            self.remember("control.weights", extent(weights));
         }
         Ok(points)
     }
+}
+
+/// The arrays that `raw` describes, in a call that checks them against its outputs itself.
+#[inline(always)]
+pub(super) unsafe fn described_points<'a, T>(raw: &bbs_points<T>) -> Result<Points<'a, T>> {
+    let mut points = Points::new(&[], raw.rows, raw.columns, raw.dim);
+    points.strides = [raw.row_stride, raw.column_stride];
+    points.weight_strides = [raw.weight_row_stride, raw.weight_column_stride];
+    points.premultiplied = match raw.flags {
+        0 | BBS_PREMULTIPLIED => raw.flags == BBS_PREMULTIPLIED,
+        value => return Cause::Unknown { name: "control.flags", value: value.into() }.fail(),
+    };
+    // SAFETY: by the contract, the arrays reach as far as the counts and strides say.
+    unsafe {
+        points.data = input("control.data", raw.data, points.data_layout()?.1)?;
+        if !raw.weights.is_null() {
+            points.weights =
+                Some(input("control.weights", raw.weights, points.weight_layout()?.1)?);
+        }
+    }
+    Ok(points)
 }
 
 /// Only made from an array that keeps the header's contract.

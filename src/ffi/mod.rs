@@ -30,6 +30,8 @@ mod descriptors;
 
 mod eval;
 
+mod curve_list;
+
 mod curve;
 
 mod surface;

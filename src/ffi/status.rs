@@ -75,6 +75,8 @@ pub const BBS_AT_EDGE: u32 = 3;
 pub const BBS_AT_VERTEX: u32 = 4;
 /// An item of a batch: a parameter, a point, a ray or a plane.
 pub const BBS_AT_QUERY: u32 = 5;
+/// A curve of a list.
+pub const BBS_AT_CURVE: u32 = 6;
 
 /// Where this thread's last failure was. `kind` is a BBS_AT_ value, and the answer is the index of
 /// that thing, or SIZE_MAX if the failure names none.
@@ -96,6 +98,7 @@ fn report(error: &Error) -> bbs_status {
         (BBS_AT_EDGE, Entity::Edge),
         (BBS_AT_VERTEX, Entity::Vertex),
         (BBS_AT_QUERY, Entity::Query),
+        (BBS_AT_CURVE, Entity::Curve),
     ] {
         failure.indices[kind as usize] = error.index(entity).unwrap_or(usize::MAX);
     }

@@ -11,12 +11,12 @@ pub(crate) struct LastFailure {
     /// With a final NUL.
     pub message: [u8; 256],
     /// One for each `Entity`, which is `usize::MAX` if the failure names none.
-    pub indices: [usize; 6],
+    pub indices: [usize; 7],
 }
 
 impl LastFailure {
     pub const fn saying(text: &[u8]) -> Self {
-        let mut failure = Self { message: [0; 256], indices: [usize::MAX; 6] };
+        let mut failure = Self { message: [0; 256], indices: [usize::MAX; 7] };
         failure.message.split_at_mut(text.len()).0.copy_from_slice(text);
         failure
     }

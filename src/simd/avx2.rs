@@ -198,6 +198,16 @@ impl<const AVX512: bool> Vector<f64> for F64x4<AVX512> {
     );
 
     #[inline(always)]
+    fn load_columns([a, b, c, d]: [&[f64]; 4], at: usize) -> [Self; 2] {
+        // SAFETY: each half is read from a slice of two items.
+        unsafe {
+            let even = _mm256_loadu2_m128d(c[at..at + 2].as_ptr(), a[at..at + 2].as_ptr());
+            let odd = _mm256_loadu2_m128d(d[at..at + 2].as_ptr(), b[at..at + 2].as_ptr());
+            [Self(_mm256_unpacklo_pd(even, odd)), Self(_mm256_unpackhi_pd(even, odd))]
+        }
+    }
+
+    #[inline(always)]
     fn cycle<const D: usize>(quad: &[f64; 4], part: usize) -> Self {
         let whole = Self::load(quad).0;
         // SAFETY: these only touch registers, and the type's existence shows the level is there.

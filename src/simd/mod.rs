@@ -26,6 +26,7 @@ mod quads;
 mod range;
 mod scalar;
 mod scratch;
+mod search;
 #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
 mod simd128;
 mod strided;
@@ -44,6 +45,7 @@ pub(crate) use quads::dispatch_quads;
 pub(crate) use range::{Range, are_within, is_sorted, range, range_and_order};
 pub(crate) use scalar::Scalar;
 pub(crate) use scratch::Scratch;
+pub(crate) use search::last_not_above;
 pub(crate) use strided::{Strided, cells};
 pub(crate) use unroll::{unrolled, with_width};
 pub(crate) use vector::{Entry, INDEX_BIAS, Isa, Kernel, LOOK_UP, MAX_LANES, PointKernel, Vector};

@@ -67,6 +67,16 @@ pub trait Vector<T: Copy>:
         Self::load(&lanes)
     }
 
+    /// Items `at` and `at + 1` of a row for each of four lanes.
+    #[inline(always)]
+    fn load_columns([a, b, c, d]: [&[T]; 4], at: usize) -> [Self; 2] {
+        let next = at + 1;
+        [
+            Self::load(&[a[at], b[at], c[at], d[at]]),
+            Self::load(&[a[next], b[next], c[next], d[next]]),
+        ]
+    }
+
     /// As `store_rows`, for points with other scalars between them. It declines unless this level
     /// has a quicker way than one point at a time.
     #[inline(always)]

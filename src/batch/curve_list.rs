@@ -1,0 +1,291 @@
+//! A list of curves, each with knots and parameters of its own, into one set of outputs.
+//!
+//! The list is read three times: to count its points, to check it, and to evaluate it. Nothing is
+//! kept for a curve in between, since a list has any length and the call may not allocate.
+//! `small_curves` takes the ordinary curves, and the general route takes each of the others alone.
+//! That choice rests on the curve and not on the tasks, so any number of threads gives the same bits.
+
+use super::request::{Batch, Sampling};
+use super::schedule;
+use crate::error::{Cause, Element, Result};
+use crate::host::Workers;
+use crate::kernels::{Destination, SmallCurve};
+use crate::knots::{BorrowedKnots, Side};
+use crate::layout::{
+    Net, Options, Output, OutputShape, Outputs, Parameters, Points, Quantity, Source, Subject,
+    extent,
+};
+use crate::limits::MAX_ORDER;
+use crate::simd::{Available, Isa, Kernel, Scalar, Scratch, dispatch, enter};
+use std::ops::Range;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+/// One curve of [`eval_curve_list`](crate::eval_curve_list), and the parameters to evaluate it at.
+#[derive(Debug, Clone, Copy)]
+pub struct ListedCurve<'a, T> {
+    degree: usize,
+    knots: &'a [f64],
+    control: Points<'a, T>,
+    u: &'a [T],
+}
+
+impl<'a, T> ListedCurve<'a, T> {
+    /// The arguments are those of [`eval_curves_from_knots`](crate::eval_curves_from_knots).
+    pub const fn new(degree: usize, knots: &'a [f64], control: Points<'a, T>, u: &'a [T]) -> Self {
+        Self { degree, knots, control, u }
+    }
+}
+
+/// An item of a list, so that C's array needs no copy.
+pub(crate) trait Listed<T> {
+    /// Its rows, its parameters and its dimension, none of them checked.
+    fn sizes(&self) -> [usize; 3];
+    fn read(&self) -> Result<ListedCurve<'_, T>>;
+}
+
+impl<T: Copy> Listed<T> for ListedCurve<'_, T> {
+    #[inline(always)]
+    fn sizes(&self) -> [usize; 3] {
+        [self.control.rows, self.u.len(), self.control.dim]
+    }
+
+    #[inline(always)]
+    fn read(&self) -> Result<ListedCurve<'_, T>> {
+        Ok(*self)
+    }
+}
+
+impl<'a, T: Scalar> ListedCurve<'a, T> {
+    #[inline(always)]
+    fn small(&self) -> Option<SmallCurve<'a, T>> {
+        SmallCurve::of(
+            BorrowedKnots { degree: self.degree, values: self.knots },
+            &self.control,
+            self.u,
+        )
+    }
+
+    #[inline(always)]
+    fn arrays(&self) -> [(&'static str, [usize; 2]); 4] {
+        [
+            ("knots", extent(self.knots)),
+            ("control.data", extent(self.control.data)),
+            ("control.weights", extent(self.control.weights.unwrap_or_default())),
+            ("u", extent(self.u)),
+        ]
+    }
+
+    /// Refuses whatever the general route could, and any bad control point.
+    fn check(&self, options: &Options) -> Result<()> {
+        let mut along = Parameters::new(&Source::of_curve(self.degree, self.knots))?;
+        along.set(0, self.u, options)?;
+        let mut net = Net::with_counts(&self.control, None, along.control_counts())?;
+        net.validate(net.whole()).map(drop)
+    }
+}
+
+/// The most runs of curves that a list is cut into, for threads to take.
+const MOST_RUNS: usize = 256;
+/// A point takes about as long as this many multiplications of the other kernels.
+const COST_OF_A_POINT: usize = 100;
+
+pub(crate) fn run_list<T: Scalar, L: Listed<T>>(
+    curves: &[L],
+    outputs: &dyn Outputs<T>,
+    options: &Options,
+) -> Result<()> {
+    let workers = Workers::new(options.threads, options.jobs)?;
+    let run_len = curves.len().div_ceil(if workers.count > 1 { MOST_RUNS } else { 1 }).max(1);
+    let (mut starts, mut points, mut dim) = (Scratch::<usize, MOST_RUNS>::new(), 0usize, 1);
+    for run in curves.chunks(run_len) {
+        starts.push(points);
+        for [rows, count, own_dim] in run.iter().map(L::sizes) {
+            (points, dim) = (points.saturating_add(rows.saturating_mul(count)), dim.max(own_dim));
+        }
+    }
+    let starts = &*starts.used();
+    let (subject, most_order) = (Subject::Curve, MAX_ORDER);
+    let shape = OutputShape { outputs, subject, rational: false, points, dim, most_order };
+    let list = List::new(curves, shape, options)?;
+    let cost = (points / starts.len().max(1)).saturating_mul(COST_OF_A_POINT);
+    let in_runs = |task: &dyn Fn(Range<usize>, usize) -> Result<()>| {
+        let first_failed = AtomicUsize::new(usize::MAX);
+        let one_run =
+            |run: usize| task(run * run_len..curves.len().min((run + 1) * run_len), starts[run]);
+        schedule::run(workers, [starts.len(), 1], cost, &|mut runs, _| {
+            if let Some(run) = runs.find(|&run| one_run(run).is_err()) {
+                first_failed.fetch_min(run, Relaxed);
+            }
+        });
+        // The calling thread meets the first failure again, to report it.
+        match first_failed.into_inner() {
+            usize::MAX => Ok(()),
+            run => one_run(run),
+        }
+    };
+    let level = Available::current();
+    in_runs(&|run, _| dispatch(level, Check(&list, run)))?;
+    in_runs(&|run, start| dispatch(level, Evaluate(&list, run, start)))
+}
+
+/// A call whose outputs have passed their checks.
+struct List<'a, T, L> {
+    curves: &'a [L],
+    shape: OutputShape<'a, T>,
+    /// For one curve on one thread.
+    options: Options<'a>,
+    /// The positions and the first derivatives, if the call asks for nothing else.
+    simple: Option<[Destination<'a, T>; 2]>,
+    /// A curve that is small but not ordinary sets its `doubt`. Others that share it are judged again.
+    doubts: AtomicUsize,
+}
+
+fn doubt(index: usize) -> usize {
+    1 << (index % usize::BITS as usize)
+}
+
+impl<'a, T: Scalar, L: Listed<T>> List<'a, T, L> {
+    fn new(curves: &'a [L], shape: OutputShape<'a, T>, options: &Options<'a>) -> Result<Self> {
+        let options = Options { threads: 0, jobs: None, ..*options };
+        let list = Self { curves, shape, options, simple: None, doubts: AtomicUsize::new(0) };
+        match list.simple_outputs() {
+            Ok(simple) => Ok(Self { simple, ..list }),
+            // The curves give the outputs their sizes, so a bad curve is the better thing to name.
+            Err(error) => {
+                for (index, curve) in curves.iter().enumerate() {
+                    let checked = curve.read().and_then(|curve| curve.check(&options));
+                    checked.map_err(|error| error.in_curve(index))?;
+                }
+                Err(error)
+            }
+        }
+    }
+
+    fn simple_outputs(&self) -> Result<Option<[Destination<'a, T>; 2]>> {
+        let (mut simple, mut is_simple) = ([None; 2], true);
+        for index in 0..self.shape.count()? {
+            let Output { data, stride, quantity, .. } = self.shape.checked(index)?;
+            is_simple &= match quantity {
+                Quantity::Derivative(order @ (0 | 1), _) => {
+                    simple[order].replace((data, stride)).is_none()
+                }
+                _ => false,
+            };
+        }
+        Ok(is_simple.then_some(simple))
+    }
+
+    #[inline(never)]
+    fn check_fully(&self, index: usize) -> Result<()> {
+        let check = || {
+            let curve = self.curves[index].read()?;
+            for output in 0..self.shape.outputs.count() {
+                let written = extent(self.shape.output(output)?.data);
+                if let Some((name, _)) =
+                    curve.arrays().into_iter().find(|own| overlap(own.1, written))
+                {
+                    return Cause::Overlap(Element("outputs", Some(output)), Element(name, None))
+                        .fail();
+                }
+            }
+            curve.check(&self.options)
+        };
+        check().map_err(|error| error.in_curve(index))
+    }
+
+    #[inline(never)]
+    fn by_general_route(&self, index: usize, start: usize) -> Result<()> {
+        let ListedCurve { degree, knots, control, u } = self.curves[index].read()?;
+        if control.rows == 0 || u.is_empty() {
+            return Ok(());
+        }
+        let sampling = Sampling::Curves { source: Source::of_curve(degree, knots), control, u };
+        Batch { sampling, outputs: &FromPoint(&self.shape, start), options: &self.options }.run()
+    }
+}
+
+#[inline(always)]
+fn overlap([start, end]: [usize; 2], [from, to]: [usize; 2]) -> bool {
+    start.max(from) < end.min(to)
+}
+
+/// A list's outputs, from one of their points on.
+struct FromPoint<'a, T>(&'a OutputShape<'a, T>, usize);
+
+impl<T> Outputs<T> for FromPoint<'_, T> {
+    fn count(&self) -> usize {
+        self.0.outputs.count()
+    }
+
+    fn get(&self, index: usize) -> Result<Output<'_, T>> {
+        let output = self.0.output(index)?;
+        Ok(Output { data: &output.data[self.1 * output.stride..], ..output })
+    }
+}
+
+/// A run of curves to check.
+struct Check<'a, T, L>(&'a List<'a, T, L>, Range<usize>);
+
+impl<T: Scalar, L: Listed<T>> Kernel for Check<'_, T, L> {
+    type Output = Result<()>;
+
+    #[inline(always)]
+    fn run<S: Isa>(self) -> Result<()> {
+        let Self(list, mut run) = self;
+        let Some(simple) = list.simple else {
+            return run.try_for_each(|index| list.check_fully(index));
+        };
+        let written = simple.map(|own| own.map(|(cells, _)| extent(cells)));
+        enter!(S::ForQuads, CheckSmallCurves, {
+            for index in run {
+                if let Ok(curve) = list.curves[index].read()
+                    && let Some(small) = curve.small()
+                {
+                    let mut is_apart = true;
+                    for &[start, end] in written.iter().flatten() {
+                        for (_, [from, to]) in curve.arrays() {
+                            is_apart = is_apart && (to <= start || end <= from);
+                        }
+                    }
+                    if is_apart && small.is_ordinary::<S::ForQuads>(simple[1].is_some()) {
+                        continue;
+                    }
+                    list.doubts.fetch_or(doubt(index), Relaxed);
+                }
+                list.check_fully(index)?;
+            }
+            Ok(())
+        })
+    }
+}
+
+/// A run of checked curves, and the number of its first point.
+struct Evaluate<'a, T, L>(&'a List<'a, T, L>, Range<usize>, usize);
+
+impl<T: Scalar, L: Listed<T>> Kernel for Evaluate<'_, T, L> {
+    type Output = Result<()>;
+
+    #[inline(always)]
+    fn run<S: Isa>(self) -> Result<()> {
+        let Self(list, run, mut start) = self;
+        let (doubts, is_left) = (list.doubts.load(Relaxed), list.options.side[0] == Side::Left);
+        for index in run {
+            let curve = list.curves[index].read()?;
+            if let (Some(simple), Some(small)) = (&list.simple, &curve.small())
+                && (doubts & doubt(index) == 0
+                    || is_ordinary::<T, S::ForQuads>(small, simple[1].is_some()))
+            {
+                small.evaluate::<S::ForQuads>(simple, start, is_left);
+            } else {
+                list.by_general_route(index, start)?;
+            }
+            start += curve.control.rows * curve.u.len();
+        }
+        Ok(())
+    }
+}
+
+#[inline(never)]
+fn is_ordinary<T: Scalar, S: Isa>(curve: &SmallCurve<T>, has_slopes: bool) -> bool {
+    enter!(S, CheckSmallCurves, curve.is_ordinary::<S>(has_slopes))
+}
