@@ -9,14 +9,14 @@ use super::request::{Batch, Sampling};
 use super::schedule;
 use crate::error::{Cause, Element, Result};
 use crate::host::Workers;
-use crate::kernels::{Destination, SmallCurve};
-use crate::knots::{BorrowedKnots, Side};
+use crate::kernels::{Destination, SmallBasis, SmallCurve};
+use crate::knots::Side;
 use crate::layout::{
     Net, Options, Output, OutputShape, Outputs, Parameters, Points, Quantity, Source, Subject,
     extent,
 };
 use crate::limits::MAX_ORDER;
-use crate::simd::{Available, Isa, Kernel, Scalar, Scratch, dispatch, enter};
+use crate::simd::{Available, Isa, Kernel, Scalar, Scratch, dispatch, enter, prefetch};
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
@@ -41,9 +41,13 @@ pub(crate) trait Listed<T> {
     /// Its rows, its parameters and its dimension, none of them checked.
     fn sizes(&self) -> [usize; 3];
     fn read(&self) -> Result<ListedCurve<'_, T>>;
+    /// A quicker `read`, with nothing to report, for a curve whose shape suits the kernel.
+    fn small(&self) -> Option<SmallCurve<'_, T>>;
+    /// Where its knots, its points and its parameters start.
+    fn addresses(&self) -> [*const u8; 3];
 }
 
-impl<T: Copy> Listed<T> for ListedCurve<'_, T> {
+impl<T: Scalar> Listed<T> for ListedCurve<'_, T> {
     #[inline(always)]
     fn sizes(&self) -> [usize; 3] {
         [self.control.rows, self.u.len(), self.control.dim]
@@ -53,18 +57,23 @@ impl<T: Copy> Listed<T> for ListedCurve<'_, T> {
     fn read(&self) -> Result<ListedCurve<'_, T>> {
         Ok(*self)
     }
+
+    #[inline(always)]
+    fn addresses(&self) -> [*const u8; 3] {
+        [self.knots.as_ptr().cast(), self.control.data.as_ptr().cast(), self.u.as_ptr().cast()]
+    }
+
+    #[inline(always)]
+    fn small(&self) -> Option<SmallCurve<'_, T>> {
+        let &Self { degree, knots, ref control, u } = self;
+        SmallCurve::of([degree, knots.len(), u.len()], control, |[len, weight_len]| {
+            let weights = control.weights.map_or(Some(&[][..]), |all| all.get(..weight_len))?;
+            Some((knots, [control.data.get(..len)?, weights, u]))
+        })
+    }
 }
 
 impl<'a, T: Scalar> ListedCurve<'a, T> {
-    #[inline(always)]
-    fn small(&self) -> Option<SmallCurve<'a, T>> {
-        SmallCurve::of(
-            BorrowedKnots { degree: self.degree, values: self.knots },
-            &self.control,
-            self.u,
-        )
-    }
-
     #[inline(always)]
     fn arrays(&self) -> [(&'static str, [usize; 2]); 4] {
         [
@@ -193,14 +202,16 @@ impl<'a, T: Scalar, L: Listed<T>> List<'a, T, L> {
         check().map_err(|error| error.in_curve(index))
     }
 
+    /// Returns how many points it wrote.
     #[inline(never)]
-    fn by_general_route(&self, index: usize, start: usize) -> Result<()> {
+    fn by_general_route(&self, index: usize, start: usize) -> Result<usize> {
         let ListedCurve { degree, knots, control, u } = self.curves[index].read()?;
         if control.rows == 0 || u.is_empty() {
-            return Ok(());
+            return Ok(0);
         }
         let sampling = Sampling::Curves { source: Source::of_curve(degree, knots), control, u };
-        Batch { sampling, outputs: &FromPoint(&self.shape, start), options: &self.options }.run()
+        Batch { sampling, outputs: &FromPoint(&self.shape, start), options: &self.options }.run()?;
+        Ok(control.rows * u.len())
     }
 }
 
@@ -236,18 +247,16 @@ impl<T: Scalar, L: Listed<T>> Kernel for Check<'_, T, L> {
             return run.try_for_each(|index| list.check_fully(index));
         };
         let written = simple.map(|own| own.map(|(cells, _)| extent(cells)));
+        let first = written[0].or(written[1]).unwrap_or_default();
+        let second = written[0].and(written[1]);
         enter!(S::ForQuads, CheckSmallCurves, {
-            for index in run {
-                if let Ok(curve) = list.curves[index].read()
-                    && let Some(small) = curve.small()
-                {
-                    let mut is_apart = true;
-                    for &[start, end] in written.iter().flatten() {
-                        for (_, [from, to]) in curve.arrays() {
-                            is_apart = is_apart && (to <= start || end <= from);
-                        }
-                    }
-                    if is_apart && small.is_ordinary::<S::ForQuads>(simple[1].is_some()) {
+            for (curve, index) in list.curves[run.clone()].iter().zip(run) {
+                list.prefetch_after(index);
+                if let Some(small) = curve.small() {
+                    let is_apart = |[start, end]: [usize; 2]| {
+                        small.extents().iter().all(|&[from, to]| to <= start || end <= from)
+                    };
+                    if is_apart(first) && second.is_none_or(is_apart) && small.is_ordinary::<S::ForQuads>(simple[1].is_some()) {
                         continue;
                     }
                     list.doubts.fetch_or(doubt(index), Relaxed);
@@ -267,21 +276,42 @@ impl<T: Scalar, L: Listed<T>> Kernel for Evaluate<'_, T, L> {
 
     #[inline(always)]
     fn run<S: Isa>(self) -> Result<()> {
-        let Self(list, run, mut start) = self;
-        let (doubts, is_left) = (list.doubts.load(Relaxed), list.options.side[0] == Side::Left);
-        for index in run {
-            let curve = list.curves[index].read()?;
-            if let (Some(simple), Some(small)) = (&list.simple, &curve.small())
-                && (doubts & doubt(index) == 0
-                    || is_ordinary::<T, S::ForQuads>(small, simple[1].is_some()))
-            {
-                small.evaluate::<S::ForQuads>(simple, start, is_left);
-            } else {
-                list.by_general_route(index, start)?;
-            }
-            start += curve.control.rows * curve.u.len();
+        let Self(list, mut run, mut start) = self;
+        loop {
+            (run.start, start) = list.while_ordinary::<S::ForQuads>(run.clone(), start);
+            let Some(index) = run.next() else { return Ok(()) };
+            start += list.by_general_route(index, start)?;
         }
-        Ok(())
+    }
+}
+
+impl<T: Scalar, L: Listed<T>> List<'_, T, L> {
+    /// Each curve's arrays lie anywhere, so the processor cannot guess them.
+    #[inline(always)]
+    fn prefetch_after(&self, index: usize) {
+        if let Some(next) = self.curves.get(index + 1) {
+            for address in next.addresses() {
+                (0..3).for_each(|line| prefetch(address.wrapping_add(64 * line)));
+            }
+        }
+    }
+
+    /// Returns the curve and the point that it stopped at. Its stack is then free for the general route.
+    #[inline(never)]
+    fn while_ordinary<S: Isa>(&self, run: Range<usize>, mut start: usize) -> (usize, usize) {
+        let Some(simple) = &self.simple else { return (run.start, start) };
+        let (doubts, has_slopes) = (self.doubts.load(Relaxed), simple[1].is_some());
+        let mut basis = SmallBasis::new(self.options.side[0] == Side::Left, has_slopes);
+        for (curve, index) in self.curves[run.clone()].iter().zip(run.clone()) {
+            self.prefetch_after(index);
+            match &curve.small() {
+                Some(small) if doubts & doubt(index) == 0 || is_ordinary::<T, S>(small, has_slopes) => {
+                    start = small.evaluate::<S>(&mut basis, simple, start);
+                }
+                _ => return (index, start),
+            }
+        }
+        (run.end, start)
     }
 }
 

@@ -9,7 +9,8 @@ use super::options::{self, bbs_options};
 use super::status::{bbs_status, guard};
 use crate::batch::{Listed, run_list};
 use crate::error::Result;
-use crate::{ListedCurve, Real};
+use crate::kernels::SmallCurve;
+use crate::{ListedCurve, Points, Real};
 
 /// One curve of a list, and its parameters: the inputs of bbs_eval_curves_from_knots_f64.
 #[repr(C)]
@@ -54,7 +55,7 @@ twins!(
 #[repr(transparent)]
 struct RawCurve<T>(bbs_listed_curve<T>);
 
-impl<T> Listed<T> for RawCurve<T> {
+impl<T: Real> Listed<T> for RawCurve<T> {
     #[inline(always)]
     fn sizes(&self) -> [usize; 3] {
         [self.0.control.rows, self.0.count, self.0.control.dim]
@@ -68,5 +69,25 @@ impl<T> Listed<T> for RawCurve<T> {
             let (knots, control) = (input("knots", knots, knot_count)?, described_points(control)?);
             Ok(ListedCurve::new(degree as usize, knots, control, input("u", u, count)?))
         }
+    }
+
+    #[inline(always)]
+    fn addresses(&self) -> [*const u8; 3] {
+        [self.0.knots.cast(), self.0.control.data.cast(), self.0.u.cast()]
+    }
+
+    #[inline(always)]
+    fn small(&self) -> Option<SmallCurve<'_, T>> {
+        let bbs_listed_curve { degree, knots, knot_count, control: ref raw, u, count } = self.0;
+        if raw.flags != 0 {
+            return None;
+        }
+        let shape = Points::new(&[], raw.rows, raw.columns, raw.dim).strides(0, raw.column_stride).weight_strides(0, raw.weight_column_stride);
+        // SAFETY: by the header's contract, the arrays reach as far as the counts and strides say.
+        SmallCurve::of([degree as usize, knot_count, count], &shape, #[inline(always)] |[len, weight_len]| unsafe {
+            let weights = if raw.weights.is_null() { &[] } else { input("", raw.weights, weight_len).ok()? };
+            let arrays = [input("", raw.data, len).ok()?, weights, input("", u, count).ok()?];
+            Some((input("", knots, knot_count).ok()?, arrays))
+        })
     }
 }

@@ -1,0 +1,298 @@
+//! The basis of one curve at a block of parameters in any order, with nothing prepared for its spans.
+//!
+//! Idea: de Boor-Cox, whose ratios are true quotients and so are exactly 0 and 1 at a repeated knot.
+//! Curves of high degree mostly have repeated knots, which make many of those ratios the same.
+//!
+//! Layout: lanes run across a group of four parameters, each with the knots of its own span. They are
+//! `f64` in both precisions. No branch depends on a parameter's span.
+//!
+//! Cost: at most m (m + 1) / 2 divisions for a group.
+
+use crate::knots::BorrowedKnots;
+use crate::simd::{INDEX_BIAS, Isa, Pair, Scalar, Scratch, Strided, Vector, low_bits};
+
+pub(super) const GROUPS: usize = 4;
+pub(super) const BLOCK: usize = 4 * GROUPS;
+pub(super) const MOST_TERMS: usize = 16;
+
+/// A search compares this many starts of spans with every parameter, or else one in each `PIECE`.
+const MOST_COMPARED: usize = 18;
+const PIECE: usize = 9;
+
+/// A number for each parameter of a block.
+pub(super) type Row = [[f64; 4]; GROUPS];
+
+/// Nothing in it outlasts a block, but it is too large to clear for each.
+#[repr(C, align(64))]
+pub(crate) struct SmallBasis {
+    /// Row i has function i of each span.
+    pub(super) values: [Row; MOST_TERMS],
+    /// The derivative of a curve is the sum of row i times the step from point i - 1 to point i.
+    pub(super) rates: [Row; MOST_TERMS],
+    u: Row,
+    /// Each parameter's first function.
+    pub(super) spans: [[usize; 4]; GROUPS],
+    is_left: bool,
+    has_rates: bool,
+}
+
+impl SmallBasis {
+    #[inline(always)]
+    pub fn new(is_left: bool, has_rates: bool) -> Self {
+        let (values, rates, u, spans) = Default::default();
+        Self { values, rates, u, spans, is_left, has_rates }
+    }
+
+    /// Takes up to a block of parameters, and finds their spans. Neither end span may be empty.
+    #[inline(always)]
+    pub(super) fn place<T: Scalar, S: Isa>(&mut self, knots: BorrowedKnots, u: &[T]) {
+        let mut keys = [S::Quad64::zero(); GROUPS];
+        for group in 0..GROUPS {
+            let mut lanes = [T::default(); 4];
+            match u.first_chunk::<BLOCK>() {
+                Some(block) => T::Quad::<S>::load(&block[4 * group..]),
+                None => T::Quad::<S>::load_partial(u.get(4 * group..).unwrap_or_default()),
+            }
+            .write(&mut lanes);
+            keys[group] = Vector::load(&lanes.map(T::widen));
+            if T::SINGLE {
+                // An end of the domain may have rounded outwards.
+                let domain = knots.domain();
+                keys[group] = keys[group].max(Vector::splat(domain.start)).min(Vector::splat(domain.end));
+            }
+            keys[group].write(&mut self.u[group]);
+        }
+        let starts = &knots.values[knots.degree..knots.function_count()];
+        let keys = if self.is_left { &just_below(&self.u) } else { &self.u };
+        last_not_above::<S::Quad64>(starts, keys, &mut self.spans);
+    }
+
+    /// Fills the rows in registers, for a degree of at most 5. Where the knots are repeated `USUAL`
+    /// times, the compiler finds the ratios that are the same.
+    #[inline(always)]
+    pub(super) fn fill_unrolled<V: Vector<f64>, const M: usize, const USUAL: usize>(&mut self, knots: &[f64], groups: usize) {
+        for group in 0..groups {
+            let (windows, mut around) = (windows(knots, M, self.spans[group]), [[V::zero(); 2]; M]);
+            for pair in 0..M {
+                around[pair] = V::load_columns(windows, 2 * pair);
+            }
+            let knots = around.as_flattened_mut();
+            let repeat = knots[M - USUAL].at_least(knots[M - 1]) & knots[M].at_least(knots[M + USUAL - 1]);
+            if USUAL > 1 && repeat == low_bits(4) {
+                for i in 1..USUAL {
+                    (knots[M - 1 - i], knots[M + i]) = (knots[M - 1], knots[M]);
+                }
+                self.fill_group::<V, M>(knots, group);
+            } else {
+                self.fill_group::<V, M>(knots, group);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn fill_group<V: Vector<f64>, const M: usize>(&mut self, knots: &[V], group: usize) {
+        let ((lows, highs), u, one) = (knots.split_at(M), V::load(&self.u[group]), V::splat(1.0));
+        let mut values = [one; 6];
+        let mut raise = std::convert::identity(
+            #[inline(always)]
+            |level: usize| {
+                if level > M {
+                    return;
+                }
+                if level == M && self.has_rates {
+                    for i in 0..M {
+                        rate(M, values[i], lows[i], highs[i]).write(&mut self.rates[i + 1][group]);
+                    }
+                }
+                let mut passed = V::zero();
+                for i in 0..level {
+                    let (value, ratio) = (values[i], ratio(u, lows[M - level + i], highs[i]));
+                    values[i] = if i == 0 { value * (one - ratio) } else { value.mul_add(one - ratio, passed) };
+                    passed = value * ratio;
+                }
+                values[level] = passed;
+            },
+        );
+        // The compiler does not unroll a triangle of loops.
+        let _ = [raise(1), raise(2), raise(3), raise(4), raise(5)];
+        for i in 0..M + 1 {
+            values[i].write(&mut self.values[i][group]);
+        }
+    }
+
+    /// Fills the rows at any degree. The groups share the cost of each step's loops and tests.
+    #[inline(always)]
+    pub(super) fn fill<V: Vector<f64>>(&mut self, knots: BorrowedKnots) {
+        let m = knots.degree;
+        assert!(m < MOST_TERMS);
+        let mut around = Scratch::<[V; GROUPS], { 2 * MOST_TERMS }>::new();
+        let repeats = self.gather(knots, &mut around);
+        let (lows, highs) = around.used().split_at(m);
+        let mut ratios = Scratch::<[V; GROUPS], MOST_TERMS>::new();
+        let ratios = ratios.first_or(m, [V::zero(); GROUPS]);
+        self.values[0] = [[1.0; 4]; GROUPS];
+        for level in 1..m + 1 {
+            if level == m && self.has_rates {
+                for i in 0..m {
+                    for group in 0..GROUPS {
+                        let value = V::load(&self.values[i][group]);
+                        rate(m, value, lows[i][group], highs[i][group]).write(&mut self.rates[i + 1][group]);
+                    }
+                }
+            }
+            let mut kept = [V::zero(); GROUPS];
+            for i in (0..level).rev() {
+                let low = m - level + i;
+                // The level before had the next low knot at i, and the previous high one at i - 1.
+                if repeats >> (low + 1) & 1 == 0 {
+                    if repeats >> (m + i) & 1 != 0 {
+                        ratios[i] = ratios[i - 1];
+                    } else {
+                        for group in 0..GROUPS {
+                            ratios[i][group] = ratio(V::load(&self.u[group]), lows[low][group], highs[i][group]);
+                        }
+                    }
+                }
+                for group in 0..GROUPS {
+                    let value = V::load(&self.values[i][group]);
+                    let passed = value * ratios[i][group];
+                    (kept[group] + passed).write(&mut self.values[i + 1][group]);
+                    kept[group] = value - passed;
+                }
+            }
+            for group in 0..GROUPS {
+                kept[group].write(&mut self.values[0][group]);
+            }
+        }
+    }
+
+    /// Lists the spans' windows knot by knot. Bit k of the result says that all repeat knot k - 1 at k.
+    #[inline(always)]
+    fn gather<V: Vector<f64>, const N: usize>(&self, knots: BorrowedKnots, around: &mut Scratch<[V; GROUPS], N>) -> u32 {
+        let mut all = [[&[][..]; 4]; GROUPS];
+        for group in 0..GROUPS {
+            all[group] = windows(knots.values, knots.degree, self.spans[group]);
+        }
+        let (mut earlier, mut repeats) = ([V::splat(f64::MIN); GROUPS], 0);
+        for pair in 0..knots.degree {
+            let (mut rows, mut same) = ([[V::zero(); GROUPS]; 2], [low_bits(4); 2]);
+            for group in 0..GROUPS {
+                let [a, b] = V::load_columns(all[group], 2 * pair);
+                same = [same[0] & earlier[group].at_least(a), same[1] & a.at_least(b)];
+                (rows[0][group], rows[1][group], earlier[group]) = (a, b, b);
+            }
+            for k in 0..2 {
+                around.push(rows[k]);
+                repeats |= u32::from(same[k] == low_bits(4)) << (2 * pair + k);
+            }
+        }
+        repeats
+    }
+
+    /// Makes a group's functions rational, given weights that are `step` apart.
+    #[inline(always)]
+    pub(super) fn weigh<T: Scalar, V: Vector<f64>>(&mut self, m: usize, (weights, step): (&[T], usize), group: usize) {
+        let (values, rates) = (&mut self.values[..m + 1], &mut self.rates[..m + 1]);
+        let [a, b, c, d] = of_spans(weights, self.spans[group], step, m * step + 1);
+        let weight = std::convert::identity(
+            #[inline(always)]
+            |i: usize| V::load(&[a[i * step], b[i * step], c[i * step], d[i * step]].map(T::widen)),
+        );
+        let mut total = V::splat(-0.0);
+        for i in 0..m + 1 {
+            let weighed = V::load(&values[i][group]) * weight(i);
+            weighed.write(&mut values[i][group]);
+            total = total + weighed;
+        }
+        let inverse = V::splat(1.0) / total;
+        for i in 0..m + 1 {
+            (V::load(&values[i][group]) * inverse).write(&mut values[i][group]);
+        }
+        if self.has_rates {
+            // A step's rate is the derivative of the sum of the functions after it.
+            let (mut total_rate, mut tail, mut later) = (V::zero(), V::zero(), weight(m));
+            for i in (1..m + 1).rev() {
+                let (rate, earlier) = (V::load(&rates[i][group]), weight(i - 1));
+                rate.mul_add(later, total_rate).write(&mut rates[i][group]);
+                (total_rate, later) = (rate.mul_add(later - earlier, total_rate), earlier);
+            }
+            for i in (1..m + 1).rev() {
+                tail = tail + V::load(&values[i][group]);
+                ((V::load(&rates[i][group]) - total_rate * tail) * inverse).write(&mut rates[i][group]);
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn ratio<V: Vector<f64>>(u: V, low: V, high: V) -> V {
+    (u - low) / (high - low)
+}
+
+/// From a function of degree m - 1, and its support.
+#[inline(always)]
+fn rate<V: Vector<f64>>(m: usize, value: V, low: V, high: V) -> V {
+    V::splat(m as u32 as f64) * value / (high - low)
+}
+
+/// For each span of a group, `len` items from `step` times its number on.
+#[inline(always)]
+fn of_spans<T>(items: &[T], spans: [usize; 4], step: usize, len: usize) -> [&[T]; 4] {
+    let all = Strided::new(items, [1, items.len() + 1 - len], [0, 1], len);
+    let [a, b, c, d] = spans;
+    [all.item(0, a * step), all.item(0, b * step), all.item(0, c * step), all.item(0, d * step)]
+}
+
+/// For each span, the m knots up to its start and the m from its end.
+#[inline(always)]
+fn windows(knots: &[f64], m: usize, spans: [usize; 4]) -> [&[f64]; 4] {
+    of_spans(&knots[1..], spans, 1, 2 * m)
+}
+
+/// For each key, the index of the last of the sorted items that is not above it, or else 0.
+#[inline(always)]
+fn last_not_above<V: Vector<f64>>(items: &[f64], keys: &Row, found: &mut [[usize; 4]; GROUPS]) {
+    let mut firsts = [V::splat(INDEX_BIAS); GROUPS];
+    let vectors = [V::load(&keys[0]), V::load(&keys[1]), V::load(&keys[2]), V::load(&keys[3])];
+    let mut compare = std::convert::identity(
+        #[inline(always)]
+        |pivot: f64, index: V| {
+            for group in 0..GROUPS {
+                firsts[group] = vectors[group].if_at_least(V::splat(pivot), index, firsts[group]);
+            }
+        },
+    );
+    let mut index = V::splat(INDEX_BIAS);
+    if items.len() <= MOST_COMPARED {
+        for &item in items.iter().skip(1) {
+            index = index + V::splat(1.0);
+            compare(item, index);
+        }
+    } else {
+        // The last piece overlaps the one before, so that it has its full length.
+        let last = items.len() - PIECE;
+        for piece in items[PIECE..].chunks_exact(PIECE) {
+            index = index + V::splat(PIECE as f64);
+            compare(piece[0], index);
+        }
+        compare(items[last], V::splat(INDEX_BIAS + last as u32 as f64));
+    }
+    for group in 0..GROUPS {
+        let mut lanes = [0.0; 4];
+        firsts[group].write(&mut lanes);
+        found[group] = lanes.map(|lane| lane.to_bits() as u32 as usize);
+    }
+    if items.len() > MOST_COMPARED {
+        let rests = Strided::new(&items[1..], [1, items.len() + 1 - PIECE], [0, 1], PIECE - 1);
+        for (first, &key) in found.as_flattened_mut().iter_mut().zip(keys.as_flattened()) {
+            *first += Pair::<V>::splat(key).at_least(Pair::load(rests.item(0, *first))).count_ones() as usize;
+        }
+    }
+}
+
+/// Keys that find the span to the left of a knot.
+#[cold]
+#[inline(never)]
+fn just_below(u: &Row) -> Row {
+    u.map(|group| group.map(f64::next_down))
+}
