@@ -53,6 +53,12 @@ static void check_entry(Entry *e) {
             MUST(curve ? bbs_curve_at_f64(curve, u[i], 2, jets, 9, NULL) : bbs_surface_at_f64(surface, u[i], v[i], 1, jets, 9, NULL));
             for (size_t k = 0; k < 3; k++) compare(e, i, k, jets + k * dim, "one point");
         }
+        if (curve) {
+            const bbs_listed_curve_f64 listed = {(uint32_t)e->degree[1], e->knots[1], knot_count(e, 1), control, u, count};
+            memset(out[0], 0, count * dim * sizeof(double)), memset(out[1], 0, count * dim * sizeof(double));
+            MUST(bbs_eval_curve_list_f64(&listed, 1, outputs, 2, NULL));
+            for (size_t n = 0; n < 2 * count; n++) compare(e, n / 2, n % 2, out[n % 2] + n / 2 * dim, "list");
+        }
         size_t len;
         double *block = baked_f64(&(Subject){curve, surface, 0}, &len), quads[3][4];
         bbs_baked_f64 reader = bbs_baked_open_f64(block);

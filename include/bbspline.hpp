@@ -700,6 +700,9 @@ BBS_END_NAMESPACE
 #if __has_include("bbspline/analysis.hpp")
 #include "bbspline/analysis.hpp"
 #endif
+#if __has_include("bbspline/curve_list.hpp")
+#include "bbspline/curve_list.hpp"
+#endif
 #if __has_include("bbspline/bake.hpp")
 #include "bbspline/bake.hpp"
 #endif

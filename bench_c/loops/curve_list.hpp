@@ -108,7 +108,7 @@ inline void curve_list(size_t count) {
         }
     };
     Contestant contestants[] = {{ours, &work[0], 0.0}, {loop, &work[1], 0.0}, {one_by_one, &work[2], 0.0}};
-    race(contestants, 3, ROUNDS, 1.0);
+    race(contestants, 3, 300, 1.0);
     for (size_t rival = 1; rival < 3; rival++) {
         char name[64];
         snprintf(name, sizeof name, "list of %zu curves, %zu points each, %s", curves.size(), count, rival == 1 ? "de Boor" : "a call each");

@@ -1,5 +1,6 @@
 // bbspline against the loops of loops.hpp, and the fixed cost of a call.
 #include "../timing.h"
+#include "curve_list.hpp"
 #include "loops.hpp"
 #include <bbspline/baked.h>
 #include <functional>
@@ -152,6 +153,7 @@ int main() {
     curves<3, 4, 5, 6, 7>(4);
     seen_once(16);
     seen_once(1);
+    for (size_t count : {4, 16, 64}) curve_list(count);
     grid<3>(5, 30);
     grid<5>(5, 30);
     grid<3>(20, 5);

@@ -250,23 +250,30 @@ namespace BbSpline
         public void Run(PinnedPoints control, PinnedScalars u, PinnedScalars v, PinnedScalars vertices, int stride)
         {
             if (kind == BatchKind.Pairs && u.Length != v.Length) throw new ArgumentException("not as long as u", nameof(v));
-            if (stride < 0) throw new ArgumentOutOfRangeException(nameof(stride));
-            if (Fields.Length > Native.BBS_MAX_OUTPUTS) throw new ArgumentException("too many", "fields");
-            bbs_output_f64* outputs = stackalloc bbs_output_f64[Fields.Length];
-            long scalarSize = control.IsSingle ? sizeof(float) : sizeof(double);
-            for (int i = 0; i < Fields.Length; i++)
-            {
-                Field field = Fields[i];
-                // An empty batch has no vertices for an offset to be in.
-                int offset = vertices.Length == 0 ? 0 : field.Offset;
-                if (offset < 0 || offset > vertices.Length) throw new ArgumentException("an offset is outside the vertices", "fields");
-                outputs[i] = new bbs_output_f64 { data = (double*)((byte*)vertices.Start + offset * scalarSize), len = (UIntPtr)(vertices.Length - offset),
-                                                  stride = (UIntPtr)stride, du = field.Du, dv = field.Dv, flags = field.Flags };
-            }
+            bbs_output_f64* outputs = stackalloc bbs_output_f64[CountOf(Fields)];
+            Describe(Fields, control.IsSingle, vertices, stride, outputs);
             if (kind == BatchKind.Plan) SplineException.Check(ByPlan(control, outputs));
             else if (handle != null) SplineException.Check(ByHandle(control.IsSingle, u, v, outputs));
             else if (inU.Table != null) SplineException.Check(ByTables(control, u, v, outputs));
             else SplineException.Check(FromKnots(control, u, v, outputs));
+        }
+
+        public static int CountOf(Field[] fields) =>
+            fields.Length <= Native.BBS_MAX_OUTPUTS ? fields.Length : throw new ArgumentException("too many", nameof(fields));
+
+        public static void Describe(Field[] fields, bool isSingle, PinnedScalars vertices, int stride, bbs_output_f64* outputs)
+        {
+            if (stride < 0) throw new ArgumentOutOfRangeException(nameof(stride));
+            long scalarSize = isSingle ? sizeof(float) : sizeof(double);
+            for (int i = 0; i < fields.Length; i++)
+            {
+                Field field = fields[i];
+                // An empty batch has no vertices for an offset to be in.
+                int offset = vertices.Length == 0 ? 0 : field.Offset;
+                if (offset < 0 || offset > vertices.Length) throw new ArgumentException("an offset is outside the vertices", nameof(fields));
+                outputs[i] = new bbs_output_f64 { data = (double*)((byte*)vertices.Start + offset * scalarSize), len = (UIntPtr)(vertices.Length - offset),
+                                                  stride = (UIntPtr)stride, du = field.Du, dv = field.Dv, flags = field.Flags };
+            }
         }
 
         UIntPtr OutputCount => (UIntPtr)Fields.Length;

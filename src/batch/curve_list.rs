@@ -16,7 +16,7 @@ use crate::layout::{
     extent,
 };
 use crate::limits::MAX_ORDER;
-use crate::simd::{Available, Isa, Kernel, Scalar, Scratch, dispatch, enter, prefetch};
+use crate::simd::{Available, Isa, Kernel, Scalar, Scratch, dispatch, enter, per_line, prefetch};
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
@@ -74,14 +74,19 @@ impl<T: Scalar> Listed<T> for ListedCurve<'_, T> {
 }
 
 impl<'a, T: Scalar> ListedCurve<'a, T> {
-    #[inline(always)]
-    fn arrays(&self) -> [(&'static str, [usize; 2]); 4] {
-        [
+    fn check_apart(&self, output: usize, written: [usize; 2]) -> Result<()> {
+        let arrays = [
             ("knots", extent(self.knots)),
             ("control.data", extent(self.control.data)),
             ("control.weights", extent(self.control.weights.unwrap_or_default())),
             ("u", extent(self.u)),
-        ]
+        ];
+        match arrays.into_iter().find(|&(_, own)| !are_apart(own, written)) {
+            Some((name, _)) => {
+                Cause::Overlap(Element("outputs", Some(output)), Element(name, None)).fail()
+            }
+            None => Ok(()),
+        }
     }
 
     /// Refuses whatever the general route could, and any bad control point.
@@ -94,7 +99,7 @@ impl<'a, T: Scalar> ListedCurve<'a, T> {
 }
 
 /// The most runs of curves that a list is cut into, for threads to take.
-const MOST_RUNS: usize = 256;
+const MOST_RUNS: usize = 128;
 /// A point takes about as long as this many multiplications of the other kernels.
 const COST_OF_A_POINT: usize = 100;
 
@@ -117,10 +122,13 @@ pub(crate) fn run_list<T: Scalar, L: Listed<T>>(
     let shape = OutputShape { outputs, subject, rational: false, points, dim, most_order };
     let list = List::new(curves, shape, options)?;
     let cost = (points / starts.len().max(1)).saturating_mul(COST_OF_A_POINT);
-    let in_runs = |task: &dyn Fn(Range<usize>, usize) -> Result<()>| {
+    let level = Available::current();
+    let in_runs = |is_checked: bool| {
+        let one_run = |run: usize| {
+            let indices = run * run_len..curves.len().min((run + 1) * run_len);
+            dispatch(level, Run { list: &list, indices, start: starts[run], is_checked })
+        };
         let first_failed = AtomicUsize::new(usize::MAX);
-        let one_run =
-            |run: usize| task(run * run_len..curves.len().min((run + 1) * run_len), starts[run]);
         schedule::run(workers, [starts.len(), 1], cost, &|mut runs, _| {
             if let Some(run) = runs.find(|&run| one_run(run).is_err()) {
                 first_failed.fetch_min(run, Relaxed);
@@ -132,9 +140,34 @@ pub(crate) fn run_list<T: Scalar, L: Listed<T>>(
             run => one_run(run),
         }
     };
-    let level = Available::current();
-    in_runs(&|run, _| dispatch(level, Check(&list, run)))?;
-    in_runs(&|run, start| dispatch(level, Evaluate(&list, run, start)))
+    in_runs(false)?;
+    if outputs.count() > 0 { in_runs(true) } else { Ok(()) }
+}
+
+/// Some neighbours in a list, to check or else to evaluate.
+struct Run<'a, T, L> {
+    list: &'a List<'a, T, L>,
+    indices: Range<usize>,
+    /// The number of their first point.
+    start: usize,
+    is_checked: bool,
+}
+
+impl<T: Scalar, L: Listed<T>> Kernel for Run<'_, T, L> {
+    type Output = Result<()>;
+
+    #[inline(always)]
+    fn run<S: Isa>(self) -> Result<()> {
+        let Self { list, mut indices, mut start, is_checked } = self;
+        if !is_checked {
+            return list.check::<S::ForQuads>(indices);
+        }
+        loop {
+            (indices.start, start) = list.by_kernel::<S::ForQuads>(indices.clone(), start);
+            let Some(index) = indices.next() else { return Ok(()) };
+            start += list.by_general_route(index, start)?;
+        }
+    }
 }
 
 /// A call whose outputs have passed their checks.
@@ -156,9 +189,8 @@ fn doubt(index: usize) -> usize {
 impl<'a, T: Scalar, L: Listed<T>> List<'a, T, L> {
     fn new(curves: &'a [L], shape: OutputShape<'a, T>, options: &Options<'a>) -> Result<Self> {
         let options = Options { threads: 0, jobs: None, ..*options };
-        let list = Self { curves, shape, options, simple: None, doubts: AtomicUsize::new(0) };
-        match list.simple_outputs() {
-            Ok(simple) => Ok(Self { simple, ..list }),
+        match simple_outputs(&shape) {
+            Ok(simple) => Ok(Self { curves, shape, options, simple, doubts: AtomicUsize::new(0) }),
             // The curves give the outputs their sizes, so a bad curve is the better thing to name.
             Err(error) => {
                 for (index, curve) in curves.iter().enumerate() {
@@ -170,18 +202,30 @@ impl<'a, T: Scalar, L: Listed<T>> List<'a, T, L> {
         }
     }
 
-    fn simple_outputs(&self) -> Result<Option<[Destination<'a, T>; 2]>> {
-        let (mut simple, mut is_simple) = ([None; 2], true);
-        for index in 0..self.shape.count()? {
-            let Output { data, stride, quantity, .. } = self.shape.checked(index)?;
-            is_simple &= match quantity {
-                Quantity::Derivative(order @ (0 | 1), _) => {
-                    simple[order].replace((data, stride)).is_none()
+    #[inline(never)]
+    fn check<S: Isa>(&self, mut indices: Range<usize>) -> Result<()> {
+        let Some([positions, slopes]) = self.simple else {
+            return indices.try_for_each(|index| self.check_fully(index));
+        };
+        let written = [positions, slopes].map(|own| own.map(|(cells, _)| extent(cells)));
+        enter!(S, CheckSmallCurves, {
+            for (curve, index) in self.curves[indices.clone()].iter().zip(indices) {
+                self.prefetch(index + 1);
+                if let Some(small) = curve.small() {
+                    let is_apart =
+                        |written| small.extents().iter().all(|&own| are_apart(own, written));
+                    if written[0].is_none_or(is_apart)
+                        && written[1].is_none_or(is_apart)
+                        && small.is_ordinary::<S>(slopes.is_some())
+                    {
+                        continue;
+                    }
+                    self.doubts.fetch_or(doubt(index), Relaxed);
                 }
-                _ => false,
-            };
-        }
-        Ok(is_simple.then_some(simple))
+                self.check_fully(index)?;
+            }
+            Ok(())
+        })
     }
 
     #[inline(never)]
@@ -189,35 +233,80 @@ impl<'a, T: Scalar, L: Listed<T>> List<'a, T, L> {
         let check = || {
             let curve = self.curves[index].read()?;
             for output in 0..self.shape.outputs.count() {
-                let written = extent(self.shape.output(output)?.data);
-                if let Some((name, _)) =
-                    curve.arrays().into_iter().find(|own| overlap(own.1, written))
-                {
-                    return Cause::Overlap(Element("outputs", Some(output)), Element(name, None))
-                        .fail();
-                }
+                curve.check_apart(output, extent(self.shape.output(output)?.data))?;
             }
             curve.check(&self.options)
         };
         check().map_err(|error| error.in_curve(index))
     }
 
+    /// Returns the curve and the point that it stopped at. Its stack is then free for the general route.
+    #[inline(never)]
+    fn by_kernel<S: Isa>(&self, indices: Range<usize>, mut start: usize) -> (usize, usize) {
+        let Some(simple) = &self.simple else { return (indices.start, start) };
+        let (doubts, has_slopes) = (self.doubts.load(Relaxed), simple[1].is_some());
+        let mut basis = SmallBasis::new(self.options.side[0] == Side::Left, has_slopes);
+        for (curve, index) in self.curves[indices.clone()].iter().zip(indices.clone()) {
+            self.prefetch(index + 1);
+            match &curve.small() {
+                Some(small)
+                    if doubts & doubt(index) == 0 || is_ordinary::<T, S>(small, has_slopes) =>
+                {
+                    start = small.evaluate::<S>(&mut basis, simple, start);
+                }
+                _ => return (index, start),
+            }
+        }
+        (indices.end, start)
+    }
+
     /// Returns how many points it wrote.
     #[inline(never)]
     fn by_general_route(&self, index: usize, start: usize) -> Result<usize> {
         let ListedCurve { degree, knots, control, u } = self.curves[index].read()?;
-        if control.rows == 0 || u.is_empty() {
-            return Ok(0);
+        let points = control.rows * u.len();
+        if points > 0 {
+            let sampling = Sampling::Curves { source: Source::of_curve(degree, knots), control, u };
+            Batch { sampling, outputs: &FromPoint(&self.shape, start), options: &self.options }
+                .run()?;
         }
-        let sampling = Sampling::Curves { source: Source::of_curve(degree, knots), control, u };
-        Batch { sampling, outputs: &FromPoint(&self.shape, start), options: &self.options }.run()?;
-        Ok(control.rows * u.len())
+        Ok(points)
+    }
+
+    /// Each curve's arrays lie anywhere, so the processor cannot guess them.
+    #[inline(always)]
+    fn prefetch(&self, index: usize) {
+        if let Some(curve) = self.curves.get(index) {
+            for address in curve.addresses() {
+                (0..3).for_each(|line| prefetch(address.wrapping_add(line * per_line::<u8>())));
+            }
+        }
     }
 }
 
+/// Checks the outputs.
+fn simple_outputs<'a, T>(shape: &OutputShape<'a, T>) -> Result<Option<[Destination<'a, T>; 2]>> {
+    let (mut simple, mut is_simple) = ([None; 2], true);
+    for index in 0..shape.count()? {
+        let Output { data, stride, quantity, .. } = shape.checked(index)?;
+        is_simple &= match quantity {
+            Quantity::Derivative(order @ (0 | 1), _) => {
+                simple[order].replace((data, stride)).is_none()
+            }
+            _ => false,
+        };
+    }
+    Ok(is_simple.then_some(simple))
+}
+
+#[inline(never)]
+fn is_ordinary<T: Scalar, S: Isa>(curve: &SmallCurve<T>, has_slopes: bool) -> bool {
+    enter!(S, CheckSmallCurve, curve.is_ordinary::<S>(has_slopes))
+}
+
 #[inline(always)]
-fn overlap([start, end]: [usize; 2], [from, to]: [usize; 2]) -> bool {
-    start.max(from) < end.min(to)
+fn are_apart([start, end]: [usize; 2], [from, to]: [usize; 2]) -> bool {
+    to <= start || end <= from
 }
 
 /// A list's outputs, from one of their points on.
@@ -232,90 +321,4 @@ impl<T> Outputs<T> for FromPoint<'_, T> {
         let output = self.0.output(index)?;
         Ok(Output { data: &output.data[self.1 * output.stride..], ..output })
     }
-}
-
-/// A run of curves to check.
-struct Check<'a, T, L>(&'a List<'a, T, L>, Range<usize>);
-
-impl<T: Scalar, L: Listed<T>> Kernel for Check<'_, T, L> {
-    type Output = Result<()>;
-
-    #[inline(always)]
-    fn run<S: Isa>(self) -> Result<()> {
-        let Self(list, mut run) = self;
-        let Some(simple) = list.simple else {
-            return run.try_for_each(|index| list.check_fully(index));
-        };
-        let written = simple.map(|own| own.map(|(cells, _)| extent(cells)));
-        let first = written[0].or(written[1]).unwrap_or_default();
-        let second = written[0].and(written[1]);
-        enter!(S::ForQuads, CheckSmallCurves, {
-            for (curve, index) in list.curves[run.clone()].iter().zip(run) {
-                list.prefetch_after(index);
-                if let Some(small) = curve.small() {
-                    let is_apart = |[start, end]: [usize; 2]| {
-                        small.extents().iter().all(|&[from, to]| to <= start || end <= from)
-                    };
-                    if is_apart(first) && second.is_none_or(is_apart) && small.is_ordinary::<S::ForQuads>(simple[1].is_some()) {
-                        continue;
-                    }
-                    list.doubts.fetch_or(doubt(index), Relaxed);
-                }
-                list.check_fully(index)?;
-            }
-            Ok(())
-        })
-    }
-}
-
-/// A run of checked curves, and the number of its first point.
-struct Evaluate<'a, T, L>(&'a List<'a, T, L>, Range<usize>, usize);
-
-impl<T: Scalar, L: Listed<T>> Kernel for Evaluate<'_, T, L> {
-    type Output = Result<()>;
-
-    #[inline(always)]
-    fn run<S: Isa>(self) -> Result<()> {
-        let Self(list, mut run, mut start) = self;
-        loop {
-            (run.start, start) = list.while_ordinary::<S::ForQuads>(run.clone(), start);
-            let Some(index) = run.next() else { return Ok(()) };
-            start += list.by_general_route(index, start)?;
-        }
-    }
-}
-
-impl<T: Scalar, L: Listed<T>> List<'_, T, L> {
-    /// Each curve's arrays lie anywhere, so the processor cannot guess them.
-    #[inline(always)]
-    fn prefetch_after(&self, index: usize) {
-        if let Some(next) = self.curves.get(index + 1) {
-            for address in next.addresses() {
-                (0..3).for_each(|line| prefetch(address.wrapping_add(64 * line)));
-            }
-        }
-    }
-
-    /// Returns the curve and the point that it stopped at. Its stack is then free for the general route.
-    #[inline(never)]
-    fn while_ordinary<S: Isa>(&self, run: Range<usize>, mut start: usize) -> (usize, usize) {
-        let Some(simple) = &self.simple else { return (run.start, start) };
-        let (doubts, has_slopes) = (self.doubts.load(Relaxed), simple[1].is_some());
-        let mut basis = SmallBasis::new(self.options.side[0] == Side::Left, has_slopes);
-        for (curve, index) in self.curves[run.clone()].iter().zip(run.clone()) {
-            self.prefetch_after(index);
-            match &curve.small() {
-                Some(small) if doubts & doubt(index) == 0 || is_ordinary::<T, S>(small, has_slopes) => {
-                    start = small.evaluate::<S>(&mut basis, simple, start);
-                }
-                _ => return (index, start),
-            }
-        }
-        (run.end, start)
-    }
-}
-
-#[inline(never)]
-fn is_ordinary<T: Scalar, S: Isa>(curve: &SmallCurve<T>, has_slopes: bool) -> bool {
-    enter!(S, CheckSmallCurves, curve.is_ordinary::<S>(has_slopes))
 }

@@ -82,12 +82,23 @@ impl<T: Real> Listed<T> for RawCurve<T> {
         if raw.flags != 0 {
             return None;
         }
-        let shape = Points::new(&[], raw.rows, raw.columns, raw.dim).strides(0, raw.column_stride).weight_strides(0, raw.weight_column_stride);
+        let shape = Points::new(&[], raw.rows, raw.columns, raw.dim)
+            .strides(0, raw.column_stride)
+            .weight_strides(0, raw.weight_column_stride);
         // SAFETY: by the header's contract, the arrays reach as far as the counts and strides say.
-        SmallCurve::of([degree as usize, knot_count, count], &shape, #[inline(always)] |[len, weight_len]| unsafe {
-            let weights = if raw.weights.is_null() { &[] } else { input("", raw.weights, weight_len).ok()? };
-            let arrays = [input("", raw.data, len).ok()?, weights, input("", u, count).ok()?];
-            Some((input("", knots, knot_count).ok()?, arrays))
-        })
+        SmallCurve::of(
+            [degree as usize, knot_count, count],
+            &shape,
+            #[inline(always)]
+            |[len, weight_len]| unsafe {
+                let weights = if raw.weights.is_null() {
+                    &[]
+                } else {
+                    input("", raw.weights, weight_len).ok()?
+                };
+                let arrays = [input("", raw.data, len).ok()?, weights, input("", u, count).ok()?];
+                Some((input("", knots, knot_count).ok()?, arrays))
+            },
+        )
     }
 }

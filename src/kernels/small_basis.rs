@@ -46,21 +46,17 @@ impl SmallBasis {
     /// Takes up to a block of parameters, and finds their spans. Neither end span may be empty.
     #[inline(always)]
     pub(super) fn place<T: Scalar, S: Isa>(&mut self, knots: BorrowedKnots, u: &[T]) {
-        let mut keys = [S::Quad64::zero(); GROUPS];
+        let domain = knots.domain();
         for group in 0..GROUPS {
             let mut lanes = [T::default(); 4];
-            match u.first_chunk::<BLOCK>() {
+            let given = match u.first_chunk::<BLOCK>() {
                 Some(block) => T::Quad::<S>::load(&block[4 * group..]),
                 None => T::Quad::<S>::load_partial(u.get(4 * group..).unwrap_or_default()),
-            }
-            .write(&mut lanes);
-            keys[group] = Vector::load(&lanes.map(T::widen));
-            if T::SINGLE {
-                // An end of the domain may have rounded outwards.
-                let domain = knots.domain();
-                keys[group] = keys[group].max(Vector::splat(domain.start)).min(Vector::splat(domain.end));
-            }
-            keys[group].write(&mut self.u[group]);
+            };
+            given.write(&mut lanes);
+            // Rounding may have put a parameter just outside.
+            let inside = S::Quad64::load(&lanes.map(T::widen)).max(Vector::splat(domain.start));
+            inside.min(Vector::splat(domain.end)).write(&mut self.u[group]);
         }
         let starts = &knots.values[knots.degree..knots.function_count()];
         let keys = if self.is_left { &just_below(&self.u) } else { &self.u };
@@ -70,14 +66,19 @@ impl SmallBasis {
     /// Fills the rows in registers, for a degree of at most 5. Where the knots are repeated `USUAL`
     /// times, the compiler finds the ratios that are the same.
     #[inline(always)]
-    pub(super) fn fill_unrolled<V: Vector<f64>, const M: usize, const USUAL: usize>(&mut self, knots: &[f64], groups: usize) {
+    pub(super) fn fill_unrolled<V: Vector<f64>, const M: usize, const USUAL: usize>(
+        &mut self,
+        knots: &[f64],
+        groups: usize,
+    ) {
         for group in 0..groups {
             let (windows, mut around) = (windows(knots, M, self.spans[group]), [[V::zero(); 2]; M]);
             for pair in 0..M {
                 around[pair] = V::load_columns(windows, 2 * pair);
             }
             let knots = around.as_flattened_mut();
-            let repeat = knots[M - USUAL].at_least(knots[M - 1]) & knots[M].at_least(knots[M + USUAL - 1]);
+            let repeat =
+                knots[M - USUAL].at_least(knots[M - 1]) & knots[M].at_least(knots[M + USUAL - 1]);
             if USUAL > 1 && repeat == low_bits(4) {
                 for i in 1..USUAL {
                     (knots[M - 1 - i], knots[M + i]) = (knots[M - 1], knots[M]);
@@ -107,7 +108,11 @@ impl SmallBasis {
                 let mut passed = V::zero();
                 for i in 0..level {
                     let (value, ratio) = (values[i], ratio(u, lows[M - level + i], highs[i]));
-                    values[i] = if i == 0 { value * (one - ratio) } else { value.mul_add(one - ratio, passed) };
+                    values[i] = if i == 0 {
+                        value * (one - ratio)
+                    } else {
+                        value.mul_add(one - ratio, passed)
+                    };
                     passed = value * ratio;
                 }
                 values[level] = passed;
@@ -136,7 +141,8 @@ impl SmallBasis {
                 for i in 0..m {
                     for group in 0..GROUPS {
                         let value = V::load(&self.values[i][group]);
-                        rate(m, value, lows[i][group], highs[i][group]).write(&mut self.rates[i + 1][group]);
+                        rate(m, value, lows[i][group], highs[i][group])
+                            .write(&mut self.rates[i + 1][group]);
                     }
                 }
             }
@@ -149,7 +155,8 @@ impl SmallBasis {
                         ratios[i] = ratios[i - 1];
                     } else {
                         for group in 0..GROUPS {
-                            ratios[i][group] = ratio(V::load(&self.u[group]), lows[low][group], highs[i][group]);
+                            ratios[i][group] =
+                                ratio(V::load(&self.u[group]), lows[low][group], highs[i][group]);
                         }
                     }
                 }
@@ -168,7 +175,11 @@ impl SmallBasis {
 
     /// Lists the spans' windows knot by knot. Bit k of the result says that all repeat knot k - 1 at k.
     #[inline(always)]
-    fn gather<V: Vector<f64>, const N: usize>(&self, knots: BorrowedKnots, around: &mut Scratch<[V; GROUPS], N>) -> u32 {
+    fn gather<V: Vector<f64>, const N: usize>(
+        &self,
+        knots: BorrowedKnots,
+        around: &mut Scratch<[V; GROUPS], N>,
+    ) -> u32 {
         let mut all = [[&[][..]; 4]; GROUPS];
         for group in 0..GROUPS {
             all[group] = windows(knots.values, knots.degree, self.spans[group]);
@@ -191,7 +202,12 @@ impl SmallBasis {
 
     /// Makes a group's functions rational, given weights that are `step` apart.
     #[inline(always)]
-    pub(super) fn weigh<T: Scalar, V: Vector<f64>>(&mut self, m: usize, (weights, step): (&[T], usize), group: usize) {
+    pub(super) fn weigh<T: Scalar, V: Vector<f64>>(
+        &mut self,
+        m: usize,
+        (weights, step): (&[T], usize),
+        group: usize,
+    ) {
         let (values, rates) = (&mut self.values[..m + 1], &mut self.rates[..m + 1]);
         let [a, b, c, d] = of_spans(weights, self.spans[group], step, m * step + 1);
         let weight = std::convert::identity(
@@ -218,7 +234,8 @@ impl SmallBasis {
             }
             for i in (1..m + 1).rev() {
                 tail = tail + V::load(&values[i][group]);
-                ((V::load(&rates[i][group]) - total_rate * tail) * inverse).write(&mut rates[i][group]);
+                ((V::load(&rates[i][group]) - total_rate * tail) * inverse)
+                    .write(&mut rates[i][group]);
             }
         }
     }
@@ -285,7 +302,8 @@ fn last_not_above<V: Vector<f64>>(items: &[f64], keys: &Row, found: &mut [[usize
     if items.len() > MOST_COMPARED {
         let rests = Strided::new(&items[1..], [1, items.len() + 1 - PIECE], [0, 1], PIECE - 1);
         for (first, &key) in found.as_flattened_mut().iter_mut().zip(keys.as_flattened()) {
-            *first += Pair::<V>::splat(key).at_least(Pair::load(rests.item(0, *first))).count_ones() as usize;
+            *first += Pair::<V>::splat(key).at_least(Pair::load(rests.item(0, *first))).count_ones()
+                as usize;
         }
     }
 }

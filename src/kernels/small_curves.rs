@@ -9,9 +9,12 @@
 //! Cost: m + 1 multiply-adds of a quad for each point, beside the basis.
 
 use super::small_basis::{BLOCK, GROUPS, MOST_TERMS, SmallBasis};
-use crate::knots::BorrowedKnots;
+use crate::knots::{BorrowedKnots, Domain, Outside, Rule};
 use crate::layout::{Magnitudes, Points, extent};
-use crate::simd::{Isa, Range, Scalar, Strided, Vector, enter, is_sorted, low_bits, range, unrolled};
+use crate::simd::{
+    Isa, Range, Scalar, Strided, Vector, enter, is_sorted, low_bits, range, range_and_order,
+    unrolled,
+};
 use std::cell::Cell;
 
 /// The search for a span takes time in proportion to this.
@@ -44,7 +47,8 @@ impl<'a, T: Scalar> SmallCurve<'a, T> {
         control: &Points<T>,
         arrays: impl FnOnce([usize; 2]) -> Option<(&'a [f64], [&'a [T]; 3])>,
     ) -> Option<Self> {
-        let &Points { columns, dim, strides: [_, step], weight_strides: [_, weight_step], .. } = control;
+        let &Points { columns, dim, strides: [_, step], weight_strides: [_, weight_step], .. } =
+            control;
         let suits = (1..MOST_TERMS).contains(&m)
             && (m + 1..=MOST_COLUMNS).contains(&columns)
             && knot_count == columns + m + 1
@@ -86,7 +90,11 @@ impl<'a, T: Scalar> SmallCurve<'a, T> {
             && knots[columns + m] <= most
             && is_sorted::<f64, S::Quad64>(knots)
             && (!has_slopes || self.knots.suits_order::<T>(1))
-            && are_between::<T, T::Quad<S>>(self.u, T::narrow(domain.start), T::narrow(domain.end))
+            && (are_between::<T, T::Quad<S>>(
+                self.u,
+                T::narrow(domain.start),
+                T::narrow(domain.end),
+            ) || are_all_but_inside(self.u, domain))
             && self.has_moderate_points::<T::Quad<S>>(T::narrow(most))
             && (self.weights.is_empty() || self.has_even_weights::<T::Quad<S>>())
     }
@@ -131,7 +139,12 @@ impl<'a, T: Scalar> SmallCurve<'a, T> {
     /// Writes the positions and the first derivatives of an ordinary curve from point `first` on, and
     /// returns the next point.
     #[inline(always)]
-    pub fn evaluate<S: Isa>(&self, basis: &mut SmallBasis, [positions, slopes]: &[Destination<T>; 2], mut first: usize) -> usize {
+    pub fn evaluate<S: Isa>(
+        &self,
+        basis: &mut SmallBasis,
+        [positions, slopes]: &[Destination<T>; 2],
+        mut first: usize,
+    ) -> usize {
         for u in self.u.chunks(BLOCK) {
             let (cells, stride) = positions.unwrap_or_default();
             let block = &Block { u, cells: &cells[first * stride..], stride };
@@ -152,11 +165,16 @@ impl<'a, T: Scalar> SmallCurve<'a, T> {
 
     /// Fills the basis too. `M` is the degree, or 0 for any, and `USUAL` how often its knots tend to repeat.
     #[inline(never)]
-    fn positions<S: Isa, const M: usize, const USUAL: usize>(&self, basis: &mut SmallBasis, block: &Block<T>) {
+    fn positions<S: Isa, const M: usize, const USUAL: usize>(
+        &self,
+        basis: &mut SmallBasis,
+        block: &Block<T>,
+    ) {
         let curve = self;
         enter!(S, SmallCurvePositions, [curve, basis, block], {
             let m = if M == 0 { curve.knots.degree } else { M };
-            let (knots, groups) = (BorrowedKnots { degree: m, ..curve.knots }, block.u.len().div_ceil(4).min(GROUPS));
+            let (knots, groups) =
+                (BorrowedKnots { degree: m, ..curve.knots }, block.u.len().div_ceil(4).min(GROUPS));
             basis.place::<T, S>(knots, block.u);
             if const { M == 0 } {
                 basis.fill::<S::Quad64>(knots);
@@ -178,8 +196,12 @@ impl<'a, T: Scalar> SmallCurve<'a, T> {
         enter!(S, WeighSmallBasis, [curve, basis, groups], {
             for group in 0..groups.min(GROUPS) {
                 match (curve.knots.degree, curve.weight_step) {
-                    (3, 1) if const { S::UNROLLS } => basis.weigh::<T, S::Quad64>(3, (curve.weights, 1), group),
-                    (m, step) => basis.weigh::<T, S::Quad64>(m, (curve.weights, step.into()), group),
+                    (3, 1) if const { S::UNROLLS } => {
+                        basis.weigh::<T, S::Quad64>(3, (curve.weights, 1), group)
+                    }
+                    (m, step) => {
+                        basis.weigh::<T, S::Quad64>(m, (curve.weights, step.into()), group)
+                    }
                 }
             }
         })
@@ -202,11 +224,13 @@ impl<'a, T: Scalar> SmallCurve<'a, T> {
             |dim: usize, step: usize| {
                 let (count, len) = (block.u.len().min(BLOCK), m * step + dim);
                 let out = Strided::new(block.cells, [1, count], [0, block.stride], dim);
-                let windows = Strided::new(self.points, [1, self.points.len() + 1 - len], [0, 1], len);
+                let windows =
+                    Strided::new(self.points, [1, self.points.len() + 1 - len], [0, 1], len);
                 for at in 0..count {
                     let points = windows.item(0, basis.spans.as_flattened()[at] * step);
                     let factor = |i: usize| rows[i].as_flattened()[at];
-                    sum_of_span::<T, T::Quad<S>, STEPS>(points, [m, step], factor).store_partial(out.item(0, at));
+                    sum_of_span::<T, T::Quad<S>, STEPS>(points, [m, step], factor)
+                        .store_partial(out.item(0, at));
                 }
             },
         );
@@ -226,7 +250,11 @@ struct Block<'a, T> {
 }
 
 #[inline(always)]
-fn sum_of_span<T: Scalar, Q: Vector<T>, const STEPS: bool>(points: &[T], [m, step]: [usize; 2], factor: impl Fn(usize) -> f64) -> Q {
+fn sum_of_span<T: Scalar, Q: Vector<T>, const STEPS: bool>(
+    points: &[T],
+    [m, step]: [usize; 2],
+    factor: impl Fn(usize) -> f64,
+) -> Q {
     // Only the last point may have no room after it for the spare lanes of a quad.
     let mut later = Q::load_partial(&points[m * step..]);
     let mut sum = if STEPS { Q::zero() } else { Q::splat(T::narrow(factor(m))) * later };
@@ -253,4 +281,12 @@ fn are_between<T: Scalar, V: Vector<T>>(items: &[T], low: T, high: T) -> bool {
         all &= inside(V::load(chunk));
     }
     all == low_bits(V::LANES)
+}
+
+/// Whether any parameters outside the domain count as its ends.
+#[cold]
+#[inline(never)]
+fn are_all_but_inside<T: Scalar>(u: &[T], domain: Domain) -> bool {
+    let rule = Rule { outside: Outside::Refuse, left: false, single: T::SINGLE };
+    domain.check_all("u", u, range_and_order(u).0, rule).is_ok()
 }

@@ -1,6 +1,7 @@
 //! A strided two-dimensional view. Its bounds are proved once, so a kernel's loops over it need
 //! only comparisons that the compiler can remove.
 
+use super::prefetch::prefetch;
 use std::cell::Cell;
 use std::marker::PhantomData;
 
@@ -105,12 +106,7 @@ impl<'a, E> Strided<'a, E> {
     /// Asks for the cache line `bytes` after an item that will be written soon. The item need not exist.
     #[inline(always)]
     pub fn prefetch(&self, row: usize, column: usize, bytes: usize) {
-        let _address = self.address([row, column]).cast::<i8>().wrapping_add(bytes);
-        #[cfg(target_arch = "x86_64")]
-        // SAFETY: SSE is part of x86-64, and a prefetch of any address is harmless.
-        unsafe {
-            std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(_address)
-        };
+        prefetch(self.address([row, column]).cast::<u8>().wrapping_add(bytes));
     }
 
     /// One row, whose items are the rows of this view. Each must be `len` packed elements.

@@ -10,6 +10,7 @@ mod exact_bezier;
 #[path = "../library/fixtures.rs"]
 mod fixtures;
 
+mod curve_lists;
 mod extraction;
 mod from_knots;
 mod grids;
