@@ -128,6 +128,10 @@ namespace BbSpline
         /// </summary>
         public const uint BBS_AT_QUERY = 5;
         /// <summary>
+        ///  A curve of a list.
+        /// </summary>
+        public const uint BBS_AT_CURVE = 6;
+        /// <summary>
         ///  The default method: the paper's relation, swept from both ends. Accurate at every degree.
         /// </summary>
         public const uint BBS_METHOD_TWO_SIDED = 0;
@@ -785,6 +789,21 @@ namespace BbSpline
         /// </summary>
         [DllImport(__DllName, EntryPoint = "bbs_eval_pairs_from_knots_f32", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         public static extern int bbs_eval_pairs_from_knots_f32(uint degree_u, double* knots_u, System.UIntPtr knot_count_u, uint degree_v, double* knots_v, System.UIntPtr knot_count_v, bbs_points_f32* control, float* u, float* v, System.UIntPtr count, bbs_output_f32* outputs, System.UIntPtr output_count, bbs_options* options);
+
+        /// <summary>
+        ///  As bbs_eval_curves_from_knots_f64 on each curve in turn, and quicker where curves have few
+        ///  parameters. In each output, a curve's points follow those of the one before. A stride of 0
+        ///  means the largest dim in the list, and a curve of fewer leaves the other scalars alone.
+        ///  Every knot and control point is checked first, and a failure names its curve as BBS_AT_CURVE.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_eval_curve_list_f64", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_eval_curve_list_f64(bbs_listed_curve_f64* curves, System.UIntPtr curve_count, bbs_output_f64* outputs, System.UIntPtr output_count, bbs_options* options);
+
+        /// <summary>
+        ///  As bbs_eval_curve_list_f64, in single precision.
+        /// </summary>
+        [DllImport(__DllName, EntryPoint = "bbs_eval_curve_list_f32", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
+        public static extern int bbs_eval_curve_list_f32(bbs_listed_curve_f32* curves, System.UIntPtr curve_count, bbs_output_f32* outputs, System.UIntPtr output_count, bbs_options* options);
 
         /// <summary>
         ///  From one row of control points.
@@ -3083,6 +3102,70 @@ namespace BbSpline
         ///  0; or BBS_UNIT_NORMAL or BBS_UNIT_TANGENT, with both orders 0.
         /// </summary>
         public uint flags;
+    }
+
+    /// <summary>
+    ///  One curve of a list, and its parameters: the inputs of bbs_eval_curves_from_knots_f64.
+    /// </summary>
+    [StructLayout(LayoutKind.Sequential)]
+    public unsafe partial struct bbs_listed_curve_f64
+    {
+        /// <summary>
+        ///  The degree.
+        /// </summary>
+        public uint degree;
+        /// <summary>
+        ///  The full knot vector.
+        /// </summary>
+        public double* knots;
+        /// <summary>
+        ///  The control points, plus the degree, plus 1.
+        /// </summary>
+        public System.UIntPtr knot_count;
+        /// <summary>
+        ///  The control points: one row, or several curves with the same knots and parameters.
+        /// </summary>
+        public bbs_points_f64 control;
+        /// <summary>
+        ///  The parameters, in any order. Curves may share this array, or any other.
+        /// </summary>
+        public double* u;
+        /// <summary>
+        ///  The number of parameters.
+        /// </summary>
+        public System.UIntPtr count;
+    }
+
+    /// <summary>
+    ///  As bbs_listed_curve_f64, in single precision.
+    /// </summary>
+    [StructLayout(LayoutKind.Sequential)]
+    public unsafe partial struct bbs_listed_curve_f32
+    {
+        /// <summary>
+        ///  The degree.
+        /// </summary>
+        public uint degree;
+        /// <summary>
+        ///  The full knot vector.
+        /// </summary>
+        public double* knots;
+        /// <summary>
+        ///  The control points, plus the degree, plus 1.
+        /// </summary>
+        public System.UIntPtr knot_count;
+        /// <summary>
+        ///  The control points: one row, or several curves with the same knots and parameters.
+        /// </summary>
+        public bbs_points_f32 control;
+        /// <summary>
+        ///  The parameters, in any order. Curves may share this array, or any other.
+        /// </summary>
+        public float* u;
+        /// <summary>
+        ///  The number of parameters.
+        /// </summary>
+        public System.UIntPtr count;
     }
 
     /// <summary>
