@@ -129,6 +129,8 @@ fn deepest_stack<T: Real + From<f32>>(degree: usize, rational: bool) -> usize {
             .unwrap();
         eval_curves_from_knots(degree, knots[0], &control(1), &u[..2], &[first], &options).unwrap();
         let listed = [bbspline::ListedCurve::new(degree, knots[0], control(1), &u[..4])];
+        let dense = [bbspline::ListedCurve::new(degree, knots[0], control(1), &sorted)];
+        bbspline::eval_curve_list(&dense, &[first], &options).unwrap();
         for outputs in [[first, tangent], [first, second.quantity(derivative(1, 0))]] {
             bbspline::eval_curve_list(&listed, &outputs, &options).unwrap();
         }

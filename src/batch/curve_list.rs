@@ -2,9 +2,10 @@
 //!
 //! The list is read three times: to count its points, to check it, and to evaluate it. Nothing is
 //! kept for a curve in between, since a list has any length and the call may not allocate.
-//! `small_curves` takes the ordinary curves, and the general route takes each of the others alone.
+//! `small_curves` takes the ordinary curves, and each of the others goes as it would in a call of its own.
 //! That choice rests on the curve and not on the tasks, so any number of threads gives the same bits.
 
+use super::direct::PlainCurve;
 use super::request::{Batch, Sampling};
 use super::schedule;
 use crate::error::{Cause, Element, Result};
@@ -248,16 +249,32 @@ impl<'a, T: Scalar, L: Listed<T>> List<'a, T, L> {
         let mut basis = SmallBasis::new(self.options.side[0] == Side::Left, has_slopes);
         for (curve, index) in self.curves[indices.clone()].iter().zip(indices.clone()) {
             self.prefetch(index + 1);
-            match &curve.small() {
-                Some(small)
-                    if doubts & doubt(index) == 0 || is_ordinary::<T, S>(small, has_slopes) =>
-                {
-                    start = small.evaluate::<S>(&mut basis, simple, start);
-                }
-                _ => return (index, start),
+            let Some(small) = &curve.small() else { return (index, start) };
+            if doubts & doubt(index) != 0 && !is_ordinary::<T, S>(small, has_slopes) {
+                return (index, start);
             }
+            // With many parameters a span, it pays to prepare the spans, and sooner by the direct way.
+            let [count, spans] = small.counts();
+            if count <= 24 + 2 * spans || self.directly(index, start).is_none() {
+                if count > 64 + 4 * spans {
+                    return (index, start);
+                }
+                small.evaluate::<S>(&mut basis, simple, start);
+            }
+            start += count;
         }
         (indices.end, start)
+    }
+
+    /// Evaluates a curve if `direct` takes it.
+    #[inline(never)]
+    fn directly(&self, index: usize, start: usize) -> Option<()> {
+        let [Some((cells, stride)), None] = self.simple? else { return None };
+        let ListedCurve { degree, knots, control, u } = self.curves[index].read().ok()?;
+        let output = Output::strided(&cells[start * stride..], stride);
+        let curve =
+            PlainCurve::of(Source::of_curve(degree, knots), &control, u, output, &self.options)?;
+        curve.attempt().then_some(())
     }
 
     /// Returns how many points it wrote.

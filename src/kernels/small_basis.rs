@@ -51,7 +51,9 @@ impl SmallBasis {
             let mut lanes = [T::default(); 4];
             let given = match u.first_chunk::<BLOCK>() {
                 Some(block) => T::Quad::<S>::load(&block[4 * group..]),
-                None => T::Quad::<S>::load_partial(u.get(4 * group..).unwrap_or_default()),
+                None if 4 * group < u.len() => T::Quad::<S>::load_partial(&u[4 * group..]),
+                // Masking a whole load is slow where the address is not mapped.
+                None => Vector::zero(),
             };
             given.write(&mut lanes);
             // Rounding may have put a parameter just outside.

@@ -55,8 +55,7 @@ impl<'a, T: Scalar> SmallCurve<'a, T> {
             && control.rows == 1
             && !control.premultiplied
             && (2..=4).contains(&dim)
-            // With many parameters a span, it pays to prepare the spans.
-            && (1..=4 * BLOCK + 4 * (columns - m)).contains(&count);
+            && count > 0;
         if !suits {
             return None;
         }
@@ -69,6 +68,12 @@ impl<'a, T: Scalar> SmallCurve<'a, T> {
         let (values, [points, weights, u]) = arrays([reach(step) + dim, reach(weight_step) + 1])?;
         let (knots, dim) = (BorrowedKnots { degree: m, values }, dim as u8);
         Some(Self { knots, points, weights, u, step, weight_step, dim })
+    }
+
+    /// How many parameters it has, and how many spans with the empty ones.
+    #[inline(always)]
+    pub fn counts(&self) -> [usize; 2] {
+        [self.u.len(), self.knots.function_count() - self.knots.degree]
     }
 
     /// The addresses of its arrays.
@@ -136,15 +141,14 @@ impl<'a, T: Scalar> SmallCurve<'a, T> {
         all.within(1.0 / T::MODERATE, T::MODERATE) && all.high <= MOST_WEIGHT_RATIO * all.low
     }
 
-    /// Writes the positions and the first derivatives of an ordinary curve from point `first` on, and
-    /// returns the next point.
+    /// Writes the positions and the first derivatives of an ordinary curve from point `first` on.
     #[inline(always)]
     pub fn evaluate<S: Isa>(
         &self,
         basis: &mut SmallBasis,
         [positions, slopes]: &[Destination<T>; 2],
         mut first: usize,
-    ) -> usize {
+    ) {
         for u in self.u.chunks(BLOCK) {
             let (cells, stride) = positions.unwrap_or_default();
             let block = &Block { u, cells: &cells[first * stride..], stride };
@@ -160,7 +164,6 @@ impl<'a, T: Scalar> SmallCurve<'a, T> {
             }
             first += u.len();
         }
-        first
     }
 
     /// Fills the basis too. `M` is the degree, or 0 for any, and `USUAL` how often its knots tend to repeat.

@@ -33,7 +33,7 @@ fn drawn(rng: &mut Rng) -> Sampled {
     } else {
         repeated_knots(degree, spans, times)
     };
-    let count = if degree < 4 && rng.u8(..20) == 0 { 100 } else { rng.usize(..22) };
+    let count = if degree < 4 && rng.u8(..12) == 0 { rng.usize(30..100) } else { rng.usize(..22) };
     let mut u = parameters(rng, &along, count);
     if rng.bool() {
         rng.shuffle(&mut u);
@@ -137,6 +137,25 @@ fn mixed_lists_are_accurate() {
             }
         });
     }
+}
+
+#[test]
+fn packed_curves_with_any_number_of_parameters_are_accurate() {
+    let rng = &mut Rng::with_seed(5);
+    let mut list = Vec::new();
+    for count in (1..100).step_by(7) {
+        let along = paper_knots(rng, 3, 2);
+        let mut u = parameters(rng, &along, count);
+        if count % 3 == 0 {
+            rng.shuffle(&mut u);
+        }
+        list.push(Sampled { spline: random_spline(rng, [rows(1), along], 3, count % 4 == 0), u });
+    }
+    let expected = exact(&list, 0, false);
+    at_every_level(|_| {
+        assert_exact(&values::<f64>(&list, &[POSITION], DEFAULTS)[0], &expected);
+        assert_exact(&values::<f32>(&list, &[POSITION], DEFAULTS)[0], &expected);
+    });
 }
 
 #[test]
