@@ -99,8 +99,9 @@ impl<'a, T: Scalar> ListedCurve<'a, T> {
     }
 }
 
-/// The most runs of curves that a list is cut into, for threads to take.
-const MOST_RUNS: usize = 128;
+/// The most runs of curves that a list is cut into, for threads to take. Each costs a word of
+/// stack, of which the general route leaves little.
+const MOST_RUNS: usize = 64;
 /// A point takes about as long as this many multiplications of the other kernels.
 const COST_OF_A_POINT: usize = 100;
 
