@@ -36,41 +36,42 @@
  *   3. Tables
  *   4. Control points and outputs
  *   5. Batches
- *   6. Curves
- *   7. Surfaces
- *   8. Batches from handles
- *   9. Building splines
- *   10. Editing
- *   11. Plans
- *   12. Options
- *   13. Progress and cancelling
- *   14. Options of fits
- *   15. Interpolation and fitting
- *   16. Surfaces near points
- *   17. Lofts
- *   18. Extending, splicing and closing
- *   19. Approximating shapes
- *   20. Polylines and grids
- *   21. Shells
- *   22. Breps
- *   23. Adaptive meshes
- *   24. Arc length
- *   25. Closest points and bounds
- *   26. Projection
- *   27. Rays
- *   28. Intersections and sections
- *   29. Curvature and frames
- *   30. Features of a curve
- *   31. Frames that close
- *   32. Baked splines
- *   33. Volumes
- *   34. Free-form deformation
- *   35. Conversions
- *   36. Basis functions
- *   37. Integrals
- *   38. Isogeometric analysis
- *   39. Version, vector level and allocator
- *   40. Limits
+ *   6. Lists of curves
+ *   7. Curves
+ *   8. Surfaces
+ *   9. Batches from handles
+ *   10. Building splines
+ *   11. Editing
+ *   12. Plans
+ *   13. Options
+ *   14. Progress and cancelling
+ *   15. Options of fits
+ *   16. Interpolation and fitting
+ *   17. Surfaces near points
+ *   18. Lofts
+ *   19. Extending, splicing and closing
+ *   20. Approximating shapes
+ *   21. Polylines and grids
+ *   22. Shells
+ *   23. Breps
+ *   24. Adaptive meshes
+ *   25. Arc length
+ *   26. Closest points and bounds
+ *   27. Projection
+ *   28. Rays
+ *   29. Intersections and sections
+ *   30. Curvature and frames
+ *   31. Features of a curve
+ *   32. Frames that close
+ *   33. Baked splines
+ *   34. Volumes
+ *   35. Free-form deformation
+ *   36. Conversions
+ *   37. Basis functions
+ *   38. Integrals
+ *   39. Isogeometric analysis
+ *   40. Version, vector level and allocator
+ *   41. Limits
  */
 
 #ifndef BBSPLINE_H
@@ -163,6 +164,8 @@ const char *bbs_last_error(void);
 #define BBS_AT_VERTEX 4
 /** An item of a batch: a parameter, a point, a ray or a plane. */
 #define BBS_AT_QUERY 5
+/** A curve of a list. */
+#define BBS_AT_CURVE 6
 
 /** Where this thread's last failure was. `kind` is a BBS_AT_ value, and the answer is the index of that thing, or
  *  SIZE_MAX if the failure names none. */
@@ -420,7 +423,38 @@ bbs_status bbs_eval_pairs_from_knots_f32(uint32_t degree_u, const double *knots_
     const struct bbs_options *options);
 
 
-/* ==== 6. Curves ======================================================================================================
+/* ==== 6. Lists of curves =============================================================================================
+ * Many different small curves in one call, such as all the edges of a part, straight from the caller's arrays. */
+
+/** One curve of a list, and its parameters: the inputs of bbs_eval_curves_from_knots_f64. */
+typedef struct bbs_listed_curve_f64 {
+    /** The degree. */
+    uint32_t degree;
+    /** The full knot vector. */
+    const double *knots;
+    /** The control points, plus the degree, plus 1. */
+    size_t knot_count;
+    /** The control points: one row, or several curves with the same knots and parameters. */
+    struct bbs_points_f64 control;
+    /** The parameters, in any order. Curves may share this array, or any other. */
+    const double *u;
+    /** The number of parameters. */
+    size_t count;
+} bbs_listed_curve_f64;
+typedef struct bbs_listed_curve_f32 { uint32_t degree; const double *knots; size_t knot_count;
+    struct bbs_points_f32 control; const float *u; size_t count; } bbs_listed_curve_f32;
+
+/** As bbs_eval_curves_from_knots_f64 on each curve in turn, and quicker where curves have few parameters. In each
+ *  output, a curve's points follow those of the one before. A stride of 0 means the largest dim in the list, and a
+ *  curve of fewer leaves the other scalars alone. Every knot and control point is checked first, and a failure names
+ *  its curve as BBS_AT_CURVE. */
+bbs_status bbs_eval_curve_list_f64(const struct bbs_listed_curve_f64 *curves, size_t curve_count,
+    const struct bbs_output_f64 *outputs, size_t output_count, const struct bbs_options *options);
+bbs_status bbs_eval_curve_list_f32(const struct bbs_listed_curve_f32 *curves, size_t curve_count,
+    const struct bbs_output_f32 *outputs, size_t output_count, const struct bbs_options *options);
+
+
+/* ==== 7. Curves ======================================================================================================
  * A curve handle answers one point a call, and is what the geometric queries further down take. */
 
 /** One curve, prepared for single queries. It has its own copy of the control points. Geometric queries take dimensions
@@ -459,7 +493,7 @@ const struct bbs_table *bbs_curve_table(const struct bbs_curve *curve);
 size_t bbs_curve_dim(const struct bbs_curve *curve);
 
 
-/* ==== 7. Surfaces ====================================================================================================
+/* ==== 8. Surfaces ====================================================================================================
  * A surface handle answers one point a call, and is what the geometric queries further down take. */
 
 /** One surface, prepared for single queries. It has its own copy of the control points. Geometric queries take
@@ -503,7 +537,7 @@ const struct bbs_table *bbs_surface_table_v(const struct bbs_surface *surface);
 size_t bbs_surface_dim(const struct bbs_surface *surface);
 
 
-/* ==== 8. Batches from handles ========================================================================================
+/* ==== 9. Batches from handles ========================================================================================
  * The batches further up, on a curve's or a surface's own control points, with the same outputs, options and costs. The
  * first of them fills memory that the handle reserved, and other threads wait for that; a batch of no points does it
  * ahead of time.
@@ -532,7 +566,7 @@ bbs_status bbs_surface_eval_pairs_f32(const struct bbs_surface *surface, const f
     const struct bbs_output_f32 *outputs, size_t output_count, const struct bbs_options *options);
 
 
-/* ==== 9. Building splines ============================================================================================
+/* ==== 10. Building splines ===========================================================================================
  * A curve or a surface in one call, from a file's data or as an exact shape; and the way back from a handle to its
  * control points. */
 
@@ -597,7 +631,7 @@ bbs_status bbs_surface_new_ruled(const struct bbs_curve *first, const struct bbs
     struct bbs_surface **out);
 
 
-/* ==== 10. Editing ====================================================================================================
+/* ==== 11. Editing ====================================================================================================
  * An edit makes a new handle. It keeps the parametrisation unless it says otherwise, keeps a periodic spline periodic,
  * and is exact to rounding unless it takes a tolerance. A surface has each edit of a curve, in either direction. */
 
@@ -689,7 +723,7 @@ bbs_status bbs_surface_new_reduced(const struct bbs_surface *surface, uint32_t d
 bbs_status bbs_curve_new_iso(const struct bbs_surface *surface, uint32_t direction, double at, struct bbs_curve **out);
 
 
-/* ==== 11. Plans ======================================================================================================
+/* ==== 12. Plans ======================================================================================================
  * For animation and fitting, where the parameters stay and the control points move. */
 
 /** Basis values stored once for fixed parameters, to apply to new control points every frame. It serves only the
@@ -723,7 +757,7 @@ bbs_status bbs_eval_plan_f32(const struct bbs_plan *plan, const struct bbs_point
 void bbs_plan_free(struct bbs_plan *plan);
 
 
-/* ==== 12. Options ====================================================================================================
+/* ==== 13. Options ====================================================================================================
  * What happens outside the domain and at a knot, and how a batch shares its work between threads. NULL gives the
  * defaults. */
 
@@ -782,7 +816,7 @@ typedef struct bbs_options {
 typedef int32_t (*bbs_progress)(void *context, double done);
 
 
-/* ==== 13. Progress and cancelling ====================================================================================
+/* ==== 14. Progress and cancelling ====================================================================================
  * A geometric call that can take long has a sibling whose name ends in _with, and which takes these options. Those of
  * rays, breps and meshes have the same fields. A cancelled call writes nothing. */
 
@@ -807,7 +841,7 @@ typedef struct bbs_query_options {
 #define BBS_QUERY_OPTIONS_INIT {sizeof(bbs_query_options), 0, NULL, NULL, NULL, NULL}
 
 
-/* ==== 14. Options of fits ============================================================================================
+/* ==== 15. Options of fits ============================================================================================
  * What every call that interpolates, fits or lofts can be asked for, and what it reports. */
 
 /** Chosen parameters: apart in proportion to the distance between the points. */
@@ -933,7 +967,7 @@ typedef struct bbs_fit_options {
 #define BBS_FIT_OPTIONS_INIT {sizeof(bbs_fit_options), 0, 0, 0, NULL, NULL, 0, 0, 0, NULL, 0, NULL, 0, NULL, 0, NULL, NULL, 0, NULL, NULL, NULL, 0, 0, NULL, 0, NULL, NULL}
 
 
-/* ==== 15. Interpolation and fitting ==================================================================================
+/* ==== 16. Interpolation and fitting ==================================================================================
  * Splines through points, or near them. Time and memory grow in proportion to the number of points. Where parameters
  * are NULL they are chosen from 0 to 1, and repeated neighbouring points count once unless the spacing is uniform;
  * given ones must increase, except for least squares. */
@@ -995,7 +1029,7 @@ bbs_status bbs_surface_new_interpolating_f32(const struct bbs_points_f32 *points
     uint32_t degree_u, uint32_t degree_v, struct bbs_surface **out, const struct bbs_fit_options *options);
 
 
-/* ==== 16. Surfaces near points =======================================================================================
+/* ==== 17. Surfaces near points =======================================================================================
  * Surfaces that approximate a grid of points, or scattered ones. */
 
 /** As bbs_curve_new_least_squares_f64, for scattered points, row after row, each with its own `u` and `v`. The default
@@ -1051,7 +1085,7 @@ bbs_status bbs_surface_new_fitted_scattered_f32(const struct bbs_points_f32 *poi
     const struct bbs_fit_options *options);
 
 
-/* ==== 17. Lofts ======================================================================================================
+/* ==== 18. Lofts ======================================================================================================
  * Surfaces through curves. */
 
 /** The surface of `degree` in v that is each of `count` curves in turn, at the parameters `v` or at chosen ones, with
@@ -1073,7 +1107,7 @@ bbs_status bbs_surface_new_lofted_within(const struct bbs_curve *const *curves, 
     uint32_t degree, double tolerance, struct bbs_surface **out, const struct bbs_fit_options *options);
 
 
-/* ==== 18. Extending, splicing and closing ============================================================================
+/* ==== 19. Extending, splicing and closing ============================================================================
  * Each call makes a new handle. Those that measure lengths or tangents take up to three dimensions. */
 
 /** Two curves have a point in common where they meet: G0. */
@@ -1128,7 +1162,7 @@ bbs_status bbs_surface_new_reseamed(const struct bbs_surface *surface, uint32_t 
     struct bbs_surface **out);
 
 
-/* ==== 19. Approximating shapes =======================================================================================
+/* ==== 20. Approximating shapes =======================================================================================
  * For formats and machines that take only simple pieces. The result and the curve are each within the tolerance of the
  * other as shapes, and run the same way. End points, corners, cusps and gaps stay. A kink below 20 degrees is no corner
  * if its angle times its longer side is within four tolerances, and below 5 degrees the shorter side counts instead. So
@@ -1190,7 +1224,7 @@ const struct bbs_move *bbs_moves_values(const struct bbs_moves *moves);
 void bbs_moves_free(struct bbs_moves *moves);
 
 
-/* ==== 20. Polylines and grids ========================================================================================
+/* ==== 21. Polylines and grids ========================================================================================
  * These fill the caller's arrays. Call once for the counts, and again with room for them.
  *
  * A vertex is put at a parameter that the call's precision holds, where it can be. At a knot or a cusp, or where floats
@@ -1244,7 +1278,7 @@ bbs_status bbs_surface_tessellate_with_f32(const struct bbs_surface *surface, do
     size_t triangle_capacity, size_t *triangle_count, const struct bbs_query_options *options);
 
 
-/* ==== 21. Shells =====================================================================================================
+/* ==== 22. Shells =====================================================================================================
  * Trimmed faces as a CAD file has them, for a brep or a mesh to be made from. Indices count from 0. */
 
 /** In a trim's flags: the loop travels its edge backwards. In a face's: the outward normal is -(Su x Sv). */
@@ -1318,7 +1352,7 @@ typedef struct bbs_shell {
 } bbs_shell;
 
 
-/* ==== 22. Breps ======================================================================================================
+/* ==== 23. Breps ======================================================================================================
  * A brep is a shell that has been checked, repaired and measured once, and is trusted from then on. A face needs no
  * seam edge, no edge at a pole, no curves for its trims and no order to its loops. */
 
@@ -1474,7 +1508,7 @@ bbs_status bbs_brep_repairs(const struct bbs_brep *brep, struct bbs_repair *repa
 void bbs_brep_free(struct bbs_brep *brep);
 
 
-/* ==== 23. Adaptive meshes ============================================================================================
+/* ==== 24. Adaptive meshes ============================================================================================
  * Few triangles for a surface, a shell or a brep. A mesh is built once and then read. */
 
 /** Start from BBS_MESH_OPTIONS_INIT, in which all but `size` is zero; later versions may add fields at the end. */
@@ -1556,7 +1590,7 @@ bbs_status bbs_mesh_face_status(const struct bbs_mesh *mesh, size_t face);
 void bbs_mesh_free(struct bbs_mesh *mesh);
 
 
-/* ==== 24. Arc length =================================================================================================
+/* ==== 25. Arc length =================================================================================================
  * From parameters to a length, and through a length map from lengths back to parameters. */
 
 /** The arc length between two parameters, in either order, to a relative `tolerance` of 1e-14 or more. A jump adds
@@ -1601,7 +1635,7 @@ bbs_status bbs_length_map_even_parameters_f64(const struct bbs_length_map *map, 
 bbs_status bbs_length_map_even_parameters_f32(const struct bbs_length_map *map, float *out, size_t count);
 
 
-/* ==== 25. Closest points and bounds ==================================================================================
+/* ==== 26. Closest points and bounds ==================================================================================
  * The searches cover the whole spline, or a range of it, so they need no first guess. On periodic knots a range may run
  * across the seam; `from` is never after `to`. */
 
@@ -1705,7 +1739,7 @@ bbs_status bbs_surface_tight_bounds_with_f32(const struct bbs_surface *surface, 
     float *out, size_t len, const struct bbs_query_options *options);
 
 
-/* ==== 26. Projection =================================================================================================
+/* ==== 27. Projection =================================================================================================
  * From a curve in space to a curve in a surface's (u, v), as a trim needs. */
 
 /** A 2-D curve (u(t), v(t)) on the domain of `curve`. The surface's point there is within `tolerance` of its point
@@ -1724,7 +1758,7 @@ bbs_status bbs_curve_new_projected_with(const struct bbs_curve *curve, const str
     double tolerance, struct bbs_curve **out, const struct bbs_query_options *options);
 
 
-/* ==== 27. Rays =======================================================================================================
+/* ==== 28. Rays =======================================================================================================
  * Once a surface has answered any geometric query, even one of no rays, casting does not allocate unless it reports
  * progress. */
 
@@ -1765,7 +1799,7 @@ bbs_status bbs_surface_raycast_f32(const struct bbs_surface *surface, const floa
     size_t count, double tolerance, float *t, float *u, float *v, const struct bbs_ray_options *options);
 
 
-/* ==== 28. Intersections and sections =================================================================================
+/* ==== 29. Intersections and sections =================================================================================
  * A place is a stretch over which two things stay within the tolerance of each other. Ends and seams count. A plane is
  * the points x with normal . x = offset, for a normal of any length. */
 
@@ -1888,7 +1922,7 @@ bbs_status bbs_sections_vertices_f32(const struct bbs_sections *sections, float 
 void bbs_sections_free(struct bbs_sections *sections);
 
 
-/* ==== 29. Curvature and frames =======================================================================================
+/* ==== 30. Curvature and frames =======================================================================================
  * How a curve or a surface bends, and frames for sweeping a profile or moving a camera along a curve. */
 
 /** The curvature, never negative, at each of `count` parameters. It is NaN where the first derivative vanishes, and so
@@ -1945,7 +1979,7 @@ bbs_status bbs_curve_frames_with_f32(const struct bbs_curve *curve, const float 
 #define BBS_FRAMES_CLOSED 1
 
 
-/* ==== 30. Features of a curve ========================================================================================
+/* ==== 31. Features of a curve ========================================================================================
  * Its discontinuities, corners, inflections and extrema, in up to three dimensions. What the rounding of the control
  * points could explain is no feature. A curve whose ends meet to rounding is closed: its seam is then a place like any
  * other, and has the domain's start as its parameter. */
@@ -2008,7 +2042,7 @@ size_t bbs_features_count(const struct bbs_features *features);
 const struct bbs_feature *bbs_features_values(const struct bbs_features *features);
 
 
-/* ==== 31. Frames that close ==========================================================================================
+/* ==== 32. Frames that close ==========================================================================================
  * A rotation-minimising frame comes back turned after one lap of a loop. A tube or a track needs one that does not. */
 
 /** As bbs_curve_frames_f64, with the least twist added that brings the frame back to itself after one turn. The twist
@@ -2020,7 +2054,7 @@ bbs_status bbs_curve_closed_frames_f32(const struct bbs_curve *curve, const floa
     const float *first_normal, double tolerance, float *out, const struct bbs_options *options);
 
 
-/* ==== 32. Baked splines ==============================================================================================
+/* ==== 33. Baked splines ==============================================================================================
  * A baked block is a curve or a surface as one flat array of scalars, with no pointers. It can be stored, copied and
  * uploaded, and every later version reads it. bbspline/baked.h evaluates it inline, without this library, and
  * bbspline/baked_shader.h does in GLSL and HLSL. */
@@ -2045,7 +2079,7 @@ bbs_status bbs_baked_check_f64(const double *block, size_t len, uint32_t kind);
 bbs_status bbs_baked_check_f32(const float *block, size_t len, uint32_t kind);
 
 
-/* ==== 33. Volumes ====================================================================================================
+/* ==== 34. Volumes ====================================================================================================
  * Splines of three parameters. The rows of their control points run over u and v, with v faster, and the columns over
  * w. In bbs_options, the fields for v serve w too. */
 
@@ -2127,7 +2161,7 @@ bbs_status bbs_surface_new_iso(const struct bbs_volume *volume, uint32_t directi
 bbs_status bbs_surface_new_boundary(const struct bbs_volume *volume, uint32_t face, struct bbs_surface **out);
 
 
-/* ==== 34. Free-form deformation ======================================================================================
+/* ==== 35. Free-form deformation ======================================================================================
  * Bind a mesh's vertices to a lattice once. Then each frame, new control points move its positions and normals,
  * straight into a vertex buffer. */
 
@@ -2174,7 +2208,7 @@ size_t bbs_deformer_count(const struct bbs_deformer *deformer);
 void bbs_deformer_free(struct bbs_deformer *deformer);
 
 
-/* ==== 35. Conversions ================================================================================================
+/* ==== 36. Conversions ================================================================================================
  * A spline as one polynomial or rational piece a span, for renderers and formats that have no knots. */
 
 /** Each curve's Bezier segments: Cartesian `points` ordered [curve][span][k], m + 1 a span, and one of `weights` for
@@ -2213,7 +2247,7 @@ bbs_status bbs_curves_to_power_f32(const struct bbs_table *table, const struct b
     size_t points_len, float *weights, size_t weights_len);
 
 
-/* ==== 36. Basis functions ============================================================================================
+/* ==== 37. Basis functions ============================================================================================
  * Their values and their coefficients, with no control points: for fitting, and for finite elements. */
 
 /** The basis functions that are non-zero at each of `count` parameters. For parameter p, first[p] is the index of the
@@ -2245,7 +2279,7 @@ bbs_status bbs_table_uniform_numerators(const struct bbs_table *table, uint64_t 
     uint64_t *denominator);
 
 
-/* ==== 37. Integrals ==================================================================================================
+/* ==== 38. Integrals ==================================================================================================
  * These come from the coefficients in closed form, with no quadrature. */
 
 /** The integral of every basis function, exact up to rounding, and negative if `to` is less than `from`. Outside the
@@ -2278,7 +2312,7 @@ bbs_status bbs_surface_new_antiderivative(const struct bbs_surface *surface, uin
     struct bbs_surface **out);
 
 
-/* ==== 38. Isogeometric analysis ======================================================================================
+/* ==== 39. Isogeometric analysis ======================================================================================
  * Refinement, quadrature, and the basis functions of a patch with their derivatives in space. */
 
 /** The banded matrix that takes control points on `coarse`, of degree m, to the same spline's on `fine`, whose degree
@@ -2392,7 +2426,7 @@ size_t bbs_tensor_basis_local_count(const struct bbs_tensor_basis *basis);
 size_t bbs_tensor_basis_element_count(const struct bbs_tensor_basis *basis);
 
 
-/* ==== 39. Version, vector level and allocator ========================================================================
+/* ==== 40. Version, vector level and allocator ========================================================================
  * These belong to the whole process. The library needs no call to set it up. */
 
 /** Portable kernels, for any processor. */
@@ -2433,7 +2467,7 @@ typedef struct bbs_allocator {
 bbs_status bbs_set_allocator(const struct bbs_allocator *allocator);
 
 
-/* ==== 40. Limits =====================================================================================================
+/* ==== 41. Limits =====================================================================================================
  * A call that would pass one of these fails with BBS_ERROR_LIMIT. */
 
 /** The highest degree of a spline. */
