@@ -38,7 +38,7 @@ impl<'a> Insertion<'a> {
 
     /// Unless the knots are all inside the domain, there must be room for a row for each knot.
     #[inline(always)]
-    pub fn apply(self, mut net: Refining) {
+    pub fn apply(self, mut net: impl Refining) {
         let Self { degree: m, old, new, fine } = self;
         let (last, count) = (old.len() - 1, old.len() - m - 1);
         let mut scratch = Scratch::<[f64; 2], MAX_TERMS>::new();
@@ -47,16 +47,17 @@ impl<'a> Insertion<'a> {
         let mut next = 0;
         for (added, &x) in new.iter().enumerate() {
             while next <= last && old[next] <= x {
-                net.copy(next.min(count - 1), next + added, 1);
+                net.copy(next.min(count - 1), next + added);
                 next += 1;
             }
             let done = next + added;
-            if m == 3
-                && net.form.columns == 1
-                && let ([_, .., a, b, c], [d, e, f, ..]) = (&fine[..done], &old[next..])
-                && *c < x
-            {
-                net.cut(done - 3, &[shares(x, *a, *d), shares(x, *b, *e), shares(x, *c, *f)], 1);
+            let (before, after) = (&fine[..done], &old[next..]);
+            let is_done = match m {
+                3 if net.unrolls(3) => try_simple::<3>(&mut net, before, x, after),
+                5 if net.unrolls(5) => try_simple::<5>(&mut net, before, x, after),
+                _ => false,
+            };
+            if is_done {
                 continue;
             }
             // Rows whose knot is `x` only move up; the others become mixes.
@@ -70,143 +71,135 @@ impl<'a> Insertion<'a> {
             }
             net.cut(first, &all[..mixes], done + 1 - first - mixes);
         }
-        if next < count {
-            net.copy(next, next + new.len(), count - next);
+        for row in next..count {
+            net.copy(row, row + new.len());
         }
     }
 }
 
-/// One array of a net, before and after. It has a stretch for each line, of rows of `width` scalars.
-pub(super) struct Arrays<'a> {
-    pub old: &'a [f64],
-    pub fine: &'a mut [f64],
-    pub width: usize,
-    /// From one line to the next, in `old` and in `fine`.
-    pub strides: [usize; 2],
-}
-
-impl Arrays<'_> {
-    #[inline(always)]
-    fn copy(&mut self, line: usize, from: usize, to: usize, count: usize) {
-        let rows = &self.old[line * self.strides[0] + from * self.width..][..count * self.width];
-        self.fine[line * self.strides[1] + to * self.width..][..rows.len()].copy_from_slice(rows);
-    }
-
-    /// Some rows of the result, from the one before `first`.
-    #[inline(always)]
-    fn window(&mut self, line: usize, first: usize, rows: usize) -> &mut [f64] {
-        &mut self.fine[line * self.strides[1] + (first - 1) * self.width..][..rows * self.width]
-    }
-
-    /// A window in which each of the `moved` rows after the `mixes` has got the one before it.
-    #[inline(always)]
-    fn opened(&mut self, line: usize, first: usize, mixes: usize, moved: usize) -> &mut [f64] {
-        let width = self.width;
-        let rows = self.window(line, first, 1 + mixes + moved);
-        for row in (mixes..mixes + moved).rev() {
-            let (before, own) = neighbours(rows, row, width);
-            own.copy_from_slice(before);
-        }
-        rows
-    }
-}
-
-/// A row, and the one after it.
+/// The step for a knot that repeats none `before` it, and has enough on both sides, unrolled.
 #[inline(always)]
-fn neighbours(rows: &mut [f64], row: usize, width: usize) -> (&mut [f64], &mut [f64]) {
-    rows[row * width..][..2 * width].split_at_mut(width)
-}
-
-/// Splines on the same knots, a line each, whose control points are rows.
-pub(super) struct Refining<'a> {
-    pub form: Form,
-    pub lines: usize,
-    pub points: Arrays<'a>,
-    /// If they lie apart from the points, whose form is then not rational.
-    pub weights: Option<Arrays<'a>>,
-}
-
-impl Refining<'_> {
-    #[inline(always)]
-    fn copy(&mut self, from: usize, to: usize, count: usize) {
-        for line in 0..self.lines {
-            self.points.copy(line, from, to, count);
-            if let Some(weights) = &mut self.weights {
-                weights.copy(line, from, to, count);
-            }
-        }
+fn try_simple<const DEGREE: usize>(
+    net: &mut impl Refining,
+    before: &[f64],
+    x: f64,
+    after: &[f64],
+) -> bool {
+    let (Some((earlier, lows)), Some(highs)) =
+        (before.split_last_chunk::<DEGREE>(), after.first_chunk::<DEGREE>())
+    else {
+        return false;
+    };
+    if earlier.is_empty() || lows[DEGREE - 1] == x {
+        return false;
     }
+    let mut all = [[0.0; 2]; DEGREE];
+    for at in 0..DEGREE {
+        all[at] = shares(x, lows[at], highs[at]);
+    }
+    net.cut(earlier.len(), &all, 1);
+    true
+}
+
+/// A spline's control points before and after, as a row for each function.
+pub(super) trait Refining {
+    /// Whether the step of this degree is worth code of its own.
+    fn unrolls(&self, degree: usize) -> bool;
+
+    /// From a row of the source to one of the result.
+    fn copy(&mut self, from: usize, to: usize);
 
     /// Mixes each row from `first` on with the one before it, in the shares of that one and of
-    /// itself, and moves some more up.
+    /// itself. Each of the `moved` rows after those gets what the one before it had.
+    fn cut(&mut self, first: usize, shares: &[[f64; 2]], moved: usize);
+}
+
+/// Packed rows of any form, which go a row at a time.
+pub(super) struct Rows<'a> {
+    pub form: Form,
+    pub old: &'a [f64],
+    pub fine: &'a mut [f64],
+}
+
+impl Refining for Rows<'_> {
+    #[inline(always)]
+    fn unrolls(&self, degree: usize) -> bool {
+        degree == 3 && self.form.columns == 1
+    }
+
+    #[inline(always)]
+    fn copy(&mut self, from: usize, to: usize) {
+        let width = self.form.width();
+        self.fine[to * width..][..width].copy_from_slice(&self.old[from * width..][..width]);
+    }
+
     #[inline(always)]
     fn cut(&mut self, first: usize, shares: &[[f64; 2]], moved: usize) {
-        let form = self.form;
-        // Single points go through registers. Wide rows without weights go quicker as vectors.
-        let is_by_points = !form.rational && (form.columns == 1 || self.weights.is_some());
-        for line in 0..self.lines {
-            match form.dim {
-                2 if is_by_points => self.cut_points::<2>(line, first, shares, moved),
-                3 if is_by_points => self.cut_points::<3>(line, first, shares, moved),
-                _ => self.cut_rows(line, first, shares, moved),
+        let (width, mixes) = (self.form.width(), shares.len());
+        let rows = &mut self.fine[(first - 1) * width..][..(1 + mixes + moved) * width];
+        for row in (mixes..mixes + moved).rev() {
+            let (before, own) = rows[row * width..][..2 * width].split_at_mut(width);
+            own.copy_from_slice(before);
+        }
+        for row in (0..mixes).rev() {
+            let (before, own) = rows[row * width..][..2 * width].split_at_mut(width);
+            self.form.mix(own, before, [shares[row][1], shares[row][0]]);
+        }
+    }
+}
+
+/// A handle's net in either direction, with any weights apart. It goes a point at a time.
+pub(super) struct Columns<'a, const DIM: usize, const IS_RATIONAL: bool> {
+    pub old: (&'a [[f64; DIM]], &'a [f64]),
+    pub fine: (&'a mut [[f64; DIM]], &'a mut [f64]),
+    pub count: usize,
+    /// In points: from one row to the next, and from one column to the next in `old` and in `fine`.
+    pub strides: [usize; 3],
+}
+
+impl<const DIM: usize, const IS_RATIONAL: bool> Refining for Columns<'_, DIM, IS_RATIONAL> {
+    #[inline(always)]
+    fn unrolls(&self, degree: usize) -> bool {
+        degree == 3 || DIM == 3
+    }
+
+    #[inline(always)]
+    fn copy(&mut self, from: usize, to: usize) {
+        let (mut from, mut to) = (from * self.strides[0], to * self.strides[0]);
+        for _ in 0..self.count {
+            self.fine.0[to] = self.old.0[from];
+            if IS_RATIONAL {
+                self.fine.1[to] = self.old.1[from];
             }
+            (from, to) = (from + self.strides[1], to + self.strides[2]);
         }
     }
 
-    /// A column at a time, forward, keeping each point as it was for the next.
     #[inline(always)]
-    fn cut_points<const DIM: usize>(
-        &mut self,
-        line: usize,
-        first: usize,
-        shares: &[[f64; 2]],
-        moved: usize,
-    ) {
-        let (columns, rows) = (self.form.columns, 1 + shares.len() + moved);
-        let points =
-            &mut self.points.window(line, first, rows).as_chunks_mut::<DIM>().0[..rows * columns];
-        let mut weights =
-            self.weights.as_mut().map(|own| &mut own.window(line, first, rows)[..rows * columns]);
-        for column in 0..columns {
-            let mut before = points[column];
-            let mut weight = weights.as_ref().map_or(1.0, |weights| weights[column]);
-            let mut at = column;
-            for &[low, high] in shares {
-                at += columns;
-                let step = weights.as_mut().map_or(low, |weights| {
+    fn cut(&mut self, first: usize, shares: &[[f64; 2]], moved: usize) {
+        let (points, [step, _, apart]) = (&mut *self.fine.0, self.strides);
+        // With one length, one check of an index serves both.
+        let weights = &mut self.fine.1[..if IS_RATIONAL { points.len() } else { 0 }];
+        for column in 0..self.count {
+            let mut at = (first - 1) * step + column * apart;
+            let (mut before, mut weight) =
+                (points[at], if IS_RATIONAL { weights[at] } else { 1.0 });
+            for &[mut share, own_share] in shares {
+                at += step;
+                let own = points[at];
+                if IS_RATIONAL {
                     let other = replace(&mut weight, weights[at]);
-                    mix_weights(&mut weights[at], other, [high, low])
-                });
-                let other = replace(&mut before, points[at]);
-                approach(&mut points[at], &other, step);
+                    share = mix_weights(&mut weights[at], other, [own_share, share]);
+                }
+                approach(&mut points[at], &before, share);
+                before = own;
             }
             for _ in 0..moved {
-                at += columns;
+                at += step;
                 before = replace(&mut points[at], before);
-                if let Some(weights) = &mut weights {
+                if IS_RATIONAL {
                     weight = replace(&mut weights[at], weight);
                 }
-            }
-        }
-    }
-
-    /// A row at a time, backward.
-    #[inline(always)]
-    fn cut_rows(&mut self, line: usize, first: usize, shares: &[[f64; 2]], moved: usize) {
-        let (form, dim) = (self.form, self.form.dim);
-        let points = self.points.opened(line, first, shares.len(), moved);
-        let mut weights =
-            self.weights.as_mut().map(|own| own.opened(line, first, shares.len(), moved));
-        for (row, &[low, high]) in shares.iter().enumerate().rev() {
-            let (before, own) = neighbours(points, row, form.width());
-            let Some(weights) = &mut weights else {
-                form.mix(own, before, [high, low]);
-                continue;
-            };
-            let (others, weights) = neighbours(weights, row, form.columns);
-            for column in 0..form.columns {
-                let step = mix_weights(&mut weights[column], others[column], [high, low]);
-                approach(&mut own[column * dim..][..dim], &before[column * dim..], step);
             }
         }
     }

@@ -5,7 +5,7 @@ use super::control_rows::ControlRows;
 use super::handles::{Direction, write_control};
 use super::join::joined;
 use super::refine::checked_knots;
-use super::refine_handle::{are_usual, refined};
+use super::refine_handle::{is_usual, refined};
 use crate::batch::Real;
 use crate::error::Result;
 use crate::spline::{Curve, OwnNet};
@@ -24,7 +24,7 @@ impl Curve {
 
     /// The same curve with more knots, which may come in any order and may repeat.
     pub fn refined(&self, knots: &[f64]) -> Result<Self> {
-        if are_usual(self.knots(), knots) {
+        if is_usual(&self.0.spline, Direction::V, knots) {
             let handle =
                 |fine: &[f64], net: OwnNet| Self::with_own_net(self.knots().degree(), fine, net);
             return refined(&self.0.spline, Direction::V, knots, handle);

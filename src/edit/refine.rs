@@ -1,7 +1,7 @@
 //! Inserting knots into control rows, and clamping.
 
 use super::axis::Axis;
-use super::boehm::{Arrays, Insertion, Refining};
+use super::boehm::{Insertion, Rows};
 use super::buffers::{Append, copied, reserved, zeros};
 use super::control_rows::ControlRows;
 use super::handles::checked_parameter;
@@ -24,11 +24,7 @@ impl BorrowedRows<'_> {
     /// Inserts sorted knots, none beyond the outermost. There must be room for a row for each knot.
     pub fn insert(self, new: &[f64], knots: &mut [f64], data: &mut [f64]) {
         let (insertion, form) = (Insertion::new(self.degree, self.knots, new, knots), self.form);
-        with_form!(form, {
-            let points =
-                Arrays { old: self.data, fine: data, width: form.width(), strides: [0; 2] };
-            insertion.apply(Refining { form, lines: 1, points, weights: None })
-        })
+        with_form!(form, insertion.apply(Rows { form, old: self.data, fine: data }))
     }
 
     #[inline(never)]

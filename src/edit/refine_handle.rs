@@ -1,6 +1,6 @@
 //! The usual refinement, straight from one handle's control points into the next one's.
 
-use super::boehm::{Arrays, Insertion, Refining};
+use super::boehm::{Columns, Insertion, Rows};
 use super::buffers::zeros;
 use super::handles::{Direction, blame_overflow};
 use super::rows::Form;
@@ -11,11 +11,16 @@ use crate::limits::MAX_KNOTS;
 use crate::simd::Scratch;
 use crate::spline::{OwnNet, Spline};
 
-/// Whether `refined` takes these knots: sorted, and strictly inside a domain that does not wrap.
+/// Whether `refined` takes this case. The knots must be sorted, and strictly inside a domain that does
+/// not wrap.
 #[inline]
-pub(super) fn are_usual(own: &Knots, new: &[f64]) -> bool {
+pub(super) fn is_usual(spline: &Spline, direction: Direction, new: &[f64]) -> bool {
+    let own = direction.table(spline).knots();
     let ((start, end), count) = (own.domain(), own.values().len());
-    !own.is_periodic()
+    let has_packed_rows =
+        !spline.is_rational() && (direction == Direction::U || spline.counts[0] == 1);
+    (has_packed_rows || matches!(spline.dim, 2 | 3))
+        && !own.is_periodic()
         && new.len() <= MAX_KNOTS - count
         && new.first().is_none_or(|&first| start < first)
         && new.last().is_none_or(|&last| last < end)
@@ -57,40 +62,39 @@ fn refined_net(
     arena: &mut Arena,
 ) -> Result<[Buffer<f64>; 2]> {
     let net = spline.net();
-    // In u the net is one line of wide rows. In v each of its rows is a line of single points.
-    let [lines, rows, columns] = match direction {
-        Direction::U => [1, net.counts[0], net.counts[1]],
-        Direction::V => [net.counts[0], net.counts[1], 1],
+    let [rows, columns] = match direction {
+        Direction::U => net.counts,
+        Direction::V => [net.counts[1], net.counts[0]],
     };
-    let count = product("the result", &[lines, rows + added, columns])?;
+    let count = product("the result", &[rows + added, columns])?;
     let mut points = arena.zeros(product("the result", &[count, net.dim])?)?;
     let mut weights = arena.zeros(if net.rational { count } else { 0 })?;
-    let mut apply = std::convert::identity(
-        #[inline(always)]
-        |dim: usize, is_rational: bool, lines: usize, columns: usize| {
-            let arrays = |old, fine, width: usize| Arrays {
-                old,
-                fine,
-                width,
-                strides: [rows * width, (rows + added) * width],
-            };
-            insertion.apply(Refining {
-                form: Form { dim, rational: false, columns },
-                lines,
-                points: arrays(net.data, &mut points, dim * columns),
-                weights: is_rational.then_some(arrays(net.weights, &mut weights, columns)),
+    let strides = match direction {
+        Direction::U => [columns, 1, 1],
+        Direction::V => [1, rows, rows + added],
+    };
+    macro_rules! by_points {
+        ($dim:literal, $is_rational:literal, $count:expr, $strides:expr) => {
+            insertion.apply(Columns::<$dim, $is_rational> {
+                old: (net.data.as_chunks().0, net.weights),
+                fine: (points.as_chunks_mut().0, &mut weights),
+                count: $count,
+                strides: $strides,
             })
-        },
-    );
-    // The commonest shapes are constants, so that loops over a row unroll.
-    match (net.dim, net.rational, lines, columns) {
-        (3, false, 1, 1) => apply(3, false, 1, 1),
-        (3, true, 1, 1) => apply(3, true, 1, 1),
-        (2, false, 1, 1) => apply(2, false, 1, 1),
-        (3, false, _, 1) => apply(3, false, lines, 1),
-        (3, true, _, 1) => apply(3, true, lines, 1),
-        (3, true, ..) => apply(3, true, 1, columns),
-        (dim, is_rational, ..) => apply(dim, is_rational, lines, columns),
+        };
+    }
+    // A curve in space has constant strides, too.
+    match (net.dim, net.rational, columns, strides[0] == columns) {
+        (3, false, 1, _) => by_points!(3, false, 1, [1; 3]),
+        (3, true, 1, _) => by_points!(3, true, 1, [1; 3]),
+        (3, false, _, false) => by_points!(3, false, columns, strides),
+        (3, true, ..) => by_points!(3, true, columns, strides),
+        (2, false, 1, _) | (2, false, _, false) => by_points!(2, false, columns, strides),
+        (2, true, ..) => by_points!(2, true, columns, strides),
+        (dim, ..) => {
+            let form = Form { dim, rational: false, columns };
+            insertion.apply(Rows { form, old: net.data, fine: &mut points })
+        }
     }
     Ok([points, weights])
 }

@@ -6,7 +6,7 @@ use super::control_rows::ControlRows;
 use super::handles::{Direction, checked_parameter, write_control};
 use super::join::joined;
 use super::refine::checked_knots;
-use super::refine_handle::{are_usual, refined};
+use super::refine_handle::{is_usual, refined};
 use crate::batch::Real;
 use crate::error::{Element, Result};
 use crate::knots::{Outside, Side};
@@ -37,7 +37,7 @@ impl Surface {
     pub fn refined(&self, direction: Direction, knots: &[f64]) -> Result<Self> {
         let spline = &self.0.spline;
         let own = direction.table(spline).knots();
-        if are_usual(own, knots) {
+        if is_usual(spline, direction, knots) {
             let (index, other) =
                 (usize::from(direction == Direction::V), direction.other().table(spline));
             return refined(spline, direction, knots, |fine, net| {
