@@ -38,7 +38,7 @@ impl<'a> Insertion<'a> {
 
     /// Unless the knots are all inside the domain, there must be room for a row for each knot.
     #[inline(always)]
-    pub fn apply(self, mut net: impl Refining) {
+    pub fn apply<R: Refining>(self, mut net: R) {
         let Self { degree: m, old, new, fine } = self;
         let (last, count) = (old.len() - 1, old.len() - m - 1);
         let mut scratch = Scratch::<[f64; 2], MAX_TERMS>::new();
@@ -53,8 +53,8 @@ impl<'a> Insertion<'a> {
             let done = next + added;
             let (before, after) = (&fine[..done], &old[next..]);
             let is_done = match m {
-                3 if net.unrolls(3) => try_simple::<3>(&mut net, before, x, after),
-                5 if net.unrolls(5) => try_simple::<5>(&mut net, before, x, after),
+                3 if R::MOST_UNROLLED >= 3 => try_simple::<3>(&mut net, before, x, after),
+                5 if R::MOST_UNROLLED >= 5 => try_simple::<5>(&mut net, before, x, after),
                 _ => false,
             };
             if is_done {
@@ -103,8 +103,8 @@ fn try_simple<const DEGREE: usize>(
 
 /// A spline's control points before and after, as a row for each function.
 pub(super) trait Refining {
-    /// Whether the step of this degree is worth code of its own.
-    fn unrolls(&self, degree: usize) -> bool;
+    /// Cubics and quintics have steps of their own, up to this degree.
+    const MOST_UNROLLED: usize;
 
     /// From a row of the source to one of the result.
     fn copy(&mut self, from: usize, to: usize);
@@ -122,10 +122,7 @@ pub(super) struct Rows<'a> {
 }
 
 impl Refining for Rows<'_> {
-    #[inline(always)]
-    fn unrolls(&self, degree: usize) -> bool {
-        degree == 3 && self.form.columns == 1
-    }
+    const MOST_UNROLLED: usize = 0;
 
     #[inline(always)]
     fn copy(&mut self, from: usize, to: usize) {
@@ -158,10 +155,7 @@ pub(super) struct Columns<'a, const DIM: usize, const IS_RATIONAL: bool> {
 }
 
 impl<const DIM: usize, const IS_RATIONAL: bool> Refining for Columns<'_, DIM, IS_RATIONAL> {
-    #[inline(always)]
-    fn unrolls(&self, degree: usize) -> bool {
-        degree == 3 || DIM == 3
-    }
+    const MOST_UNROLLED: usize = if DIM == 3 { 5 } else { 3 };
 
     #[inline(always)]
     fn copy(&mut self, from: usize, to: usize) {

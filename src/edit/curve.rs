@@ -13,7 +13,7 @@ use crate::spline::{Curve, OwnNet};
 impl Curve {
     #[inline(never)]
     fn edited(&self, edit: &dyn Fn(ControlRows) -> Result<ControlRows>) -> Result<Self> {
-        edit(ControlRows::read(&self.0.spline, Direction::V)?)?.into_curve(self.0.spline.epsilon)
+        edit(ControlRows::read(&self.0.spline, Direction::V)?)?.curve(self.0.spline.epsilon)
     }
 
     /// Writes the [`control_count`](crate::Knots::control_count) Cartesian control points and their

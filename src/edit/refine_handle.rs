@@ -6,7 +6,6 @@ use super::handles::{Direction, blame_overflow};
 use super::rows::Form;
 use crate::error::{Result, product};
 use crate::host::{Arena, Buffer};
-use crate::knots::Knots;
 use crate::limits::MAX_KNOTS;
 use crate::simd::Scratch;
 use crate::spline::{OwnNet, Spline};

@@ -1,6 +1,6 @@
 //! Surfaces
 //!
-//! A surface handle answers one point a call, and is what the geometric queries further down take.
+//! A surface handle answers one point a call or a batch, and is what the geometric queries further down take.
 
 use super::arrays::{Arrays, cells};
 use super::descriptors::bbs_points;

@@ -87,9 +87,6 @@ fn whole_grains(bytes: u64) -> u64 {
     (bytes + GRAIN as u64 - 1) & !(GRAIN as u64 - 1)
 }
 
-/// Memory for a shared value, with one share of the block that it is in.
-type Place<T> = (NonNull<Counted<T>>, NonNull<Block>);
-
 pub(crate) struct Arena {
     block: NonNull<Block>,
     /// The unused memory starts here. Both this and its size are multiples of `GRAIN`.
@@ -144,22 +141,14 @@ impl Arena {
         self.share_with(|| value)
     }
 
-    /// The same, but a large value is put together where it will stay, and not copied there.
+    /// The same, but a large value is put together where it will stay. Copying one whose fields have
+    /// only just been stored stalls the processor.
     #[inline(always)]
     pub fn share_with<T>(&mut self, make: impl FnOnce() -> T) -> Result<Shared<T>> {
-        let (address, block) = match self.try_place::<T>() {
-            Some(place) => place,
-            None => place_apart::<T>()?,
-        };
-        // SAFETY: the place is unused and fits, and one of the block's shares goes with it.
-        Ok(unsafe { Shared::write(address, block, make()) })
-    }
-
-    #[inline(always)]
-    fn try_place<T>(&mut self) -> Option<Place<T>> {
-        let address = self.take::<Counted<T>>(1, 1)?;
+        let Some(address) = self.take::<Counted<T>>(1, 1) else { return share_apart(make()) };
         self.values_left -= 1;
-        Some((address.cast(), self.block))
+        // SAFETY: the place is unused and fits, and one of the block's shares goes with it.
+        Ok(unsafe { Shared::write(address.cast(), self.block, make()) })
     }
 
     /// As `Buffer::with_capacity` or `AlignedBuffer::with_capacity`.
@@ -222,8 +211,8 @@ fn buffer_apart(count: usize, size: usize, align: usize) -> Result<Allocation> {
 
 #[cold]
 #[inline(never)]
-fn place_apart<T>() -> Result<Place<T>> {
-    Ok(Arena::new(Room::shared::<T>())?.try_place().expect("the room is for one value"))
+fn share_apart<T>(value: T) -> Result<Shared<T>> {
+    Shared::new(value)
 }
 
 impl<T> Shared<T> {

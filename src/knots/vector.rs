@@ -39,9 +39,10 @@ impl KnotData {
         let end = checked.values[count - 1 - degree].into();
         let values = arena.collect(checked.values.iter().map(|&knot| knot.into()))?;
         let spans = Spans::reserve(arena, checked.summary.spans)?;
-        let data =
-            move || Self { degree, values, start, end, spans, periodic_count, uniform, suited };
-        let mut shared = arena.share_with(data)?;
+        let mut shared = arena.share_with(
+            #[inline(always)]
+            move || Self { degree, values, start, end, spans, periodic_count, uniform, suited },
+        )?;
         let data = shared.edit();
         data.spans.fill(&data.values[degree..count - degree], suited[0]);
         Ok(shared)

@@ -71,7 +71,7 @@ impl Table {
     /// As `new`, for a curve or a surface, whose single points and queries never read it. Its memory
     /// is reserved, and filled at its first use unless that would allocate. The knots may be of the
     /// same arena, or not.
-    #[inline(always)]
+    #[inline(never)]
     pub(crate) fn late_in(arena: &mut Arena, knots: Knots) -> Result<Self> {
         let allocates = default::may_allocate(knots.degree());
         let mut table = Self::reserve(arena, knots)?;
@@ -96,18 +96,22 @@ impl Table {
     /// Layers for derivatives are allocated apart, when they are first needed.
     #[inline(always)]
     fn reserve(arena: &mut Arena, knots: Knots) -> Result<Self> {
-        let values = Layer::reserve(arena, &knots.0, 0)?;
         let has_relative_accuracy = default::has_relative_accuracy(&knots.0, knots.degree());
-        let data = move || TableData {
-            knots,
-            values: Late::new(values),
-            has_relative_accuracy,
-            low_orders: [const { Slot::new() }; LOW_ORDERS],
-            high_orders: OnceLock::new(),
-        };
-        arena.share_with(data).map(Self)
+        let values = Layer::reserve(arena, &knots.0, 0)?;
+        let shared = arena.share_with(
+            #[inline(always)]
+            move || TableData {
+                knots,
+                values: Late::new(values),
+                has_relative_accuracy,
+                low_orders: [const { Slot::new() }; LOW_ORDERS],
+                high_orders: OnceLock::new(),
+            },
+        );
+        shared.map(Self)
     }
 
+    #[inline(always)]
     fn fill_now(&mut self, method: Method) -> Result<()> {
         let TableData { knots, values, has_relative_accuracy, .. } = self.0.edit();
         let knots = &*knots.0;
