@@ -22,8 +22,8 @@ pub(crate) struct Spans {
     /// next slice's is the last span that reaches into it.
     candidates: Buffer<u32>,
     slices: Slices,
-    /// The length of the shortest span.
-    pub shortest: f64,
+    /// The greatest `inverse_length`, if the knots suit `f64`.
+    pub fastest: f64,
 }
 
 #[derive(Clone, Copy)]
@@ -201,34 +201,39 @@ impl Spans {
             breaks: arena.with_capacity(count + 1)?,
             candidates: arena.with_capacity(Self::candidate_count(count))?,
             slices: Slices { start: 0.0, per_unit: 0.0 },
-            shortest: 0.0,
+            fastest: 0.0,
         })
     }
 
     /// `knots` run from the start of the domain to its end. Only `tame` ones, whose differences
     /// have finite reciprocals, get the quick search.
     #[inline(never)]
-    pub(super) fn fill(&mut self, knots: &[f64], tame: bool) {
+    pub(super) fn fill(&mut self, knots: &[f64], count: usize, tame: bool) {
         let [first, .., end] = *knots else { return };
         // Buffers in registers spare each step a load of their lengths.
         let mut breaks = std::mem::replace(&mut self.breaks, Buffer::new());
         let mut firsts = std::mem::replace(&mut self.firsts, Buffer::new());
-        let (mut start, mut shortest) = (first, f64::INFINITY);
-        for (index, &next) in knots[1..].iter().enumerate() {
-            if start < next {
-                let length = next - start;
+        let span = |start: f64, end: f64| Break { start, inverse_length: 1.0 / (end - start) };
+        if count == knots.len() - 1 {
+            // No knot repeats, so the divisions can go in vectors.
+            firsts.fill_up(0..count as u32);
+            breaks.fill_up(knots.iter().zip(&knots[1..]).map(|(&start, &end)| span(start, end)));
+        } else {
+            for (index, pair) in knots.windows(2).enumerate().filter(|(_, pair)| pair[0] < pair[1])
+            {
                 firsts.put([index as u32]);
-                breaks.put([Break { start, inverse_length: 1.0 / length }]);
-                shortest = if length < shortest { length } else { shortest };
+                breaks.put([span(pair[0], pair[1])]);
             }
-            start = next;
         }
         breaks.put([Break { start: end, inverse_length: 0.0 }]);
-        (self.breaks, self.firsts, self.shortest) = (breaks, firsts, shortest);
+        (self.breaks, self.firsts) = (breaks, firsts);
         if !tame {
             return;
         }
-        let (count, last_slice) = (self.count(), Self::last_slice(self.count()));
+        let last_slice = Self::last_slice(count);
+        let greater = |a: f64, b: f64| if a > b { a } else { b };
+        let mut fastest = greater(self.breaks[0].inverse_length, self.breaks[1].inverse_length);
+        self.fastest = fastest;
         if last_slice == 0 {
             return self.candidates.put([0, count as u32 - 1]);
         }
@@ -237,9 +242,10 @@ impl Spans {
         // A span is the candidate up to the slice in which it ends.
         for (span, next) in self.breaks[1..].iter().enumerate() {
             candidates.pad_to::<{ Self::RUN }>(slices.of(next.start) + 1, span as u32);
+            fastest = greater(fastest, next.inverse_length);
         }
         candidates.put([count as u32 - 1]);
-        (self.candidates, self.slices) = (candidates, slices);
+        (self.candidates, self.slices, self.fastest) = (candidates, slices, fastest);
     }
 
     #[inline(always)]

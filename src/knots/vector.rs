@@ -44,7 +44,7 @@ impl KnotData {
             move || Self { degree, values, start, end, spans, periodic_count, uniform, suited },
         )?;
         let data = shared.edit();
-        data.spans.fill(&data.values[degree..count - degree], suited[0]);
+        data.spans.fill(&data.values[degree..count - degree], checked.summary.spans, suited[0]);
         Ok(shared)
     }
 

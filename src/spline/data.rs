@@ -138,7 +138,7 @@ fn safe_orders(
             return [0; 2];
         }
         suits_single &= knots.suits::<f32>();
-        let fastest = exponent(1.0 / knots.spans.shortest).max(0);
+        let fastest = exponent(knots.spans.fastest).max(0);
         let by_weights = if is_rational { 11 } else { 0 };
         rise = rise.max(fastest + (knots.degree + 1).ilog2() as i32 + 3 + by_weights);
         fall = fall.max(exponent(knots.values[knots.values.len() - 1] - knots.values[0]));

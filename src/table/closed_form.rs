@@ -35,12 +35,22 @@ impl Kernel for ClosedFormTable<'_> {
                 true => (&INTEGERS[..], &[0][..]),
                 false => (&knots.values[knots.degree - degree..], knots.spans.firsts()),
             };
-            for &first in firsts {
-                let window = &values[first as usize..];
-                match degree {
-                    2 => out.put(quadratic::<S::Quad64>(&window[..6])),
-                    _ => out.put(cubic::<S::Quad64>(&window[..8])),
+            if degree == 2 {
+                for &first in firsts {
+                    out.put(quadratic::<S::Quad64>(&values[first as usize..][..6]));
                 }
+                return;
+            }
+            // The span that the last one leads into across a single knot, and the column they share.
+            let (mut next, mut shared) = (u32::MAX, [0.0; 4]);
+            for &first in firsts {
+                let window = &values[first as usize..][..8];
+                if first != next {
+                    shared = first_column::<S::Quad64>(window);
+                }
+                let columns = cubic::<S::Quad64>(window, shared);
+                (next, shared) = (first + 1, [columns[13], columns[14], columns[15], 0.0]);
+                out.put(columns);
             }
         })
     }
@@ -64,23 +74,33 @@ fn quadratic<Q: Vector<f64>>(t: &[f64]) -> [f64; 9] {
     [ends[0], ends[1], 0.0, 0.0, 1.0, 0.0, 0.0, ends[2], ends[3]]
 }
 
-/// As `quadratic`. A column is a vector, with a lane for each control point.
+/// A cubic's first column. It is the last of the span before, moved along, if a single knot parts them.
 #[inline(always)]
-fn cubic<Q: Vector<f64>>(t: &[f64]) -> [f64; 16] {
+fn first_column<Q: Vector<f64>>(t: &[f64]) -> [f64; 4] {
+    let (start, end) = (t[3], t[4]);
+    let legs = shares::<Q>([t[1], start, end], [t[2], start, t[5]]);
+    let outer = shares::<Q>([t[2], start, end], [t[2], start, end]);
+    let left = Q::load(&[legs[0], legs[1], 0.0, 0.0]);
+    let second = Q::load(&[0.0, legs[2], legs[3], 0.0]);
+    let mut column = [0.0; 4];
+    left.mul_add(Q::splat(outer[0]), second * Q::splat(outer[1])).write(&mut column);
+    column
+}
+
+/// As `quadratic`, given the first column. A column is a vector, with a lane for each control point.
+#[inline(always)]
+fn cubic<Q: Vector<f64>>(t: &[f64], first: [f64; 4]) -> [f64; 16] {
     let (start, end) = (t[3], t[4]);
     // The inner Bézier points lie on the middle leg of the control polygon.
     let inner = shares::<Q>([t[2], start, t[5]], [t[2], end, t[5]]);
     let second = Q::load(&[0.0, inner[0], inner[1], 0.0]);
     let third = Q::load(&[0.0, inner[2], inner[3], 0.0]);
-    // Each outer one lies between an inner one and a point on an outer leg.
-    let legs = shares::<Q>([t[1], start, end], [start, end, t[6]]);
-    let left = Q::load(&[legs[0], legs[1], 0.0, 0.0]);
-    let right = Q::load(&[0.0, 0.0, legs[2], legs[3]]);
-    let outer = shares::<Q>([t[2], start, end], [start, end, t[5]]);
-    let first = left.mul_add(Q::splat(outer[0]), second * Q::splat(outer[1]));
+    // An outer one lies between an inner one and a point on an outer leg.
+    let outer = shares::<Q>([start, end, t[6]], [start, end, t[5]]);
+    let right = Q::load(&[0.0, 0.0, outer[0], outer[1]]);
     let last = third.mul_add(Q::splat(outer[2]), right * Q::splat(outer[3]));
     let mut columns = [0.0; 16];
-    first.write(&mut columns);
+    Q::load(&first).write(&mut columns);
     second.write(&mut columns[4..]);
     third.write(&mut columns[8..]);
     last.write(&mut columns[12..]);
