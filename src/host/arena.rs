@@ -135,6 +135,19 @@ impl Arena {
         Some(start)
     }
 
+    /// As `take`, from the far end.
+    #[inline(always)]
+    fn take_last<T>(&mut self, count: usize, align: usize) -> Option<NonNull<u8>> {
+        if self.values_left == 0 || count > self.bytes_left / size_of::<T>() {
+            return None;
+        }
+        let latest = self.bytes_left - count * size_of::<T>();
+        let excess = (self.next.addr().get() + latest) % align.max(align_of::<T>()).max(GRAIN);
+        self.bytes_left = latest.checked_sub(excess)?;
+        // SAFETY: the arena holds a share, and the place is inside the allocation or at its end.
+        Some(unsafe { self.next.add(self.bytes_left) })
+    }
+
     /// As `Shared::new`.
     #[inline(always)]
     pub fn share<T>(&mut self, value: T) -> Result<Shared<T>> {
@@ -158,6 +171,24 @@ impl Arena {
         capacity: usize,
     ) -> Result<Array<T, ALIGN>> {
         let place = if self.states_left > 0 { self.take::<T>(capacity, ALIGN) } else { None };
+        self.buffer_at(place, capacity)
+    }
+
+    /// As `with_capacity`, for memory that may never be touched. It goes at the far end, so that
+    /// the rest of a handle shares a page or two.
+    #[inline(always)]
+    pub fn set_aside<T, const ALIGN: usize>(&mut self, capacity: usize) -> Result<Array<T, ALIGN>> {
+        let place = if self.states_left > 0 { self.take_last::<T>(capacity, ALIGN) } else { None };
+        self.buffer_at(place, capacity)
+    }
+
+    /// A `place` must have just been taken for these items, with a state left for them.
+    #[inline(always)]
+    fn buffer_at<T, const ALIGN: usize>(
+        &mut self,
+        place: Option<NonNull<u8>>,
+        capacity: usize,
+    ) -> Result<Array<T, ALIGN>> {
         let memory = match place {
             Some(address) => {
                 self.states_left -= 1;
@@ -245,7 +276,8 @@ mod tests {
 
     fn holder<'a>(arena: &mut Arena, drops: &'a AtomicUsize) -> Shared<Holder<'a>> {
         let bytes = arena.collect(0..5).unwrap();
-        let halves: AlignedBuffer<f64> = arena.collect([0.5; 3].into_iter()).unwrap();
+        let mut halves: AlignedBuffer<f64> = arena.set_aside(3).unwrap();
+        halves.put([0.5; 3]);
         assert!(halves.as_ptr().addr().is_multiple_of(64));
         arena.share(Holder(bytes, halves, drops)).unwrap()
     }

@@ -31,6 +31,13 @@ pub(crate) struct Deferred<T> {
 // SAFETY: an item is written by the one thread that holds `BUSY`, and read only once published.
 unsafe impl<T: Send + Sync> Sync for Deferred<T> {}
 
+#[inline(always)]
+fn blank<T>(arena: &mut Arena, count: usize) -> Result<Buffer<UnsafeCell<MaybeUninit<T>>>> {
+    let mut items = arena.set_aside(count)?;
+    items.fill_up((0..count).map(|_| UnsafeCell::new(MaybeUninit::uninit())));
+    Ok(items)
+}
+
 impl<T: Copy + Default> Deferred<T> {
     #[inline]
     pub fn room(rows: usize, row_len: usize, bookmarks: usize) -> Room {
@@ -49,10 +56,9 @@ impl<T: Copy + Default> Deferred<T> {
         let count =
             rows.checked_mul(row_len).filter(|&count| count < 1 << 30).expect("a modest size");
         Ok(Self {
-            items: arena.collect((0..count).map(|_| UnsafeCell::new(MaybeUninit::uninit())))?,
+            items: blank(arena, count)?,
             states: arena.collect((0..rows).map(|_| AtomicU32::new(0)))?,
-            bookmarks: arena
-                .collect((0..bookmarks).map(|_| UnsafeCell::new(MaybeUninit::uninit())))?,
+            bookmarks: blank(arena, bookmarks)?,
             cleared: AtomicUsize::new(0),
             is_claimed: AtomicBool::new(false),
             row_len,

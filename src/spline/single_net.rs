@@ -23,7 +23,7 @@ impl SingleNet {
 
     #[inline(always)]
     pub fn reserve(arena: &mut Arena, scalars: usize, dim: usize) -> Result<Self> {
-        Ok(Self(Late::new(arena.with_capacity(scalars + dim)?)))
+        Ok(Self(Late::new(arena.set_aside(scalars + dim)?)))
     }
 
     /// The points of `net`, which must be packed and always the same, and the origin that they are

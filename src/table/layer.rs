@@ -95,8 +95,8 @@ impl Layer {
             terms,
             spans: knots.spans.count(),
             span_stride: if knots.uniform { 0 } else { functions * terms },
-            double: arena.with_capacity(len)?,
-            single: arena.with_capacity(len)?,
+            double: arena.set_aside(len)?,
+            single: arena.set_aside(len)?,
             magnitudes: [1.0; 2],
         })
     }
