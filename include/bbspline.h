@@ -455,7 +455,7 @@ bbs_status bbs_eval_curve_list_f32(const struct bbs_listed_curve_f32 *curves, si
 
 
 /* ==== 7. Curves ======================================================================================================
- * A curve handle answers one point a call, and is what the geometric queries further down take. */
+ * A curve handle answers one point a call or a batch, and is what the geometric queries further down take. */
 
 /** One curve, prepared for single queries. It has its own copy of the control points. Geometric queries take dimensions
  *  up to 3, and may allocate. */
@@ -494,7 +494,7 @@ size_t bbs_curve_dim(const struct bbs_curve *curve);
 
 
 /* ==== 8. Surfaces ====================================================================================================
- * A surface handle answers one point a call, and is what the geometric queries further down take. */
+ * A surface handle answers one point a call or a batch, and is what the geometric queries further down take. */
 
 /** One surface, prepared for single queries. It has its own copy of the control points. Geometric queries take
  *  dimensions up to 3, and may allocate. */
