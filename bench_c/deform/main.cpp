@@ -47,7 +47,7 @@ template <class T, bool HAS_NORMALS> void frame(bool is_shuffled) {
     std::vector<Padded<T>> padded;
     for (size_t at = 0; at < points.size(); at += 3) {
         triples.push_back({points[at], points[at + 1], points[at + 2]});
-        padded.push_back({{points[at], points[at + 1], points[at + 2], 0}});
+        padded.push_back({typename Padded<T>::Lanes{points[at], points[at + 1], points[at + 2], 0}});
     }
 
     const size_t stride = HAS_NORMALS ? STRIDE : 3, len = VERTICES * stride;

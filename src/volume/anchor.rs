@@ -56,6 +56,8 @@ impl Jet {
 pub(super) struct Vertex {
     pub index: usize,
     pub site: Site,
+    /// The site's, if it is known already.
+    pub jet: Option<Jet>,
     /// Where it is, if that is not at the site.
     pub outside: Option<Vec3>,
     pub normal: Option<Vec3>,
@@ -99,7 +101,7 @@ impl Vertex {
             (site, sampler.jet(&site))
         };
         let size = |own: &(Site, Jet)| own.1.determinant().abs();
-        let mut own = moved(0.0);
+        let mut own = self.jet.map_or_else(|| moved(0.0), |jet| (self.site, jet));
         let longest = own.1.slopes.into_iter().map(norm).fold(0.0, f64::max);
         if self.outside.is_some() {
             let (least, mut share) = (FIRM * size(&moved(1.0)), FIRM * FIRM * FIRM);

@@ -35,7 +35,7 @@ pub(super) struct Binding<T> {
     pub groups: Buffer<Group>,
     /// Runs of groups, with about as much work each.
     pub tasks: Buffer<Range<usize>>,
-    /// The vertex of each record.
+    /// The vertex of each record, and then zeros for a kernel that looks ahead.
     pub indices: Buffer<u32>,
     pub locals: Columns<T>,
     /// The records that have offsets come first.
@@ -94,7 +94,9 @@ impl<T: Scalar> Binding<T> {
             count: anchors.len(),
             groups,
             tasks,
-            indices: Buffer::collect(order.iter().map(|own| own.1 as u32))?,
+            indices: Buffer::collect(
+                (0..done + 2 * MAX_LANES).map(|at| order.get(at).map_or(0, |own| own.1 as u32)),
+            )?,
             locals: columns(&order, |own| &own.site.local)?,
             offsets: columns(&order[..with_offsets], |own| &own.offset)?,
             normals: vertices.normals.map(|_| columns(&order, |own| &own.normal)).transpose()?,

@@ -15,7 +15,7 @@ use crate::table::Table;
 /// Above this, powers lose digits in three directions at once, and a cell outgrows the workspace.
 const MOST_TERMS: usize = 6;
 
-/// For each direction, `[span][function][power]`. They are empty if a degree is too high.
+/// For each direction, `[span][function][power]`, with falling powers. They are empty if a degree is too high.
 pub(super) struct PowerTables<T>([Buffer<T>; 3]);
 
 impl<T: Scalar> PowerTables<T> {
@@ -32,7 +32,7 @@ impl<T: Scalar> PowerTables<T> {
                     let mut powers = [Vec3::zero(); MOST_TERMS];
                     (0..terms).for_each(|k| powers[k] = Vec3::splat(function[k]));
                     to_powers::<f64, _>(&mut powers[..terms]);
-                    out.extend(powers[..terms].iter().map(|own| T::narrow(own.0[0])))?;
+                    out.extend(powers[..terms].iter().rev().map(|own| T::narrow(own.0[0])))?;
                 }
             }
         }
@@ -64,7 +64,7 @@ pub(super) use with_terms;
 
 pub(super) struct CellPolynomial<'a, T> {
     pub terms: [usize; 3],
-    /// Quads by their powers of the three local coordinates, the last fastest.
+    /// Quads by their falling powers of the three local coordinates, the last fastest.
     pub coefficients: &'a mut [[T; 4]],
     /// The point that it is measured from.
     pub origin: [T; 4],
@@ -161,12 +161,12 @@ pub(super) fn horner<T: Scalar, V: Vector<T>>(
     let quads = &quads[..tu * tv * tw];
     let [mut all, mut all_by_y, mut all_by_z] = [[V::zero(); 2]; 3];
     for i in 0..tu {
-        let sheet = &quads[(tu - 1 - i) * tv * tw..][..tv * tw];
+        let sheet = &quads[i * tv * tw..][..tv * tw];
         let [mut own, mut own_by_z] = [[V::zero(); 2]; 2];
         for j in 0..tv {
-            let (row, mut line) = (&sheet[(tv - 1 - j) * tw..][..tw], [V::zero(); 2]);
+            let (row, mut line) = (&sheet[j * tw..][..tw], [V::zero(); 2]);
             for k in 0..tw {
-                line = step(line, z, V::splat(row[tw - 1 - k][lane]), k);
+                line = step(line, z, V::splat(row[k][lane % 4]), k);
             }
             (own, own_by_z) = (step(own, y, line[0], j), step(own_by_z, y, line[1], j));
         }

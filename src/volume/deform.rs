@@ -140,26 +140,23 @@ fn by_position<T: Scalar>(
     field.check_spans::<T>()?;
     options.run(|context| {
         let pieces = Pieces::new(&field, context)?;
-        let anchors =
-            for_each_point(&field, vertices.count, context, &|sampler, budget, index| {
-                let target = centred.target(vertices.points.get(index), index)?;
-                let foot = centred.foot(&pieces, sampler, target, budget)?;
-                let outside = (foot.distance > 0.0).then_some(target);
-                match (outside, strays) {
-                    (Some(_), Strays::Stay) => {
-                        Ok(Anchor { hold: Hold::Loose, ..Anchor::default() })
-                    }
-                    (Some(_), Strays::Refuse) => {
-                        let distance = foot.distance * centred.size;
-                        Cause::Volume(VolumeCause::Stray { index, distance }).fail()
-                    }
-                    _ => {
-                        let normal = vertices.normals.map(|own| own.get(index));
-                        Vertex { index, site: foot.site, outside, normal }
-                            .anchor(sampler, T::EPSILON)
-                    }
+        let anchors = for_each_point(&field, vertices.count, context, &|searcher, index| {
+            let target = centred.target(vertices.points.get(index), index)?;
+            let foot = centred.foot(&pieces, searcher, target)?;
+            let outside = (foot.distance > 0.0).then_some(target);
+            match (outside, strays) {
+                (Some(_), Strays::Stay) => Ok(Anchor { hold: Hold::Loose, ..Anchor::default() }),
+                (Some(_), Strays::Refuse) => {
+                    let distance = foot.distance * centred.size;
+                    Cause::Volume(VolumeCause::Stray { index, distance }).fail()
                 }
-            })?;
+                _ => {
+                    let normal = vertices.normals.map(|own| own.get(index));
+                    Vertex { index, site: foot.site, jet: Some(foot.jet), outside, normal }
+                        .anchor(&mut searcher.sampler, T::EPSILON)
+                }
+            }
+        })?;
         Binding::new(lattice.tables(), &anchors, vertices)
     })
 }
@@ -175,14 +172,15 @@ fn by_parameters<T: Scalar>(
     let knots = triple(|d| field.knots(d));
     let rules = rules::<T>(knots, &Options::new());
     options.run(|context| {
-        let anchors = for_each_point(&field, vertices.count, context, &|sampler, _, index| {
+        let anchors = for_each_point(&field, vertices.count, context, &|searcher, index| {
             let uvw = xyz(vertices.points.get(index));
             check_triple(knots, index, uvw, rules)?;
             let places = triple(|d| knots[d].place(uvw[d], rules[d]));
             let site =
                 Site { spans: places.map(|own| own.span), local: places.map(|own| own.t - own.s) };
             let normal = vertices.normals.map(|own| own.get(index));
-            Vertex { index, site, outside: None, normal }.anchor(sampler, T::EPSILON)
+            Vertex { index, site, jet: None, outside: None, normal }
+                .anchor(&mut searcher.sampler, T::EPSILON)
         })?;
         Binding::new(lattice.tables(), &anchors, vertices)
     })
@@ -236,7 +234,7 @@ fn frame<T: Scalar>(
         return Cause::Unsupported(message).fail();
     }
     let outputs = checked_outputs(binding, outputs)?;
-    let work = binding.indices.len().saturating_mul(field.terms().iter().product());
+    let work = binding.count.saturating_mul(field.terms().iter().product());
     let workers = Workers::new(options.threads, options.jobs)?.worth(work.saturating_mul(4));
     let sweep = |groups| dispatch(Available::current(), Sweep { binding, field, groups, outputs });
     if workers.count < 2 || binding.tasks.len() < 2 {

@@ -18,7 +18,7 @@ pub(super) struct Site {
 }
 
 /// A point, and its derivatives by the local coordinates.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Jet {
     pub point: Vec3,
     pub slopes: [Vec3; 3],
@@ -38,18 +38,28 @@ type Symmetric = [[f64; 3]; 3];
 /// An interval of each local coordinate.
 pub(super) type Bounds = [[f64; 2]; 3];
 
-/// Moves `site` to the point within the bounds that is nearest the target, and returns the
-/// distance. It stops once that is `enough`.
+/// A point of the volume, and how far it is from a target.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Foot {
+    pub site: Site,
+    pub jet: Jet,
+    pub distance: f64,
+}
+
+/// Goes from `start` to the point within the bounds that is nearest the target, or to one that is near
+/// `enough`. If only such a one is wanted, it gives up once a face is in the way.
 pub(super) fn descend(
     sampler: &mut Sampler<f64>,
-    site: &mut Site,
+    start: Site,
     bounds: &Bounds,
     target: Vec3,
     enough: f64,
-) -> f64 {
+    only_inside: bool,
+) -> Foot {
+    let mut site = start;
     const MOST_STEPS: usize = 40;
     const MOST_HALVINGS: i32 = 10;
-    let mut jet = sampler.jet(site);
+    let mut jet = sampler.jet(&site);
     let mut distance = norm(jet.point - target);
     let (mut last_length, mut stretch) = (f64::INFINITY, 1.0f64);
     for _ in 0..MOST_STEPS {
@@ -65,11 +75,18 @@ pub(super) fn descend(
         });
         let metric = triple(|i| triple(|j| dot(jet.slopes[i], jet.slopes[j])));
         let is_on_face = is_free != [true; 3];
-        let hessian =
-            if is_on_face { curved(sampler, site, &jet, gap, is_free, metric) } else { metric };
+        let hessian = if is_on_face && !only_inside {
+            curved(sampler, &site, &jet, gap, is_free, metric)
+        } else {
+            metric
+        };
         let (from, goal) =
             (site.local, bounded_step(&hessian, gradient, is_free, site.local, bounds));
         let length = (0..3).fold(0.0, |most, d| (goal[d] - from[d]).abs().max(most));
+        let expected = (0..3).fold(gap, |gap, d| gap + jet.slopes[d] * (goal[d] - from[d]));
+        if only_inside && norm(expected) > 0.9 * distance {
+            break;
+        }
         // So short a step changes the distance from outside by less than its rounding.
         let is_last = length <= ROOT_EPSILON;
         // Near a centre of curvature the Hessian is mostly its own error, and the steps only creep.
@@ -78,7 +95,7 @@ pub(super) fn descend(
         let better = (0..MOST_HALVINGS).find_map(|halvings| {
             let back = 1.0 - stretch.min(2.0 / length).max(1.0) / f64::from(1 << halvings);
             let local = triple(|d| clamp(goal[d] + back * (from[d] - goal[d]), bounds[d]));
-            let own = sampler.jet(&Site { local, ..*site });
+            let own = sampler.jet(&Site { local, ..site });
             let left = norm(own.point - target);
             (is_last || left < distance).then_some((local, own, left))
         });
@@ -88,7 +105,7 @@ pub(super) fn descend(
             break;
         }
     }
-    distance
+    Foot { site, jet, distance }
 }
 
 /// The Hessian of half the squared distance, in the free coordinates.

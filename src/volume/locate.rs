@@ -1,14 +1,15 @@
 //! From points to a volume's parameters. The work is done on a copy of about unit size at the origin.
 
+use super::descent::Foot;
 use super::field::Field;
 use super::handle::{Volume, VolumeData};
-use super::pieces::{Foot, Pieces};
+use super::pieces::{Pieces, Searcher};
 use super::sampler::Sampler;
 use crate::batch::Real;
 use crate::edit::copied;
 use crate::error::volume::VolumeCause;
 use crate::error::{Cause, Result, check_equal, check_len};
-use crate::host::{Budget, Buffer, Context, QueryOptions, Shared};
+use crate::host::{Buffer, Context, QueryOptions, Shared};
 use crate::layout::power_of_two_below;
 use crate::math::{Aabb, ROUNDING, Vec3, check_queries_finite, clamp, largest, widened};
 use crate::simd::{Scalar, Vector, Workspace};
@@ -27,8 +28,7 @@ pub(super) struct Centred {
 }
 
 /// The work on one of many points.
-pub(super) type Each<'a, R> =
-    &'a (dyn Fn(&mut Sampler<f64>, &mut Budget, usize) -> Result<R> + Sync);
+pub(super) type Each<'a, R> = &'a (dyn Fn(&mut Searcher, usize) -> Result<R> + Sync);
 
 impl Centred {
     /// For points whose precision is `epsilon`.
@@ -67,14 +67,8 @@ impl Centred {
     }
 
     /// Its distance is 0 if the target counts as inside.
-    pub fn foot(
-        &self,
-        pieces: &Pieces,
-        sampler: &mut Sampler<f64>,
-        target: Vec3,
-        budget: &mut Budget,
-    ) -> Result<Foot> {
-        let foot = pieces.foot(sampler, target, self.close, budget)?;
+    pub fn foot(&self, pieces: &Pieces, searcher: &mut Searcher, target: Vec3) -> Result<Foot> {
+        let foot = pieces.foot(searcher, target, self.close)?;
         Ok(if foot.distance <= self.rounding { Foot { distance: 0.0, ..foot } } else { foot })
     }
 }
@@ -92,12 +86,13 @@ pub(super) fn for_each_point<R: Copy + Default + Send>(
     context.plan(count);
     context.for_each(&mut chunks, &|context, at, (chunk, outcome)| {
         Workspace::with(field.degree(), &mut |workspace| {
-            let mut sampler = Sampler::new(field, 1, workspace);
+            let sampler = Sampler::new(field, 1, workspace);
             // A search tries each piece at most twice, so this only listens for a cancellation.
-            let mut budget = context.budget(usize::MAX, 0.0);
+            let mut searcher =
+                Searcher { sampler, budget: context.budget(usize::MAX, 0.0), last: 0 };
             *outcome = context.poll().and_then(|()| {
                 chunk.iter_mut().enumerate().try_for_each(|(index, out)| {
-                    each(&mut sampler, &mut budget, at * CHUNK + index).map(|own| *out = own)
+                    each(&mut searcher, at * CHUNK + index).map(|own| *out = own)
                 })
             });
         });
@@ -143,9 +138,9 @@ fn locate<T: Scalar>(
     let field = centred.field()?;
     let found = options.run(|context| {
         let pieces = Pieces::new(&field, context)?;
-        for_each_point(&field, points.len(), context, &|sampler, budget, index| {
+        for_each_point(&field, points.len(), context, &|searcher, index| {
             let target = centred.target(widened(&points[index]), index)?;
-            let Foot { site, distance } = centred.foot(&pieces, sampler, target, budget)?;
+            let Foot { site, distance, .. } = centred.foot(&pieces, searcher, target)?;
             let parameter = |d: usize| {
                 let u = field.local_place(d, site.spans[d], site.local[d]).u;
                 T::narrow(clamp(u, field.knots(d).spans.interval(site.spans[d])))

@@ -3,15 +3,13 @@
 //! Each piece lies near a parallelepiped, fitted to samples of it. That gives a first guess, and a
 //! bound that rules most pieces out. No piece crosses a knot, so creases and seams need no care.
 
-use super::descent::{Bounds, Site, descend};
+use super::descent::{Bounds, Foot, Jet, Site, descend};
 use super::field::Field;
 use super::sampler::Sampler;
 use super::sums::Sink;
 use crate::error::{Result, product};
 use crate::host::{Budget, Buffer, Context, float_key, sort_by_key};
-use crate::math::{
-    Aabb, Hierarchy, ROUNDING, Vec3, clamp, cross, dot, norm, triple, unit, widened,
-};
+use crate::math::{Aabb, Hierarchy, ROUNDING, Vec3, clamp, cross, dot, norm, triple, widened};
 use crate::simd::{Vector, Workspace, cells};
 
 #[derive(Clone, Copy)]
@@ -56,6 +54,24 @@ impl Piece {
         Aabb { low: self.centre - reach, high: self.centre + reach }
     }
 
+    /// A piece of a box is its own parallelepiped, so a guess that is inside it is the answer.
+    fn foot_if_straight(
+        &self,
+        site: Site,
+        steps: [f64; 3],
+        target: Vec3,
+        close: f64,
+    ) -> Option<Foot> {
+        if self.bend > 2.0 * ROUNDING {
+            return None;
+        }
+        let point =
+            (0..3).fold(self.centre, |sum, d| sum + self.axes[d] * clamp(steps[d], [-1.0, 1.0]));
+        let slopes = triple(|d| self.axes[d] * (2.0 / (self.bounds[d][1] - self.bounds[d][0])));
+        let distance = norm(point - target);
+        (distance <= close / 8.0).then_some(Foot { site, jet: Jet { point, slopes }, distance })
+    }
+
     /// Whether the target is more than `distance` beyond the piece, in a direction.
     fn is_clear(&self, target: Vec3, direction: Vec3, distance: f64) -> bool {
         let reach: f64 = self.axes.iter().map(|&axis| dot(axis, direction).abs()).sum();
@@ -76,21 +92,21 @@ pub(super) struct Pieces {
     tree: Hierarchy,
 }
 
-/// The nearest point so far.
-#[derive(Clone, Copy)]
-pub(super) struct Foot {
-    pub site: Site,
-    pub distance: f64,
+/// What one thread carries from each search to the next.
+pub(super) struct Searcher<'a> {
+    pub sampler: Sampler<'a, f64>,
+    pub budget: Budget<'a>,
+    /// The piece that held the last answer. In a mesh it is likely to hold the next.
+    pub last: usize,
 }
 
-struct Search<'a, 'b, 'c> {
-    sampler: &'b mut Sampler<'a, f64>,
-    budget: &'b mut Budget<'c>,
+struct Search<'a, 'b> {
+    searcher: &'b mut Searcher<'a>,
+    /// The nearest point so far.
     foot: Foot,
-    /// The direction from the foot to the target.
-    away: Vec3,
     /// Pieces beyond this are of no use.
     limit: f64,
+    only_inside: bool,
 }
 
 impl Pieces {
@@ -128,51 +144,50 @@ impl Pieces {
     }
 
     /// The nearest point, or any that is within `close`.
-    pub fn foot(
-        &self,
-        sampler: &mut Sampler<f64>,
-        target: Vec3,
-        close: f64,
-        budget: &mut Budget,
-    ) -> Result<Foot> {
-        let foot = Foot { site: Site::default(), distance: f64::INFINITY };
+    pub fn foot(&self, searcher: &mut Searcher, target: Vec3, close: f64) -> Result<Foot> {
+        let (foot, last) = (Foot { distance: f64::INFINITY, ..Foot::default() }, searcher.last);
         // Most targets are inside, so the pieces that might hold this one come first.
-        let mut search = Search { sampler, budget, foot, away: Vec3::zero(), limit: close };
+        let mut search = Search { searcher, foot, limit: close, only_inside: true };
         let entry = |_: &Search, bounds: &Aabb| {
             Some(norm((bounds.low - target).max(target - bounds.high).max(Vec3::zero())))
         };
-        let visit = |search: &mut Search, leaf: usize| {
-            search.try_piece(&self.all[self.order[leaf].1], target, close)
+        let visit = |search: &mut Search, leaf: usize| match self.order[leaf].1 {
+            index if index == last => Ok(()),
+            index => search.try_piece(&self.all[index], index, target, close),
         };
         for _ in 0..2 {
-            self.tree.walk(self.tree.root(), &mut search, &entry, &|own| own.limit, &visit)?;
+            search.try_piece(&self.all[last], last, target, close)?;
+            if search.foot.distance > close {
+                self.tree.walk(self.tree.root(), &mut search, &entry, &|own| own.limit, &visit)?;
+            }
             if search.foot.distance <= close {
                 break;
             }
-            search.limit = search.foot.distance;
+            (search.limit, search.only_inside) = (search.foot.distance, false);
         }
         Ok(search.foot)
     }
 }
 
-impl Search<'_, '_, '_> {
-    fn try_piece(&mut self, piece: &Piece, target: Vec3, close: f64) -> Result<()> {
-        self.budget.spend()?;
+impl Search<'_, '_> {
+    fn try_piece(&mut self, piece: &Piece, index: usize, target: Vec3, close: f64) -> Result<()> {
+        self.searcher.budget.spend()?;
         let normals = triple(|d| cross(piece.axes[(d + 1) % 3], piece.axes[(d + 2) % 3]));
-        if normals.iter().chain([&self.away]).any(|&own| piece.is_clear(target, own, self.limit)) {
+        let is_clear = |direction: Vec3| piece.is_clear(target, direction, self.limit);
+        if normals.into_iter().any(is_clear) || is_clear(target - self.foot.jet.point) {
             return Ok(());
         }
-        let guess =
-            |d: usize| dot(target - piece.centre, normals[d]) / dot(piece.axes[d], normals[d]);
-        let mut site =
-            Site { spans: piece.spans, local: triple(|d| within(piece.bounds[d], guess(d))) };
-        let distance = descend(self.sampler, &mut site, &piece.bounds, target, close / 8.0);
-        if distance < self.foot.distance {
-            (self.foot, self.limit) = (Foot { site, distance }, self.limit.min(distance));
-            match distance <= close {
-                true => self.limit = -1.0,
-                false => self.away = unit(target - self.sampler.jet(&site).point),
-            }
+        let steps =
+            triple(|d| dot(target - piece.centre, normals[d]) / dot(piece.axes[d], normals[d]));
+        let site =
+            Site { spans: piece.spans, local: triple(|d| within(piece.bounds[d], steps[d])) };
+        let foot = piece.foot_if_straight(site, steps, target, close).unwrap_or_else(|| {
+            let sampler = &mut self.searcher.sampler;
+            descend(sampler, site, &piece.bounds, target, close / 8.0, self.only_inside)
+        });
+        if foot.distance < self.foot.distance {
+            (self.foot, self.searcher.last) = (foot, index);
+            self.limit = if foot.distance <= close { -1.0 } else { self.limit.min(foot.distance) };
         }
         Ok(())
     }

@@ -13,7 +13,10 @@ use super::sampler::Sampler;
 use super::sums::Sink;
 use crate::layout::power_of_two_below;
 use crate::math::triple;
-use crate::simd::{Isa, Kernel, MAX_LANES, Scalar, Strided, Vector, Workspace, cells, enter};
+use crate::simd::{
+    Isa, Kernel, MAX_LANES, Scalar, Strided, Vector, Workspace, cells, enter, store_packed,
+    unrolled,
+};
 use std::cell::Cell;
 use std::ops::Range;
 
@@ -21,9 +24,10 @@ const BLOCK: usize = MAX_LANES;
 /// A cell's polynomial costs about as much as the sampler does for this many vertices.
 const LEAST_FOR_POWERS: usize = 4;
 
-/// `[the point, then its three derivatives][coordinate, then weight][vertex]`. Normals end up in the
-/// place of the first derivative.
-type Stage<T> = [[[T; BLOCK]; 4]; 4];
+/// `[the point, then its three derivatives][coordinate, then weight][vertex]`. After those four parts
+/// come the finished positions and normals, as quads.
+type Stage<T> = [[[T; BLOCK]; 4]; FINISHED + 2];
+const FINISHED: usize = 4;
 
 #[derive(Clone, Copy)]
 pub(super) struct Sweep<'a, T> {
@@ -40,8 +44,9 @@ impl<T: Scalar> Kernel for Sweep<'_, T> {
     fn run<S: Isa>(self) {
         let (field, powers) = (self.field, &self.binding.powers);
         Workspace::with(field.degree(), &mut |mut workspace| {
-            let stage = workspace.take::<T>(16 * BLOCK).as_chunks_mut().0.as_chunks_mut().0;
-            let stage: &mut Stage<T> = stage.try_into().expect("four parts");
+            let stage =
+                workspace.take::<T>(size_of::<Stage<u8>>()).as_chunks_mut().0.as_chunks_mut().0;
+            let stage: &mut Stage<T> = stage.try_into().expect("a whole stage");
             let mut cell = (powers.exist() && field.is_quick)
                 .then(|| CellPolynomial::new(field.terms(), &mut workspace));
             let mut sampler = Sampler::new(field, BLOCK, workspace);
@@ -66,6 +71,25 @@ fn load<T: Scalar, V: Vector<T>>(columns: &Columns<T>, at: usize) -> [V; 3] {
     [V::load(&columns[0][at..]), V::load(&columns[1][at..]), V::load(&columns[2][at..])]
 }
 
+#[inline(always)]
+fn as_quads<T: Scalar, V: Vector<T>>([x, y, z]: [V; 3], part: &mut [[T; BLOCK]; 4], at: usize) {
+    store_packed::<T, V, 4>([x, y, z, z], cells(&mut part.as_flattened_mut()[4 * at..]));
+}
+
+/// Copies a block to its vertices, and asks for the cache lines of the next block's.
+#[inline(always)]
+fn scatter<T: Scalar, Q: Vector<T>>(
+    quads: &[[T; 4]],
+    indices: &[u32; 2 * BLOCK],
+    output: Strided<Cell<T>>,
+) {
+    let output = output.narrowed(0, 3);
+    for at in 0..quads.len().min(BLOCK) {
+        Q::load(&quads[at]).store_partial(output.item(0, indices[at] as usize));
+        output.prefetch(0, indices[at + BLOCK] as usize, 0);
+    }
+}
+
 impl<T: Scalar> Sweep<'_, T> {
     #[inline(never)]
     fn group<S: Isa, const SLOPES: bool>(
@@ -78,11 +102,6 @@ impl<T: Scalar> Sweep<'_, T> {
         enter!(S, MoveVertices, {
             for from in group.records.clone().step_by(BLOCK) {
                 let records = from..group.records.end.min(from + BLOCK);
-                let indices = &self.binding.indices[records.clone()];
-                // The stores are scattered, so their lines are fetched while the sums are made.
-                for output in self.outputs.iter().flatten() {
-                    indices.iter().for_each(|&index| output.prefetch(0, index as usize, 0));
-                }
                 match cell {
                     // Derivatives fill the registers, and values alone need two chains at once.
                     Some(cell) if SLOPES => {
@@ -95,12 +114,13 @@ impl<T: Scalar> Sweep<'_, T> {
                     let at = at * T::Wide::<S>::LANES;
                     self.finish::<T::Wide<S>, SLOPES>(group, cell, from + at, at, stage);
                 }
-                for (output, staged) in self.outputs.iter().zip(&*stage) {
-                    let Some(output) = output.map(|own| own.narrowed(0, 3)) else { continue };
-                    for (lane, &index) in (0..BLOCK).zip(indices) {
-                        let to = output.item(0, index as usize);
-                        (0..3).for_each(|axis| to[axis].set(staged[axis][lane]));
-                    }
+                let indices = self.binding.indices[from..].first_chunk().expect("padded");
+                for kind in 0..1 + usize::from(SLOPES) {
+                    let Some(output) = self.outputs[kind] else { continue };
+                    let quads = stage[FINISHED + kind].as_flattened().as_chunks().0;
+                    unrolled!(S, count = records.len(), [16], {
+                        scatter::<T, T::Quad<S>>(&quads[..count], indices, output)
+                    });
                 }
             }
         })
@@ -113,20 +133,20 @@ impl<T: Scalar> Sweep<'_, T> {
         records: &Range<usize>,
         stage: &mut Stage<T>,
     ) {
-        for at in 0..records.len().div_ceil(V::LANES) {
-            let at = at * V::LANES;
-            let locals = load::<T, V>(&self.binding.locals, records.start + at);
-            for lane in 0..3 + usize::from(self.field.net.rational) {
-                let sums = with_terms!(
-                    S,
-                    terms = cell.terms,
-                    horner(cell.coefficients, terms, lane, locals)
-                );
-                for part in 0..PARTS {
-                    sums[part].write(&mut stage[part][lane][at..]);
+        let lanes = 3 + usize::from(self.field.net.rational);
+        with_terms!(S, terms = cell.terms, {
+            let quads = &cell.coefficients[..terms[0] * terms[1] * terms[2]];
+            for at in 0..records.len().min(BLOCK).div_ceil(V::LANES) {
+                let at = at * V::LANES;
+                let locals = load::<T, V>(&self.binding.locals, records.start + at);
+                for lane in 0..lanes {
+                    let sums = horner(quads, terms, lane, locals);
+                    for part in 0..PARTS {
+                        sums[part].write(&mut stage[part][lane][at..]);
+                    }
                 }
             }
-        }
+        })
     }
 
     #[inline(never)]
@@ -189,13 +209,12 @@ impl<T: Scalar> Sweep<'_, T> {
         }
         let origin = cell.map_or([T::default(); 4], |cell| cell.origin);
         for axis in 0..3 {
-            (point[axis] + V::splat(origin[axis])).write(&mut stage[0][axis][at..]);
+            point[axis] = point[axis] + V::splat(origin[axis]);
         }
+        as_quads(point, &mut stage[FINISHED], at);
         if let (true, Some(normals), Some(_)) = (SLOPES, &self.binding.normals, self.outputs[1]) {
             let normal = turned(load(normals, record), [by_x, by_y, by_z], self.field.magnitude);
-            for axis in 0..3 {
-                normal[axis].write(&mut stage[1][axis][at..]);
-            }
+            as_quads(normal, &mut stage[FINISHED + 1], at);
         }
     }
 }
