@@ -49,7 +49,8 @@ template <class T> struct Bound {
         normals.push_back({normal[0], normal[1], normal[2]});
     }
 
-    template <class Point, bool HAS_NORMALS> void move(const Point *lattice, T *__restrict out, size_t stride) const {
+    // Every call is inlined, or GCC leaves some of the operators as calls.
+    template <class Point, bool HAS_NORMALS> [[gnu::flatten, gnu::noinline]] void move(const Point *lattice, T *__restrict out, size_t stride) const {
         for (size_t n = 0; n < firsts.size(); n++, out += stride) {
             const auto &b = values[n].of, &s = slopes[n].of;
             Point p{}, pu{}, pv{}, pw{};

@@ -60,9 +60,26 @@ impl<'a, T: Scalar> Bases<'a, T> {
     }
 }
 
+/// What the kernel needs of a place. With its two shares apart, neither is reloaded as half of a
+/// vector just after it was stored, which stalls.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub(super) struct InSpan<T> {
+    t: T,
+    span: u32,
+    s: T,
+}
+
+impl<T: Scalar> InSpan<T> {
+    #[inline(always)]
+    pub fn of(place: Place) -> Self {
+        Self { t: T::narrow(place.t), span: place.span as u32, s: T::narrow(place.s) }
+    }
+}
+
 pub(super) struct Fill<'a, 'b, T> {
     pub bases: &'b mut Bases<'a, T>,
-    pub places: &'b [Place],
+    pub places: &'b [InSpan<T>],
     pub slopes: bool,
 }
 
@@ -76,7 +93,7 @@ impl<T: Scalar> Kernel for Fill<'_, '_, T> {
 }
 
 #[inline(never)]
-fn fill<T: Scalar, S: Isa>(bases: &mut Bases<T>, places: &[Place], slopes: bool) {
+fn fill<T: Scalar, S: Isa>(bases: &mut Bases<T>, places: &[InSpan<T>], slopes: bool) {
     enter!(S, VolumeBasis, [bases, places, slopes], {
         let Bases { table, rows, polynomials, .. } = bases;
         let values = table.values().view::<T>();
@@ -85,7 +102,7 @@ fn fill<T: Scalar, S: Isa>(bases: &mut Bases<T>, places: &[Place], slopes: bool)
         unrolled!(S, terms = bases.terms, [2, 3, 4], {
             let pitch = terms.next_multiple_of(4);
             for (index, place) in places.iter().enumerate() {
-                bases.firsts[index] = table.knots().spans.first(place.span) as u32;
+                bases.firsts[index] = table.knots().spans.first(place.span as usize) as u32;
                 late |= u64::from(place.t > place.s) << index;
                 let (own, later) = rows[2 * pitch * index..][..2 * pitch].split_at_mut(pitch);
                 from_table::<T, T::Quad<S>>(values, terms, place, polynomials, own);
@@ -102,15 +119,15 @@ fn fill<T: Scalar, S: Isa>(bases: &mut Bases<T>, places: &[Place], slopes: bool)
 fn from_table<T: Scalar, Q: Vector<T>>(
     mut layer: LayerView<T>,
     terms: usize,
-    place: &Place,
+    place: &InSpan<T>,
     polynomials: &mut [T],
     out: &mut [T],
 ) {
     layer.terms = terms;
     let polynomials = &mut polynomials[..4 * terms];
-    bernstein(terms, Q::splat(T::narrow(place.t)), Q::splat(T::narrow(place.s)), polynomials);
+    bernstein(terms, Q::splat(place.t), Q::splat(place.s), polynomials);
     for quad in 0..terms.div_ceil(4) {
-        let (columns, mut sum) = (layer.columns(place.span, 4 * quad, 4), Q::zero());
+        let (columns, mut sum) = (layer.columns(place.span as usize, 4 * quad, 4), Q::zero());
         for k in 0..terms {
             sum = Q::load(columns.item(0, k)).mul_add(Q::load(&polynomials[4 * k..]), sum);
         }

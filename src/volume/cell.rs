@@ -4,7 +4,7 @@
 //! 84. More to the point, all of a cell's vertices share the coefficients, so lanes run across them.
 
 use super::field::Field;
-use super::sums::{cartesian, homogeneous, stored};
+use super::quads::{cartesian, seen_from};
 use crate::bezier::to_powers;
 use crate::error::Result;
 use crate::host::Buffer;
@@ -94,22 +94,13 @@ impl<'a, T: Scalar> CellPolynomial<'a, T> {
     #[inline(always)]
     fn gather<Q: Vector<T>>(&mut self, field: &Field<T>, spans: [usize; 3], terms: [usize; 3]) {
         let (net, firsts) = (&field.net, triple(|d| field.knots(d).spans.first(spans[d])));
-        let row =
-            |i, j| field.wrap(0, firsts[0] + i) * field.counts[1] + field.wrap(1, firsts[1] + j);
-        let at = |row, k| {
-            let column = field.wrap(2, firsts[2] + k);
-            [net.index(row, column), net.weight_index(row, column)]
-        };
-        let origin: Q = cartesian(net, at(row(terms[0] / 2, terms[1] / 2), terms[2] / 2));
+        let middle = triple(|d| firsts[d] + terms[d] / 2);
+        let origin: Q = cartesian(net, field.row(middle[0], middle[1]), field.wrap(2, middle[2]));
         origin.write(&mut self.origin);
         for (line, quads) in self.coefficients.chunks_exact_mut(terms[2]).enumerate() {
-            let row = row(line / terms[1], line % terms[1]);
+            let row = field.row(firsts[0] + line / terms[1], firsts[1] + line % terms[1]);
             for k in 0..terms[2] {
-                let point = match net.rational {
-                    true => homogeneous(net, at(row, k), origin),
-                    false => stored::<T, Q>(net, at(row, k)[0]) - origin,
-                };
-                point.write(&mut quads[k]);
+                seen_from(net, row, field.wrap(2, firsts[2] + k), origin).write(&mut quads[k]);
             }
         }
     }

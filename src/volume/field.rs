@@ -104,6 +104,12 @@ impl<'a, T: Scalar> Field<'a, T> {
         if function < count { function } else { function % count }
     }
 
+    /// The row of the net that a function of u and one of v share.
+    #[inline(always)]
+    pub fn row(&self, in_u: usize, in_v: usize) -> usize {
+        self.wrap(0, in_u) * self.counts[1] + self.wrap(1, in_v)
+    }
+
     /// The place of a local coordinate.
     #[inline]
     pub fn local_place(&self, direction: usize, span: usize, local: f64) -> Place {

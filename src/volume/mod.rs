@@ -17,6 +17,7 @@ mod field;
 mod handle;
 mod locate;
 mod pieces;
+mod quads;
 mod sampler;
 mod sums;
 mod sweep;

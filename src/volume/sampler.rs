@@ -1,9 +1,9 @@
 //! Takes places through the basis and the sums, a batch at a time.
 
-use super::basis::{Bases, Fill, MOST_PLACES};
+use super::basis::{Bases, Fill, InSpan, MOST_PLACES};
 use super::careful::careful_point;
 use super::field::Field;
-use super::sums::{Collapsed, Offsets, Sink, Strip, Sums};
+use super::sums::{Collapsed, Sink, Strip, Sums};
 use crate::knots::Place;
 use crate::limits::MAX_TERMS;
 use crate::math::triple;
@@ -21,7 +21,6 @@ pub(super) struct Sampler<'a, T> {
     pub field: &'a Field<'a, T>,
     bases: [Bases<'a, T>; 3],
     strip: Strip,
-    offsets: [Offsets; 2],
     curve: &'a mut [Collapsed<T>],
 }
 
@@ -49,23 +48,22 @@ impl<'a, T: Scalar> Sampler<'a, T> {
             field,
             bases: triple(|d| Bases::new(field.tables[d], room[d].0, room[d].1, &mut workspace)),
             strip: Strip { columns: [0; MAX_TERMS], width: 0, starts: [0; MOST_PLACES], places: 0 },
-            offsets: [[[0; 2]; MAX_TERMS]; 2],
             curve: workspace.take(16 * width).as_chunks_mut().0.as_chunks_mut().0,
         }
     }
 
     #[inline(always)]
     fn fill(&mut self, direction: usize, indices: Range<usize>, place: &impl Places, slopes: bool) {
-        let mut places = Scratch::<Place, MOST_PLACES>::new();
-        indices.for_each(|index| places.push(place(direction, index)));
+        let mut places = Scratch::<InSpan<T>, MOST_PLACES>::new();
+        indices.for_each(|index| places.push(InSpan::of(place(direction, index))));
         let (bases, places) = (&mut self.bases[direction], places.used());
         dispatch(Available::current(), Fill { bases, places, slopes });
     }
 
     #[inline(never)]
     fn sum(&mut self, lines: usize, pitch: Option<usize>, sink: Sink<T>) {
-        let Self { field, bases, strip, offsets, curve } = self;
-        let sums = Sums { field, bases, strip, offsets, curve, lines, pitch, sink };
+        let Self { field, bases, strip, curve } = self;
+        let sums = Sums { field, bases, strip, curve, lines, pitch, sink };
         dispatch(Available::current(), sums);
     }
 

@@ -11,10 +11,11 @@
 
 use super::basis::{Bases, Basis, MOST_PLACES};
 use super::field::Field;
+use super::quads::{cartesian, seen_from, stored, weighted};
 use crate::layout::Net;
 use crate::limits::MAX_TERMS;
 use crate::math::weight_of;
-use crate::simd::{Isa, Kernel, Scalar, Vector, enter, unrolled};
+use crate::simd::{Isa, Kernel, Scalar, Strided, Vector, enter, unrolled};
 use std::cell::Cell;
 
 /// Packed outputs. Either is empty if it is not wanted.
@@ -53,14 +54,10 @@ pub(super) struct Strip {
     pub places: usize,
 }
 
-/// Where the rows of one function of u, or of v, start: among the points, and among the weights.
-pub(super) type Offsets = [[usize; 2]; MAX_TERMS];
-
 pub(super) struct Sums<'a, 'b, T> {
     pub field: &'a Field<'a, T>,
     pub bases: &'b [Bases<'a, T>; 3],
     pub strip: &'b Strip,
-    pub offsets: &'b mut [Offsets; 2],
     pub curve: &'b mut [Collapsed<T>],
     pub lines: usize,
     /// On a grid, the points from one line to the next. Its lines share one u and the strip. With
@@ -122,16 +119,11 @@ impl<T: Scalar> Sums<'_, '_, T> {
         let (field, is_grid) = (self.field, self.pitch.is_some());
         let u = self.bases[0].get(if is_grid { 0 } else { line }, terms_u);
         let v = self.bases[1].get(line, terms_v);
-        let [rows_u, rows_v] = &mut *self.offsets;
-        for i in 0..terms_u {
-            let row = field.wrap(0, u.first + i) * field.counts[1];
-            rows_u[i] = [net.index(row, 0), net.weight_index(row, 0)];
-        }
-        for j in 0..terms_v {
-            let row = field.wrap(1, v.first + j);
-            rows_v[j] = [net.index(row, 0), net.weight_index(row, 0)];
-        }
-        let near = plus(rows_u[u.nearer], rows_v[v.nearer]);
+        let row = |i: usize, j: usize| field.row(u.first + i, v.first + j);
+        let near = row(u.nearer, v.nearer);
+        let is_whole = u.first + terms_u <= field.counts[0] && v.first + terms_v <= field.counts[1];
+        let (corner, last) = (row(0, 0), row(terms_u - 1, terms_v - 1));
+        let steps = |stride: usize| [stride.wrapping_mul(field.counts[1]), stride];
         let (first, width) = match is_grid {
             true => (0, self.strip.width),
             false => (self.bases[2].get(line, 1).first, self.bases[2].terms),
@@ -140,35 +132,49 @@ impl<T: Scalar> Sums<'_, '_, T> {
         for (index, out) in self.curve[..width].iter_mut().enumerate() {
             let function = if is_grid { self.strip.columns[index] as usize } else { first + index };
             let column = field.wrap(2, function);
-            let column = [net.index(0, column), net.weight_index(0, column)];
             if index == 0 && (SLOPES || RATIONAL) {
-                origin = cartesian(net, plus(near, column));
+                origin = cartesian(net, near, column);
             }
             // With a base of its own, a column that is at a corner gives that point exactly.
-            let base = if SLOPES && !RATIONAL { stored(net, near[0] + column[0]) } else { origin };
-            let [mut sum, mut by_u, mut by_v, mut last_row] = [Q::zero(); 4];
-            for i in 0..terms_u {
-                let [mut row, mut slope, mut last] = [Q::zero(); 3];
-                for j in 0..terms_v {
-                    let at = plus(plus(rows_u[i], column), rows_v[j]);
-                    let point: Q = match (RATIONAL, SLOPES) {
-                        (true, _) => homogeneous(net, at, base),
-                        (false, true) => stored::<T, Q>(net, at[0]) - base,
-                        (false, false) => stored(net, at[0]),
-                    };
-                    row = point.mul_add(Q::splat(v.values[j]), row);
-                    if SLOPES && j > 0 {
-                        slope = (point - last).mul_add(Q::splat(v.slopes[j - 1]), slope);
-                    }
-                    last = point;
-                }
-                sum = row.mul_add(Q::splat(u.values[i]), sum);
-                by_v = slope.mul_add(Q::splat(u.values[i]), by_v);
-                if i > 0 {
-                    by_u = (row - last_row).mul_add(Q::splat(u.slopes[i - 1]), by_u);
-                }
-                last_row = row;
-            }
+            let base = if SLOPES && !RATIONAL { stored(net, near, column) } else { origin };
+            let [sum, by_u, by_v] = if is_whole && net.index(last, column) + 4 <= net.data.len() {
+                let (data, terms) = (&net.data[net.index(corner, column)..], [terms_u, terms_v]);
+                let points = Strided::new(data, terms, steps(net.strides[0]), 4);
+                let weights = match RATIONAL {
+                    true => Strided::new(
+                        &net.weights[net.weight_index(corner, column)..],
+                        terms,
+                        steps(net.weight_strides[0]),
+                        1,
+                    ),
+                    false => points,
+                };
+                column_sums::<T, Q, SLOPES>(
+                    u,
+                    v,
+                    #[inline(always)]
+                    |i, j| {
+                        let point = Q::load(points.item(i, j));
+                        match (RATIONAL, SLOPES) {
+                            (true, _) => weighted(net, point, weights.item(i, j)[0], base),
+                            (false, true) => point - base,
+                            (false, false) => point,
+                        }
+                    },
+                )
+            } else {
+                // It crosses a periodic seam, or a quad would run past the last point.
+                let (u, v) = (
+                    self.bases[0].get(if is_grid { 0 } else { line }, self.bases[0].terms),
+                    self.bases[1].get(line, self.bases[1].terms),
+                );
+                column_sums::<T, Q, SLOPES>(
+                    u,
+                    v,
+                    #[inline(always)]
+                    |i, j| seen_from(net, row(i, j), column, base),
+                )
+            };
             (if SLOPES && !RATIONAL { sum + base } else { sum }).write(&mut out[0]);
             if SLOPES {
                 by_u.write(&mut out[1]);
@@ -219,6 +225,34 @@ impl<T: Scalar> Sums<'_, '_, T> {
     }
 }
 
+/// A column's point, and its derivatives by u and by v.
+#[inline(always)]
+fn column_sums<T: Scalar, Q: Vector<T>, const SLOPES: bool>(
+    u: Basis<T>,
+    v: Basis<T>,
+    point: impl Fn(usize, usize) -> Q,
+) -> [Q; 3] {
+    let [mut sum, mut by_u, mut by_v, mut last_row] = [Q::zero(); 4];
+    for i in 0..u.values.len() {
+        let [mut row, mut slope, mut last] = [Q::zero(); 3];
+        for j in 0..v.values.len() {
+            let point = point(i, j);
+            row = point.mul_add(Q::splat(v.values[j]), row);
+            if SLOPES && j > 0 {
+                slope = (point - last).mul_add(Q::splat(v.slopes[j - 1]), slope);
+            }
+            last = point;
+        }
+        sum = row.mul_add(Q::splat(u.values[i]), sum);
+        by_v = slope.mul_add(Q::splat(u.values[i]), by_v);
+        if SLOPES && i > 0 {
+            by_u = (row - last_row).mul_add(Q::splat(u.slopes[i - 1]), by_u);
+        }
+        last_row = row;
+    }
+    [sum, by_u, by_v]
+}
+
 /// The point, and its derivatives by u, v and w.
 #[inline(always)]
 fn on_curve<T: Scalar, Q: Vector<T>, const SLOPES: bool>(
@@ -244,42 +278,4 @@ fn put<T: Scalar, Q: Vector<T>>(quad: Q, to: &[Cell<T>], width: usize) {
         4 => quad.store(to),
         width => quad.store_partial(&to[..width]),
     }
-}
-
-#[inline(always)]
-fn plus(a: [usize; 2], b: [usize; 2]) -> [usize; 2] {
-    [a[0] + b[0], a[1] + b[1]]
-}
-
-/// A point as it is stored. Lanes past its coordinates hold whatever follows it.
-#[inline(always)]
-pub(super) fn stored<T: Scalar, Q: Vector<T>>(net: &Net<T>, at: usize) -> Q {
-    match at < net.data.len().saturating_sub(3) {
-        true => Q::load(&net.data[at..]),
-        false => Q::load(&last_point(&net.data[at..])),
-    }
-}
-
-#[cold]
-#[inline(never)]
-fn last_point<T: Scalar>(scalars: &[T]) -> [T; 4] {
-    std::array::from_fn(|lane| scalars.get(lane).copied().unwrap_or_default())
-}
-
-/// `at` is where the point is, and where its weight is.
-#[inline(always)]
-pub(super) fn cartesian<T: Scalar, Q: Vector<T>>(net: &Net<T>, at: [usize; 2]) -> Q {
-    let point: Q = stored(net, at[0]);
-    if net.premultiplied { point / Q::splat(net.weights[at[1]]) } else { point }
-}
-
-/// A rational net's point as seen from `origin`, times its weight; and then that weight.
-#[inline(always)]
-pub(super) fn homogeneous<T: Scalar, Q: Vector<T>>(net: &Net<T>, at: [usize; 2], origin: Q) -> Q {
-    let (point, weight) = (stored::<T, Q>(net, at[0]), Q::splat(net.weights[at[1]]));
-    let weighted = match net.premultiplied {
-        true => (Q::zero() - origin).mul_add(weight, point),
-        false => (point - origin) * weight,
-    };
-    Q::select(0b0111, weighted, weight)
 }
