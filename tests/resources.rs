@@ -3,6 +3,7 @@
 use bbspline::{
     Curve, Knots, Options, Output, Outside, Plan, Points, Quantity, Real, SimdLevel, Surface, Table,
 };
+use bbspline::{Deformer, QueryOptions, Vertices, Volume, eval_volume, eval_volume_grid};
 use bbspline::{eval_curves_from_knots, eval_grid_from_knots, eval_pairs_from_knots};
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
@@ -159,6 +160,33 @@ fn deepest_stack<T: Real + From<f32>>(degree: usize, rational: bool) -> usize {
     used
 }
 
+/// The same for volumes and deformers. One heavy weight sends them down the scalar route.
+fn deepest_in_volumes(degree: usize, heaviest: f64) -> usize {
+    let degrees = if degree <= 15 { [degree; 3] } else { [degree, 1, degree] };
+    let lattice = Volume::new_box(degrees, degrees.map(|m| m + 2), [0.0; 3], [1.0; 3]).unwrap();
+    let mut weights = vec![1.0; lattice.counts().iter().product()];
+    weights[0] = heaviest;
+    let (control, options) = (lattice.control().weights(&weights), Options::new());
+    let (mut uvw, w) = ([[0.1; 3]; 17], [0.1; 70]);
+    uvw[0] = [0.9; 3];
+    let vertices = Vertices::new(uvw.as_flattened(), 17, 0).normals(uvw.as_flattened(), 0);
+    let deformer = Deformer::from_parameters(&lattice, &vertices, &QueryOptions::new()).unwrap();
+    let (mut first, mut second) = (vec![0.0; 17 * 70 * 3], vec![0.0; 17 * 70 * 9]);
+    let grid = if heaviest == 1.0 { [&w[..1], &w[..17], &w] } else { [&w[..1]; 3] };
+
+    let before = ALLOCATIONS.get();
+    let used = stack_used(&mut || {
+        eval_volume(lattice.tables(), &control, &uvw, &mut first, &mut second, &options).unwrap();
+        eval_volume_grid(lattice.tables(), &control, grid, &mut first, &mut second, &options)
+            .unwrap();
+        let outputs =
+            [Output::new(&mut first), Output::new(&mut second).quantity(Quantity::UnitNormal)];
+        deformer.eval(&control, &outputs, &options).unwrap();
+    });
+    assert_eq!(ALLOCATIONS.get(), before, "degree {degree}");
+    used
+}
+
 #[test]
 fn evaluation_needs_no_heap_and_little_stack() {
     for level in SimdLevel::available() {
@@ -168,6 +196,7 @@ fn evaluation_needs_no_heap_and_little_stack() {
         {
             let used =
                 deepest_stack::<f32>(degree, rational).max(deepest_stack::<f64>(degree, rational));
+            let used = used.max(deepest_in_volumes(degree, if rational { 1e3 } else { 1.0 }));
             println!("{level:?}, degree {degree}: {used} bytes of stack");
             // Unoptimised code keeps every inlined temporary, so the promise is a release build's.
             assert!(
