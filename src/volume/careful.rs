@@ -7,20 +7,26 @@ use super::field::Field;
 use super::sums::Sink;
 use crate::knots::{Place, from_differences};
 use crate::layout::power_of_two_below;
-use crate::limits::MAX_TERMS;
 use crate::math::{HUGE, triple};
 use crate::simd::{Scalar, cells};
 
+/// `room` has two scalars for each term of each direction.
 #[cold]
 #[inline(never)]
-pub(super) fn careful_point<T: Scalar>(field: &Field<T>, places: [Place; 3], sink: Sink<T>) {
+pub(super) fn careful_point<T: Scalar>(
+    field: &Field<T>,
+    places: [Place; 3],
+    mut room: &mut [f64],
+    sink: Sink<T>,
+) {
     let (net, terms) = (&field.net, field.terms());
-    let (mut values, mut slopes) = ([[0.0; MAX_TERMS]; 3], [[0.0; MAX_TERMS]; 3]);
+    let mut rows = || triple(|d| room.split_off_mut(..terms[d]).expect("room for the terms"));
+    let (values, slopes) = (rows(), rows());
     let units = triple(|d| {
         let window = field.knots(d).window(places[d].span, terms[d] - 1);
-        window.values(terms[d] - 1, places[d].u, &mut values[d]);
-        let count = window.weights(places[d].u, 1, window.unit(), &mut slopes[d]);
-        from_differences(cells(&mut slopes[d][..terms[d]]), count);
+        window.values(terms[d] - 1, places[d].u, values[d]);
+        let count = window.weights(places[d].u, 1, window.unit(), slopes[d]);
+        from_differences(cells(slopes[d]), count);
         window.unit()
     });
     let stored = |d: usize, at| field.wrap(d, field.knots(d).spans.first(places[d].span) + at);
@@ -29,7 +35,7 @@ pub(super) fn careful_point<T: Scalar>(field: &Field<T>, places: [Place; 3], sin
         for (i, j) in (0..terms[0]).flat_map(|i| (0..terms[1]).map(move |j| (i, j))) {
             let (row, [a, b]) =
                 (stored(0, i) * field.counts[1] + stored(1, j), [values[0][i], values[1][j]]);
-            for (k, &c) in values[2][..terms[2]].iter().enumerate() {
+            for (k, &c) in values[2].iter().enumerate() {
                 let by = [slopes[0][i] * b * c, a * slopes[1][j] * c, a * b * slopes[2][k]];
                 visit(row, stored(2, k), [a * b * c, by[0], by[1], by[2]]);
             }

@@ -22,6 +22,8 @@ pub(super) struct Sampler<'a, T> {
     bases: [Bases<'a, T>; 3],
     strip: Strip,
     curve: &'a mut [Collapsed<T>],
+    /// For the scalar route, if the field takes that.
+    room: &'a mut [f64],
 }
 
 impl<'a, T: Scalar> Sampler<'a, T> {
@@ -49,6 +51,7 @@ impl<'a, T: Scalar> Sampler<'a, T> {
             bases: triple(|d| Bases::new(field.tables[d], room[d].0, room[d].1, &mut workspace)),
             strip: Strip { columns: [0; MAX_TERMS], width: 0, starts: [0; MOST_PLACES], places: 0 },
             curve: workspace.take(16 * width).as_chunks_mut().0.as_chunks_mut().0,
+            room: workspace.take(if field.is_quick { 0 } else { 6 * (field.degree() + 1) }),
         }
     }
 
@@ -62,7 +65,7 @@ impl<'a, T: Scalar> Sampler<'a, T> {
 
     #[inline(never)]
     fn sum(&mut self, lines: usize, pitch: Option<usize>, sink: Sink<T>) {
-        let Self { field, bases, strip, curve } = self;
+        let Self { field, bases, strip, curve, .. } = self;
         let sums = Sums { field, bases, strip, curve, lines, pitch, sink };
         dispatch(Available::current(), sums);
     }
@@ -73,7 +76,12 @@ impl<'a, T: Scalar> Sampler<'a, T> {
         let dim = self.field.net.dim;
         if !self.field.is_quick {
             return indices.for_each(|index| {
-                careful_point(self.field, triple(|d| place(d, index)), sink.part(index, 1, dim))
+                careful_point(
+                    self.field,
+                    triple(|d| place(d, index)),
+                    self.room,
+                    sink.part(index, 1, dim),
+                )
             });
         }
         let batch = self.bases.iter().fold(BATCH, |least, own| least.min(own.capacity));
@@ -115,7 +123,7 @@ impl<'a, T: Scalar> Sampler<'a, T> {
             for (i, j) in u.flat_map(|i| v.clone().map(move |j| (i, j))) {
                 for k in w.clone() {
                     let places = [place(0, i), place(1, j), place(2, k)];
-                    careful_point(self.field, places, sink.part(index(i, j, k), 1, dim));
+                    careful_point(self.field, places, self.room, sink.part(index(i, j, k), 1, dim));
                 }
             }
             return;
