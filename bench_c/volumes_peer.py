@@ -5,16 +5,17 @@ python3 bench_c/volumes_peer.py [--library FILE]
 """
 
 import argparse
+import importlib
 import time
 from collections.abc import Callable
 from ctypes import byref, c_size_t, c_void_p
 
 import numpy as np
 import scipy
-import splinepy
 from scipy.interpolate import NdBSpline
 from scipy_peer import Array, Library, Points
 
+splinepy = importlib.import_module("splinepy")
 SIDE, DEGREE = 8, 3
 KNOTS = np.r_[[0.0] * DEGREE, np.linspace(0, 1, SIDE - DEGREE + 1), [1.0] * DEGREE]
 ORDERS = np.eye(3, dtype=int)
