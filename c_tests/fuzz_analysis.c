@@ -136,7 +136,7 @@ static void evaluate(const Direction *d, size_t directions, const bbs_tensor_bas
         const int needs_geometry = quantity == BBS_BASIS_POSITIONS || quantity == BBS_BASIS_JACOBIANS;
         size_t len = groups * per_group * widths[quantity];
         if (quantity > 0 && (needs_geometry && !geometry ? !one_in(40) : one_in(2))) continue;
-        len -= len && one_in(100);
+        len = one_in(100) ? len - (len > 0) : len + below(2) * below(5);
         void *data = guarded(FIRST_OUTPUT + quantity, len * size);
         doubles[count] = (bbs_basis_output_f64){quantity, data, len};
         floats[count++] = (bbs_basis_output_f32){quantity, data, len};
@@ -153,8 +153,10 @@ static void evaluate(const Direction *d, size_t directions, const bbs_tensor_bas
     const int is_accepted = accepted(status, indices, groups * n * sizeof *indices);
     for (size_t i = 0; i < count; i++) {
         size_t is_wrong = !is_accepted && !is_blank(doubles[i].data, doubles[i].len * size);
-        for (size_t j = 0; is_accepted && !may_stray && j < doubles[i].len; j++)
-            is_wrong += isnan(scalar(doubles[i].data, j, is_single)) || is_blank((char *)doubles[i].data + j * size, size);
+        for (size_t j = 0; is_accepted && !may_stray && j < doubles[i].len; j++) {
+            const int is_spare = j >= groups * per_group * widths[doubles[i].quantity];
+            is_wrong += isnan(scalar(doubles[i].data, j, is_single)) || is_blank((char *)doubles[i].data + j * size, size) != is_spare;
+        }
         CHECK(!is_wrong);
     }
     /* Gauss points are known only where the call gave them, in full. */

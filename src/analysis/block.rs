@@ -15,7 +15,8 @@ const LEAST_WEIGHT_FOR_TABLES: f64 = 1.0 / 16.0;
 
 pub(super) struct Block {
     firsts: Buffer<usize>,
-    /// For each parameter and each order, the functions, and zeros up to a whole number of quads.
+    /// For each parameter and each order, the functions. In the last direction the first three come
+    /// again, so that a quad can run from one row of a product into the next.
     values: Buffer<f64>,
     width: usize,
     orders: usize,
@@ -38,7 +39,7 @@ impl<'a> Site<'a> {
 
 impl Block {
     pub fn new(terms: usize, order: usize, capacity: usize) -> Result<Self> {
-        let (width, orders) = (terms.next_multiple_of(4), order + 1);
+        let (width, orders) = (terms + 3, order + 1);
         Ok(Self {
             firsts: Buffer::filled(capacity, 0)?,
             values: zeros(capacity, orders * width)?,
@@ -66,11 +67,21 @@ impl Block {
         order: usize,
         side: Side,
     ) -> Result<()> {
-        let (table, stride) = (&basis.tables[direction], self.orders * self.width);
-        if basis.least_weight < LEAST_WEIGHT_FOR_TABLES {
-            self.by_recurrence(table, u, order, side);
-            return Ok(());
+        let (table, terms) = (&basis.tables[direction], basis.terms[direction]);
+        match basis.least_weight < LEAST_WEIGHT_FOR_TABLES {
+            true => self.by_recurrence(table, u, order, side),
+            false => self.by_table(table, u, order, side)?,
         }
+        if direction + 1 == basis.tables.len() && terms % 4 != 0 {
+            for row in self.values.chunks_exact_mut(terms + 3).take(u.len() * self.orders) {
+                (0..3).for_each(|index| row[terms + index] = row[index]);
+            }
+        }
+        Ok(())
+    }
+
+    fn by_table(&mut self, table: &Table, u: &[f64], order: usize, side: Side) -> Result<()> {
+        let stride = self.orders * self.width;
         let values = cells(&mut self.values);
         let outputs = triple(|own| {
             let own = own.min(order);

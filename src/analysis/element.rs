@@ -4,13 +4,13 @@ use super::tensor::TensorData;
 use crate::error::Result;
 use crate::host::Buffer;
 use crate::math::{HPoint, Point3, largest, zeros};
-use crate::simd::Four;
+use crate::simd::{Four, Vector};
 
 pub(super) struct Element {
     /// The first function in each direction, which tells one element from another.
     firsts: [usize; 3],
     pub indices: Buffer<usize>,
-    /// A quad may be loaded from any weight.
+    /// Zeros follow, so a quad may be loaded from any weight.
     pub weights: Buffer<f64>,
     /// From `origin`, so that a small element far from zero keeps its digits. Only a geometry has them.
     pub net: Buffer<HPoint>,
@@ -32,14 +32,14 @@ impl Element {
         })
     }
 
+    /// Says whether that is another element than before.
     #[inline(always)]
-    pub fn move_to(&mut self, basis: &TensorData, firsts: [usize; 3]) {
-        if (self.firsts[0] != firsts[0])
-            | (self.firsts[1] != firsts[1])
-            | (self.firsts[2] != firsts[2])
-        {
+    pub fn move_to(&mut self, basis: &TensorData, firsts: [usize; 3]) -> bool {
+        let moves = (0..3).fold(false, |moves, own| moves | (self.firsts[own] != firsts[own]));
+        if moves {
             self.gather(basis, firsts);
         }
+        moves
     }
 
     #[inline(never)]
@@ -65,12 +65,14 @@ impl Element {
         if self.net.is_empty() {
             return;
         }
-        (self.origin, self.size) = (basis.points[indices[0]], 0.0);
+        self.origin = basis.points[indices[0]];
+        let mut farthest = Point3::default();
         for (local, point) in self.net.iter_mut().enumerate() {
             let offset = basis.points[indices[local]] - self.origin;
-            self.size = self.size.max(largest(offset));
+            farthest = farthest.max(offset).max(Point3::default() - offset);
             *point = (offset + Four([0.0, 0.0, 0.0, 1.0]))
                 * self.weights.get(local).map_or(1.0, |&own| own);
         }
+        self.size = largest(farthest);
     }
 }

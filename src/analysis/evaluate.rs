@@ -5,7 +5,7 @@ use super::outputs::{BasisOutputs, BasisQuantity};
 use super::partials::pair_count;
 use super::points::GaussRule;
 use super::tensor::{TensorBasis, TensorData};
-use super::workshop::Workshop;
+use super::workshop::{Nodes, Workshop};
 use crate::batch::Real;
 use crate::error::analysis::{AnalysisCause, Place};
 use crate::error::{Cause, Element, Result, check_enough, check_equal, check_len, product};
@@ -257,14 +257,16 @@ impl<'a> Request<'a> {
         for start in task.groups.clone().step_by(block) {
             let groups = block.min(task.groups.end - start);
             for direction in 0..self.directions() {
-                let side = self.place(workshop, direction, start..start + groups);
+                let side =
+                    self.place(&mut workshop.nodes[direction], direction, start..start + groups);
                 workshop.fill(direction, groups, order, side, writes)?;
             }
             let (first, outputs) = (start - task.groups.start, writes.then_some(&mut task.outputs));
             let pass = Pass { workshop, first, groups, order, outputs };
             if let Some((group, at)) = dispatch(Available::current(), pass) {
-                let at =
-                    triple(|own| workshop.parameters[own].get(at[own]).map_or(f64::NAN, |&u| u));
+                let at = triple(|own| {
+                    workshop.nodes.get(own).map_or(f64::NAN, |nodes| nodes.parameters[at[own]])
+                });
                 let is_element = matches!(self.groups, Groups::Elements(_));
                 return AnalysisCause::Singular { is_element, index: start + group, at: Place(at) }
                     .fail();
@@ -274,24 +276,33 @@ impl<'a> Request<'a> {
     }
 
     /// Writes one direction's parameters for some groups, and says which span answers at a knot.
-    fn place(&self, workshop: &mut Workshop, direction: usize, groups: Range<usize>) -> Side {
-        let (knots, parameters) =
-            (self.field.knots(direction), &mut workshop.parameters[direction]);
+    fn place(&self, nodes: &mut Nodes, direction: usize, groups: Range<usize>) -> Side {
+        let (knots, starts, mut len) = (self.field.knots(direction), nodes.starts.iter_mut(), 0);
         match self.groups {
             Groups::Points(given, rules) => {
-                let (domain, rule) = (knots.domain(), rules[direction]);
-                for (out, point) in parameters.iter_mut().zip(groups) {
+                let (domain, rule, mut previous) = (knots.domain(), rules[direction], f64::NAN);
+                for (start, point) in starts.zip(groups) {
                     let u = given(point * self.directions() + direction);
-                    *out = if domain.contains(u) { u } else { domain.bring_inside(u, rule).1 };
+                    nodes.parameters[len] =
+                        if domain.contains(u) { u } else { domain.bring_inside(u, rule).1 };
+                    len += usize::from(u != previous);
+                    (*start, previous) = (len - 1, u);
                 }
                 if rule.left { Side::Left } else { Side::Right }
             }
             Groups::Elements(rules) => {
                 let faster: usize = self.field.spans[direction + 1..].iter().product();
-                let spans = groups.map(|element| element / faster % knots.spans.count());
-                let points = spans.flat_map(|span| rules[direction].on(knots.spans.interval(span)));
-                let outs = parameters.iter_mut().zip(workshop.weights[direction].iter_mut());
-                outs.zip(points).for_each(|((u, weight), own)| (*u, *weight) = own);
+                let mut previous = None;
+                for (start, element) in starts.zip(groups) {
+                    let span = element / faster % knots.spans.count();
+                    if previous.replace(span) != Some(span) {
+                        for node in rules[direction].on(knots.spans.interval(span)) {
+                            (nodes.parameters[len], nodes.weights[len]) = node;
+                            len += 1;
+                        }
+                    }
+                    *start = len - rules[direction].count();
+                }
                 Side::Right
             }
         }

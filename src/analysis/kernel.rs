@@ -1,7 +1,7 @@
 //! The kernel for a tensor-product basis, at the points of a block.
 //!
-//! Idea: each direction's functions come from its table, once for each of its parameters. A point
-//! multiplies them out, and then one pass applies the quotient rule and the chain rule and stores.
+//! Idea: each direction's functions come from its table, once for each of its parameters. One pass over
+//! a point's functions multiplies them out, applies the quotient rule and the chain rule, and stores.
 //!
 //! Layout: points come in *groups*, each a small grid on one element. A scattered point is a group of
 //! one. Lanes run across the functions, or for the geometry across its coordinates and weight.
@@ -11,6 +11,7 @@
 use super::frame::{Chain, Frame};
 use super::outputs::{BasisOutputs, BasisQuantity, Column};
 use super::partials::{divided, pair_count};
+use super::product::Functions;
 use super::workshop::Workshop;
 use crate::math::triple;
 use crate::simd::{Isa, Kernel, Vector, enter};
@@ -55,22 +56,21 @@ impl Pass<'_, '_, '_> {
 
     #[inline(always)]
     fn points<Q: Vector<f64>, const D: usize, const K: usize>(mut self) -> Option<Singular> {
-        let Workshop { grid, parameters, weights, field, geometry, products } = self.workshop;
-        let (grid, count) = (*grid, field.basis.local_count());
+        let Workshop { grid, nodes, field, geometry } = self.workshop;
+        let (grid, nodes, count) = (*grid, &nodes[..D], field.basis.local_count());
         let dim = geometry.as_ref().map(|own| own.basis.dim);
-        let mut rest = &mut products[..];
-        let mut products: [_; K] =
-            std::array::from_fn(|_| rest.split_off_mut(..count + 3).unwrap_or_default());
+        let wants_functions = self.outputs.as_ref().is_some_and(|own| own.wants_functions());
         let mut chain: Chain<K> = [[0.0; K]; _];
         let per_group = grid[0] * grid[1] * grid[2];
         for group in 0..self.groups {
-            let (starts, mut steps) = (triple(|own| group * grid[own]), [0; 3]);
+            let starts = triple(|own| if own < D { nodes[own].starts[group] } else { 0 });
+            let mut steps = [0; 3];
             for index in (self.first + group) * per_group..(self.first + group + 1) * per_group {
                 let at = triple(|own| starts[own] + steps[own]);
                 advance::<D>(&mut steps, grid);
                 let mut measure = 1.0;
                 if let Some(geometry) = geometry {
-                    let point = geometry.at::<D>(at);
+                    let mut point = geometry.at::<D>(at);
                     let frame = Frame::<D, K>::new(point.geometry::<Q, K>());
                     match &mut self.outputs {
                         Some(outputs) => store_frame(outputs, index, &frame, point.basis.dim),
@@ -86,16 +86,21 @@ impl Pass<'_, '_, '_> {
                 }
                 let Some(outputs) = &mut self.outputs else { continue };
                 if let Some(out) = outputs.column(BasisQuantity::Measures) {
-                    out.put(index, (0..D).fold(measure, |all, own| all * weights[own][at[own]]));
+                    out.put(
+                        index,
+                        (0..D).fold(measure, |all, own| all * nodes[own].weights[at[own]]),
+                    );
                 }
                 if let Some(out) = outputs.column(BasisQuantity::Parameters) {
-                    (0..D).for_each(|own| out.put(index * D + own, parameters[own][at[own]]));
+                    (0..D).for_each(|own| out.put(index * D + own, nodes[own].parameters[at[own]]));
                 }
                 let point = field.at::<D>(at);
-                if outputs.wants_functions() {
-                    let weight = point.multiply::<Q, K>(&mut products);
+                if wants_functions {
+                    let (is_rational, functions) =
+                        (point.basis.is_rational(), point.functions::<Q, K>());
+                    let weight = if is_rational { Some(functions.sums::<Q>()) } else { None };
                     let chain = dim.map(|dim| (dim, &chain));
-                    store_functions::<Q, D, K>(outputs, index, count, &products, weight, chain);
+                    store_functions::<Q, D, K>(outputs, index, count, &functions, weight, chain);
                 }
             }
             if let Some(indices) = self.outputs.as_mut().and_then(|own| own.indices.as_mut()) {
@@ -127,39 +132,35 @@ fn store_frame<const D: usize, const K: usize>(
     dim: usize,
 ) {
     if let Some(out) = outputs.column(BasisQuantity::Positions) {
-        out.put_quad(index * dim, frame.partials[0], dim);
+        out.put_quad(index * dim, frame.partials[0]);
     }
     if let Some(out) = outputs.column(BasisQuantity::Jacobians) {
         for k in 1..K.min(1 + D) {
-            out.put_quad((index * D + k - 1) * dim, frame.partials[k], dim);
+            out.put_quad((index * D + k - 1) * dim, frame.partials[k]);
         }
     }
 }
 
-/// Divides the products by the weight, if any, and takes them into a geometry's `dim` coordinates, if any.
+/// Divides the functions by the weight, if any, and takes them into a geometry's `dim` coordinates, if any.
 #[inline(always)]
 fn store_functions<Q: Vector<f64>, const D: usize, const K: usize>(
     outputs: &mut BasisOutputs,
     index: usize,
     count: usize,
-    products: &[&mut [f64]; K],
+    functions: &Functions<K>,
     weight: Option<[f64; K]>,
     chain: Option<(usize, &Chain<K>)>,
 ) {
     let inverse = weight.map_or(1.0, |weight| 1.0 / weight[0]);
     let [values, gradients, hessians, ..] = &mut outputs.columns;
-    for quad in 0..count.div_ceil(4) {
-        // The last quad overlaps the one before, so that it can be stored whole.
-        let start = (4 * quad).min(count.saturating_sub(4));
-        let mut own = [Q::zero(); K];
-        for k in 0..K {
-            own[k] = Q::load(&products[k][start..start + 4]);
-        }
+    // The last quad of a row runs on into the next row, so it goes first.
+    for quad in (0..functions.quads()).rev() {
+        let (start, mut own) = (4 * quad, functions.quad::<Q>(quad));
         if let Some(weight) = &weight {
             own = divided::<Q, D, K>(own, weight, inverse);
         }
         if let Some(out) = values {
-            out.put_quad(index * count + start, own[0], count);
+            out.put_quad(index * count + start, own[0]);
         }
         if K > 1
             && let Some(out) = gradients
@@ -187,7 +188,7 @@ fn store_rows<Q: Vector<f64>, const K: usize>(
 ) {
     let Some(chain) = chain else {
         for row in 0..part.len() {
-            out.put_quad((index * part.len() + row) * count + start, own[part.start + row], count);
+            out.put_quad((index * part.len() + row) * count + start, own[part.start + row]);
         }
         return;
     };
@@ -196,6 +197,6 @@ fn store_rows<Q: Vector<f64>, const K: usize>(
         for k in 2..part.end {
             sum = own[k].mul_add(Q::splat(shares[k]), sum);
         }
-        out.put_quad((index * chain.len() + row) * count + start, sum, count);
+        out.put_quad((index * chain.len() + row) * count + start, sum);
     }
 }

@@ -137,26 +137,23 @@ impl Column<'_> {
         }
     }
 
-    /// Stores the first `count` lanes.
+    /// Stores as many lanes as fit. Those past a point's own are for a later store to overwrite.
     #[inline(always)]
-    pub fn put_quad<Q: Vector<f64>>(&mut self, at: usize, quad: Q, count: usize) {
-        if count >= 4
-            && let Some(to) = self.double.get_mut(at..at + 4)
-        {
+    pub fn put_quad<Q: Vector<f64>>(&mut self, at: usize, quad: Q) {
+        if let Some(to) = self.double.get_mut(at..at + 4) {
             return quad.write(to);
         }
         let mut lanes = [0.0; 4];
         quad.write(&mut lanes);
-        if count >= 4 {
-            let [a, b, c, d] = lanes;
-            self.single[at..at + 4].copy_from_slice(&[a as f32, b as f32, c as f32, d as f32]);
-        } else {
-            self.put_few(at, &lanes[..count]);
+        let [a, b, c, d] = lanes;
+        match self.single.get_mut(at..at + 4) {
+            Some(to) => to.copy_from_slice(&[a as f32, b as f32, c as f32, d as f32]),
+            None => self.put_last(at, [a, b, c, d]),
         }
     }
 
-    #[inline(never)]
-    fn put_few(&mut self, at: usize, values: &[f64]) {
-        values.iter().enumerate().for_each(|(index, &value)| self.put(at + index, value));
+    #[cold]
+    fn put_last(&mut self, at: usize, lanes: [f64; 4]) {
+        (at..self.len()).zip(lanes).for_each(|(at, value)| self.put(at, value));
     }
 }

@@ -1,4 +1,7 @@
 //! Multiplying out the directions' functions at one point: all of them, or their sum over a net.
+//!
+//! A *line* is a run of points on one element that differ only in the last direction. The work of the
+//! other directions is done once for a line, and kept.
 
 use super::block::Site;
 use super::element::Element;
@@ -11,61 +14,88 @@ pub(super) struct Product<'a, const D: usize> {
     pub basis: &'a TensorData,
     pub element: &'a Element,
     pub sites: [Site<'a>; D],
+    /// What is kept for the line, and whether this point starts one.
+    pub line: &'a mut [f64],
+    pub starts_line: bool,
 }
 
-impl<'a, const D: usize> Product<'a, D> {
-    /// Each partial derivative's factors in one direction.
+/// The scalars that a line keeps for each partial derivative.
+pub(super) fn line_len(basis: &TensorData, is_geometry: bool) -> usize {
+    match is_geometry {
+        true => 4 * basis.terms[basis.tables.len() - 1],
+        false => basis.local_count().next_multiple_of(4) + 4,
+    }
+}
+
+/// A *row* is the functions that differ only in the last direction. `visit` gets the first of each row,
+/// and the product of the other directions' factors for each partial derivative.
+#[inline(always)]
+fn for_rows<Q: Vector<f64>, const D: usize, const K: usize>(
+    sites: &[Site; D],
+    terms: [usize; 3],
+    mut visit: impl FnMut(usize, [Q; K]),
+) {
+    let outer = [sites[0].factors::<D, K>(0), sites[1 % D].factors::<D, K>(1)];
+    let mut start = 0;
+    for i in 0..if D > 1 { terms[0] } else { 1 } {
+        for j in 0..if D > 2 { terms[1] } else { 1 } {
+            let mut factors = [Q::splat(1.0); K];
+            for k in 0..K {
+                match D {
+                    2 => factors[k] = Q::splat(outer[0][k][i]),
+                    3 => factors[k] = Q::splat(outer[0][k][i]) * Q::splat(outer[1][k][j]),
+                    _ => {}
+                }
+            }
+            visit(start, factors);
+            start += terms[D - 1];
+        }
+    }
+}
+
+impl<'a> Site<'a> {
+    /// Each partial derivative's factors, if this is the site of that direction.
     #[inline(always)]
-    fn along<const K: usize>(&self, direction: usize) -> [&'a [f64]; K] {
+    fn factors<const D: usize, const K: usize>(&self, direction: usize) -> [&'a [f64]; K] {
         let mut factors = [&[][..]; K];
         for k in 0..K {
-            factors[k] = self.sites[direction].derivatives(order_along::<D>(k, direction));
+            factors[k] = self.derivatives(order_along::<D>(k, direction));
         }
         factors
     }
+}
 
-    /// A *row* is the functions that differ only in the last direction. `visit` gets the first of
-    /// each row, and the product of the other directions' factors for each partial derivative.
+impl<'a, const D: usize> Product<'a, D> {
+    /// The geometry's partial derivatives. A line keeps the control points of its own curve.
     #[inline(always)]
-    fn for_rows<Q: Vector<f64>, const K: usize>(&self, mut visit: impl FnMut(usize, [Q; K])) {
-        let (terms, outer) = (self.basis.terms, [self.along::<K>(0), self.along::<K>(1 % D)]);
-        let mut start = 0;
-        for i in 0..if D > 1 { terms[0] } else { 1 } {
-            for j in 0..if D > 2 { terms[1] } else { 1 } {
-                let mut factors = [Q::splat(1.0); K];
+    pub fn geometry<Q: Vector<f64>, const K: usize>(&mut self) -> [Vec3; K] {
+        let terms = self.basis.terms[D - 1];
+        let curve = &mut self.line.as_chunks_mut::<4>().0.as_chunks_mut::<K>().0[..terms];
+        if self.starts_line {
+            let net = &*self.element.net;
+            for (j, points) in curve.iter_mut().enumerate() {
+                let mut sums = [Q::zero(); K];
+                for_rows::<Q, D, K>(
+                    &self.sites,
+                    self.basis.terms,
+                    #[inline(always)]
+                    |start, factors| {
+                        for k in 0..K {
+                            sums[k] = Q::load(&net[start + j].0).mul_add(factors[k], sums[k]);
+                        }
+                    },
+                );
                 for k in 0..K {
-                    match D {
-                        2 => factors[k] = Q::splat(outer[0][k][i]),
-                        3 => factors[k] = Q::splat(outer[0][k][i]) * Q::splat(outer[1][k][j]),
-                        _ => {}
-                    }
+                    sums[k].write(&mut points[k]);
                 }
-                visit(start, factors);
-                start += terms[D - 1];
             }
         }
-    }
-
-    /// The geometry's partial derivatives.
-    #[inline(always)]
-    pub fn geometry<Q: Vector<f64>, const K: usize>(&self) -> [Vec3; K] {
-        let (terms, last) = (self.basis.terms[D - 1], self.along::<K>(D - 1));
-        let mut sums = [Q::zero(); K];
-        self.for_rows::<Q, K>(
-            #[inline(always)]
-            |start, factors| {
-                // Entries of one order in this direction are the same, and are computed once.
-                let mut row = [Q::zero(); K];
-                for (j, point) in self.element.net[start..start + terms].iter().enumerate() {
-                    for k in 0..K {
-                        row[k] = Q::load(&point.0).mul_add(Q::splat(last[k][j]), row[k]);
-                    }
-                }
-                for k in 0..K {
-                    sums[k] = row[k].mul_add(factors[k], sums[k]);
-                }
-            },
-        );
+        let (last, mut sums) = (self.sites[D - 1].factors::<D, K>(D - 1), [Q::zero(); K]);
+        for (j, points) in curve.iter().enumerate() {
+            for k in 0..K {
+                sums[k] = Q::load(&points[k]).mul_add(Q::splat(last[k][j]), sums[k]);
+            }
+        }
         if self.basis.is_rational() {
             let mut weight = [0.0; K];
             for k in 0..K {
@@ -86,46 +116,87 @@ impl<'a, const D: usize> Product<'a, D> {
     pub fn sizes(&self) -> [f64; D] {
         let mut sizes = [self.element.size; D];
         for direction in 0..D {
-            sizes[direction] *=
-                self.sites[direction].derivatives(1).iter().map(|rate| rate.abs()).sum::<f64>();
+            let rates = &self.sites[direction].derivatives(1)[..self.basis.terms[direction]];
+            sizes[direction] *= rates.iter().map(|rate| rate.abs()).sum::<f64>();
         }
         sizes
     }
 
-    /// Writes each partial derivative of the functions times their weights, and gives their sums if
-    /// there are weights. A row's last quad runs on in zeros, which the next row overwrites.
+    /// The functions times their weights. A line keeps all but the last direction's factors.
     #[inline(always)]
-    pub fn multiply<Q: Vector<f64>, const K: usize>(
-        &self,
-        products: &mut [&mut [f64]; K],
-    ) -> Option<[f64; K]> {
-        let (last, weights) = (self.along::<K>(D - 1), &*self.element.weights);
-        let mut sums = [Q::zero(); K];
-        self.for_rows::<Q, K>(
-            #[inline(always)]
-            |start, factors| {
-                for j in (0..last[0].len() / 4).map(|quad| 4 * quad) {
-                    let weight = weights.get(start + j..start + j + 4);
-                    for k in 0..K {
-                        let mut product = Q::load(&last[k][j..j + 4]) * factors[k];
-                        if let Some(weight) = weight {
-                            product = product * Q::load(weight);
-                            sums[k] = sums[k] + product;
+    pub fn functions<Q: Vector<f64>, const K: usize>(self) -> Functions<'a, K> {
+        let (terms, quads) = (self.basis.terms[D - 1], self.basis.local_count().div_ceil(4));
+        let (len, weights) = (4 * quads + 4, &*self.element.weights);
+        if self.starts_line {
+            for_rows::<Q, D, K>(
+                &self.sites,
+                self.basis.terms,
+                #[inline(always)]
+                |start, factors| {
+                    // A row's last quad runs on into the next row, which overwrites it.
+                    for at in (0..terms.div_ceil(4)).map(|quad| start + 4 * quad) {
+                        let weight = if weights.is_empty() {
+                            Q::splat(1.0)
+                        } else {
+                            Q::load(&weights[at..])
+                        };
+                        for k in 0..K {
+                            (factors[k] * weight).write(&mut self.line[k * len + at..]);
                         }
-                        product.write(&mut products[k][start + j..start + j + 4]);
                     }
-                }
-            },
-        );
-        if weights.is_empty() {
-            return None;
+                },
+            );
         }
-        let mut totals = [0.0; K];
+        let (line, mut outer) = (&*self.line, [&[][..]; K]);
+        for k in 0..K {
+            outer[k] = &line.as_chunks::<4>().0[k * (quads + 1)..][..quads];
+        }
+        Functions {
+            outer,
+            last: self.sites[D - 1].factors::<D, K>(D - 1),
+            phases: &self.basis.phases[..quads],
+        }
+    }
+}
+
+/// Each partial derivative of the weighted functions at a point, as two factors. With weights, they
+/// are zero past the last function.
+pub(super) struct Functions<'a, const K: usize> {
+    outer: [&'a [[f64; 4]]; K],
+    last: [&'a [f64]; K],
+    phases: &'a [u8],
+}
+
+impl<const K: usize> Functions<'_, K> {
+    #[inline(always)]
+    pub fn quads(&self) -> usize {
+        self.phases.len()
+    }
+
+    #[inline(always)]
+    pub fn quad<Q: Vector<f64>>(&self, quad: usize) -> [Q; K] {
+        let (phase, mut products) = (usize::from(self.phases[quad]), [Q::zero(); K]);
+        for k in 0..K {
+            products[k] = Q::load(&self.outer[k][quad]) * Q::load(&self.last[k][phase..phase + 4]);
+        }
+        products
+    }
+
+    /// The partial derivatives of the denominator.
+    #[inline(always)]
+    pub fn sums<Q: Vector<f64>>(&self) -> [f64; K] {
+        let (mut sums, mut totals) = ([Q::zero(); K], [0.0; K]);
+        for quad in 0..self.quads() {
+            let products = self.quad::<Q>(quad);
+            for k in 0..K {
+                sums[k] = sums[k] + products[k];
+            }
+        }
         for k in 0..K {
             let [a, b, c, d] = lanes(sums[k]);
             totals[k] = (a + c) + (b + d);
         }
-        Some(totals)
+        totals
     }
 }
 

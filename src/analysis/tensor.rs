@@ -26,6 +26,8 @@ pub(crate) struct TensorData {
     pub(super) counts: [usize; 3],
     pub(super) terms: [usize; 3],
     pub(super) spans: [usize; 3],
+    /// For each quad of an element's functions, its first one's place in the last direction.
+    pub(super) phases: Buffer<u8>,
     /// The greatest is 1. A polynomial basis has none.
     pub(super) weights: Buffer<f64>,
     pub(super) least_weight: f64,
@@ -107,10 +109,15 @@ impl TensorData {
         let knots = |direction: usize| tables.get(direction).map(|table| table.knots());
         let counts = triple(|own| knots(own).map_or(1, |knots| knots.control_count()));
         product("the basis", &counts)?;
+        let terms = triple(|own| knots(own).map_or(1, |knots| knots.degree() + 1));
+        let quads = terms.iter().product::<usize>().div_ceil(4);
         Ok(Self {
             tables: Buffer::collect(tables.iter().map(|&table| table.clone()))?,
             counts,
-            terms: triple(|own| knots(own).map_or(1, |knots| knots.degree() + 1)),
+            terms,
+            phases: Buffer::collect(
+                (0..quads).map(|quad| (4 * quad % terms[tables.len() - 1]) as u8),
+            )?,
             spans: triple(|own| knots(own).map_or(1, |knots| knots.span_count())),
             weights: Buffer::new(),
             least_weight: 1.0,

@@ -3,7 +3,7 @@
 use super::block::Block;
 use super::element::Element;
 use super::partials::partial_count;
-use super::product::Product;
+use super::product::{Product, line_len};
 use super::tensor::TensorData;
 use crate::error::Result;
 use crate::host::Buffer;
@@ -13,8 +13,11 @@ use crate::math::{triple, zeros};
 /// A basis, and the room in which one task works on it.
 pub(super) struct Factors<'a> {
     pub basis: &'a TensorData,
-    blocks: Buffer<Block>,
     pub element: Element,
+    blocks: Buffer<Block>,
+    line: Buffer<f64>,
+    /// The parameters of the blocks at the point before, but for the last direction's.
+    previous: [usize; 2],
 }
 
 impl<'a> Factors<'a> {
@@ -25,37 +28,60 @@ impl<'a> Factors<'a> {
         order: usize,
         capacities: [usize; 3],
     ) -> Result<Self> {
-        let mut blocks = Buffer::with_capacity(basis.tables.len())?;
-        for direction in 0..basis.tables.len() {
+        let directions = basis.tables.len();
+        let mut blocks = Buffer::with_capacity(directions)?;
+        for direction in 0..directions {
             blocks.push(Block::new(basis.terms[direction], order, capacities[direction])?)?;
         }
-        Ok(Self { basis, blocks, element: Element::new(basis, is_geometry)? })
+        let line = zeros(partial_count(directions, order), line_len(basis, is_geometry))?;
+        Ok(Self {
+            basis,
+            element: Element::new(basis, is_geometry)?,
+            blocks,
+            line,
+            previous: [0; 2],
+        })
     }
 
     /// The factors at one parameter of each block, with the element that they lie on.
     #[inline(always)]
     pub fn at<const D: usize>(&mut self, at: [usize; 3]) -> Product<'_, D> {
-        let mut sites = [self.blocks[0].site(at[0]); D];
+        let blocks = &self.blocks[..D];
+        let mut sites = [blocks[0].site(at[0]); D];
         let mut firsts = [sites[0].first, 0, 0];
         for direction in 1..D {
-            sites[direction] = self.blocks[direction].site(at[direction]);
+            sites[direction] = blocks[direction].site(at[direction]);
             firsts[direction] = sites[direction].first;
         }
-        self.element.move_to(self.basis, firsts);
-        Product { basis: self.basis, element: &self.element, sites }
+        let outer = [if D > 1 { at[0] } else { 0 }, if D > 2 { at[1] } else { 0 }];
+        let starts_line = self.element.move_to(self.basis, firsts) | (outer != self.previous);
+        self.previous = outer;
+        Product {
+            basis: self.basis,
+            element: &self.element,
+            sites,
+            line: &mut self.line,
+            starts_line,
+        }
     }
+}
+
+/// One direction's parameters for a block of groups. A group shares those of the one before if it can.
+pub(super) struct Nodes {
+    pub parameters: Buffer<f64>,
+    /// Of quadrature, or else 1.
+    pub weights: Buffer<f64>,
+    /// Where each group's start.
+    pub starts: Buffer<usize>,
 }
 
 /// All that one task needs for a block of groups.
 pub(super) struct Workshop<'a> {
     /// The points of a group in each direction.
     pub grid: [usize; 3],
-    /// For each direction, its parameters group after group, each with its weight of quadrature.
-    pub parameters: [Buffer<f64>; 3],
-    pub weights: [Buffer<f64>; 3],
+    pub nodes: Buffer<Nodes>,
     pub field: Factors<'a>,
     pub geometry: Option<Factors<'a>>,
-    pub products: Buffer<f64>,
 }
 
 impl<'a> Workshop<'a> {
@@ -65,19 +91,17 @@ impl<'a> Workshop<'a> {
         groups: usize,
         order: usize,
     ) -> Result<Self> {
-        let capacities =
-            triple(|own| if own < field.tables.len() { groups * grid[own] } else { 0 });
-        let room = || -> Result<_> {
-            let [u, v, w] = capacities.map(|capacity| Buffer::filled(capacity, 1.0));
-            Ok([u?, v?, w?])
-        };
+        let capacities = triple(|own| groups * grid[own]);
+        let mut nodes = Buffer::with_capacity(field.tables.len())?;
+        for &capacity in &capacities[..field.tables.len()] {
+            let (parameters, weights) = (zeros(capacity, 1)?, Buffer::filled(capacity, 1.0)?);
+            nodes.push(Nodes { parameters, weights, starts: Buffer::filled(groups, 0)? })?;
+        }
         Ok(Self {
             grid,
-            parameters: room()?,
-            weights: room()?,
+            nodes,
             field: Factors::new(field, false, order, capacities)?,
             geometry: geometry.map(|own| Factors::new(own, true, order, capacities)).transpose()?,
-            products: zeros(partial_count(field.tables.len(), order), field.local_count() + 3)?,
         })
     }
 
@@ -90,8 +114,12 @@ impl<'a> Workshop<'a> {
         side: Side,
         with_field: bool,
     ) -> Result<()> {
-        let u = &self.parameters[direction][..groups * self.grid[direction]];
-        let mut all = self.geometry.iter_mut().chain(with_field.then_some(&mut self.field));
-        all.try_for_each(|own| own.blocks[direction].fill(own.basis, direction, u, order, side))
+        let nodes = &self.nodes[direction];
+        let u = &nodes.parameters[..nodes.starts[groups - 1] + self.grid[direction]];
+        for own in self.geometry.iter_mut().chain(with_field.then_some(&mut self.field)) {
+            own.blocks[direction].fill(own.basis, direction, u, order, side)?;
+            own.previous = [usize::MAX; 2];
+        }
+        Ok(())
     }
 }
