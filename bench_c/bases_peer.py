@@ -89,8 +89,8 @@ def time_patch(
     splinepy = importlib.import_module("splinepy")
     random, knots = np.random.default_rng(2), uneven_knots(degree, spans)
     side, n, elements = spans + degree, (degree + 1) ** directions, spans**directions
-    net = np.indices([side] * directions).reshape(directions, -1).T.copy()
-    net = net + random.uniform(0, 0.2, net.shape)
+    lattice = np.indices([side] * directions).reshape(directions, -1).T.copy()
+    net = lattice + random.uniform(0, 0.2, lattice.shape)
     weights = random.uniform(0.8, 1.2, len(net))
     control = Points(
         net.ctypes.data,

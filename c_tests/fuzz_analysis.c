@@ -80,7 +80,8 @@ static void integrate(const Spline_f64 *s) {
     maybe_fail_soon();
     bbs_status status = EDIT(own, next, antiderivative, );
     blocks.fail_at = SIZE_MAX;
-    const double size = s->magnitude * (s->v.end - s->v.start), u = random_parameter(&s->v, 0);
+    /* Subnormal points are rounded like the least normal one. */
+    const double size = fmax(s->magnitude, DBL_MIN) * (s->v.end - s->v.start), u = random_parameter(&s->v, 0);
     double got[8], expected[8];
     if (accepted(status, NULL, 0) && own.curve && size > 1e-200 && size < 1e200 && s->v.end - s->v.start > 1e-200 &&
         !bbs_integrate_curves_f64(s->v.table, &s->control, s->v.start, u, expected, 8, NULL)) {

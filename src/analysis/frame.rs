@@ -17,6 +17,16 @@ pub(super) struct Frame<const D: usize, const K: usize> {
 /// rows, and then the Hessian's.
 pub(super) type Chain<const K: usize> = [[f64; K]; MOST_PARTIALS - 1];
 
+/// The chain for derivatives by the parameters themselves.
+#[inline(always)]
+pub(super) fn unmapped<const D: usize, const K: usize>() -> Chain<K> {
+    let mut chain = [[0.0; K]; MOST_PARTIALS - 1];
+    for k in 1..K {
+        chain[if k <= D { k - 1 } else { k + 2 - D }][k] = 1.0;
+    }
+    chain
+}
+
 impl<const D: usize, const K: usize> Frame<D, K> {
     #[inline(always)]
     pub fn new(partials: [Vec3; K]) -> Self {

@@ -1,21 +1,21 @@
 //! The kernel for a tensor-product basis, at the points of a block.
 //!
-//! Idea: each direction's functions come from its table, once for each of its parameters. One pass over
-//! a point's functions multiplies them out, applies the quotient rule and the chain rule, and stores.
+//! Idea: each direction's functions come from its table, once for each of its parameters. The quotient
+//! rule and the chain rule are linear, so any row of an output is a sum of the products' partial
+//! derivatives, with shares that are worked out once for the point. Rows are stored in memory's order.
 //!
 //! Layout: points come in *groups*, each a small grid on one element. A scattered point is a group of
 //! one. Lanes run across the functions, or for the geometry across its coordinates and weight.
 //!
 //! Cost: a few operations for each quad that is stored.
 
-use super::frame::{Chain, Frame};
+use super::frame::{Chain, Frame, unmapped};
 use super::outputs::{BasisOutputs, BasisQuantity, Column};
-use super::partials::{divided, pair_count};
+use super::partials::{pair_count, through_quotient};
 use super::product::Functions;
 use super::workshop::Workshop;
 use crate::math::triple;
 use crate::simd::{Isa, Kernel, Vector, enter};
-use std::ops::Range;
 
 /// One pass over a workshop's block, whose first group is `first` of the outputs.
 pub(super) struct Pass<'a, 'b, 'c> {
@@ -58,9 +58,9 @@ impl Pass<'_, '_, '_> {
     fn points<Q: Vector<f64>, const D: usize, const K: usize>(mut self) -> Option<Singular> {
         let Workshop { grid, nodes, field, geometry } = self.workshop;
         let (grid, nodes, count) = (*grid, &nodes[..D], field.basis.local_count());
-        let dim = geometry.as_ref().map(|own| own.basis.dim);
+        let dim = geometry.as_ref().map_or(D, |own| own.basis.dim);
         let wants_functions = self.outputs.as_ref().is_some_and(|own| own.wants_functions());
-        let mut chain: Chain<K> = [[0.0; K]; _];
+        let mut chain = unmapped::<D, K>();
         let per_group = grid[0] * grid[1] * grid[2];
         for group in 0..self.groups {
             let starts = triple(|own| if own < D { nodes[own].starts[group] } else { 0 });
@@ -99,8 +99,13 @@ impl Pass<'_, '_, '_> {
                     let (is_rational, functions) =
                         (point.basis.is_rational(), point.functions::<Q, K>());
                     let weight = if is_rational { Some(functions.sums::<Q>()) } else { None };
-                    let chain = dim.map(|dim| (dim, &chain));
-                    store_functions::<Q, D, K>(outputs, index, count, &functions, weight, chain);
+                    store_functions::<Q, D, K>(
+                        outputs,
+                        [index, count, dim],
+                        &functions,
+                        weight,
+                        &chain,
+                    );
                 }
             }
             if let Some(indices) = self.outputs.as_mut().and_then(|own| own.indices.as_mut()) {
@@ -141,62 +146,69 @@ fn store_frame<const D: usize, const K: usize>(
     }
 }
 
-/// Divides the functions by the weight, if any, and takes them into a geometry's `dim` coordinates, if any.
+/// Divides the functions by the weight, if any, and takes them into `dim` coordinates.
 #[inline(always)]
 fn store_functions<Q: Vector<f64>, const D: usize, const K: usize>(
     outputs: &mut BasisOutputs,
-    index: usize,
-    count: usize,
+    [index, count, dim]: [usize; 3],
     functions: &Functions<K>,
     weight: Option<[f64; K]>,
-    chain: Option<(usize, &Chain<K>)>,
+    chain: &Chain<K>,
 ) {
-    let inverse = weight.map_or(1.0, |weight| 1.0 / weight[0]);
+    let weight = weight.map(|weight| (weight, 1.0 / weight[0]));
     let [values, gradients, hessians, ..] = &mut outputs.columns;
-    // The last quad of a row runs on into the next row, so it goes first.
-    for quad in (0..functions.quads()).rev() {
-        let (start, mut own) = (4 * quad, functions.quad::<Q>(quad));
-        if let Some(weight) = &weight {
-            own = divided::<Q, D, K>(own, weight, inverse);
-        }
-        if let Some(out) = values {
-            out.put_quad(index * count + start, own[0]);
-        }
-        if K > 1
-            && let Some(out) = gradients
-        {
-            let rows = chain.map(|(dim, chain)| &chain[..dim]);
-            store_rows(out, [index, count, start], &own, 1..1 + D, rows);
-        }
-        if K > 1 + D
-            && let Some(out) = hessians
-        {
-            let rows = chain.map(|(dim, chain)| &chain[3..][..pair_count(dim)]);
-            store_rows(out, [index, count, start], &own, 1 + D..K, rows);
-        }
+    if let Some(out) = values {
+        store_rows::<Q, D, K>(out, [index, count], functions, &weight, &[[1.0; K]], 1);
+    }
+    if K > 1
+        && let Some(out) = gradients
+    {
+        store_rows::<Q, D, K>(out, [index, count], functions, &weight, &chain[..dim], 1 + D);
+    }
+    if K > 1 + D
+        && let Some(out) = hessians
+    {
+        store_rows::<Q, D, K>(
+            out,
+            [index, count],
+            functions,
+            &weight,
+            &chain[3..][..pair_count(dim)],
+            K,
+        );
     }
 }
 
-/// Stores a quad of each of one order's derivatives: those in `part`, or what `chain` makes of them.
+/// Stores a point's rows of one quantity. Each is a sum of the first `used` partial derivatives.
 #[inline(always)]
-fn store_rows<Q: Vector<f64>, const K: usize>(
+fn store_rows<Q: Vector<f64>, const D: usize, const K: usize>(
     out: &mut Column,
-    [index, count, start]: [usize; 3],
-    own: &[Q; K],
-    part: Range<usize>,
-    chain: Option<&[[f64; K]]>,
+    [index, count]: [usize; 2],
+    functions: &Functions<K>,
+    weight: &Option<([f64; K], f64)>,
+    rows: &[[f64; K]],
+    used: usize,
 ) {
-    let Some(chain) = chain else {
-        for row in 0..part.len() {
-            out.put_quad((index * part.len() + row) * count + start, own[part.start + row]);
+    for (row, mut shares) in (index * rows.len()..).zip(rows.iter().copied()) {
+        if let Some((weight, inverse)) = weight {
+            through_quotient::<D>(&mut shares[..used], weight, *inverse);
         }
-        return;
-    };
-    for (row, shares) in chain.iter().enumerate() {
-        let mut sum = own[1] * Q::splat(shares[1]);
-        for k in 2..part.end {
-            sum = own[k].mul_add(Q::splat(shares[k]), sum);
+        let mut factors = [Q::zero(); K];
+        for k in 0..used {
+            factors[k] = Q::splat(shares[k]);
         }
-        out.put_quad((index * chain.len() + row) * count + start, sum);
+        out.put_quads(
+            row * count,
+            functions.quads(),
+            #[inline(always)]
+            |quad| {
+                let products = functions.quad::<Q>(quad);
+                let mut sum = products[0] * factors[0];
+                for k in 1..used {
+                    sum = products[k].mul_add(factors[k], sum);
+                }
+                sum
+            },
+        );
     }
 }

@@ -152,6 +152,25 @@ impl Column<'_> {
         }
     }
 
+    /// As `put_quad`, for `count` quads in a row.
+    #[inline(always)]
+    pub fn put_quads<Q: Vector<f64>>(
+        &mut self,
+        at: usize,
+        count: usize,
+        quad: impl Fn(usize) -> Q,
+    ) {
+        if let Some(to) = self.double.get_mut(at..at + 4 * count) {
+            for (index, to) in (0..count).zip(to.as_chunks_mut::<4>().0) {
+                quad(index).write(to);
+            }
+        } else {
+            for index in 0..count {
+                self.put_quad(at + 4 * index, quad(index));
+            }
+        }
+    }
+
     #[cold]
     fn put_last(&mut self, at: usize, lanes: [f64; 4]) {
         (at..self.len()).zip(lanes).for_each(|(at, value)| self.put(at, value));

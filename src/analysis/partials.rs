@@ -57,3 +57,19 @@ pub(super) fn divided<Q: Vector<f64>, const D: usize, const K: usize>(
     }
     own
 }
+
+/// The quotient rule, transposed: turns shares of a quotient's partial derivatives into shares of its
+/// numerator's.
+#[inline(always)]
+pub(super) fn through_quotient<const D: usize>(shares: &mut [f64], weight: &[f64], inverse: f64) {
+    for k in (1..shares.len()).rev() {
+        shares[k] *= inverse;
+        shares[0] -= shares[k] * weight[k];
+        if k > D {
+            let [a, b] = pair_of(D, k - D - 1);
+            shares[1 + a] -= shares[k] * weight[1 + b];
+            shares[1 + b] -= shares[k] * weight[1 + a];
+        }
+    }
+    shares[0] *= inverse;
+}
