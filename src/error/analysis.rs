@@ -10,7 +10,10 @@ pub(crate) enum AnalysisCause {
         "the knots are not nested: coarse[{index}] = {value:?} has multiplicity {count} in fine, and needs {needed}"
     )]
     NotNested { index: usize, value: f64, count: usize, needed: usize },
-    #[error("{} has the domain {:?}, but {} has {:?}", .0[0], .1[0], .0[1], .1[1])]
+    #[error(
+        "{} has the domain [{:?}, {:?}], but {} has [{:?}, {:?}]",
+        .0[0], .1[0][0], .1[0][1], .0[1], .1[1][0], .1[1][1]
+    )]
     Domains(&'static [Name; 2], [[f64; 2]; 2]),
     #[error("{what} is {value:e}, which is not within a factor of {bound:e} of 1")]
     Extreme { what: Name, value: f64, bound: f64 },
