@@ -50,7 +50,7 @@ impl ControlRows {
             }
             _ => index,
         };
-        knots[own] < knots[own + 1]
+        knots.get(own + 1).is_none_or(|&next| knots[own] < next)
     }
 
     fn elevated_once(&self) -> Result<Self> {

@@ -5,9 +5,7 @@
 
 use super::sampler::Sampler;
 use super::sums::Sink;
-use crate::math::{
-    CANCELLED, CUBE_ROOT_EPSILON, ROOT_EPSILON, Vec3, clamp, dot, norm, triple, widened,
-};
+use crate::math::{CANCELLED, ROOT_EPSILON, Vec3, clamp, dot, norm, triple, widened};
 use crate::simd::cells;
 
 /// A place in a volume: a cell's spans, and local coordinates.
@@ -118,7 +116,7 @@ fn curved(
     mut hessian: Symmetric,
 ) -> Symmetric {
     for i in (0..3).filter(|&i| is_free[i]) {
-        let (mut aside, step) = (*site, -CUBE_ROOT_EPSILON.copysign(site.local[i]));
+        let (mut aside, step) = (*site, -ROOT_EPSILON.copysign(site.local[i]));
         aside.local[i] += step;
         let other = sampler.jet(&aside);
         for j in 0..=i {

@@ -86,7 +86,7 @@ pub(super) fn for_each_point<R: Copy + Default + Send>(
     context.plan(count);
     context.for_each(&mut chunks, &|context, at, (chunk, outcome)| {
         Workspace::with(field.degree(), &mut |workspace| {
-            let sampler = Sampler::new(field, 1, workspace);
+            let sampler = Sampler::for_grid(field, [4; 3], workspace);
             // A search tries each piece at most twice, so this only listens for a cancellation.
             let mut searcher =
                 Searcher { sampler, budget: context.budget(usize::MAX, 0.0), last: 0 };

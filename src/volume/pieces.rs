@@ -23,18 +23,28 @@ struct Piece {
     bend: f64,
 }
 
+/// Where a piece is sampled in each direction, in half-widths from its middle.
+const STEPS: [f64; 4] = [-1.0, -1.0 / 3.0, 1.0 / 3.0, 1.0];
+
+/// Points of a piece, each with its steps.
+fn samples(
+    sampler: &mut Sampler<f64>,
+    spans: [usize; 3],
+    bounds: Bounds,
+) -> impl Iterator<Item = (Vec3, [f64; 3])> + Clone + use<> {
+    let (field, mut points) = (sampler.field, [[0.0; 3]; 64]);
+    let place = |d: usize, at: usize| field.local_place(d, spans[d], within(bounds[d], STEPS[at]));
+    let sink = Sink { positions: cells(points.as_flattened_mut()), jacobians: &[] };
+    sampler.grid([0..4, 0..4, 0..4], [4; 3], &place, sink);
+    (0..64)
+        .map(move |at| (widened(&points[at]), [STEPS[at / 16], STEPS[at / 4 % 4], STEPS[at % 4]]))
+}
+
 impl Piece {
     fn fitted(sampler: &mut Sampler<f64>, spans: [usize; 3], bounds: Bounds) -> Self {
-        const STEPS: [f64; 4] = [-1.0, -1.0 / 3.0, 1.0 / 3.0, 1.0];
         /// Allows for what the samples miss.
         const MARGIN: f64 = 1.5;
-        let (field, mut samples) = (sampler.field, [[0.0; 3]; 64]);
-        let place =
-            |d: usize, at: usize| field.local_place(d, spans[d], within(bounds[d], STEPS[at]));
-        let sink = Sink { positions: cells(samples.as_flattened_mut()), jacobians: &[] };
-        sampler.grid([0..4, 0..4, 0..4], [4; 3], &place, sink);
-        let samples = (0..64)
-            .map(|at| (widened(&samples[at]), [at / 16, at / 4 % 4, at % 4].map(|own| STEPS[own])));
+        let samples = samples(sampler, spans, bounds);
         let squares = 16.0 * STEPS.iter().map(|step| step * step).sum::<f64>();
         let (mut centre, mut axes) = (Vec3::zero(), [Vec3::zero(); 3]);
         for (point, steps) in samples.clone() {
@@ -70,6 +80,24 @@ impl Piece {
         let slopes = triple(|d| self.axes[d] * (2.0 / (self.bounds[d][1] - self.bounds[d][0])));
         let distance = norm(point - target);
         (distance <= close / 8.0).then_some(Foot { site, jet: Jet { point, slopes }, distance })
+    }
+
+    /// From far enough off, a bent piece may have several feet. This tries for a better one, from
+    /// the nearest sample.
+    fn second_foot(&self, sampler: &mut Sampler<f64>, target: Vec3, first: f64) -> Option<Foot> {
+        // A parabola that rises by the bend has about this radius of curvature.
+        let is_sharp = |&axis: &Vec3| dot(axis, axis) / (4.0 * self.bend) < first;
+        if !self.axes.iter().any(is_sharp) {
+            return None;
+        }
+        let all = samples(sampler, self.spans, self.bounds)
+            .map(|(point, steps)| (norm(point - target), steps));
+        let (_, steps) = all
+            .filter(|own| own.0 < first + 0.25 * self.bend)
+            .min_by(|a, b| a.0.total_cmp(&b.0))?;
+        let start = Site { spans: self.spans, local: triple(|d| within(self.bounds[d], steps[d])) };
+        Some(descend(sampler, start, &self.bounds, target, 0.0, false))
+            .filter(|own| own.distance < first)
     }
 
     /// Whether the target is more than `distance` beyond the piece, in a direction.
@@ -181,10 +209,15 @@ impl Search<'_, '_> {
             triple(|d| dot(target - piece.centre, normals[d]) / dot(piece.axes[d], normals[d]));
         let site =
             Site { spans: piece.spans, local: triple(|d| within(piece.bounds[d], steps[d])) };
-        let foot = piece.foot_if_straight(site, steps, target, close).unwrap_or_else(|| {
+        let mut foot = piece.foot_if_straight(site, steps, target, close).unwrap_or_else(|| {
             let sampler = &mut self.searcher.sampler;
             descend(sampler, site, &piece.bounds, target, close / 8.0, self.only_inside)
         });
+        if !self.only_inside && foot.distance > close && foot.distance < self.limit + piece.bend {
+            foot = piece
+                .second_foot(&mut self.searcher.sampler, target, foot.distance)
+                .unwrap_or(foot);
+        }
         if foot.distance < self.foot.distance {
             (self.foot, self.searcher.last) = (foot, index);
             self.limit = if foot.distance <= close { -1.0 } else { self.limit.min(foot.distance) };

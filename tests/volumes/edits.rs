@@ -95,3 +95,16 @@ fn periodic_knots_take_a_point_for_each_function_too() {
     assert_eq!(volume.counts(), [3; 3]);
     assert_eq!(Solid::of(&volume).exactly::<f64>([1.5; 3], false), [19.5, 9.0, 3.0, 1.0]);
 }
+
+#[test]
+fn periodic_knots_that_rounding_has_merged_at_the_seam_can_be_elevated() {
+    let start = 2f64.powi(53);
+    let knots = bbspline::Knots::periodic_uniform(0, 5, start, start + 4.0).unwrap();
+    let (table, points) =
+        (bbspline::Table::new(&knots).unwrap(), (0..125).map(f64::from).collect());
+    let solid = Solid { tables: [(); 3].map(|()| table.clone()), dim: 1, points, weights: None };
+    let elevated = Solid::of(&solid.volume().elevated(0, 2).unwrap());
+    for at in [0.0, 2.0, 4.0].map(|u| [start + u; 3]) {
+        assert_eq!(elevated.exactly::<f64>(at, false), solid.exactly::<f64>(at, false));
+    }
+}

@@ -73,7 +73,13 @@ fn no_sample_of_a_bent_volume_is_nearer_than_the_point_found() {
                 solid.at(uvw[index].map(|own| (own + 1e-4 * (rng.f64() - 0.5)).clamp(0.0, 1.0)))
             });
             let others: Vec<Triple> = nearby.chain(samples.as_chunks().0.iter().copied()).collect();
-            assert!(others.iter().all(|other| distance(other, point) > distances[index] - 1e-13));
+            let least = others.iter().map(|other| distance(other, point)).fold(f64::MAX, f64::min);
+            assert!(
+                least > distances[index] - 1e-13,
+                "{least} beats {} at {:?}",
+                distances[index],
+                uvw[index]
+            );
         }
     });
 }
