@@ -55,7 +55,8 @@ impl<'a, T: Scalar> Sampler<'a, T> {
         }
     }
 
-    #[inline(always)]
+    /// Out of line, so that its places are off the stack while the sums are made.
+    #[inline(never)]
     fn fill(&mut self, direction: usize, indices: Range<usize>, place: &impl Places, slopes: bool) {
         let mut places = Scratch::<InSpan<T>, MOST_PLACES>::new();
         indices.for_each(|index| places.push(InSpan::of(place(direction, index))));

@@ -25,8 +25,8 @@ const BLOCK: usize = MAX_LANES;
 const LEAST_FOR_POWERS: usize = 4;
 
 /// `[the point, then its three derivatives][coordinate, then weight][vertex]`. After those four parts
-/// come the finished positions and normals, as quads.
-type Stage<T> = [[[T; BLOCK]; 4]; FINISHED + 2];
+/// come the finished positions and normals, as quads. Until then, the sampler writes there.
+type Stage<T> = [[[T; BLOCK]; 4]; FINISHED + 3];
 const FINISHED: usize = 4;
 
 #[derive(Clone, Copy)]
@@ -158,17 +158,14 @@ impl<T: Scalar> Sweep<'_, T> {
         slopes: bool,
         stage: &mut Stage<T>,
     ) {
-        let (count, zero) = (records.len(), T::default());
-        let (mut points, mut jacobians) = ([[zero; 3]; BLOCK], [[[zero; 3]; 3]; BLOCK]);
-        let wanted = &mut jacobians[..if slopes { count } else { 0 }];
-        let sink = Sink {
-            positions: cells(points.as_flattened_mut()),
-            jacobians: cells(wanted.as_flattened_mut().as_flattened_mut()),
-        };
+        let (count, (stage, spare)) = (records.len(), stage.split_at_mut(FINISHED));
+        let spare = cells(spare.as_flattened_mut().as_flattened_mut());
+        let (positions, jacobians) = spare[..12 * count].split_at(3 * count);
+        let sink = Sink { positions, jacobians: if slopes { jacobians } else { &[] } };
         sampler.in_cell(spans, triple(|d| &self.binding.locals[d][records.clone()]), sink);
         for (at, axis) in (0..count).flat_map(|at| (0..3).map(move |axis| (at, axis))) {
-            stage[0][axis][at] = points[at][axis];
-            (0..3).for_each(|d| stage[d + 1][axis][at] = jacobians[at][d][axis]);
+            stage[0][axis][at] = positions[3 * at + axis].get();
+            (0..3).for_each(|d| stage[d + 1][axis][at] = jacobians[9 * at + 3 * d + axis].get());
         }
     }
 
