@@ -90,7 +90,7 @@ def time_choice(library: Library, count: int, controls: int) -> None:
 
     def theirs() -> Array:
         design = interpolate.BSpline.design_matrix(u, values, 3)
-        normal, side, square = design.T @ design, design.T @ y, y @ y
+        normal, side, square = design.T @ design, np.asarray(design.T @ y), y @ y
         dense, penalty, found = normal.toarray(), second_differences(controls), []
         for smoothing in candidates:
             band = lower_band(normal + smoothing * penalty)
@@ -136,14 +136,19 @@ def time_scattered(library: Library, count: int, side: int, smoothing: float) ->
 
     def theirs() -> None:
         design = interpolate.NdBSpline.design_matrix(places, (values, values), 3)
-        design.resize(count, side * side)
+        # Its shape leaves out any last columns that are empty.
+        design = sparse.csr_array(
+            (design.data, design.indices, design.indptr), shape=(count, side * side)
+        )
         line = second_differences(side)
         penalty = (
             smoothing * sparse.kronsum(line, line)
             if smoothing
             else RIDGE * sparse.eye_array(side * side)
         )
-        band = lower_band(design.T @ design + penalty)
+        band = lower_band(
+            sparse.csr_array(design.T @ design) + sparse.csr_array(penalty)
+        )
         control = linalg.solveh_banded(
             band, design.T @ z, lower=True, overwrite_ab=True, check_finite=False
         )
@@ -151,7 +156,9 @@ def time_scattered(library: Library, count: int, side: int, smoothing: float) ->
 
     own, other = best_times([ours, theirs], 1 if side > 150 else 3)
     # Where the points hold the net weakly, only bbspline keeps it from following their noise.
-    np.testing.assert_allclose(*heights, rtol=0, atol=1e-11 if smoothing else 0.05)
+    np.testing.assert_allclose(
+        heights[0], heights[1], rtol=0, atol=1e-11 if smoothing else 0.05
+    )
     print(
         f"{side} x {side} on {count} points, smoothing {smoothing:g}: bbspline {own:.3f} s,",
         f"SciPy {other:.3f} s => {other / own:.1f}x",

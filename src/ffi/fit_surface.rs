@@ -12,9 +12,30 @@ use super::handle::borrow;
 use super::knots::bbs_knots;
 use super::status::bbs_status;
 use super::surface::bbs_surface;
-use crate::error::product;
-use crate::{FitReport, Real, Surface};
+use crate::error::{Result, product};
+use crate::{FitReport, Knots, Points, Real, Surface};
 use std::ffi::c_double;
+
+type OnKnots<'a, T> = &'a dyn Fn([&Knots; 2], &Points<T>, [&[T]; 2]) -> Result<Surface>;
+
+/// Reads the arguments that every fit on given knots has, and makes it.
+#[inline(never)]
+unsafe fn made_on_knots<T>(
+    [knots_u, knots_v]: [*const bbs_knots; 2],
+    (points, u, v): (*const bbs_points<T>, *const T, *const T),
+    out: *mut *mut bbs_surface,
+    fit: OnKnots<T>,
+) -> bbs_status {
+    // SAFETY: the header's contract.
+    unsafe {
+        made(out, &|| {
+            let (along, across) = (borrow("knots_u", knots_u)?, borrow("knots_v", knots_v)?);
+            let points = points_of("points", points)?;
+            let count = product("points", &[points.rows, points.columns])?;
+            fit([&along, &across], &points, [input("u", u, count)?, input("v", v, count)?])
+        })
+    }
+}
 
 twins!(
     /// As bbs_curve_new_least_squares_f64, for scattered points, row after row, each with its own
@@ -34,17 +55,10 @@ twins!(
     ) -> bbs_status {
         // SAFETY: the header's contract.
         unsafe {
-            made(out, &|| {
-                let (knots_u, knots_v) = (borrow("knots_u", knots_u)?, borrow("knots_v", knots_v)?);
-                let points = points_of("points", points)?;
-                let count = product("points", &[points.rows, points.columns])?;
-                let (u, v) = (input("u", u, count)?, input("v", v, count)?);
+            made_on_knots([knots_u, knots_v], (points, u, v), out, &|[a, b], points, [u, v]| {
                 with_fit_options(options, ([0; 2], points.dim), &|options, query| match query {
-                    Some(query) => Surface::least_squares_with(
-                        &knots_u, &knots_v, &points, u, v, options, query,
-                    ),
-                    None => Surface::least_squares(&knots_u, &knots_v, &points, u, v, options)
-                        .map(unreported),
+                    Some(query) => Surface::least_squares_with(a, b, points, u, v, options, query),
+                    None => Surface::least_squares(a, b, points, u, v, options).map(unreported),
                 })
             })
         }
@@ -64,18 +78,12 @@ twins!(
     ) -> bbs_status {
         // SAFETY: the header's contract.
         unsafe {
-            made(out, &|| {
-                let (along, across) = (borrow("knots_u", knots_u)?, borrow("knots_v", knots_v)?);
-                let points = points_of("points", points)?;
-                let count = product("points", &[points.rows, points.columns])?;
-                let (u, v) = (input("u", u, count)?, input("v", v, count)?);
+            made_on_knots([knots_u, knots_v], (points, u, v), out, &|[a, b], points, [u, v]| {
                 let vectors = ([0; 2], points.dim);
                 with_smoothing_options((options, smoothing), vectors, &|options, query| match query
                 {
-                    Some(query) => {
-                        Surface::smoothed_with(&along, &across, &points, u, v, options, query)
-                    }
-                    None => Surface::smoothed(&along, &across, &points, u, v, options)
+                    Some(query) => Surface::smoothed_with(a, b, points, u, v, options, query),
+                    None => Surface::smoothed(a, b, points, u, v, options)
                         .map(|(surface, found)| (surface, found, FitReport::empty())),
                 })
             })

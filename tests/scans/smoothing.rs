@@ -155,7 +155,8 @@ fn a_knot_at_each_noisy_point_gives_no_interpolant_but_exact_points_do() {
     for_seeds(40, |rng| {
         let mut x: Vec<f64> = (0..100).map(|_| rng.f64()).collect();
         x.sort_by(f64::total_cmp);
-        for (size, most_miss) in [(0.2, 0.3), (0.0, 1e-4)] {
+        // Even exact points are missed between the last two, where a natural spline is straight.
+        for (size, most_miss) in [(0.2, 0.3), (0.0, 1e-3)] {
             let y: Vec<f64> = x.iter().map(|x| (6.0 * x).sin() + noise(rng, size)).collect();
             let (curve, found) =
                 Curve::smoothed(&knots_at(&x), &row(&y, 1), Some(&x), PLAIN).unwrap();
@@ -185,6 +186,14 @@ fn points_that_leave_nothing_to_choose_give_their_line() {
             assert_close(&[found.chosen().degrees_of_freedom], &[freedom as f64], 1e-3, &x);
         }
     }
+}
+
+#[test]
+fn a_weight_of_next_to_nothing_adds_no_freedom() {
+    // The heavy point is just short of a knot, so its equation starts with a tiny entry.
+    let mut case = Case::new(vec![cubic(20)], vec![vec![0.2941, 0.6]], vec![1.0, 2.0]);
+    (case.order, case.weights[1]) = (3, 1e-300);
+    assert_close(&[case.smoothed(&[1.0]).1.chosen().degrees_of_freedom], &[1.0], 1e-4, "one point");
 }
 
 #[test]

@@ -14,6 +14,8 @@ use crate::math::{BandedFactor, inner_product};
 
 /// Each unknown is drawn to zero this hard, relative to the lightest point, in case nothing settles it.
 const RIDGE: f64 = 1e-9;
+/// But never less than this share of all the points' equations, whose rounding would pass for freedom.
+const LEAST_RIDGE: f64 = 1e-12;
 
 pub(super) struct Influence<'a> {
     system: &'a System<'a>,
@@ -57,8 +59,10 @@ impl<'a> Influence<'a> {
         let (size, mut pace) = (band + system.problem.dim, Pace::new(system.context));
         let scale = (bending.log_root - self.penalty.1).exp2();
         let mut equation = zeros(1, size)?;
+        let count = system.problem.parameters[0].len() as f64;
+        let ridge = (RIDGE * system.lightest).max(LEAST_RIDGE * count.sqrt());
         self.merged.rows.fill(0.0);
-        self.merged.rows.iter_mut().step_by(size).for_each(|own| *own = RIDGE * system.lightest);
+        self.merged.rows.iter_mut().step_by(size).for_each(|own| *own = ridge);
         for first in 0..system.unknowns() {
             let own = self.penalty.0.row(first);
             let largest = own.iter().fold(f64::MIN_POSITIVE, |most, own| own.abs().max(most));

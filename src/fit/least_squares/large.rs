@@ -14,7 +14,7 @@ use crate::edit::zeros;
 use crate::error::Result;
 use crate::host::Buffer;
 use crate::math::{
-    DETAIL, GridFactor, GridMatrix, GridShape, Noise, ROOT_EPSILON, is_moderate, pair, subtract,
+    DETAIL, GridFactor, GridMatrix, GridShape, HUGE, Noise, ROOT_EPSILON, pair, subtract,
 };
 
 /// Rotations are as quick below this band, or below this many unknowns times the band's square.
@@ -25,14 +25,19 @@ const MOST_DEGREE: usize = 7;
 /// The most of the probe that a step may leave; and that a single one may, to judge a fit by.
 pub(super) const SLOWEST: f64 = 1.0 / 16.0;
 const ROUGH: f64 = 1.0 / 1024.0;
+/// The most that rounding may add to the degrees of freedom.
+const MOST_MISCOUNT: f64 = 1.0 / 256.0;
 /// Fainter smoothing, relative to the lightest point's equation, is lost in the normal equations.
 pub(super) const LEAST_SMOOTHING: f64 = 1e-5;
 
 pub(super) struct Large<'a> {
     pub equations: NormalGrid<'a>,
     pub factor: GridFactor,
-    /// The matrix that was factored last, or else its inverse.
+    /// The matrix that was factored last, and its inverse once that is wanted.
     matrix: GridMatrix,
+    inverse: Option<GridMatrix>,
+    /// The size of the lightest point's equation, or more, so that its square is in range.
+    pub lightest: f64,
 }
 
 /// For each coordinate a net, as the equations have it, and then the probe.
@@ -76,13 +81,13 @@ impl<'a> Large<'a> {
         };
         let work = shape.nodes() as f64 * (system.band as f64).powi(2);
         let is_large = system.band >= LEAST_BAND && work >= LEAST_WORK;
-        let is_plain = demands.conditions.is_empty() && is_moderate(system.lightest);
-        if !(is_large && is_plain && suits(0) && suits(1)) {
+        if !(is_large && demands.conditions.is_empty() && suits(0) && suits(1)) {
             return Ok(None);
         }
         let equations = NormalGrid::new(system, shape, bending, demands)?;
         let (factor, matrix) = (GridFactor::new(shape)?, GridMatrix::new(shape)?);
-        Ok(Some(Self { equations, factor, matrix }))
+        let lightest = system.lightest.max(1.0 / HUGE);
+        Ok(Some(Self { equations, factor, matrix, inverse: None, lightest }))
     }
 
     /// Gives it other control points to hold.
@@ -160,16 +165,27 @@ impl<'a> Large<'a> {
     /// The bending's weights, and those raised so far that the normal equations keep them.
     fn weights(&self, bending: Option<&Bending>) -> [Weights; 2] {
         let Some(bending) = bending else { return [[0.0; MOST_TERMS]; 2] };
-        let least = LEAST_SMOOTHING * self.equations.system.lightest;
+        let least = LEAST_SMOOTHING * self.lightest;
         [1.0, (least / bending.stiffness()[1]).max(1.0)].map(|factor| bending.weights(factor))
     }
 
     /// The faintest wish at each control point, which stays above the rounding of its own equation.
     fn faint(&mut self, bending: &Weights) -> Result<Buffer<f64>> {
         self.equations.write_smoothed(bending, &mut self.matrix);
-        let least = self.equations.system.lightest.powi(2);
+        let least = self.lightest.powi(2);
         let weight = |node: usize| FAINT * FAINT * self.matrix.diagonal(node).max(least);
         Buffer::collect((0..self.matrix.shape.nodes()).map(weight))
+    }
+
+    /// The degrees of freedom of the fit that was factored last, unless its inverse is too inexact.
+    fn freedom(&mut self) -> Result<Option<f64>> {
+        let shape = self.matrix.shape;
+        let inverse = self.inverse.take().map_or_else(|| GridMatrix::new(shape), Ok)?;
+        let inverse = self.inverse.insert(inverse);
+        self.factor.invert(inverse, self.equations.system.context)?;
+        // A matrix times its inverse has a known trace.
+        let error = self.matrix.trace_with(inverse) - shape.nodes() as f64;
+        Ok((error.abs() <= MOST_MISCOUNT).then(|| self.equations.points.trace_with(inverse)))
     }
 
     /// The squares that the fit with some smoothing leaves, and its degrees of freedom.
@@ -187,9 +203,8 @@ impl<'a> Large<'a> {
                 if size > ROOT_EPSILON / 1024.0 {
                     self.step(&terms, &mut nets, false)?;
                 }
-                self.factor.invert(&mut self.matrix, self.equations.system.context)?;
-                let freedom = self.equations.points.trace_with(&self.matrix);
-                return Ok(Some([self.residual(&nets)?, freedom]));
+                let residual = self.residual(&nets)?;
+                return Ok(self.freedom()?.map(|freedom| [residual, freedom]));
             }
         }
         Ok(None)
@@ -209,7 +224,7 @@ impl<'a> Large<'a> {
             found = self.minimum(&Terms { bending: raised, wish: &faint }, Some(&wanted))?;
         }
         let Some((exact, is_determined)) = found else { return Ok(None) };
-        let is_firm = self.factor.least_pivot() >= FAINT.sqrt() * system.lightest;
+        let is_firm = self.factor.least_pivot() >= FAINT.sqrt() * self.lightest;
         let least_reach =
             system.reach * if self.equations.demands.len() > 0 { 1.0 } else { DETAIL };
         let swings = || system.swings(&|at, axis| exact.at(at, axis), least_reach);

@@ -76,6 +76,7 @@ impl Large<'_> {
         trend: &Trend,
     ) -> Result<Option<f64>> {
         let (system, mut wish, mut is_lost) = (self.equations.system, copied(faint)?, false);
+        let faintest = FAINT * self.lightest;
         let mut judge = |stiffness: f64, wants_swing: bool| {
             wish.iter_mut().zip(faint).for_each(|(own, faint)| *own = faint.max(stiffness.powi(2)));
             let (terms, mut nets) = (Terms { bending, wish: &wish }, self.start()?);
@@ -86,7 +87,6 @@ impl Large<'_> {
             let swing = swing.transpose()?.unwrap_or(0.0);
             Ok(Rung { squares, logs: self.factor.log_pivots(), swing })
         };
-        let faintest = FAINT * system.lightest;
         let stiffness = system.stiffness((left, count), trend, (faintest, true), &mut judge)?;
         Ok((!is_lost).then_some(stiffness.unwrap_or(0.0)))
     }
@@ -109,7 +109,7 @@ impl Large<'_> {
         let reached = (0..gains.len()).filter(|&node| self.equations.points.diagonal(node) > 0.0);
         let spare = count.saturating_sub(reached.count());
         let noise = (spare >= PLENTY).then(|| (left / spare as f64).sqrt());
-        let moved = |noise: f64| DEVIATIONS * most(&gains) * noise / system.lightest;
+        let moved = |noise: f64| DEVIATIONS * most(&gains) * noise / self.lightest;
         let is_quiet = noise.is_some_and(|noise| !trend.is_changed_by(moved(noise)));
         if is_determined && (is_quiet || system.passes_through(own, left, trend)?) {
             return Ok(Some(exact));
@@ -120,7 +120,7 @@ impl Large<'_> {
             }
             None => self.likeliest((left, count), (bending, faint), trend)?,
         };
-        let Some(stiffness) = stiffness.filter(|&own| own >= RUNG * FAINT * system.lightest) else {
+        let Some(stiffness) = stiffness.filter(|&own| own >= RUNG * FAINT * self.lightest) else {
             return Ok(stiffness.map(|_| exact));
         };
         let weight = |(faint, &gain): (&f64, &f64)| {

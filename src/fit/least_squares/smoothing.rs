@@ -14,6 +14,9 @@ use crate::fit::report::{Smoothing, SmoothingScore};
 use crate::host::Buffer;
 use crate::math::ROUNDING;
 
+/// The search goes no lower for a point whose equation is lighter than this.
+const LIGHTEST: f64 = 1e-4;
+
 /// What a choice of smoothing is asked, in the caller's units.
 #[derive(Clone, Copy)]
 pub(crate) struct Choice<'a> {
@@ -97,7 +100,8 @@ impl Problem<'_> {
         let (count, total) =
             self.weighted().fold((0.0, 0.0), |sum, own| (sum.0 + 1.0, sum.1 + own.1));
         let at = |log: f64| Bending::new(self, log);
-        let range = at(f64::NEG_INFINITY)?.range(total, LEAST_SMOOTHING * system.lightest);
+        let range =
+            at(f64::NEG_INFINITY)?.range(total, LEAST_SMOOTHING * system.lightest.max(LIGHTEST));
         let typical = at(range.map_or(0.0, |range| range[1]))?;
         let noise = total * (ROUNDING * system.reach).powi(2) + f64::MIN_POSITIVE;
         let mut validation = Validation { count, noise, least_residual: None };

@@ -9,12 +9,13 @@ use crate::error::Result;
 use crate::host::Buffer;
 use crate::math::ROUNDING;
 
-/// From one sample to the next, as a power of 2; and the most samples each way.
-const STEP: f64 = 3.0;
-const MOST_STEPS: usize = 80;
-const MOST_PARABOLAS: usize = 24;
-/// How closely a minimum is found, as a power of 2, where a sample is cheap and where it is costly.
+/// From one sample to the next, and how closely a minimum is found: as powers of 2, where a sample
+/// is cheap and where it is costly.
+const STEP: [f64; 2] = [2.0, 3.0];
 const CLOSE: [f64; 2] = [1e-3, 2e-2];
+/// The most samples each way, and at one minimum.
+const MOST_STEPS: usize = 100;
+const MOST_PARABOLAS: usize = 24;
 /// Scores within this share of each other are the same.
 const SAME: f64 = 1e-10;
 /// A fit with this share of the points' freedom all but passes through them. Its score rests on the
@@ -78,10 +79,13 @@ impl Validation {
         }
         let bound = Sample { residual: self.least_residual.unwrap_or(0.0), ..*end };
         let rises = |step: usize| self.score(inward(step)) > self.score(inward(step + 1));
-        let is_costly = self.least_residual.is_none();
         self.score(&bound) >= (1.0 - SAME) * best
             || (self.is_loose(end) && self.score(end) > best)
-            || (is_costly && samples.len() > 2 && rises(0) && rises(1))
+            || (self.is_costly() && samples.len() > 2 && rises(0) && rises(1))
+    }
+
+    fn is_costly(&self) -> bool {
+        self.least_residual.is_none()
     }
 
     fn is_loose(&self, own: &Sample) -> bool {
@@ -94,10 +98,11 @@ impl Validation {
     pub fn search(&self, [low, typical, high]: [f64; 3], judge: Judge) -> Result<Option<Sample>> {
         let Some(first) = sample(typical, judge)? else { return Ok(None) };
         let (mut samples, mut is_cut) = (Buffer::filled(1, first)?, false);
+        let step = STEP[usize::from(self.is_costly())];
         for is_top in [true, false] {
             for _ in 0..MOST_STEPS {
                 let (place, end) = if is_top { (samples.len(), samples.len() - 1) } else { (0, 0) };
-                let log = (samples[end].log + if is_top { STEP } else { -STEP }).clamp(low, high);
+                let log = (samples[end].log + if is_top { step } else { -step }).clamp(low, high);
                 if log == samples[end].log || self.is_enough(&samples, is_top) {
                     break;
                 }
@@ -141,7 +146,7 @@ impl Validation {
 
     /// Closes in on the minimum between the outer two of three samples, of which the middle is lowest.
     fn narrow(&self, [mut low, mut best, mut high]: [Sample; 3], judge: Judge) -> Result<Sample> {
-        let close = CLOSE[usize::from(self.least_residual.is_none())];
+        let close = CLOSE[usize::from(self.is_costly())];
         for _ in 0..MOST_PARABOLAS {
             let (before, after) = (best.log - low.log, high.log - best.log);
             let [fall, rise] = [&low, &high].map(|own| self.score(own) - self.score(&best));
