@@ -15,7 +15,7 @@ use crate::math::{BandedFactor, inner_product};
 /// Each unknown is drawn to zero this hard, relative to the lightest point, in case nothing settles it.
 const RIDGE: f64 = 1e-9;
 /// But never less than this share of all the points' equations, whose rounding would pass for freedom.
-const LEAST_RIDGE: f64 = 1e-12;
+const LEAST_RIDGE: f64 = 1e-11;
 
 pub(super) struct Influence<'a> {
     system: &'a System<'a>,
