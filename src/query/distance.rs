@@ -82,8 +82,7 @@ impl Objective for Distance<'_> {
         let (series, weights) = valley.expand(patch, terms, part.cell, self.query)?;
         square_series(series, terms[1], &mut self.squares);
         let level = self.best.distance.powi(2);
-        let excess = self.squares.iter().map(|&Four([x, y, z, w])| x + y + z - level * w);
-        let floor = valley.floor(excess, terms.map(|terms| 2 * terms - 1), across)?;
+        let floor = valley.floor_of_square(&self.squares, level, terms, across)?;
         let point = patch_point(patch, terms, part.site(floor.at).at);
         self.offer(norm(point - self.query), part, floor.at, false);
         Some((level + floor.over(weights.map(|weight| weight * weight))).max(0.0).sqrt())

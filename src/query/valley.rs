@@ -11,13 +11,16 @@
 //! That is an identity whatever f is, so a poor trace only weakens the bound. A good one leaves c0
 //! as flat as the floor and c1 as small as its own error, and the bound is off by the twelfth power
 //! of the cell's size. A floor that is flat across as well takes more divisions.
+//!
+//! Where g is a squared distance, its coefficients are rounded as the square of the cell's size is,
+//! which can be far more than all of c0. So c0 comes from the points of the floor, squared last.
 
 use crate::bezier::{Cell, Local, expand_in_cell};
 use crate::error::Result;
 use crate::host::Buffer;
 use crate::limits::MAX_TERMS;
-use crate::math::{HPoint, Point3, ROOT_EPSILON, seen_from, weight};
-use crate::simd::{Scratch, Vector};
+use crate::math::{HPoint, Point3, ROOT_EPSILON, dot, seen_from, weight};
+use crate::simd::{Four, Scratch, Vector};
 use std::f64::consts::FRAC_1_SQRT_2;
 
 /// Where the floor is traced: Chebyshev's nodes, from the middle outward.
@@ -32,7 +35,12 @@ pub(super) struct Valley {
     series: Buffer<HPoint>,
     /// For each power of y, a polynomial in x.
     rows: Buffer<f64>,
+    /// The series along the floor, as a polynomial in x.
+    path: Buffer<HPoint>,
 }
+
+/// The floor's y, as a polynomial in x.
+type Trace = [f64; NODES.len()];
 
 pub(super) struct Floor {
     /// A lower bound on the polynomial in the cell.
@@ -42,6 +50,21 @@ pub(super) struct Floor {
 }
 
 impl Floor {
+    /// From c0, and a lower bound on the other terms.
+    fn along(heights: &[f64], trace: &Trace, sides: f64, across: usize) -> Option<Self> {
+        let (lowest, x) = least_on_line(heights);
+        let height = |x: f64| match horner(trace, x).abs() <= 1.0 {
+            true => horner(heights, x),
+            false => f64::INFINITY,
+        };
+        let x =
+            NODES.into_iter().fold(x, |best, x| if height(x) < height(best) { x } else { best });
+        let mut at = [x, horner(trace, x)].map(|value| Local::new(0.5).moved(0.5 * value));
+        at.rotate_left(1 - across);
+        let least = sides + lowest;
+        (!least.is_nan()).then_some(Self { least, at })
+    }
+
     /// A lower bound on the polynomial over a denominator that lies between two positive values.
     pub fn over(&self, [low, high]: [f64; 2]) -> f64 {
         self.least / if self.least < 0.0 { low } else { high }
@@ -55,6 +78,7 @@ impl Valley {
         Ok(Self {
             series: Buffer::filled(terms[0] * terms[1], HPoint::zero())?,
             rows: Buffer::filled(most * most * NODES.len(), 0.0)?,
+            path: Buffer::filled(most.div_ceil(2) * NODES.len(), HPoint::zero())?,
         })
     }
 
@@ -88,6 +112,42 @@ impl Valley {
         shape: [usize; 2],
         across: usize,
     ) -> Option<Floor> {
+        let (trace, width, sides) = self.divide(coefficients, shape, across)?;
+        Floor::along(&self.rows[..width], &trace, sides, across)
+    }
+
+    /// As `floor`, for |A|² - level w², given each lane's square of the series that `expand` made.
+    pub fn floor_of_square(
+        &mut self,
+        squares: &[HPoint],
+        level: f64,
+        terms: [usize; 2],
+        across: usize,
+    ) -> Option<Floor> {
+        let excess = squares.iter().map(|&Four([x, y, z, w])| x + y + z - level * w);
+        let (trace, width, sides) =
+            self.divide(excess, terms.map(|terms| 2 * terms - 1), across)?;
+        let (path, along_floor) = (&mut self.path[..width.div_ceil(2)], &mut self.rows[..width]);
+        substitute(&self.series, terms, across, &trace, path);
+        along_floor.fill(0.0);
+        for (i, &own) in path.iter().enumerate() {
+            let product = |other| dot(own, other) - level * weight(own) * weight(other);
+            along_floor[2 * i] += product(own);
+            for (sum, &other) in along_floor[2 * i..].iter_mut().zip(&path[i..]).skip(1) {
+                *sum += 2.0 * product(other);
+            }
+        }
+        Floor::along(along_floor, &trace, sides, across)
+    }
+
+    /// Leaves c0 in the first row. Returns the trace, the width of a row, and a lower bound on the
+    /// terms in e.
+    fn divide(
+        &mut self,
+        coefficients: impl Iterator<Item = f64>,
+        shape: [usize; 2],
+        across: usize,
+    ) -> Option<(Trace, usize, f64)> {
         let (count, terms) = (shape[across], shape[1 - across]);
         let width = terms + TRACE_DEGREE * (count - 1);
         let rows = &mut self.rows[..count * width];
@@ -96,17 +156,37 @@ impl Valley {
             let powers = [index / shape[1], index % shape[1]];
             rows[powers[across] * width + powers[1 - across]] = coefficient;
         }
-        let mut floor = bound(rows, width, terms)?;
-        floor.at.rotate_left(1 - across);
-        Some(floor)
+        let trace = trace(rows, width, terms)?;
+        Some((trace, width, bound_sides(rows, width, terms, &trace)))
     }
 }
 
-/// Each row has `terms` coefficients, and room to grow to `width`. The floor's `at` is (x, y).
-fn bound(rows: &mut [f64], width: usize, terms: usize) -> Option<Floor> {
+/// Puts the trace for y in a series, by Horner's rule.
+fn substitute(
+    series: &[HPoint],
+    terms: [usize; 2],
+    across: usize,
+    trace: &Trace,
+    out: &mut [HPoint],
+) {
+    let (strides, along, mut len) = ([terms[1], 1], 1 - across, 0);
+    out.fill(HPoint::zero());
+    for power in (0..terms[across]).rev() {
+        for i in (0..len).rev() {
+            let term = std::mem::replace(&mut out[i], HPoint::zero());
+            out[i..].iter_mut().zip(trace).for_each(|(sum, &factor)| *sum = *sum + term * factor);
+        }
+        for (i, sum) in out[..terms[along]].iter_mut().enumerate() {
+            *sum = *sum + series[power * strides[across] + i * strides[along]];
+        }
+        len = if len == 0 { terms[along] } else { len + TRACE_DEGREE };
+    }
+}
+
+/// Divides by e until the quotient is positive, and bounds all but c0 from below. Each row has
+/// `terms` coefficients, and room to grow to `width`.
+fn bound_sides(rows: &mut [f64], width: usize, terms: usize, trace: &Trace) -> f64 {
     let count = rows.len() / width;
-    let trace = trace(rows, width, terms)?;
-    let mut least = f64::NEG_INFINITY;
     for power in 1..count.min(MOST_DIVISIONS + 1) {
         // Synthetic division leaves the remainder in its first row and the quotient in the rest.
         for row in (power - 1..count - 1).rev() {
@@ -119,24 +199,14 @@ fn bound(rows: &mut [f64], width: usize, terms: usize) -> Option<Floor> {
         let quotient = &rows[power * width..];
         let steepness = quotient[0] - magnitude(&quotient[1..]);
         if power % 2 == 0 && steepness > 0.0 {
-            least = -dip(&rows[..power * width], width, steepness);
-            break;
+            return -dip(&rows[..power * width], width, steepness);
         }
     }
-    let along_floor = &rows[..width];
-    let (lowest, x) = least_on_line(along_floor);
-    let height = |x: f64| match horner(&trace, x).abs() <= 1.0 {
-        true => horner(along_floor, x),
-        false => f64::INFINITY,
-    };
-    let x = NODES.into_iter().fold(x, |best, x| if height(x) < height(best) { x } else { best });
-    let at = [x, horner(&trace, x)].map(|value| Local::new(0.5).moved(0.5 * value));
-    let least = least + lowest;
-    (!least.is_nan()).then_some(Floor { least, at })
+    f64::NEG_INFINITY
 }
 
 /// The polynomial through the lowest y at each node, unless the floor is far from the cell.
-fn trace(rows: &[f64], width: usize, terms: usize) -> Option<[f64; NODES.len()]> {
+fn trace(rows: &[f64], width: usize, terms: usize) -> Option<Trace> {
     let mut scratch = Scratch::<f64, { 2 * MAX_TERMS }>::new();
     let section = scratch.first(rows.len() / width);
     let mut trace = [0.0; NODES.len()];

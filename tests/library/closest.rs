@@ -150,3 +150,32 @@ fn the_lower_of_two_minima_is_found_on_a_parabola_and_a_sheared_trough() {
         }
     }
 }
+
+/// The valley's floor rises by less than the rounding of the squared distance's coefficients.
+#[test]
+fn a_sliver_is_no_farther_than_the_point_that_its_query_came_from() {
+    let rng = &mut Rng::with_seed(63);
+    for case in 0..120 {
+        let width = [1e-6, 1e-7, 1e-8, 1e-9, 1e-10, 0.0][case % 6];
+        let bases = [0, 1].map(|_| {
+            let degree = rng.usize(1..4);
+            basis(degree, &[vec![0.0; degree + 1], vec![1.0; degree + 1]].concat())
+        });
+        let mut sliver = random_spline(rng, bases, 3, case % 5 == 0);
+        // Squeezed onto a slanted line.
+        for point in sliver.points.chunks_mut(3) {
+            let along = point[0];
+            for (own, slant) in point.iter_mut().zip([0.48, 0.6, -0.64]) {
+                *own = slant * along + width * *own;
+            }
+        }
+        let loaded = Loaded::<f64>::new(&sliver);
+        for away in [0.0, 1e-11, 1e-9] {
+            let mut query =
+                loaded.grid(&[rng.f64()], &[rng.f64()], &[POSITION], DEFAULTS).remove(0);
+            query[case / 6 % 3] += away;
+            let found = closest(&sliver, &query, 1e-13)[0];
+            assert!(found.distance <= away + 1.1e-13, "case {case}, {away:e}: {found:?}");
+        }
+    }
+}
