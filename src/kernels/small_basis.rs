@@ -4,14 +4,16 @@
 //! Curves of high degree mostly have repeated knots, which make many of those ratios the same.
 //!
 //! Layout: lanes run across a group of four parameters, each with the knots of its own span. They are
-//! `f64` in both precisions. No branch depends on a parameter's span.
+//! `f64` in both precisions. No branch depends on a parameter's span. Four groups go abreast, and a
+//! fifth goes alone, as does a block of only one.
 //!
 //! Cost: at most m (m + 1) / 2 divisions for a group.
 
 use crate::knots::BorrowedKnots;
 use crate::simd::{INDEX_BIAS, Isa, Pair, Scalar, Scratch, Strided, Vector, low_bits};
 
-pub(super) const GROUPS: usize = 4;
+pub(super) const ABREAST: usize = 4;
+pub(super) const GROUPS: usize = ABREAST + 1;
 pub(super) const BLOCK: usize = 4 * GROUPS;
 pub(super) const MOST_TERMS: usize = 16;
 
@@ -43,13 +45,20 @@ impl SmallBasis {
         Self { values, rates, u, spans, is_left, has_rates }
     }
 
-    /// Takes up to a block of parameters, and finds their spans. Neither end span may be empty.
+    /// Takes the parameters of `N` groups of a block from `first` on, and finds their spans. Neither
+    /// end span may be empty.
     #[inline(always)]
-    pub(super) fn place<T: Scalar, S: Isa>(&mut self, knots: BorrowedKnots, u: &[T]) {
-        let domain = knots.domain();
-        for group in 0..GROUPS {
+    pub(super) fn place<T: Scalar, S: Isa, const N: usize>(
+        &mut self,
+        knots: BorrowedKnots,
+        u: &[T],
+        first: usize,
+    ) {
+        let (domain, u) = (knots.domain(), &u[4 * first..]);
+        let own = part::<_, N>(&mut self.u, first);
+        for group in 0..N {
             let mut lanes = [T::default(); 4];
-            let given = match u.first_chunk::<BLOCK>() {
+            let given = match u.get(..4 * N) {
                 Some(block) => T::Quad::<S>::load(&block[4 * group..]),
                 None if 4 * group < u.len() => T::Quad::<S>::load_partial(&u[4 * group..]),
                 // Masking a whole load is slow where the address is not mapped.
@@ -58,11 +67,11 @@ impl SmallBasis {
             given.write(&mut lanes);
             // Rounding may have put a parameter just outside.
             let inside = S::Quad64::load(&lanes.map(T::widen)).max(Vector::splat(domain.start));
-            inside.min(Vector::splat(domain.end)).write(&mut self.u[group]);
+            inside.min(Vector::splat(domain.end)).write(&mut own[group]);
         }
         let starts = &knots.values[knots.degree..knots.function_count()];
-        let keys = if self.is_left { &just_below(&self.u) } else { &self.u };
-        last_not_above::<S::Quad64>(starts, keys, &mut self.spans);
+        let keys = if self.is_left { &just_below(own) } else { &*own };
+        last_not_above::<S::Quad64, N>(starts, keys, part(&mut self.spans, first));
     }
 
     /// Fills the rows in registers, for a degree of at most 5. Where the knots are repeated `USUAL`
@@ -127,28 +136,32 @@ impl SmallBasis {
         }
     }
 
-    /// Fills the rows at any degree. The groups share the cost of each step's loops and tests.
+    /// Fills `N` groups from `first` on, at any degree. They share the cost of each step's loops and tests.
     #[inline(always)]
-    pub(super) fn fill<V: Vector<f64>>(&mut self, knots: BorrowedKnots) {
+    pub(super) fn fill<V: Vector<f64>, const N: usize>(
+        &mut self,
+        knots: BorrowedKnots,
+        first: usize,
+    ) {
         let m = knots.degree;
-        assert!(m < MOST_TERMS);
-        let mut around = Scratch::<[V; GROUPS], { 2 * MOST_TERMS }>::new();
-        let repeats = self.gather(knots, &mut around);
+        assert!(m < MOST_TERMS && first <= GROUPS - N);
+        let mut around = Scratch::<[V; N], { 2 * MOST_TERMS }>::new();
+        let repeats = self.gather(knots, first, &mut around);
         let (lows, highs) = around.used().split_at(m);
-        let mut ratios = Scratch::<[V; GROUPS], MOST_TERMS>::new();
-        let ratios = ratios.first_or(m, [V::zero(); GROUPS]);
-        self.values[0] = [[1.0; 4]; GROUPS];
+        let mut ratios = Scratch::<[V; N], MOST_TERMS>::new();
+        let ratios = ratios.first_or(m, [V::zero(); N]);
+        *part(&mut self.values[0], first) = [[1.0; 4]; N];
         for level in 1..m + 1 {
             if level == m && self.has_rates {
                 for i in 0..m {
-                    for group in 0..GROUPS {
-                        let value = V::load(&self.values[i][group]);
+                    for group in 0..N {
+                        let value = V::load(&self.values[i][first + group]);
                         rate(m, value, lows[i][group], highs[i][group])
-                            .write(&mut self.rates[i + 1][group]);
+                            .write(&mut self.rates[i + 1][first + group]);
                     }
                 }
             }
-            let mut kept = [V::zero(); GROUPS];
+            let mut kept = [V::zero(); N];
             for i in (0..level).rev() {
                 let low = m - level + i;
                 // The level before had the next low knot at i, and the previous high one at i - 1.
@@ -156,21 +169,24 @@ impl SmallBasis {
                     if repeats >> (m + i) & 1 != 0 {
                         ratios[i] = ratios[i - 1];
                     } else {
-                        for group in 0..GROUPS {
-                            ratios[i][group] =
-                                ratio(V::load(&self.u[group]), lows[low][group], highs[i][group]);
+                        for group in 0..N {
+                            ratios[i][group] = ratio(
+                                V::load(&self.u[first + group]),
+                                lows[low][group],
+                                highs[i][group],
+                            );
                         }
                     }
                 }
-                for group in 0..GROUPS {
-                    let value = V::load(&self.values[i][group]);
+                for group in 0..N {
+                    let value = V::load(&self.values[i][first + group]);
                     let passed = value * ratios[i][group];
-                    (kept[group] + passed).write(&mut self.values[i + 1][group]);
+                    (kept[group] + passed).write(&mut self.values[i + 1][first + group]);
                     kept[group] = value - passed;
                 }
             }
-            for group in 0..GROUPS {
-                kept[group].write(&mut self.values[0][group]);
+            for group in 0..N {
+                kept[group].write(&mut self.values[0][first + group]);
             }
         }
     }
@@ -180,16 +196,17 @@ impl SmallBasis {
     fn gather<V: Vector<f64>, const N: usize>(
         &self,
         knots: BorrowedKnots,
-        around: &mut Scratch<[V; GROUPS], N>,
+        first: usize,
+        around: &mut Scratch<[V; N], { 2 * MOST_TERMS }>,
     ) -> u32 {
-        let mut all = [[&[][..]; 4]; GROUPS];
-        for group in 0..GROUPS {
-            all[group] = windows(knots.values, knots.degree, self.spans[group]);
+        let mut all = [[&[][..]; 4]; N];
+        for group in 0..N {
+            all[group] = windows(knots.values, knots.degree, self.spans[first + group]);
         }
-        let (mut earlier, mut repeats) = ([V::splat(f64::MIN); GROUPS], 0);
+        let (mut earlier, mut repeats) = ([V::splat(f64::MIN); N], 0);
         for pair in 0..knots.degree {
-            let (mut rows, mut same) = ([[V::zero(); GROUPS]; 2], [low_bits(4); 2]);
-            for group in 0..GROUPS {
+            let (mut rows, mut same) = ([[V::zero(); N]; 2], [low_bits(4); 2]);
+            for group in 0..N {
                 let [a, b] = V::load_columns(all[group], 2 * pair);
                 same = [same[0] & earlier[group].at_least(a), same[1] & a.at_least(b)];
                 (rows[0][group], rows[1][group], earlier[group]) = (a, b, b);
@@ -244,6 +261,11 @@ impl SmallBasis {
 }
 
 #[inline(always)]
+fn part<T, const N: usize>(groups: &mut [T; GROUPS], first: usize) -> &mut [T; N] {
+    groups[first..].first_chunk_mut().expect("groups of the block")
+}
+
+#[inline(always)]
 fn ratio<V: Vector<f64>>(u: V, low: V, high: V) -> V {
     (u - low) / (high - low)
 }
@@ -270,14 +292,18 @@ fn windows(knots: &[f64], m: usize, spans: [usize; 4]) -> [&[f64]; 4] {
 
 /// For each key, the index of the last of the sorted items that is not above it, or else 0.
 #[inline(always)]
-fn last_not_above<V: Vector<f64>>(items: &[f64], keys: &Row, found: &mut [[usize; 4]; GROUPS]) {
-    let mut firsts = [V::splat(INDEX_BIAS); GROUPS];
-    let vectors = [V::load(&keys[0]), V::load(&keys[1]), V::load(&keys[2]), V::load(&keys[3])];
+fn last_not_above<V: Vector<f64>, const N: usize>(
+    items: &[f64],
+    keys: &[[f64; 4]; N],
+    found: &mut [[usize; 4]; N],
+) {
+    let mut firsts = [V::splat(INDEX_BIAS); N];
     let mut compare = std::convert::identity(
         #[inline(always)]
         |pivot: f64, index: V| {
-            for group in 0..GROUPS {
-                firsts[group] = vectors[group].if_at_least(V::splat(pivot), index, firsts[group]);
+            for group in 0..N {
+                firsts[group] =
+                    V::load(&keys[group]).if_at_least(V::splat(pivot), index, firsts[group]);
             }
         },
     );
@@ -296,7 +322,7 @@ fn last_not_above<V: Vector<f64>>(items: &[f64], keys: &Row, found: &mut [[usize
         }
         compare(items[last], V::splat(INDEX_BIAS + last as u32 as f64));
     }
-    for group in 0..GROUPS {
+    for group in 0..N {
         let mut lanes = [0.0; 4];
         firsts[group].write(&mut lanes);
         found[group] = lanes.map(|lane| lane.to_bits() as u32 as usize);
@@ -313,6 +339,6 @@ fn last_not_above<V: Vector<f64>>(items: &[f64], keys: &Row, found: &mut [[usize
 /// Keys that find the span to the left of a knot.
 #[cold]
 #[inline(never)]
-fn just_below(u: &Row) -> Row {
+fn just_below<const N: usize>(u: &[[f64; 4]; N]) -> [[f64; 4]; N] {
     u.map(|group| group.map(f64::next_down))
 }

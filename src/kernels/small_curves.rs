@@ -8,7 +8,7 @@
 //!
 //! Cost: m + 1 multiply-adds of a quad for each point, beside the basis.
 
-use super::small_basis::{BLOCK, GROUPS, MOST_TERMS, SmallBasis};
+use super::small_basis::{ABREAST, BLOCK, GROUPS, MOST_TERMS, SmallBasis};
 use crate::knots::{BorrowedKnots, Domain, Outside, Rule};
 use crate::layout::{Magnitudes, Points, extent};
 use crate::simd::{
@@ -149,7 +149,11 @@ impl<'a, T: Scalar> SmallCurve<'a, T> {
         [positions, slopes]: &[Destination<T>; 2],
         mut first: usize,
     ) {
-        for u in self.u.chunks(BLOCK) {
+        let mut rest = self.u;
+        while !rest.is_empty() {
+            // Counts such as 17 and 33 are common, and their last point is not worth a block.
+            let u;
+            (u, rest) = rest.split_at(if rest.len() > BLOCK { 4 * ABREAST } else { rest.len() });
             let (cells, stride) = positions.unwrap_or_default();
             let block = &Block { u, cells: &cells[first * stride..], stride };
             match self.knots.degree {
@@ -178,10 +182,19 @@ impl<'a, T: Scalar> SmallCurve<'a, T> {
             let m = if M == 0 { curve.knots.degree } else { M };
             let (knots, groups) =
                 (BorrowedKnots { degree: m, ..curve.knots }, block.u.len().div_ceil(4).min(GROUPS));
-            basis.place::<T, S>(knots, block.u);
-            if const { M == 0 } {
-                basis.fill::<S::Quad64>(knots);
-            } else {
+            if groups > 1 {
+                basis.place::<T, S, ABREAST>(knots, block.u, 0);
+                if const { M == 0 } {
+                    basis.fill::<S::Quad64, ABREAST>(knots, 0);
+                }
+            }
+            if groups == 1 || groups == GROUPS {
+                basis.place::<T, S, 1>(knots, block.u, groups - 1);
+                if const { M == 0 } {
+                    basis.fill::<S::Quad64, 1>(knots, groups - 1);
+                }
+            }
+            if const { M > 0 } {
                 basis.fill_unrolled::<S::Quad64, M, USUAL>(knots.values, groups);
             }
             if !curve.weights.is_empty() {
