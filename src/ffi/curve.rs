@@ -84,7 +84,8 @@ pub unsafe extern "C" fn bbs_curve_knots(curve: *const bbs_curve) -> *const bbs_
 }
 
 /// The curve's table, borrowed from it. A curve that made its own table has only reserved the
-/// memory, and the first call fills that; so bbs_curve_knots is the quicker way to the knots.
+/// memory, and the first call fills that while any others wait; so bbs_curve_knots is the quicker
+/// way to the knots.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bbs_curve_table(curve: *const bbs_curve) -> *const bbs_table {
     // SAFETY: the header's contract.

@@ -39,6 +39,8 @@ impl Volume {
     fn with_sheets(&self, direction: usize, sheets: ControlRows) -> Result<Self> {
         let (mut counts, mut tables) = (self.counts(), self.0.tables.clone());
         (counts[direction], tables[direction]) = (sheets.axis.controls(), sheets.axis.table()?);
+        // Evaluation may not wait for it.
+        tables[direction].filled();
         counts.rotate_left(direction);
         let points = turned(self.0.form, sheets.rows(0, counts[0]), counts, (3 - direction) % 3)?;
         check_finite("the result", &points).map_err(blame_overflow)?;
