@@ -486,7 +486,7 @@ void bbs_curve_free(struct bbs_curve *curve);
 const struct bbs_knots *bbs_curve_knots(const struct bbs_curve *curve);
 
 /** The curve's table, borrowed from it. A curve that made its own table has only reserved the memory, and the first
- *  call fills that; so bbs_curve_knots is the quicker way to the knots. */
+ *  call fills that while any others wait; so bbs_curve_knots is the quicker way to the knots. */
 const struct bbs_table *bbs_curve_table(const struct bbs_curve *curve);
 
 /** The coordinates of a point. */

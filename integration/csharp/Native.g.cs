@@ -855,7 +855,8 @@ namespace BbSpline
 
         /// <summary>
         ///  The curve's table, borrowed from it. A curve that made its own table has only reserved the
-        ///  memory, and the first call fills that; so bbs_curve_knots is the quicker way to the knots.
+        ///  memory, and the first call fills that while any others wait; so bbs_curve_knots is the quicker
+        ///  way to the knots.
         /// </summary>
         [DllImport(__DllName, EntryPoint = "bbs_curve_table", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         public static extern bbs_table* bbs_curve_table(bbs_curve* curve);
