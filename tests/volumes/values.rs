@@ -52,7 +52,7 @@ fn every_degree_dimension_and_kind_of_knots_is_accurate() {
 
 #[test]
 fn the_answers_are_scipys() {
-    let lines: Vec<&str> = include_str!("scipy_answers.txt").lines().collect();
+    let lines: Vec<&str> = include_str!("volume_answers.txt").lines().collect();
     assert_eq!(lines.len(), 4);
     for line in lines {
         let numbers = |field: &str| field.split(' ').map(|word| word.parse().unwrap()).collect();

@@ -1,4 +1,4 @@
-"""Prints scipy_answers.txt: seeded volumes and NdBSpline's values, for values.rs.
+"""Prints volume_answers.txt: seeded volumes and NdBSpline's values, for values.rs.
 
 Each line has the degrees, three knot vectors, the coefficients, the parameters, the
 values and the gradients, all parted by `|`. Some parameters are outside the domain.
