@@ -53,6 +53,12 @@ namespace BbSpline
             using (var call = new EditCall()) return EditCall.ControlCount(Native.bbs_table_knots(Native.bbs_volume_table(In(call), (uint)direction)));
         }
 
+        /// <summary>A new table on one direction's knots, to evaluate the volume or to make a TensorBasis of it.</summary>
+        public Table NewTable(VolumeDirection direction)
+        {
+            using (var call = new EditCall()) return new Table(Native.bbs_table_knots(Native.bbs_volume_table(In(call), (uint)direction)));
+        }
+
         public double[] KnotValues(VolumeDirection direction)
         {
             using (var call = new EditCall()) return EditCall.KnotValues(Native.bbs_table_knots(Native.bbs_volume_table(In(call), (uint)direction)));
@@ -121,6 +127,16 @@ namespace BbSpline
         protected override bool ReleaseHandle() { Native.bbs_volume_free((bbs_volume*)handle); return true; }
     }
 
+    public sealed unsafe partial class Table
+    {
+        internal Table(bbs_knots* knots)
+        {
+            bbs_table* made = null;
+            SplineException.Check(Native.bbs_table_new(knots, &made));
+            SetHandle((IntPtr)made);
+        }
+    }
+
     public sealed unsafe partial class Surface
     {
         /// <summary>The surface on which the parameter of `direction` is `at`.</summary>
@@ -138,30 +154,35 @@ namespace BbSpline
 
         /// <summary>From packed positions, and packed normals or null.</summary>
         public Deformer(Volume lattice, T[] positions, T[] normals = null, Strays strays = Strays.Follow, QueryOptions options = null)
-            : this(lattice, positions, normals, (Strays?)strays, options) { }
+            : this(lattice, positions, 0, normals, 0, 3, strays, options) { }
+
+        /// <summary>From two fields of vertices that are `stride` scalars apart. A normalOffset below 0 leaves normals out.</summary>
+        public Deformer(Volume lattice, T[] vertices, int stride, int positionOffset, int normalOffset = -1, Strays strays = Strays.Follow, QueryOptions options = null)
+            : this(lattice, vertices, positionOffset, normalOffset < 0 ? null : vertices, Math.Max(normalOffset, 0), stride, strays, options) { }
 
         public static Deformer<T> FromParameters(Volume lattice, T[] uvw, T[] normals = null, QueryOptions options = null) =>
-            new Deformer<T>(lattice, uvw, normals, (Strays?)null, options);
+            new Deformer<T>(lattice, uvw, 0, normals, 0, 3, null, options);
 
-        Deformer(Volume lattice, T[] triples, T[] normals, Strays? strays, QueryOptions options)
+        Deformer(Volume lattice, T[] triples, int offset, T[] normals, int normalOffset, int stride, Strays? strays, QueryOptions options)
         {
-            if (triples.Length % 3 != 0 || (normals != null && normals.Length != triples.Length)) throw new ArgumentException("each vertex needs 3 scalars in each array");
-            Count = triples.Length / 3;
+            if (stride < 3 || offset < 0 || Math.Max(offset, normalOffset) > stride - 3) throw new ArgumentException("a field does not fit in the stride");
+            if (triples.Length % stride != 0 || (normals != null && normals.Length != triples.Length)) throw new ArgumentException("an array does not hold whole vertices");
+            Count = triples.Length / stride;
             bbs_deformer* made = null;
             using (var call = new EditCall())
             {
-                void* p = call.Pin(triples), n = call.Pin(normals);
-                UIntPtr packed = UIntPtr.Zero, count = Size(Count);
+                void* p = At(call.Pin(triples), offset), n = At(call.Pin(normals), normalOffset);
+                UIntPtr step = Size(stride), count = Size(Count);
                 bbs_volume* own = lattice.In(call);
                 bbs_query_options* settings = call.Describe(options);
                 if (strays == null)
                     call.Finish(QueryCall.IsSingle<T>()
-                        ? Native.bbs_deformer_new_from_parameters_f32(own, (float*)p, packed, (float*)n, packed, count, &made, settings)
-                        : Native.bbs_deformer_new_from_parameters_f64(own, (double*)p, packed, (double*)n, packed, count, &made, settings));
+                        ? Native.bbs_deformer_new_from_parameters_f32(own, (float*)p, step, (float*)n, step, count, &made, settings)
+                        : Native.bbs_deformer_new_from_parameters_f64(own, (double*)p, step, (double*)n, step, count, &made, settings));
                 else
                     call.Finish(QueryCall.IsSingle<T>()
-                        ? Native.bbs_deformer_new_f32(own, (float*)p, packed, (float*)n, packed, count, (uint)strays.Value, &made, settings)
-                        : Native.bbs_deformer_new_f64(own, (double*)p, packed, (double*)n, packed, count, (uint)strays.Value, &made, settings));
+                        ? Native.bbs_deformer_new_f32(own, (float*)p, step, (float*)n, step, count, (uint)strays.Value, &made, settings)
+                        : Native.bbs_deformer_new_f64(own, (double*)p, step, (double*)n, step, count, (uint)strays.Value, &made, settings));
             }
             SetHandle((IntPtr)made);
         }
@@ -190,11 +211,12 @@ namespace BbSpline
             }
         }
 
+        static void* At(void* start, int offset) => (byte*)start + (long)offset * (QueryCall.IsSingle<T>() ? sizeof(float) : sizeof(double));
+
         static bbs_output_f64 Output(PinnedArray array, int length, int offset, int stride, uint flags)
         {
             offset = Math.Min(offset, length);
-            long bytes = (long)offset * (QueryCall.IsSingle<T>() ? sizeof(float) : sizeof(double));
-            return new bbs_output_f64 { data = (double*)((byte*)array.Start + bytes), len = Size(length - offset), stride = Size(stride), flags = flags };
+            return new bbs_output_f64 { data = (double*)At(array.Start, offset), len = Size(length - offset), stride = Size(stride), flags = flags };
         }
 
         protected override bool ReleaseHandle() { Native.bbs_deformer_free((bbs_deformer*)handle); return true; }

@@ -29,10 +29,26 @@ static class VolumeTest
         Surface.Iso(fine, VolumeDirection.V, 0.25).At(0.5f, 0.5f, three);
         Near(three[1], 1, "a surface");
 
+        fine.ControlPoints(out float[] finePoints, out _);
+        Volume.Evaluate(fine.NewTable(VolumeDirection.U), fine.NewTable(VolumeDirection.V), fine.NewTable(VolumeDirection.W),
+                        new PointArray(finePoints, 6, 3, 3), new[] { 0.25f, 0.5f, 0.75f }, three);
+        Near(three[0] + three[2], 6.5, "a point of a refined volume");
+
+        float[] mesh = { 9, 0, 2, 0, 1, 1, 1, 9, 5, 0, 0, 1, 2, 3 };
+        var interleaved = new Deformer<float>(box, mesh, 7, 4, 1);
         var placed = new Deformer<float>(box, middle, new float[] { 0, 0, 2 });
         for (int i = 0; i < points.Length; i++) points[i] *= 3;
         placed.Evaluate(control, jacobian, 9, 1, 4);
         Near(jacobian[3] + jacobian[6], 2.5, "a vertex and its normal");
+        interleaved.Evaluate(control, mesh, 7, 4, 1);
+        Near(mesh[7] + 10 * mesh[8] + 100 * mesh[2], 119, "normals in a vertex buffer");
+        Near(mesh[13], 9, "a position in a vertex buffer");
+        try
+        {
+            new Deformer<float>(box, mesh, 7, 5).Dispose();
+            throw new Exception("failed: a field past the stride");
+        }
+        catch (ArgumentException) { }
         Deformer<float>.FromParameters(box, middle).Evaluate(control, three);
         Near(three[2], 12, "a vertex at parameters");
         try
