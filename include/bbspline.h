@@ -2313,7 +2313,8 @@ bbs_status bbs_surface_new_antiderivative(const struct bbs_surface *surface, uin
 
 
 /* ==== 39. Isogeometric analysis ======================================================================================
- * Refinement, quadrature, and the basis functions of a patch with their derivatives in space. */
+ * Refinement, quadrature, and the basis functions of a patch with their derivatives in space. Unlike the bbs_eval_*
+ * calls, these allocate scratch memory. */
 
 /** The banded matrix that takes control points on `coarse`, of degree m, to the same spline's on `fine`, whose degree
  *  may be higher. Fine point i is the sum over k from 0 to m of values[i * (m + 1) + k] times coarse point first[i] +
@@ -2321,7 +2322,7 @@ bbs_status bbs_surface_new_antiderivative(const struct bbs_surface *surface, uin
  *  `values`. Either array may be NULL. For a rational spline, apply it to the weights and the weighted points.
  *
  *  The domains must be the same, and `fine` must repeat each inner knot as often as `coarse` does, plus the rise in
- *  degree; otherwise the status is BBS_ERROR_KNOTS. Knots that differ only by rounding count as one. */
+ *  degree; otherwise the status is BBS_ERROR_KNOTS. Knots that differ only by the rounding of doubles count as one. */
 bbs_status bbs_knots_refinement_f64(const struct bbs_knots *coarse, const struct bbs_knots *fine, size_t *first,
     double *values, size_t len);
 bbs_status bbs_knots_refinement_f32(const struct bbs_knots *coarse, const struct bbs_knots *fine, size_t *first,
@@ -2397,7 +2398,8 @@ bbs_status bbs_tensor_basis_eval_f32(const struct bbs_tensor_basis *basis, const
 
 /** As bbs_tensor_basis_eval_f64, at the Gauss points of `count` elements from `first` on. An element has
  *  gauss_counts[i] points in direction i, with the last direction fastest. NULL gives each degree plus 1, which makes n
- *  in all. `indices` gets n numbers for each element. */
+ *  in all. `indices` gets n numbers for each element. Elements are those of `basis`, so quadrature keeps its order only
+ *  if that has every knot of the geometry. */
 bbs_status bbs_tensor_basis_eval_elements_f64(const struct bbs_tensor_basis *basis,
     const struct bbs_tensor_basis *geometry, size_t first, size_t count, const uint32_t *gauss_counts, size_t *indices,
     size_t indices_len, const struct bbs_basis_output_f64 *outputs, size_t output_count,

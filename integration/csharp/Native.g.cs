@@ -2753,7 +2753,7 @@ namespace BbSpline
         ///
         ///  The domains must be the same, and `fine` must repeat each inner knot as often as `coarse` does,
         ///  plus the rise in degree; otherwise the status is BBS_ERROR_KNOTS. Knots that differ only by
-        ///  rounding count as one.
+        ///  the rounding of doubles count as one.
         /// </summary>
         [DllImport(__DllName, EntryPoint = "bbs_knots_refinement_f64", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         public static extern int bbs_knots_refinement_f64(bbs_knots* coarse, bbs_knots* fine, System.UIntPtr* first, double* values, System.UIntPtr len);
@@ -2827,7 +2827,8 @@ namespace BbSpline
         /// <summary>
         ///  As bbs_tensor_basis_eval_f64, at the Gauss points of `count` elements from `first` on. An element
         ///  has gauss_counts[i] points in direction i, with the last direction fastest. NULL gives each
-        ///  degree plus 1, which makes n in all. `indices` gets n numbers for each element.
+        ///  degree plus 1, which makes n in all. `indices` gets n numbers for each element. Elements are
+        ///  those of `basis`, so quadrature keeps its order only if that has every knot of the geometry.
         /// </summary>
         [DllImport(__DllName, EntryPoint = "bbs_tensor_basis_eval_elements_f64", CallingConvention = CallingConvention.Cdecl, ExactSpelling = true)]
         public static extern int bbs_tensor_basis_eval_elements_f64(bbs_tensor_basis* basis, bbs_tensor_basis* geometry, System.UIntPtr first, System.UIntPtr count, uint* gauss_counts, System.UIntPtr* indices, System.UIntPtr indices_len, bbs_basis_output_f64* outputs, System.UIntPtr output_count, bbs_options* options);

@@ -22,7 +22,7 @@ impl Knots {
     /// `values[i * (m + 1) + k]` times coarse point `first[i] + k`, which wraps on periodic knots.
     ///
     /// The domains must be the same, and `fine` must repeat each inner knot as often as these do, plus
-    /// the rise in degree. Knots that differ only by rounding count as one.
+    /// the rise in degree. Knots that differ only by the rounding of doubles count as one.
     pub fn refinement<T: Real>(
         &self,
         fine: &Knots,

@@ -1,6 +1,7 @@
 //! Isogeometric analysis
 //!
 //! Refinement, quadrature, and the basis functions of a patch with their derivatives in space.
+//! Unlike the bbs_eval_* calls, these allocate scratch memory.
 
 use super::arrays::{Arrays, cells, input};
 use super::construct::made;
@@ -16,19 +17,6 @@ use crate::error::{Cause, Element, Result, check_limit, product};
 use crate::layout::extent;
 use crate::{BasisOutputs, BasisQuantity, Real, TensorBasis};
 
-impl Arrays {
-    /// As `write`, or nothing for NULL.
-    unsafe fn wanted<'a, T>(
-        &mut self,
-        name: &'static str,
-        pointer: *mut T,
-        count: usize,
-    ) -> Result<Option<&'a mut [T]>> {
-        // SAFETY: the same contract.
-        (!pointer.is_null()).then(|| unsafe { self.write(name, pointer, count) }).transpose()
-    }
-}
-
 twins!(
     /// The banded matrix that takes control points on `coarse`, of degree m, to the same spline's on
     /// `fine`, whose degree may be higher. Fine point i is the sum over k from 0 to m of
@@ -38,7 +26,7 @@ twins!(
     ///
     /// The domains must be the same, and `fine` must repeat each inner knot as often as `coarse` does,
     /// plus the rise in degree; otherwise the status is BBS_ERROR_KNOTS. Knots that differ only by
-    /// rounding count as one.
+    /// the rounding of doubles count as one.
     pub unsafe fn bbs_knots_refinement<T: Real>(
         coarse: *const bbs_knots,
         fine: *const bbs_knots,
@@ -50,8 +38,8 @@ twins!(
         // SAFETY: the header's contract.
         guard(|| unsafe {
             let (coarse, fine) = (borrow("coarse", coarse)?, borrow("fine", fine)?);
-            let first = arrays.wanted("first", first, fine.control_count())?;
-            coarse.refinement(&fine, first, arrays.wanted("values", values, len)?)
+            let first = arrays.write_or_none("first", first, fine.control_count())?;
+            coarse.refinement(&fine, first, arrays.write_or_none("values", values, len)?)
         })
     }
 
@@ -80,8 +68,13 @@ twins!(
         let mut arrays = Arrays::new();
         // SAFETY: the header's contract.
         guard(|| unsafe {
-            let (knots, points) = (borrow("knots", knots)?, arrays.wanted("points", points, len)?);
-            knots.gauss_points(per_span as usize, points, arrays.wanted("weights", weights, len)?)
+            let (knots, points) =
+                (borrow("knots", knots)?, arrays.write_or_none("points", points, len)?);
+            knots.gauss_points(
+                per_span as usize,
+                points,
+                arrays.write_or_none("weights", weights, len)?,
+            )
         })
     }
 );
@@ -141,7 +134,7 @@ unsafe fn outputs_of<'a, T: Real>(
     unsafe {
         let list = arrays.read("outputs", list, count)?;
         let (mut outputs, mut written) = (BasisOutputs::new(), Arrays::new());
-        if let Some(indices) = arrays.wanted("indices", indices, indices_len)? {
+        if let Some(indices) = arrays.write_or_none("indices", indices, indices_len)? {
             outputs = outputs.indices(indices);
         }
         for (index, &bbs_basis_output { quantity: value, data, len }) in list.iter().enumerate() {
@@ -229,7 +222,8 @@ twins!(
 
     /// As bbs_tensor_basis_eval_f64, at the Gauss points of `count` elements from `first` on. An element
     /// has gauss_counts[i] points in direction i, with the last direction fastest. NULL gives each
-    /// degree plus 1, which makes n in all. `indices` gets n numbers for each element.
+    /// degree plus 1, which makes n in all. `indices` gets n numbers for each element. Elements are
+    /// those of `basis`, so quadrature keeps its order only if that has every knot of the geometry.
     pub unsafe fn bbs_tensor_basis_eval_elements<T: Real>(
         basis: *const bbs_tensor_basis,
         geometry: *const bbs_tensor_basis,

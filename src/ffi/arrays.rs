@@ -117,4 +117,15 @@ impl Arrays {
         // SAFETY: the same contract.
         unsafe { self.write(name, pointer, if pointer.is_null() { 0 } else { count }) }
     }
+
+    /// The same where the caller gives the length, so that an array of none can be refused as too short.
+    pub unsafe fn write_or_none<'a, T>(
+        &mut self,
+        name: Name,
+        pointer: *mut T,
+        count: usize,
+    ) -> Result<Option<&'a mut [T]>> {
+        // SAFETY: the same contract.
+        (!pointer.is_null()).then(|| unsafe { self.write(name, pointer, count) }).transpose()
+    }
 }

@@ -37,16 +37,19 @@ unsafe fn with_tables<R>(
     call([&u, &v, &w])
 }
 
-/// Room for the product of `factors` scalars, or none for NULL.
-unsafe fn room<'a, T>(
+/// The positions and the Jacobians of `count` points.
+unsafe fn outputs<'a, T>(
     arrays: &mut Arrays,
-    name: &'static str,
-    pointer: *mut T,
-    factors: &[usize],
-) -> Result<&'a mut [T]> {
-    let len = if pointer.is_null() { 0 } else { product(name, factors)? };
+    [positions, jacobians]: [*mut T; 2],
+    count: usize,
+    dim: usize,
+) -> Result<[&'a mut [T]; 2]> {
+    let len = product("an output", &[count, 3, dim])?;
     // SAFETY: the header's contract.
-    unsafe { arrays.write(name, pointer, len) }
+    unsafe {
+        let positions = arrays.write_if_given("positions", positions, len / 3)?;
+        Ok([positions, arrays.write_if_given("jacobians", jacobians, len)?])
+    }
 }
 
 twins!(
@@ -69,9 +72,8 @@ twins!(
             with_tables([table_u, table_v, table_w], |tables| {
                 let control = arrays.control(control)?;
                 let uvw = arrays.read("uvw", uvw, product("uvw", &[count, 3])?)?.as_chunks().0;
-                let positions = room(&mut arrays, "positions", positions, &[count, control.dim])?;
-                let jacobians =
-                    room(&mut arrays, "jacobians", jacobians, &[count, 3, control.dim])?;
+                let [positions, jacobians] =
+                    outputs(&mut arrays, [positions, jacobians], count, control.dim)?;
                 eval_volume(tables, &control, uvw, positions, jacobians, &options::read(options)?)
             })
         })
@@ -101,9 +103,8 @@ twins!(
                 let (u, v) = (arrays.read("u", u, count_u)?, arrays.read("v", v, count_v)?);
                 let uvw = [u, v, arrays.read("w", w, count_w)?];
                 let count = product("the grid", &[count_u, count_v, count_w])?;
-                let positions = room(&mut arrays, "positions", positions, &[count, control.dim])?;
-                let jacobians =
-                    room(&mut arrays, "jacobians", jacobians, &[count, 3, control.dim])?;
+                let [positions, jacobians] =
+                    outputs(&mut arrays, [positions, jacobians], count, control.dim)?;
                 let options = options::read(options)?;
                 eval_volume_grid(tables, &control, uvw, positions, jacobians, &options)
             })
@@ -228,8 +229,8 @@ twins!(
         guard(|| unsafe {
             let volume = borrow("volume", volume)?;
             let points = arrays.read("points", points, product("points", &[count, 3])?)?;
-            let uvw = room(&mut arrays, "uvw", uvw, &[count, 3])?.as_chunks_mut().0;
-            let distances = room(&mut arrays, "distances", distances, &[count])?;
+            let uvw = arrays.write_if_given("uvw", uvw, points.len())?.as_chunks_mut().0;
+            let distances = arrays.write_if_given("distances", distances, count)?;
             with_query_options(options, |options| {
                 volume.locate(points.as_chunks().0, uvw, distances, options)
             })

@@ -4,10 +4,11 @@ use super::field::Field;
 use crate::batch::Real;
 use crate::edit::{Form, zeros};
 use crate::error::volume::VolumeCause;
-use crate::error::{Cause, Result, check_at_least, check_len, product};
+use crate::error::{Cause, Result, check_at_least, check_enough, check_len, check_limit, product};
 use crate::host::{Buffer, Shared};
 use crate::knots::Knots;
 use crate::layout::Points;
+use crate::limits::MAX_DEGREE;
 use crate::math::{check_finite, lerp_in_range};
 use crate::simd::Scalar;
 use crate::spline::{compiled_here, either};
@@ -69,20 +70,23 @@ impl Volume {
                 let (low, high) = (low[axis], high[axis]);
                 return Cause::Volume(VolumeCause::EmptyBox { axis, low, high }).fail();
             }
-            check_at_least(["degrees[0]", "degrees[1]", "degrees[2]"][axis], degrees[axis], 1)?;
-            Table::new(&Knots::clamped_uniform(degrees[axis], counts[axis], 0.0, 1.0)?)
+            let (degree, count) = (degrees[axis], counts[axis]);
+            let name = ["degrees[0]", "degrees[1]", "degrees[2]"][axis];
+            check_at_least(name, degree, 1)?;
+            check_limit(name, degree, MAX_DEGREE)?;
+            let name = ["counts[0]", "counts[1]", "counts[2]"][axis];
+            check_enough(name, count, "its degree needs at least", degree + 1)?;
+            Table::new(&Knots::clamped_uniform(degree, count, 0.0, 1.0)?)
         };
         let mut points = zeros(product("the lattice", &counts)?, 3)?;
         let tables = [table(0)?, table(1)?, table(2)?];
-        for (index, point) in points.chunks_exact_mut(3).enumerate() {
-            let line = index / counts[2];
-            for (axis, at) in
-                [line / counts[1], line % counts[1], index % counts[2]].into_iter().enumerate()
-            {
-                // Control points at the means of their knots give a linear function.
-                let knots = &tables[axis].knots().values()[at + 1..][..degrees[axis]];
-                let mean = knots.iter().sum::<f64>() / degrees[axis] as f64;
-                point[axis] = lerp_in_range(low[axis], high[axis], mean).min(high[axis]);
+        for (axis, step) in [counts[1] * counts[2], counts[2], 1].into_iter().enumerate() {
+            // Control points at Greville's parameters give a linear function.
+            let mut shares = zeros(counts[axis], 1)?;
+            tables[axis].knots().greville_points(&mut shares)?;
+            for (index, point) in points.chunks_exact_mut(3).enumerate() {
+                let share = shares[index / step % counts[axis]];
+                point[axis] = lerp_in_range(low[axis], high[axis], share).min(high[axis]);
             }
         }
         let form = Form { dim: 3, rational: false, columns: 1 };

@@ -3,7 +3,7 @@
 use crate::support::*;
 use bbspline::BasisQuantity::*;
 use bbspline::{
-    BasisOutputs, Entity, ErrorKind, JobSystem, Knots, Options, Points, Table, TensorBasis,
+    BasisOutputs, Entity, ErrorKind, JobSystem, Knots, Options, Points, Table, TensorBasis, Volume,
 };
 use std::f64::consts::{FRAC_1_SQRT_2, PI};
 
@@ -12,7 +12,11 @@ fn even(degree: usize, spans: usize) -> Table {
 }
 
 /// A quarter turn in u, of a polygon of (radius, height) with two points in each other direction.
-fn revolved(profile: &[[f64; 2]], place: impl Fn([f64; 3]) -> [f64; 3]) -> TensorBasis {
+fn with_revolved<R>(
+    profile: &[[f64; 2]],
+    place: impl Fn([f64; 3]) -> [f64; 3],
+    make: impl Fn([&Table; 3], &Points<f64>) -> R,
+) -> R {
     let arc = [([1.0, 0.0], 1.0), ([1.0, 1.0], FRAC_1_SQRT_2), ([0.0, 1.0], 1.0)];
     let all = arc.iter().flat_map(|&([x, y], weight)| {
         profile.iter().map(move |&[r, z]| ([r * x, r * y, z], weight))
@@ -20,8 +24,13 @@ fn revolved(profile: &[[f64; 2]], place: impl Fn([f64; 3]) -> [f64; 3]) -> Tenso
     let (points, weights): (Vec<_>, Vec<_>) =
         all.map(|(point, weight)| (place(point), weight)).unzip();
     let control = Points::new(points.as_flattened(), points.len() / 2, 2, 3).weights(&weights);
-    let tables = [&even(2, 1), &even(1, 1), &even(1, 1)];
-    TensorBasis::with_control(&tables[..1 + profile.len() / 2], &control).unwrap()
+    make([&even(2, 1), &even(1, 1), &even(1, 1)], &control)
+}
+
+fn revolved(profile: &[[f64; 2]], place: impl Fn([f64; 3]) -> [f64; 3]) -> TensorBasis {
+    with_revolved(profile, place, |tables, control| {
+        TensorBasis::with_control(&tables[..1 + profile.len() / 2], control).unwrap()
+    })
 }
 
 /// A rotation, and a shift by `far`.
@@ -186,6 +195,49 @@ fn a_pole_has_values_but_no_gradients() {
         disc.eval(Some(&disc), &at, BasisOutputs::new().with(Measures, &mut out), &Options::new())
             .unwrap();
         assert!(out[99] < 1e-14 && out[98] > 1e-9);
+    }
+}
+
+/// The patch test of elasticity: a linear displacement has its own strain at every Gauss point, and
+/// that stress puts no load on a function that is zero on the boundary.
+#[test]
+fn a_refined_volume_with_a_collapsed_edge_passes_the_patch_test() {
+    let profile = [[0.0, 0.0], [0.0, 3.0], [2.0, 0.0], [2.0, 3.0]];
+    let mut wedge = with_revolved(
+        &profile,
+        |point| moved(point, 1e3),
+        |tables, control| Volume::new(tables, control).unwrap(),
+    );
+    for direction in 0..3 {
+        wedge = wedge.elevated(direction, 2).unwrap().refined(direction, &[0.4]).unwrap();
+    }
+    let basis = TensorBasis::with_control(&wedge.tables(), &wedge.control()).unwrap();
+    let (mut net, mut weights) = ([[0.0; 3]; 64], [0.0; 64]);
+    wedge.control_points(net.as_flattened_mut(), &mut weights).unwrap();
+    let (mut loads, mut volume) = ([[0.0; 3]; 64], 0.0);
+    for element in 0..8 {
+        let (mut indices, mut gradients, mut measures) = ([0; 27], [[0.0; 81]; 108], [0.0; 108]);
+        let outputs = BasisOutputs::new()
+            .indices(&mut indices)
+            .with(Gradients, gradients.as_flattened_mut())
+            .with(Measures, &mut measures);
+        let (only, options) = (element..element + 1, Options::new());
+        basis.eval_elements(Some(&basis), only, &[12, 3, 3], outputs, &options).unwrap();
+        for (rows, measure) in gradients.iter().zip(measures) {
+            volume += measure;
+            for (by, row) in rows.chunks(27).enumerate() {
+                let terms = || indices.iter().zip(row);
+                terms().for_each(|(&index, slope)| loads[index][by] += measure * slope);
+                for axis in 0..3 {
+                    let strain = terms().map(|(&at, slope)| (net[at][axis] - net[0][axis]) * slope);
+                    assert_near(strain.sum(), f64::from(axis == by), 1e-12, (element, by, axis));
+                }
+            }
+        }
+    }
+    assert_near(volume, 3.0 * PI, 1e-11, "the volume");
+    for index in (0..64).filter(|at| [at / 16, at / 4 % 4, at % 4].iter().all(|own| own % 3 != 0)) {
+        loads[index].iter().for_each(|&load| assert_near(load, 0.0, 1e-11, index));
     }
 }
 

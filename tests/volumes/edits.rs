@@ -24,6 +24,19 @@ fn a_box_is_a_linear_map() {
 }
 
 #[test]
+fn a_bad_box_is_refused_with_its_direction() {
+    for (degrees, counts, message) in [
+        ([3, 3, 3], [4, 3, 4], "counts[1] = 3, but its degree needs at least 4"),
+        ([1, 1, 1], [2, 2, 0], "counts[2] = 0, but its degree needs at least 2"),
+        ([1, 0, 1], [2, 2, 2], "degrees[1] = 0, but it must be at least 1"),
+        ([usize::MAX, 1, 1], [2, 2, 2], "degrees[0] = "),
+    ] {
+        let error = Volume::new_box(degrees, counts, [0.0; 3], [1.0; 3]).unwrap_err();
+        assert!(error.to_string().starts_with(message), "{error}");
+    }
+}
+
+#[test]
 fn more_knots_and_a_higher_degree_keep_the_volume() {
     seeded(100, |rng| {
         let (degrees, dim) = ([(); 3].map(|()| rng.usize(1..=3)), rng.usize(1..5));
