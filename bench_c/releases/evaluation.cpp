@@ -58,7 +58,7 @@ template <class T> struct Problem {
         control.columns = spans + degree, control.rows = is_surface ? control.columns : number("curves"), control.dim = dim;
         size_t stride = dim + is_strided;
         for (size_t i = 0; i < control.rows * control.columns; i++) {
-            weights.push_back(T(random_in(&seed, 0.5, 2)));
+            weights.push_back(T(random_in(&seed, 0.5, word("weights") == "uneven" ? 25 : 2)));
             for (size_t c = 0; c < dim; c++) {
                 // A drift keeps tangents and normals away from zero, where their digits would differ.
                 size_t drift = c == 0 ? i % control.columns : c == 1 ? i / control.columns : 0;
@@ -192,11 +192,16 @@ Names all_names() {
     auto laid_out = [](const Names &names) { return vary(vary(names, "gives", {"points", "derivatives", "units"}), "layout", {"packed", "strided", "separate"}); };
     auto plain = [](const Names &names) { return vary(names, "gives", {"points", "derivatives"}); };
     auto extracted = [](const Names &names) { return vary(vary(names, "spans", {"2", "12"}), "layout", {"packed", "strided"}); };
+    // Weights up to 50 times apart, which are too uneven for a table's coefficients.
+    auto uneven = [&](const char *call) { return vary(calls({std::string("call=") + call}, {"5", "9", "12", "15"}), "dim", {"3 rational=1 weights=uneven"}); };
     Names all;
     for (const Names &names : {
              laid_out(sampled(vary(splines("curves", degrees, dims), "curves", {"1", "6"}), curve_sizes)),
              laid_out(sampled(splines("grid", degrees, surface_dims), grid_sizes)),
              laid_out(sampled(splines("pairs", degrees, surface_dims), {"6 points=64"})),
+             laid_out(sampled(vary(uneven("curves"), "curves", {"1", "6"}), curve_sizes)),
+             laid_out(sampled(uneven("grid"), grid_sizes)),
+             laid_out(sampled(uneven("pairs"), {"6 points=64"})),
              plain(sampled(vary(splines("curves_from_knots", degrees, {"1", "3"}), "curves", {"1", "6"}), curve_sizes)),
              plain(sampled(splines("grid_from_knots", degrees, {"3"}), grid_sizes)),
              laid_out(vary(splines("curves_plan", few_degrees, {"3"}), "curves", {"50 spans=5 points=32"})),

@@ -8,15 +8,15 @@ use super::{fallback, schedule};
 use crate::error::{Result, product};
 use crate::host::Workers;
 use crate::kernels::{
-    Job, ORDERS, Pass, StoredBasis, Target, Task, Wanted, are_few, few_curves, grid, have_room,
-    many_curves, scattered, suits_rows,
+    Job, ORDERS, Pass, StoredBasis, Target, Task, Wanted, are_few, are_scattered, few_curves, grid,
+    have_room, many_curves, scattered, suits_rows,
 };
 use crate::layout::{
     Magnitudes, Net, Options, OutputShape, Outputs, Parameters, Points, Quantity, SubNets, Subject,
     Support,
 };
 use crate::limits::MAX_ORDER;
-use crate::simd::{Available, Isa, Kernel, Scalar, bits, dispatch};
+use crate::simd::{Available, Isa, Kernel, Scalar, Vector, bits, dispatch};
 use std::cell::Cell;
 
 /// How the parameters of a batch combine.
@@ -242,6 +242,8 @@ impl<T: Scalar> Kernel for Routed<'_, T> {
             scattered::<T, S>(task, task.parameters.clone());
         } else if stored.is_none() && are_few(task.job, task.pass) {
             few_curves::<T, S>(task);
+        } else if stored.is_none() && are_scattered(task.job, T::Block::<S>::LANES) {
+            scattered::<T, S>(task, task.parameters.clone());
         } else if const { S::UNROLLS } && stored.is_none() && suits_rows(task.job, task.pass) {
             grid::<T, S>(task);
         } else {

@@ -37,8 +37,8 @@ impl<T: Scalar> Kernel for BasisFunctions<'_, T> {
                 let count = BATCH.min(self.indices.end - at);
                 located.fill::<S>(direction, at..at + count);
                 let firsts = self.first.map_or(&[][..], |first| &first[at..at + count]);
-                for (first, &span) in firsts.iter().zip(&located.spans) {
-                    first.set(direction.first(span as usize));
+                for (first, &own) in firsts.iter().zip(&located.firsts) {
+                    first.set(own as usize);
                 }
                 let out = output.part([0, at], [1, count]);
                 basis_values::<T, S>(

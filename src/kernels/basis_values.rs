@@ -1,7 +1,8 @@
 //! Basis values at points that need not share a span. Lanes run across the functions.
 
 use super::recurrence::by_recurrence;
-use super::spans::PlacedParameters;
+use super::spans::{BATCH, PlacedParameters};
+use crate::bezier::bernstein;
 use crate::layout::Parameters;
 use crate::simd::{Isa, Scalar, Strided, Vector, Workspace, enter, per_line, unrolled};
 use crate::table::LayerView;
@@ -44,7 +45,7 @@ pub(super) fn basis_values<T: Scalar, S: Isa>(
     });
 }
 
-/// Four points at once hide each other's latency. Spans past the last point are stale but valid.
+/// Four points at once hide each other's latency.
 #[inline(always)]
 fn from_table<T: Scalar, S: Isa, V: Vector<T>>(
     mut layer: LayerView<T>,
@@ -53,39 +54,43 @@ fn from_table<T: Scalar, S: Isa, V: Vector<T>>(
     room: &mut [T],
     out: Strided<Cell<T>>,
 ) {
-    let (lanes, count, width) = (T::Wide::<S>::LANES, out.counts()[1], out.width());
+    let (lanes, count, width) = (T::Block::<S>::LANES, out.counts()[1].min(BATCH), out.width());
+    let (room, reach) = (&mut room[..terms * lanes], width.max(V::LANES));
     layer.terms = terms;
-    for from in (0..count).step_by(lanes) {
-        let polynomials = located.bernstein::<T::Wide<S>>(from, terms, room);
-        for part in 0..width.div_ceil(V::LANES) {
+    for first in (0..count.div_ceil(4)).map(|quad| 4 * quad) {
+        if first % lanes == 0 {
+            let (t, s) = (&located.t[first..], &located.s[first..]);
+            bernstein(terms, T::Block::<S>::load(t), Vector::load(s), room);
+        }
+        let polynomials =
+            Strided::new(room, [terms, 1], [lanes, 0], lanes).narrowed(first % lanes, 4);
+        let spans = &located.spans[first..first + 4];
+        // Points on one span share their loads, which are the bottleneck.
+        let is_shared = S::UNROLLS && spans == [spans[0]; 4];
+        let mut columns = [layer.columns(spans[0] as usize, 0, reach); 4];
+        for i in 1..4 {
+            columns[i] = layer.columns(spans[i] as usize, 0, reach);
+        }
+        let mut start = 0;
+        while start < width {
             // The last vector overlaps the one before, so that it can be stored whole.
-            let start = (part * V::LANES).min(width.saturating_sub(V::LANES));
-            let out = out.narrowed(start, V::LANES.min(width));
-            for first in (from..count.min(from + lanes)).step_by(4) {
-                let polynomials = polynomials.part([0, first - from], [terms, 4]);
-                let spans = &located.spans[first..first + 4];
-                let mut columns = [layer.columns(spans[0] as usize, start, V::LANES); 4];
-                // Points on one span share their loads, which are the bottleneck.
-                let sums: [V; 4] = if S::UNROLLS && spans == [spans[0]; 4] {
-                    accumulate(&columns, polynomials)
-                } else {
-                    for i in 1..4 {
-                        columns[i] = layer.columns(spans[i] as usize, start, V::LANES);
-                    }
-                    accumulate(&columns, polynomials)
-                };
-                if first + 4 <= count && width >= V::LANES {
-                    for i in 0..4 {
-                        sums[i].store(out.item(0, first + i));
-                    }
-                } else {
-                    for i in 0..4 {
-                        if first + i < count {
-                            sums[i].store_partial(out.item(0, first + i));
-                        }
+            start = start.min(reach - V::LANES);
+            let sums: [V; 4] = match is_shared {
+                true => accumulate(&[columns[0]; 4], start, polynomials),
+                false => accumulate(&columns, start, polynomials),
+            };
+            if first + 4 <= count && width >= V::LANES {
+                for i in 0..4 {
+                    sums[i].store(out.narrowed(start, V::LANES).item(0, first + i));
+                }
+            } else {
+                for i in 0..4 {
+                    if first + i < count {
+                        sums[i].store_partial(&out.item(0, first + i)[start..]);
                     }
                 }
             }
+            start += V::LANES;
         }
     }
 }
@@ -93,13 +98,14 @@ fn from_table<T: Scalar, S: Isa, V: Vector<T>>(
 #[inline(always)]
 fn accumulate<T: Scalar, V: Vector<T>>(
     columns: &[Strided<T>; 4],
+    start: usize,
     polynomials: Strided<T>,
 ) -> [V; 4] {
     let mut sums = [V::zero(); 4];
     for k in 0..polynomials.counts()[0] {
         for i in 0..4 {
-            sums[i] = V::load(columns[i].item(0, k))
-                .mul_add(V::splat(polynomials.item(k, i)[0]), sums[i]);
+            sums[i] = V::load(columns[i].narrowed(start, V::LANES).item(0, k))
+                .mul_add(V::splat(polynomials.item(k, 0)[i]), sums[i]);
         }
     }
     sums

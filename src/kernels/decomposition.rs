@@ -11,8 +11,9 @@
 
 use crate::knots::Window;
 use crate::limits::MAX_TERMS;
-use crate::simd::{Isa, Scalar, Strided, Vector, Workspace, enter, unrolled};
+use crate::simd::{Isa, Scalar, Scratch, Strided, Vector, Workspace, enter, unrolled};
 use std::cell::Cell;
+use std::hint::select_unpredictable;
 use std::ops::ControlFlow;
 
 /// Some consecutive spans of a polynomial or homogeneous curve.
@@ -48,7 +49,7 @@ impl<T: Scalar> CurveSpans<'_, T> {
                 }
             };
         }
-        by_terms!(2 3 4 5 6 7 8 9 10 11 12)
+        by_terms!(2 3 4 5 6 7 8 9 10 11)
     }
 
     #[inline(always)]
@@ -86,20 +87,30 @@ impl<T: Scalar> CurveSpans<'_, T> {
     pub fn walk<S: Isa, const ROOM: usize, const FULL: bool>(
         self,
         with_empty_spans: bool,
+        visit: impl FnMut(&mut [T::Quad<S>], Window) -> ControlFlow<()>,
+    ) {
+        match FULL {
+            true => self.walk_in_registers::<S, ROOM>(with_empty_spans, visit),
+            false => self.walk_in_loops::<S, ROOM>(with_empty_spans, visit),
+        }
+    }
+
+    #[inline(always)]
+    fn walk_in_registers<S: Isa, const TERMS: usize>(
+        self,
+        with_empty_spans: bool,
         mut visit: impl FnMut(&mut [T::Quad<S>], Window) -> ControlFlow<()>,
     ) {
-        let count = self.points.counts()[1];
-        let m = if FULL { ROOM } else { self.terms() } - 1;
-        assert!(m < ROOM && m < count);
+        let (count, m) = (self.points.counts()[1], TERMS - 1);
+        assert!(m < count);
         let points = self.points.part([0, 0], [1, count]);
         let windows = Strided::new(self.knots, [1, count - m], [0, 1], 2 * m + 2);
-        let mut window = [T::Quad::<S>::zero(); ROOM];
+        let mut window = [T::Quad::<S>::zero(); TERMS];
         for i in 0..m {
             window[i] = Vector::load_partial(points.item(0, i));
         }
-        // A table's product waits for no division, and makes a simpler loop. Insertion beats it only
-        // where it is unrolled, and long enough to hide that wait.
-        let by_table = (ROOM <= 5 || !FULL) && m > 1 && self.table.counts()[0] > 0;
+        // A table's product waits for no division. Insertion beats it where it is long enough to hide that wait.
+        let by_table = (2..=4).contains(&m) && self.table.counts()[0] > 0;
         let mut tabled = 0;
         if m > 1 && !by_table && windows.item(0, 0)[1] < windows.item(0, 0)[m] {
             // A copy leaves the window in its registers.
@@ -113,23 +124,55 @@ impl<T: Scalar> CurveSpans<'_, T> {
             window[m] = Vector::load_partial(later.item(0, span));
             let knots = windows.item(0, span);
             let is_empty = knots[m] >= knots[m + 1];
-            if !FULL && is_empty && !with_empty_spans {
-                window.copy_within(1..=m, 0);
-                continue;
-            }
-            next[..m].copy_from_slice(&window[1..=m]);
+            next[..m].copy_from_slice(&window[1..]);
             if !is_empty && by_table {
-                let table = self.table.narrowed(0, (m + 1) * (m + 1)).item(0, tabled);
-                product(table, &mut window[..=m], &next[..m]);
+                let table = self.table.narrowed(0, TERMS * TERMS).item(0, tabled);
+                product(table, &mut window, &next[..m]);
                 tabled += 1;
             } else if !is_empty {
-                insert_end::<T, S>(&mut window[..=m], &mut next[..m], &knots[m..]);
+                insert_end::<T, S>(&mut window, &mut next[..m], &knots[m..]);
             }
-            if (with_empty_spans || !is_empty) && visit(&mut window[..=m], Window(knots)).is_break()
-            {
+            if (with_empty_spans || !is_empty) && visit(&mut window, Window(knots)).is_break() {
                 return;
             }
             window[..m].copy_from_slice(&next[..m]);
+        }
+    }
+
+    /// The same steps for any degree, in an order in which a loop's turns do not wait for each other.
+    #[inline(always)]
+    fn walk_in_loops<S: Isa, const ROOM: usize>(
+        self,
+        with_empty_spans: bool,
+        mut visit: impl FnMut(&mut [T::Quad<S>], Window) -> ControlFlow<()>,
+    ) {
+        let (count, m) = (self.points.counts()[1], self.terms() - 1);
+        let windows = Strided::new(self.knots, [1, count - m], [0, 1], 2 * m + 2);
+        let mut rooms = (Scratch::<_, ROOM>::new(), Scratch::<_, ROOM>::new());
+        let mut window = rooms.0.first_or(m + 1, T::Quad::<S>::zero());
+        let mut next = rooms.1.first_or(m + 1, T::Quad::<S>::zero());
+        let mut shares = Scratch::<(T, bool), ROOM>::new();
+        let shares = shares.first(m.saturating_sub(1));
+        for i in 0..m {
+            window[i] = Vector::load_partial(self.points.item(0, i));
+        }
+        if m > 1 && windows.item(0, 0)[1] < windows.item(0, 0)[m] {
+            insert_start::<T, S>(Window(windows.item(0, 0)), window);
+        }
+        for span in 0..count - m {
+            let (knots, last) = (windows.item(0, span), self.points.item(0, span + m));
+            window[m] = Vector::load_partial(last);
+            let is_empty = knots[m] >= knots[m + 1];
+            if is_empty {
+                next[..m].copy_from_slice(&window[1..]);
+            } else if m > 0 {
+                next[m - 1] = window[m];
+                insert_end_in_loops(window, next, &knots[m..], shares);
+            }
+            if (with_empty_spans || !is_empty) && visit(window, Window(knots)).is_break() {
+                return;
+            }
+            std::mem::swap(&mut window, &mut next);
         }
     }
 }
@@ -187,6 +230,31 @@ fn insert_end<T: Scalar, S: Isa>(
             window[i] = (high - low).mul_add(share, share.if_signed(high, low));
         }
         next[j - 2] = window[m];
+    }
+}
+
+/// As `insert_end`. `shares` has room for each later knot's share, and whether it is from the far end.
+#[inline(always)]
+fn insert_end_in_loops<T: Scalar, Q: Vector<T>>(
+    window: &mut [Q],
+    next: &mut [Q],
+    knots: &[f64],
+    shares: &mut [(T, bool)],
+) {
+    let (start, end, last) = (knots[0], knots[1], window.len() - 1);
+    for (share, &later) in shares.iter_mut().zip(&knots[2..]) {
+        let is_late = later - end < end - start;
+        let part = select_unpredictable(is_late, end - later, end - start);
+        *share = (T::narrow(part / (later - start)), is_late);
+    }
+    for count in (1..shares.len() + 1).rev() {
+        let (points, shares) = (&mut window[last - count..][..count + 1], &shares[..count]);
+        let mut low = points[0];
+        for (high, &(share, is_late)) in points[1..].iter_mut().zip(shares) {
+            let nearer = if is_late { *high } else { low };
+            (*high, low) = ((*high - low).mul_add(Q::splat(share), nearer), *high);
+        }
+        next[count - 1] = points[count];
     }
 }
 

@@ -150,18 +150,51 @@ impl<T: Scalar> PatchStrip<'_, T> {
         macro_rules! by_height {
             ($($height:literal)*) => {
                 match self.rows.counts()[0] {
-                    $($height if const { S::UNROLLS && ($height <= 6 || !T::SINGLE) } => self.combine::<T::Quad<S>, $height>($height),)*
-                    height => self.combine::<T::Quad<S>, 0>(height),
+                    $($height if const { S::UNROLLS && ($height <= 6 || !T::SINGLE) } => self.combine::<T::Quad<S>, $height>(),)*
+                    _ if self.rows.width() >= T::Wide::<S>::LANES => self.combine_any::<T::Wide<S>>(),
+                    _ => self.combine_any::<T::Quad<S>>(),
                 }
             };
         }
         enter!(S, PatchesAcross, by_height!(2 3 4 5 6 7 8 9 10));
     }
 
-    /// The first `HELD` rows stay in registers.
+    /// For any height. Several rows of a patch at once share each load and hide each other's latency.
     #[inline(always)]
-    fn combine<Q: Vector<T>, const HELD: usize>(self, height: usize) {
-        let (spans, len) = (self.rows.counts()[1], self.rows.width());
+    fn combine_any<V: Vector<T>>(self) {
+        const N: usize = 6;
+        let ([height, spans], len) = (self.rows.counts(), self.rows.width());
+        let out = self.out.part([0, 0], [spans, height]).narrowed(0, len);
+        let coefficients = self.coefficients.part([0, 0], [1, height]).narrowed(0, height);
+        assert!(len >= V::LANES && self.head < height);
+        for first in (0..height).step_by(N) {
+            let ks: [usize; N] = std::array::from_fn(|i| (first + i).min(height - 1));
+            let columns = ks.map(|k| coefficients.item(0, k));
+            for span in 0..spans {
+                // The last vector overlaps the one before.
+                for start in (0..len).step_by(V::LANES).map(|start| start.min(len - V::LANES)) {
+                    let (rows, out) =
+                        (self.rows.narrowed(start, V::LANES), out.narrowed(start, V::LANES));
+                    let (mut sums, mut place) = ([V::zero(); N], self.head);
+                    for i in 0..height {
+                        let row = V::load(rows.item(place, span));
+                        for own in 0..N {
+                            sums[own] = row.mul_add(V::splat(columns[own][i]), sums[own]);
+                        }
+                        place = if place + 1 < height { place + 1 } else { 0 };
+                    }
+                    for own in 0..N {
+                        sums[own].store(out.item(span, ks[own]));
+                    }
+                }
+            }
+        }
+    }
+
+    /// The span's rows stay in registers.
+    #[inline(always)]
+    fn combine<Q: Vector<T>, const HEIGHT: usize>(self) {
+        let (height, spans, len) = (HEIGHT, self.rows.counts()[1], self.rows.width());
         let (rows, out) = (
             self.rows.part([0, 0], [height, spans]),
             self.out.part([0, 0], [spans, height]).narrowed(0, len),
@@ -173,25 +206,18 @@ impl<T: Scalar> PatchStrip<'_, T> {
         for start in (0..len).step_by(4).map(|start| start.min(len - 4)) {
             let (rows, out) = (rows.narrowed(start, 4), out.narrowed(start, 4));
             for span in 0..spans {
-                let read = std::convert::identity(
-                    #[inline(always)]
-                    |i: usize| {
-                        let place = self.head + i;
-                        Q::load(
-                            rows.item(if place < height { place } else { place - height }, span),
-                        )
-                    },
-                );
-                let mut held = [Q::zero(); HELD];
-                for i in 0..HELD {
-                    held[i] = read(i);
+                let mut held = [Q::zero(); HEIGHT];
+                for i in 0..height {
+                    let place = self.head + i;
+                    held[i] = Q::load(
+                        rows.item(if place < height { place } else { place - height }, span),
+                    );
                 }
                 // The first function bears only on the first Bézier point, and the last on the last.
                 for k in 0..height {
                     let mut sum = Q::zero();
                     for i in usize::from(k > 0)..height - usize::from(k + 1 < height) {
-                        let row = if HELD > 0 { held[i] } else { read(i) };
-                        sum = row.mul_add(Q::splat(coefficients.item(0, k)[i]), sum);
+                        sum = held[i].mul_add(Q::splat(coefficients.item(0, k)[i]), sum);
                     }
                     sum.store(out.item(span, k));
                 }

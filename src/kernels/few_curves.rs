@@ -5,21 +5,22 @@
 //!
 //! Layout: Bézier points are homogeneous quads. Lanes run across consecutive parameters, with one
 //! vector for each coordinate. Parameters that do not come in runs would waste those lanes, and go
-//! to `scattered`.
+//! to `whole_curve` or `scattered`.
 //!
 //! Cost: m (m - 1) / 2 combinations of quads for a span, then about 1.5 m a coordinate for a vector.
 
 use super::hodograph::Hodograph;
 use super::interval::{Interval, load_from};
-use super::pass::{MOST_TARGETS, Pass, Target, Wanted};
+use super::pass::{Pass, Target, Wanted};
 use super::powers::{Powers, suits_powers};
 use super::runs::{MOST_RUNS, SpanRun, find_runs};
-use super::scattered::{extracts_whole_curve, scattered};
+use super::scattered::scattered;
 use super::stage::Stage;
 use super::task::{Job, Task};
+use super::whole_curve::try_whole_curve;
 use crate::bezier::{binomials, curve_in_lanes};
 use crate::simd::{
-    Isa, Kernel, Scalar, Scratch, Vector, Workspace, bits, enter, low_bits, with_width,
+    Isa, Kernel, Scalar, Scratch, Strided, Vector, Workspace, bits, enter, low_bits, with_width,
 };
 use std::ops::Range;
 
@@ -29,6 +30,8 @@ const MOST_TERMS: usize = 29;
 const MOST_QUADS: usize = 384;
 /// How many parameters `scattered` takes before runs are looked for again.
 const STRETCH: usize = 256;
+/// With fewer parameters a span than this, too many lanes of the runs would be idle.
+const LONG_RUN: usize = 12;
 
 /// Whether extracting each curve's spans costs less than computing the basis once for all.
 #[inline(always)]
@@ -72,23 +75,11 @@ fn by_target<T: Scalar>(
         in_runs(task, task.parameters.start..start);
         in_runs(task, end..task.parameters.end);
     }
-    let mut targets = Scratch::<_, MOST_TARGETS>::new();
-    for (index, target) in pass.targets.iter().enumerate() {
-        match others >> index & 1 {
-            0 => in_powers(task, target, start..end),
-            _ => targets.push(*target),
-        }
+    for index in bits(low_bits(pass.targets.len()) & !others) {
+        in_powers(task, &pass.targets[index], start..end);
     }
     if others != 0 {
-        let rest = Task {
-            job,
-            pass: &Pass { targets: targets.used(), slots: pass.slots_of(others), ..*pass },
-            rows: task.rows.clone(),
-            parameters: start..end,
-            has_doubts: false.into(),
-        };
-        in_runs(&rest, start..end);
-        task.has_doubts.set(task.has_doubts.get() || rest.has_doubts.get());
+        task.with_targets(others, &|rest| in_runs(rest, start..end));
     }
 }
 
@@ -109,6 +100,9 @@ fn in_powers<T: Scalar, S: Isa>(
 
 #[inline(never)]
 fn in_runs<T: Scalar, S: Isa>(task: &Task<T>, Range { start: mut at, end }: Range<usize>) {
+    if end - at < LONG_RUN * task.job.along.span_count() && try_whole_curve::<T, S>(task, at..end) {
+        return;
+    }
     let most = MOST_QUADS / ((task.job.along.degree() + 1) * task.pass.slots.count_ones() as usize);
     let mut runs = Scratch::new();
     while at < end {
@@ -123,13 +117,13 @@ fn in_runs<T: Scalar, S: Isa>(task: &Task<T>, Range { start: mut at, end }: Rang
     }
 }
 
-/// Hands parameters from `at` on to `scattered`, and returns where it stopped.
+/// Evaluates parameters from `at` on a point at a time, and returns where it stopped.
 #[inline(never)]
 fn scatter<T: Scalar, S: Isa>(task: &Task<T>, at: usize, end: usize) -> usize {
     let along = task.job.along;
     let rest = &along.values[at..end];
     let count = match rest.iter().take_while(|u| !along.domain.contains(u.widen())).count() {
-        0 if !along.is_sorted && extracts_whole_curve(task, rest.len()) => rest.len(),
+        0 if !along.is_sorted && try_whole_curve::<T, S>(task, at..end) => return end,
         0 => rest.len().min(STRETCH),
         outside => outside,
     };
@@ -179,10 +173,9 @@ fn in_bernstein_form<T: Scalar, S: Isa>(task: &Task<T>, from: usize, runs: &[Spa
 #[inline(never)]
 fn scale_for_horner<T: Scalar, S: Isa>(terms: usize, beziers: &mut [[T; 4]]) {
     enter!(S, ScaleForHorner, {
-        for (k, &binomial) in
-            binomials::<T>(terms).iter().enumerate().take(terms.saturating_sub(1)).skip(1)
-        {
-            for point in beziers[k..].iter_mut().step_by(terms) {
+        let binomials = binomials::<T>(terms);
+        for polygon in beziers.chunks_exact_mut(terms.max(1)) {
+            for (point, &binomial) in polygon.iter_mut().zip(binomials) {
                 (T::Quad::<S>::load(point) * Vector::splat(binomial)).write(point);
             }
         }
@@ -205,19 +198,22 @@ impl<T: Scalar> Evaluation<'_, T> {
         let per_slot = self.runs.len() * (along.degree() + 1);
         let mut at = self.from;
         for (index, run) in self.runs.iter().enumerate() {
+            let interval = Interval::<V>::new(along, run.span as usize);
             while at < run.stop {
                 let count = (run.stop - at).min(stage.capacity());
-                let offset = stage.claim::<S>(self.row, at, count);
-                let interval = Interval::<V>::new(along, run.span as usize);
+                let offset = stage.claim::<S>(self.task.job.point(self.row, at), count);
                 for (rank, slot) in bits(stage.slots).enumerate() {
                     let terms = along.shape(self.task.pass.order(slot, 1))[1];
                     let bezier = &self.beziers[rank * per_slot + index * terms..][..terms];
-                    let rows = stage.slot(slot, lanes);
-                    for lane in (0..count).step_by(lanes) {
-                        let local = interval.measure(load_from(&along.values[at + lane..]));
+                    let (rows, vectors) = (stage.rows_of(slot), count.div_ceil(lanes));
+                    let rows =
+                        Strided::new(&rows[offset..], [C, vectors], [rows.len() / 4, lanes], lanes);
+                    for vector in 0..vectors {
+                        let local =
+                            interval.measure(load_from(&along.values[at + vector * lanes..]));
                         let points = curve_in_lanes::<T, _, C>(bezier, local.t, local.s);
                         for c in 0..C {
-                            points[c].store(rows.item(c, offset + lane));
+                            points[c].store(rows.item(c, vector));
                         }
                     }
                 }

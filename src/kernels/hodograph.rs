@@ -83,7 +83,7 @@ impl<T: Scalar> Hodograph<'_, T> {
             });
         };
         let count = match degree <= Workspace::MOST_SMALL_DEGREE {
-            true => on_stack::<T, 32>(firsts.len() + degree, work),
+            true => on_stack::<T, 48>(firsts.len() + degree, work),
             false => on_stack::<T, { MAX_TERMS + 32 }>(firsts.len() + degree, work),
         };
         count - degree

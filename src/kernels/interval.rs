@@ -1,12 +1,11 @@
 //! Placing a whole vector of parameters in one span.
 
-use crate::knots::{Place, from_nearer_end};
+use crate::knots::from_nearer_end;
 use crate::layout::Parameters;
 use crate::simd::{Scalar, Vector};
 
 /// A span's ends, each as the sum of two `T`s so that `f32` parameters meet unrounded knots.
 pub(super) struct Interval<V> {
-    pub span: usize,
     start: [V; 2],
     end: [V; 2],
     inverse_length: V,
@@ -35,7 +34,7 @@ impl<V> Interval<V> {
             true => [open, closed],
             false => [closed, if end == direction.domain.end { closed } else { open }],
         };
-        Self { span, least: [V::splat(least[0]), V::splat(least[1])], ..Self::between(start, end) }
+        Self { least: [V::splat(least[0]), V::splat(least[1])], ..Self::between(start, end) }
     }
 
     /// A closed interval that is no span in particular.
@@ -48,7 +47,6 @@ impl<V> Interval<V> {
         let [start_low, end_low] =
             [T::narrow(start - start_high.widen()), T::narrow(end - end_high.widen())];
         Self {
-            span: 0,
             start: [V::splat(start_high), V::splat(start_low)],
             end: [V::splat(end_high), V::splat(end_low)],
             inverse_length: V::splat(T::narrow(1.0 / (end - start))),
@@ -68,17 +66,6 @@ impl<V> Interval<V> {
         let inside = after.at_least(self.least[0]) & before.at_least(self.least[1]);
         let (t, s) = from_nearer_end(after * self.inverse_length, before * self.inverse_length);
         LocalParameters { inside, t, s }
-    }
-}
-
-impl<V> LocalParameters<V> {
-    /// One parameter that no interval accepts, such as a wrapped one, in every lane.
-    #[inline(always)]
-    pub fn alone<T: Scalar>(place: Place, lane: usize) -> Self
-    where
-        V: Vector<T>,
-    {
-        Self { inside: 1 << lane, t: V::splat(T::narrow(place.t)), s: V::splat(T::narrow(place.s)) }
     }
 }
 

@@ -12,13 +12,13 @@
 use super::budget::{most_columns, most_quads};
 use super::pass::{ORDERS, Target};
 use super::polygons::{NetPolygons, PolygonRows, is_read_in_place};
-use super::stage::{OutputRectangle, Stage};
+use super::stage::Stage;
 use super::stored::StoredBasis;
 use super::task::{BEYOND_CACHE, Task};
 use super::tile::{BasisScratch, ParameterBlock, Tile, Tiler, Tiling};
 use crate::simd::{
-    Isa, MAX_LANES, Scalar, Strided, Vector, Workspace, bits, cells, enter, low_bits, rank,
-    store_packed, with_width,
+    Isa, MAX_LANES, Scalar, Scratch, Strided, Vector, Workspace, bits, cells, enter, low_bits,
+    rank, store_packed, with_width,
 };
 use std::cell::Cell;
 use std::ops::Range;
@@ -55,12 +55,7 @@ fn all_tiles<'a, T: Scalar, S: Isa>(
             || target.stride != job.net.dim
             || count < T::Block::<S>::LANES
     });
-    let mut stage = Stage::new(
-        task,
-        staged,
-        (count + T::Block::<S>::LANES).saturating_mul(job.rows),
-        &mut workspace,
-    );
+    let mut stage = Stage::new(task, staged, count.saturating_mul(job.rows), &mut workspace);
     let mut scratch = BasisScratch::new(job.along, job.degree(), &mut workspace);
     let mut polygons = NetPolygons::new(task, columns, step, &mut workspace);
     let reader = job.net.reader();
@@ -91,7 +86,7 @@ fn all_tiles<'a, T: Scalar, S: Isa>(
     } else {
         let tiling = Tiling {
             base: pass.base[1],
-            orders: pass.orders_along(),
+            orders: pass.orders(1),
             most_columns: columns,
             with_gains: pass.has_units(),
             has_gaps: job.has_gaps,
@@ -111,7 +106,7 @@ fn all_tiles<'a, T: Scalar, S: Isa>(
 fn tile_columns<T: Scalar>(task: &Task<T>) -> usize {
     let (along, terms) = (task.job.along, task.job.along.degree() + 1);
     let most = most_columns(task.pass.slots, task.pass.base, task.job.degree());
-    let in_tile = 1024 / (terms * task.pass.orders_along().count_ones() as usize);
+    let in_tile = 1024 / (terms * task.pass.orders(1).count_ones() as usize);
     let usual = match along.is_sorted {
         true => terms + 2 + in_tile.saturating_mul(along.span_count()) / along.values.len(),
         false => most,
@@ -141,7 +136,7 @@ struct Operand<'a, T> {
 }
 
 impl<'a, T: Scalar> Operand<'a, T> {
-    #[inline(never)]
+    #[inline(always)]
     fn new(task: &Task<T>, tile: &Tile<T>, band: &PolygonRows<'a, T>, slot: usize) -> Self {
         let shortfall = task.pass.order(slot, 1).min(1);
         Self { polygon: band.polygon(slot), rank: rank(tile.orders, slot % ORDERS), shortfall }
@@ -314,72 +309,73 @@ fn to_stage<T: Scalar, S: Isa, const C: usize>(
     band: &PolygonRows<T>,
     stage: &mut Stage<T>,
 ) {
-    enter!(S, ManyCurvesToStage, {
-        let (lanes, capacity) = (T::Block::<S>::LANES, stage.capacity());
-        // As many rows as fit, since they share the set-up of a block; then as many blocks.
-        let height = band.rows.len().min(capacity / lanes);
-        for start in (0..band.rows.len()).step_by(height) {
-            let rows = start..band.rows.len().min(start + height);
-            for blocks in tile.blocks.chunks(capacity / lanes / rows.len()) {
-                let (first, last) = (&blocks[0], &blocks[blocks.len() - 1]);
-                let count = last.index + usize::from(last.count) - first.index;
-                let pitch = blocks.len() * lanes;
-                let offset = stage.claim_rows::<S>(OutputRectangle {
-                    row: band.rows.start + start,
-                    rows: rows.len(),
-                    index: first.index,
-                    count,
-                    pitch,
+    let (job, lanes, capacity) = (task.job, T::Block::<S>::LANES, stage.capacity());
+    let mut operands = Scratch::<Operand<T>, { ORDERS * ORDERS }>::new();
+    bits(stage.slots).for_each(|slot| operands.push(Operand::new(task, tile, band, slot)));
+    let extent = |blocks: &[ParameterBlock<T>]| {
+        let last = &blocks[blocks.len() - 1];
+        last.index + usize::from(last.count) - blocks[0].index
+    };
+    // Whole rows follow each other in the output, so several can share a claim.
+    let (most_blocks, height) = match extent(tile.blocks) {
+        count if count == job.along.values.len() && count <= capacity => (count, capacity / count),
+        _ => (capacity / lanes, 1),
+    };
+    for start in (0..band.rows.len()).step_by(height) {
+        let rows = start..band.rows.len().min(start + height);
+        for blocks in tile.blocks.chunks(most_blocks) {
+            let (first, count) = (blocks[0].index, extent(blocks));
+            let point = job.point(band.rows.start + start, first);
+            let offset = stage.claim::<S>(point, count * rows.len());
+            for (slot, operand) in bits(stage.slots).zip(operands.used()) {
+                let (work, to) = ((&*operand, tile.basis, blocks), stage.rows_of(slot));
+                let place = (rows.clone(), offset, count);
+                enter!(S, ManyCurvesToStage, [work, place, to], {
+                    sums_to_stage::<T, T::Block<S>, C>(work, place, to)
                 });
-                let lanes_of = |block: &ParameterBlock<T>| offset + block.index - first.index;
-                for slot in bits(stage.slots) {
-                    let operand = Operand::new(task, tile, band, slot);
-                    let (lanes_in_row, data) = stage.rows_of(slot);
-                    for block in blocks {
-                        let product =
-                            operand.product::<T::Block<S>, C>(tile.basis, block, rows.clone());
-                        let out = Strided::new(
-                            &data[lanes_of(block)..],
-                            [rows.len(), C],
-                            [pitch, lanes_in_row],
-                            lanes,
-                        );
-                        for row in 0..rows.len() {
-                            let [sums] = product.sums::<T::Block<S>, C, 1>(row);
-                            for c in 0..C {
-                                sums[c].store(out.item(row, c));
-                            }
-                        }
-                    }
-                }
-                if stage.has_units {
-                    let across = band.gains.get(rows.clone()).filter(|_| task.job.across.is_some());
-                    stage_gains::<T, S>(stage, blocks, across, [offset, rows.len()]);
-                }
+            }
+            if stage.has_units {
+                stage_gains::<T, S>(stage.gains(1), blocks, [offset, count, rows.len()]);
+            }
+            if stage.has_units && job.across.is_some() {
+                let gains = stage.gains(0)[offset..].chunks_exact_mut(count);
+                gains.zip(&band.gains[rows.clone()]).for_each(|(to, &gain)| to.fill(gain));
             }
         }
-    });
+    }
 }
 
-/// The gains of some blocks on `rows` rows, whose lanes start at `offset`. A curve has none across.
-#[inline(never)]
-fn stage_gains<T: Scalar, S: Isa>(
-    stage: &mut Stage<T>,
-    blocks: &[ParameterBlock<T>],
-    across: Option<&[T]>,
-    [offset, rows]: [usize; 2],
+/// Writes some blocks' points on `rows` to one slot of the stage, `count` lanes a row from `offset` on.
+/// Each block overwrites what the one before overshot.
+#[inline(always)]
+fn sums_to_stage<T: Scalar, V: Vector<T>, const C: usize>(
+    (operand, basis, blocks): (&Operand<T>, &[T], &[ParameterBlock<T>]),
+    (rows, offset, count): (Range<usize>, usize, usize),
+    to: &[Cell<T>],
 ) {
-    enter!(S, GainsToStage, {
-        let pitch = blocks.len() * T::Block::<S>::LANES;
-        for direction in usize::from(across.is_none())..2 {
-            let gains = &mut stage.gains(direction)[offset..];
+    let (operand, pitch) = (*operand, to.len() / 4);
+    let to = Strided::new(to, [C, pitch - V::LANES + 1], [pitch, 1], V::LANES);
+    let mut shift = offset.wrapping_sub(blocks[0].index);
+    for row in rows {
+        for block in blocks {
+            let [sums] = operand.product::<V, C>(basis, block, row..row + 1).sums::<V, C, 1>(0);
+            for c in 0..C {
+                sums[c].store(to.item(c, block.index.wrapping_add(shift)));
+            }
+        }
+        shift = shift.wrapping_add(count);
+    }
+}
+
+/// The same for the blocks' gains.
+#[inline(always)]
+fn stage_gains<T: Scalar, S: Isa>(to: &mut [T], blocks: &[ParameterBlock<T>], place: [usize; 3]) {
+    enter!(S, GainsToStage, [to, blocks, place], {
+        let [offset, count, rows] = place;
+        for row in 0..rows {
+            let to = &mut to[offset + row * count..];
             for block in blocks {
-                for row in 0..rows {
-                    let gain =
-                        across.filter(|_| direction == 0).map_or(block.gain, |gains| gains[row]);
-                    T::Block::<S>::splat(gain)
-                        .write(&mut gains[block.index - blocks[0].index + row * pitch..]);
-                }
+                T::Block::<S>::splat(block.gain).write(&mut to[block.index - blocks[0].index..]);
             }
         }
     });

@@ -52,11 +52,11 @@ impl<T> Pass<'_, T> {
         self.base[direction] + if direction == 0 { slot / ORDERS } else { slot % ORDERS }
     }
 
-    /// A bit for each order along that some slot needs.
+    /// A bit for each order in one direction that some slot needs, counted from the base.
     #[inline(always)]
-    pub fn orders_along(&self) -> u32 {
-        let halves = self.slots | self.slots >> (2 * ORDERS);
-        (halves | halves >> ORDERS) & ((1 << ORDERS) - 1)
+    pub fn orders(&self, direction: usize) -> u32 {
+        let order = |slot: usize| if direction == 0 { slot / ORDERS } else { slot % ORDERS };
+        bits(self.slots).fold(0, |orders, slot| orders | 1 << order(slot))
     }
 
     /// A bit for each target that passes a test.

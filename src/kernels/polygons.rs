@@ -82,9 +82,8 @@ impl<'a, T: Scalar> NetPolygons<'a, T> {
         let quads = workspace.take(4 * quads);
         let basis = workspace.take(basis.min(MOST_BASIS_ACROSS * per_double));
         let is_in_place = is_read_in_place(job);
-        let least_tile = task.pass.orders_along().count_ones() as usize
-            * (job.along.degree() + 1)
-            * per_line::<T>();
+        let least_tile =
+            task.pass.orders(1).count_ones() as usize * (job.along.degree() + 1) * per_line::<T>();
         let slab = match terms {
             0 if kinds == 2 => quads.len(),
             _ if is_in_place => 0,
@@ -200,9 +199,7 @@ impl<'a, T: Scalar> NetPolygons<'a, T> {
             basis_values::<T, S>(across, pass.base[0] + order, &self.located, polynomials, out);
         }
         if pass.has_units() {
-            for (gain, &span) in self.gains[..count].iter_mut().zip(&self.located.spans) {
-                *gain = across.gain(span as usize);
-            }
+            self.located.gains(across, &mut self.gains[..count]);
         }
     }
 

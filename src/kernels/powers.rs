@@ -31,12 +31,11 @@ pub(crate) struct Powers<'a, T> {
 #[inline(always)]
 pub(crate) fn suits_powers<T: Scalar>(along: &Parameters<T>, order: usize) -> bool {
     let enough = along.values.len() + 8;
-    let span_of =
-        |u: f64| along.knots.span_of(u.clamp(along.domain.start, along.domain.end), false);
-    let reached = || span_of(along.range.high) - span_of(along.range.low);
     along.is_sorted
         && along.degree() < order + most_powers::<T>()
-        && (along.values.len() <= 4 || enough >= along.span_count() || enough >= reached())
+        && (along.values.len() <= 4
+            || enough >= along.span_count()
+            || enough >= along.spans_reached())
 }
 
 impl<T: Scalar> Kernel for &Powers<'_, T> {

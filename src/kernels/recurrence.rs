@@ -26,7 +26,7 @@ pub(super) fn by_recurrence<T: Scalar, S: Isa>(
     match (direction.degree(), order) {
         (degree, _) if order > degree => {}
         (1..=3, 0 | 1) if const { S::UNROLLS } => enter!(S, BasisByRecurrence, {
-            let room = &mut [S::Quad64::zero(); 4];
+            let room = &mut [S::Quad64::zero(); room_for(3)];
             match (direction.degree(), order) {
                 (1, 0) => work.run(1, 0, room),
                 (1, _) => work.run(1, 1, room),
@@ -38,10 +38,15 @@ pub(super) fn by_recurrence<T: Scalar, S: Isa>(
         }),
         // Low degrees keep to a small frame.
         (..=Workspace::MOST_SMALL_DEGREE, _) => {
-            work.with_room::<S, { Workspace::MOST_SMALL_DEGREE + 1 }>(order)
+            work.with_room::<S, { room_for(Workspace::MOST_SMALL_DEGREE) }>(order)
         }
-        _ => work.with_room::<S, MAX_TERMS>(order),
+        _ => work.with_room::<S, { room_for(MAX_TERMS - 1) }>(order),
     }
+}
+
+/// A vector for each function, and for each knot that bears on them.
+const fn room_for(degree: usize) -> usize {
+    3 * degree + 1
 }
 
 #[derive(Clone, Copy)]
@@ -75,7 +80,7 @@ impl<T: Scalar> Recurrence<'_, T> {
     fn with_room<S: Isa, const ROOM: usize>(&self, order: usize) {
         let mut room = Scratch::<S::Quad64, ROOM>::new();
         enter!(S, ClearRoom, {
-            room.first_or(self.direction.degree() + 1, Vector::zero());
+            room.first_or(room_for(self.direction.degree()), Vector::zero());
         });
         self.in_loops::<S>(order, room.used());
     }
@@ -85,34 +90,34 @@ impl<T: Scalar> Recurrence<'_, T> {
         enter!(S, BasisByRecurrence, self.run(self.direction.degree(), order, room));
     }
 
-    /// `room` has a vector for each function. Spans past the last point are stale but valid.
     #[inline(always)]
     fn run<Q: Vector<f64>>(self, m: usize, order: usize, room: &mut [Q]) {
         assert!(order <= m);
         let Self { direction, located, out } = self;
         let (count, functions) = (out.counts()[1], m + 1 - order.min(1));
         let out = out.narrowed(0, functions);
-        let values = &mut room[..m + 1];
+        let (values, knots) = room[..room_for(m)].split_at_mut(m + 1);
         for from in (0..count).step_by(4) {
-            let spans = &located.spans[from..from + 4];
             let mut windows = [&[][..]; 4];
             for lane in 0..4 {
-                windows[lane] =
-                    &direction.knots.values[direction.first(spans[lane] as usize)..][..2 * m + 2];
+                let first = located.firsts[from + lane] as usize;
+                windows[lane] = &direction.knots.values[first + 1..][..2 * m];
             }
-            let knot = std::convert::identity(
-                #[inline(always)]
-                |index: usize| gather::<Q>(|lane| windows[lane][index]),
-            );
-            let (start, end) = (knot(m), knot(m + 1));
+            for index in 0..2 * m {
+                knots[index] = gather(|lane| windows[lane][index]);
+            }
+            let (lows, highs) = knots.split_at(m);
+            let (start, end) =
+                (*lows.last().unwrap_or(&values[0]), *highs.first().unwrap_or(&values[0]));
             let (t, s) = (&located.t[from..from + 4], &located.s[from..from + 4]);
             let after = gather::<Q>(|lane| t[lane].widen()) * (end - start);
             let before = gather::<Q>(|lane| s[lane].widen()) * (end - start);
             values[0] = Q::splat(1.0);
             for level in 1..m + 1 {
                 let mut carried = Q::zero();
+                let (lows, highs) = (&lows[m - level..][..level], &highs[..level]);
                 for i in 0..level {
-                    let (low, high, value) = (knot(m + 1 + i - level), knot(m + 1 + i), values[i]);
+                    let (low, high, value) = (lows[i], highs[i], values[i]);
                     let inverse = Q::splat(1.0) / (high - low);
                     (values[i], carried) = if level + order <= m {
                         let shares =

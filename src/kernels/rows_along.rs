@@ -52,10 +52,7 @@ impl<'a, T: Scalar> Samples<'a, T> {
         for from in (0..indices.len()).step_by(BATCH) {
             let count = BATCH.min(indices.len() - from);
             located.fill::<S>(direction, indices.start + from..indices.start + from + count);
-            let spans = &located.spans[..count];
-            for (first, &span) in self.firsts[from..].iter_mut().zip(spans) {
-                *first = direction.first(span as usize) as u32;
-            }
+            self.firsts[from..from + count].copy_from_slice(&located.firsts[..count]);
             for (order, basis) in [&mut *self.values, &mut *self.slopes].into_iter().enumerate() {
                 if !basis.is_empty() {
                     let width = direction.shape(order)[0].next_multiple_of(4);
@@ -68,12 +65,8 @@ impl<'a, T: Scalar> Samples<'a, T> {
                     basis_values::<T, S>(direction, order, &located, polynomials, out);
                 }
             }
-            let mut latest = (u32::MAX, T::default());
-            for (gain, &span) in self.gains.iter_mut().skip(from).zip(spans) {
-                if span != latest.0 {
-                    latest = (span, direction.gain(span as usize));
-                }
-                *gain = latest.1;
+            if let Some(gains) = self.gains.get_mut(from..from + count) {
+                located.gains(direction, gains);
             }
         }
     }

@@ -1,8 +1,10 @@
 //! Finding the spans of many parameters at once, sorted or not.
+//!
+//! Idea: guess each span cheaply, and let the measurement of `t` in lanes show whether the guess was
+//! right. The few parameters that fail take the full search.
 
-use super::interval::Interval;
-use crate::bezier::bernstein;
-use crate::knots::{Finder, Place};
+use super::interval::{Interval, load_from};
+use crate::knots::from_nearer_end;
 use crate::layout::Parameters;
 use crate::simd::{Isa, Scalar, Strided, Vector, bits, enter, low_bits};
 use std::hint::select_unpredictable;
@@ -11,8 +13,11 @@ use std::ops::Range;
 /// Points placed together; a multiple of every vector's lanes.
 pub(super) const BATCH: usize = 32;
 
+/// Spans past the last point are stale but valid, and their `t` and `s` may be anything.
 pub(super) struct PlacedParameters<T> {
     pub spans: [u32; BATCH],
+    /// Each span's first basis function.
+    pub firsts: [u32; BATCH],
     pub t: [T; BATCH],
     pub s: [T; BATCH],
 }
@@ -20,152 +25,147 @@ pub(super) struct PlacedParameters<T> {
 impl<T: Scalar> PlacedParameters<T> {
     #[inline(always)]
     pub fn new() -> Self {
-        Self { spans: [0; BATCH], t: [T::default(); BATCH], s: [T::default(); BATCH] }
+        let zeros = [T::default(); BATCH];
+        Self { spans: [0; BATCH], firsts: [0; BATCH], t: zeros, s: zeros }
     }
 
-    #[inline(always)]
+    /// What was placed before has no bearing on the result, so tasks may be cut in any way.
+    #[inline(never)]
     pub fn fill<S: Isa>(&mut self, direction: &Parameters<T>, indices: Range<usize>) {
-        enter!(S, FindSpans, {
-            let all = &direction.values[indices];
-            let mut unplaced = u32::MAX >> (BATCH - all.len());
-            if let Some(data) = direction.indexed {
-                let finder = data.spans.finder(direction.rule.left, direction.from_both_ends);
-                unplaced &= if has_runs::<T, T::Wide<S>>(direction, &finder, all) {
-                    self.fill_sorted::<T::Wide<S>>(direction, &finder, all)
-                } else if let Some(declined) = self.try_fill_in_lanes::<S>(&finder, all) {
-                    declined
-                } else {
-                    self.fill_shuffled(&finder, 0, all)
-                };
-            } else if !direction.rule.left {
-                unplaced &= self.fill_by_bisection(direction, all);
-            }
-            for index in bits(unplaced) {
-                self.set(index, direction.place(all[index].widen()));
+        let (placed, all) = (self, &direction.values[indices]);
+        enter!(S, FindSpans, [placed, direction, all], {
+            let is_dense = direction.values.len() >= 4 * direction.span_count();
+            match direction.is_sorted && is_dense {
+                true => placed.in_runs::<S>(direction, all),
+                false => placed.in_quads::<S::ForQuads>(direction, 0, all),
             }
         });
     }
 
+    /// Sorted parameters mostly fill a vector from the span of the one before.
     #[inline(always)]
-    fn set(&mut self, index: usize, place: Place) {
-        self.spans[index] = place.span as u32;
-        self.t[index] = T::narrow(place.t);
-        self.s[index] = T::narrow(place.s);
+    fn in_runs<S: Isa>(&mut self, direction: &Parameters<T>, all: &[T]) {
+        let (lanes, mut from) = (T::Wide::<S>::LANES, 0);
+        let Some(mut span) = all.first().map(|u| direction.place(u.widen()).span) else { return };
+        let all = &all[..all.len().min(BATCH)];
+        while from < all.len() {
+            let interval = Interval::<T::Wide<S>>::new(direction, span);
+            let first = direction.first(span) as u32;
+            while let Some(values) = all.get(from..from + lanes) {
+                let local = interval.measure(Vector::load(values));
+                if local.inside != low_bits(lanes) {
+                    break;
+                }
+                self.spans[from..][..lanes].fill(span as u32);
+                self.firsts[from..][..lanes].fill(first);
+                local.t.write(&mut self.t[from..]);
+                local.s.write(&mut self.s[from..]);
+                from += lanes;
+            }
+            let to = all.len().min(from + lanes);
+            if from < to {
+                self.in_quads::<S::ForQuads>(direction, from, &all[from..to]);
+                (span, from) = (self.spans[to - 1] as usize, to);
+            }
+        }
     }
 
-    /// Sorted parameters mostly fill a vector from one span. This and the other ways return a bit
-    /// for each parameter that the quick search declined.
+    /// Places `values` from lane `from` on, which is a multiple of 4. Each lane has its own span.
     #[inline(always)]
-    fn fill_sorted<V: Vector<T>>(
-        &mut self,
-        direction: &Parameters<T>,
-        finder: &Finder,
-        all: &[T],
-    ) -> u32 {
-        let mut declined = 0;
-        for (from, values) in (0..BATCH).step_by(V::LANES).zip(all.chunks(V::LANES)) {
-            let span = finder.guess(values[0].widen());
-            if values.len() == V::LANES
-                && finder.confirm(span as usize, values[V::LANES - 1].widen()).is_some()
+    fn in_quads<S: Isa>(&mut self, direction: &Parameters<T>, from: usize, values: &[T]) {
+        let (placed, work) = (self, (direction, from));
+        enter!(S, FindSpansInQuads, [placed, work, values], {
+            let (direction, from) = work;
+            let (spans, firsts) = (&mut placed.spans[from..], &mut placed.firsts[from..]);
+            guess(direction, values, spans, firsts);
+            let knots = &direction.knots.values[direction.degree()..];
+            let intervals = Strided::new(knots, [1, knots.len() - 1], [0, 1], 2);
+            let (open, closed) = (S::Quad64::splat(f64::MIN_POSITIVE), S::Quad64::zero());
+            let least = if direction.rule.left { [open, closed] } else { [closed, open] };
+            let results = (placed.t[from..].as_chunks_mut::<4>().0.iter_mut())
+                .zip(placed.s[from..].as_chunks_mut::<4>().0);
+            let mut inside = 0;
+            for (quad, (firsts, (t, s))) in
+                (0..values.len().div_ceil(4)).zip(firsts.as_chunks::<4>().0.iter().zip(results))
             {
-                let local = Interval::<V>::new(direction, span as usize).measure(V::load(values));
-                if local.inside == low_bits(V::LANES) {
-                    self.spans[from..][..V::LANES].fill(span);
-                    local.t.write(&mut self.t[from..]);
-                    local.s.write(&mut self.s[from..]);
-                    continue;
+                let (mut own, mut wide) = ([T::default(); 4], [[0.0; 4]; 3]);
+                load_from::<T, T::Quad<S>>(&values[4 * quad..]).write(&mut own);
+                for lane in 0..4 {
+                    let ends = intervals.item(0, firsts[lane] as usize);
+                    (wide[0][lane], wide[1][lane]) = (ends[0], ends[1]);
+                    wide[2][lane] = own[lane].widen();
+                }
+                let (start, end) = (S::Quad64::load(&wide[0]), S::Quad64::load(&wide[1]));
+                let u = S::Quad64::load(&wide[2]);
+                let (after, before) = (u - start, end - u);
+                inside |= (after.at_least(least[0]) & before.at_least(least[1])) << (4 * quad);
+                let inverse = S::Quad64::splat(1.0) / (end - start);
+                let shares = from_nearer_end(after * inverse, before * inverse);
+                shares.0.write(&mut wide[0]);
+                shares.1.write(&mut wide[1]);
+                for lane in 0..4 {
+                    (t[lane], s[lane]) = (T::narrow(wide[0][lane]), T::narrow(wide[1][lane]));
                 }
             }
-            declined |= self.fill_shuffled(finder, from, values);
-        }
-        declined
+            let unplaced = !inside & ((1u64 << values.len()) - 1) as u32;
+            if unplaced != 0 {
+                placed.search(direction, from, values, unplaced);
+            }
+        });
     }
 
-    #[inline(always)]
-    fn try_fill_in_lanes<S: Isa>(&mut self, finder: &Finder, all: &[T]) -> Option<u32> {
-        let values = <&[T; BATCH]>::try_from(all).ok().filter(|_| S::HAS_MASKS)?;
-        let mut widened = [0.0; BATCH];
-        for index in 0..BATCH {
-            widened[index] = values[index].widen();
-        }
-        let found = finder.try_in_lanes::<S, BATCH>(&widened)?;
-        for index in 0..BATCH {
-            self.spans[index] = found.spans[index].to_bits() as u32;
-            self.t[index] = T::narrow(found.t[index]);
-            self.s[index] = T::narrow(found.s[index]);
-        }
-        Some(!found.answered)
-    }
-
-    /// For borrowed knots. The searches keep in step, so that each hides the others' latency.
     #[inline(never)]
-    fn fill_by_bisection(&mut self, direction: &Parameters<T>, all: &[T]) -> u32 {
-        let starts = &direction.knots.values[direction.degree()..=direction.knots.function_count()];
-        let (mut spans, mut size) = ([0; BATCH], starts.len() - 1);
-        while size > 1 {
-            let half = size / 2;
-            for (span, u) in spans.iter_mut().zip(all) {
-                *span =
-                    select_unpredictable(starts[*span + half] <= u.widen(), *span + half, *span);
-            }
-            size -= half;
+    fn search(&mut self, direction: &Parameters<T>, from: usize, values: &[T], lanes: u32) {
+        for lane in bits(lanes) {
+            let (place, index) = (direction.place(values[lane].widen()), from + lane);
+            self.spans[index] = place.span as u32;
+            self.firsts[index] = direction.first(place.span) as u32;
+            (self.t[index], self.s[index]) = (T::narrow(place.t), T::narrow(place.s));
         }
-        let mut declined = 0;
-        for (index, (span, u)) in spans.into_iter().zip(all).enumerate() {
-            let (u, start, end) = (u.widen(), starts[span], starts[span + 1]);
-            let inverse = 1.0 / (end - start);
-            self.set(index, Place::new(span, u, (u - start) * inverse, (end - u) * inverse));
-            declined |= u32::from(!(start <= u && u <= end && start < end)) << index;
-        }
-        declined
     }
 
-    #[inline(always)]
-    fn fill_shuffled(&mut self, finder: &Finder, from: usize, values: &[T]) -> u32 {
-        let mut declined = 0;
-        for (index, u) in (from..BATCH).zip(values) {
-            match finder.quick(u.widen()) {
-                Some(place) => self.set(index, place),
-                None => declined |= 1 << index,
+    /// Writes `Parameters::gain` for as many of the points as `out` has room for.
+    #[inline(never)]
+    pub fn gains(&self, direction: &Parameters<T>, out: &mut [T]) {
+        let mut latest = (u32::MAX, T::default());
+        for (gain, &span) in out.iter_mut().zip(&self.spans) {
+            if span != latest.0 {
+                latest = (span, direction.gain(span as usize));
             }
+            *gain = latest.1;
         }
-        declined
-    }
-
-    /// The Bernstein polynomials `[k][point]` of the vector of points from `from` on.
-    #[inline(always)]
-    pub fn bernstein<'a, V: Vector<T>>(
-        &self,
-        from: usize,
-        terms: usize,
-        room: &'a mut [T],
-    ) -> Strided<'a, T> {
-        bernstein(terms, V::load(&self.t[from..]), V::load(&self.s[from..]), room);
-        Strided::new(room, [terms, V::LANES], [V::LANES, 1], 1)
     }
 }
 
-/// Whether most vectors of the parameters are likely to lie in one span.
+/// Gives each value a span, which is nearly always its own.
 #[inline(always)]
-fn has_runs<T: Scalar, V: Vector<T>>(
+fn guess<T: Scalar>(
     direction: &Parameters<T>,
-    finder: &Finder,
-    all: &[T],
-) -> bool {
-    let [low, .., high] = all else { return false };
-    let crossed = || finder.guess(high.widen()).abs_diff(finder.guess(low.widen())) as usize;
-    (direction.is_sorted || falls::<T, V>(all) <= BATCH / 8) && crossed() <= BATCH / (2 * V::LANES)
-}
-
-/// How many parameters are below the one before.
-#[inline(always)]
-fn falls<T: Scalar, V: Vector<T>>(parameters: &[T]) -> usize {
-    let (mut rest, mut falls) = (parameters, 0);
-    while rest.len() > 1 {
-        let pairs = V::LANES.min(rest.len() - 1);
-        let rises = V::load_partial(&rest[1..]).at_least(V::load_partial(rest));
-        falls += (!rises & low_bits(pairs)).count_ones() as usize;
-        rest = &rest[pairs..];
+    values: &[T],
+    spans: &mut [u32],
+    firsts: &mut [u32],
+) {
+    let (spans, firsts) = (&mut spans[..values.len()], &mut firsts[..values.len()]);
+    if let Some(data) = direction.indexed {
+        let (finder, of_span) = (data.spans.finder(false, true), data.spans.firsts());
+        assert!(!of_span.is_empty());
+        for index in 0..values.len() {
+            let span = finder.near(values[index].widen()).min(of_span.len() - 1);
+            (spans[index], firsts[index]) = (span as u32, of_span[span]);
+        }
+        return;
     }
-    falls
+    // Borrowed knots have no index. The bisections keep in step, so that each hides the others' latency.
+    let starts = &direction.knots.values[direction.degree()..direction.knots.function_count()];
+    let mut size = starts.len();
+    spans.fill(0);
+    while size > 1 {
+        let half = size / 2;
+        for (span, u) in spans.iter_mut().zip(values) {
+            let later = *span + half as u32;
+            *span = select_unpredictable(starts[later as usize] <= u.widen(), later, *span);
+        }
+        size -= half;
+    }
+    firsts.copy_from_slice(spans);
 }

@@ -5,30 +5,22 @@
 //!
 //! Cost: a store and a load of each value, and a division for the weight or a root for a unit vector.
 
-use super::pass::{ACROSS, ALONG, ORDERS, POSITION, Wanted};
+use super::end_tangents::EndTangents;
+use super::pass::{ACROSS, ALONG, ORDERS, POSITION, Target, Wanted};
+use super::stores::{Segment, store, store_alternately};
 use super::task::Task;
 use super::units::{BoundedVector, Slope};
 use crate::bezier::{ANY_TERMS, Numerator, quotient};
 use crate::simd::{
     Isa, Scalar, Scratch, Strided, Vector, Workspace, bits, cells, enter, low_bits, per_line, rank,
-    store_packed, store_rows, with_width,
 };
 use std::cell::Cell;
 
-/// Lanes of the stage that are a rectangle of the output: `count` points from `index` on, in each
-/// of `rows` rows, which start `pitch` lanes apart.
-#[derive(Clone, Copy)]
-pub(super) struct OutputRectangle {
-    pub row: usize,
-    pub rows: usize,
-    pub index: usize,
-    pub count: usize,
-    pub pitch: usize,
-}
-
-const MOST_SEGMENTS: usize = 8;
+const MOST_SEGMENTS: usize = 16;
 /// The cache lines that a stage takes, unless it has very many slots.
-pub(super) const STAGE_LINES: usize = 84;
+const STAGE_LINES: usize = 84;
+/// The most lanes of a stage with unit vectors, which has at least six rows.
+const MOST_UNITS: usize = STAGE_LINES / 6 * per_line::<f32>();
 
 /// The rows of a stage, and the cache lines in each. The last line takes a vector's overshoot.
 #[inline]
@@ -47,12 +39,14 @@ pub(super) struct Stage<'a, T> {
     data: &'a mut [T],
     pitch: usize,
     used: usize,
-    segments: Scratch<OutputRectangle, MOST_SEGMENTS>,
+    segments: Scratch<Segment, MOST_SEGMENTS>,
+    /// Made when the first tangent is in doubt.
+    ends: Option<EndTangents<'a, T>>,
 }
 
 impl<'a, T: Scalar> Stage<'a, T> {
     /// `points` is the most that it will be given.
-    #[inline(never)]
+    #[inline(always)]
     pub fn new(
         task: &'a Task<'a, T>,
         targets: u32,
@@ -63,7 +57,8 @@ impl<'a, T: Scalar> Stage<'a, T> {
         let [rows, lines] = stage_shape::<T>(slots, has_units, points);
         let pitch = lines * per_line::<T>();
         let data = workspace.take(rows * pitch);
-        Self { task, targets, slots, has_units, data, pitch, used: 0, segments: Scratch::new() }
+        let segments = Scratch::new();
+        Self { task, targets, slots, has_units, data, pitch, used: 0, segments, ends: None }
     }
 
     /// The most points that one `claim` may ask for.
@@ -72,49 +67,25 @@ impl<'a, T: Scalar> Stage<'a, T> {
         self.pitch - per_line::<T>()
     }
 
-    /// Sets lanes aside for `count` points of an output row from `index` on, and returns the first.
+    /// Sets lanes aside for `count` points of the output from `point` on, and returns the first.
     #[inline(always)]
-    pub fn claim<S: Isa>(&mut self, row: usize, index: usize, count: usize) -> usize {
-        let fits = self.used + count <= self.capacity();
-        match self.segments.used().last_mut() {
-            Some(last) if fits && last.row == row && last.index + last.pitch == index => {
-                debug_assert!(last.rows == 1 && last.count == last.pitch);
-                last.count += count;
-                last.pitch += count;
-                self.used += count;
-                self.used - count
-            }
-            _ => self.claim_rows::<S>(OutputRectangle { row, rows: 1, index, count, pitch: count }),
-        }
-    }
-
-    /// As `claim`, for a rectangle.
-    #[inline(always)]
-    pub fn claim_rows<S: Isa>(&mut self, segment: OutputRectangle) -> usize {
-        let lanes = segment.rows * segment.pitch;
-        debug_assert!(lanes <= self.capacity() && segment.count <= segment.pitch);
-        if self.used + lanes > self.capacity() || self.segments.used().len() == MOST_SEGMENTS {
+    pub fn claim<S: Isa>(&mut self, point: usize, count: usize) -> usize {
+        debug_assert!(count <= self.capacity());
+        if self.used + count > self.capacity() || self.segments.used().len() == MOST_SEGMENTS {
             self.flush::<S>();
         }
-        self.segments.push(segment);
-        self.used += lanes;
-        self.used - lanes
+        match self.segments.used().last_mut() {
+            Some(last) if last.point + last.count == point => last.count += count,
+            _ => self.segments.push(Segment { point, count }),
+        }
+        self.used += count;
+        self.used - count
     }
 
-    /// The length of a row, and a slot's four rows.
+    /// A slot's four rows, one after another.
     #[inline(always)]
-    pub fn rows_of(&mut self, slot: usize) -> (usize, &[Cell<T>]) {
-        (
-            self.pitch,
-            cells(&mut self.data[4 * rank(self.slots, slot) * self.pitch..][..4 * self.pitch]),
-        )
-    }
-
-    /// A slot's four rows, `[coordinate][lane]`, each item `width` lanes long.
-    #[inline(always)]
-    pub fn slot(&mut self, slot: usize, width: usize) -> Strided<'_, Cell<T>> {
-        let (pitch, rows) = self.rows_of(slot);
-        Strided::new(rows, [4, pitch - width + 1], [pitch, 1], width)
+    pub fn rows_of(&mut self, slot: usize) -> &[Cell<T>] {
+        cells(&mut self.data[4 * rank(self.slots, slot) * self.pitch..][..4 * self.pitch])
     }
 
     /// Each lane's `Parameters::gain` in one direction.
@@ -127,36 +98,110 @@ impl<'a, T: Scalar> Stage<'a, T> {
     /// Finishes and stores the points claimed so far.
     #[inline(never)]
     pub fn flush<S: Isa>(&mut self) {
-        if self.used > 0 {
-            enter!(S, FinishPoints, self.finish::<S>());
+        if self.used == 0 {
+            return;
         }
-    }
-
-    #[inline(always)]
-    fn finish<S: Isa>(&mut self) {
-        let (task, lanes) = (self.task, T::Wide::<S>::LANES);
-        let shape = [self.data.len() / self.pitch, self.used.div_ceil(lanes)];
-        let data = cells(self.data);
-        let all = Strided::new(data, shape, [self.pitch, lanes], lanes);
-        let rows = StageRows { all, slots: self.slots };
-        if task.job.net.rational {
-            rows.divide::<T::Wide<S>>(task.job.net.origin);
+        let (job, targets) = (self.task.job, self.task.pass.targets);
+        if job.net.rational {
+            enter!(S, DivideByWeights, self.vectors::<S>().divide::<T::Wide<S>>(job.net.origin));
         }
         // A unit vector overwrites a derivative, so it goes last.
-        let units = task.pass.targets_where(|target| target.is_unit());
-        for index in bits(self.targets & !units).chain(bits(units)) {
-            let target = &task.pass.targets[index];
-            let slot = if target.is_unit() { ALONG } else { target.slot.into() };
-            if target.is_unit()
-                && !rows.normalise::<T::Wide<S>>(target.wanted, task.job.noise, self.used)
-            {
-                task.has_doubts.set(true);
+        let unit = targets.iter().position(Target::is_unit);
+        let pair = self.alternating();
+        for target in bits(if pair.is_none() { self.targets } else { 0 }).map(|own| &targets[own]) {
+            if !target.is_unit() {
+                self.store::<S>(target);
             }
-            let from = &data[4 * rank(self.slots, slot) * self.pitch..][..4 * self.pitch];
-            store::<T, S>(from, self.segments.used(), task.output(target));
+        }
+        if let Some(unit) = unit {
+            self.normalise::<S>(targets[unit].wanted);
+        }
+        match (pair, unit) {
+            (Some([first, second]), _) => {
+                let rows = [&self.data[self.rows_for(first)], &self.data[self.rows_for(second)]];
+                let to = [first.data, second.data];
+                store_alternately::<T, S>(rows, self.segments.used(), to, job.net.dim);
+            }
+            (None, Some(unit)) => self.store::<S>(&targets[unit]),
+            (None, None) => {}
         }
         self.used = 0;
         self.segments.truncate(0);
+    }
+
+    /// The stage's targets, if they are a position and one more that fill their records between them.
+    #[inline(always)]
+    fn alternating(&mut self) -> Option<[&'a Target<'a, T>; 2]> {
+        let ([a, b], dim) = (self.task.pass.targets, self.task.job.net.dim) else { return None };
+        let [a, b] = if a.data.as_ptr() < b.data.as_ptr() { [a, b] } else { [b, a] };
+        let is_pair = self.targets == 3
+            && [a.stride, b.stride] == [2 * dim; 2]
+            && a.data.as_ptr().wrapping_add(dim) == b.data.as_ptr()
+            && [a.wanted, b.wanted].contains(&Wanted::Derivative([0; 2]));
+        is_pair.then_some([a, b])
+    }
+
+    /// Where a target's four rows are, once they are finished.
+    #[inline(always)]
+    fn rows_for(&self, target: &Target<T>) -> std::ops::Range<usize> {
+        let rank = rank(self.slots, if target.is_unit() { ALONG } else { target.slot.into() });
+        4 * rank * self.pitch..4 * (rank + 1) * self.pitch
+    }
+
+    #[inline(always)]
+    fn store<S: Isa>(&mut self, target: &Target<T>) {
+        let (job, rows) = (self.task.job, &self.data[self.rows_for(target)]);
+        let to = &target.data[job.first_axis..];
+        store::<T, S>(rows, self.segments.used(), to, [target.stride, job.net.dim]);
+    }
+
+    #[inline(always)]
+    fn vectors<S: Isa>(&mut self) -> StageRows<'_, T> {
+        let rows = 4 * self.slots.count_ones() as usize + 2 * usize::from(self.has_units);
+        let lanes = T::Wide::<S>::LANES;
+        let shape = [rows, self.used.div_ceil(lanes)];
+        let all = Strided::new(cells(self.data), shape, [self.pitch, lanes], lanes);
+        StageRows { all, slots: self.slots }
+    }
+
+    /// Replaces the derivative along with the unit vector, or marks it as doubtful.
+    #[inline(always)]
+    fn normalise<S: Isa>(&mut self, wanted: Wanted) {
+        let (task, count) = (self.task, self.used);
+        let mut doubts = Scratch::<u8, MOST_UNITS>::new();
+        enter!(S, UnitVectors, {
+            let (rows, noise) = (self.vectors::<S>(), task.job.noise);
+            match wanted {
+                Wanted::Normal => rows.normalise::<T::Wide<S>>(true, noise, count, &mut doubts),
+                _ => rows.normalise::<T::Wide<S>>(false, noise, count, &mut doubts),
+            }
+        });
+        let doubts = doubts.used();
+        if !doubts.is_empty() && (wanted == Wanted::Normal || !self.settle::<S::ForQuads>(doubts)) {
+            task.has_doubts.set(true);
+        }
+    }
+
+    /// Finds the doubtful tangents that are at the ends of curves. Returns whether all of them were.
+    #[inline(never)]
+    fn settle<S: Isa>(&mut self, lanes: &[u8]) -> bool {
+        let (job, pitch) = (self.task.job, self.pitch);
+        let ends = &*self.ends.get_or_insert_with(|| EndTangents::new(job));
+        let rows = &mut self.data[4 * rank(self.slots, ALONG) * pitch..][..3 * pitch];
+        let segments = &*self.segments.used();
+        enter!(S, TangentsAtEnds, {
+            let (mut segment, mut start, mut is_settled) = (0, 0, true);
+            for lane in lanes.iter().map(|&lane| usize::from(lane)) {
+                while lane >= start + segments[segment].count {
+                    (start, segment) = (start + segments[segment].count, segment + 1);
+                }
+                match ends.at::<T::Quad<S>>(segments[segment].point + lane - start) {
+                    Some(tangent) => (0..3).for_each(|c| rows[c * pitch + lane] = tangent[c]),
+                    None => is_settled = false,
+                }
+            }
+            is_settled
+        })
     }
 }
 
@@ -251,14 +296,18 @@ impl<'a, T: Scalar> StageRows<'a, T> {
         }
     }
 
-    /// Replaces the derivative along with the unit vector, and returns whether the first `count`
-    /// lanes are all sure.
+    /// Replaces the derivative along with the unit vector, and lists the doubtful lanes below `count`.
     #[inline(always)]
-    fn normalise<V: Vector<T>>(self, wanted: Wanted, noise: [T; 2], count: usize) -> bool {
+    fn normalise<V: Vector<T>>(
+        self,
+        is_normal: bool,
+        noise: [T; 2],
+        count: usize,
+        doubts: &mut Scratch<u8, MOST_UNITS>,
+    ) {
         let [rows, vectors] = self.all.counts();
         let (along, gains) = (self.slot(ALONG), self.all.part([rows - 2, 0], [2, vectors]));
-        let across = self.slot(if wanted == Wanted::Normal { ACROSS } else { ALONG });
-        let mut doubts = 0;
+        let across = self.slot(if is_normal { ACROSS } else { ALONG });
         for at in 0..vectors {
             let slope = std::convert::identity(
                 #[inline(always)]
@@ -267,60 +316,17 @@ impl<'a, T: Scalar> StageRows<'a, T> {
                     error: V::load_cells(gains.item(direction, at)) * V::splat(noise[direction]),
                 },
             );
-            let direction = match wanted {
-                Wanted::Normal => BoundedVector::normal(slope(&across, 0), slope(&along, 1)),
-                _ => BoundedVector::tangent(slope(&along, 1)),
+            let direction = match is_normal {
+                true => BoundedVector::normal(slope(&across, 0), slope(&along, 1)),
+                false => BoundedVector::tangent(slope(&along, 1)),
             };
             let (unit, unsure) = direction.unit();
-            doubts |= unsure & low_bits(V::LANES.min(count - at * V::LANES));
             set_coordinates(&along, at, unit);
-        }
-        doubts == 0
-    }
-}
-
-/// Interleaves four rows of the stage into the output.
-#[inline(never)]
-fn store<T: Scalar, S: Isa>(
-    from: &[Cell<T>],
-    segments: &[OutputRectangle],
-    output: Strided<Cell<T>>,
-) {
-    enter!(S, StorePoints, [from, segments, output], {
-        let lanes = T::Wide::<S>::LANES;
-        // `[coordinate][lane]`
-        let from = Strided::new(from, [4, from.len() / 4 - lanes + 1], [from.len() / 4, 1], lanes);
-        let mut offset = 0;
-        for &OutputRectangle { row, rows, index, count, pitch } in segments {
-            let to = output.part([row, index], [rows, count]);
-            let whole = if to.strides()[1] == to.width() { count / lanes * lanes } else { 0 };
-            with_width!(D = to.width(), {
-                for row in 0..if whole > 0 { rows } else { 0 } {
-                    let from = from.part([0, offset + row * pitch], [4, whole - lanes + 1]);
-                    for (vector, to) in
-                        to.packed_row(row)[..D * whole].chunks_exact(D * lanes).enumerate()
-                    {
-                        store_packed::<T, T::Wide<S>, D>(load_rows(&from, vector * lanes), to);
-                    }
-                }
-            });
-            for at in (whole..count).step_by(lanes) {
-                for first in (0..rows).step_by(4) {
-                    let mut vectors = Scratch::<[T::Wide<S>; 4], 4>::new();
-                    for row in first..rows.min(first + 4) {
-                        vectors.push(load_rows(&from, offset + row * pitch + at));
-                    }
-                    let part = to.part([first, at], [vectors.used().len(), lanes.min(count - at)]);
-                    store_rows::<T, S>(vectors.used(), part);
+            if unsure != 0 {
+                for lane in bits(unsure & low_bits(V::LANES.min(count - at * V::LANES))) {
+                    doubts.push((at * V::LANES + lane) as u8);
                 }
             }
-            offset += rows * pitch;
         }
-    });
-}
-
-#[inline(always)]
-fn load_rows<T: Scalar, V: Vector<T>>(rows: &Strided<Cell<T>>, at: usize) -> [V; 4] {
-    let [x, y, z] = coordinates(rows, at);
-    [x, y, z, V::load_cells(rows.item(3, at))]
+    }
 }

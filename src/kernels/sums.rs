@@ -1,9 +1,9 @@
 //! The sums of `scattered`: each point's control points times its basis values.
 
+use super::quads::Quads;
 use super::spans::BATCH;
 use crate::layout::Reader;
 use crate::simd::{Isa, Scalar, Strided, Vector, bits, enter, unrolled};
-use std::cell::Cell;
 use std::ops::Range;
 
 /// What one direction contributes to a batch of points.
@@ -11,7 +11,7 @@ use std::ops::Range;
 pub(super) struct Lines<'a, T> {
     /// Each point's first row or column.
     pub firsts: &'a [u32; BATCH],
-    /// `[point][function]`
+    /// `[point][function]`, for a multiple of four points.
     pub basis: Strided<'a, T>,
     pub differenced: bool,
 }
@@ -19,7 +19,7 @@ pub(super) struct Lines<'a, T> {
 /// One homogeneous derivative at each point of a batch.
 #[derive(Clone, Copy)]
 pub(super) struct Sums<'a, T> {
-    pub reader: Reader<'a, T>,
+    pub reader: &'a Reader<'a, T>,
     /// A curve's own row, which stands in for `outer`.
     pub row: usize,
     pub outer: Option<Lines<'a, T>>,
@@ -27,61 +27,89 @@ pub(super) struct Sums<'a, T> {
 }
 
 impl<T: Scalar> Sums<'_, T> {
-    #[inline(never)]
-    pub fn run<S: Isa>(&self, out: Strided<Cell<T>>) {
-        let is_plain = self.reader.weights.is_none() && !self.inner.differenced;
-        match self.outer {
-            None if is_plain => enter!(S, ScatteredCurve, {
-                unrolled!(
-                    S,
-                    terms = self.inner.basis.counts()[1],
-                    [2, 3, 4, 5, 6],
-                    self.plain_curve::<S>(terms, out)
-                )
-            }),
-            Some(outer) if is_plain && !outer.differenced => enter!(S, ScatteredSurface, {
-                unrolled!(
-                    S,
-                    terms = self.inner.basis.counts()[1],
-                    [2, 3, 4, 5, 6],
-                    self.plain_surface::<S>(outer, terms, out)
-                )
-            }),
-            _ => self.in_general::<S>(0..out.counts()[1], out),
-        }
-    }
-
     #[inline(always)]
-    fn plain_curve<S: Isa>(self, terms: usize, out: Strided<Cell<T>>) {
-        let count = out.counts()[1].min(BATCH);
-        let basis = self.inner.basis.narrowed(0, 1).part([0, 0], [count, terms]);
-        let points = self.reader.points.part([self.row, 0], [1, self.reader.points.counts()[1]]);
-        let mut on_seams = 0;
-        for point in 0..count {
-            let Some(polygon) = points.try_part([0, self.inner.firsts[point] as usize], [1, terms])
-            else {
-                on_seams |= 1 << point;
-                continue;
-            };
-            let mut sum = T::Quad::<S>::zero();
-            for i in 0..terms {
-                sum = T::Quad::<S>::load_partial(polygon.item(0, i))
-                    .mul_add(Vector::splat(basis.item(point, i)[0]), sum);
+    pub fn run<S: Isa>(&self, count: usize, out: &mut Quads<T>) {
+        let (work, is_weighted) = (self, self.reader.weights.is_some());
+        match (self.outer, is_weighted, self.inner.differenced) {
+            (None, false, false) => self.curve::<S, false, false>(count, out),
+            (None, false, true) => self.curve::<S, false, true>(count, out),
+            (None, true, false) => self.curve::<S, true, false>(count, out),
+            (None, true, true) => self.curve::<S, true, true>(count, out),
+            (Some(outer), false, false) if !outer.differenced => {
+                enter!(S, ScatteredSurface, [work, count, out], {
+                    unrolled!(S, terms = work.inner.basis.counts()[1], [2, 3, 4, 5, 6], {
+                        work.plain_surface::<S>(outer, terms, count, out)
+                    })
+                })
             }
-            sum.store_partial(out.item(0, point));
+            _ => self.in_general::<S>(0..count, out),
         }
-        bits(on_seams).for_each(|point| self.in_general::<S>(point..point + 1, out));
+    }
+
+    /// Four points at once hide each other's latency.
+    #[inline(always)]
+    fn curve<S: Isa, const WEIGHTED: bool, const DIFFERENCED: bool>(
+        &self,
+        count: usize,
+        out: &mut Quads<T>,
+    ) {
+        let work = self;
+        enter!(S, ScatteredCurve, [work, count, out], {
+            let reader = if WEIGHTED { *work.reader } else { Reader::plain(work.reader.points) };
+            assert!(reader.weights.is_some() == WEIGHTED);
+            let (basis, count) = (work.inner.basis.narrowed(0, 1), count.min(BATCH));
+            let (terms, skipped) = (basis.counts()[1], usize::from(DIFFERENCED));
+            let mut on_seams = 0;
+            for from in (0..count.div_ceil(4)).map(|quad| 4 * quad) {
+                let polygon = std::convert::identity(
+                    #[inline(always)]
+                    |i: usize| {
+                        let first = work.inner.firsts[from + i] as usize;
+                        reader.try_part([work.row, first], [1, terms + skipped])
+                    },
+                );
+                let (Some(a), Some(b), Some(c), Some(d)) =
+                    (polygon(0), polygon(1), polygon(2), polygon(3))
+                else {
+                    on_seams |= 1 << from;
+                    continue;
+                };
+                let (polygons, basis) = ([a, b, c, d], basis.part([from, 0], [4, terms]));
+                let [mut sums, mut previous] = [[T::Quad::<S>::zero(); 4]; 2];
+                for i in 0..4 * skipped {
+                    previous[i] = polygons[i].quad(0, 0);
+                }
+                for k in 0..terms {
+                    for i in 0..4 {
+                        let next: T::Quad<S> = polygons[i].quad(0, k + skipped);
+                        let item = if DIFFERENCED { next - previous[i] } else { next };
+                        sums[i] = item.mul_add(Vector::splat(basis.item(i, k)[0]), sums[i]);
+                        previous[i] = next;
+                    }
+                }
+                for i in 0..4 {
+                    sums[i].write(&mut out[from + i]);
+                }
+            }
+            bits(on_seams).for_each(|from| work.in_general::<S>(from..count.min(from + 4), out));
+        });
     }
 
     #[inline(always)]
-    fn plain_surface<S: Isa>(self, outer: Lines<T>, terms: usize, out: Strided<Cell<T>>) {
-        let (count, rows) = (out.counts()[1].min(BATCH), outer.basis.counts()[1]);
+    fn plain_surface<S: Isa>(
+        self,
+        outer: Lines<T>,
+        terms: usize,
+        count: usize,
+        out: &mut Quads<T>,
+    ) {
+        let (count, rows, points) = (count.min(BATCH), outer.basis.counts()[1], self.reader.points);
         let inner_weights = self.inner.basis.narrowed(0, 1).part([0, 0], [count, terms]);
         let outer_weights = outer.basis.narrowed(0, 1).part([0, 0], [count, rows]);
         let mut on_seams = 0;
         for point in 0..count {
             let first = [outer.firsts[point] as usize, self.inner.firsts[point] as usize];
-            let Some(net) = self.reader.points.try_part(first, [rows, terms]) else {
+            let Some(net) = points.try_part(first, [rows, terms]) else {
                 on_seams |= 1 << point;
                 continue;
             };
@@ -94,14 +122,14 @@ impl<T: Scalar> Sums<'_, T> {
                 }
                 total = sum.mul_add(Vector::splat(outer_weights.item(point, i)[0]), total);
             }
-            total.store_partial(out.item(0, point));
+            total.write(&mut out[point]);
         }
         bits(on_seams).for_each(|point| self.in_general::<S>(point..point + 1, out));
     }
 
     /// With weights, differences or a seam.
     #[inline(never)]
-    fn in_general<S: Isa>(&self, points: Range<usize>, out: Strided<Cell<T>>) {
+    fn in_general<S: Isa>(&self, points: Range<usize>, out: &mut Quads<T>) {
         let work = self;
         enter!(S, ScatteredSums, [work, points, out], {
             let (firsts, one) = ([work.row as u32; BATCH], [T::narrow(1.0)]);
@@ -114,7 +142,7 @@ impl<T: Scalar> Sums<'_, T> {
             // Differences are taken first, while they are exact, so their direction goes inside.
             let (reader, outer, inner) = match across.differenced && !along.differenced {
                 true => (work.reader.transposed(), along, across),
-                false => (work.reader, across, along),
+                false => (*work.reader, across, along),
             };
             for point in points {
                 let first = [outer.firsts[point] as usize, inner.firsts[point] as usize];
@@ -144,7 +172,7 @@ impl<T: Scalar> Sums<'_, T> {
                         |i, j| reader.wrapped(first[0] + i, first[1] + j),
                     ),
                 };
-                sum.store_partial(out.item(0, point));
+                sum.write(&mut out[point]);
             }
         });
     }

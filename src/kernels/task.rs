@@ -1,8 +1,8 @@
 //! What a kernel is given: a checked batch, and a rectangle of its output to fill.
 
-use super::pass::{Pass, Target};
+use super::pass::{MOST_TARGETS, Pass, Target};
 use crate::layout::{Net, Parameters};
-use crate::simd::{Scalar, Strided};
+use crate::simd::{Scalar, Scratch, Strided, bits};
 use std::cell::Cell;
 use std::ops::Range as Indices;
 
@@ -32,6 +32,12 @@ impl<T: Scalar> Job<'_, T> {
     pub fn degree(&self) -> usize {
         self.along.degree().max(self.across.map_or(0, Parameters::degree))
     }
+
+    /// The number of a point in each output.
+    #[inline(always)]
+    pub(super) fn point(&self, row: usize, index: usize) -> usize {
+        row * self.along.values.len() + index
+    }
 }
 
 /// A rectangle of a job's output, for one pass.
@@ -45,6 +51,22 @@ pub(crate) struct Task<'a, T> {
 }
 
 impl<'a, T: Scalar> Task<'a, T> {
+    /// Calls `work` with the same task for the targets in a mask.
+    #[inline(never)]
+    pub(super) fn with_targets(&self, mask: u32, work: &dyn Fn(&Task<T>)) {
+        let mut targets = Scratch::<_, MOST_TARGETS>::new();
+        bits(mask).for_each(|index| targets.push(self.pass.targets[index]));
+        let part = Task {
+            job: self.job,
+            pass: &Pass { targets: targets.used(), slots: self.pass.slots_of(mask), ..*self.pass },
+            rows: self.rows.clone(),
+            parameters: self.parameters.clone(),
+            has_doubts: self.has_doubts.clone(),
+        };
+        work(&part);
+        self.has_doubts.set(part.has_doubts.get());
+    }
+
     /// Where a target's points go, `[row][parameter]`.
     #[inline(never)]
     pub fn output(&self, target: &Target<'a, T>) -> Strided<'a, Cell<T>> {

@@ -6,9 +6,9 @@
 
 use super::basis_values::room_for_polynomials;
 use super::coefficients::{CACHE_LEN, SpanCache};
-use super::interval::{Interval, LocalParameters, load_from};
 use super::pass::ORDERS;
 use super::recurrence::on_one_span;
+use super::spans::{BATCH, PlacedParameters};
 use crate::bezier::bernstein;
 use crate::layout::Parameters;
 use crate::simd::{
@@ -55,6 +55,9 @@ pub(super) struct Tiler<'a, T> {
     /// The most functions in a block's window.
     widest: usize,
     with_gains: bool,
+    /// The places of some parameters, and which those are.
+    located: PlacedParameters<T>,
+    placed: Range<usize>,
     blocks: Scratch<ParameterBlock<T>, MOST_BLOCKS>,
     runs: Scratch<[u32; 2], MOST_BLOCKS>,
     basis: &'a mut [T],
@@ -82,14 +85,20 @@ impl<'a, T: Scalar> BasisScratch<'a, T> {
 }
 
 /// The lanes of one block, sorted by span.
-struct BlockLanes<'a, V> {
-    t: V,
-    s: V,
+struct BlockLanes<'a, T> {
+    t: &'a [T],
+    s: &'a [T],
     count: usize,
-    /// A span and the lanes in it.
-    pieces: &'a mut [(u32, u32); MAX_LANES],
-    piece_count: usize,
+    pieces: &'a [Piece],
     functions: Range<usize>,
+}
+
+/// A span, its first function, and a bit for each lane in it.
+#[derive(Clone, Copy, Default)]
+struct Piece {
+    span: u32,
+    first: u32,
+    lanes: u32,
 }
 
 /// What a tile holds.
@@ -128,6 +137,8 @@ impl<'a, T: Scalar> Tiler<'a, T> {
             most_columns,
             widest,
             with_gains,
+            located: PlacedParameters::new(),
+            placed: 0..0,
             blocks: Scratch::new(),
             runs: Scratch::new(),
             basis,
@@ -167,9 +178,8 @@ impl<'a, T: Scalar> Tiler<'a, T> {
         self.blocks.truncate(0);
         self.runs.truncate(0);
         let (mut columns, mut used, mut run) = (0, 0, usize::MAX..usize::MAX);
-        let mut interval =
-            Interval::new(along, along.place(along.values[parameters.start].widen()).span);
-        let mut pieces = [(0, 0); MAX_LANES];
+        let (mut pieces, mut latest_gain) =
+            ([Piece::default(); MAX_LANES], (u32::MAX, T::default()));
         let mut may_overlap = along.is_sorted && self.widest > along.degree() + 1;
         while parameters.start < parameters.end && self.blocks.used().len() < MOST_BLOCKS {
             // The last block overlaps a whole one before it, so that it too can be stored whole.
@@ -182,13 +192,17 @@ impl<'a, T: Scalar> Tiler<'a, T> {
                 parameters.start = parameters.end - lanes_in_block;
                 may_overlap = false;
             }
-            let lanes = sort_lanes::<T, T::Block<S>>(
-                along,
-                &mut interval,
-                parameters,
-                self.widest,
-                &mut pieces,
-            );
+            let (at, count) = (parameters.start, lanes_in_block.min(parameters.len()));
+            let is_placed = self.placed.start <= at
+                && at + count <= self.placed.end
+                && at + lanes_in_block <= self.placed.start + BATCH;
+            if !is_placed {
+                self.placed = at..parameters.end.min(at + BATCH);
+                self.located.fill::<S>(along, self.placed.clone());
+            }
+            let shape = [lanes_in_block, along.degree() + 1, self.widest];
+            let from = at - self.placed.start;
+            let lanes = sort_lanes(&self.located, from..from + count, shape, &mut pieces);
             let (functions, width) = (lanes.functions.clone(), lanes.functions.len());
             debug_assert!(lanes.count > 0 && (along.degree() + 1..=self.widest).contains(&width));
             let is_new_run = !(run.start..=run.end).contains(&functions.start);
@@ -207,9 +221,11 @@ impl<'a, T: Scalar> Tiler<'a, T> {
                 _ => self.runs.push([run.start as u32, run.len() as u32]),
             }
             let mut gain = T::default();
-            for &(span, _) in &lanes.pieces[..if self.with_gains { lanes.piece_count } else { 0 }] {
-                let own = along.gain(span as usize);
-                gain = if own > gain { own } else { gain };
+            for piece in if self.with_gains { lanes.pieces } else { &[] } {
+                if piece.span != latest_gain.0 {
+                    latest_gain = (piece.span, along.gain(piece.span as usize));
+                }
+                gain = if latest_gain.1 > gain { latest_gain.1 } else { gain };
             }
             self.blocks.push(ParameterBlock {
                 index: parameters.start,
@@ -225,12 +241,13 @@ impl<'a, T: Scalar> Tiler<'a, T> {
                 if order.1.is_none() && scratch.cache.is_none() {
                     fill_by_recurrence::<T, S>(along, order.0, &lanes, scratch.polynomials, rows);
                 } else {
-                    unrolled!(
-                        S,
-                        terms = along.shape(order.0)[1],
-                        [2, 3, 4],
-                        fill_rows(along, order, terms, &lanes, scratch, rows)
-                    );
+                    let (work, lanes) = ((along, order, &mut *scratch), &lanes);
+                    enter!(S, FillBlock, [work, lanes, rows], {
+                        let (along, order, scratch) = work;
+                        unrolled!(S, terms = along.shape(order.0)[1], [2, 3, 4], {
+                            fill_rows::<T, T::Block<S>>(along, order, terms, lanes, scratch, rows)
+                        })
+                    });
                 }
                 used += width * lanes_in_block;
             }
@@ -240,59 +257,36 @@ impl<'a, T: Scalar> Tiler<'a, T> {
     }
 }
 
-/// Takes as many of the next parameters as fit one vector and a window of `widest` functions.
+/// Takes as many of some located parameters as fit a window of `widest` functions, of which a span
+/// has `terms`.
 #[inline(always)]
-fn sort_lanes<'a, T: Scalar, V: Vector<T>>(
-    along: &Parameters<T>,
-    interval: &mut Interval<V>,
-    parameters: &Range<usize>,
-    widest: usize,
-    pieces: &'a mut [(u32, u32); MAX_LANES],
-) -> BlockLanes<'a, V> {
-    let (at, count) = (parameters.start, V::LANES.min(parameters.len()));
-    let u = load_from::<T, V>(&along.values[at..]);
-    let (mut pending, mut local) = (low_bits(count), interval.measure(u));
-    let functions = Range { start: usize::MAX, end: 0 };
-    let mut lanes = BlockLanes { t: local.t, s: local.s, count, pieces, piece_count: 0, functions };
-    if local.inside & pending == pending {
-        let first = along.first(interval.span);
-        lanes.pieces[0] = (interval.span as u32, pending);
-        return BlockLanes {
-            piece_count: 1,
-            functions: first..first + along.degree() + 1,
-            ..lanes
-        };
-    }
+fn sort_lanes<'a, T: Scalar>(
+    located: &'a PlacedParameters<T>,
+    indices: Range<usize>,
+    [lanes, terms, widest]: [usize; 3],
+    pieces: &'a mut [Piece; MAX_LANES],
+) -> BlockLanes<'a, T> {
+    let own = indices.start..indices.start + lanes;
+    let (spans, firsts) = (&located.spans[own.clone()], &located.firsts[own.clone()]);
+    let (mut count, mut used) = (indices.len(), 0);
+    let (mut pending, mut functions) = (low_bits(count), Range { start: usize::MAX, end: 0 });
     while pending != 0 {
         let lane = pending.trailing_zeros() as usize;
-        if local.inside >> lane & 1 == 0 {
-            let place = along.place(along.values[at + lane].widen());
-            *interval = Interval::new(along, place.span);
-            local = interval.measure(u);
-            if local.inside >> lane & 1 == 0 {
-                local = LocalParameters::alone(place, lane);
-            }
-        }
-        let first = along.first(interval.span);
-        let functions =
-            lanes.functions.start.min(first)..lanes.functions.end.max(first + along.degree() + 1);
-        if functions.len() > widest {
-            lanes.count = lane;
+        let (span, first) = (spans[lane], firsts[lane]);
+        let wider = functions.start.min(first as usize)..functions.end.max(first as usize + terms);
+        if wider.len() > widest {
+            count = lane;
             break;
         }
-        let taken = local.inside & pending;
-        match &mut lanes.pieces[..lanes.piece_count] {
-            [.., (span, mask)] if *span as usize == interval.span => *mask |= taken,
-            _ => {
-                lanes.pieces[lanes.piece_count] = (interval.span as u32, taken);
-                lanes.piece_count += 1;
-            }
+        let mut taken = 0;
+        for lane in 0..lanes {
+            taken |= if spans[lane] == span { 1 << lane } else { 0 };
         }
-        (lanes.t, lanes.s) =
-            (V::select(taken, local.t, lanes.t), V::select(taken, local.s, lanes.s));
-        (lanes.functions, pending) = (functions, pending & !taken);
+        pieces[used] = Piece { span, first, lanes: taken & pending };
+        (functions, pending, used) = (wider, pending & !taken, used + 1);
     }
-    lanes
+    let (t, s) = (&located.t[own.clone()], &located.s[own]);
+    BlockLanes { t, s, count, pieces: &pieces[..used], functions }
 }
 
 /// One vector for each function of the block's window.
@@ -301,40 +295,50 @@ fn fill_rows<T: Scalar, V: Vector<T>>(
     along: &Parameters<T>,
     (order, layer): (usize, &Option<LayerView<T>>),
     terms: usize,
-    lanes: &BlockLanes<V>,
+    lanes: &BlockLanes<T>,
     scratch: &mut BasisScratch<T>,
     rows: &mut [T],
 ) {
-    bernstein(terms, lanes.t, lanes.s, scratch.polynomials);
+    bernstein(terms, V::load(lanes.t), V::load(lanes.s), scratch.polynomials);
     let polynomials = &scratch.polynomials[..terms * V::LANES];
     let rows = Strided::new(cells(rows), [1, lanes.functions.len()], [0, V::LANES], V::LANES);
     let functions = along.shape(order)[0];
-    if lanes.piece_count > 1 || terms == 0 {
+    if lanes.pieces.len() > 1 || terms == 0 {
         // A visible zero would become a call of memset, and every vector would spill round it.
         let zero = V::splat(std::hint::black_box(T::default()));
         for row in 0..rows.counts()[1] {
             zero.store(rows.item(0, row));
         }
     }
-    for &(span, mask) in &lanes.pieces[..lanes.piece_count] {
+    for piece in if terms > 0 { lanes.pieces } else { &[] } {
         let columns = match (layer, &mut scratch.cache) {
-            (Some(layer), _) => layer.columns(span as usize, 0, functions + MAX_LANES),
-            (None, Some(cache)) => cache.columns(along, span as usize, order),
+            (Some(layer), _) => layer.columns(piece.span as usize, 0, functions + MAX_LANES),
+            (None, Some(cache)) => cache.columns(along, piece.span as usize, order),
             (None, None) => unreachable!("those blocks take the recurrence"),
         };
-        let columns = columns.part([0, 0], [1, terms]);
-        let rows =
-            rows.part([0, along.first(span as usize) - lanes.functions.start], [1, functions]);
-        let mask = (lanes.piece_count > 1).then_some(mask);
+        let (columns, last) = (columns.part([0, 0], [1, terms]), functions - 1);
+        let rows = rows.part([0, piece.first as usize - lanes.functions.start], [1, functions]);
+        let mask = (lanes.pieces.len() > 1).then_some(piece.lanes);
+        // The first function has only the first polynomial, and the last the last.
+        let own = V::load(polynomials) * V::splat(columns.item(0, 0)[0]);
+        put(own, mask, rows.item(0, 0));
+        if last > 0 {
+            let own = V::load(&polynomials[(terms - 1) * V::LANES..]);
+            put(own * V::splat(columns.item(0, terms - 1)[last]), mask, rows.item(0, last));
+        }
         // Eight registers of sums at once hide the latency of each.
-        let mut done = 0;
-        while const { V::REGISTERS > 16 } && terms > 4 && done + 4 < functions {
+        let (mut done, rows) = (1, rows.part([0, 0], [1, last]));
+        while const { V::REGISTERS > 16 } && terms > 4 && done + 4 < last {
             sum_rows::<T, V, 8>(columns.narrowed(done, 8), polynomials, mask, rows, done);
             done += 8;
         }
-        while done < functions {
+        while terms > 4 && done + 2 < last {
             sum_rows::<T, V, 4>(columns.narrowed(done, 4), polynomials, mask, rows, done);
             done += 4;
+        }
+        while done < last {
+            sum_rows::<T, V, 2>(columns.narrowed(done, 2), polynomials, mask, rows, done);
+            done += 2;
         }
     }
 }
@@ -344,19 +348,19 @@ fn fill_rows<T: Scalar, V: Vector<T>>(
 fn fill_by_recurrence<T: Scalar, S: Isa>(
     along: &Parameters<T>,
     order: usize,
-    lanes: &BlockLanes<T::Block<S>>,
+    lanes: &BlockLanes<T>,
     values: &mut [T],
     rows: &mut [T],
 ) {
     let (len, functions) = (T::Block::<S>::LANES, along.shape(order)[0]);
     rows.fill(T::default());
-    for &(span, mask) in &lanes.pieces[..if functions > 0 { lanes.piece_count } else { 0 }] {
-        on_one_span::<T, S>(along.window(span as usize), order, &[lanes.t, lanes.s], values);
-        let rows = &mut rows[(along.first(span as usize) - lanes.functions.start) * len..]
-            [..functions * len];
+    let shares = [Vector::load(lanes.t), Vector::load(lanes.s)];
+    for piece in if functions > 0 { lanes.pieces } else { &[] } {
+        on_one_span::<T, S>(along.window(piece.span as usize), order, &shares, values);
+        let rows =
+            &mut rows[(piece.first as usize - lanes.functions.start) * len..][..functions * len];
         for (row, value) in rows.chunks_exact_mut(len).zip(values.chunks_exact(len)) {
-            let own = T::Block::<S>::select(mask, Vector::load(value), Vector::zero());
-            (own + Vector::load(row)).write(row);
+            put(T::Block::<S>::load(value), Some(piece.lanes), cells(row));
         }
     }
 }
@@ -378,12 +382,17 @@ fn sum_rows<T: Scalar, V: Vector<T>, const N: usize>(
     }
     for i in 0..N {
         if first + i < rows.counts()[1] {
-            let row = rows.item(0, first + i);
-            match mask {
-                // A choice between the sum and the row would become a masked store, which is slow on AMD.
-                Some(mask) => (V::select(mask, sums[i], V::zero()) + V::load_cells(row)).store(row),
-                None => sums[i].store(row),
-            }
+            put(sums[i], mask, rows.item(0, first + i));
         }
+    }
+}
+
+/// Stores a vector, or its lanes in a mask to a row where those are zero.
+#[inline(always)]
+fn put<T: Scalar, V: Vector<T>>(values: V, mask: Option<u32>, row: &[Cell<T>]) {
+    match mask {
+        // A choice between the values and the row would become a masked store, which is slow on AMD.
+        Some(mask) => (V::select(mask, values, V::zero()) + V::load_cells(row)).store(row),
+        None => values.store(row),
     }
 }

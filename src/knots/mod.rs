@@ -20,6 +20,5 @@ pub use handle::{Knots, Span};
 pub(crate) use layouts::extend_periodically;
 pub use place::{Outside, Side};
 pub(crate) use place::{Place, Rule, from_nearer_end};
-pub(crate) use spans::Finder;
 pub(crate) use summary::{CheckedKnots, KnotSummary};
 pub(crate) use vector::KnotData;

@@ -1,10 +1,10 @@
 //! The non-empty spans, and finding a parameter's: in O(1) nearly always, and O(log n) at worst.
 
-use super::place::{Place, from_nearer_end};
+use super::place::Place;
 use crate::error::Result;
 use crate::host::{Arena, Buffer, Room};
 use crate::limits::{MAX_HANDLE_BYTES, MAX_KNOTS};
-use crate::simd::{INDEX_BIAS, Isa, LOOK_UP, Vector};
+use crate::simd::INDEX_BIAS;
 use std::hint::select_unpredictable;
 
 #[derive(Clone, Copy)]
@@ -60,11 +60,15 @@ impl Finder<'_> {
         self.confirm(self.try_guess(u)?, u)
     }
 
-    /// The first half of `quick`. A loop that guesses all its spans before it
-    /// confirms any has shorter chains of loads, which overlap better.
+    /// The span of nearly every parameter in the domain, with no branch that depends on which it is.
+    /// For others it is some number up to the count of spans.
     #[inline(always)]
-    pub fn guess(&self, u: f64) -> u32 {
-        self.try_guess(u).map_or(u32::MAX - 1, |span| span as u32)
+    pub fn near(&self, u: f64) -> usize {
+        let Some(&span) = self.candidates.get(self.slices.of(u)) else {
+            rarely();
+            return 0;
+        };
+        span as usize + usize::from(self.breaks[span as usize + 1].start <= u)
     }
 
     #[inline(always)]
@@ -91,7 +95,7 @@ impl Finder<'_> {
 
     /// Answers if `u` is in this span.
     #[inline(always)]
-    pub fn confirm(&self, span: usize, u: f64) -> Option<Place> {
+    fn confirm(&self, span: usize, u: f64) -> Option<Place> {
         let (end, from) = (self.breaks.get(span + 1)?.start, self.breaks[span]);
         if !(u - from.start >= self.least && u < end) {
             rarely();
@@ -110,60 +114,6 @@ impl Finder<'_> {
 #[cold]
 #[inline(always)]
 fn rarely() {}
-
-/// The quick search's answers for a batch.
-pub(crate) struct Found<const N: usize> {
-    /// Each span, plus `INDEX_BIAS`.
-    pub spans: [f64; N],
-    pub t: [f64; N],
-    pub s: [f64; N],
-    /// A bit for each parameter that was answered.
-    pub answered: u32,
-}
-
-impl Finder<'_> {
-    /// As `quick`, by bisection in every lane at once, where the knots fit in registers.
-    #[inline(always)]
-    pub fn try_in_lanes<S: Isa, const N: usize>(&self, parameters: &[f64; N]) -> Option<Found<N>> {
-        if self.candidates.is_empty() || self.breaks.len() > LOOK_UP {
-            return None;
-        }
-        // With this padding, parameters from the domain's end on fail the test against `end`.
-        let (mut starts, mut inverses) = ([self.breaks.last()?.start; LOOK_UP], [0.0; LOOK_UP]);
-        for (index, own) in self.breaks.iter().enumerate() {
-            (starts[index], inverses[index]) = (own.start, own.inverse_length);
-        }
-        let mut found = Found { spans: [INDEX_BIAS; N], t: [0.0; N], s: [0.0; N], answered: 0 };
-        let (one, lanes) = (S::Wide64::splat(1.0), S::Wide64::LANES);
-        // The vectors take turns, to hide each other's latency.
-        for level in (0..LOOK_UP.ilog2()).rev() {
-            for from in (0..N / lanes).map(|vector| vector * lanes) {
-                let (u, span) =
-                    (S::Wide64::load(&parameters[from..]), Vector::load(&found.spans[from..]));
-                let later = S::Wide64::splat(f64::from(1 << level)) + span;
-                u.if_at_least(S::try_look_up(&starts, later)?, later, span)
-                    .write(&mut found.spans[from..]);
-            }
-        }
-        for from in (0..N / lanes).map(|vector| vector * lanes) {
-            let (u, span) =
-                (S::Wide64::load(&parameters[from..]), S::Wide64::load(&found.spans[from..]));
-            let (start, end) =
-                (S::try_look_up(&starts, span)?, S::try_look_up(&starts, span + one)?);
-            let inverse = S::try_look_up(&inverses, span)?;
-            let (t, s) = ((u - start) * inverse, (end - u) * inverse);
-            let (t, s) = match self.from_both_ends {
-                true => from_nearer_end(t, s),
-                false => (t, one - t),
-            };
-            let inside = (u - start).at_least(Vector::splat(self.least)) & !u.at_least(end);
-            found.answered |= inside << from;
-            t.write(&mut found.t[from..]);
-            s.write(&mut found.s[from..]);
-        }
-        Some(found)
-    }
-}
 
 // A knot takes 8 bytes and its span 20, so no knots are too large for a handle.
 const _: () = assert!(28 * MAX_KNOTS as u64 + 8 * Spans::MOST_SLICES as u64 <= MAX_HANDLE_BYTES);

@@ -53,8 +53,6 @@ pub(crate) struct Parameters<'a, T> {
     pub table: Option<&'a TableData>,
     /// Whether differences of knots, and their reciprocals, are normal numbers in `T`.
     pub is_tame: bool,
-    /// Whether `t` and `1 - t` must each be accurate relative to itself, as weights demand.
-    pub from_both_ends: bool,
     pub values: &'a [T],
     pub range: Range,
     pub is_sorted: bool,
@@ -87,7 +85,6 @@ impl<'a, T: Scalar> Parameters<'a, T> {
             firsts: &[],
             table: None,
             is_tame,
-            from_both_ends: !T::SINGLE && knots.degree > 5,
             values: &[],
             range: Range::EMPTY,
             is_sorted: true,
@@ -123,7 +120,6 @@ impl<'a, T: Scalar> Parameters<'a, T> {
     /// coefficient, which a table keeps small relative to 1 but not always to itself.
     #[inline]
     pub fn weigh(&mut self, ratio: f64) {
-        self.from_both_ends = true;
         if ratio > if T::SINGLE { 1e6 } else { 4.0 } {
             self.table = self.table.filter(|table| table.has_relative_accuracy);
         }
@@ -159,6 +155,14 @@ impl<'a, T: Scalar> Parameters<'a, T> {
             0 => self.knots.function_count() - self.degree(),
             count => count,
         }
+    }
+
+    /// How many knots lie between the least parameter and the greatest.
+    #[inline(always)]
+    pub fn spans_reached(&self) -> usize {
+        let Domain { start, end } = self.domain;
+        let span_of = |u: f64| self.knots.span_of(u.clamp(start, end), false);
+        span_of(self.range.high) - span_of(self.range.low)
     }
 
     /// A span's first basis function.

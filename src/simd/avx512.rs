@@ -3,7 +3,7 @@
 use super::avx2;
 use super::mask::low_bits;
 use super::strided::Strided;
-use super::vector::{Entry, Isa, LOOK_UP, Vector};
+use super::vector::{Entry, Isa, Vector};
 use std::arch::x86_64::*;
 use std::cell::Cell;
 
@@ -28,21 +28,6 @@ impl Isa for Avx512 {
     type ForQuads = avx2::Avx2;
 
     const HAS_MASKS: bool = true;
-
-    #[inline(always)]
-    fn try_look_up(table: &[f64; LOOK_UP], indices: F64x8) -> Option<F64x8> {
-        let (a, b) = (F64x8::load(table).0, F64x8::load(&table[8..]).0);
-        let (c, d) = (F64x8::load(&table[16..]).0, F64x8::load(&table[24..]).0);
-        // SAFETY: these only touch registers, and the type's existence shows the level is there.
-        Some(F64x8(unsafe {
-            let indices = _mm512_castpd_si512(indices.0);
-            _mm512_mask_blend_pd(
-                _mm512_test_epi64_mask(indices, _mm512_set1_epi64(16)),
-                _mm512_permutex2var_pd(a, indices, b),
-                _mm512_permutex2var_pd(c, indices, d),
-            )
-        }))
-    }
 
     #[inline(always)]
     fn enter<E: Entry, A, B, C, R>(_: E, a: A, b: B, c: C, body: impl FnOnce(A, B, C) -> R) -> R {

@@ -48,5 +48,5 @@ pub(crate) use scalar::Scalar;
 pub(crate) use scratch::Scratch;
 pub(crate) use strided::{Strided, cells};
 pub(crate) use unroll::{unrolled, with_width};
-pub(crate) use vector::{Entry, INDEX_BIAS, Isa, Kernel, LOOK_UP, MAX_LANES, PointKernel, Vector};
+pub(crate) use vector::{Entry, INDEX_BIAS, Isa, Kernel, MAX_LANES, PointKernel, Vector};
 pub(crate) use workspace::{Workspace, per_line};

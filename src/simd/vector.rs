@@ -7,8 +7,6 @@ use std::ops::{Add, Div, Mul, Sub};
 /// The most lanes of any vector.
 pub const MAX_LANES: usize = 16;
 
-/// The entries of a table for `Isa::try_look_up`.
-pub const LOOK_UP: usize = 32;
 /// Adding this to a small number leaves the nearest integer in the sum's low bits.
 pub const INDEX_BIAS: f64 = (1u64 << 52) as f64;
 
@@ -112,13 +110,6 @@ pub trait Isa: 'static {
     const UNROLLS: bool = true;
     /// Whether a partial store costs no more than a whole one.
     const HAS_MASKS: bool = false;
-
-    /// Each lane's entry of a table, where this level can hold the table in registers. A lane is
-    /// `INDEX_BIAS` plus its index, which wraps at the table's end.
-    #[inline(always)]
-    fn try_look_up(_table: &[f64; LOOK_UP], _indices: Self::Wide64) -> Option<Self::Wide64> {
-        None
-    }
 
     /// Calls `body` through the entry's function for this instruction set. See `enter!`.
     fn enter<E: Entry, A, B, C, R>(_: E, a: A, b: B, c: C, body: impl FnOnce(A, B, C) -> R) -> R;
