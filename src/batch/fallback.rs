@@ -4,7 +4,8 @@ use crate::kernels::{Job, Target, Task, Wanted};
 use crate::layout::{Net, Parameters, SubNets, functions_at};
 use crate::math::exporters_rounding;
 use crate::reference::{Evaluator, LocalBasis, NEAR_AN_EDGE};
-use crate::simd::Scalar;
+use crate::simd::{Scalar, cells};
+use std::cell::Cell;
 use std::ops::Range;
 
 /// Computes a rectangle of a target, for the coordinates that the job's net has.
@@ -113,6 +114,23 @@ pub(super) fn rounded_poles<T: Scalar>(net: &Net<T>, parts: SubNets) -> Collapse
     poles
 }
 
+/// Most `f32` tangents that are in doubt only lack digits, which a plain derivative in `f64` has. If it
+/// is clear of the control points' own rounding, this writes its direction and returns true.
+fn by_wider_slope<T: Scalar>(job: &Job<T>, [row, index]: [usize; 2], out: &[Cell<T>]) -> bool {
+    if !T::SINGLE || !job.net.rational || job.across.is_some() {
+        return false;
+    }
+    let (bases, mut slope) = ([LocalBasis::row(row), LocalBasis::of(job.along, index)], [0.0; 3]);
+    Evaluator::new(job.net, bases).derivative::<f64>([0, 1], cells(&mut slope[..out.len()]));
+    let gain = job.along.gain(job.along.place(job.along.values[index].widen()).span);
+    let length = slope.iter().map(|value| value * value).sum::<f64>().sqrt();
+    let is_sure = length > (job.noise[1] * gain).widen() / 8.0 && length.is_finite();
+    if is_sure {
+        out.iter().zip(slope).for_each(|(cell, value)| cell.set(T::narrow(value / length)));
+    }
+    is_sure
+}
+
 /// Redoes the unit vectors that a kernel marked, and the normals on or beside edges that may be poles.
 #[inline(never)]
 pub(super) fn settle_doubts<T: Scalar>(task: &Task<T>, poles: CollapsedEdges) {
@@ -136,7 +154,8 @@ pub(super) fn settle_doubts<T: Scalar>(task: &Task<T>, poles: CollapsedEdges) {
     let (output, has_poles) = (task.output(target), poles != CollapsedEdges::default());
     for row in task.rows.clone() {
         for index in task.parameters.clone() {
-            if output.item(row, index)[0].get().widen().is_nan()
+            let out = output.item(row, index);
+            if (out[0].get().widen().is_nan() && !by_wider_slope(job, [row, index], out))
                 || (has_poles
                     && (is_near_pole(0, if job.is_paired { index } else { row })
                         || is_near_pole(1, index)))

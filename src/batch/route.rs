@@ -8,15 +8,14 @@ use super::{fallback, schedule};
 use crate::error::{Result, product};
 use crate::host::Workers;
 use crate::kernels::{
-    Job, ORDERS, Pass, StoredBasis, Target, Task, Wanted, are_few, are_scattered, few_curves, grid,
-    have_room, many_curves, scattered, suits_rows,
+    Job, MOST_TARGETS, ORDERS, Pass, StoredBasis, Target, Task, Wanted, are_few, are_scattered,
+    few_curves, grid, have_room, is_cramped, many_curves, scattered, suits_rows,
 };
 use crate::layout::{
-    Magnitudes, Net, Options, OutputShape, Outputs, Parameters, Points, Quantity, SubNets, Subject,
-    Support,
+    Magnitudes, Net, Options, OutputShape, Outputs, Parameters, Points, SubNets, Subject, Support,
 };
 use crate::limits::MAX_ORDER;
-use crate::simd::{Available, Isa, Kernel, Scalar, Vector, bits, dispatch};
+use crate::simd::{Available, Isa, Kernel, Scalar, Scratch, Vector, bits, dispatch};
 use std::cell::Cell;
 
 /// How the parameters of a batch combine.
@@ -56,17 +55,24 @@ pub(super) fn run<'a, T: Scalar>(
         dim: net.dim,
         most_order: stored.map_or(MAX_ORDER, |stored| stored.order),
     };
-    let (count, mut last, mut has_units) = (output_shape.count()?, None, false);
+    let (count, mut has_units) = (output_shape.count()?, false);
+    let (is_surface, rational) = (across.is_some(), net.rational);
+    let mut known = Scratch::<_, MOST_TARGETS>::new();
     for index in 0..count {
-        let output = last.insert(output_shape.checked(index)?);
-        has_units |= !matches!(output.quantity, Quantity::Derivative(..));
+        let own = target_of(output_shape.checked(index)?, is_surface, rational);
+        has_units |= own.0.is_unit();
+        if index < MOST_TARGETS {
+            known.push(own);
+        }
     }
     let support = Support::new(net.counts, across.as_deref(), along, is_paired);
     // A plan's blocks read every point between their parameters' own.
     stored = stored.filter(|_| !support.is_sparse[1]);
     let magnitudes =
         net.validate_parts(&|visit| support.for_each(across.as_deref(), along, visit))?;
-    let Some(last) = last.filter(|_| points > 0) else { return Ok(()) };
+    if points == 0 {
+        return Ok(());
+    }
 
     if net.rational {
         across.iter_mut().for_each(|across| across.weigh(magnitudes.weight_ratio()));
@@ -90,18 +96,25 @@ pub(super) fn run<'a, T: Scalar>(
     if has_units {
         route.measure_noise();
     }
+    let known = &*known.used();
     let target = std::convert::identity(
         #[inline(always)]
-        |output| target_of(output, across.is_some(), net.rational),
+        |index: usize| match known.get(index) {
+            Some(&own) => Ok(own),
+            None => {
+                output_shape.output(index).map(|output| target_of(output, is_surface, rational))
+            }
+        },
     );
     // Layers may have to be built, which can fail, so all are fetched before the first write.
-    for index in 1..count {
-        route.suits(&target(output_shape.output(index)?))?;
+    let mut suited = 0u32;
+    for index in 0..count {
+        suited |= u32::from(route.suits(&target(index)?)? && index < 32) << (index % 32);
     }
     let mut pass = OpenPass::new();
     for index in 0..count {
-        let own = target(if index + 1 == count { last } else { output_shape.output(index)? });
-        if !route.suits(&own)? {
+        let own = target(index)?;
+        if !(if index < 32 { suited >> index & 1 != 0 } else { route.suits(&own)? }) {
             route.by_reference(&own.0);
             continue;
         }
@@ -179,12 +192,18 @@ impl<T: Scalar> Route<'_, T> {
     #[inline(never)]
     fn by_kernels(&self, pass: &Pass<T>) {
         let net = self.job.net;
-        if net.dim <= net.group_width() {
+        // The kernel for grids, which needs no slab, takes three coordinates.
+        let width = if net.dim > 3 && is_cramped(&self.job) { 3 } else { net.group_width() };
+        if net.dim <= width {
             return self.one_group(&self.job, pass);
         }
-        for first_axis in (0..net.dim).step_by(net.group_width()) {
+        for first_axis in (0..net.dim).step_by(width) {
             self.one_group(
-                &Job { net: &net.centred_group(first_axis, self.parts), first_axis, ..self.job },
+                &Job {
+                    net: &net.centred_group(first_axis, width, self.parts),
+                    first_axis,
+                    ..self.job
+                },
                 pass,
             );
         }
@@ -244,7 +263,7 @@ impl<T: Scalar> Kernel for Routed<'_, T> {
             few_curves::<T, S>(task);
         } else if stored.is_none() && are_scattered(task.job, T::Block::<S>::LANES) {
             scattered::<T, S>(task, task.parameters.clone());
-        } else if const { S::UNROLLS } && stored.is_none() && suits_rows(task.job, task.pass) {
+        } else if const { S::UNROLLS } && suits_rows(task.job, task.pass) {
             grid::<T, S>(task);
         } else {
             many_curves::<T, S>(task, stored);

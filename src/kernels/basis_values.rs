@@ -2,9 +2,9 @@
 
 use super::recurrence::by_recurrence;
 use super::spans::{BATCH, PlacedParameters};
-use crate::bezier::bernstein;
+use crate::bezier::{bernstein, bernstein_into};
 use crate::layout::Parameters;
-use crate::simd::{Isa, Scalar, Strided, Vector, Workspace, enter, per_line, unrolled};
+use crate::simd::{Isa, Scalar, Strided, Vector, Workspace, cells, enter, per_line};
 use crate::table::LayerView;
 use std::cell::Cell;
 
@@ -32,17 +32,53 @@ pub(super) fn basis_values<T: Scalar, S: Isa>(
     };
     enter!(S, BasisValues, {
         let (lanes, terms) = (T::Wide::<S>::LANES, direction.shape(order)[1]);
-        if out.width() > 4 && (S::HAS_MASKS || out.width() >= lanes) {
-            from_table::<T, S, T::Wide<S>>(layer, terms, located, polynomials, out);
-        } else {
-            unrolled!(
-                S,
-                terms = terms,
-                [2, 3, 4],
-                from_table::<T, S, T::Quad<S>>(layer, terms, located, polynomials, out)
-            );
+        let is_wide = out.width() > 4 && (S::HAS_MASKS || out.width() >= lanes);
+        macro_rules! by_terms {
+            ($vector:ty: $($terms:literal)*) => {
+                match [layer.functions, terms] {
+                    $([$terms, $terms] if const { S::UNROLLS } => of_few::<T, S, $vector, $terms>(layer, located, out),)*
+                    _ => from_table::<T, S, $vector>(layer, terms, located, polynomials, out),
+                }
+            };
+        }
+        match is_wide {
+            true => by_terms!(T::Wide<S>: 5 6),
+            false => by_terms!(T::Quad<S>: 1 2 3 4 5 6),
         }
     });
+}
+
+/// For a square layer of low degree, whose points overlap in the processor by themselves.
+#[inline(always)]
+fn of_few<T: Scalar, S: Isa, V: Vector<T>, const TERMS: usize>(
+    layer: LayerView<T>,
+    located: &PlacedParameters<T>,
+    out: Strided<Cell<T>>,
+) {
+    let (lanes, count) = (T::Wide::<S>::LANES, out.counts()[1].min(BATCH));
+    let (width, parts) = (out.width(), TERMS.div_ceil(V::LANES));
+    let mut polynomials = [[T::default(); BATCH]; TERMS];
+    for from in (0..count.div_ceil(lanes)).map(|vector| vector * lanes) {
+        let rows = cells(&mut polynomials.as_flattened_mut()[from..]);
+        let (t, s) = (T::Wide::<S>::load(&located.t[from..]), Vector::load(&located.s[from..]));
+        bernstein_into(t, s, Strided::new(rows, [1, TERMS], [0, BATCH], lanes));
+    }
+    // The last vector overlaps the one before, so that it can be stored whole.
+    let last = width.saturating_sub(V::LANES);
+    assert!(last <= V::LANES * (parts - 1));
+    for point in 0..count {
+        let columns = layer.columns(located.spans[point] as usize, 0, V::LANES * parts);
+        assert!(columns.strides()[1] == TERMS && columns.counts()[1] == TERMS);
+        for start in (0..parts).map(|part| if part == 0 { 0 } else { last }) {
+            let mut sum = V::load(&columns.item(0, 0)[start..]) * V::splat(polynomials[0][point]);
+            for k in 1..TERMS {
+                let factor = V::splat(polynomials[k][point]);
+                sum = V::load(&columns.item(0, k)[start..]).mul_add(factor, sum);
+            }
+            let out = &out.item(0, point)[start..];
+            if width >= V::LANES { sum.store(out) } else { sum.store_partial(out) }
+        }
+    }
 }
 
 /// Four points at once hide each other's latency.

@@ -167,7 +167,7 @@ impl<T: Scalar> CurveSpans<'_, T> {
                 next[..m].copy_from_slice(&window[1..]);
             } else if m > 0 {
                 next[m - 1] = window[m];
-                insert_end_in_loops(window, next, &knots[m..], shares);
+                insert_end_in_loops::<T, S>(window, next, &knots[m..], shares);
             }
             if (with_empty_spans || !is_empty) && visit(window, Window(knots)).is_break() {
                 return;
@@ -235,9 +235,9 @@ fn insert_end<T: Scalar, S: Isa>(
 
 /// As `insert_end`. `shares` has room for each later knot's share, and whether it is from the far end.
 #[inline(always)]
-fn insert_end_in_loops<T: Scalar, Q: Vector<T>>(
-    window: &mut [Q],
-    next: &mut [Q],
+fn insert_end_in_loops<T: Scalar, S: Isa>(
+    window: &mut [T::Quad<S>],
+    next: &mut [T::Quad<S>],
     knots: &[f64],
     shares: &mut [(T, bool)],
 ) {
@@ -248,13 +248,15 @@ fn insert_end_in_loops<T: Scalar, Q: Vector<T>>(
         *share = (T::narrow(part / (later - start)), is_late);
     }
     for count in (1..shares.len() + 1).rev() {
-        let (points, shares) = (&mut window[last - count..][..count + 1], &shares[..count]);
-        let mut low = points[0];
-        for (high, &(share, is_late)) in points[1..].iter_mut().zip(shares) {
-            let nearer = if is_late { *high } else { low };
-            (*high, low) = ((*high - low).mul_add(Q::splat(share), nearer), *high);
-        }
-        next[count - 1] = points[count];
+        unrolled!(S, count = count, [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15], {
+            let (points, shares) = (&mut window[last - count..][..count + 1], &shares[..count]);
+            for i in (0..count).rev() {
+                let (pair, (share, is_late)) = (&mut points[i..i + 2], shares[i]);
+                pair[1] =
+                    (pair[1] - pair[0]).mul_add(Vector::splat(share), pair[usize::from(is_late)]);
+            }
+            next[count - 1] = points[count];
+        });
     }
 }
 

@@ -139,9 +139,10 @@ fn in_bernstein_form<T: Scalar, S: Isa>(task: &Task<T>, from: usize, runs: &[Spa
     let mut spans = [0; MOST_RUNS];
     spans.iter_mut().zip(runs).for_each(|(span, run)| *span = run.span);
     Workspace::with(0, &mut |workspace| {
-        let mut workspace = workspace;
+        let (mut workspace, mut segments) = (workspace, Scratch::new());
         let points = (runs[runs.len() - 1].stop - from) * task.rows.len();
-        let mut stage = Stage::new(task, low_bits(pass.targets.len()), points, &mut workspace);
+        let mut stage =
+            Stage::new(task, low_bits(pass.targets.len()), points, &mut segments, &mut workspace);
         let per_slot = runs.len() * (along.degree() + 1);
         let beziers =
             workspace.take::<T>(4 * per_slot * stage.slots.count_ones() as usize).as_chunks_mut().0;

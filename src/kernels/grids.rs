@@ -13,6 +13,7 @@
 
 use super::basis_values::room_for_polynomials;
 use super::pass::{ACROSS, ALONG, POSITION, Pass};
+use super::polygons::is_cramped;
 use super::rows_across::{OutputRows, StripOutputs};
 use super::rows_along::{MOST_COLUMNS, MOST_POINTS, Samples, Strip, transpose_in_place};
 use super::spans::BATCH;
@@ -28,7 +29,9 @@ pub(crate) fn suits_rows<T: Scalar>(job: &Job<T>, pass: &Pass<T>) -> bool {
     let shape = GridLayout::of(job, across, pass);
     let (count, columns) = (along.values.len(), along.knots.function_count());
     // A polynomial's derivatives need no finishing, so on a fine grid the other kernel is quicker.
-    let is_fine = across.is_sorted && along.is_sorted && count >= 4 * along.span_count();
+    let is_cramped = is_cramped(job);
+    let is_fine =
+        across.is_sorted && along.is_sorted && count >= 4 * along.span_count() && !is_cramped;
     let takes_slopes = shape.with_slopes && job.net.dim <= 3 && (pass.has_units() || !is_fine);
     let is_covered = pass.base == [0; 2]
         && pass.slots & !(1 << POSITION | 1 << ALONG | 1 << ACROSS) == 0
@@ -45,9 +48,11 @@ pub(crate) fn suits_rows<T: Scalar>(job: &Job<T>, pass: &Pass<T>) -> bool {
         across.knots.function_count().saturating_mul(sweeps).min(job.rows.saturating_mul(terms));
     let extra = rows.saturating_mul(count).saturating_mul(along.degree() + 1);
     let saved = job.rows.saturating_mul(columns.saturating_mul(terms).saturating_add(count + 64));
+    let saved = saved.saturating_mul(if is_cramped { 4 } else { 1 });
     // It also stores longer streams, and its positions gain more from a high degree.
     let is_bound_by_positions = shape.is_packed
         && across.is_sorted
+        && !is_cramped
         && (job.degree() > 5 || size_of_val(pass.targets[0].data) > 4 * BEYOND_CACHE);
     is_covered && has_full_strips && extra <= saved.saturating_add(2048) && !is_bound_by_positions
 }
@@ -73,8 +78,8 @@ impl GridLayout {
         let batch = if terms > 8 { BATCH / 2 } else { BATCH };
         let scalars = if is_packed { job.net.dim } else { 4 + 8 * usize::from(with_slopes) };
         let columns = job.along.knots.function_count().min(MOST_COLUMNS);
-        // The polynomials, each row's overshoot, and what three parts lose by starting a line.
-        let lines = job.degree() + 1 + terms + 3;
+        // The polynomials, each packed row's overshoot, and what three parts lose by starting a line.
+        let lines = job.degree() + 1 + if is_packed { terms } else { 0 } + 3;
         let fixed = lines * line
             + batch * Samples::cost(across, with_slopes)
             + 4 * columns * (1 + usize::from(with_slopes));

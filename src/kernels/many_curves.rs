@@ -43,7 +43,7 @@ pub(crate) fn many_curves<T: Scalar, S: Isa>(task: &Task<T>, stored: Option<&Sto
 fn all_tiles<'a, T: Scalar, S: Isa>(
     task: &'a Task<'a, T>,
     stored: Option<&StoredBasis<T>>,
-    mut workspace: Workspace<'a>,
+    workspace: Workspace<'a>,
 ) {
     let (job, pass, count) = (task.job, task.pass, task.parameters.len());
     let columns = stored.map_or_else(|| tile_columns(task), |stored| stored.columns);
@@ -55,8 +55,10 @@ fn all_tiles<'a, T: Scalar, S: Isa>(
             || target.stride != job.net.dim
             || count < T::Block::<S>::LANES
     });
-    let mut stage = Stage::new(task, staged, count.saturating_mul(job.rows), &mut workspace);
-    let mut scratch = BasisScratch::new(job.along, job.degree(), &mut workspace);
+    let (points, mut segments, mut workspace) =
+        (count.saturating_mul(job.rows), Scratch::new(), workspace);
+    let mut stage = Stage::new(task, staged, points, &mut segments, &mut workspace);
+    let mut scratch = BasisScratch::new::<S>(job.along, job.degree(), &mut workspace);
     let mut polygons = NetPolygons::new(task, columns, step, &mut workspace);
     let reader = job.net.reader();
     let mut apply = |tile: &Tile<T>, scratch: &mut BasisScratch<T>| {
@@ -130,6 +132,8 @@ fn tile_columns<T: Scalar>(task: &Task<T>) -> usize {
 #[derive(Clone, Copy)]
 struct Operand<'a, T> {
     polygon: Strided<'a, T>,
+    /// The tile's vectors.
+    basis: Strided<'a, T>,
     rank: usize,
     /// There is one difference fewer than there are points.
     shortfall: usize,
@@ -137,25 +141,33 @@ struct Operand<'a, T> {
 
 impl<'a, T: Scalar> Operand<'a, T> {
     #[inline(always)]
-    fn new(task: &Task<T>, tile: &Tile<T>, band: &PolygonRows<'a, T>, slot: usize) -> Self {
-        let shortfall = task.pass.order(slot, 1).min(1);
-        Self { polygon: band.polygon(slot), rank: rank(tile.orders, slot % ORDERS), shortfall }
+    fn new<S: Isa>(
+        task: &Task<T>,
+        tile: &Tile<'a, T>,
+        band: &PolygonRows<'a, T>,
+        slot: usize,
+    ) -> Self {
+        let lanes = T::Block::<S>::LANES;
+        Self {
+            polygon: band.polygon(slot),
+            basis: Strided::new(tile.basis, [1, tile.basis.len() / lanes], [0, lanes], lanes),
+            rank: rank(tile.orders, slot % ORDERS),
+            shortfall: task.pass.order(slot, 1).min(1),
+        }
     }
 
     /// The block's basis values, and its window on `rows` of the band.
     #[inline(always)]
     fn product<V: Vector<T>, const C: usize>(
         &self,
-        basis: &'a [T],
         block: &ParameterBlock<T>,
         rows: Range<usize>,
     ) -> Product<'a, T> {
         let width = usize::from(block.width);
         let count = width - self.shortfall;
-        let basis =
-            &basis[usize::from(block.basis) + self.rank * width * V::LANES..][..count * V::LANES];
+        assert!(self.basis.strides()[1] == V::LANES && self.basis.width() == V::LANES);
         Product {
-            basis: Strided::new(basis, [1, count], [0, V::LANES], V::LANES),
+            basis: self.basis.part([0, usize::from(block.basis) + self.rank * width], [1, count]),
             window: self
                 .polygon
                 .narrowed(0, C)
@@ -210,7 +222,7 @@ fn one_sum<T: Scalar, S: Isa, const D: usize>(
     let (rows, output) = (band.rows.len(), task.output(target));
     let sweep = Sweep {
         tile: *tile,
-        operand: Operand::new(task, tile, band, target.slot.into()),
+        operand: Operand::new::<S>(task, tile, band, target.slot.into()),
         output: output.part([band.rows.start, 0], [rows, task.parameters.end]),
         is_large: size_of_val(target.data) > BEYOND_CACHE,
     };
@@ -246,8 +258,7 @@ impl<T: Scalar> Sweep<'_, T> {
             for start in (from..to).step_by(ROWS_IN_A_SWEEP) {
                 let rows = ROWS_IN_A_SWEEP.min(to - start);
                 for block in tile.blocks {
-                    let product =
-                        operand.product::<T::Block<S>, D>(tile.basis, block, start..start + rows);
+                    let product = operand.product::<T::Block<S>, D>(block, start..start + rows);
                     // A block that is not full may overshoot, since the next one overwrites that.
                     if block.index + lanes > count {
                         short_block::<T, S, D>(
@@ -311,14 +322,19 @@ fn to_stage<T: Scalar, S: Isa, const C: usize>(
 ) {
     let (job, lanes, capacity) = (task.job, T::Block::<S>::LANES, stage.capacity());
     let mut operands = Scratch::<Operand<T>, { ORDERS * ORDERS }>::new();
-    bits(stage.slots).for_each(|slot| operands.push(Operand::new(task, tile, band, slot)));
+    bits(stage.slots).for_each(|slot| operands.push(Operand::new::<S>(task, tile, band, slot)));
     let extent = |blocks: &[ParameterBlock<T>]| {
         let last = &blocks[blocks.len() - 1];
         last.index + usize::from(last.count) - blocks[0].index
     };
+    let stay_in_rows = || {
+        tile.blocks.len() == 1 || tile.blocks.iter().all(|block| usize::from(block.count) == lanes)
+    };
     // Whole rows follow each other in the output, so several can share a claim.
     let (most_blocks, height) = match extent(tile.blocks) {
-        count if count == job.along.values.len() && count <= capacity => (count, capacity / count),
+        count if count == job.along.values.len() && count <= capacity && stay_in_rows() => {
+            (count, capacity / count)
+        }
         _ => (capacity / lanes, 1),
     };
     for start in (0..band.rows.len()).step_by(height) {
@@ -328,7 +344,7 @@ fn to_stage<T: Scalar, S: Isa, const C: usize>(
             let point = job.point(band.rows.start + start, first);
             let offset = stage.claim::<S>(point, count * rows.len());
             for (slot, operand) in bits(stage.slots).zip(operands.used()) {
-                let (work, to) = ((&*operand, tile.basis, blocks), stage.rows_of(slot));
+                let (work, to) = ((&*operand, blocks), stage.rows_of(slot));
                 let place = (rows.clone(), offset, count);
                 enter!(S, ManyCurvesToStage, [work, place, to], {
                     sums_to_stage::<T, T::Block<S>, C>(work, place, to)
@@ -346,24 +362,25 @@ fn to_stage<T: Scalar, S: Isa, const C: usize>(
 }
 
 /// Writes some blocks' points on `rows` to one slot of the stage, `count` lanes a row from `offset` on.
-/// Each block overwrites what the one before overshot.
+/// What a block overshoots is overwritten by the next, or by the next row if it is the only one.
 #[inline(always)]
 fn sums_to_stage<T: Scalar, V: Vector<T>, const C: usize>(
-    (operand, basis, blocks): (&Operand<T>, &[T], &[ParameterBlock<T>]),
+    (operand, blocks): (&Operand<T>, &[ParameterBlock<T>]),
     (rows, offset, count): (Range<usize>, usize, usize),
     to: &[Cell<T>],
 ) {
     let (operand, pitch) = (*operand, to.len() / 4);
     let to = Strided::new(to, [C, pitch - V::LANES + 1], [pitch, 1], V::LANES);
-    let mut shift = offset.wrapping_sub(blocks[0].index);
-    for row in rows {
-        for block in blocks {
-            let [sums] = operand.product::<V, C>(basis, block, row..row + 1).sums::<V, C, 1>(0);
+    for block in blocks {
+        let product = operand.product::<V, C>(block, rows.clone());
+        let mut at = offset + block.index - blocks[0].index;
+        for row in 0..rows.len() {
+            let [sums] = product.sums::<V, C, 1>(row);
             for c in 0..C {
-                sums[c].store(to.item(c, block.index.wrapping_add(shift)));
+                sums[c].store(to.item(c, at));
             }
+            at += count;
         }
-        shift = shift.wrapping_add(count);
     }
 }
 
@@ -372,10 +389,11 @@ fn sums_to_stage<T: Scalar, V: Vector<T>, const C: usize>(
 fn stage_gains<T: Scalar, S: Isa>(to: &mut [T], blocks: &[ParameterBlock<T>], place: [usize; 3]) {
     enter!(S, GainsToStage, [to, blocks, place], {
         let [offset, count, rows] = place;
-        for row in 0..rows {
-            let to = &mut to[offset + row * count..];
-            for block in blocks {
-                T::Block::<S>::splat(block.gain).write(&mut to[block.index - blocks[0].index..]);
+        for block in blocks {
+            let (gain, at) =
+                (T::Block::<S>::splat(block.gain), offset + block.index - blocks[0].index);
+            for row in 0..rows {
+                gain.write(&mut to[at + row * count..]);
             }
         }
     });

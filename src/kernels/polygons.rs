@@ -284,6 +284,16 @@ pub(super) fn is_read_in_place<T: Scalar>(job: &Job<T>) -> bool {
     !net.rational && net.strides[1] == net.dim && net.counts == functions
 }
 
+/// Whether a surface needs a slab that has room for only a span or two along. It is then filled again
+/// and again.
+#[inline(always)]
+pub(crate) fn is_cramped<T: Scalar>(job: &Job<T>) -> bool {
+    let columns = job.along.knots.function_count().min(job.along.degree() + 6);
+    let quads = job.across.map_or(0, |across| (across.degree() + 1) * columns);
+    quads > most_quads(job.degree())[1] * size_of::<f64>() / size_of::<T>() * 7 / 8
+        && !is_read_in_place(job)
+}
+
 /// One more than the highest order across, counted from the pass's base.
 #[inline(always)]
 fn orders_across(kinds: u32) -> usize {

@@ -3,7 +3,7 @@
 
 use super::pass::Target;
 use super::spans::BATCH;
-use super::stage::{Stage, stage_shape};
+use super::stage::{Segments, Stage, stage_shape};
 use super::task::Task;
 use crate::simd::{
     Isa, Scalar, Strided, Vector, Workspace, bits, enter, low_bits, per_line, unzip4, with_width,
@@ -11,14 +11,14 @@ use crate::simd::{
 use std::cell::Cell;
 use std::ops::Range;
 
-pub(super) type Quads<T> = [[T; 4]; BATCH];
-
 pub(super) struct QuadBatch<'a, T> {
     task: &'a Task<'a, T>,
-    stage: Option<Stage<'a, T>>,
+    stage: Stage<'a, T>,
     /// A bit for each target that needs no stage.
     direct: u32,
-    quads: &'a mut Quads<T>,
+    quads: &'a mut [[T; 4]],
+    /// Each point's `Parameters::gain`, across and along. The kernel fills them for unit vectors.
+    pub gains: [&'a mut [T]; 2],
 }
 
 #[inline(always)]
@@ -32,65 +32,66 @@ impl<'a, T: Scalar> QuadBatch<'a, T> {
     pub fn lines(task: &Task<T>, points: usize) -> usize {
         let slots = task.pass.slots_of(staged(task));
         let [rows, lines] = stage_shape::<T>(slots, task.pass.has_units(), points.min(BATCH));
-        rows * lines + 4 * BATCH / per_line::<T>()
+        rows * lines + 6 * BATCH / per_line::<T>()
     }
 
     /// For `points` in each row.
     #[inline(always)]
-    pub fn new(task: &'a Task<'a, T>, points: usize, workspace: &mut Workspace<'a>) -> Self {
-        let targets = staged(task);
-        let stage = (targets != 0).then(|| Stage::new(task, targets, points.min(BATCH), workspace));
-        let quads = workspace.take(4 * BATCH).as_chunks_mut().0;
-        let quads = quads.try_into().expect("a batch of quads");
-        Self { task, stage, direct: low_bits(task.pass.targets.len()) & !targets, quads }
+    pub fn new(
+        task: &'a Task<'a, T>,
+        points: usize,
+        segments: &'a mut Segments,
+        workspace: &mut Workspace<'a>,
+    ) -> Self {
+        let (targets, count) = (staged(task), points.min(BATCH).next_multiple_of(per_line::<T>()));
+        let stage = Stage::new(task, targets, count, segments, workspace);
+        let gains = if stage.has_units { count } else { 0 };
+        let (quads, rest) = workspace.take(4 * count + 2 * gains).split_at_mut(4 * count);
+        let (quads, gains) = (quads.as_chunks_mut().0, rest.split_at_mut(gains).into());
+        Self { task, stage, direct: low_bits(task.pass.targets.len()) & !targets, quads, gains }
     }
 
     /// The most points that `put` takes: a multiple of 4.
     #[inline(always)]
     pub fn capacity(&self) -> usize {
-        self.stage.as_ref().map_or(BATCH, |stage| stage.capacity().min(BATCH))
+        self.stage.capacity().min(self.quads.len())
     }
 
-    /// Has `fill` make each slot's quads for some points of a row. `gains` are read for unit vectors.
-    #[inline(never)]
+    /// Has `fill` make each slot's quads for some points of a row, in room for a multiple of four.
+    #[inline(always)]
     pub fn put<S: Isa>(
         &mut self,
         row: usize,
         indices: Range<usize>,
-        gains: &[[T; BATCH]; 2],
-        fill: &mut dyn FnMut(usize, &mut Quads<T>),
+        mut fill: impl FnMut(usize, &mut [[T; 4]]),
     ) {
         let (job, pass, count) = (self.task.job, self.task.pass, indices.len());
-        let point = job.point(row, indices.start);
-        let offset = self.stage.as_mut().map_or(0, |stage| stage.claim::<S>(point, count));
+        let (point, stage) = (job.point(row, indices.start), &mut self.stage);
+        let offset = if stage.slots == 0 { 0 } else { stage.claim::<S>(point, count) };
         for slot in bits(pass.slots) {
-            fill(slot, self.quads);
+            fill(slot, &mut self.quads[..count.next_multiple_of(4)]);
             for target in bits(self.direct).map(|index| &pass.targets[index]) {
                 if usize::from(target.slot) == slot {
-                    copy(
-                        &self.quads[..count],
-                        target,
-                        point * target.stride + job.first_axis,
-                        job.net.dim,
-                    );
+                    let start = point * target.stride + job.first_axis;
+                    copy(&self.quads[..count], target, start, job.net.dim);
                 }
             }
-            if let Some(stage) = self.stage.as_mut().filter(|stage| stage.slots >> slot & 1 != 0) {
+            if stage.slots >> slot & 1 != 0 {
                 let quads = &self.quads[..count.next_multiple_of(T::Wide::<S>::LANES)];
                 transpose::<T, S>(quads.as_flattened(), stage.rows_of(slot), offset);
             }
         }
-        if let Some(stage) = self.stage.as_mut().filter(|stage| stage.has_units) {
-            for direction in usize::from(job.across.is_none())..2 {
-                stage.gains(direction)[offset..][..count]
-                    .copy_from_slice(&gains[direction][..count]);
-            }
+        for direction in usize::from(job.across.is_none())..2 * usize::from(stage.has_units) {
+            stage.gains(direction)[offset..][..count]
+                .copy_from_slice(&self.gains[direction][..count]);
         }
     }
 
     #[inline(always)]
     pub fn flush<S: Isa>(&mut self) {
-        self.stage.iter_mut().for_each(Stage::flush::<S>);
+        if self.stage.slots != 0 {
+            self.stage.flush::<S>();
+        }
     }
 }
 

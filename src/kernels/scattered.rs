@@ -11,11 +11,11 @@
 use super::basis_values::{basis_values, room_for_polynomials};
 use super::pass::{ORDERS, Pass};
 use super::quads::QuadBatch;
-use super::spans::{BATCH, PlacedParameters};
+use super::spans::PlacedParameters;
 use super::sums::{Lines, Sums};
 use super::task::{Job, Task};
 use crate::layout::{Parameters, Reader};
-use crate::simd::{Isa, Scalar, Strided, Workspace, bits, cells, per_line, rank};
+use crate::simd::{Isa, Scalar, Scratch, Strided, Workspace, bits, cells, per_line, rank};
 use std::ops::Range;
 
 /// Whether many curves cost less here than in `many_curves`, whose blocks of `lanes` parameters read
@@ -34,7 +34,7 @@ pub(crate) fn are_scattered<T: Scalar>(job: &Job<T>, lanes: usize) -> bool {
         let in_blocks = lanes.min(crossed + 1) * (3 * terms * terms + 100)
             + rows * 3 * ((terms + crossed) * width + lanes);
         let in_quads =
-            terms * terms / 2 + rows * (if job.net.rational { 6 } else { 4 } * terms + 14);
+            terms * terms / 2 + rows * (4 * terms + 14 + 8 * usize::from(job.net.rational));
         lanes * in_quads < in_blocks
     }
     let along = job.along;
@@ -85,13 +85,23 @@ impl<'a, T: Scalar> BasisAlong<'a, T> {
         }
     }
 
+    /// Those that bear on the first `count` points.
+    #[inline(never)]
+    fn functions(&self, count: usize) -> Range<usize> {
+        let firsts = self.located.firsts[..count].iter();
+        let [low, high] =
+            firsts.fold([u32::MAX, 0], |[low, high], &own| [low.min(own), high.max(own)]);
+        low as usize..high as usize + self.parameters.degree() + 1
+    }
+
     #[inline(always)]
     fn lines(&self, order: usize) -> Lines<'_, T> {
         let (pitch, functions) =
             (Self::cost(self.parameters, 1), self.parameters.shape(self.base + order)[0]);
         let values = &self.values[rank(self.orders, order) * self.batch * pitch..];
         let basis = Strided::new(values, [self.batch, functions], [pitch, 1], 1);
-        Lines { firsts: &self.located.firsts, basis, differenced: self.base + order > 0 }
+        let firsts = self.located.firsts.first_chunk().expect("a batch");
+        Lines { firsts, basis, differenced: self.base + order > 0 }
     }
 }
 
@@ -106,10 +116,11 @@ pub(crate) fn scattered<T: Scalar, S: Isa>(task: &Task<T>, indices: Range<usize>
 fn all_rows<'a, T: Scalar, S: Isa>(
     task: &'a Task<'a, T>,
     indices: Range<usize>,
-    mut workspace: Workspace<'a>,
+    workspace: Workspace<'a>,
 ) {
     let (job, pass) = (task.job, task.pass);
-    let mut out = QuadBatch::new(task, indices.len(), &mut workspace);
+    let (mut segments, mut workspace) = (Scratch::new(), workspace);
+    let mut out = QuadBatch::new(task, indices.len(), &mut segments, &mut workspace);
     let polynomials = room_for_polynomials(job.degree(), &mut workspace);
     let cost = BasisAlong::cost(job.along, pass.orders(1))
         + job.across.map_or(0, |across| BasisAlong::cost(across, pass.orders(0)));
@@ -118,23 +129,35 @@ fn all_rows<'a, T: Scalar, S: Isa>(
     let mut across = job.across.map(|own| BasisAlong::new(own, (pass, 0), batch, &mut workspace));
     let mut along = BasisAlong::new(job.along, (pass, 1), batch, &mut workspace);
     let reader = homogeneous_net::<T, S>(job, indices.len(), &mut workspace);
-    let mut gains = [[T::default(); BATCH]; 2];
+    let most = match job.net.rational && across.is_none() {
+        true => (workspace.left::<T>() / 4).min(batch * (job.along.degree() + 1) / 2),
+        false => 0,
+    };
+    let polygon = workspace.take::<T>(4 * most.min(job.along.knots.function_count()));
 
     for at in indices.clone().step_by(batch) {
         let count = batch.min(indices.end - at);
-        for own in across.iter_mut().chain([&mut along]) {
-            own.fill::<S>(at..at + count, polynomials);
-        }
-        for (own, gains) in [across.as_ref(), Some(&along)].into_iter().zip(&mut gains) {
-            if let Some(own) = own.filter(|_| pass.has_units()) {
-                own.located.gains(own.parameters, &mut gains[..count]);
+        for (own, gains) in [across.as_mut(), Some(&mut along)].into_iter().zip(&mut out.gains) {
+            if let Some(own) = own {
+                own.fill::<S>(at..at + count, polynomials);
+                own.located.gains(own.parameters, gains.get_mut(..count).unwrap_or_default());
             }
         }
+        // Where points share enough of a rational curve's control points, each is weighted once.
+        let columns = (!polygon.is_empty()).then(|| along.functions(count));
+        let columns = columns.filter(|columns| 4 * columns.len() <= polygon.len());
         for row in task.rows.clone() {
-            out.put::<S>(row, at..at + count, &gains, &mut |slot, quads| {
+            let (mut reader, mut first) = (reader, [row, 0]);
+            if let Some(columns) = &columns {
+                let quads = &mut polygon.as_chunks_mut().0[..columns.len()];
+                reader.gather::<S::ForQuads>(row, columns.start, quads);
+                reader = Reader::plain(Strided::new(polygon, [1, columns.len()], [0, 4], 4));
+                first = [0, columns.start];
+            }
+            out.put::<S>(row, at..at + count, |slot, quads| {
                 let outer = across.as_ref().map(|own| own.lines(slot / ORDERS));
                 let inner = along.lines(slot % ORDERS);
-                Sums { reader: &reader, row, outer, inner }.run::<S::ForQuads>(count, quads);
+                Sums { reader: &reader, first, outer, inner }.run::<S::ForQuads>(count, quads);
             });
         }
     }

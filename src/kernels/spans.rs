@@ -6,18 +6,20 @@
 use super::interval::{Interval, load_from};
 use crate::knots::from_nearer_end;
 use crate::layout::Parameters;
-use crate::simd::{Isa, Scalar, Strided, Vector, bits, enter, low_bits};
+use crate::simd::{Isa, MAX_LANES, Scalar, Strided, Vector, bits, enter, low_bits};
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
 /// Points placed together; a multiple of every vector's lanes.
 pub(super) const BATCH: usize = 32;
+/// A vector's worth of spans may be written from any point on.
+const ROOM: usize = BATCH + MAX_LANES;
 
 /// Spans past the last point are stale but valid, and their `t` and `s` may be anything.
 pub(super) struct PlacedParameters<T> {
-    pub spans: [u32; BATCH],
+    pub spans: [u32; ROOM],
     /// Each span's first basis function.
-    pub firsts: [u32; BATCH],
+    pub firsts: [u32; ROOM],
     pub t: [T; BATCH],
     pub s: [T; BATCH],
 }
@@ -26,38 +28,49 @@ impl<T: Scalar> PlacedParameters<T> {
     #[inline(always)]
     pub fn new() -> Self {
         let zeros = [T::default(); BATCH];
-        Self { spans: [0; BATCH], firsts: [0; BATCH], t: zeros, s: zeros }
+        Self { spans: [0; ROOM], firsts: [0; ROOM], t: zeros, s: zeros }
     }
 
     /// What was placed before has no bearing on the result, so tasks may be cut in any way.
-    #[inline(never)]
+    #[inline(always)]
     pub fn fill<S: Isa>(&mut self, direction: &Parameters<T>, indices: Range<usize>) {
         let (placed, all) = (self, &direction.values[indices]);
-        enter!(S, FindSpans, [placed, direction, all], {
-            let is_dense = direction.values.len() >= 4 * direction.span_count();
-            match direction.is_sorted && is_dense {
-                true => placed.in_runs::<S>(direction, all),
-                false => placed.in_quads::<S::ForQuads>(direction, 0, all),
-            }
-        });
+        if direction.is_sorted && direction.values.len() >= 6 * direction.span_count() {
+            enter!(S, FindRuns, [placed, direction, all], placed.in_runs::<S>(direction, all));
+        } else {
+            placed.in_quads::<S::ForQuads>(direction, 0, all);
+        }
     }
 
-    /// Sorted parameters mostly fill a vector from the span of the one before.
+    /// Sorted parameters mostly fill a vector from the span of the one before, or from that and the next.
     #[inline(always)]
     fn in_runs<S: Isa>(&mut self, direction: &Parameters<T>, all: &[T]) {
-        let (lanes, mut from) = (T::Wide::<S>::LANES, 0);
-        let Some(mut span) = all.first().map(|u| direction.place(u.widen()).span) else { return };
-        let all = &all[..all.len().min(BATCH)];
+        let (lanes, all) = (T::Wide::<S>::LANES, &all[..all.len().min(BATCH)]);
+        let Some(u) = all.first().map(|u| u.widen()) else { return };
+        let (mut span, mut from) = (self.spans[BATCH - 1] as usize, 0);
+        let [start, end] = direction.interval(span);
+        if !(start < u && u < end) {
+            span = direction.place(u).span;
+        }
         while from < all.len() {
-            let interval = Interval::<T::Wide<S>>::new(direction, span);
-            let first = direction.first(span) as u32;
+            let mut interval = Interval::<T::Wide<S>>::new(direction, span);
             while let Some(values) = all.get(from..from + lanes) {
-                let local = interval.measure(Vector::load(values));
-                if local.inside != low_bits(lanes) {
-                    break;
-                }
+                let mut local = interval.measure(Vector::load(values));
                 self.spans[from..][..lanes].fill(span as u32);
-                self.firsts[from..][..lanes].fill(first);
+                self.firsts[from..][..lanes].fill(direction.first(span) as u32);
+                if local.inside != low_bits(lanes) {
+                    span = (span + 1).min(direction.span_count() - 1);
+                    interval = Interval::new(direction, span);
+                    let later = interval.measure(Vector::load(values));
+                    let count = local.inside.count_ones() as usize;
+                    if local.inside ^ later.inside != low_bits(lanes) {
+                        break;
+                    }
+                    local.t = Vector::select(later.inside, later.t, local.t);
+                    local.s = Vector::select(later.inside, later.s, local.s);
+                    self.spans[from + count..][..lanes].fill(span as u32);
+                    self.firsts[from + count..][..lanes].fill(direction.first(span) as u32);
+                }
                 local.t.write(&mut self.t[from..]);
                 local.s.write(&mut self.s[from..]);
                 from += lanes;
@@ -71,7 +84,7 @@ impl<T: Scalar> PlacedParameters<T> {
     }
 
     /// Places `values` from lane `from` on, which is a multiple of 4. Each lane has its own span.
-    #[inline(always)]
+    #[inline(never)]
     fn in_quads<S: Isa>(&mut self, direction: &Parameters<T>, from: usize, values: &[T]) {
         let (placed, work) = (self, (direction, from));
         enter!(S, FindSpansInQuads, [placed, work, values], {

@@ -17,6 +17,9 @@ use crate::simd::{
 use std::cell::Cell;
 
 const MOST_SEGMENTS: usize = 16;
+/// A stage borrows these, so that it stays cheap to move.
+pub(super) type Segments = Scratch<Segment, MOST_SEGMENTS>;
+
 /// The cache lines that a stage takes, unless it has very many slots.
 const STAGE_LINES: usize = 84;
 /// The most lanes of a stage with unit vectors, which has at least six rows.
@@ -39,7 +42,7 @@ pub(super) struct Stage<'a, T> {
     data: &'a mut [T],
     pitch: usize,
     used: usize,
-    segments: Scratch<Segment, MOST_SEGMENTS>,
+    segments: &'a mut Segments,
     /// Made when the first tangent is in doubt.
     ends: Option<EndTangents<'a, T>>,
 }
@@ -51,13 +54,13 @@ impl<'a, T: Scalar> Stage<'a, T> {
         task: &'a Task<'a, T>,
         targets: u32,
         points: usize,
+        segments: &'a mut Segments,
         workspace: &mut Workspace<'a>,
     ) -> Self {
         let (slots, has_units) = (task.pass.slots_of(targets), task.pass.has_units());
         let [rows, lines] = stage_shape::<T>(slots, has_units, points);
         let pitch = lines * per_line::<T>();
         let data = workspace.take(rows * pitch);
-        let segments = Scratch::new();
         Self { task, targets, slots, has_units, data, pitch, used: 0, segments, ends: None }
     }
 

@@ -94,7 +94,7 @@ impl<T: Scalar> Kernel for StoreBasis<'_, T> {
     fn run<S: Isa>(self) -> Result<()> {
         let Self { stored, along, tiling, mut workspace } = self;
         let count = along.values.len();
-        let mut scratch = BasisScratch::new(along, along.degree(), &mut workspace);
+        let mut scratch = BasisScratch::new::<S>(along, along.degree(), &mut workspace);
         let mut tiler = Tiler::new::<S>(along, tiling, count, &mut workspace);
         stored.tile_ends.push([0; 3])?;
         stored.chunk_ends.push(0)?;

@@ -1,6 +1,5 @@
 //! The sums of `scattered`: each point's control points times its basis values.
 
-use super::quads::Quads;
 use super::spans::BATCH;
 use crate::layout::Reader;
 use crate::simd::{Isa, Scalar, Strided, Vector, bits, enter, unrolled};
@@ -20,21 +19,19 @@ pub(super) struct Lines<'a, T> {
 #[derive(Clone, Copy)]
 pub(super) struct Sums<'a, T> {
     pub reader: &'a Reader<'a, T>,
-    /// A curve's own row, which stands in for `outer`.
-    pub row: usize,
+    /// A curve's own row, which stands in for `outer`, and the function of the reader's first column.
+    pub first: [usize; 2],
     pub outer: Option<Lines<'a, T>>,
     pub inner: Lines<'a, T>,
 }
 
 impl<T: Scalar> Sums<'_, T> {
     #[inline(always)]
-    pub fn run<S: Isa>(&self, count: usize, out: &mut Quads<T>) {
+    pub fn run<S: Isa>(&self, count: usize, out: &mut [[T; 4]]) {
         let (work, is_weighted) = (self, self.reader.weights.is_some());
         match (self.outer, is_weighted, self.inner.differenced) {
-            (None, false, false) => self.curve::<S, false, false>(count, out),
-            (None, false, true) => self.curve::<S, false, true>(count, out),
-            (None, true, false) => self.curve::<S, true, false>(count, out),
-            (None, true, true) => self.curve::<S, true, true>(count, out),
+            (None, false, false) => self.curve::<S, false>(count, out),
+            (None, false, true) => self.curve::<S, true>(count, out),
             (Some(outer), false, false) if !outer.differenced => {
                 enter!(S, ScatteredSurface, [work, count, out], {
                     unrolled!(S, terms = work.inner.basis.counts()[1], [2, 3, 4, 5, 6], {
@@ -48,15 +45,10 @@ impl<T: Scalar> Sums<'_, T> {
 
     /// Four points at once hide each other's latency.
     #[inline(always)]
-    fn curve<S: Isa, const WEIGHTED: bool, const DIFFERENCED: bool>(
-        &self,
-        count: usize,
-        out: &mut Quads<T>,
-    ) {
+    fn curve<S: Isa, const DIFFERENCED: bool>(&self, count: usize, out: &mut [[T; 4]]) {
         let work = self;
         enter!(S, ScatteredCurve, [work, count, out], {
-            let reader = if WEIGHTED { *work.reader } else { Reader::plain(work.reader.points) };
-            assert!(reader.weights.is_some() == WEIGHTED);
+            let (points, [row, column]) = (work.reader.points, work.first);
             let (basis, count) = (work.inner.basis.narrowed(0, 1), count.min(BATCH));
             let (terms, skipped) = (basis.counts()[1], usize::from(DIFFERENCED));
             let mut on_seams = 0;
@@ -65,7 +57,7 @@ impl<T: Scalar> Sums<'_, T> {
                     #[inline(always)]
                     |i: usize| {
                         let first = work.inner.firsts[from + i] as usize;
-                        reader.try_part([work.row, first], [1, terms + skipped])
+                        points.try_part([row, first.wrapping_sub(column)], [1, terms + skipped])
                     },
                 );
                 let (Some(a), Some(b), Some(c), Some(d)) =
@@ -77,11 +69,11 @@ impl<T: Scalar> Sums<'_, T> {
                 let (polygons, basis) = ([a, b, c, d], basis.part([from, 0], [4, terms]));
                 let [mut sums, mut previous] = [[T::Quad::<S>::zero(); 4]; 2];
                 for i in 0..4 * skipped {
-                    previous[i] = polygons[i].quad(0, 0);
+                    previous[i] = Vector::load_partial(polygons[i].item(0, 0));
                 }
                 for k in 0..terms {
                     for i in 0..4 {
-                        let next: T::Quad<S> = polygons[i].quad(0, k + skipped);
+                        let next = T::Quad::<S>::load_partial(polygons[i].item(0, k + skipped));
                         let item = if DIFFERENCED { next - previous[i] } else { next };
                         sums[i] = item.mul_add(Vector::splat(basis.item(i, k)[0]), sums[i]);
                         previous[i] = next;
@@ -101,7 +93,7 @@ impl<T: Scalar> Sums<'_, T> {
         outer: Lines<T>,
         terms: usize,
         count: usize,
-        out: &mut Quads<T>,
+        out: &mut [[T; 4]],
     ) {
         let (count, rows, points) = (count.min(BATCH), outer.basis.counts()[1], self.reader.points);
         let inner_weights = self.inner.basis.narrowed(0, 1).part([0, 0], [count, terms]);
@@ -129,10 +121,10 @@ impl<T: Scalar> Sums<'_, T> {
 
     /// With weights, differences or a seam.
     #[inline(never)]
-    fn in_general<S: Isa>(&self, points: Range<usize>, out: &mut Quads<T>) {
+    fn in_general<S: Isa>(&self, points: Range<usize>, out: &mut [[T; 4]]) {
         let work = self;
         enter!(S, ScatteredSums, [work, points, out], {
-            let (firsts, one) = ([work.row as u32; BATCH], [T::narrow(1.0)]);
+            let (firsts, one) = ([work.first[0] as u32; BATCH], [T::narrow(1.0)]);
             let row = Lines {
                 firsts: &firsts,
                 basis: Strided::new(&one, [BATCH, 1], [0, 0], 1),
@@ -145,7 +137,8 @@ impl<T: Scalar> Sums<'_, T> {
                 false => (*work.reader, across, along),
             };
             for point in points {
-                let first = [outer.firsts[point] as usize, inner.firsts[point] as usize];
+                let first =
+                    [outer.firsts[point] as usize, inner.firsts[point] as usize - work.first[1]];
                 let sum: T::Quad<S> = match reader.try_part(first, [outer.len(), inner.len()]) {
                     Some(part) if S::UNROLLS && part.weights.is_none() => {
                         let part = Reader::plain(part.points);

@@ -12,8 +12,7 @@ use super::spans::{BATCH, PlacedParameters};
 use crate::bezier::bernstein;
 use crate::layout::Parameters;
 use crate::simd::{
-    Isa, MAX_LANES, Scalar, Scratch, Strided, Vector, Workspace, bits, cells, enter, low_bits,
-    unrolled,
+    Isa, MAX_LANES, Scalar, Scratch, Strided, Vector, Workspace, cells, enter, low_bits, rank,
 };
 use crate::table::LayerView;
 use std::cell::Cell;
@@ -27,7 +26,7 @@ pub(super) struct ParameterBlock<T> {
     /// Its window, among the tile's columns.
     pub offset: u16,
     pub width: u16,
-    /// Where its values start: `width` vectors for each order.
+    /// The vector at which its values start: `width` vectors for each order.
     pub basis: u16,
     pub gain: T,
 }
@@ -45,6 +44,7 @@ pub(super) struct Tile<'a, T> {
 }
 
 const MOST_BLOCKS: usize = 32;
+const MOST_PIECES: usize = 96;
 
 pub(super) struct Tiler<'a, T> {
     along: &'a Parameters<'a, T>,
@@ -60,6 +60,7 @@ pub(super) struct Tiler<'a, T> {
     placed: Range<usize>,
     blocks: Scratch<ParameterBlock<T>, MOST_BLOCKS>,
     runs: Scratch<[u32; 2], MOST_BLOCKS>,
+    pieces: Scratch<Piece, MOST_PIECES>,
     basis: &'a mut [T],
 }
 
@@ -73,32 +74,28 @@ pub(super) struct BasisScratch<'a, T> {
 impl<'a, T: Scalar> BasisScratch<'a, T> {
     /// The polynomials have room for `degree`.
     #[inline(always)]
-    pub fn new(along: &Parameters<T>, degree: usize, workspace: &mut Workspace<'a>) -> Self {
-        // A span's coefficients cost several blocks' recurrences, and high degrees have no room for them.
+    pub fn new<S: Isa>(
+        along: &Parameters<T>,
+        degree: usize,
+        workspace: &mut Workspace<'a>,
+    ) -> Self {
+        // A span's coefficients cost about m blocks' recurrences, and high degrees have no room for them.
         let has_cache = along.table.is_none()
             && degree <= Workspace::MOST_SMALL_DEGREE
             && along.is_sorted
-            && along.values.len() / along.span_count() >= 2 * along.degree();
+            && along.values.len() / along.span_count() >= T::Block::<S>::LANES * along.degree();
         let cache = has_cache.then(|| SpanCache::new(along.degree(), workspace.take(CACHE_LEN)));
         Self { cache, polynomials: room_for_polynomials(degree, workspace) }
     }
 }
 
-/// The lanes of one block, sorted by span.
-struct BlockLanes<'a, T> {
-    t: &'a [T],
-    s: &'a [T],
-    count: usize,
-    pieces: &'a [Piece],
-    functions: Range<usize>,
-}
-
-/// A span, its first function, and a bit for each lane in it.
-#[derive(Clone, Copy, Default)]
+/// The lanes of a block that share a span.
+#[derive(Clone, Copy)]
 struct Piece {
     span: u32,
     first: u32,
-    lanes: u32,
+    lanes: u16,
+    is_last: bool,
 }
 
 /// What a tile holds.
@@ -141,6 +138,7 @@ impl<'a, T: Scalar> Tiler<'a, T> {
             placed: 0..0,
             blocks: Scratch::new(),
             runs: Scratch::new(),
+            pieces: Scratch::new(),
             basis,
         }
     }
@@ -152,7 +150,14 @@ impl<'a, T: Scalar> Tiler<'a, T> {
         parameters: &mut Range<usize>,
         scratch: &mut BasisScratch<T>,
     ) -> Tile<'_, T> {
-        let (columns, used) = enter!(S, BuildTile, self.build::<S>(parameters, scratch));
+        let (columns, used) = enter!(S, CutTile, self.cut::<S>(parameters));
+        // The first order's values go last, since they overwrite the blocks' `t` and `s`.
+        for order in (0..ORDERS).rev().filter(|order| self.orders >> order & 1 != 0) {
+            let (blocks, pieces) = (self.blocks.used(), self.pieces.used());
+            let (along, rank, order) = (self.along, rank(self.orders, order), self.base + order);
+            BlockValues { along, order, rank, blocks, pieces }
+                .fill::<S>(scratch, &mut self.basis[..used]);
+        }
         Tile {
             blocks: self.blocks.used(),
             runs: self.runs.used(),
@@ -162,206 +167,276 @@ impl<'a, T: Scalar> Tiler<'a, T> {
         }
     }
 
-    /// Returns the columns, and how much of `basis` is used.
+    /// Makes the blocks, and leaves each one's `t` and `s` where its values will be. Returns the
+    /// columns, and how much of `basis` is used.
     #[inline(always)]
-    fn build<S: Isa>(
-        &mut self,
-        parameters: &mut Range<usize>,
-        scratch: &mut BasisScratch<T>,
-    ) -> (usize, usize) {
-        let (along, lanes_in_block) = (self.along, T::Block::<S>::LANES);
-        let per_function = self.orders.count_ones() as usize * lanes_in_block;
-        let mut layers = [None; ORDERS];
-        for order in bits(self.orders) {
-            layers[order] = along.layer(self.base + order);
-        }
+    fn cut<S: Isa>(&mut self, parameters: &mut Range<usize>) -> (usize, usize) {
+        let (along, lanes) = (self.along, T::Block::<S>::LANES);
+        let (terms, orders) = (along.degree() + 1, self.orders.count_ones() as usize);
         self.blocks.truncate(0);
         self.runs.truncate(0);
+        self.pieces.truncate(0);
         let (mut columns, mut used, mut run) = (0, 0, usize::MAX..usize::MAX);
-        let (mut pieces, mut latest_gain) =
-            ([Piece::default(); MAX_LANES], (u32::MAX, T::default()));
-        let mut may_overlap = along.is_sorted && self.widest > along.degree() + 1;
-        while parameters.start < parameters.end && self.blocks.used().len() < MOST_BLOCKS {
+        let (Range { start: mut at, end }, mut may_overlap) = (parameters.clone(), false);
+        while at < end
+            && self.blocks.used().len() < MOST_BLOCKS
+            && self.pieces.used().len() + lanes <= MOST_PIECES
+        {
             // The last block overlaps a whole one before it, so that it too can be stored whole.
-            let follows_whole = self
-                .blocks
-                .used()
-                .last()
-                .is_some_and(|last| usize::from(last.count) == lanes_in_block);
-            if follows_whole && parameters.len() < lanes_in_block && may_overlap {
-                parameters.start = parameters.end - lanes_in_block;
-                may_overlap = false;
-            }
-            let (at, count) = (parameters.start, lanes_in_block.min(parameters.len()));
-            let is_placed = self.placed.start <= at
-                && at + count <= self.placed.end
-                && at + lanes_in_block <= self.placed.start + BATCH;
-            if !is_placed {
-                self.placed = at..parameters.end.min(at + BATCH);
-                self.located.fill::<S>(along, self.placed.clone());
-            }
-            let shape = [lanes_in_block, along.degree() + 1, self.widest];
-            let from = at - self.placed.start;
-            let lanes = sort_lanes(&self.located, from..from + count, shape, &mut pieces);
-            let (functions, width) = (lanes.functions.clone(), lanes.functions.len());
-            debug_assert!(lanes.count > 0 && (along.degree() + 1..=self.widest).contains(&width));
+            let overlaps = may_overlap && end - at < lanes;
+            let start = if overlaps { end - lanes } else { at };
+            let (from, pieces) = (self.place::<S>(start..end), self.pieces.used().len());
+            let (count, functions) = self.sort_lanes(from..from + lanes.min(end - start), lanes);
+            let width = functions.len();
+            debug_assert!(count > 0 && (terms..=self.widest).contains(&width));
             let is_new_run = !(run.start..=run.end).contains(&functions.start);
             if is_new_run {
                 run = functions.start..functions.start;
             }
             let added = functions.end.saturating_sub(run.end);
-            if columns + added > self.most_columns || used + width * per_function > self.basis.len()
-            {
+            let values = self.basis.get_mut(used * lanes..(used + width * orders) * lanes);
+            let Some(values) = values.filter(|_| columns + added <= self.most_columns) else {
+                at = start;
                 break;
+            };
+            if terms > 1 {
+                T::Block::<S>::load(&self.located.t[from..]).write(values);
+                T::Block::<S>::load(&self.located.s[from..]).write(&mut values[lanes..]);
             }
-            run.end += added;
-            columns += added;
+            (run.end, columns) = (run.end + added, columns + added);
             match self.runs.used().last_mut() {
                 Some(last) if !is_new_run => last[1] = run.len() as u32,
                 _ => self.runs.push([run.start as u32, run.len() as u32]),
             }
-            let mut gain = T::default();
-            for piece in if self.with_gains { lanes.pieces } else { &[] } {
-                if piece.span != latest_gain.0 {
-                    latest_gain = (piece.span, along.gain(piece.span as usize));
-                }
-                gain = if latest_gain.1 > gain { latest_gain.1 } else { gain };
-            }
+            let gain = if self.with_gains { self.gain_from(pieces) } else { T::default() };
             self.blocks.push(ParameterBlock {
-                index: parameters.start,
-                count: lanes.count as u16,
+                index: start,
+                count: count as u16,
                 offset: (columns - (run.end - functions.start)) as u16,
                 width: width as u16,
                 basis: used as u16,
                 gain,
             });
-            for order in bits(self.orders) {
-                let rows = &mut self.basis[used..used + width * lanes_in_block];
-                let order = (self.base + order, &layers[order]);
-                if order.1.is_none() && scratch.cache.is_none() {
-                    fill_by_recurrence::<T, S>(along, order.0, &lanes, scratch.polynomials, rows);
-                } else {
-                    let (work, lanes) = ((along, order, &mut *scratch), &lanes);
-                    enter!(S, FillBlock, [work, lanes, rows], {
-                        let (along, order, scratch) = work;
-                        unrolled!(S, terms = along.shape(order.0)[1], [2, 3, 4], {
-                            fill_rows::<T, T::Block<S>>(along, order, terms, lanes, scratch, rows)
-                        })
-                    });
-                }
-                used += width * lanes_in_block;
+            (at, used) = (start + count, used + width * orders);
+            may_overlap = count == lanes && along.is_sorted && self.widest > terms;
+        }
+        parameters.start = at;
+        (columns, used * lanes)
+    }
+
+    /// Has `located` hold a block's worth of the parameters, and returns where the first is.
+    #[inline(always)]
+    fn place<S: Isa>(&mut self, Range { start, end }: Range<usize>) -> usize {
+        let reach = start + T::Block::<S>::LANES;
+        if start < self.placed.start || reach > self.placed.end {
+            self.placed = start..start + BATCH;
+            self.located.fill::<S>(self.along, start..end.min(start + BATCH));
+        }
+        start - self.placed.start
+    }
+
+    /// Makes pieces of as many of some located parameters as fit a window of `widest` functions.
+    /// Returns how many, and the window.
+    #[inline(always)]
+    fn sort_lanes(&mut self, indices: Range<usize>, lanes: usize) -> (usize, Range<usize>) {
+        let (own, terms) = (indices.start..indices.start + lanes, self.along.degree() + 1);
+        let (spans, firsts) = (&self.located.spans[own.clone()], &self.located.firsts[own]);
+        let (mut count, mut pending) = (indices.len(), low_bits(indices.len()));
+        let mut functions = firsts[0] as usize..firsts[0] as usize + terms;
+        if self.along.is_sorted && self.along.is_inside() && spans[0] == spans[count - 1] {
+            let lanes = pending as u16;
+            self.pieces.push(Piece { span: spans[0], first: firsts[0], lanes, is_last: true });
+            return (count, functions);
+        }
+        while pending != 0 {
+            let lane = pending.trailing_zeros() as usize;
+            let (span, first) = (spans[lane], firsts[lane]);
+            let wider =
+                functions.start.min(first as usize)..functions.end.max(first as usize + terms);
+            if wider.len() > self.widest {
+                count = lane;
+                break;
             }
-            parameters.start += lanes.count;
+            let mut taken = 0;
+            for lane in 0..lanes {
+                taken |= if spans[lane] == span { 1 << lane } else { 0 };
+            }
+            self.pieces.push(Piece {
+                span,
+                first,
+                lanes: (taken & pending) as u16,
+                is_last: false,
+            });
+            (functions, pending) = (wider, pending & !taken);
         }
-        (columns, used)
+        self.pieces.used().last_mut().into_iter().for_each(|piece| piece.is_last = true);
+        (count, functions)
+    }
+
+    /// The greatest gain of the pieces from this one on.
+    #[inline(never)]
+    fn gain_from(&mut self, piece: usize) -> T {
+        let gains =
+            self.pieces.used()[piece..].iter().map(|own| self.along.gain(own.span as usize));
+        gains.fold(T::default(), |most, gain| if gain > most { gain } else { most })
     }
 }
 
-/// Takes as many of some located parameters as fit a window of `widest` functions, of which a span
-/// has `terms`.
-#[inline(always)]
-fn sort_lanes<'a, T: Scalar>(
-    located: &'a PlacedParameters<T>,
-    indices: Range<usize>,
-    [lanes, terms, widest]: [usize; 3],
-    pieces: &'a mut [Piece; MAX_LANES],
-) -> BlockLanes<'a, T> {
-    let own = indices.start..indices.start + lanes;
-    let (spans, firsts) = (&located.spans[own.clone()], &located.firsts[own.clone()]);
-    let (mut count, mut used) = (indices.len(), 0);
-    let (mut pending, mut functions) = (low_bits(count), Range { start: usize::MAX, end: 0 });
-    while pending != 0 {
-        let lane = pending.trailing_zeros() as usize;
-        let (span, first) = (spans[lane], firsts[lane]);
-        let wider = functions.start.min(first as usize)..functions.end.max(first as usize + terms);
-        if wider.len() > widest {
-            count = lane;
-            break;
-        }
-        let mut taken = 0;
-        for lane in 0..lanes {
-            taken |= if spans[lane] == span { 1 << lane } else { 0 };
-        }
-        pieces[used] = Piece { span, first, lanes: taken & pending };
-        (functions, pending, used) = (wider, pending & !taken, used + 1);
-    }
-    let (t, s) = (&located.t[own.clone()], &located.s[own]);
-    BlockLanes { t, s, count, pieces: &pieces[..used], functions }
-}
-
-/// One vector for each function of the block's window.
-#[inline(always)]
-fn fill_rows<T: Scalar, V: Vector<T>>(
-    along: &Parameters<T>,
-    (order, layer): (usize, &Option<LayerView<T>>),
-    terms: usize,
-    lanes: &BlockLanes<T>,
-    scratch: &mut BasisScratch<T>,
-    rows: &mut [T],
-) {
-    bernstein(terms, V::load(lanes.t), V::load(lanes.s), scratch.polynomials);
-    let polynomials = &scratch.polynomials[..terms * V::LANES];
-    let rows = Strided::new(cells(rows), [1, lanes.functions.len()], [0, V::LANES], V::LANES);
-    let functions = along.shape(order)[0];
-    if lanes.pieces.len() > 1 || terms == 0 {
-        // A visible zero would become a call of memset, and every vector would spill round it.
-        let zero = V::splat(std::hint::black_box(T::default()));
-        for row in 0..rows.counts()[1] {
-            zero.store(rows.item(0, row));
-        }
-    }
-    for piece in if terms > 0 { lanes.pieces } else { &[] } {
-        let columns = match (layer, &mut scratch.cache) {
-            (Some(layer), _) => layer.columns(piece.span as usize, 0, functions + MAX_LANES),
-            (None, Some(cache)) => cache.columns(along, piece.span as usize, order),
-            (None, None) => unreachable!("those blocks take the recurrence"),
-        };
-        let (columns, last) = (columns.part([0, 0], [1, terms]), functions - 1);
-        let rows = rows.part([0, piece.first as usize - lanes.functions.start], [1, functions]);
-        let mask = (lanes.pieces.len() > 1).then_some(piece.lanes);
-        // The first function has only the first polynomial, and the last the last.
-        let own = V::load(polynomials) * V::splat(columns.item(0, 0)[0]);
-        put(own, mask, rows.item(0, 0));
-        if last > 0 {
-            let own = V::load(&polynomials[(terms - 1) * V::LANES..]);
-            put(own * V::splat(columns.item(0, terms - 1)[last]), mask, rows.item(0, last));
-        }
-        // Eight registers of sums at once hide the latency of each.
-        let (mut done, rows) = (1, rows.part([0, 0], [1, last]));
-        while const { V::REGISTERS > 16 } && terms > 4 && done + 4 < last {
-            sum_rows::<T, V, 8>(columns.narrowed(done, 8), polynomials, mask, rows, done);
-            done += 8;
-        }
-        while terms > 4 && done + 2 < last {
-            sum_rows::<T, V, 4>(columns.narrowed(done, 4), polynomials, mask, rows, done);
-            done += 4;
-        }
-        while done < last {
-            sum_rows::<T, V, 2>(columns.narrowed(done, 2), polynomials, mask, rows, done);
-            done += 2;
-        }
-    }
-}
-
-/// As `fill_rows`, with no coefficients.
-#[inline(always)]
-fn fill_by_recurrence<T: Scalar, S: Isa>(
-    along: &Parameters<T>,
+/// One order's values for every block of a tile.
+#[derive(Clone, Copy)]
+struct BlockValues<'a, T> {
+    along: &'a Parameters<'a, T>,
     order: usize,
-    lanes: &BlockLanes<T>,
-    values: &mut [T],
-    rows: &mut [T],
-) {
-    let (len, functions) = (T::Block::<S>::LANES, along.shape(order)[0]);
-    rows.fill(T::default());
-    let shares = [Vector::load(lanes.t), Vector::load(lanes.s)];
-    for piece in if functions > 0 { lanes.pieces } else { &[] } {
-        on_one_span::<T, S>(along.window(piece.span as usize), order, &shares, values);
-        let rows =
-            &mut rows[(piece.first as usize - lanes.functions.start) * len..][..functions * len];
-        for (row, value) in rows.chunks_exact_mut(len).zip(values.chunks_exact(len)) {
-            put(T::Block::<S>::load(value), Some(piece.lanes), cells(row));
+    /// Which of each block's orders it is.
+    rank: usize,
+    blocks: &'a [ParameterBlock<T>],
+    pieces: &'a [Piece],
+}
+
+impl<T: Scalar> BlockValues<'_, T> {
+    #[inline(never)]
+    fn fill<S: Isa>(&self, scratch: &mut BasisScratch<T>, basis: &mut [T]) {
+        let (work, layer) = (self, self.along.layer(self.order));
+        match (layer, self.along.shape(self.order)) {
+            (Some(layer), [3, 3]) if const { S::UNROLLS } => self.of_few::<S, 3>(layer, basis),
+            (Some(layer), [4, 4]) if const { S::UNROLLS } => self.of_few::<S, 4>(layer, basis),
+            (_, [functions, terms]) => enter!(S, FillBlocks, [work, scratch, basis], {
+                let BlockValues { along, order, .. } = *work;
+                let (lanes, values) = (T::Block::<S>::LANES, &mut *scratch.polynomials);
+                work.each_piece::<T::Block<S>>(
+                    basis,
+                    functions,
+                    #[inline(always)]
+                    |shares, span, is_first, mask, rows| {
+                        let columns = match (&layer, &mut scratch.cache) {
+                            (Some(layer), _) => layer.columns(span, 0, functions + MAX_LANES),
+                            (None, Some(cache)) => cache.columns(along, span, order),
+                            (None, None) => {
+                                on_one_span::<T, S>(along.window(span), order, &shares, values);
+                                for (row, own) in (0..functions).zip(values.chunks_exact(lanes)) {
+                                    put(T::Block::<S>::load(own), mask, rows.item(0, row));
+                                }
+                                return;
+                            }
+                        };
+                        if is_first {
+                            bernstein(terms, shares[0], shares[1], values);
+                        }
+                        let columns = columns.part([0, 0], [1, terms]);
+                        from_columns::<T, T::Block<S>>(
+                            columns,
+                            &values[..terms * lanes],
+                            mask,
+                            rows,
+                        );
+                    },
+                )
+            }),
         }
+    }
+
+    /// For a square layer whose polynomials fit the registers.
+    #[inline(always)]
+    fn of_few<S: Isa, const TERMS: usize>(&self, layer: LayerView<T>, basis: &mut [T]) {
+        let (work, layer) = (self, &layer);
+        enter!(S, FillBlocks, [work, layer, basis], {
+            let all = layer.all_spans(TERMS);
+            work.each_piece::<T::Block<S>>(
+                basis,
+                TERMS,
+                #[inline(always)]
+                |[t, s], span, _, mask, rows| {
+                    let (mut values, lanes) = ([T::default(); 4 * MAX_LANES], T::Block::<S>::LANES);
+                    bernstein(TERMS, t, s, &mut values);
+                    let columns = all.item(0, span);
+                    for i in 0..TERMS {
+                        // As in `from_columns`.
+                        let ks = if i == 0 {
+                            0..1
+                        } else if i + 1 == TERMS {
+                            i..TERMS
+                        } else {
+                            0..TERMS
+                        };
+                        let mut sum = T::Block::<S>::zero();
+                        for k in ks {
+                            let factor = Vector::splat(columns[k * TERMS + i]);
+                            sum = T::Block::<S>::load(&values[k * lanes..]).mul_add(factor, sum);
+                        }
+                        put(sum, mask, rows.item(0, i));
+                    }
+                },
+            )
+        });
+    }
+
+    /// Calls `fill` with each piece's `t` and `s`, its span, whether it is its block's first, its lanes
+    /// unless it is the only one, and the vectors of its functions.
+    #[inline(always)]
+    fn each_piece<V: Vector<T>>(
+        self,
+        basis: &mut [T],
+        functions: usize,
+        mut fill: impl FnMut([V; 2], usize, bool, Option<u32>, Strided<Cell<T>>),
+    ) {
+        let count = basis.len() / V::LANES;
+        let all = Strided::new(cells(basis), [1, count], [0, V::LANES], V::LANES);
+        let mut pieces = self.pieces;
+        for block in self.blocks {
+            let (at, width) = (usize::from(block.basis), usize::from(block.width));
+            let later = at + usize::from(width > 1);
+            let shares = [V::load_cells(all.item(0, at)), V::load_cells(all.item(0, later))];
+            let rows = all.part([0, at + self.rank * width], [1, width]);
+            if pieces[0].is_last && functions > 0 {
+                let span = pieces[0].span as usize;
+                fill(shares, span, true, None, rows.part([0, 0], [1, functions]));
+                pieces = &pieces[1..];
+                continue;
+            }
+            // A visible zero would become a call of memset, and every vector would spill round it.
+            let zero = V::splat(std::hint::black_box(T::default()));
+            for row in 0..width {
+                zero.store(rows.item(0, row));
+            }
+            let own;
+            (own, pieces) =
+                pieces.split_at(1 + pieces.iter().take_while(|own| !own.is_last).count());
+            let least = own.iter().fold(u32::MAX, |least, piece| least.min(piece.first));
+            for (index, piece) in own.iter().enumerate().filter(|_| functions > 0) {
+                let rows = rows.part([0, (piece.first - least) as usize], [1, functions]);
+                fill(shares, piece.span as usize, index == 0, Some(piece.lanes.into()), rows);
+            }
+        }
+    }
+}
+
+/// A span's functions, from its coefficients and the Bernstein polynomials.
+#[inline(always)]
+fn from_columns<T: Scalar, V: Vector<T>>(
+    columns: Strided<T>,
+    polynomials: &[T],
+    mask: Option<u32>,
+    rows: Strided<Cell<T>>,
+) {
+    let (terms, last) = (columns.counts()[1], rows.counts()[1] - 1);
+    // The first function has only the first polynomial, and the last the last.
+    put(V::load(polynomials) * V::splat(columns.item(0, 0)[0]), mask, rows.item(0, 0));
+    if last > 0 {
+        let own = V::load(&polynomials[(terms - 1) * V::LANES..]);
+        put(own * V::splat(columns.item(0, terms - 1)[last]), mask, rows.item(0, last));
+    }
+    // Eight registers of sums at once hide the latency of each.
+    let (mut done, rows) = (1, rows.part([0, 0], [1, last]));
+    while const { V::REGISTERS > 16 } && done + 4 < last {
+        sum_rows::<T, V, 8>(columns.narrowed(done, 8), polynomials, mask, rows, done);
+        done += 8;
+    }
+    while done + 2 < last {
+        sum_rows::<T, V, 4>(columns.narrowed(done, 4), polynomials, mask, rows, done);
+        done += 4;
+    }
+    if done < last {
+        sum_rows::<T, V, 2>(columns.narrowed(done, 2), polynomials, mask, rows, done);
     }
 }
 

@@ -219,11 +219,16 @@ impl<'a, T: Scalar> Parameters<'a, T> {
     }
 
     /// Whether kernels can take this order. It builds the table's layer, which can fail.
-    #[inline]
+    #[inline(always)]
     pub fn suits(&self, order: usize) -> Result<bool> {
+        if order == 0 { Ok(self.is_tame) } else { self.suits_derivative(order) }
+    }
+
+    #[inline(never)]
+    fn suits_derivative(&self, order: usize) -> Result<bool> {
         let is_moderate = match self.table {
             Some(table) => table.layer(order)?.suits::<T>(),
-            None => order == 0 || order > self.degree() || self.suits_without_table(order),
+            None => order > self.degree() || self.suits_without_table(order),
         };
         Ok(is_moderate && self.is_tame)
     }

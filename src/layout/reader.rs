@@ -54,23 +54,32 @@ impl<'a, T: Scalar> Reader<'a, T> {
     }
 
     /// Fills `quads` with the control points of one row from function `first` on.
-    #[inline(never)]
+    #[inline(always)]
     pub fn gather<S: Isa>(&self, row: usize, first: usize, quads: &mut [[T; 4]]) {
-        let (reader, at) = (self, (row, first));
+        let (reader, at) = (self, [row, first]);
         enter!(S, GatherPoints, [reader, at, quads], {
-            let [rows, columns] = reader.points.counts();
-            let (row, mut column, mut rest) = (wrap(at.0, rows), wrap(at.1, columns), quads);
-            while !rest.is_empty() {
-                let (run, later) = rest.split_at_mut(rest.len().min(columns - column));
-                let part =
-                    reader.try_part([row, column], [1, run.len()]).expect("a run inside the net");
-                match part.weights {
-                    Some(_) => part.copy_row::<T::Quad<S>>(run),
-                    None => Self::plain(part.points).copy_row::<T::Quad<S>>(run),
+            match reader.try_part(at, [1, quads.len()]) {
+                Some(part) if part.weights.is_none() => {
+                    Self::plain(part.points).copy_row::<T::Quad<S>>(quads)
                 }
-                (column, rest) = (0, later);
+                Some(part) if !part.premultiplied => {
+                    Self { premultiplied: false, ..part }.copy_row::<T::Quad<S>>(quads)
+                }
+                Some(part) => part.copy_row::<T::Quad<S>>(quads),
+                None => reader.gather_round_seams::<S>(at, quads),
             }
         });
+    }
+
+    #[inline(never)]
+    fn gather_round_seams<S: Isa>(&self, [row, first]: [usize; 2], mut quads: &mut [[T; 4]]) {
+        let [rows, columns] = self.points.counts();
+        let (row, mut column) = (wrap(row, rows), wrap(first, columns));
+        while !quads.is_empty() {
+            let (run, later) = quads.split_at_mut(quads.len().min(columns - column));
+            self.gather::<S>(row, column, run);
+            (column, quads) = (0, later);
+        }
     }
 
     #[inline(always)]

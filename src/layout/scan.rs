@@ -117,30 +117,36 @@ impl<T: Scalar> Kernel for ScanSteps<'_, T> {
         let data = &net.data[part[0].start * net.strides[0] + part[1].start * net.strides[1]..];
         let earlier = Strided::new(data, counts, net.strides, width);
         let later = Strided::new(&data[net.strides[direction]..], counts, net.strides, width);
-        enter!(S, MeasureSteps, {
+        let (views, _unused) = (&[earlier, later], ());
+        enter!(S, MeasureSteps, [views, width, _unused], {
             let (mut low, mut high) = (T::Wide::<S>::zero(), T::Wide::<S>::zero());
-            let lanes = T::Wide::<S>::LANES;
+            let (counts, lanes) = (views[0].counts(), T::Wide::<S>::LANES);
+            let [earlier, later] = views.map(|view| view.part([0, 0], counts).narrowed(0, width));
             for row in 0..counts[0] {
                 for column in 0..counts[1] {
                     let (earlier, later) = (earlier.item(row, column), later.item(row, column));
-                    let tail = width.saturating_sub(lanes);
-                    let step = T::Wide::<S>::load_partial(&later[tail..])
-                        - Vector::load_partial(&earlier[tail..]);
-                    (low, high) = (low.min(step), high.max(step));
-                    for (earlier, later) in
-                        earlier.chunks_exact(lanes).zip(later.chunks_exact(lanes))
-                    {
-                        let step = T::Wide::<S>::load(later) - Vector::load(earlier);
+                    let Some(last) = width.checked_sub(lanes) else {
+                        let step =
+                            T::Wide::<S>::load_partial(later) - Vector::load_partial(earlier);
                         (low, high) = (low.min(step), high.max(step));
+                        continue;
+                    };
+                    let mut at = 0;
+                    while at < width {
+                        at = at.min(last);
+                        let step = T::Wide::<S>::load(&later[at..]) - Vector::load(&earlier[at..]);
+                        (low, high, at) = (low.min(step), high.max(step), at + lanes);
                     }
                 }
             }
+            let mut largest = high.max(T::Wide::<S>::zero() - low);
+            for _ in 0..lanes.ilog2() {
+                let [a, b] = Vector::zip(largest, largest);
+                largest = T::Wide::<S>::max(a, b);
+            }
             let mut lanes = [T::default(); MAX_LANES];
-            high.max(T::Wide::<S>::zero() - low).write(&mut lanes);
-            lanes.iter().fold(
-                0.0,
-                |largest, lane| if lane.widen() > largest { lane.widen() } else { largest },
-            )
+            largest.write(&mut lanes);
+            lanes[0].widen()
         })
     }
 }

@@ -95,9 +95,9 @@ impl<T: Scalar> Net<'_, T> {
         Ok(others.fold(axes[0].join(axes[1]).join(axes[2]), Range::join))
     }
 
-    /// As `group`, with an origin of its own if it is rational.
-    pub fn centred_group(&self, axis: usize, parts: SubNets) -> Self {
-        let mut group = self.group(axis);
+    /// As `group_of`, with an origin of its own if it is rational.
+    pub fn centred_group(&self, axis: usize, width: usize, parts: SubNets) -> Self {
+        let mut group = self.group_of(axis, width);
         if self.rational && axis > 0 {
             group.origin = origin_of(group.hull_in(parts));
         }

@@ -17,7 +17,7 @@ pub struct Workspace<'a>(&'a mut [MaybeUninit<Line>]);
 impl<'a> Workspace<'a> {
     /// Low degrees get less, so that they fit an engine's fibre.
     pub const MOST_SMALL_DEGREE: usize = 15;
-    const SMALL_LINES: usize = 304;
+    const SMALL_LINES: usize = 336;
     const LARGE_LINES: usize = 768;
 
     /// How many cache lines `with` gives a degree.
@@ -49,7 +49,9 @@ impl<'a> Workspace<'a> {
     pub fn take<T: Scalar>(&mut self, len: usize) -> &'a mut [T] {
         let (taken, rest) = std::mem::take(&mut self.0).split_at_mut(len.div_ceil(per_line::<T>()));
         self.0 = rest;
-        taken.fill(MaybeUninit::new(Line([0; 64])));
+        if len > 0 {
+            taken.fill(MaybeUninit::new(Line([0; 64])));
+        }
         // SAFETY: the lines are initialised and hold `len` scalars, for which any bits are valid.
         unsafe { std::slice::from_raw_parts_mut(taken.as_mut_ptr().cast(), len) }
     }

@@ -87,7 +87,7 @@ fn low_orders<Q: Vector<f64>, const ORDER: usize>(
     u: f64,
 ) -> Option<[Q; LOW_ORDERS]> {
     let [head, origin, ..] = record else { return None };
-    let Place { t, s, .. } = Head(head).place(u);
+    let (t, s) = Head(head).shares::<Q>(u);
     let mut derivatives = [Q::zero(); LOW_ORDERS];
     by_terms!(Q, ORDER, 2, terms = terms, {
         let shape = Record::of_curve(terms, 1);

@@ -53,7 +53,7 @@ impl Head<'_> {
         )
     }
 
-    /// The `t` and `s` of `place`. In a surface's kernels its choice would become a branch, which
+    /// The `t` and `s` of `place`. In the kernels its choice would become a branch, which
     /// shuffled parameters defeat. In vectors it does not.
     #[inline(always)]
     pub fn shares<Q: Vector<f64>>(self, u: f64) -> (f64, f64) {

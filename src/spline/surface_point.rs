@@ -319,20 +319,23 @@ fn row_sums<Q: Vector<f64>>(
     patch: &SpanNet<Q>,
     row: usize,
     (order, weights): (usize, &[f64]),
-    is_rational: bool,
+    [is_rational, with_rise]: [bool; 2],
 ) -> [Q; 2] {
     let (mut sum, mut rise) = (Q::zero(), Q::zero());
-    let mut previous = patch.read(row, 0, is_rational);
-    for j in 0..weights.len() {
-        let weight = Q::splat(weights[j]);
-        if order == 0 {
-            let point = patch.read(row, j, is_rational);
-            sum = point.mul_add(weight, sum);
-            rise = (point - patch.read(row.saturating_sub(1), j, false)).mul_add(weight, rise);
-        } else {
+    if order > 0 {
+        let mut previous = patch.read(row, 0, is_rational);
+        for j in 0..weights.len() {
             let point = patch.read(row, j + 1, is_rational);
-            sum = (point - previous).mul_add(weight, sum);
-            previous = point;
+            (sum, previous) = ((point - previous).mul_add(Q::splat(weights[j]), sum), point);
+        }
+        return [sum, rise];
+    }
+    assert!(weights.len() <= patch.points.counts()[1]);
+    for j in 0..weights.len() {
+        let (point, weight) = (patch.read(row, j, is_rational), Q::splat(weights[j]));
+        sum = point.mul_add(weight, sum);
+        if with_rise {
+            rise = (point - patch.read(row.saturating_sub(1), j, false)).mul_add(weight, rise);
         }
     }
     [sum, rise]
@@ -369,8 +372,9 @@ fn any_order<Q: Vector<f64>>(surface: &SurfaceData, most: usize, uv: &[Place; 2]
             let mut last = Q::zero();
             for i in 0..terms[0] {
                 let [sum, rise] = match is_rational {
-                    true => row_sums(&patch, i, weights, true),
-                    false => row_sums(&patch, i, weights, false),
+                    true => row_sums(&patch, i, weights, [true, false]),
+                    false if most == 0 => row_sums(&patch, i, (0, weights.1), [false, false]),
+                    false => row_sums(&patch, i, weights, [false, true]),
                 };
                 rows[i] = sum;
                 changes[i] = if along == 0 && !is_rational { rise } else { sum - last };
