@@ -1,10 +1,12 @@
 //! The points of a batch that the reference evaluator computes.
 
 use crate::kernels::{Job, Target, Task, Wanted};
+use crate::knots::from_differences;
 use crate::layout::{Net, Parameters, SubNets, functions_at};
-use crate::math::exporters_rounding;
+use crate::limits::MAX_TERMS;
+use crate::math::{Vec3, dot, exporters_rounding, largest};
 use crate::reference::{Evaluator, LocalBasis, NEAR_AN_EDGE};
-use crate::simd::{Scalar, cells};
+use crate::simd::{Four, Scalar, Vector, cells};
 use std::cell::Cell;
 use std::ops::Range;
 
@@ -114,21 +116,54 @@ pub(super) fn rounded_poles<T: Scalar>(net: &Net<T>, parts: SubNets) -> Collapse
     poles
 }
 
-/// Most `f32` tangents that are in doubt only lack digits, which a plain derivative in `f64` has. If it
-/// is clear of the control points' own rounding, this writes its direction and returns true.
-fn by_wider_slope<T: Scalar>(job: &Job<T>, [row, index]: [usize; 2], out: &[Cell<T>]) -> bool {
-    if !T::SINGLE || !job.net.rational || job.across.is_some() {
+/// The kernels bound a rational tangent's error by the whole net's size and weights. Most of their
+/// doubts go with the span's own, and plain `f64`. This writes such a tangent, and returns true.
+fn by_own_span<T: Scalar>(job: &Job<T>, [row, index]: [usize; 2], out: &[Cell<T>]) -> bool {
+    let (net, basis) = (job.net, LocalBasis::of(job.along, index));
+    if !net.rational
+        || job.across.is_some()
+        || !job.along.domain.contains(job.along.values[index].widen())
+    {
         return false;
     }
-    let (bases, mut slope) = ([LocalBasis::row(row), LocalBasis::of(job.along, index)], [0.0; 3]);
-    Evaluator::new(job.net, bases).derivative::<f64>([0, 1], cells(&mut slope[..out.len()]));
-    let gain = job.along.gain(job.along.place(job.along.values[index].widen()).span);
-    let length = slope.iter().map(|value| value * value).sum::<f64>().sqrt();
-    let is_sure = length > (job.noise[1] * gain).widen() / 8.0 && length.is_finite();
+    let (terms, [mut values, mut slopes]) = (basis.terms(), [[0.0; MAX_TERMS]; 2]);
+    basis.weights(0, &mut values);
+    let count = basis.weights(1, &mut slopes).len();
+    from_differences(cells(&mut slopes[..terms]), count);
+    let point = |k: usize| {
+        let on = |axis| {
+            if axis < net.dim {
+                net.coordinate(row, net.wrap(1, basis.first + k), axis)
+            } else {
+                0.0
+            }
+        };
+        Four([on(0), on(1), on(2), 0.0])
+    };
+    let (origin, [mut sum, mut slope], mut spread) = (point(0), [Vec3::zero(); 2], 0.0f64);
+    let [mut weight, mut rate, mut gain] = [0.0; 3];
+    for k in 0..terms {
+        let (step, own) = (point(k) - origin, net.weight(row, net.wrap(1, basis.first + k)));
+        (sum, weight) = (sum + step * (values[k] * own), weight + values[k] * own);
+        (slope, rate) = (slope + step * (slopes[k] * own), rate + slopes[k] * own);
+        (spread, gain) = (spread.max(largest(step)), gain + slopes[k].abs() * own);
+    }
+    let direction = slope - sum * (rate / weight);
+    let length = dot(direction, direction).sqrt();
+    let is_sure = length > sure_ulps::<T>(true) * T::EPSILON * spread * gain && length.is_normal();
     if is_sure {
-        out.iter().zip(slope).for_each(|(cell, value)| cell.set(T::narrow(value / length)));
+        out.iter().zip(direction.0).for_each(|(cell, value)| cell.set(T::narrow(value / length)));
     }
     is_sure
+}
+
+/// A first derivative gives a direction if it is this many ulps of what it is made from.
+pub(super) const fn sure_ulps<T: Scalar>(is_rational: bool) -> f64 {
+    match (T::SINGLE, is_rational) {
+        (true, true) => 64.0,
+        (true, false) => 1024.0,
+        (false, _) => (1 << 24) as f64,
+    }
 }
 
 /// Redoes the unit vectors that a kernel marked, and the normals on or beside edges that may be poles.
@@ -155,7 +190,7 @@ pub(super) fn settle_doubts<T: Scalar>(task: &Task<T>, poles: CollapsedEdges) {
     for row in task.rows.clone() {
         for index in task.parameters.clone() {
             let out = output.item(row, index);
-            if (out[0].get().widen().is_nan() && !by_wider_slope(job, [row, index], out))
+            if (out[0].get().widen().is_nan() && !by_own_span(job, [row, index], out))
                 || (has_poles
                     && (is_near_pole(0, if job.is_paired { index } else { row })
                         || is_near_pole(1, index)))

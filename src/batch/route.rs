@@ -1,7 +1,8 @@
 //! One batch of curves or surface points: its checks, its passes, and the kernel for each.
 
 use super::fallback::{
-    CollapsedEdges, most_even_ratio, pole_rounding, redo_uneven_spans, rounded_poles, settle_doubts,
+    CollapsedEdges, most_even_ratio, pole_rounding, redo_uneven_spans, rounded_poles,
+    settle_doubts, sure_ulps,
 };
 use super::passes::{OpenPass, target_of};
 use super::{fallback, schedule};
@@ -9,7 +10,7 @@ use crate::error::{Result, product};
 use crate::host::Workers;
 use crate::kernels::{
     Job, MOST_TARGETS, ORDERS, Pass, StoredBasis, Target, Task, Wanted, are_few, are_scattered,
-    few_curves, grid, have_room, is_cramped, many_curves, scattered, suits_rows,
+    few_curves, grid, have_room, many_curves, scattered, suits_rows,
 };
 use crate::layout::{
     Magnitudes, Net, Options, OutputShape, Outputs, Parameters, Points, SubNets, Subject, Support,
@@ -143,11 +144,7 @@ impl<T: Scalar> Route<'_, T> {
     #[inline(never)]
     fn measure_noise(&mut self) {
         let (net, is_surface) = (self.job.net, self.job.across.is_some());
-        let ulps = match (T::SINGLE, net.rational) {
-            (true, true) => 64.0,
-            (true, false) => 1024.0,
-            (false, _) => (1 << 24) as f64,
-        };
+        let ulps = sure_ulps::<T>(net.rational);
         let ratio = self.magnitudes.weight_ratio().min(most_even_ratio::<T>());
         let noise = [0, 1].map(|direction| match net.rational {
             true => ulps * T::EPSILON * self.magnitudes.extent * ratio,
@@ -192,18 +189,12 @@ impl<T: Scalar> Route<'_, T> {
     #[inline(never)]
     fn by_kernels(&self, pass: &Pass<T>) {
         let net = self.job.net;
-        // The kernel for grids, which needs no slab, takes three coordinates.
-        let width = if net.dim > 3 && is_cramped(&self.job) { 3 } else { net.group_width() };
-        if net.dim <= width {
+        if net.dim <= net.group_width() {
             return self.one_group(&self.job, pass);
         }
-        for first_axis in (0..net.dim).step_by(width) {
+        for first_axis in (0..net.dim).step_by(net.group_width()) {
             self.one_group(
-                &Job {
-                    net: &net.centred_group(first_axis, width, self.parts),
-                    first_axis,
-                    ..self.job
-                },
+                &Job { net: &net.centred_group(first_axis, self.parts), first_axis, ..self.job },
                 pass,
             );
         }

@@ -109,7 +109,7 @@ unsafe fn position<T: Real>(query: Position<T>, options: *const bbs_options) -> 
     unsafe {
         let (Position { curve, u, out }, options) = (&raw const call).read_volatile();
         let start = out.as_ptr().cast_mut().cast();
-        at_by_search(std::ptr::from_ref(curve).cast(), u, 0, start, out.len(), options)
+        derivatives(std::ptr::from_ref(curve).cast(), u, 0, start, out.len(), options)
     }
 }
 

@@ -129,6 +129,9 @@ impl<T: Scalar> CurveSpans<'_, T> {
                 let table = self.table.narrowed(0, TERMS * TERMS).item(0, tabled);
                 product(table, &mut window, &next[..m]);
                 tabled += 1;
+            } else if !is_empty && m > 1 && knots[2 * m] == knots[m + 1] {
+                // The span's end is already there m times.
+                next = [window[m]; TERMS];
             } else if !is_empty {
                 insert_end::<T, S>(&mut window, &mut next[..m], &knots[m..]);
             }
@@ -151,7 +154,7 @@ impl<T: Scalar> CurveSpans<'_, T> {
         let mut rooms = (Scratch::<_, ROOM>::new(), Scratch::<_, ROOM>::new());
         let mut window = rooms.0.first_or(m + 1, T::Quad::<S>::zero());
         let mut next = rooms.1.first_or(m + 1, T::Quad::<S>::zero());
-        let mut shares = Scratch::<(T, bool), ROOM>::new();
+        let mut shares = Scratch::<(T, u32), ROOM>::new();
         let shares = shares.first(m.saturating_sub(1));
         for i in 0..m {
             window[i] = Vector::load_partial(self.points.item(0, i));
@@ -165,7 +168,9 @@ impl<T: Scalar> CurveSpans<'_, T> {
             let is_empty = knots[m] >= knots[m + 1];
             if is_empty {
                 next[..m].copy_from_slice(&window[1..]);
-            } else if m > 0 {
+            } else if knots[2 * m] <= knots[m + 1] {
+                next.fill(window[m]);
+            } else {
                 next[m - 1] = window[m];
                 insert_end_in_loops::<T, S>(window, next, &knots[m..], shares);
             }
@@ -239,13 +244,13 @@ fn insert_end_in_loops<T: Scalar, S: Isa>(
     window: &mut [T::Quad<S>],
     next: &mut [T::Quad<S>],
     knots: &[f64],
-    shares: &mut [(T, bool)],
+    shares: &mut [(T, u32)],
 ) {
     let (start, end, last) = (knots[0], knots[1], window.len() - 1);
     for (share, &later) in shares.iter_mut().zip(&knots[2..]) {
         let is_late = later - end < end - start;
         let part = select_unpredictable(is_late, end - later, end - start);
-        *share = (T::narrow(part / (later - start)), is_late);
+        *share = (T::narrow(part / (later - start)), is_late.into());
     }
     for count in (1..shares.len() + 1).rev() {
         unrolled!(S, count = count, [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15], {
@@ -253,7 +258,7 @@ fn insert_end_in_loops<T: Scalar, S: Isa>(
             for i in (0..count).rev() {
                 let (pair, (share, is_late)) = (&mut points[i..i + 2], shares[i]);
                 pair[1] =
-                    (pair[1] - pair[0]).mul_add(Vector::splat(share), pair[usize::from(is_late)]);
+                    (pair[1] - pair[0]).mul_add(Vector::splat(share), pair[is_late as usize % 2]);
             }
             next[count - 1] = points[count];
         });

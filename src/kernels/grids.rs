@@ -30,12 +30,11 @@ pub(crate) fn suits_rows<T: Scalar>(job: &Job<T>, pass: &Pass<T>) -> bool {
     let (count, columns) = (along.values.len(), along.knots.function_count());
     // A polynomial's derivatives need no finishing, so on a fine grid the other kernel is quicker.
     let is_cramped = is_cramped(job);
-    let is_fine =
-        across.is_sorted && along.is_sorted && count >= 4 * along.span_count() && !is_cramped;
+    let is_fine = across.is_sorted && along.is_sorted && count >= 4 * along.span_count();
     let takes_slopes = shape.with_slopes && job.net.dim <= 3 && (pass.has_units() || !is_fine);
     let is_covered = pass.base == [0; 2]
         && pass.slots & !(1 << POSITION | 1 << ALONG | 1 << ACROSS) == 0
-        && (job.net.rational || takes_slopes || shape.is_packed)
+        && (job.net.rational || takes_slopes || shape.is_packed || is_cramped)
         && across.degree().min(along.degree()) > 0
         && job.degree() <= Workspace::MOST_SMALL_DEGREE
         && shape.most_points > 0;
@@ -164,11 +163,11 @@ fn all_strips<T: Scalar, S: Isa>(task: &Task<T>, across: &Parameters<T>, workspa
                     ring,
                     head,
                 };
-                match (is_packed, job.net.rational, with_slopes) {
+                match (is_packed, with_slopes, job.net.rational || job.net.dim == 4) {
                     (true, ..) => band.packed::<S>(),
-                    (_, false, _) => band.in_lanes::<S, 3, true>(),
+                    (_, true, false) => band.in_lanes::<S, 3, true>(),
                     (_, true, true) => band.in_lanes::<S, 4, true>(),
-                    (_, true, false) => band.in_lanes::<S, 4, false>(),
+                    (_, false, _) => band.in_lanes::<S, 4, false>(),
                 }
             }
         }

@@ -51,7 +51,6 @@ pub(crate) use grids::{grid, suits_rows};
 pub(crate) use hodograph::Hodograph;
 pub(crate) use many_curves::many_curves;
 pub(crate) use pass::{ACROSS, ALONG, MOST_TARGETS, ORDERS, POSITION, Pass, Target, Wanted};
-pub(crate) use polygons::is_cramped;
 pub(crate) use powers::{Powers, suits_powers};
 pub(crate) use small_basis::SmallBasis;
 pub(crate) use small_curves::{Destination, SmallCurve};

@@ -287,7 +287,7 @@ pub(super) fn is_read_in_place<T: Scalar>(job: &Job<T>) -> bool {
 /// Whether a surface needs a slab that has room for only a span or two along. It is then filled again
 /// and again.
 #[inline(always)]
-pub(crate) fn is_cramped<T: Scalar>(job: &Job<T>) -> bool {
+pub(super) fn is_cramped<T: Scalar>(job: &Job<T>) -> bool {
     let columns = job.along.knots.function_count().min(job.along.degree() + 6);
     let quads = job.across.map_or(0, |across| (across.degree() + 1) * columns);
     quads > most_quads(job.degree())[1] * size_of::<f64>() / size_of::<T>() * 7 / 8

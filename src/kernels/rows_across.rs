@@ -77,21 +77,24 @@ impl<'a, T: Scalar> OutputRows<'a, T> {
         enter!(S, PackedAcross, {
             let (terms, len) = (ring.counts()[0], out.width());
             let factors = self.factors(self.across.values, terms);
-            match terms {
-                _ if len < 4 * T::Wide::<S>::LANES => {
-                    combine::<T, T::Wide<S>, 1, 0>(ring, head, factors, out, false)
-                }
-                2 => combine::<T, T::Wide<S>, 4, 2>(ring, head, factors, out, is_large),
-                3 => combine::<T, T::Wide<S>, 4, 3>(ring, head, factors, out, is_large),
-                4 => combine::<T, T::Wide<S>, 4, 4>(ring, head, factors, out, is_large),
-                5 => combine::<T, T::Wide<S>, 4, 5>(ring, head, factors, out, is_large),
-                6 => combine::<T, T::Wide<S>, 4, 6>(ring, head, factors, out, is_large),
-                _ => combine::<T, T::Wide<S>, 4, 0>(ring, head, factors, out, is_large),
+            let (rows, lanes) = (out.counts()[1], T::Wide::<S>::LANES);
+            let together = if len < 4 * lanes { 0 } else { rows - rows % 3 };
+            combine::<T, T::Wide<S>, 4, 3>(ring, head, factors, out, 0..together, is_large);
+            match len < 4 * lanes {
+                true => combine::<T, T::Wide<S>, 1, 1>(ring, head, factors, out, 0..rows, false),
+                false => combine::<T, T::Wide<S>, 4, 1>(
+                    ring,
+                    head,
+                    factors,
+                    out,
+                    together..rows,
+                    is_large,
+                ),
             }
         });
     }
 
-    /// For the first `C` lanes of each quad; the fourth is a weight.
+    /// For the first `C` lanes of each quad; the fourth is a weight, if there are any.
     #[inline(never)]
     pub fn in_lanes<S: Isa, const C: usize, const SLOPES: bool>(&self) {
         enter!(S, GridAcross, self.finish::<S, C, SLOPES>());
@@ -135,22 +138,26 @@ impl<'a, T: Scalar> OutputRows<'a, T> {
                     values,
                     slopes,
                 );
-                let [point, along, across] = cartesian::<T, _, C, SLOPES>(sums, job.net.origin);
+                let [point, along, across] = match C == 4 && job.net.rational {
+                    true => cartesian::<T, _, SLOPES>(sums, job.net.origin),
+                    false => sums,
+                };
                 match vector < points.counts()[1] {
-                    true => store_packed::<T, _, 3>(padded(point), points.item(0, vector)),
-                    false => waiting[0].push(padded(point)),
+                    true => store_packed::<T, _, 3>(point, points.item(0, vector)),
+                    false => waiting[0].push(point),
                 }
                 if SLOPES && has_derivatives {
-                    waiting[1].push(padded(along));
-                    waiting[2].push(padded(across));
+                    waiting[1].push(along);
+                    waiting[2].push(across);
                 }
                 let mut waits = vector >= points.counts()[1] || has_derivatives;
                 if SLOPES && has_normals {
-                    let across = Slope { vector: across, error };
+                    let across = Slope { vector: unpadded(across), error };
                     let error =
                         T::Wide::<S>::load(gains.item(0, vector)) * Vector::splat(job.noise[1]);
                     let (normal, unsure) =
-                        BoundedVector::normal(across, Slope { vector: along, error }).unit();
+                        BoundedVector::normal(across, Slope { vector: unpadded(along), error })
+                            .unit();
                     if unsure != 0 && vector * lanes + (unsure.trailing_zeros() as usize) < count {
                         self.task.has_doubts.set(true);
                     }
@@ -207,59 +214,59 @@ fn padded<V: Copy>([x, y, z]: [V; 3]) -> [V; 4] {
     [x, y, z, z]
 }
 
+#[inline(always)]
+fn unpadded<V: Copy>([x, y, z, _]: [V; 4]) -> [V; 3] {
+    [x, y, z]
+}
+
 /// The ring's place after `place`.
 #[inline(always)]
 fn after(place: usize, terms: usize) -> usize {
     if place + 1 < terms { place + 1 } else { 0 }
 }
 
-/// Rows of the output, `N` vectors at a time. The last `N` overlap those before, and a single
-/// vector may be partial. `TERMS` is the number of factors, or 0 for any number.
+/// Rows of the output, `R` of them and `N` vectors at a time. The last `N` overlap those before, and a
+/// single vector may be partial.
 #[inline(always)]
-fn combine<T: Scalar, V: Vector<T>, const N: usize, const TERMS: usize>(
+fn combine<T: Scalar, V: Vector<T>, const N: usize, const R: usize>(
     ring: Strided<T>,
     head: usize,
     factors: Strided<T>,
     out: Strided<Cell<T>>,
+    rows: Range<usize>,
     is_large: bool,
 ) {
-    let (terms, len, step) =
-        (if TERMS > 0 { TERMS } else { factors.width() }, out.width(), N * V::LANES);
-    let (ring, factors) =
-        (ring.part([0, 0], [terms, 1]).narrowed(0, len.max(step)), factors.narrowed(0, terms));
-    assert!(head < terms && (N == 1 || len >= step));
-    for row in 0..out.counts()[1] {
-        let mut held = [V::zero(); TERMS];
-        for k in 0..TERMS {
-            held[k] = V::splat(factors.item(0, row)[k]);
-        }
+    let (terms, len, step) = (factors.width(), out.width(), N * V::LANES);
+    for row in rows.step_by(R) {
+        let ring = ring.part([0, 0], [terms, 1]).narrowed(0, len.max(step));
+        assert!(head < terms && (N == 1 || len >= step));
+        let (factors, out) = (factors.part([0, row], [1, R]), out.part([0, row], [1, R]));
         let mut start = 0;
         while start < len {
             start = start.min(len.max(step) - step);
             let own = ring.narrowed(start, step);
-            let (mut sums, mut place) = ([V::zero(); N], head);
+            let (mut sums, mut place) = ([[V::zero(); N]; R], head);
             for k in 0..terms {
-                let factor = if TERMS > 0 { held[k] } else { V::splat(factors.item(0, row)[k]) };
                 for i in 0..N {
                     let vector = V::load(&own.item(place, 0)[i * V::LANES..]);
-                    sums[i] = if TERMS > 0 && k == 0 {
-                        vector * factor
-                    } else {
-                        vector.mul_add(factor, sums[i])
-                    };
+                    for r in 0..R {
+                        sums[r][i] = vector.mul_add(V::splat(factors.item(0, r)[k]), sums[r][i]);
+                    }
                 }
                 place = after(place, terms);
             }
             if len < step {
-                sums[0].store_partial(out.item(0, row));
+                sums[0][0].store_partial(out.item(0, 0));
                 break;
             }
             let out = out.narrowed(start, step);
-            for line in 0..if is_large { step.div_ceil(per_line::<T>()) } else { 0 } {
-                out.prefetch(0, row + 1, 64 * line);
-            }
-            for i in 0..N {
-                sums[i].store(&out.item(0, row)[i * V::LANES..]);
+            for r in 0..R {
+                for line in 0..if is_large { step.div_ceil(per_line::<T>()) } else { 0 } {
+                    out.prefetch(0, r + R, 64 * line);
+                }
+                for i in 0..N {
+                    sums[r][i].store(&out.item(0, r)[i * V::LANES..]);
+                }
             }
             start += step;
         }
@@ -301,25 +308,19 @@ fn sums<T: Scalar, V: Vector<T>, const C: usize, const SLOPES: bool>(
 }
 
 #[inline(always)]
-fn cartesian<T: Scalar, V: Vector<T>, const C: usize, const SLOPES: bool>(
-    sums: [[V; 4]; 3],
+fn cartesian<T: Scalar, V: Vector<T>, const SLOPES: bool>(
+    mut sums: [[V; 4]; 3],
     origin: [T; 3],
-) -> [[V; 3]; 3] {
-    let mut vectors = [[V::zero(); 3]; 3];
-    for run in 0..3 {
-        vectors[run] = [sums[run][0], sums[run][1], sums[run][2]];
+) -> [[V; 4]; 3] {
+    let inverse = V::splat(T::narrow(1.0)) / sums[0][3];
+    let point = Numerator::<T>::times(unpadded(sums[0]), inverse);
+    for run in 1..if SLOPES { 3 } else { 1 } {
+        let term = (sums[run][3], point);
+        sums[run] =
+            padded(quotient::<T, _>([0, 1], ANY_TERMS, unpadded(sums[run]), inverse, |_, _| term));
     }
-    if C == 4 {
-        let inverse = V::splat(T::narrow(1.0)) / sums[0][3];
-        let point = Numerator::<T>::times(vectors[0], inverse);
-        for run in 1..if SLOPES { 3 } else { 1 } {
-            vectors[run] = quotient::<T, _>([0, 1], ANY_TERMS, vectors[run], inverse, |_, _| {
-                (sums[run][3], point)
-            });
-        }
-        for c in 0..3 {
-            vectors[0][c] = point[c] + V::splat(origin[c]);
-        }
+    for c in 0..3 {
+        sums[0][c] = point[c] + V::splat(origin[c]);
     }
-    vectors
+    sums
 }

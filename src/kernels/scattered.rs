@@ -130,7 +130,7 @@ fn all_rows<'a, T: Scalar, S: Isa>(
     let mut along = BasisAlong::new(job.along, (pass, 1), batch, &mut workspace);
     let reader = homogeneous_net::<T, S>(job, indices.len(), &mut workspace);
     let most = match job.net.rational && across.is_none() {
-        true => (workspace.left::<T>() / 4).min(batch * (job.along.degree() + 1) / 2),
+        true => (workspace.left::<T>() / 4).min(batch * (job.along.degree() + 1)),
         false => 0,
     };
     let polygon = workspace.take::<T>(4 * most.min(job.along.knots.function_count()));

@@ -21,7 +21,7 @@ const MOST_SEGMENTS: usize = 16;
 pub(super) type Segments = Scratch<Segment, MOST_SEGMENTS>;
 
 /// The cache lines that a stage takes, unless it has very many slots.
-const STAGE_LINES: usize = 84;
+const STAGE_LINES: usize = 100;
 /// The most lanes of a stage with unit vectors, which has at least six rows.
 const MOST_UNITS: usize = STAGE_LINES / 6 * per_line::<f32>();
 

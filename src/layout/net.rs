@@ -108,15 +108,9 @@ impl<'a, T: Scalar> Net<'a, T> {
     /// The coordinates of one quad, from `axis` on. Only the first group has the net's origin.
     #[inline]
     pub fn group(&self, axis: usize) -> Self {
-        self.group_of(axis, self.group_width())
-    }
-
-    /// The same for at most `width` coordinates.
-    #[inline]
-    pub fn group_of(&self, axis: usize, width: usize) -> Self {
         Self {
             data: &self.data[axis..],
-            dim: width.min(self.dim - axis),
+            dim: self.group_width().min(self.dim - axis),
             origin: if axis == 0 { self.origin } else { [T::default(); 3] },
             ..*self
         }

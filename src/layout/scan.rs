@@ -64,7 +64,7 @@ fn strided_range<T: Scalar, S: Isa>(
     total
 }
 
-/// The range of each Cartesian coordinate of a rational group.
+/// The range of each Cartesian coordinate of a rational group, and then that of the weights.
 pub(super) struct ScanHull<'a, T>(pub &'a Net<'a, T>, pub &'a SubNet);
 
 impl<T: Scalar> Kernel for ScanHull<'_, T> {
@@ -74,19 +74,17 @@ impl<T: Scalar> Kernel for ScanHull<'_, T> {
     fn run<S: Isa>(self) -> [Range; 4] {
         let Self(net, [rows, columns]) = self;
         enter!(S, CheckRationalPoints, {
-            let points = Strided::new(net.data, net.counts, net.strides, net.dim);
-            let points = points.part([rows.start, columns.start], [rows.len(), columns.len()]);
+            let (from, counts) = ([rows.start, columns.start], [rows.len(), columns.len()]);
+            let reader = net.reader();
+            let points = reader.points.part(from, counts);
+            let weights = reader.weights.expect("a rational net").narrowed(0, 1).part(from, counts);
             let mut extremes = Extremes::<T::Quad<S>>::new::<T>();
-            for row in 0..rows.len() {
-                for column in 0..columns.len() {
-                    let mut quad = T::Quad::<S>::load_partial(points.item(row, column));
-                    if net.premultiplied {
-                        quad = quad
-                            / Vector::splat(T::narrow(
-                                net.weight(rows.start + row, columns.start + column),
-                            ));
-                    }
-                    extremes.add(quad);
+            for row in 0..counts[0] {
+                for column in 0..counts[1] {
+                    let quad = T::Quad::<S>::load_partial(points.item(row, column));
+                    let weight = Vector::splat(weights.item(row, column)[0]);
+                    let quad = if net.premultiplied { quad / weight } else { quad };
+                    extremes.add(Vector::select(1 << 3, weight, quad));
                 }
             }
             extremes.lanes()
@@ -185,7 +183,7 @@ impl<Q> Extremes<Q> {
         let (mut low, mut high) = ([T::default(); 4], [T::default(); 4]);
         self.low.write(&mut low);
         self.high.write(&mut high);
-        std::array::from_fn(|lane| match self.ordered == low_bits(4) {
+        std::array::from_fn(|lane| match self.ordered >> lane & 1 != 0 {
             true => Range { low: low[lane].widen(), high: high[lane].widen() },
             false => Range::EMPTY.with(f64::NAN),
         })

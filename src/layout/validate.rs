@@ -82,35 +82,37 @@ impl<T: Scalar> Net<'_, T> {
 
     /// Returns the range of the Cartesian coordinates.
     fn validate_rational(&mut self, parts: SubNets, magnitudes: &mut Magnitudes) -> Result<Range> {
-        magnitudes.weights = range_in(parts, self.weights, self.weight_strides, 1);
+        let axes;
+        (axes, magnitudes.weights) = self.group(0).hull_in(parts);
         let is_fit = magnitudes.weights.low > 0.0 && magnitudes.weight_ratio() <= MOST_WEIGHT_RATIO;
         if !is_fit {
             return Err(self.refuse_weight(parts, magnitudes.weights));
         }
-        let axes = self.group(0).hull_in(parts);
         self.origin = origin_of(axes);
         magnitudes.extent =
             axes.iter().fold(0.0, |extent, axis| (axis.high - axis.low).max(extent));
-        let others = (3..self.dim).step_by(3).flat_map(|axis| self.group(axis).hull_in(parts));
+        let others = (3..self.dim).step_by(3).flat_map(|axis| self.group(axis).hull_in(parts).0);
         Ok(others.fold(axes[0].join(axes[1]).join(axes[2]), Range::join))
     }
 
-    /// As `group_of`, with an origin of its own if it is rational.
-    pub fn centred_group(&self, axis: usize, width: usize, parts: SubNets) -> Self {
-        let mut group = self.group_of(axis, width);
+    /// As `group`, with an origin of its own if it is rational.
+    pub fn centred_group(&self, axis: usize, parts: SubNets) -> Self {
+        let mut group = self.group(axis);
         if self.rational && axis > 0 {
-            group.origin = origin_of(group.hull_in(parts));
+            group.origin = origin_of(group.hull_in(parts).0);
         }
         group
     }
 
-    fn hull_in(&self, parts: SubNets) -> [Range; 3] {
-        let mut axes = [Range::EMPTY; 3];
+    /// The ranges of a rational group's coordinates, and of its weights.
+    #[inline(always)]
+    fn hull_in(&self, parts: SubNets) -> ([Range; 3], Range) {
+        let mut all = [Range::EMPTY; 4];
         parts(&mut |part| {
             let own = dispatch(Available::current(), ScanHull(self, part));
-            axes = [axes[0].join(own[0]), axes[1].join(own[1]), axes[2].join(own[2])];
+            (0..4).for_each(|lane| all[lane] = all[lane].join(own[lane]));
         });
-        axes
+        ([all[0], all[1], all[2]], all[3])
     }
 
     /// The largest difference of a coordinate between neighbours in one direction.

@@ -21,7 +21,7 @@ use crate::table::basis_coefficients;
 
 pub(super) type Lanes = [f64; 4];
 
-const SLICES_A_SPAN: usize = 8;
+const SLICES_A_SPAN: usize = 16;
 /// Adding this to a small number leaves its whole part above the sum's lowest 16 bits.
 const SLICE_BIAS: f64 = (1u64 << 36) as f64;
 

@@ -313,32 +313,38 @@ fn combine<Q: Vector<f64>>(weights: &[f64], items: &[Q]) -> Q {
     sum
 }
 
-/// One derivative in v of a row, and for order 0 the row's difference from the one before.
+/// How many rows `row_sums` takes at once, to hide each other's latency.
+const ROWS: usize = 3;
+
+/// One derivative in v of the rows from `first` on, and `with_rise` each one's difference from the one
+/// before. Rows past the last repeat it.
 #[inline(always)]
 fn row_sums<Q: Vector<f64>>(
     patch: &SpanNet<Q>,
-    row: usize,
-    (order, weights): (usize, &[f64]),
-    [is_rational, with_rise]: [bool; 2],
-) -> [Q; 2] {
-    let (mut sum, mut rise) = (Q::zero(), Q::zero());
-    if order > 0 {
-        let mut previous = patch.read(row, 0, is_rational);
-        for j in 0..weights.len() {
-            let point = patch.read(row, j + 1, is_rational);
-            (sum, previous) = ((point - previous).mul_add(Q::splat(weights[j]), sum), point);
-        }
-        return [sum, rise];
+    first: usize,
+    weights: &[f64],
+    [is_rational, is_differenced, with_rise]: [bool; 3],
+) -> [[Q; ROWS]; 2] {
+    let ([height, width], skipped) = (patch.points.counts(), usize::from(is_differenced));
+    assert!(first < height && weights.len() + skipped == width);
+    let row = |own: usize| (first + own).min(height - 1);
+    let [mut sums, mut rises, mut previous] = [[Q::zero(); ROWS]; 3];
+    for own in 0..ROWS * skipped {
+        previous[own] = patch.read(row(own), 0, is_rational);
     }
-    assert!(weights.len() <= patch.points.counts()[1]);
     for j in 0..weights.len() {
-        let (point, weight) = (patch.read(row, j, is_rational), Q::splat(weights[j]));
-        sum = point.mul_add(weight, sum);
-        if with_rise {
-            rise = (point - patch.read(row.saturating_sub(1), j, false)).mul_add(weight, rise);
+        let weight = Q::splat(weights[j]);
+        let mut above = patch.read(first.saturating_sub(1), j, false);
+        for own in 0..ROWS {
+            let point = patch.read(row(own), j + skipped, is_rational);
+            let item = if is_differenced { point - previous[own] } else { point };
+            (sums[own], previous[own]) = (item.mul_add(weight, sums[own]), point);
+            if with_rise {
+                (rises[own], above) = ((point - above).mul_add(weight, rises[own]), point);
+            }
         }
     }
-    [sum, rise]
+    [sums, rises]
 }
 
 #[inline(always)]
@@ -368,17 +374,21 @@ fn any_order<Q: Vector<f64>>(surface: &SurfaceData, most: usize, uv: &[Place; 2]
             derivatives.fill(Q::zero());
         }
         for along in 0..in_v.orders {
-            let weights = (along, in_v.of(along));
+            let (weights, with_rise) = (in_v.of(along), along == 0 && !is_rational && most > 0);
             let mut last = Q::zero();
-            for i in 0..terms[0] {
-                let [sum, rise] = match is_rational {
-                    true => row_sums(&patch, i, weights, [true, false]),
-                    false if most == 0 => row_sums(&patch, i, (0, weights.1), [false, false]),
-                    false => row_sums(&patch, i, weights, [false, true]),
+            for first in (0..terms[0]).step_by(ROWS) {
+                let [sums, rises] = match (is_rational, along > 0) {
+                    _ if with_rise => row_sums(&patch, first, weights, [false, false, true]),
+                    (false, false) => row_sums(&patch, first, weights, [false, false, false]),
+                    (false, true) => row_sums(&patch, first, weights, [false, true, false]),
+                    (true, false) => row_sums(&patch, first, weights, [true, false, false]),
+                    (true, true) => row_sums(&patch, first, weights, [true, true, false]),
                 };
-                rows[i] = sum;
-                changes[i] = if along == 0 && !is_rational { rise } else { sum - last };
-                last = sum;
+                for own in (0..ROWS).filter(|own| first + own < terms[0]) {
+                    rows[first + own] = sums[own];
+                    changes[first + own] = if with_rise { rises[own] } else { sums[own] - last };
+                    last = sums[own];
+                }
             }
             for across in 0..in_u.orders.min(most + 1 - along) {
                 let items = if across == 0 { &*rows } else { &changes[1..] };
