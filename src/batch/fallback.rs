@@ -187,7 +187,7 @@ pub(super) fn settle_doubts<T: Scalar>(task: &Task<T>, poles: CollapsedEdges) {
         })
     };
     let (output, has_poles) = (task.output(target), poles != CollapsedEdges::default());
-    for row in task.rows.clone() {
+    for row in task.rows.clone().filter(|&row| has_poles || task.doubts.may_be_in(row)) {
         for index in task.parameters.clone() {
             let out = output.item(row, index);
             if (out[0].get().widen().is_nan() && !by_own_span(job, [row, index], out))

@@ -9,15 +9,14 @@ use super::{fallback, schedule};
 use crate::error::{Result, product};
 use crate::host::Workers;
 use crate::kernels::{
-    Job, MOST_TARGETS, ORDERS, Pass, StoredBasis, Target, Task, Wanted, are_few, are_scattered,
-    few_curves, grid, have_room, many_curves, scattered, suits_rows,
+    Doubts, Job, MOST_TARGETS, ORDERS, Pass, StoredBasis, Target, Task, Wanted, are_few,
+    are_scattered, few_curves, grid, have_room, many_curves, scattered, suits_rows,
 };
 use crate::layout::{
     Magnitudes, Net, Options, OutputShape, Outputs, Parameters, Points, SubNets, Subject, Support,
 };
 use crate::limits::MAX_ORDER;
 use crate::simd::{Available, Isa, Kernel, Scalar, Scratch, Vector, bits, dispatch};
-use std::cell::Cell;
 
 /// How the parameters of a batch combine.
 #[derive(Clone, Copy)]
@@ -66,7 +65,8 @@ pub(super) fn run<'a, T: Scalar>(
             known.push(own);
         }
     }
-    let support = Support::new(net.counts, across.as_deref(), along, is_paired);
+    let mut support = Support::whole(net.counts, is_paired);
+    support.narrow(across.as_deref(), along);
     // A plan's blocks read every point between their parameters' own.
     stored = stored.filter(|_| !support.is_sparse[1]);
     let magnitudes =
@@ -212,9 +212,9 @@ impl<T: Scalar> Route<'_, T> {
             [job.rows, job.along.values.len()],
             cost,
             &|rows, parameters| {
-                let task = Task { job, pass, rows, parameters, has_doubts: Cell::new(false) };
+                let task = Task { job, pass, rows, parameters, doubts: &Doubts::default() };
                 dispatch(level, Routed(&task, stored));
-                if task.has_doubts.get() || poles != CollapsedEdges::default() {
+                if task.doubts.are_any() || poles != CollapsedEdges::default() {
                     settle_doubts(&task, poles);
                 }
                 if is_uneven {

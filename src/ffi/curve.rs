@@ -7,11 +7,12 @@ use super::descriptors::bbs_points;
 use super::handle::{borrow, create, data, free, handle, query};
 use super::knots::bbs_knots;
 use super::options::{self, bbs_options};
-use super::quick::{attempt, from_the_right, sides, succeeds, surely};
+use super::quick::{attempt, from_the_right, sides, status_of, surely};
 use super::status::{BBS_OK, bbs_status, guard};
 use super::table::bbs_table;
-use crate::spline::{CurveData, Position};
+use crate::spline::{CurveData, position_or};
 use crate::{Curve, Real};
+use std::cell::Cell;
 
 /// One curve, prepared for single queries. It has its own copy of the control points.
 /// Geometric queries take dimensions up to 3, and may allocate.
@@ -45,7 +46,7 @@ twins!(
             if order == 0
                 && let Some((curve, out)) = from_the_right(curve, out, len, options)
             {
-                return position(Position { curve, u, out }, options);
+                return status_of(|| position_or((curve, u), out, options, position_by_search));
             }
             derivatives(curve, u, order, out, len, options)
         }
@@ -99,18 +100,16 @@ pub unsafe extern "C" fn bbs_curve_dim(curve: *const bbs_curve) -> usize {
     unsafe { query(curve, 0, Curve::dim) }
 }
 
+/// Only for the arguments of bbs_curve_at.
 #[inline(always)]
-unsafe fn position<T: Real>(query: Position<T>, options: *const bbs_options) -> bbs_status {
-    let call = (query, options);
-    if succeeds(|| call.0.answer()) {
-        return BBS_OK;
-    }
-    // SAFETY: the same contract. The volatile read of a local only keeps it out of registers.
-    unsafe {
-        let (Position { curve, u, out }, options) = (&raw const call).read_volatile();
-        let start = out.as_ptr().cast_mut().cast();
-        derivatives(std::ptr::from_ref(curve).cast(), u, 0, start, out.len(), options)
-    }
+fn position_by_search<T: Real>(
+    (curve, u): (&CurveData, T),
+    out: &[Cell<T>],
+    options: *const bbs_options,
+) -> bbs_status {
+    let (curve, start) = (std::ptr::from_ref(curve).cast(), out.as_ptr().cast_mut().cast());
+    // SAFETY: these are the pointers that the caller gave, under the header's contract.
+    unsafe { derivatives(curve, u, 0, start, out.len(), options) }
 }
 
 // The other forms of bbs_curve_at. Each is out of line, so that the ones before pay nothing for it,

@@ -74,13 +74,19 @@ pub(super) fn succeeds(kernel: impl FnOnce() -> bool) -> bool {
 /// not keep its arguments.
 #[inline(always)]
 pub(super) fn surely(kernel: impl FnOnce() -> bool) -> bbs_status {
-    #[cold]
-    #[inline(never)]
-    fn failed() -> bbs_status {
-        guard(|| Cause::Internal.fail())
-    }
-
     if succeeds(kernel) { BBS_OK } else { failed() }
+}
+
+/// Runs a kernel that falls back on another form by itself.
+#[inline(always)]
+pub(super) fn status_of(kernel: impl FnOnce() -> bbs_status) -> bbs_status {
+    catch_unwind(AssertUnwindSafe(kernel)).unwrap_or_else(|_| failed())
+}
+
+#[cold]
+#[inline(never)]
+fn failed() -> bbs_status {
+    guard(|| Cause::Internal.fail())
 }
 
 /// Whether u and v are asked from the left. Options that could be invalid, or are of a later

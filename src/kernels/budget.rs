@@ -1,7 +1,7 @@
 //! How `many_curves` divides its workspace.
 
 use super::coefficients::CACHE_LEN;
-use super::pass::ORDERS;
+use super::pass::{FIRST_ORDER, ORDERS};
 use super::stage::stage_shape;
 use crate::limits::MAX_TERMS;
 use crate::simd::{Workspace, bits};
@@ -35,7 +35,9 @@ pub(super) fn most_columns(slots: u32, base: [usize; 2], degree: usize) -> usize
 /// Whether every kernel has room for a pass of these slots. `degree` is the higher one.
 #[inline(always)]
 pub(crate) fn have_room(slots: u32, base: [usize; 2], degree: usize) -> bool {
-    if slots.is_power_of_two() {
+    if slots.is_power_of_two()
+        || (slots & !FIRST_ORDER == 0 && degree <= Workspace::MOST_SMALL_DEGREE)
+    {
         return true;
     }
     let [rows, lines] = stage_shape::<f64>(slots, true, usize::MAX / 2);

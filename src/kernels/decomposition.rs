@@ -13,7 +13,6 @@ use crate::knots::Window;
 use crate::limits::MAX_TERMS;
 use crate::simd::{Isa, Scalar, Scratch, Strided, Vector, Workspace, enter, unrolled};
 use std::cell::Cell;
-use std::hint::select_unpredictable;
 use std::ops::ControlFlow;
 
 /// Some consecutive spans of a polynomial or homogeneous curve.
@@ -154,7 +153,7 @@ impl<T: Scalar> CurveSpans<'_, T> {
         let mut rooms = (Scratch::<_, ROOM>::new(), Scratch::<_, ROOM>::new());
         let mut window = rooms.0.first_or(m + 1, T::Quad::<S>::zero());
         let mut next = rooms.1.first_or(m + 1, T::Quad::<S>::zero());
-        let mut shares = Scratch::<(T, u32), ROOM>::new();
+        let mut shares = Scratch::<[T; 2], ROOM>::new();
         let shares = shares.first(m.saturating_sub(1));
         for i in 0..m {
             window[i] = Vector::load_partial(self.points.item(0, i));
@@ -238,27 +237,27 @@ fn insert_end<T: Scalar, S: Isa>(
     }
 }
 
-/// As `insert_end`. `shares` has room for each later knot's share, and whether it is from the far end.
+/// As `insert_end`. `shares` has room for each later knot's share, and its sign, even if it is 0.
 #[inline(always)]
 fn insert_end_in_loops<T: Scalar, S: Isa>(
     window: &mut [T::Quad<S>],
     next: &mut [T::Quad<S>],
     knots: &[f64],
-    shares: &mut [(T, u32)],
+    shares: &mut [[T; 2]],
 ) {
     let (start, end, last) = (knots[0], knots[1], window.len() - 1);
     for (share, &later) in shares.iter_mut().zip(&knots[2..]) {
-        let is_late = later - end < end - start;
-        let part = select_unpredictable(is_late, end - later, end - start);
-        *share = (T::narrow(part / (later - start)), is_late.into());
+        let (near, far) = (end - start, later - end);
+        let (part, side) = if far >= near { (near, 1.0) } else { (-far, -1.0) };
+        *share = [T::narrow(part / (later - start)), T::narrow(side)];
     }
     for count in (1..shares.len() + 1).rev() {
         unrolled!(S, count = count, [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15], {
             let (points, shares) = (&mut window[last - count..][..count + 1], &shares[..count]);
             for i in (0..count).rev() {
-                let (pair, (share, is_late)) = (&mut points[i..i + 2], shares[i]);
-                pair[1] =
-                    (pair[1] - pair[0]).mul_add(Vector::splat(share), pair[is_late as usize % 2]);
+                let (low, high, [share, side]) = (points[i], points[i + 1], shares[i]);
+                let nearer = T::Quad::<S>::splat(side).if_at_least(Vector::zero(), low, high);
+                points[i + 1] = (high - low).mul_add(Vector::splat(share), nearer);
             }
             next[count - 1] = points[count];
         });

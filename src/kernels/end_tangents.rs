@@ -20,7 +20,6 @@ struct End {
 
 pub(super) struct EndTangents<'a, T> {
     points: Strided<'a, T>,
-    values: &'a [T],
     ends: [End; 2],
     degree: usize,
     noise: T,
@@ -39,14 +38,17 @@ impl<'a, T: Scalar> EndTangents<'a, T> {
             End { u: end, column: last + degree, running: above },
         ];
         // Equal points times unequal weights do not look equal.
-        let points = if job.net.premultiplied { Strided::empty() } else { job.net.reader().points };
-        Self { points, values: along.values, ends, degree, noise: job.noise[1] }
+        let points = if job.net.premultiplied || job.across.is_some() {
+            Strided::empty()
+        } else {
+            job.net.reader().points
+        };
+        Self { points, ends, degree, noise: job.noise[1] }
     }
 
-    /// The tangent at a point of the output, if it is such an end and Q is clear of rounding.
+    /// The tangent of one curve, if `u` is such an end and Q is clear of rounding.
     #[inline(always)]
-    pub fn at<Q: Vector<T>>(&self, point: usize) -> Option<[T; 3]> {
-        let (row, u) = (point / self.values.len(), self.values[point % self.values.len()].widen());
+    pub fn at<Q: Vector<T>>(&self, row: usize, u: f64) -> Option<[T; 3]> {
         let is_last = u == self.ends[1].u;
         let End { u: knot, column, running } = self.ends[usize::from(is_last)];
         let first = if is_last { column - self.degree } else { column };

@@ -6,7 +6,7 @@
 
 use super::interval::{Interval, load_from};
 use crate::bezier::{binomials, curve_in_lanes};
-use crate::simd::{Isa, Scalar, Strided, Vector, enter, interleave};
+use crate::simd::{Isa, Scalar, Strided, Vector, each_vector, enter, interleave};
 use std::cell::Cell;
 
 /// A span and its parameters.
@@ -66,23 +66,23 @@ fn in_powers<T: Scalar, S: Isa, const ROOM: usize, const FULL: bool, const D: us
                     cycled[part][k] = T::Wide::<S>::cycle::<D>(&span.coefficients[k], part);
                 }
             }
-            let (mut at, last) = (span.indices[0], span.indices[1] - lanes);
-            assert!(at <= last && last < starts[1]);
-            loop {
-                let repeated = interleave::<T, T::Wide<S>>(
-                    [centring.apply(Vector::load(parameters.item(0, at))); 4],
-                    D,
-                );
-                for part in 0..D {
-                    let sum = horner(&cycled[part][..terms], repeated[part]);
-                    sum.store(&vectors.item(0, at)[part * lanes..]);
-                }
-                if at >= last {
-                    break;
-                }
-                // The last vector overlaps the one before.
-                at = last.min(at + lanes);
-            }
+            let last = span.indices[1] - lanes;
+            assert!(last < starts[1]);
+            each_vector(
+                [span.indices[0], last],
+                lanes,
+                #[inline(always)]
+                |at| {
+                    let repeated = interleave::<T, T::Wide<S>>(
+                        [centring.apply(Vector::load(parameters.item(0, at))); 4],
+                        D,
+                    );
+                    for part in 0..D {
+                        let sum = horner(&cycled[part][..terms], repeated[part]);
+                        sum.store(&vectors.item(0, at)[part * lanes..]);
+                    }
+                },
+            );
         }
     })
 }

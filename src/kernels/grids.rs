@@ -12,7 +12,7 @@
 //! each row of the net.
 
 use super::basis_values::room_for_polynomials;
-use super::pass::{ACROSS, ALONG, POSITION, Pass};
+use super::pass::{FIRST_ORDER, POSITION, Pass};
 use super::polygons::is_cramped;
 use super::rows_across::{OutputRows, StripOutputs};
 use super::rows_along::{MOST_COLUMNS, MOST_POINTS, Samples, Strip, transpose_in_place};
@@ -33,7 +33,7 @@ pub(crate) fn suits_rows<T: Scalar>(job: &Job<T>, pass: &Pass<T>) -> bool {
     let is_fine = across.is_sorted && along.is_sorted && count >= 4 * along.span_count();
     let takes_slopes = shape.with_slopes && job.net.dim <= 3 && (pass.has_units() || !is_fine);
     let is_covered = pass.base == [0; 2]
-        && pass.slots & !(1 << POSITION | 1 << ALONG | 1 << ACROSS) == 0
+        && pass.slots & !FIRST_ORDER == 0
         && (job.net.rational || takes_slopes || shape.is_packed || is_cramped)
         && across.degree().min(along.degree()) > 0
         && job.degree() <= Workspace::MOST_SMALL_DEGREE

@@ -8,6 +8,8 @@ pub(crate) const ORDERS: usize = 4;
 pub(crate) const POSITION: usize = 0;
 pub(crate) const ALONG: usize = 1;
 pub(crate) const ACROSS: usize = ORDERS;
+/// A bit for each of those three.
+pub(super) const FIRST_ORDER: u32 = 1 << POSITION | 1 << ALONG | 1 << ACROSS;
 
 pub(crate) const MOST_TARGETS: usize = 6;
 

@@ -43,47 +43,25 @@ impl<T: Scalar> Kernel for &Powers<'_, T> {
 
     #[inline(always)]
     fn run<S: Isa>(self) {
-        self.in_stretches(Rest::evaluate::<S>, Hodograph::with_copy::<S::ForQuads>);
+        let Powers { ref curve, values, out } = *self;
+        let along = curve.along;
+        // The end of the domain belongs to the span on its left, as every knot does from that side.
+        let closed_from = if along.rule.left { f64::NEG_INFINITY } else { along.domain.end };
+        let mut rest = Rest { values, out, closed_from };
+        // Most calls are one stretch, from the first span on.
+        let (degree, knots) = (along.degree(), along.knots);
+        if values.first().is_some_and(|low| low.widen() < knots.values[degree + 1])
+            && let Some(stretch) = curve.in_place(0..knots.function_count() - degree)
+        {
+            rest = rest.after(rest.evaluate::<S>(&stretch), stretch.points.width());
+        }
+        if !rest.values.is_empty() {
+            rest.in_stretches(curve, Rest::evaluate::<S>, Hodograph::with_copy::<S::ForQuads>);
+        }
     }
 }
 
 type WithCopy<'a, T> = fn(&Hodograph<'a, T>, Range<usize>, &mut dyn FnMut(&CurveSpans<T>)) -> usize;
-
-impl<'a, T: Scalar> Powers<'a, T> {
-    /// Levels share this, and bring their own steps.
-    #[inline(never)]
-    fn in_stretches(
-        &self,
-        evaluate: fn(&Rest<'a, T>, &CurveSpans<T>) -> usize,
-        with_copy: WithCopy<'a, T>,
-    ) {
-        let Powers { ref curve, values, out } = *self;
-        let (along, dim) = (curve.along, curve.reader.points.width());
-        let (knots, left) = (along.knots, along.rule.left);
-        if curve.order > knots.degree {
-            return out.iter().for_each(|cell| cell.set(T::default()));
-        }
-        // The end of the domain belongs to the span on its left, as every knot does from that side.
-        let mut rest = Rest {
-            values,
-            out,
-            closed_from: if left { f64::NEG_INFINITY } else { along.domain.end },
-        };
-        while let (Some(low), Some(high)) = (rest.values.first(), rest.values.last()) {
-            let is_first = low.widen() < knots.values[knots.degree + 1];
-            let first = if is_first { 0 } else { knots.span_of(low.widen(), left) };
-            let mut done = 0;
-            match curve.in_place(first..knots.function_count() - knots.degree) {
-                Some(stretch) => done = evaluate(&rest, &stretch),
-                None => {
-                    let (firsts, rest) = (first..knots.span_of(high.widen(), left) + 1, rest);
-                    with_copy(curve, firsts, &mut |stretch| done = evaluate(&rest, stretch));
-                }
-            }
-            rest = Rest { values: &rest.values[done..], out: &rest.out[done * dim..], ..rest };
-        }
-    }
-}
 
 /// How many spans wait for `expansions` at once.
 const MOST_WAITING: usize = 24;
@@ -97,7 +75,37 @@ struct Rest<'a, T> {
     closed_from: f64,
 }
 
-impl<T: Scalar> Rest<'_, T> {
+impl<'a, T: Scalar> Rest<'a, T> {
+    #[inline(always)]
+    fn after(self, count: usize, dim: usize) -> Self {
+        Self { values: &self.values[count..], out: &self.out[count * dim..], ..self }
+    }
+
+    /// Levels share this, and bring their own steps.
+    #[inline(never)]
+    fn in_stretches(
+        mut self,
+        curve: &Hodograph<'a, T>,
+        evaluate: fn(&Self, &CurveSpans<T>) -> usize,
+        with_copy: WithCopy<'a, T>,
+    ) {
+        let (knots, left) = (curve.along.knots, curve.along.rule.left);
+        if curve.order > knots.degree {
+            return self.out.iter().for_each(|cell| cell.set(T::default()));
+        }
+        while let (Some(low), Some(high)) = (self.values.first(), self.values.last()) {
+            let (first, mut done) = (knots.span_of(low.widen(), left), 0);
+            match curve.in_place(first..knots.function_count() - knots.degree) {
+                Some(stretch) => done = evaluate(&self, &stretch),
+                None => {
+                    let firsts = first..knots.span_of(high.widen(), left) + 1;
+                    with_copy(curve, firsts, &mut |stretch| done = evaluate(&self, stretch));
+                }
+            }
+            self = self.after(done, curve.reader.points.width());
+        }
+    }
+
     /// The stretch's first span must have the first parameter. Returns how many it took: it stops at
     /// the stretch's end, and before a long gap.
     #[inline(never)]
@@ -176,7 +184,9 @@ impl<T: Scalar> Rest<'_, T> {
                 }
                 let (limit, lanes) = (least_from::<T>(end), T::Block::<S>::LANES);
                 let centring = Centring::new(start, end);
-                let is_dense = values.get(at + lanes - 1).is_some_and(|&u| u < limit);
+                // A few points cost less than spreading a low degree's coefficients.
+                let least = if dim > 1 && m < 5 { lanes.max(12) } else { lanes };
+                let is_dense = values.get(at + least - 1).is_some_and(|&u| u < limit);
                 if is_dense || dim == 1 {
                     let stop = match is_dense {
                         true => count_below::<T, T::Block<S>>(limit, at + lanes, values),

@@ -77,19 +77,16 @@ impl<'a, T: Scalar> OutputRows<'a, T> {
         enter!(S, PackedAcross, {
             let (terms, len) = (ring.counts()[0], out.width());
             let factors = self.factors(self.across.values, terms);
-            let (rows, lanes) = (out.counts()[1], T::Wide::<S>::LANES);
-            let together = if len < 4 * lanes { 0 } else { rows - rows % 3 };
-            combine::<T, T::Wide<S>, 4, 3>(ring, head, factors, out, 0..together, is_large);
-            match len < 4 * lanes {
-                true => combine::<T, T::Wide<S>, 1, 1>(ring, head, factors, out, 0..rows, false),
-                false => combine::<T, T::Wide<S>, 4, 1>(
-                    ring,
-                    head,
-                    factors,
-                    out,
-                    together..rows,
-                    is_large,
-                ),
+            match terms {
+                _ if len < 4 * T::Wide::<S>::LANES => {
+                    combine::<T, T::Wide<S>, 1, 0>(ring, head, factors, out, false)
+                }
+                2 => combine::<T, T::Wide<S>, 4, 2>(ring, head, factors, out, is_large),
+                3 => combine::<T, T::Wide<S>, 4, 3>(ring, head, factors, out, is_large),
+                4 => combine::<T, T::Wide<S>, 4, 4>(ring, head, factors, out, is_large),
+                5 => combine::<T, T::Wide<S>, 4, 5>(ring, head, factors, out, is_large),
+                6 => combine::<T, T::Wide<S>, 4, 6>(ring, head, factors, out, is_large),
+                _ => combine::<T, T::Wide<S>, 4, 0>(ring, head, factors, out, is_large),
             }
         });
     }
@@ -159,7 +156,7 @@ impl<'a, T: Scalar> OutputRows<'a, T> {
                         BoundedVector::normal(across, Slope { vector: unpadded(along), error })
                             .unit();
                     if unsure != 0 && vector * lanes + (unsure.trailing_zeros() as usize) < count {
-                        self.task.has_doubts.set(true);
+                        self.task.doubts.mark(row);
                     }
                     match vector < normals.counts()[1] {
                         true => store_packed::<T, _, 3>(padded(normal), normals.item(0, vector)),
@@ -225,48 +222,53 @@ fn after(place: usize, terms: usize) -> usize {
     if place + 1 < terms { place + 1 } else { 0 }
 }
 
-/// Rows of the output, `R` of them and `N` vectors at a time. The last `N` overlap those before, and a
-/// single vector may be partial.
+/// Rows of the output, `N` vectors at a time. The last `N` overlap those before, and a single
+/// vector may be partial. `TERMS` is the number of factors, or 0 for any number.
 #[inline(always)]
-fn combine<T: Scalar, V: Vector<T>, const N: usize, const R: usize>(
+fn combine<T: Scalar, V: Vector<T>, const N: usize, const TERMS: usize>(
     ring: Strided<T>,
     head: usize,
     factors: Strided<T>,
     out: Strided<Cell<T>>,
-    rows: Range<usize>,
     is_large: bool,
 ) {
-    let (terms, len, step) = (factors.width(), out.width(), N * V::LANES);
-    for row in rows.step_by(R) {
-        let ring = ring.part([0, 0], [terms, 1]).narrowed(0, len.max(step));
-        assert!(head < terms && (N == 1 || len >= step));
-        let (factors, out) = (factors.part([0, row], [1, R]), out.part([0, row], [1, R]));
+    let (terms, len, step) =
+        (if TERMS > 0 { TERMS } else { factors.width() }, out.width(), N * V::LANES);
+    let (ring, factors) =
+        (ring.part([0, 0], [terms, 1]).narrowed(0, len.max(step)), factors.narrowed(0, terms));
+    assert!(head < terms && (N == 1 || len >= step));
+    for row in 0..out.counts()[1] {
+        let mut held = [V::zero(); TERMS];
+        for k in 0..TERMS {
+            held[k] = V::splat(factors.item(0, row)[k]);
+        }
         let mut start = 0;
         while start < len {
             start = start.min(len.max(step) - step);
             let own = ring.narrowed(start, step);
-            let (mut sums, mut place) = ([[V::zero(); N]; R], head);
+            let (mut sums, mut place) = ([V::zero(); N], head);
             for k in 0..terms {
+                let factor = if TERMS > 0 { held[k] } else { V::splat(factors.item(0, row)[k]) };
                 for i in 0..N {
                     let vector = V::load(&own.item(place, 0)[i * V::LANES..]);
-                    for r in 0..R {
-                        sums[r][i] = vector.mul_add(V::splat(factors.item(0, r)[k]), sums[r][i]);
-                    }
+                    sums[i] = if TERMS > 0 && k == 0 {
+                        vector * factor
+                    } else {
+                        vector.mul_add(factor, sums[i])
+                    };
                 }
                 place = after(place, terms);
             }
             if len < step {
-                sums[0][0].store_partial(out.item(0, 0));
+                sums[0].store_partial(out.item(0, row));
                 break;
             }
             let out = out.narrowed(start, step);
-            for r in 0..R {
-                for line in 0..if is_large { step.div_ceil(per_line::<T>()) } else { 0 } {
-                    out.prefetch(0, r + R, 64 * line);
-                }
-                for i in 0..N {
-                    sums[r][i].store(&out.item(0, r)[i * V::LANES..]);
-                }
+            for line in 0..if is_large { step.div_ceil(per_line::<T>()) } else { 0 } {
+                out.prefetch(0, row + 1, 64 * line);
+            }
+            for i in 0..N {
+                sums[i].store(&out.item(0, row)[i * V::LANES..]);
             }
             start += step;
         }

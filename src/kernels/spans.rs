@@ -160,7 +160,7 @@ fn guess<T: Scalar>(
 ) {
     let (spans, firsts) = (&mut spans[..values.len()], &mut firsts[..values.len()]);
     if let Some(data) = direction.indexed {
-        let (finder, of_span) = (data.spans.finder(false, true), data.spans.firsts());
+        let (finder, of_span) = (data.spans.finder(false), data.spans.firsts());
         assert!(!of_span.is_empty());
         for index in 0..values.len() {
             let span = finder.near(values[index].widen()).min(of_span.len() - 1);

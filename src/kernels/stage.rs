@@ -29,8 +29,8 @@ const MOST_UNITS: usize = STAGE_LINES / 6 * per_line::<f32>();
 #[inline]
 pub(super) fn stage_shape<T>(slots: u32, has_units: bool, points: usize) -> [usize; 2] {
     let rows = 4 * slots.count_ones() as usize + 2 * usize::from(has_units);
-    let most = STAGE_LINES as u32 / rows.max(1) as u32;
-    [rows, (points.div_ceil(per_line::<T>()) + 1).min(most as usize).max(2)]
+    let lines = points.div_ceil(per_line::<T>()).clamp(1, STAGE_LINES) + 1;
+    [rows, if rows * lines <= STAGE_LINES { lines } else { (STAGE_LINES / rows).max(2) }]
 }
 
 pub(super) struct Stage<'a, T> {
@@ -179,32 +179,42 @@ impl<'a, T: Scalar> Stage<'a, T> {
                 _ => rows.normalise::<T::Wide<S>>(false, noise, count, &mut doubts),
             }
         });
-        let doubts = doubts.used();
-        if !doubts.is_empty() && (wanted == Wanted::Normal || !self.settle::<S::ForQuads>(doubts)) {
-            task.has_doubts.set(true);
+        if !doubts.used().is_empty() {
+            self.settle::<S::ForQuads>(doubts.used());
         }
     }
 
-    /// Finds the doubtful tangents that are at the ends of curves. Returns whether all of them were.
+    /// Finds the doubtful tangents that are at the ends of curves, and marks the rows of the rest.
     #[inline(never)]
-    fn settle<S: Isa>(&mut self, lanes: &[u8]) -> bool {
-        let (job, pitch) = (self.task.job, self.pitch);
+    fn settle<S: Isa>(&mut self, lanes: &[u8]) {
+        let (job, doubts, pitch) = (self.task.job, self.task.doubts, self.pitch);
         let ends = &*self.ends.get_or_insert_with(|| EndTangents::new(job));
         let rows = &mut self.data[4 * rank(self.slots, ALONG) * pitch..][..3 * pitch];
         let segments = &*self.segments.used();
         enter!(S, TangentsAtEnds, {
-            let (mut segment, mut start, mut is_settled) = (0, 0, true);
-            for lane in lanes.iter().map(|&lane| usize::from(lane)) {
-                while lane >= start + segments[segment].count {
-                    (start, segment) = (start + segments[segment].count, segment + 1);
+            let (values, mut lanes, mut start) = (job.along.values, lanes, 0);
+            for segment in segments {
+                let (mut row, mut first) =
+                    (segment.point / values.len(), segment.point % values.len());
+                while let [lane, later @ ..] = lanes
+                    && let lane = usize::from(*lane)
+                    && lane < start + segment.count
+                {
+                    // Past the end of a row, `first` wraps round.
+                    while first.wrapping_add(lane - start) >= values.len() {
+                        (row, first) = (row + 1, first.wrapping_sub(values.len()));
+                    }
+                    match ends
+                        .at::<T::Quad<S>>(row, values[first.wrapping_add(lane - start)].widen())
+                    {
+                        Some(tangent) => (0..3).for_each(|c| rows[c * pitch + lane] = tangent[c]),
+                        None => doubts.mark(row),
+                    }
+                    lanes = later;
                 }
-                match ends.at::<T::Quad<S>>(segments[segment].point + lane - start) {
-                    Some(tangent) => (0..3).for_each(|c| rows[c * pitch + lane] = tangent[c]),
-                    None => is_settled = false,
-                }
+                start += segment.count;
             }
-            is_settled
-        })
+        });
     }
 }
 

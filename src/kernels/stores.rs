@@ -1,8 +1,8 @@
 //! From the rows of a stage, one for each coordinate, to points in the caller's arrays.
 
 use crate::simd::{
-    Isa, Scalar, Scratch, Strided, Vector, enter, store_packed, store_rows, store_strided,
-    with_width,
+    Isa, Scalar, Scratch, Strided, Vector, each_vector, enter, store_packed, store_rows,
+    store_strided, with_width,
 };
 use std::cell::Cell;
 
@@ -28,19 +28,6 @@ fn load<T: Scalar, V: Vector<T>>(rows: &Strided<T>, at: usize) -> [V; 4] {
     coordinates
 }
 
-/// Calls `visit` with the start of each vector, up to `last`, which may overlap the one before.
-#[inline(always)]
-fn each_vector(last: usize, lanes: usize, mut visit: impl FnMut(usize)) {
-    let mut at = 0;
-    loop {
-        visit(at.min(last));
-        if at >= last {
-            break;
-        }
-        at += lanes;
-    }
-}
-
 /// Stores points of `dim` scalars, `stride` apart.
 #[inline(never)]
 pub(super) fn store<T: Scalar, S: Isa>(
@@ -59,7 +46,7 @@ pub(super) fn store<T: Scalar, S: Isa>(
                     if stride == D {
                         let to = Strided::new(to, [1, last + 1], [0, D], D * lanes);
                         each_vector(
-                            last,
+                            [0, last],
                             lanes,
                             #[inline(always)]
                             |at| store_packed::<T, T::Wide<S>, D>(load(&from, at), to.item(0, at)),
@@ -67,7 +54,7 @@ pub(super) fn store<T: Scalar, S: Isa>(
                     } else {
                         let to = Strided::new(to, [1, last + lanes], [0, stride], D);
                         each_vector(
-                            last,
+                            [0, last],
                             lanes,
                             #[inline(always)]
                             |at| {
@@ -122,7 +109,7 @@ pub(super) fn store_alternately<T: Scalar, S: Isa>(
                     let halves = [to[0], &to[1][D * (lanes - 1)..]]
                         .map(|half| Strided::new(half, [1, last + 1], [0, 2 * D], D * lanes));
                     each_vector(
-                        last,
+                        [0, last],
                         lanes,
                         #[inline(always)]
                         |at| {

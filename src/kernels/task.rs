@@ -40,14 +40,39 @@ impl<T: Scalar> Job<'_, T> {
     }
 }
 
+/// The rows in which a kernel has left a NaN as the first coordinate of a unit vector that it cannot be
+/// sure of. Rows far apart share a bit.
+#[derive(Default)]
+pub(crate) struct Doubts {
+    rows: [Cell<u64>; 16],
+    is_marked: Cell<bool>,
+}
+
+impl Doubts {
+    #[inline(always)]
+    pub(super) fn mark(&self, row: usize) {
+        self.rows[row / 64 % 16].update(|word| word | 1 << (row % 64));
+        self.is_marked.set(true);
+    }
+
+    #[inline(always)]
+    pub fn are_any(&self) -> bool {
+        self.is_marked.get()
+    }
+
+    #[inline(always)]
+    pub fn may_be_in(&self, row: usize) -> bool {
+        self.rows[row / 64 % 16].get() >> (row % 64) & 1 != 0
+    }
+}
+
 /// A rectangle of a job's output, for one pass.
 pub(crate) struct Task<'a, T> {
     pub job: &'a Job<'a, T>,
     pub pass: &'a Pass<'a, T>,
     pub rows: Indices<usize>,
     pub parameters: Indices<usize>,
-    /// Set by a kernel that leaves a NaN as the first coordinate of a unit vector it cannot be sure of.
-    pub has_doubts: Cell<bool>,
+    pub doubts: &'a Doubts,
 }
 
 impl<'a, T: Scalar> Task<'a, T> {
@@ -61,10 +86,9 @@ impl<'a, T: Scalar> Task<'a, T> {
             pass: &Pass { targets: targets.used(), slots: self.pass.slots_of(mask), ..*self.pass },
             rows: self.rows.clone(),
             parameters: self.parameters.clone(),
-            has_doubts: self.has_doubts.clone(),
+            doubts: self.doubts,
         };
         work(&part);
-        self.has_doubts.set(part.has_doubts.get());
     }
 
     /// Where a target's points go, `[row][parameter]`.

@@ -34,7 +34,7 @@ impl KnotData {
     /// Places a parameter that has passed its check.
     #[inline(always)]
     pub fn place(&self, u: f64, rule: Rule) -> Place {
-        self.spans.finder(rule.left, true).quick(u).unwrap_or_else(|| self.place_slowly(u, rule))
+        self.spans.finder(rule.left).quick(u).unwrap_or_else(|| self.place_slowly(u, rule))
     }
 
     #[inline(always)]

@@ -4,7 +4,7 @@ use super::place::Place;
 use crate::error::Result;
 use crate::host::{Arena, Buffer, Room};
 use crate::limits::{MAX_HANDLE_BYTES, MAX_KNOTS};
-use crate::simd::INDEX_BIAS;
+use crate::simd::{INDEX_BIAS, rarely};
 use std::hint::select_unpredictable;
 
 #[derive(Clone, Copy)]
@@ -48,8 +48,6 @@ pub(crate) struct Finder<'a> {
     slices: Slices,
     /// The least distance from a span's start that is surely its own.
     least: f64,
-    /// Measuring from the start alone is quicker, and near the end costs a few ulps for each degree.
-    from_both_ends: bool,
 }
 
 impl Finder<'_> {
@@ -103,17 +101,9 @@ impl Finder<'_> {
             return ends_domain.then_some(Place { span, u, t: 1.0, s: 0.0 });
         }
         let t = (u - from.start) * from.inverse_length;
-        Some(match self.from_both_ends {
-            true => Place::new(span, u, t, (end - u) * from.inverse_length),
-            false => Place { span, u, t, s: 1.0 - t },
-        })
+        Some(Place::new(span, u, t, (end - u) * from.inverse_length))
     }
 }
-
-/// Marks a branch as unlikely.
-#[cold]
-#[inline(always)]
-fn rarely() {}
 
 // A knot takes 8 bytes and its span 20, so no knots are too large for a handle.
 const _: () = assert!(28 * MAX_KNOTS as u64 + 8 * Spans::MOST_SLICES as u64 <= MAX_HANDLE_BYTES);
@@ -226,15 +216,9 @@ impl Spans {
     }
 
     #[inline(always)]
-    pub fn finder(&self, left: bool, from_both_ends: bool) -> Finder<'_> {
+    pub fn finder(&self, left: bool) -> Finder<'_> {
         let least = if left { f64::MIN_POSITIVE } else { 0.0 };
-        Finder {
-            breaks: &self.breaks,
-            candidates: &self.candidates,
-            slices: self.slices,
-            least,
-            from_both_ends,
-        }
+        Finder { breaks: &self.breaks, candidates: &self.candidates, slices: self.slices, least }
     }
 
     /// The span of `u`, which must be in the domain.

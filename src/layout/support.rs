@@ -23,21 +23,19 @@ pub(crate) struct Support {
 
 impl Support {
     #[inline(always)]
-    pub fn new<T: Scalar>(
-        counts: [usize; 2],
-        across: Option<&Parameters<T>>,
-        along: &Parameters<T>,
-        is_paired: bool,
-    ) -> Self {
-        let functions = [0..counts[0], 0..counts[1]];
-        let mut support = Self { counts, functions, is_sparse: [false; 2], is_paired };
-        if counts[1] >= LONG_NET || (counts[0] >= LONG_NET && across.is_some()) {
-            support.narrow(across, along);
-        }
-        support
+    pub fn whole(counts: [usize; 2], is_paired: bool) -> Self {
+        Self { counts, functions: [0..counts[0], 0..counts[1]], is_sparse: [false; 2], is_paired }
     }
 
-    fn narrow<T: Scalar>(&mut self, across: Option<&Parameters<T>>, along: &Parameters<T>) {
+    /// Keeps what the parameters reach, if the net is long.
+    #[inline(always)]
+    pub fn narrow<T: Scalar>(&mut self, across: Option<&Parameters<T>>, along: &Parameters<T>) {
+        if self.counts[1] >= LONG_NET || (self.counts[0] >= LONG_NET && across.is_some()) {
+            self.narrow_long(across, along);
+        }
+    }
+
+    fn narrow_long<T: Scalar>(&mut self, across: Option<&Parameters<T>>, along: &Parameters<T>) {
         for (direction, own) in [across, Some(along)].into_iter().enumerate() {
             let Some(own) =
                 own.filter(|own| self.counts[direction] >= LONG_NET && !own.values.is_empty())

@@ -98,6 +98,12 @@ impl Available {
         }
     }
 
+    /// The same, with no call that would cost the caller its registers.
+    #[inline(always)]
+    pub fn if_decided() -> Option<Self> {
+        Some(Self(CURRENT.load(Ordering::Relaxed))).filter(|level| level.0 != UNDECIDED)
+    }
+
     #[cold]
     fn decide() -> Self {
         let level = requested().or(SimdLevel::available().last()).unwrap_or(SimdLevel::Baseline);

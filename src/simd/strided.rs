@@ -170,3 +170,16 @@ impl<'a, E> Strided<'a, E> {
 pub fn cells<T>(items: &mut [T]) -> &[Cell<T>] {
     Cell::from_mut(items).as_slice_of_cells()
 }
+
+/// Calls `visit` with the start of each vector, from `at` to `last`, which may
+/// overlap the one before.
+#[inline(always)]
+pub(crate) fn each_vector([mut at, last]: [usize; 2], lanes: usize, mut visit: impl FnMut(usize)) {
+    loop {
+        visit(at.min(last));
+        if at >= last {
+            break;
+        }
+        at += lanes;
+    }
+}

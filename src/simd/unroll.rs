@@ -1,4 +1,4 @@
-//! Turning common run-time counts into constants.
+//! Turning common run-time counts into constants, and other hints to the compiler.
 
 /// Runs `$body` with `$name` bound to a literal when `$value` is one of `$common`, so that the
 /// compiler unrolls those cases. Every other value takes the same code with a run-time count.
@@ -43,3 +43,8 @@ macro_rules! with_width {
     };
 }
 pub(crate) use with_width;
+
+/// Marks a branch as unlikely.
+#[cold]
+#[inline(always)]
+pub(crate) fn rarely() {}

@@ -49,9 +49,8 @@ impl<'a> Workspace<'a> {
     pub fn take<T: Scalar>(&mut self, len: usize) -> &'a mut [T] {
         let (taken, rest) = std::mem::take(&mut self.0).split_at_mut(len.div_ceil(per_line::<T>()));
         self.0 = rest;
-        if len > 0 {
-            taken.fill(MaybeUninit::new(Line([0; 64])));
-        }
+        // On 2 KiB or more, `memset` takes a string instruction that is slow to start.
+        taken.chunks_mut(31).for_each(|lines| lines.fill(MaybeUninit::new(Line([0; 64]))));
         // SAFETY: the lines are initialised and hold `len` scalars, for which any bits are valid.
         unsafe { std::slice::from_raw_parts_mut(taken.as_mut_ptr().cast(), len) }
     }

@@ -7,7 +7,7 @@
 
 use super::compiled::{compiled_here, either};
 use super::control::{Control, OwnNet};
-use super::curve_point::{AnyOrder, CurveData, LowOrders, Position, Tangent, record_of};
+use super::curve_point::{AnyOrder, CurveData, LowOrders, Tangent, position_or, record_of};
 use super::data::{LOW_ORDERS, Needs, Spline, is_inside, is_tame, small_count, table_in};
 use super::hodographs::{Hodographs, Lanes};
 use super::results::{Results, unit_scale};
@@ -122,7 +122,7 @@ impl Curve {
                         options: &Options|
          -> Result<()> {
             let left = options.side[0] == Side::Left;
-            if order == 0 && !left && (Position { curve, u, out }).answer() {
+            if order == 0 && !left && !position_or((curve, u), out, (), |_, _, ()| true) {
                 return Ok(());
             }
             let is_done = match curve.bookmarked(u, order, out.len()).filter(|_| !left) {
@@ -201,7 +201,7 @@ impl CurveData {
         if order >= self.spline.quick_orders || !is_tame(u) {
             return false;
         }
-        let Some(place) = self.knots.0.spans.finder(left, true).quick(u.widen()) else {
+        let Some(place) = self.knots.0.spans.finder(left).quick(u.widen()) else {
             return false;
         };
         (order + 1).saturating_mul(self.spline.dim) <= out.len()
@@ -277,7 +277,7 @@ impl CurveData {
         if self.needs[1].scalars == usize::MAX || !is_tame(u) {
             return None;
         }
-        let place = self.knots.0.spans.finder(left, true).quick(u.widen())?;
+        let place = self.knots.0.spans.finder(left).quick(u.widen())?;
         Some(self.hodographs.record(place.span))
     }
 

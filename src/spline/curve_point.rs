@@ -1,16 +1,18 @@
 //! The kernels for one point of a curve: Horner's rule on a span's Bézier polygons, one for each
-//! order, then the quotient rule. They all give the same bits.
+//! order, or on its powers; then the quotient rule. They all give the same bits.
 
 use super::data::{LOW_ORDERS, Needs, Spline, group_width, is_tame};
 use super::hodographs::{Head, Hodographs, Lanes, Record, SpanPoints, SpanSource};
 use super::results::{Results, unit_scale, write_point, write_points};
 use super::unrolling::{by_terms, each, polygon_point, specialises, unrolled_on};
-use crate::bezier::{project_curve, quotient};
+use crate::bezier::{MOST_POWERS, project_curve, quotient};
 use crate::knots::{Knots, Place, Window};
 use crate::layout::exact_origin;
 use crate::limits::{MAX_ORDER, MAX_TERMS};
 use crate::math::{HPoint, weight_of};
-use crate::simd::{Four, Isa, PointKernel, Scalar, Scratch, Vector, dispatch_quads, enter};
+use crate::simd::{
+    Available, Four, Isa, Kernel, PointKernel, Scalar, Scratch, Vector, dispatch, enter, rarely,
+};
 use crate::table::bezier_points;
 use std::cell::Cell;
 
@@ -24,7 +26,30 @@ pub(crate) struct CurveData {
 
 #[inline]
 pub(super) fn record_of(degree: usize, dim: usize, is_rational: bool) -> Record {
-    Record::of_curve(degree + 1, dim.div_ceil(group_width(is_rational)))
+    // As in batches, one dimension keeps the Bernstein form, and with it its sign.
+    let in_powers = !is_rational && (2..=4).contains(&dim) && (2..MOST_POWERS).contains(&degree);
+    Record { in_powers, ..Record::of_curve(degree + 1, dim.div_ceil(group_width(is_rational))) }
+}
+
+/// A position from the powers of a span, given its start, its end and the inverse of its length.
+#[inline(always)]
+fn from_powers<Q: Vector<f64>>(powers: &[Lanes], ends: [&Lanes; 2], span: [f64; 3], u: f64) -> Q {
+    let [start, end, _] = span;
+    if u == start || u == end {
+        rarely();
+        return Q::load(ends[usize::from(u == end)]);
+    }
+    between_ends(powers, span, u)
+}
+
+#[inline(always)]
+fn between_ends<Q: Vector<f64>>(powers: &[Lanes], [start, end, inverse]: [f64; 3], u: f64) -> Q {
+    let x = Q::splat(((u - start) - (end - u)) * inverse);
+    let mut sum = Q::load(&powers[powers.len() - 1]);
+    for power in powers[..powers.len() - 1].iter().rev() {
+        sum = sum.mul_add(x, Q::load(power));
+    }
+    sum
 }
 
 impl SpanPoints for Spline {
@@ -86,14 +111,18 @@ fn low_orders<Q: Vector<f64>, const ORDER: usize>(
     record: &[Lanes],
     u: f64,
 ) -> Option<[Q; LOW_ORDERS]> {
-    let [head, origin, ..] = record else { return None };
+    let [head, origin, last, ..] = record else { return None };
     let (t, s) = Head(head).shares::<Q>(u);
-    let mut derivatives = [Q::zero(); LOW_ORDERS];
+    let (mut derivatives, in_powers) = ([Q::zero(); LOW_ORDERS], curve.hodographs.shape.in_powers);
     by_terms!(Q, ORDER, 2, terms = terms, {
         let shape = Record::of_curve(terms, 1);
         let record = record.get(..shape.len(ORDER + 1))?;
         each!(order in [0 1 2 3], if order <= ORDER && order < terms {
-            derivatives[order] = polygon_point(shape.polygon(record, order, 0)?, t, s);
+            let polygon = shape.polygon(record, order, 0)?;
+            derivatives[order] = match order == 0 && (3..=MOST_POWERS).contains(&terms) && in_powers {
+                true => from_powers(polygon, [origin, last], [head[0], head[1], head[2]], u),
+                false => polygon_point(polygon, t, s),
+            };
         });
     });
     if curve.spline.is_rational() {
@@ -136,44 +165,63 @@ impl<T: Scalar, const ORDER: usize> PointKernel<(&CurveData, f64), &[Lanes], &[C
     }
 }
 
-/// The commonest query: a position, from the right. It is passed in memory, so that the caller keeps
-/// no registers for a second attempt.
-#[derive(Clone, Copy)]
-pub(crate) struct Position<'a, T> {
-    pub curve: &'a CurveData,
-    pub u: T,
-    pub out: &'a [Cell<T>],
-}
+/// The commonest query: a position, from the right. If the span is not bookmarked it writes nothing, and
+/// returns what `otherwise` does. That call is a jump, so the caller keeps no registers for it.
+#[inline(always)]
+pub(crate) fn position_or<T: Scalar, C, R: Default>(
+    (curve, u): (&CurveData, T),
+    out: &[Cell<T>],
+    context: C,
+    otherwise: impl FnOnce((&CurveData, T), &[Cell<T>], C) -> R,
+) -> R {
+    struct Position<'a, T, C, F>((&'a CurveData, T), &'a [Cell<T>], C, F);
 
-impl<T: Scalar> Position<'_, T> {
-    /// Answers if the span is bookmarked. If it declines, it writes nothing.
-    #[inline(always)]
-    pub fn answer(&self) -> bool {
-        dispatch_quads::<Self, _, _, _>(self, (), ())
+    impl<T: Scalar, C, R: Default, F> Kernel for Position<'_, T, C, F>
+    where
+        F: FnOnce((&CurveData, T), &[Cell<T>], C) -> R,
+    {
+        type Output = R;
+
+        #[inline(always)]
+        fn run<S: Isa>(self) -> R {
+            let Self(at, out, context, otherwise) = self;
+            enter!(S::ForQuads, CurvePosition, [at, out, context], {
+                match position::<T, <S::ForQuads as Isa>::Quad64>(at, out) {
+                    Some(()) => R::default(),
+                    None => otherwise(at, out, context),
+                }
+            })
+        }
+    }
+    match Available::if_decided() {
+        Some(level) => dispatch(level, Position((curve, u), out, context, otherwise)),
+        None => otherwise((curve, u), out, context),
     }
 }
 
-impl<T: Scalar> PointKernel<&Self, (), ()> for Position<'_, T> {
-    #[inline(always)]
-    fn run<S: Isa>(query: &Self, _b: (), _c: ()) -> bool {
-        enter!(S, CurvePosition, [query, _b, _c], {
-            let &Position { curve, u, out } = query;
-            // If the form applies, this is `dim`.
-            let Some(out) = out.get(..curve.needs[0].scalars) else { return false };
-            // A loop over other counts would cost the unrolled ones their registers.
-            let terms = curve.hodographs.shape.terms;
-            if !is_tame(u) || !(2..=12).contains(&terms) {
-                return false;
+#[inline(always)]
+fn position<T: Scalar, Q: Vector<f64>>((curve, u): (&CurveData, T), out: &[Cell<T>]) -> Option<()> {
+    // If the form applies, this is `dim`.
+    let out = out.get(..curve.needs[0].scalars).filter(|_| is_tame(u))?;
+    let (record, shape) = (curve.hodographs.find(u.widen(), 3)?, curve.hodographs.shape);
+    let point = match (shape.in_powers, record) {
+        (true, [head, first, ..]) if u.widen() <= head[0] => Q::load(first),
+        (true, [head, _, _, rest @ ..]) => {
+            let span = [head[0], head[1], head[2]];
+            match rest.get(..shape.terms)? {
+                cubic @ [_, _, _, _] => between_ends(cubic, span, u.widen()),
+                [] => return None,
+                powers => between_ends(powers, span, u.widen()),
             }
-            let Some(record) = curve.hodographs.find(u.widen(), 2) else { return false };
-            let Some([position, ..]) = low_orders::<S::Quad64, 0>(curve, terms, record, u.widen())
-            else {
-                return false;
-            };
-            write_point(position, out);
-            true
-        })
-    }
+        }
+        // A loop over other counts would cost the unrolled ones their registers.
+        (false, _) if (2..=12).contains(&shape.terms) => {
+            low_orders::<Q, 0>(curve, shape.terms, record, u.widen())?[0]
+        }
+        _ => return None,
+    };
+    write_point::<T, Q>(point, out);
+    Some(())
 }
 
 /// The unit tangent of a curve of one group, to exactly `dim` cells. It declines if it is in doubt.
@@ -231,9 +279,15 @@ fn any_order<Q: Vector<f64>>(curve: &CurveData, most: usize, place: &Place, out:
         for (order, derivative) in derivatives.iter_mut().enumerate() {
             *derivative = Q::zero();
             if order < terms {
-                let (polygon, own_origin) = source.polygon(order, group, &mut spare);
-                *derivative = polygon_point(polygon, place.t, place.s);
-                origin = own_origin;
+                let (polygon, beside) = source.polygon(order, group, &mut spare);
+                *derivative = if order == 0 && hodographs.shape.in_powers {
+                    let (from, end) = knots.0.spans.ends(place.span);
+                    let span = [from.start, end, from.inverse_length];
+                    from_powers(polygon, [&beside[0], &beside[1]], span, place.u)
+                } else {
+                    polygon_point(polygon, place.t, place.s)
+                };
+                origin = beside[0];
             }
         }
         if spline.is_rational() {

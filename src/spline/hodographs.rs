@@ -3,14 +3,17 @@
 //! They come from knot insertion (`table/insertion.rs`). A curve keeps its own, and a surface keeps
 //! those of the basis in each direction.
 //!
-//! A span's record is its `Head`, a curve's origin for each group of four lanes, and then for each
-//! order and group a polygon, times its binomial coefficients. Whatever is not in the record is made
-//! on the stack, with the same bits.
+//! A span's record is its `Head`, a curve's origin for each group of four lanes and a spare quad, and then
+//! for each order and group a polygon, times its binomial coefficients. Whatever is not in the record is
+//! made on the stack, with the same bits.
+//!
+//! Where powers are accurate enough, a polynomial curve's first polygon holds those. It has no use for an
+//! origin, so that and the spare quad hold the span's two ends, which must come out exactly.
 //!
 //! The domain is cut into equal slices, each with a bookmark on the record of the span that holds its
 //! middle. So nearly every parameter finds its record with no search.
 
-use crate::bezier::binomials;
+use crate::bezier::{binomials, to_powers};
 use crate::error::Result;
 use crate::host::{Arena, Deferred, Room};
 use crate::knots::{KnotData, KnotSummary, Place, Window, from_nearer_end};
@@ -96,17 +99,18 @@ pub(super) struct Record {
     pub groups: usize,
     /// The quads before the polygons.
     pub header: usize,
+    pub in_powers: bool,
 }
 
 impl Record {
     #[inline(always)]
     pub fn of_basis(terms: usize) -> Self {
-        Self { terms, groups: terms.div_ceil(4), header: 1 }
+        Self { terms, groups: terms.div_ceil(4), header: 1, in_powers: false }
     }
 
     #[inline(always)]
     pub fn of_curve(terms: usize, groups: usize) -> Self {
-        Self { terms, groups, header: 1 + groups }
+        Self { terms, groups, header: 2 + groups, in_powers: false }
     }
 
     /// The length of the header and the first `orders` orders.
@@ -210,9 +214,9 @@ impl Hodographs {
                 let count = shape.terms - order;
                 for group in 0..shape.groups {
                     let out = &mut fresh[shape.len(order) - from + group * count..][..count];
-                    let origin = extract(knots, polygon, [span, group, order], out);
+                    let beside = extract(shape, knots, polygon, [span, group, order], out);
                     if order == 0 && shape.header > 1 {
-                        fresh[1 + group] = origin.0;
+                        fresh[1 + group..][..2].copy_from_slice(&beside);
                     }
                 }
             }
@@ -226,24 +230,31 @@ impl Hodographs {
     }
 }
 
-/// Makes one polygon of a record, and returns its origin.
+/// Makes one polygon of a record, and returns its origin and a spare quad, or its ends.
 #[inline(never)]
-pub(super) fn extract(
+fn extract(
+    shape: Record,
     knots: &KnotData,
     polygon: &dyn SpanPoints,
     [span, group, order]: [usize; 3],
     out: &mut [Lanes],
-) -> HPoint {
+) -> [Lanes; 2] {
     let degree = knots.degree;
     let mut scratch = Scratch::<HPoint, MAX_TERMS>::new();
     let points = scratch.first(degree + 1);
     let origin =
         polygon.bezier(knots.window(span, degree), [knots.spans.first(span), group, order], points);
+    if shape.in_powers && order == 0 {
+        let ends = [points[0].0, points[degree].0];
+        to_powers::<f64, HPoint>(points);
+        out.iter_mut().zip(points).for_each(|(lanes, point)| *lanes = point.0);
+        return ends;
+    }
     let binomials = binomials::<f64>(out.len());
     for index in 0..out.len() {
         out[index] = (points[index] * binomials[index]).0;
     }
-    origin
+    [origin.0, [0.0; 4]]
 }
 
 /// One span of a `Hodographs`, with what is needed to make the parts that its record lacks.
@@ -256,20 +267,24 @@ pub(super) struct SpanSource<'a> {
 }
 
 impl SpanSource<'_> {
-    /// One polygon, whose order must not exceed the degree, and its origin.
+    /// One polygon, whose order must not exceed the degree, and what `extract` returns with it.
     #[inline(always)]
     pub fn polygon<'b>(
         &'b self,
         order: usize,
         group: usize,
         scratch: &'b mut Scratch<Lanes, MAX_TERMS>,
-    ) -> (&'b [Lanes], Lanes) {
+    ) -> (&'b [Lanes], [Lanes; 2]) {
         let (shape, record) = (self.hodographs.shape, self.hodographs.record(self.span));
         if let Some(kept) = shape.polygon(record, order, group) {
-            return (kept, if shape.header > 1 { record[1 + group] } else { [0.0; 4] });
+            let has_origin = shape.header > 1;
+            return (
+                kept,
+                if has_origin { [record[1 + group], record[2 + group]] } else { [[0.0; 4]; 2] },
+            );
         }
         let out = scratch.first(shape.terms - order);
-        let origin = extract(self.knots, self.polygon, [self.span, group, order], out);
-        (out, origin.0)
+        let beside = extract(shape, self.knots, self.polygon, [self.span, group, order], out);
+        (out, beside)
     }
 }

@@ -18,7 +18,7 @@ pub(crate) use batches::Samples;
 pub(crate) use compiled::{compiled_here, either};
 pub(crate) use control::OwnNet;
 pub use curve::Curve;
-pub(crate) use curve_point::{CurveData, Position};
+pub(crate) use curve_point::{CurveData, position_or};
 pub(crate) use data::Spline;
 pub use surface::Surface;
 pub(crate) use surface_point::SurfaceData;

@@ -292,8 +292,8 @@ impl SurfaceData {
         if order >= self.spline.quick_orders || !is_tame(u) || !is_tame(v) {
             return None;
         }
-        let across = self.knots(0).spans.finder(left[0], true).quick(u.widen())?;
-        Some([across, self.knots(1).spans.finder(left[1], true).quick(v.widen())?])
+        let across = self.knots(0).spans.finder(left[0]).quick(u.widen())?;
+        Some([across, self.knots(1).spans.finder(left[1]).quick(v.widen())?])
     }
 
     #[inline(always)]
