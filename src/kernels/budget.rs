@@ -40,7 +40,7 @@ pub(crate) fn have_room(slots: u32, base: [usize; 2], degree: usize) -> bool {
     {
         return true;
     }
-    let [rows, lines] = stage_shape::<f64>(slots, true, usize::MAX / 2);
+    let [rows, lines] = stage_shape::<f64>(slots, true, [usize::MAX / 2, degree]);
     let orders = (0..ORDERS).filter(|order| slots >> order & 0x1111 != 0).count();
     let cache = if degree <= Workspace::MOST_SMALL_DEGREE { CACHE_LEN } else { 0 };
     let fixed = rows * lines

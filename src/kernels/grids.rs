@@ -82,7 +82,7 @@ impl GridLayout {
         let fixed = lines * line
             + batch * Samples::cost(across, with_slopes)
             + 4 * columns * (1 + usize::from(with_slopes));
-        let room = (Workspace::lines_for(0) * line).saturating_sub(fixed);
+        let room = (Workspace::ROOMY_LINES * line).saturating_sub(fixed);
         let most = room / (terms * scalars + Samples::cost(job.along, with_slopes));
         Self {
             is_packed,
@@ -97,7 +97,9 @@ impl GridLayout {
 #[inline(never)]
 pub(crate) fn grid<T: Scalar, S: Isa>(task: &Task<T>) {
     let Some(across) = task.job.across else { return };
-    Workspace::with(0, &mut |workspace| all_strips::<T, S>(task, across, workspace));
+    Workspace::of_lines::<{ Workspace::ROOMY_LINES }>(&mut |workspace| {
+        all_strips::<T, S>(task, across, workspace)
+    });
 }
 
 #[inline(always)]

@@ -9,13 +9,14 @@
 //!
 //! Cost: m + 1 multiply-adds a coordinate for a vector, or a few more where it straddles a knot.
 
+use super::block_values::{BasisScratch, ParameterBlock};
 use super::budget::{most_columns, most_quads};
 use super::pass::{ORDERS, Target};
 use super::polygons::{NetPolygons, PolygonRows, is_read_in_place};
 use super::stage::Stage;
 use super::stored::StoredBasis;
 use super::task::{BEYOND_CACHE, Task};
-use super::tile::{BasisScratch, ParameterBlock, Tile, Tiler, Tiling};
+use super::tile::{Tile, Tiler, Tiling};
 use crate::simd::{
     Isa, MAX_LANES, Scalar, Scratch, Strided, Vector, Workspace, bits, cells, enter, low_bits,
     rank, store_packed, with_width,
@@ -321,8 +322,10 @@ fn to_stage<T: Scalar, S: Isa, const C: usize>(
     stage: &mut Stage<T>,
 ) {
     let (job, lanes, capacity) = (task.job, T::Block::<S>::LANES, stage.capacity());
-    let mut operands = Scratch::<Operand<T>, { ORDERS * ORDERS }>::new();
-    bits(stage.slots).for_each(|slot| operands.push(Operand::new::<S>(task, tile, band, slot)));
+    // Those of the first few slots are made only once.
+    let mut operands = Scratch::<Operand<T>, 3>::new();
+    let operand = |slot: usize| Operand::new::<S>(task, tile, band, slot);
+    bits(stage.slots).take(3).for_each(|slot| operands.push(operand(slot)));
     let extent = |blocks: &[ParameterBlock<T>]| {
         let last = &blocks[blocks.len() - 1];
         last.index + usize::from(last.count) - blocks[0].index
@@ -343,8 +346,12 @@ fn to_stage<T: Scalar, S: Isa, const C: usize>(
             let (first, count) = (blocks[0].index, extent(blocks));
             let point = job.point(band.rows.start + start, first);
             let offset = stage.claim::<S>(point, count * rows.len());
-            for (slot, operand) in bits(stage.slots).zip(operands.used()) {
-                let (work, to) = ((&*operand, blocks), stage.rows_of(slot));
+            for (rank, slot) in bits(stage.slots).enumerate() {
+                let own = match operands.used().get(rank) {
+                    Some(own) => own,
+                    None => &operand(slot),
+                };
+                let (work, to) = ((own, blocks), stage.rows_of(slot));
                 let place = (rows.clone(), offset, count);
                 enter!(S, ManyCurvesToStage, [work, place, to], {
                     sums_to_stage::<T, T::Block<S>, C>(work, place, to)

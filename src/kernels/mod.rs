@@ -10,6 +10,7 @@
 
 mod basis;
 mod basis_values;
+mod block_values;
 mod budget;
 mod coefficients;
 mod collapse;

@@ -31,7 +31,8 @@ impl<'a, T: Scalar> QuadBatch<'a, T> {
     #[inline(always)]
     pub fn lines(task: &Task<T>, points: usize) -> usize {
         let slots = task.pass.slots_of(staged(task));
-        let [rows, lines] = stage_shape::<T>(slots, task.pass.has_units(), points.min(BATCH));
+        let [rows, lines] =
+            stage_shape::<T>(slots, task.pass.has_units(), [points.min(BATCH), task.job.degree()]);
         rows * lines + 6 * BATCH / per_line::<T>()
     }
 

@@ -20,17 +20,23 @@ const MOST_SEGMENTS: usize = 16;
 /// A stage borrows these, so that it stays cheap to move.
 pub(super) type Segments = Scratch<Segment, MOST_SEGMENTS>;
 
-/// The cache lines that a stage takes, unless it has very many slots.
+/// The most cache lines that a stage takes, unless it has very many slots.
 const STAGE_LINES: usize = 100;
 /// The most lanes of a stage with unit vectors, which has at least six rows.
 const MOST_UNITS: usize = STAGE_LINES / 6 * per_line::<f32>();
 
 /// The rows of a stage, and the cache lines in each. The last line takes a vector's overshoot.
 #[inline]
-pub(super) fn stage_shape<T>(slots: u32, has_units: bool, points: usize) -> [usize; 2] {
+pub(super) fn stage_shape<T>(
+    slots: u32,
+    has_units: bool,
+    [points, degree]: [usize; 2],
+) -> [usize; 2] {
+    // Higher degrees need the room for their basis.
+    let most = if degree < 8 { STAGE_LINES } else { 84 };
     let rows = 4 * slots.count_ones() as usize + 2 * usize::from(has_units);
     let lines = points.div_ceil(per_line::<T>()).clamp(1, STAGE_LINES) + 1;
-    [rows, if rows * lines <= STAGE_LINES { lines } else { (STAGE_LINES / rows).max(2) }]
+    [rows, if rows * lines <= most { lines } else { (most / rows).max(2) }]
 }
 
 pub(super) struct Stage<'a, T> {
@@ -58,7 +64,7 @@ impl<'a, T: Scalar> Stage<'a, T> {
         workspace: &mut Workspace<'a>,
     ) -> Self {
         let (slots, has_units) = (task.pass.slots_of(targets), task.pass.has_units());
-        let [rows, lines] = stage_shape::<T>(slots, has_units, points);
+        let [rows, lines] = stage_shape::<T>(slots, has_units, [points, task.job.degree()]);
         let pitch = lines * per_line::<T>();
         let data = workspace.take(rows * pitch);
         Self { task, targets, slots, has_units, data, pitch, used: 0, segments, ends: None }

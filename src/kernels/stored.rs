@@ -1,8 +1,9 @@
 //! What a plan keeps: the tiles of `many_curves`, for fixed parameters.
 
+use super::block_values::{BasisScratch, ParameterBlock};
 use super::budget::most_columns;
 use super::pass::ORDERS;
-use super::tile::{BasisScratch, ParameterBlock, Tile, Tiler, Tiling};
+use super::tile::{Tile, Tiler, Tiling};
 use crate::error::Result;
 use crate::host::{AlignedBuffer, Buffer, check_handle_bytes};
 use crate::layout::Parameters;

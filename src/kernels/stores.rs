@@ -74,7 +74,7 @@ pub(super) fn store<T: Scalar, S: Isa>(
 /// For fewer points than a vector has lanes, and for masked stores, whose masks several vectors share.
 #[inline(always)]
 fn in_parts<T: Scalar, S: Isa>(rows: &[T], offset: usize, to: Strided<Cell<T>>) {
-    const MOST: usize = 8;
+    const MOST: usize = 4;
     let (lanes, count, mut at) = (T::Wide::<S>::LANES, to.counts()[1], 0);
     let from = vectors_in::<T, T::Wide<S>>(rows, offset, count);
     while at < count {

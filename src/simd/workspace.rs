@@ -17,7 +17,9 @@ pub struct Workspace<'a>(&'a mut [MaybeUninit<Line>]);
 impl<'a> Workspace<'a> {
     /// Low degrees get less, so that they fit an engine's fibre.
     pub const MOST_SMALL_DEGREE: usize = 15;
-    const SMALL_LINES: usize = 336;
+    const SMALL_LINES: usize = 304;
+    /// For a kernel of low degree that keeps little else on the stack.
+    pub const ROOMY_LINES: usize = 336;
     const LARGE_LINES: usize = 768;
 
     /// How many cache lines `with` gives a degree.
@@ -28,14 +30,15 @@ impl<'a> Workspace<'a> {
 
     #[inline]
     pub fn with(degree: usize, work: &mut dyn FnMut(Workspace)) {
-        #[inline(never)]
-        fn on_stack<const LINES: usize>(work: &mut dyn FnMut(Workspace)) {
-            work(Workspace(&mut [const { MaybeUninit::uninit() }; LINES]));
-        }
         match degree <= Self::MOST_SMALL_DEGREE {
-            true => on_stack::<{ Workspace::SMALL_LINES }>(work),
-            false => on_stack::<{ Workspace::LARGE_LINES }>(work),
+            true => Self::of_lines::<{ Workspace::SMALL_LINES }>(work),
+            false => Self::of_lines::<{ Workspace::LARGE_LINES }>(work),
         }
+    }
+
+    #[inline(never)]
+    pub fn of_lines<const LINES: usize>(work: &mut dyn FnMut(Workspace)) {
+        work(Workspace(&mut [const { MaybeUninit::uninit() }; LINES]));
     }
 
     /// How many more scalars fit.
