@@ -15,6 +15,7 @@ mod extraction;
 mod from_knots;
 mod grids;
 mod handles;
+mod layouts;
 mod powers;
 mod support;
 mod uneven_spans;
