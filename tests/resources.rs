@@ -189,6 +189,7 @@ fn deepest_in_volumes(degree: usize, heaviest: f64) -> usize {
 
 #[test]
 fn evaluation_needs_no_heap_and_little_stack() {
+    let mut are_within = true;
     for level in SimdLevel::available() {
         level.force().unwrap();
         for (degree, rational) in
@@ -199,13 +200,10 @@ fn evaluation_needs_no_heap_and_little_stack() {
             let used = used.max(deepest_in_volumes(degree, if rational { 1e3 } else { 1.0 }));
             println!("{level:?}, degree {degree}: {used} bytes of stack");
             // Unoptimised code keeps every inlined temporary, so the promise is a release build's.
-            assert!(
-                used > 4096
-                    && (used < if degree <= 15 { 32 << 10 } else { 64 << 10 }
-                        || cfg!(debug_assertions)),
-                "{used} bytes at degree {degree}, {level:?}"
-            );
+            let most = if degree <= 15 { 32 << 10 } else { 64 << 10 };
+            are_within &= used > 4096 && (used < most || cfg!(debug_assertions));
         }
     }
+    assert!(are_within, "the lines above say how much stack was used");
     assert!(ALLOCATIONS.get() > 0);
 }

@@ -27,7 +27,7 @@ use std::ops::Range;
 /// Above this degree the binomials could overflow `f32`.
 const MOST_TERMS: usize = 29;
 /// Quads for the Bézier points of the runs in hand.
-const MOST_QUADS: usize = 384;
+const MOST_QUADS: usize = 312;
 /// How many parameters `scattered` takes before runs are looked for again.
 const STRETCH: usize = 256;
 /// With fewer parameters a span than this, too many lanes of the runs would be idle.
@@ -138,7 +138,7 @@ fn in_bernstein_form<T: Scalar, S: Isa>(task: &Task<T>, from: usize, runs: &[Spa
     let (along, reader) = (job.along, job.net.reader());
     let mut spans = [0; MOST_RUNS];
     spans.iter_mut().zip(runs).for_each(|(span, run)| *span = run.span);
-    Workspace::with(0, &mut |workspace| {
+    Workspace::tight(0, &mut |workspace| {
         let (mut workspace, mut segments) = (workspace, Scratch::new());
         let points = (runs[runs.len() - 1].stop - from) * task.rows.len();
         let mut stage =

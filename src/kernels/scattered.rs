@@ -107,9 +107,9 @@ impl<'a, T: Scalar> BasisAlong<'a, T> {
 
 #[inline(never)]
 pub(crate) fn scattered<T: Scalar, S: Isa>(task: &Task<T>, indices: Range<usize>) {
-    Workspace::with(task.job.degree(), &mut |workspace| {
-        all_rows::<T, S>(task, indices.clone(), workspace)
-    });
+    // Curves may come by way of `few_curves`, and have only one basis to keep.
+    let with = if task.job.across.is_none() { Workspace::tight } else { Workspace::with };
+    with(task.job.degree(), &mut |workspace| all_rows::<T, S>(task, indices.clone(), workspace));
 }
 
 #[inline(always)]

@@ -27,7 +27,7 @@ pub(super) fn try_whole_curve<T: Scalar, S: Isa>(task: &Task<T>, indices: Range<
         return false;
     }
     // A line for each polynomial, and what two parts lose by starting one.
-    let lines = Workspace::lines_for(along.degree()) - terms - 2;
+    let lines = Workspace::tight_lines_for(along.degree()) - terms - 2;
     let fits = |slots: u32| {
         let needed = (4 * terms * slots.count_ones() as usize + 1) * spans;
         // Small curves fit beside any stage.
@@ -35,7 +35,7 @@ pub(super) fn try_whole_curve<T: Scalar, S: Isa>(task: &Task<T>, indices: Range<
             || needed <= (lines - QuadBatch::lines(task, indices.len())) * per_line::<T>()
     };
     let run = |task: &Task<T>| {
-        Workspace::with(along.degree(), &mut |workspace| {
+        Workspace::tight(along.degree(), &mut |workspace| {
             all_rows::<T, S>(task, indices.clone(), workspace)
         })
     };

@@ -18,7 +18,8 @@ impl<'a> Workspace<'a> {
     /// Low degrees get less, so that they fit an engine's fibre.
     pub const MOST_SMALL_DEGREE: usize = 15;
     const SMALL_LINES: usize = 304;
-    /// For a kernel of low degree that keeps little else on the stack.
+    /// For kernels of low degree that keep much else on the stack, and little else.
+    const TIGHT_LINES: usize = 256;
     pub const ROOMY_LINES: usize = 336;
     const LARGE_LINES: usize = 768;
 
@@ -33,6 +34,20 @@ impl<'a> Workspace<'a> {
         match degree <= Self::MOST_SMALL_DEGREE {
             true => Self::of_lines::<{ Workspace::SMALL_LINES }>(work),
             false => Self::of_lines::<{ Workspace::LARGE_LINES }>(work),
+        }
+    }
+
+    /// As `lines_for`, and `with`, for `TIGHT_LINES`.
+    #[inline]
+    pub fn tight_lines_for(degree: usize) -> usize {
+        if degree <= Self::MOST_SMALL_DEGREE { Self::TIGHT_LINES } else { Self::LARGE_LINES }
+    }
+
+    #[inline]
+    pub fn tight(degree: usize, work: &mut dyn FnMut(Workspace)) {
+        match degree <= Self::MOST_SMALL_DEGREE {
+            true => Self::of_lines::<{ Workspace::TIGHT_LINES }>(work),
+            false => Self::with(degree, work),
         }
     }
 
