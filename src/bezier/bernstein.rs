@@ -45,17 +45,7 @@ pub(crate) fn choose<T: Scalar>(n: usize, k: usize) -> T {
 /// division, and nothing cancels.
 #[inline(always)]
 pub(crate) fn bernstein<T: Scalar, V: Vector<T>>(terms: usize, t: V, s: V, out: &mut [T]) {
-    bernstein_into(t, s, Strided::new(cells(out), [1, terms], [0, V::LANES], V::LANES));
-}
-
-/// As `bernstein`, to the items of one row.
-#[inline(always)]
-pub(crate) fn bernstein_into<T: Scalar, V: Vector<T>>(
-    t: V,
-    s: V,
-    out: Strided<std::cell::Cell<T>>,
-) {
-    let terms = out.counts()[1];
+    let out = Strided::new(cells(out), [1, terms], [0, V::LANES], V::LANES);
     let binomials = binomials::<T>(terms);
     let (mut rising, mut falling) = (V::splat(T::narrow(1.0)), V::splat(T::narrow(1.0)));
     // The powers of t climb from one end and those of s from the other, and meet in the middle.

@@ -13,7 +13,7 @@ mod scalar;
 mod subdivide;
 mod taylor;
 
-pub(crate) use bernstein::{bernstein, bernstein_into, binomials};
+pub(crate) use bernstein::{bernstein, binomials};
 pub(crate) use divide::divide;
 pub(crate) use evaluate::{
     curve_in_lanes, curve_point, geometric, patch_derivatives_at, patch_point, patch_tangents,

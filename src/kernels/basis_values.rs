@@ -2,9 +2,9 @@
 
 use super::recurrence::by_recurrence;
 use super::spans::{BATCH, PlacedParameters};
-use crate::bezier::{bernstein, bernstein_into};
+use crate::bezier::bernstein;
 use crate::layout::Parameters;
-use crate::simd::{Isa, Scalar, Strided, Vector, Workspace, cells, enter, per_line};
+use crate::simd::{Isa, Scalar, Strided, Vector, Workspace, enter, per_line};
 use crate::table::LayerView;
 use std::cell::Cell;
 
@@ -36,7 +36,7 @@ pub(super) fn basis_values<T: Scalar, S: Isa>(
         macro_rules! by_terms {
             ($vector:ty: $($terms:literal)*) => {
                 match [layer.functions, terms] {
-                    $([$terms, $terms] if const { S::UNROLLS } => of_few::<T, S, $vector, $terms>(layer, located, out),)*
+                    $([$terms, $terms] if const { S::UNROLLS } => of_few::<T, S, $vector, $terms>(layer, located, polynomials, out),)*
                     _ => from_table::<T, S, $vector>(layer, terms, located, polynomials, out),
                 }
             };
@@ -53,26 +53,27 @@ pub(super) fn basis_values<T: Scalar, S: Isa>(
 fn of_few<T: Scalar, S: Isa, V: Vector<T>, const TERMS: usize>(
     layer: LayerView<T>,
     located: &PlacedParameters<T>,
+    room: &mut [T],
     out: Strided<Cell<T>>,
 ) {
-    let (lanes, count) = (T::Wide::<S>::LANES, out.counts()[1].min(BATCH));
+    let (lanes, count) = (T::Block::<S>::LANES, out.counts()[1].min(BATCH));
     let (width, parts) = (out.width(), TERMS.div_ceil(V::LANES));
-    let mut polynomials = [[T::default(); BATCH]; TERMS];
-    for from in (0..count.div_ceil(lanes)).map(|vector| vector * lanes) {
-        let rows = cells(&mut polynomials.as_flattened_mut()[from..]);
-        let (t, s) = (T::Wide::<S>::load(&located.t[from..]), Vector::load(&located.s[from..]));
-        bernstein_into(t, s, Strided::new(rows, [1, TERMS], [0, BATCH], lanes));
-    }
+    let room = &mut room[..TERMS * lanes];
     // The last vector overlaps the one before, so that it can be stored whole.
     let last = width.saturating_sub(V::LANES);
     assert!(last <= V::LANES * (parts - 1));
     for point in 0..count {
+        let lane = point % lanes;
+        if lane == 0 {
+            let (t, s) = (&located.t[point..], &located.s[point..]);
+            bernstein(TERMS, T::Block::<S>::load(t), Vector::load(s), room);
+        }
         let columns = layer.columns(located.spans[point] as usize, 0, V::LANES * parts);
         assert!(columns.strides()[1] == TERMS && columns.counts()[1] == TERMS);
         for start in (0..parts).map(|part| if part == 0 { 0 } else { last }) {
-            let mut sum = V::load(&columns.item(0, 0)[start..]) * V::splat(polynomials[0][point]);
+            let mut sum = V::load(&columns.item(0, 0)[start..]) * V::splat(room[lane]);
             for k in 1..TERMS {
-                let factor = V::splat(polynomials[k][point]);
+                let factor = V::splat(room[k * lanes + lane]);
                 sum = V::load(&columns.item(0, k)[start..]).mul_add(factor, sum);
             }
             let out = &out.item(0, point)[start..];

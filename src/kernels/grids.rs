@@ -39,7 +39,7 @@ pub(crate) fn suits_rows<T: Scalar>(job: &Job<T>, pass: &Pass<T>) -> bool {
         && job.degree() <= Workspace::MOST_SMALL_DEGREE
         && shape.most_points > 0;
     let has_full_strips =
-        !job.has_gaps && (columns <= MOST_COLUMNS || (along.is_sorted && 4 * count >= columns));
+        !job.has_gaps && (columns <= shape.columns || (along.is_sorted && 4 * count >= columns));
     // The other kernel collapses the columns once for each u, and this one sums the v once for each row.
     let (terms, sweeps) =
         (across.degree() + 1, if across.is_sorted { 1 } else { job.rows.div_ceil(shape.batch) });
@@ -62,6 +62,8 @@ struct GridLayout {
     with_slopes: bool,
     /// How many u have their basis at once.
     batch: usize,
+    /// The most columns of the net in a strip.
+    columns: usize,
     /// What one v takes of a row of the ring.
     scalars: usize,
     /// The most v in a strip, in whole cache lines. It is 0 if the ring does not fit.
@@ -74,22 +76,22 @@ impl GridLayout {
         let (terms, line) = (across.degree() + 1, per_line::<T>());
         let with_slopes = pass.slots != 1 << POSITION;
         let is_packed = !job.net.rational && !with_slopes && pass.targets[0].stride == job.net.dim;
-        let batch = if terms > 8 { BATCH / 2 } else { BATCH };
         let scalars = if is_packed { job.net.dim } else { 4 + 8 * usize::from(with_slopes) };
-        let columns = job.along.knots.function_count().min(MOST_COLUMNS);
-        // The polynomials, each packed row's overshoot, and what three parts lose by starting a line.
-        let lines = job.degree() + 1 + if is_packed { terms } else { 0 } + 3;
-        let fixed = lines * line
-            + batch * Samples::cost(across, with_slopes)
-            + 4 * columns * (1 + usize::from(with_slopes));
-        let room = (Workspace::ROOMY_LINES * line).saturating_sub(fixed);
-        let most = room / (terms * scalars + Samples::cost(job.along, with_slopes));
-        Self {
-            is_packed,
-            with_slopes,
-            batch,
-            scalars,
-            most_points: most.min(MOST_POINTS) / line * line,
+        let with = |batch: usize, columns: usize| {
+            let columns = columns.min(job.along.knots.function_count());
+            // The polynomials, each packed row's overshoot, and what three parts lose by starting a line.
+            let lines = job.degree() + 1 + if is_packed { terms } else { 0 } + 3;
+            let fixed = lines * line
+                + batch * Samples::cost(across, with_slopes)
+                + 4 * columns * (1 + usize::from(with_slopes));
+            let room = (Workspace::lines_for(0) * line).saturating_sub(fixed);
+            let most = room / (terms * scalars + Samples::cost(job.along, with_slopes));
+            let most_points = most.min(MOST_POINTS) / line * line;
+            Self { is_packed, with_slopes, batch, columns, scalars, most_points }
+        };
+        match with(if terms > 8 { BATCH / 2 } else { BATCH }, MOST_COLUMNS) {
+            Self { most_points: 0, .. } => with(BATCH / 4, job.along.degree() + 1 + line),
+            usual => usual,
         }
     }
 }
@@ -97,16 +99,14 @@ impl GridLayout {
 #[inline(never)]
 pub(crate) fn grid<T: Scalar, S: Isa>(task: &Task<T>) {
     let Some(across) = task.job.across else { return };
-    Workspace::of_lines::<{ Workspace::ROOMY_LINES }>(&mut |workspace| {
-        all_strips::<T, S>(task, across, workspace)
-    });
+    Workspace::with(0, &mut |workspace| all_strips::<T, S>(task, across, workspace));
 }
 
 #[inline(always)]
 fn all_strips<T: Scalar, S: Isa>(task: &Task<T>, across: &Parameters<T>, workspace: Workspace) {
     let (mut firsts_across, mut firsts_along) = ([0; BATCH], Scratch::<u32, MOST_POINTS>::new());
     let (job, mut workspace, terms) = (task.job, workspace, across.degree() + 1);
-    let GridLayout { is_packed, with_slopes, batch, scalars, most_points } =
+    let GridLayout { is_packed, with_slopes, batch, columns, scalars, most_points } =
         GridLayout::of(job, across, task.pass);
     let polynomials = room_for_polynomials(job.degree(), &mut workspace);
     let firsts_across = &mut firsts_across[..batch.min(job.rows)];
@@ -115,7 +115,8 @@ fn all_strips<T: Scalar, S: Isa>(task: &Task<T>, across: &Parameters<T>, workspa
     // Strips are as even as they can be, in whole vectors.
     let (lanes, count) = (T::Wide::<S>::LANES, task.parameters.len());
     let width = count.div_ceil(count.div_ceil(most_points)).next_multiple_of(lanes);
-    let mut strip = Strip::new(job.along, firsts_along.first(width), with_slopes, &mut workspace);
+    let mut strip =
+        Strip::new(job.along, firsts_along.first(width), columns, with_slopes, &mut workspace);
     // A packed row's last quad overshoots.
     let pitch = width * scalars + if is_packed { lanes.max(4) } else { 0 };
     let (ring, reader) = (workspace.take::<T>(terms * pitch), job.net.reader());

@@ -75,10 +75,7 @@ fn all_tiles<'a, T: Scalar, S: Isa>(
                 );
             }
             if staged != 0 {
-                with_width!(
-                    C = if job.net.rational { 4 } else { job.net.dim },
-                    to_stage::<T, S, C>(task, tile, &band, &mut stage)
-                );
+                to_stage::<T, S>(task, tile, &band, &mut stage);
             }
             rows.start = band.rows.end;
         }
@@ -313,9 +310,9 @@ fn prefetch<T, const R: usize>(out: &Strided<Cell<T>>, row: usize, scalars: usiz
     }
 }
 
-/// The sums that the stage finishes, for the first `C` lanes of each quad.
+/// The sums that the stage finishes.
 #[inline(never)]
-fn to_stage<T: Scalar, S: Isa, const C: usize>(
+fn to_stage<T: Scalar, S: Isa>(
     task: &Task<T>,
     tile: &Tile<T>,
     band: &PolygonRows<T>,
@@ -353,8 +350,8 @@ fn to_stage<T: Scalar, S: Isa, const C: usize>(
                 };
                 let (work, to) = ((own, blocks), stage.rows_of(slot));
                 let place = (rows.clone(), offset, count);
-                enter!(S, ManyCurvesToStage, [work, place, to], {
-                    sums_to_stage::<T, T::Block<S>, C>(work, place, to)
+                with_width!(C = if job.net.rational { 4 } else { job.net.dim }, {
+                    sums_to_stage::<T, S, C>(work, place, to)
                 });
             }
             if stage.has_units {
@@ -368,27 +365,30 @@ fn to_stage<T: Scalar, S: Isa, const C: usize>(
     }
 }
 
-/// Writes some blocks' points on `rows` to one slot of the stage, `count` lanes a row from `offset` on.
+/// Writes some blocks' points on `rows` to the first `C` rows of a slot, `count` lanes a row from `offset` on.
 /// What a block overshoots is overwritten by the next, or by the next row if it is the only one.
-#[inline(always)]
-fn sums_to_stage<T: Scalar, V: Vector<T>, const C: usize>(
-    (operand, blocks): (&Operand<T>, &[ParameterBlock<T>]),
-    (rows, offset, count): (Range<usize>, usize, usize),
+#[inline(never)]
+fn sums_to_stage<T: Scalar, S: Isa, const C: usize>(
+    work: (&Operand<T>, &[ParameterBlock<T>]),
+    place: (Range<usize>, usize, usize),
     to: &[Cell<T>],
 ) {
-    let (operand, pitch) = (*operand, to.len() / 4);
-    let to = Strided::new(to, [C, pitch - V::LANES + 1], [pitch, 1], V::LANES);
-    for block in blocks {
-        let product = operand.product::<V, C>(block, rows.clone());
-        let mut at = offset + block.index - blocks[0].index;
-        for row in 0..rows.len() {
-            let [sums] = product.sums::<V, C, 1>(row);
-            for c in 0..C {
-                sums[c].store(to.item(c, at));
+    enter!(S, ManyCurvesToStage, [work, place, to], {
+        let ((&operand, blocks), (rows, offset, count)) = (work, place);
+        let (lanes, pitch) = (T::Block::<S>::LANES, to.len() / 4);
+        let to = Strided::new(to, [C, pitch - lanes + 1], [pitch, 1], lanes);
+        for block in blocks {
+            let product = operand.product::<T::Block<S>, C>(block, rows.clone());
+            let mut at = offset + block.index - blocks[0].index;
+            for row in 0..rows.len() {
+                let [sums] = product.sums::<T::Block<S>, C, 1>(row);
+                for c in 0..C {
+                    sums[c].store(to.item(c, at));
+                }
+                at += count;
             }
-            at += count;
         }
-    }
+    });
 }
 
 /// The same for the blocks' gains.

@@ -26,14 +26,14 @@ pub(super) fn by_recurrence<T: Scalar, S: Isa>(
     match (direction.degree(), order) {
         (degree, _) if order > degree => {}
         (1..=3, 0 | 1) if const { S::UNROLLS } => enter!(S, BasisByRecurrence, {
-            let room = &mut [S::Quad64::zero(); room_for(3)];
+            let room = &mut [[0.0; 4]; room_for(3)];
             match (direction.degree(), order) {
-                (1, 0) => work.run(1, 0, room),
-                (1, _) => work.run(1, 1, room),
-                (2, 0) => work.run(2, 0, room),
-                (2, _) => work.run(2, 1, room),
-                (_, 0) => work.run(3, 0, room),
-                (_, _) => work.run(3, 1, room),
+                (1, 0) => work.run::<S::Quad64>(1, 0, room),
+                (1, _) => work.run::<S::Quad64>(1, 1, room),
+                (2, 0) => work.run::<S::Quad64>(2, 0, room),
+                (2, _) => work.run::<S::Quad64>(2, 1, room),
+                (_, 0) => work.run::<S::Quad64>(3, 0, room),
+                (_, _) => work.run::<S::Quad64>(3, 1, room),
             }
         }),
         // Low degrees keep to a small frame.
@@ -78,48 +78,47 @@ fn differentiate<T: Scalar, V: Vector<T>>(scaled: V, carried: V, is_last: bool) 
 impl<T: Scalar> Recurrence<'_, T> {
     #[inline(never)]
     fn with_room<S: Isa, const ROOM: usize>(&self, order: usize) {
-        let mut room = Scratch::<S::Quad64, ROOM>::new();
-        enter!(S, ClearRoom, {
-            room.first_or(room_for(self.direction.degree()), Vector::zero());
-        });
-        self.in_loops::<S>(order, room.used());
+        let mut room = Scratch::<[f64; 4], ROOM>::new();
+        self.in_loops::<S>(order, room.first(room_for(self.direction.degree())));
     }
 
     #[inline(never)]
-    fn in_loops<S: Isa>(&self, order: usize, room: &mut [S::Quad64]) {
-        enter!(S, BasisByRecurrence, self.run(self.direction.degree(), order, room));
+    fn in_loops<S: Isa>(&self, order: usize, room: &mut [[f64; 4]]) {
+        let work = self;
+        enter!(S, BasisByRecurrence, [work, order, room], {
+            work.run::<S::Quad64>(work.direction.degree(), order, room)
+        });
     }
 
     #[inline(always)]
-    fn run<Q: Vector<f64>>(self, m: usize, order: usize, room: &mut [Q]) {
+    fn run<Q: Vector<f64>>(self, m: usize, order: usize, room: &mut [[f64; 4]]) {
         assert!(order <= m);
         let Self { direction, located, out } = self;
         let (count, functions) = (out.counts()[1], m + 1 - order.min(1));
         let out = out.narrowed(0, functions);
         let (values, knots) = room[..room_for(m)].split_at_mut(m + 1);
         for from in (0..count).step_by(4) {
-            let mut windows = [&[][..]; 4];
             for lane in 0..4 {
                 let first = located.firsts[from + lane] as usize;
-                windows[lane] = &direction.knots.values[first + 1..][..2 * m];
-            }
-            for index in 0..2 * m {
-                knots[index] = gather(|lane| windows[lane][index]);
+                let window = &direction.knots.values[first + 1..][..2 * m];
+                knots.iter_mut().zip(window).for_each(|(lanes, &knot)| lanes[lane] = knot);
             }
             let (lows, highs) = knots.split_at(m);
-            let (start, end) =
-                (*lows.last().unwrap_or(&values[0]), *highs.first().unwrap_or(&values[0]));
+            let start = Q::load(lows.last().unwrap_or(&[0.0; 4]));
+            let end = Q::load(highs.first().unwrap_or(&[0.0; 4]));
             let (t, s) = (&located.t[from..from + 4], &located.s[from..from + 4]);
             let after = gather::<Q>(|lane| t[lane].widen()) * (end - start);
             let before = gather::<Q>(|lane| s[lane].widen()) * (end - start);
-            values[0] = Q::splat(1.0);
+            values[0] = [1.0; 4];
             for level in 1..m + 1 {
                 let mut carried = Q::zero();
                 let (lows, highs) = (&lows[m - level..][..level], &highs[..level]);
                 for i in 0..level {
-                    let (low, high, value) = (lows[i], highs[i], values[i]);
+                    let (low, high, value) =
+                        (Q::load(&lows[i]), Q::load(&highs[i]), Q::load(&values[i]));
+                    let own;
                     let inverse = Q::splat(1.0) / (high - low);
-                    (values[i], carried) = if level + order <= m {
+                    (own, carried) = if level + order <= m {
                         let shares =
                             [(start - low + after) * inverse, (high - end + before) * inverse];
                         raise(value, carried, shares)
@@ -130,20 +129,13 @@ impl<T: Scalar> Recurrence<'_, T> {
                             level == m,
                         )
                     };
+                    own.write(&mut values[i]);
                 }
-                values[level] = carried;
+                carried.write(&mut values[level]);
             }
-            let mut points = [&[][..]; 4];
-            for lane in 0..4 {
-                points[lane] = out.item(0, (from + lane).min(count - 1));
-            }
-            for i in 0..functions {
-                let mut lanes = [0.0; 4];
-                values[i].write(&mut lanes);
-                // Lanes past the last point go to its place first, and it overwrites them.
-                for lane in (0..4).rev() {
-                    points[lane][i].set(T::narrow(lanes[lane]));
-                }
+            for lane in 0..4.min(count - from) {
+                let pairs = out.item(0, from + lane).iter().zip(&*values);
+                pairs.for_each(|(cell, lanes)| cell.set(T::narrow(lanes[lane])));
             }
         }
     }

@@ -87,11 +87,11 @@ impl<'a, T: Scalar> Strip<'a, T> {
     pub fn new(
         along: &'a Parameters<'a, T>,
         firsts: &'a mut [u32],
+        columns: usize,
         with_slopes: bool,
         workspace: &mut Workspace<'a>,
     ) -> Self {
         let samples = Samples::new(along, firsts, with_slopes, workspace);
-        let columns = along.knots.function_count().min(MOST_COLUMNS);
         let quads =
             workspace.take::<T>(4 * columns * (1 + usize::from(with_slopes))).as_chunks_mut().0;
         Self { samples, indices: 0..0, columns: 0..0, polygons: quads.split_at_mut(columns).into() }

@@ -18,10 +18,9 @@ impl<'a> Workspace<'a> {
     /// Low degrees get less, so that they fit an engine's fibre.
     pub const MOST_SMALL_DEGREE: usize = 15;
     const SMALL_LINES: usize = 304;
-    /// For kernels of low degree that keep much else on the stack, and little else.
+    /// For kernels that keep much else on the stack.
     const TIGHT_LINES: usize = 256;
-    pub const ROOMY_LINES: usize = 336;
-    const LARGE_LINES: usize = 768;
+    const LARGE_LINES: usize = 704;
 
     /// How many cache lines `with` gives a degree.
     #[inline]
@@ -52,7 +51,7 @@ impl<'a> Workspace<'a> {
     }
 
     #[inline(never)]
-    pub fn of_lines<const LINES: usize>(work: &mut dyn FnMut(Workspace)) {
+    fn of_lines<const LINES: usize>(work: &mut dyn FnMut(Workspace)) {
         work(Workspace(&mut [const { MaybeUninit::uninit() }; LINES]));
     }
 
