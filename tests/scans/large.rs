@@ -6,6 +6,7 @@ use crate::untidy::*;
 use bbspline::{ErrorKind, Knots, Penalty, Points, QueryOptions, Surface, Table};
 use fastrand::Rng;
 use std::f64::consts::PI;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 fn heights(knots: &Knots, z: &[f64], [u, v]: &[Vec<f64>; 2], smoothing: f64) -> Surface {
     Surface::least_squares(knots, knots, &row(z, 1), u, v, &PLAIN.smoothing(smoothing)).unwrap()
@@ -57,13 +58,46 @@ fn a_torus_has_the_fit_and_the_freedom_of_its_waves() {
         places.iter().map(|&[u, v]| angle(0, u).sin() * angle(1, 2.0 * v).cos()).collect();
     let case =
         Case { penalty: Penalty::Differences, ..Case::new(knots.into(), split(&places).into(), z) };
-    for own in case.smoothed(&[0.01, 1e4]).1.candidates() {
+    for own in case.smoothed(&[0.01, 1e4, 1e15, 1e300]).1.candidates() {
         let kept = |waves: [f64; 2]| 1.0 / (1.0 + own.smoothing * roughness(waves));
         let freedom: f64 = places.iter().copied().map(kept).sum();
         let residual = (1.0 - kept([1.0, 2.0])).powi(2) * 37.0 * 50.0 / 4.0;
         let shares = [own.degrees_of_freedom / freedom, own.residual / residual];
-        assert_close(&shares, &[1.0; 2], 1e-9, own);
+        // The last two are beyond the normal equations, and are foreseen from lighter smoothing.
+        assert_close(&shares, &[1.0; 2], if own.smoothing > 1e4 { 1e-6 } else { 1e-9 }, own);
     }
+}
+
+#[test]
+fn a_very_heavy_candidate_costs_little_more_than_another() {
+    let (knots, [u, v]) = (cubic(50), jittered(&mut Rng::with_seed(1), 40));
+    let z: Vec<f64> = u.iter().map(|u| u * u).collect();
+    // Reports come at even steps of work.
+    let [moderate, heavy] = [1e3, 1e20].map(|last| {
+        let (calls, candidates) = (AtomicUsize::new(0), [1e-4, 1e-3, 0.01, 0.1, 1.0, 10.0, last]);
+        let progress = |_: f64| calls.fetch_add(1, Ordering::Relaxed) < usize::MAX;
+        let (options, query) =
+            (PLAIN.candidates(&candidates), QueryOptions::new().progress(&progress));
+        Surface::smoothed_with(&knots, &knots, &row(&z, 1), &u, &v, &options, &query).unwrap();
+        calls.into_inner()
+    });
+    assert!(heavy < 2 * moderate, "{heavy} {moderate}");
+}
+
+/// All that differs is how firmly the same few lines are held, so the surface between them is the same.
+#[test]
+fn dense_or_weighted_survey_lines_put_no_ripples_between_them() {
+    let (mut rng, knots) = (Rng::with_seed(1), cubic(32));
+    let [sparse, dense, weighted] = [(60, 0.0), (2000, 0.0), (200, 3.0)].map(|(count, spread)| {
+        let places = lattice(&steps(0.0, 1.0, 9), &steps(0.0, 1.0, count), |u, v| [u, v, 0.0]);
+        let [u, v] = [0, 1].map(|at| places.iter().map(|own| own[at]).collect::<Vec<_>>());
+        let z = u.iter().zip(&v).map(|(u, v)| (2.0 * PI * u).cos() * (1.0 + v - v * v)).collect();
+        let mut case = Case::new(vec![knots.clone(); 2], vec![u, v], z);
+        case.weights.iter_mut().for_each(|weight| *weight = 0.1f64.powf(spread * rng.f64()));
+        case.fitted(0.0)
+    });
+    assert_close(&dense, &sparse, 5e-3, "dense");
+    assert_close(&weighted, &sparse, 5e-3, "weighted");
 }
 
 #[test]
@@ -134,8 +168,8 @@ fn a_border_is_held_and_the_rest_is_least() {
 fn a_fit_can_be_cancelled_at_any_report() {
     let (knots, [u, v]) = (cubic(40), jittered(&mut Rng::with_seed(1), 40));
     for allowed in [0, 3, 20] {
-        let calls = std::sync::atomic::AtomicUsize::new(0);
-        let progress = |_: f64| calls.fetch_add(1, std::sync::atomic::Ordering::Relaxed) < allowed;
+        let calls = AtomicUsize::new(0);
+        let progress = |_: f64| calls.fetch_add(1, Ordering::Relaxed) < allowed;
         let query = QueryOptions::new().progress(&progress);
         let refused = Surface::smoothed_with(&knots, &knots, &row(&u, 1), &u, &v, PLAIN, &query);
         assert_eq!(refused.unwrap_err().kind(), ErrorKind::Cancelled);

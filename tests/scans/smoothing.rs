@@ -197,6 +197,20 @@ fn a_weight_of_next_to_nothing_adds_no_freedom() {
 }
 
 #[test]
+fn a_heavy_point_acts_as_a_pin_or_is_refused() {
+    let mut case = wave(&mut Rng::with_seed(1), vec![cubic(40)], 300, 1e-4);
+    let [firm, rigid] = [1e6, 1e14].map(|weight| {
+        case.weights[5] = weight;
+        [case.smoothed(&[]).1.chosen().score, case.smoothed(&[1e-8]).1.chosen().degrees_of_freedom]
+    });
+    assert_close(&[rigid[0] / firm[0], rigid[1] / firm[1]], &[1.0; 2], 1e-4, "score and freedom");
+    case.weights[5] = 1e24;
+    let points = row(&case.heights, 1).weights(&case.weights);
+    let refused = Curve::smoothed(&case.knots[0], &points, Some(&case.places[0]), PLAIN);
+    assert_refused(refused, ErrorKind::Weight, "points.weights[5] = 1e24 is over");
+}
+
+#[test]
 fn pins_are_met_and_count_in_the_residual() {
     let case = wave(&mut Rng::with_seed(1), vec![cubic(12)], 80, 0.3);
     let (x, y) = (&case.places[0], &case.heights);

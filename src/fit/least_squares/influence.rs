@@ -6,6 +6,7 @@
 //! for the covariances themselves would lose twice the digits, and under heavy smoothing all of them.
 
 use super::bending::{Bending, MOST_ENTRY};
+use super::solver::Reduced;
 use super::system::{Parts, System};
 use crate::edit::zeros;
 use crate::error::Result;
@@ -19,37 +20,37 @@ const LEAST_RIDGE: f64 = 1e-11;
 
 pub(super) struct Influence<'a> {
     system: &'a System<'a>,
-    /// The points' triangle, and the squares that it leaves.
-    pub points: (BandedFactor, f64),
-    /// The penalty's, and the logarithm of the factor that it was made with.
+    points: &'a Reduced,
+    /// The penalty's triangle, and the logarithm of the factor that it was made with.
     penalty: (BandedFactor, f64),
     merged: BandedFactor,
 }
 
-impl<'a> Influence<'a> {
-    /// Any moderate bending will do.
-    #[inline(never)]
-    pub fn new(system: &'a System<'a>, bending: &Bending) -> Result<Self> {
-        let points = system.factor(&Parts { points: Some(true), ..Parts::default() })?;
-        let penalty =
-            system.factor(&Parts { bending: Some((bending, 1.0)), ..Parts::default() })?;
-        let merged = BandedFactor::new(system.unknowns(), system.band, system.problem.dim)?;
-        Ok(Self { system, points, penalty: (penalty.0, bending.log_root), merged })
-    }
-
+impl System<'_> {
     /// The squares that a solution leaves of the points.
-    pub fn residual(&self, solved: &BandedFactor) -> f64 {
-        let (band, unknowns) = (self.system.band, self.system.unknowns());
+    pub fn residual(&self, points: &Reduced, solved: &BandedFactor) -> f64 {
+        let (band, unknowns) = (self.band, self.unknowns());
         let mut total = 0.0;
         for first in 0..unknowns {
-            let (entries, sides) = self.points.0.row(first).split_at(band);
+            let (entries, sides) = points.0.row(first).split_at(band);
             for (axis, side) in sides.iter().enumerate() {
                 let terms = entries.iter().zip(first..unknowns);
                 let value: f64 = terms.map(|(entry, at)| entry * solved.solution(at)[axis]).sum();
                 total += (value - side).powi(2);
             }
         }
-        self.points.1 + total
+        points.1 + total
+    }
+}
+
+impl<'a> Influence<'a> {
+    /// Any moderate bending will do.
+    #[inline(never)]
+    pub fn new(system: &'a System<'a>, points: &'a Reduced, bending: &Bending) -> Result<Self> {
+        let penalty =
+            system.factor(&Parts { bending: Some((bending, 1.0)), ..Parts::default() })?;
+        let merged = BandedFactor::new(system.unknowns(), system.band, system.problem.dim)?;
+        Ok(Self { system, points, penalty: (penalty.0, bending.log_root), merged })
     }
 
     /// The squares that the fit with some smoothing leaves, and its degrees of freedom.
@@ -74,7 +75,7 @@ impl<'a> Influence<'a> {
             pace.work(band.saturating_mul(4 * band))?;
         }
         self.merged.solve();
-        Ok([self.residual(&self.merged), self.freedom(&mut pace)?])
+        Ok([system.residual(self.points, &self.merged), self.freedom(&mut pace)?])
     }
 
     /// The unknowns from the present one on are `band` sums of independent noises, of which the k-th

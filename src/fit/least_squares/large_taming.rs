@@ -12,7 +12,7 @@ use super::trend::Trend;
 use crate::edit::{copied, zeros};
 use crate::error::Result;
 use crate::host::Buffer;
-use crate::math::{ROOT_EPSILON, SAMPLES, inner_product, subtract};
+use crate::math::{DETAIL, ROOT_EPSILON, SAMPLES, inner_product, subtract};
 
 /// The samples overstate a gain by more than this about once in ten million times.
 const MISJUDGED: f64 = 2.0;
@@ -20,6 +20,11 @@ const MISJUDGED: f64 = 2.0;
 const DEVIATIONS: f64 = 5.0;
 /// So many squares give their mean well enough.
 const PLENTY: usize = 256;
+/// A faint wish whose weights are within this factor is even enough. It is evened up to no more than the
+/// second factor, and only if that adds less than the third share to the squares.
+const EVEN: f64 = 4.0;
+const MOST_EVENED: f64 = 1e9;
+const HARMLESS: f64 = 1.0 / 16.0;
 
 impl Large<'_> {
     /// For each control point, row after row, roughly how much the last factor magnifies noise at its peak.
@@ -91,6 +96,29 @@ impl Large<'_> {
         Ok((!is_lost).then_some(stiffness.unwrap_or(0.0)))
     }
 
+    /// The faint wish is stiffer where points are dense or heavy, and so puts ripples into what they leave
+    /// free. This gives the minimum with an even one, unless that takes it further from the points.
+    fn evened(
+        &mut self,
+        (exact, left): (Nets, f64),
+        bending: Weights,
+        faint: &[f64],
+    ) -> Result<Nets> {
+        let (system, least) = (self.equations.system, (FAINT * self.lightest).powi(2));
+        let level = most(faint).min(MOST_EVENED * least);
+        if faint.iter().all(|own| EVEN * own >= level) {
+            return Ok(exact);
+        }
+        let wish = Buffer::collect(faint.iter().map(|own| own.max(level)))?;
+        let (terms, mut even) = (Terms { bending, wish: &wish }, self.start()?);
+        if !(self.factor(&terms)? && self.converge(&terms, &mut even, f64::EPSILON)?) {
+            return Ok(exact);
+        }
+        let squares: f64 = self.squares(&Terms { bending, wish: &[] }, &even)?.iter().sum();
+        let most_added = HARMLESS * left + (DETAIL * system.reach * self.lightest).powi(2);
+        Ok(if squares - left <= most_added { even } else { exact })
+    }
+
     /// The last factor must be the one that gave the `exact` minimum.
     #[inline(never)]
     pub fn tamed(
@@ -120,19 +148,22 @@ impl Large<'_> {
             }
             None => self.likeliest((left, count), (bending, faint), trend)?,
         };
-        let Some(stiffness) = stiffness.filter(|&own| own >= RUNG * FAINT * self.lightest) else {
-            return Ok(stiffness.map(|_| exact));
-        };
-        let weight = |(faint, &gain): (&f64, &f64)| {
-            faint.max(if gain > FIRM { stiffness.powi(2) } else { 0.0 })
-        };
-        let wish = Buffer::collect(faint.iter().zip(gains.iter()).map(weight))?;
-        let (terms, mut tamed) = (Terms { bending, wish: &wish }, self.start()?);
-        // Its stiffness is only an estimate, so it needs fewer digits than the exact minimum.
-        if !(self.factor(&terms)? && self.converge(&terms, &mut tamed, ROOT_EPSILON / 64.0)?) {
-            return Ok(None);
+        let Some(stiffness) = stiffness else { return Ok(None) };
+        if stiffness >= RUNG * FAINT * self.lightest {
+            let weight = |(faint, &gain): (&f64, &f64)| {
+                faint.max(if gain > FIRM { stiffness.powi(2) } else { 0.0 })
+            };
+            let wish = Buffer::collect(faint.iter().zip(gains.iter()).map(weight))?;
+            let (terms, mut tamed) = (Terms { bending, wish: &wish }, self.start()?);
+            // Its stiffness is only an estimate, so it needs fewer digits than the exact minimum.
+            if !(self.factor(&terms)? && self.converge(&terms, &mut tamed, ROOT_EPSILON / 64.0)?) {
+                return Ok(None);
+            }
+            let change = system.distance(own, &|at, axis| tamed.at(at, axis))?;
+            if trend.is_changed_by(change) {
+                return Ok(Some(tamed));
+            }
         }
-        let change = system.distance(own, &|at, axis| tamed.at(at, axis))?;
-        Ok(Some(if trend.is_changed_by(change) { tamed } else { exact }))
+        Ok(Some(if is_determined { exact } else { self.evened((exact, left), bending, faint)? }))
     }
 }

@@ -5,17 +5,18 @@ use super::bending::Bending;
 use super::influence::Influence;
 use super::large::{LEAST_SMOOTHING, Large};
 use super::problem::{Demands, Problem};
-use super::system::System;
-use super::validation::{Judge, Sample, Validation, score};
+use super::system::{Parts, System};
+use super::validation::{Judge, Limit, Sample, Validation, score};
 use crate::edit::{Append, ControlRows};
 use crate::error::Result;
+use crate::error::edit::EditCause;
 use crate::error::fit::FitCause;
 use crate::fit::report::{Smoothing, SmoothingScore};
 use crate::host::Buffer;
 use crate::math::ROUNDING;
 
-/// The search goes no lower for a point whose equation is lighter than this.
-const LIGHTEST: f64 = 1e-4;
+/// The freedom of a point with less weight is lost in the rounding of the heaviest.
+const LEAST_WEIGHT: f64 = 1e-14;
 
 /// What a choice of smoothing is asked, in the caller's units.
 #[derive(Clone, Copy)]
@@ -41,10 +42,17 @@ impl System<'_> {
             return Ok(Some(samples));
         }
         // With nothing to penalise, any smoothing is as good as none.
+        let mut limit = None;
         for candidate in if choice.candidates.is_empty() { &[0.0] } else { choice.candidates } {
             self.context.poll()?;
             let log = candidate.log2() - choice.heaviest.log2();
-            let Some([residual, freedom]) = judge(log)? else { return Ok(None) };
+            let mut found = judge(log)?;
+            // One very heavy candidate must not send all the others to a slower judge.
+            if let (None, Some([_, _, high])) = (found, range) {
+                limit = if limit.is_none() { Limit::new(high, judge)? } else { limit };
+                found = limit.as_ref().and_then(|limit| limit.at(log));
+            }
+            let Some([residual, freedom]) = found else { return Ok(None) };
             samples.add(Sample { log, residual, freedom })?;
         }
         Ok(Some(samples))
@@ -89,6 +97,19 @@ impl Problem<'_> {
         system.rows(&system.controls_of(&solved), demands)
     }
 
+    /// Refuses weights that leave most of the points out of the degrees of freedom.
+    fn check_weights(&self, heaviest: f64) -> Result<()> {
+        let lost = self.weighted().filter(|own| own.1 < LEAST_WEIGHT).count();
+        match self.weighted().find(|own| own.1 == 1.0) {
+            Some((index, _)) if 2 * lost > self.weighted().count() => {
+                let reason = "is over 1e14 times most of the others, which cross-validation cannot \
+                              weigh: pin the point, or give those a weight of 0";
+                EditCause::Weight { name: "points.weights", index, value: heaviest, reason }.fail()
+            }
+            _ => Ok(()),
+        }
+    }
+
     /// The fit whose smoothing cross-validation chooses. That choice takes no account of the demands.
     #[inline(never)]
     pub fn solve_smoothed(
@@ -96,12 +117,13 @@ impl Problem<'_> {
         choice: Choice,
         demands: &Demands,
     ) -> Result<(ControlRows, Smoothing)> {
+        self.check_weights(choice.heaviest)?;
         let system = System::new(self, demands.context)?;
         let (count, total) =
             self.weighted().fold((0.0, 0.0), |sum, own| (sum.0 + 1.0, sum.1 + own.1));
         let at = |log: f64| Bending::new(self, log);
-        let range =
-            at(f64::NEG_INFINITY)?.range(total, LEAST_SMOOTHING * system.lightest.max(LIGHTEST));
+        let least = LEAST_SMOOTHING * system.lightest.max(LEAST_WEIGHT.sqrt());
+        let range = at(f64::NEG_INFINITY)?.range(total, least);
         let typical = at(range.map_or(0.0, |range| range[1]))?;
         let noise = total * (ROUNDING * system.reach).powi(2) + f64::MIN_POSITIVE;
         let mut validation = Validation { count, noise, least_residual: None };
@@ -122,18 +144,19 @@ impl Problem<'_> {
                 }
             }
         }
-        let mut influence = Influence::new(&system, &typical)?;
+        let points = system.factor(&Parts { points: Some(true), ..Parts::default() })?;
         if chosen.is_none() {
-            validation.least_residual = Some(influence.points.1);
+            let mut influence = Influence::new(&system, &points, &typical)?;
+            validation.least_residual = Some(points.1);
             let judge = &mut |log| influence.judge(&at(log)?).map(Some);
             chosen = system.samples(choice, (&validation, range), judge)?;
         }
         let samples = chosen.unwrap_or_else(Buffer::new);
         let best = validation.best(&samples);
         let bending = self.bending(samples[best].log)?;
-        let solved = system.solve(bending.as_ref(), Some(&influence.points), demands)?;
+        let solved = system.solve(bending.as_ref(), Some(&points), demands)?;
         let outcome =
-            system.outcome(choice, (&samples, best), (count, influence.residual(&solved)))?;
+            system.outcome(choice, (&samples, best), (count, system.residual(&points, &solved)))?;
         Ok((system.rows(&system.controls_of(&solved), demands)?, outcome))
     }
 }

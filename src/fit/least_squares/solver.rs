@@ -22,7 +22,7 @@ const MOST_DATA_PIVOT: f64 = 1e3;
 const REFINEMENTS: usize = 4;
 
 /// The triangle of the points alone, and the squares that it leaves.
-type Reduced = (BandedFactor, f64);
+pub(super) type Reduced = (BandedFactor, f64);
 
 /// The triangle of the points and the smoothing.
 struct Base {

@@ -27,6 +27,10 @@ const CONVINCING: f64 = 32.0;
 const LEAST_SPARE: f64 = 1e-7;
 /// A fit with so little freedom is as good as the limit of heavy smoothing.
 const NEARLY_NONE: f64 = 24.0;
+/// The limit can be foreseen from where doubling the smoothing takes less freedom than this, and that is
+/// sought for so many steps below the top of the range.
+const SETTLED: f64 = 1.0 / 16.0;
+const MOST_RETREATS: usize = 4;
 
 #[derive(Clone, Copy)]
 pub(super) struct Sample {
@@ -56,6 +60,32 @@ pub(super) fn score(count: f64, residual: f64, freedom: f64) -> f64 {
 
 fn sample(log: f64, judge: Judge) -> Result<Option<Sample>> {
     Ok(judge(log)?.map(|[residual, freedom]| Sample { log, residual, freedom }))
+}
+
+/// Near their limits, the residual and the freedom are linear in the inverse of the smoothing. So two
+/// samples, of which the second has half the smoothing, stand for any that is too heavy for their judge.
+pub(super) struct Limit([Sample; 2]);
+
+impl Limit {
+    /// From as near to the top of the range as the judge can come, if that is near enough.
+    pub fn new(high: f64, judge: Judge) -> Result<Option<Self>> {
+        for log in (0..=MOST_RETREATS).map(|step| high - STEP[1] * step as f64) {
+            if let Some(top) = sample(log, judge)?
+                && let Some(half) = sample(log - 1.0, judge)?
+            {
+                return Ok((half.freedom - top.freedom <= SETTLED).then_some(Self([top, half])));
+            }
+        }
+        Ok(None)
+    }
+
+    /// As a `Judge`.
+    pub fn at(&self, log: f64) -> Option<[f64; 2]> {
+        let [top, half] = self.0;
+        let beyond = |own: f64, other: f64| own + (own - other) * (1.0 - (top.log - log).exp2());
+        let residual = beyond(top.residual, half.residual).max(0.0);
+        (log >= half.log).then_some([residual, beyond(top.freedom, half.freedom)])
+    }
 }
 
 impl Validation {
