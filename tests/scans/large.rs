@@ -88,16 +88,28 @@ fn a_very_heavy_candidate_costs_little_more_than_another() {
 #[test]
 fn dense_or_weighted_survey_lines_put_no_ripples_between_them() {
     let (mut rng, knots) = (Rng::with_seed(1), cubic(32));
-    let [sparse, dense, weighted] = [(60, 0.0), (2000, 0.0), (200, 3.0)].map(|(count, spread)| {
-        let places = lattice(&steps(0.0, 1.0, 9), &steps(0.0, 1.0, count), |u, v| [u, v, 0.0]);
-        let [u, v] = [0, 1].map(|at| places.iter().map(|own| own[at]).collect::<Vec<_>>());
-        let z = u.iter().zip(&v).map(|(u, v)| (2.0 * PI * u).cos() * (1.0 + v - v * v)).collect();
-        let mut case = Case::new(vec![knots.clone(); 2], vec![u, v], z);
-        case.weights.iter_mut().for_each(|weight| *weight = 0.1f64.powf(spread * rng.f64()));
-        case.fitted(0.0)
-    });
-    assert_close(&dense, &sparse, 5e-3, "dense");
-    assert_close(&weighted, &sparse, 5e-3, "weighted");
+    let [sparse, others @ ..] =
+        [(60, 0.0), (2000, 0.0), (200, 3.0), (200, 9.0)].map(|(count, spread)| {
+            let places = lattice(&steps(0.0, 1.0, 9), &steps(0.0, 1.0, count), |u, v| [u, v, 0.0]);
+            let [u, v] = [0, 1].map(|at| places.iter().map(|own| own[at]).collect::<Vec<_>>());
+            let z =
+                u.iter().zip(&v).map(|(u, v)| (2.0 * PI * u).cos() * (1.0 + v - v * v)).collect();
+            let mut case = Case::new(vec![knots.clone(); 2], vec![u, v], z);
+            case.weights.iter_mut().for_each(|weight| *weight = 0.1f64.powf(spread * rng.f64()));
+            case.fitted(0.0)
+        });
+    others.iter().enumerate().for_each(|(index, own)| assert_close(own, &sparse, 5e-3, index));
+}
+
+#[test]
+fn a_few_heavy_points_do_not_drown_faint_smoothing() {
+    let places = lattice(&steps(0.0, 1.0, 9), &steps(0.0, 1.0, 100), |u, v| [u, v, 0.0]);
+    let [u, v] = [0, 1].map(|at| places.iter().map(|own| own[at]).collect::<Vec<_>>());
+    let z = u.iter().map(|u| (2.0 * PI * u).cos()).collect();
+    let mut case = Case::new(vec![cubic(28); 2], vec![u, v], z);
+    let expected = case.fitted(1e-14);
+    case.weights.iter_mut().step_by(47).for_each(|weight| *weight = 1e8);
+    assert_close(&case.fitted(1e-14), &expected, 1e-4, "points that are met anyway");
 }
 
 #[test]
@@ -143,6 +155,24 @@ fn any_smoothing_of_three_points_or_of_noise_on_a_plane_gives_the_plane() {
     for surface in cases.into_iter().chain([heights(&cubic(27), &z, &[u, v], 1e30)]) {
         for ([u, v], z) in all_over(&surface, 9) {
             assert_close(&z, &[u + v], 1e-8, (u, v));
+        }
+    }
+}
+
+/// The only point on the first flap is just beyond its hinge, and the last flap has none.
+#[test]
+fn smoothing_lets_no_flap_swing_about_a_triple_knot() {
+    let hinges = steps(0.0, 1.0, 11).into_iter().flat_map(|own| [own; 3]);
+    let across = Knots::new(3, &[vec![0.0], hinges.collect(), vec![1.0]].concat()).unwrap();
+    let [mut u, mut v] = jittered(&mut Rng::with_seed(1), 14);
+    v.iter_mut().for_each(|v| *v = 0.1 + 0.7 * *v);
+    let mut z: Vec<f64> = (0..196).map(|at| [0.1, -0.1][at % 2]).collect();
+    (u[0], v[0], z[0]) = (0.5, 0.0999, 0.3);
+    for smoothing in [1.0, 1e3] {
+        let options = PLAIN.smoothing(smoothing);
+        let surface = Surface::least_squares(&cubic(27), &across, &row(&z, 1), &u, &v, &options);
+        for (place, z) in all_over(&surface.unwrap(), 11) {
+            assert_close(&z, &[0.0], 1.0, (place, smoothing));
         }
     }
 }

@@ -220,11 +220,13 @@ impl<'a> Large<'a> {
             let terms = Terms { bending: raised, wish: &[] };
             found = self.minimum(&terms, (given != raised).then_some(&wanted))?;
         }
+        // Beside heavy smoothing, even the faint wish would make pivots look firm.
+        let is_firm = found.is_some() && self.factor.least_pivot() >= FAINT.sqrt() * self.lightest;
         if found.is_none() {
             found = self.minimum(&Terms { bending: raised, wish: &faint }, Some(&wanted))?;
+            found = found.filter(|&(_, is_determined)| is_determined || self.is_faint(&faint));
         }
         let Some((exact, is_determined)) = found else { return Ok(None) };
-        let is_firm = self.factor.least_pivot() >= FAINT.sqrt() * self.lightest;
         let least_reach =
             system.reach * if self.equations.demands.len() > 0 { 1.0 } else { DETAIL };
         let swings = || system.swings(&|at, axis| exact.at(at, axis), least_reach);

@@ -20,10 +20,11 @@ const MISJUDGED: f64 = 2.0;
 const DEVIATIONS: f64 = 5.0;
 /// So many squares give their mean well enough.
 const PLENTY: usize = 256;
-/// A faint wish whose weights are within this factor is even enough. It is evened up to no more than the
-/// second factor, and only if that adds less than the third share to the squares.
+/// A faint wish whose weights are within this factor is even enough. Beyond the second, it is no longer
+/// faint beside the lightest point, and only rotations will do.
 const EVEN: f64 = 4.0;
-const MOST_EVENED: f64 = 1e9;
+const MOST_UNEVEN: f64 = 1e6;
+/// An even wish may add this share to the squares.
 const HARMLESS: f64 = 1.0 / 16.0;
 
 impl Large<'_> {
@@ -96,6 +97,10 @@ impl Large<'_> {
         Ok((!is_lost).then_some(stiffness.unwrap_or(0.0)))
     }
 
+    pub fn is_faint(&self, wish: &[f64]) -> bool {
+        most(wish) <= MOST_UNEVEN * (FAINT * self.lightest).powi(2)
+    }
+
     /// The faint wish is stiffer where points are dense or heavy, and so puts ripples into what they leave
     /// free. This gives the minimum with an even one, unless that takes it further from the points.
     fn evened(
@@ -104,12 +109,11 @@ impl Large<'_> {
         bending: Weights,
         faint: &[f64],
     ) -> Result<Nets> {
-        let (system, least) = (self.equations.system, (FAINT * self.lightest).powi(2));
-        let level = most(faint).min(MOST_EVENED * least);
+        let (system, level) = (self.equations.system, most(faint));
         if faint.iter().all(|own| EVEN * own >= level) {
             return Ok(exact);
         }
-        let wish = Buffer::collect(faint.iter().map(|own| own.max(level)))?;
+        let wish = Buffer::filled(faint.len(), level)?;
         let (terms, mut even) = (Terms { bending, wish: &wish }, self.start()?);
         if !(self.factor(&terms)? && self.converge(&terms, &mut even, f64::EPSILON)?) {
             return Ok(exact);
@@ -130,6 +134,9 @@ impl Large<'_> {
         let (system, gains) = (self.equations.system, self.gains()?);
         if most(&gains) <= MISJUDGED * WELL_HELD {
             return Ok(Some(exact));
+        }
+        if !self.is_faint(faint) {
+            return Ok(None);
         }
         let (trend, own) = (&Trend::new(system)?, &|at, axis| exact.at(at, axis));
         let left: f64 = self.squares(&Terms { bending, wish: &[] }, &exact)?.iter().sum();
