@@ -6,6 +6,7 @@
 //! the whole length exists. It has nothing to report: on any doubt it writes nothing, and the general
 //! route decides.
 
+use crate::bezier::most_powers;
 use crate::kernels::{CHUNK, Hodograph, Powers, suits_powers};
 use crate::knots::Side;
 use crate::layout::{
@@ -48,6 +49,7 @@ impl<'a, T: Scalar> PlainCurve<'a, T> {
             && row_stride == 0
             && (output.stride == 0 || output.stride == dim)
             && output.quantity == Quantity::Derivative(0, 0)
+            && source.degree() < most_powers::<T>()
             && columns < LONG_NET
             && u.len() <= CHUNK
             && options.threads <= 1;

@@ -11,7 +11,7 @@
 
 use crate::knots::Window;
 use crate::limits::MAX_TERMS;
-use crate::simd::{Isa, Scalar, Scratch, Strided, Vector, Workspace, enter, unrolled};
+use crate::simd::{Isa, Scalar, Scratch, Strided, Vector, Workspace, each_vector, enter, unrolled};
 use std::cell::Cell;
 use std::ops::ControlFlow;
 
@@ -158,15 +158,21 @@ impl<T: Scalar> CurveSpans<'_, T> {
         for i in 0..m {
             window[i] = Vector::load_partial(self.points.item(0, i));
         }
-        if m > 1 && windows.item(0, 0)[1] < windows.item(0, 0)[m] {
+        // In loops, a table's product is the quicker at every degree.
+        let (by_table, mut tabled) = (m > 1 && self.table.counts()[0] > 0, 0);
+        if m > 1 && !by_table && windows.item(0, 0)[1] < windows.item(0, 0)[m] {
             insert_start::<T, S>(Window(windows.item(0, 0)), window);
         }
         for span in 0..count - m {
             let (knots, last) = (windows.item(0, span), self.points.item(0, span + m));
             window[m] = Vector::load_partial(last);
             let is_empty = knots[m] >= knots[m + 1];
-            if is_empty {
+            if is_empty || by_table {
                 next[..m].copy_from_slice(&window[1..]);
+                if !is_empty {
+                    product_in_loops(self.table.item(0, tabled), window, &next[..m]);
+                    tabled += 1;
+                }
             } else if knots[2 * m] <= knots[m + 1] {
                 next.fill(window[m]);
             } else {
@@ -198,6 +204,34 @@ fn product<T: Scalar, Q: Vector<T>>(table: &[T], window: &mut [Q], later: &[Q]) 
         }
         window[k] = sum;
     }
+}
+
+/// As `product`. Several Bézier points at once share each load and hide each other's latency.
+#[inline(always)]
+fn product_in_loops<T: Scalar, Q: Vector<T>>(table: &[T], window: &mut [Q], later: &[Q]) {
+    const N: usize = 5;
+    let (m, first, inner) = (later.len(), window[0], &later[..later.len() - 1]);
+    let Some(last) = (m + 1).checked_sub(N) else { return product(table, window, later) };
+    let columns = Strided::new(table, [last + 1, N], [m + 1, m + 1], m + 1);
+    each_vector(
+        [0, last],
+        N,
+        #[inline(always)]
+        |from| {
+            let mut sums = [Q::zero(); N];
+            if from == 0 {
+                sums[0] = first * Q::splat(table[0]);
+            }
+            for i in 0..inner.len() {
+                for k in 0..N {
+                    let coefficient = columns.narrowed(1, inner.len()).item(from, k)[i];
+                    sums[k] = inner[i].mul_add(Q::splat(coefficient), sums[k]);
+                }
+            }
+            window[from..from + N].copy_from_slice(&sums);
+        },
+    );
+    window[m] = later[m - 1].mul_add(Q::splat(columns.item(last, N - 1)[m]), window[m]);
 }
 
 #[inline(never)]

@@ -58,7 +58,7 @@ impl<'a, T: Scalar> QuadBatch<'a, T> {
         self.stage.capacity().min(self.quads.len())
     }
 
-    /// Has `fill` make each slot's quads for some points of a row, in room for a multiple of four.
+    /// Has `fill` make each slot's quads for some points of a row, in room for a multiple of eight.
     #[inline(always)]
     pub fn put<S: Isa>(
         &mut self,
@@ -70,7 +70,7 @@ impl<'a, T: Scalar> QuadBatch<'a, T> {
         let (point, stage) = (job.point(row, indices.start), &mut self.stage);
         let offset = if stage.slots == 0 { 0 } else { stage.claim::<S>(point, count) };
         for slot in bits(pass.slots) {
-            fill(slot, &mut self.quads[..count.next_multiple_of(4)]);
+            fill(slot, &mut self.quads[..count.next_multiple_of(8)]);
             for target in bits(self.direct).map(|index| &pass.targets[index]) {
                 if usize::from(target.slot) == slot {
                     let start = point * target.stride + job.first_axis;

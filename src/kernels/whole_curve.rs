@@ -36,7 +36,13 @@ pub(super) fn try_whole_curve<T: Scalar, S: Isa>(task: &Task<T>, indices: Range<
     };
     let run = |task: &Task<T>| {
         Workspace::tight(along.degree(), &mut |workspace| {
-            all_rows::<T, S>(task, indices.clone(), workspace)
+            let indices = indices.clone();
+            enter!(
+                S,
+                WholeCurves,
+                [task, indices, workspace],
+                all_rows::<T, S>(task, indices, workspace)
+            )
         })
     };
     if fits(pass.slots) {
@@ -103,15 +109,26 @@ impl<T: Scalar> BezierSums<'_, T> {
     fn run<S: Isa>(&self, polynomials: &mut [T], out: &mut [[T; 4]]) {
         let work = self;
         enter!(S, WholeCurve, [work, polynomials, out], {
-            unrolled!(S, terms = work.polygons.width(), [2, 3, 4, 5, 6], {
-                work.of_terms::<S>(terms, polynomials, out)
-            })
+            match work.polygons.width() {
+                // Longer sums need more points at once.
+                terms @ 7.. if const { T::Block::<S>::LANES >= 8 } => {
+                    work.of_terms::<S, 8>(terms, polynomials, out)
+                }
+                terms => unrolled!(S, terms = terms, [2, 3, 4, 5, 6], {
+                    work.of_terms::<S, 4>(terms, polynomials, out)
+                }),
+            }
         });
     }
 
-    /// Four points at once hide each other's latency.
+    /// `N` points at once hide each other's latency.
     #[inline(always)]
-    fn of_terms<S: Isa>(&self, terms: usize, polynomials: &mut [T], out: &mut [[T; 4]]) {
+    fn of_terms<S: Isa, const N: usize>(
+        &self,
+        terms: usize,
+        polynomials: &mut [T],
+        out: &mut [[T; 4]],
+    ) {
         let PlacedParameters { spans, t, s, .. } = self.located;
         let (lanes, polygons) = (T::Block::<S>::LANES, self.polygons.narrowed(0, terms));
         let polynomials = &mut polynomials[..terms * lanes];
@@ -122,18 +139,18 @@ impl<T: Scalar> BezierSums<'_, T> {
                 Vector::load(&s[from..]),
                 polynomials,
             );
-            for (lane, out) in (0..lanes).step_by(4).zip(out.as_chunks_mut::<4>().0) {
-                let (mut own, mut sums) = ([&[][..]; 4], [T::Quad::<S>::zero(); 4]);
-                for i in 0..4 {
+            for (lane, out) in (0..lanes).step_by(N).zip(out.as_chunks_mut::<N>().0) {
+                let (mut own, mut sums) = ([&[][..]; N], [T::Quad::<S>::zero(); N]);
+                for i in 0..N {
                     own[i] = polygons.item(0, spans[from + lane + i] as usize);
                 }
                 for (k, factors) in (0..terms).zip(polynomials.chunks_exact(lanes)) {
-                    for i in 0..4 {
+                    for i in 0..N {
                         let factor = Vector::splat(factors[lane + i]);
                         sums[i] = T::Quad::<S>::load(&own[i][k]).mul_add(factor, sums[i]);
                     }
                 }
-                for i in 0..4 {
+                for i in 0..N {
                     sums[i].write(&mut out[i]);
                 }
             }

@@ -15,6 +15,14 @@ pub(crate) enum Source<'a> {
 }
 
 impl<'a> Source<'a> {
+    #[inline(always)]
+    pub fn degree(&self) -> usize {
+        match self {
+            Self::Table(table) => table.knots().degree,
+            Self::Knots(knots, _) => knots.degree,
+        }
+    }
+
     /// The caller's own array of knots, if that is what they are.
     #[inline(always)]
     pub fn borrowed(&self) -> &'a [f64] {
