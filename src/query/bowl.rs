@@ -47,7 +47,11 @@ fn rises_from_edge(values: &[f64], shape: [usize; 2], at: [Local; 2]) -> bool {
 
 /// The test of P, Q and R.
 fn is_bowl(values: &[f64], [rows, columns]: [usize; 2], at: [Local; 2]) -> bool {
-    let mut scratch = Scratch::<Four<f64>, { 4 * MAX_TERMS }>::new();
+    // A square can have twice the highest degree that has binomial coefficients. Subdivision settles those.
+    if rows.max(columns) > MAX_TERMS {
+        return false;
+    }
+    let mut scratch = Scratch::<Four<f64>, { 2 * MAX_TERMS }>::new();
     let (column, row) = scratch.first(rows + columns).split_at_mut(rows);
     let (mut least_p, mut size) = (Four::splat(f64::INFINITY), Four::zero());
     // Four columns at a time are divided by x. The last of them fills any lanes that are spare.

@@ -179,3 +179,31 @@ fn a_sliver_is_no_farther_than_the_point_that_its_query_came_from() {
         }
     }
 }
+
+/// The parabola z = x² and its trough, at degrees whose squares are beyond the highest.
+#[test]
+fn the_highest_degrees_have_closest_points() {
+    for (degree, is_swapped) in [(32, false), (33, false), (33, true), (64, false), (64, true)] {
+        let bezier_knots = |m: usize| basis(m, &[vec![0.0; m + 1], vec![1.0; m + 1]].concat());
+        let m = degree as f64;
+        let point = |i: usize, y: f64| [i as f64 / m, y, (i * i - i) as f64 / (m * m - m)];
+        let at = |index: usize| match is_swapped {
+            false => point(index % (degree + 1), (index / (degree + 1)) as f64 - 0.5),
+            true => point(index / 2, (index % 2) as f64 - 0.5),
+        };
+        let bases = if is_swapped { [degree, 1] } else { [1, degree] }.map(bezier_knots);
+        let points = (0..2 * (degree + 1)).flat_map(at).collect();
+        let trough = Spline { bases, dim: 3, points, weights: None };
+        let parabola = Spline {
+            bases: [rows(1), bezier_knots(degree)],
+            dim: 3,
+            points: (0..=degree).flat_map(|i| point(i, 0.0)).collect(),
+            weights: None,
+        };
+        for spline in [&parabola, &trough] {
+            // A quarter of the way along the normal at x = 0.6, towards the axis.
+            let found = closest(spline, &[0.45, 0.0, 0.485], 1e-12)[0];
+            assert_close(&[found.distance], &[0.25 * 0.6f64.hypot(0.5)], 1e-12, (degree, found));
+        }
+    }
+}
