@@ -149,8 +149,9 @@ fn by_own_span<T: Scalar>(job: &Job<T>, [row, index]: [usize; 2], out: &[Cell<T>
         (spread, gain) = (spread.max(largest(step)), gain + slopes[k].abs() * own);
     }
     let direction = slope - sum * (rate / weight);
-    let length = dot(direction, direction).sqrt();
-    let is_sure = length > sure_ulps::<T>(true) * T::EPSILON * spread * gain && length.is_normal();
+    let square = dot(direction, direction);
+    let length = square.sqrt();
+    let is_sure = length > sure_ulps::<T>(true) * T::EPSILON * spread * gain && square.is_normal();
     if is_sure {
         out.iter().zip(direction.0).for_each(|(cell, value)| cell.set(T::narrow(value / length)));
     }

@@ -55,7 +55,7 @@ pub(super) struct OutputRows<'a, T> {
 }
 
 /// Vectors of one row that wait to be stored together, where the output is not packed.
-type PendingVectors<V> = Scratch<[V; 4], MOST_WAITING>;
+type PendingVectors<V, const MOST: usize> = Scratch<[V; 4], MOST>;
 const MOST_WAITING: usize = 4;
 
 impl<'a, T: Scalar> OutputRows<'a, T> {
@@ -94,11 +94,17 @@ impl<'a, T: Scalar> OutputRows<'a, T> {
     /// For the first `C` lanes of each quad; the fourth is a weight, if there are any.
     #[inline(never)]
     pub fn in_lanes<S: Isa, const C: usize, const SLOPES: bool>(&self) {
-        enter!(S, GridAcross, self.finish::<S, C, SLOPES>());
+        enter!(S, GridAcross, {
+            // The stack has no room for as many derivatives in the widest vectors.
+            match const { size_of::<T::Wide<S>>() > 32 } {
+                true => self.finish::<S, C, SLOPES, { MOST_WAITING / 2 }>(),
+                false => self.finish::<S, C, SLOPES, MOST_WAITING>(),
+            }
+        });
     }
 
     #[inline(always)]
-    fn finish<S: Isa, const C: usize, const SLOPES: bool>(&self) {
+    fn finish<S: Isa, const C: usize, const SLOPES: bool, const MOST_DERIVATIVES: usize>(&self) {
         let (job, lanes, count) = (self.task.job, T::Wide::<S>::LANES, self.strip.indices.len());
         let (terms, vectors) = (self.ring.counts()[0], count.div_ceil(lanes));
         let block = 4 * lanes * if SLOPES { 3 } else { 1 };
@@ -113,12 +119,10 @@ impl<'a, T: Scalar> OutputRows<'a, T> {
         let StripOutputs { all, vectors: [points, normals] } = self.outputs;
         let (has_derivatives, has_normals) =
             (all[1].is_some() || all[2].is_some(), all[NORMAL].is_some());
-        let mut waiting = [
-            PendingVectors::new(),
-            PendingVectors::new(),
-            PendingVectors::new(),
-            PendingVectors::new(),
-        ];
+        let mut positions = PendingVectors::<_, MOST_WAITING>::new();
+        let mut units = PendingVectors::<_, MOST_WAITING>::new();
+        let mut alongs = PendingVectors::<_, MOST_DERIVATIVES>::new();
+        let mut acrosses = PendingVectors::<_, MOST_DERIVATIVES>::new();
         for (index, row) in self.rows.clone().enumerate() {
             let (values, slopes) = (values.item(0, index), slopes.item(0, index));
             let points = points.narrowed(0, 3 * lanes).part([row, 0], [1, points.counts()[1]]);
@@ -141,11 +145,11 @@ impl<'a, T: Scalar> OutputRows<'a, T> {
                 };
                 match vector < points.counts()[1] {
                     true => store_packed::<T, _, 3>(point, points.item(0, vector)),
-                    false => waiting[0].push(point),
+                    false => positions.push(point),
                 }
                 if SLOPES && has_derivatives {
-                    waiting[1].push(along);
-                    waiting[2].push(across);
+                    alongs.push(along);
+                    acrosses.push(across);
                 }
                 let mut waits = vector >= points.counts()[1] || has_derivatives;
                 if SLOPES && has_normals {
@@ -160,12 +164,17 @@ impl<'a, T: Scalar> OutputRows<'a, T> {
                     }
                     match vector < normals.counts()[1] {
                         true => store_packed::<T, _, 3>(padded(normal), normals.item(0, vector)),
-                        false => waiting[NORMAL].push(padded(normal)),
+                        false => units.push(padded(normal)),
                     }
                     waits |= vector >= normals.counts()[1];
                 }
-                if waits && ((vector + 1) % MOST_WAITING == 0 || vector + 1 == vectors) {
-                    self.release::<S>(&mut waiting, row, vector + 1);
+                let is_full = |most: usize| (vector + 1) % most == 0;
+                if (waits && (is_full(MOST_WAITING) || vector + 1 == vectors))
+                    || (has_derivatives && is_full(MOST_DERIVATIVES))
+                {
+                    let waiting =
+                        [positions.drain(), alongs.drain(), acrosses.drain(), units.drain()];
+                    self.release::<S>(&waiting, row, vector + 1);
                 }
             }
         }
@@ -173,15 +182,9 @@ impl<'a, T: Scalar> OutputRows<'a, T> {
 
     /// Stores what waits, which are a row's last vectors before `end`.
     #[inline(never)]
-    fn release<S: Isa>(
-        &self,
-        waiting: &mut [PendingVectors<T::Wide<S>>; 4],
-        row: usize,
-        end: usize,
-    ) {
+    fn release<S: Isa>(&self, waiting: &[&[[T::Wide<S>; 4]]; 4], row: usize, end: usize) {
         let lanes = T::Wide::<S>::LANES;
-        for (waiting, out) in waiting.iter_mut().zip(&self.outputs.all) {
-            let vectors = waiting.used();
+        for (vectors, out) in waiting.iter().zip(&self.outputs.all) {
             if let Some(out) = out
                 && !vectors.is_empty()
             {
@@ -201,7 +204,6 @@ impl<'a, T: Scalar> OutputRows<'a, T> {
                     );
                 }
             }
-            waiting.truncate(0);
         }
     }
 }

@@ -173,8 +173,9 @@ impl<'a, T: Scalar> Stage<'a, T> {
         StageRows { all, slots: self.slots }
     }
 
-    /// Replaces the derivative along with the unit vector, or marks it as doubtful.
-    #[inline(always)]
+    /// Replaces the derivative along with the unit vector, or marks it as doubtful. It is a call, so that
+    /// its list is off the stack during the stores, which go deepest.
+    #[inline(never)]
     fn normalise<S: Isa>(&mut self, wanted: Wanted) {
         let (task, count) = (self.task, self.used);
         let mut doubts = Scratch::<u8, MOST_UNITS>::new();

@@ -64,17 +64,19 @@ pub(super) fn store<T: Scalar, S: Isa>(
                         );
                     }
                 }),
-                _ => in_parts::<T, S>(rows, offset, Strided::new(to, [1, count], [0, stride], dim)),
+                _ => {
+                    let to = Strided::new(to, [1, count], [0, stride], dim);
+                    in_parts::<T, S, 4>(rows, offset, to);
+                }
             }
             offset += count;
         }
     });
 }
 
-/// For fewer points than a vector has lanes, and for masked stores, whose masks several vectors share.
+/// For fewer points than a vector has lanes, and for masked stores, whose masks `MOST` vectors share.
 #[inline(always)]
-fn in_parts<T: Scalar, S: Isa>(rows: &[T], offset: usize, to: Strided<Cell<T>>) {
-    const MOST: usize = 4;
+fn in_parts<T: Scalar, S: Isa, const MOST: usize>(rows: &[T], offset: usize, to: Strided<Cell<T>>) {
     let (lanes, count, mut at) = (T::Wide::<S>::LANES, to.counts()[1], 0);
     let from = vectors_in::<T, T::Wide<S>>(rows, offset, count);
     while at < count {
@@ -125,7 +127,7 @@ pub(super) fn store_alternately<T: Scalar, S: Isa>(
                 None => {
                     for own in 0..2 {
                         let to = Strided::new(to[own], [1, count], [0, 2 * dim], dim);
-                        in_parts::<T, S>(rows[own], offset, to);
+                        in_parts::<T, S, 1>(rows[own], offset, to);
                     }
                 }
             }

@@ -43,6 +43,14 @@ impl<T: Copy, const N: usize> Scratch<T, N> {
         unsafe { std::slice::from_raw_parts_mut(self.items.as_mut_ptr().cast(), self.initialised) }
     }
 
+    /// The same, and the next `push` starts again.
+    #[inline(always)]
+    pub fn drain(&mut self) -> &[T] {
+        let len = std::mem::take(&mut self.initialised);
+        // SAFETY: as for `used`; the borrow keeps them from being overwritten.
+        unsafe { std::slice::from_raw_parts(self.items.as_ptr().cast(), len) }
+    }
+
     #[inline(always)]
     pub fn first_or(&mut self, len: usize, default: T) -> &mut [T] {
         let items = &mut self.items[..len];

@@ -1,8 +1,8 @@
-//! Derivatives where only some spans have very unequal weights.
+//! Derivatives where only some spans have very unequal weights, or are tiny.
 
 use crate::exact::{Fixed, Spline};
 use crate::fixtures::*;
-use bbspline::Quantity;
+use bbspline::{Knots, Options, Output, Points, Quantity, Table};
 use fastrand::Rng;
 
 const ALONG: Quantity = Quantity::Derivative(0, 1);
@@ -62,5 +62,19 @@ fn uneven_weights_suit_a_high_degree_beside_a_low_one() {
             (0..3).flat_map(|i| spline.derivative::<Fixed>([u[i], v[i]], [0; 2], false)).collect();
         let got = Loaded::<f64>::new(&spline).pairs(&u, &v, &[POSITION], DEFAULTS).remove(0);
         assert_close(&got, &expected, f64::TOLERANCE, is_high_across);
+    }
+}
+
+/// The square of such a derivative is subnormal, for some of these sizes.
+#[test]
+fn a_tiny_span_of_a_rational_curve_has_a_unit_tangent() {
+    let table = Table::new(&Knots::clamped_uniform(1, 3, 0.0, 2.0).unwrap()).unwrap();
+    for size in (500..545).map(|exponent| 1.1 / 2f64.powi(exponent)) {
+        let points = [0.0, 0.0, 3.0 * size, 4.0 * size, 1.0, 1.0];
+        let (control, mut got) =
+            (Points::new(&points, 1, 3, 2).weights(&[1.0, 2.0, 1.0]), [0.0; 2]);
+        let outputs = [Output::new(&mut got).quantity(Quantity::UnitTangent)];
+        table.eval_curves(&control, &[0.25], &outputs, &Options::new()).unwrap();
+        assert_close(&got, &[0.6, 0.8], f64::TOLERANCE, size);
     }
 }
