@@ -132,6 +132,8 @@ fn deepest_stack<T: Real + From<f32>>(degree: usize, rational: bool) -> usize {
         let listed = [bbspline::ListedCurve::new(degree, knots[0], control(1), &u[..4])];
         let dense = [bbspline::ListedCurve::new(degree, knots[0], control(1), &sorted)];
         bbspline::eval_curve_list(&dense, &[first], &options).unwrap();
+        let many = [bbspline::ListedCurve::new(degree, knots[0], control(count), &sorted)];
+        bbspline::eval_curve_list(&many, &[first, tangent], &options).unwrap();
         for outputs in [[first, tangent], [first, second.quantity(derivative(1, 0))]] {
             bbspline::eval_curve_list(&listed, &outputs, &options).unwrap();
         }

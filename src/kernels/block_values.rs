@@ -5,11 +5,13 @@
 //! wasted where a span ends, and parameters need not be sorted.
 
 use super::basis_values::room_for_polynomials;
+use super::budget::least_lines;
 use super::coefficients::{CACHE_LEN, SpanCache};
+use super::pass::ORDERS;
 use super::recurrence::on_one_span;
 use crate::bezier::bernstein;
 use crate::layout::Parameters;
-use crate::simd::{Isa, MAX_LANES, Scalar, Strided, Vector, Workspace, cells, enter};
+use crate::simd::{Isa, MAX_LANES, Scalar, Strided, Vector, Workspace, cells, enter, per_line};
 use crate::table::LayerView;
 use std::cell::Cell;
 
@@ -45,7 +47,9 @@ impl<'a, T: Scalar> BasisScratch<'a, T> {
         let has_cache = along.table.is_none()
             && degree <= Workspace::MOST_SMALL_DEGREE
             && along.is_sorted
-            && along.values.len() / along.span_count() >= T::Block::<S>::LANES * along.degree();
+            && along.values.len() / along.span_count() >= T::Block::<S>::LANES * along.degree()
+            && workspace.left::<T>()
+                >= CACHE_LEN + (1 + least_lines(degree, ORDERS)) * per_line::<T>();
         let cache = has_cache.then(|| SpanCache::new(along.degree(), workspace.take(CACHE_LEN)));
         Self { cache, polynomials: room_for_polynomials(degree, workspace) }
     }

@@ -1,10 +1,14 @@
-//! How `many_curves` divides its workspace.
+//! How much workspace the kernels for curves have, and how `many_curves` divides its own.
 
-use super::coefficients::CACHE_LEN;
 use super::pass::{FIRST_ORDER, ORDERS};
 use super::stage::stage_shape;
 use crate::limits::MAX_TERMS;
 use crate::simd::{Workspace, bits};
+
+/// The cache lines at low degrees. A few curves are reached through more frames.
+pub(super) const LINES_FOR_MANY: usize = 280;
+pub(super) const LINES_FOR_FEW: usize = 256;
+
 /// Bit `2 * order across + differenced along` for each kind of control polygon that slots need.
 #[inline]
 pub(super) fn kinds(slots: u32, base: [usize; 2]) -> u32 {
@@ -42,12 +46,15 @@ pub(crate) fn have_room(slots: u32, base: [usize; 2], degree: usize) -> bool {
     }
     let [rows, lines] = stage_shape::<f64>(slots, true, [usize::MAX / 2, degree]);
     let orders = (0..ORDERS).filter(|order| slots >> order & 0x1111 != 0).count();
-    let cache = if degree <= Workspace::MOST_SMALL_DEGREE { CACHE_LEN } else { 0 };
-    let fixed = rows * lines
-        + most_quads(degree)[0].div_ceil(2)
-        + (MOST_BASIS_ACROSS + cache).div_ceil(8)
-        + 2;
+    let needed = rows * lines + least_lines(degree, orders);
+    most_columns(slots, base, degree) > degree
+        && needed <= Workspace::lines_within(LINES_FOR_MANY, degree)
+}
+
+/// What `many_curves` cannot do without, beside its stage, for this many orders along.
+#[inline(always)]
+pub(super) fn least_lines(degree: usize, orders: usize) -> usize {
+    let polygons = most_quads(degree)[0].div_ceil(2) + MOST_BASIS_ACROSS.div_ceil(8) + 2;
     // The Bernstein polynomials, a slab of four columns, and a tile of one block.
-    let least = (1 + 2 + orders) * (degree + 1);
-    most_columns(slots, base, degree) > degree && fixed + least <= Workspace::lines_for(degree)
+    polygons + (1 + 2 + orders) * (degree + 1)
 }

@@ -9,6 +9,7 @@
 //!
 //! Cost: m (m - 1) / 2 combinations of quads for a span, then about 1.5 m a coordinate for a vector.
 
+use super::budget::LINES_FOR_FEW;
 use super::hodograph::Hodograph;
 use super::interval::{Interval, load_from};
 use super::pass::{Pass, Target, Wanted};
@@ -138,7 +139,7 @@ fn in_bernstein_form<T: Scalar, S: Isa>(task: &Task<T>, from: usize, runs: &[Spa
     let (along, reader) = (job.along, job.net.reader());
     let mut spans = [0; MOST_RUNS];
     spans.iter_mut().zip(runs).for_each(|(span, run)| *span = run.span);
-    Workspace::tight(0, &mut |workspace| {
+    Workspace::within::<LINES_FOR_FEW>(0, &mut |workspace| {
         let (mut workspace, mut segments) = (workspace, Scratch::new());
         let points = (runs[runs.len() - 1].stop - from) * task.rows.len();
         let mut stage =

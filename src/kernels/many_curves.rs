@@ -10,7 +10,7 @@
 //! Cost: m + 1 multiply-adds a coordinate for a vector, or a few more where it straddles a knot.
 
 use super::block_values::{BasisScratch, ParameterBlock};
-use super::budget::{most_columns, most_quads};
+use super::budget::{LINES_FOR_MANY, most_columns, most_quads};
 use super::pass::{ORDERS, Target};
 use super::polygons::{NetPolygons, PolygonRows, is_read_in_place};
 use super::stage::Stage;
@@ -37,7 +37,9 @@ const fn rows_at_once(registers: usize, width: usize) -> usize {
 /// Takes its tiles from `stored` if there is one.
 #[inline(never)]
 pub(crate) fn many_curves<T: Scalar, S: Isa>(task: &Task<T>, stored: Option<&StoredBasis<T>>) {
-    Workspace::with(task.job.degree(), &mut |workspace| all_tiles::<T, S>(task, stored, workspace));
+    Workspace::within::<LINES_FOR_MANY>(task.job.degree(), &mut |workspace| {
+        all_tiles::<T, S>(task, stored, workspace)
+    });
 }
 
 #[inline(always)]

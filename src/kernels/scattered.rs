@@ -9,6 +9,7 @@
 //! Cost: m + 1 multiply-adds for each vector of basis values, and one of a quad for each control point.
 
 use super::basis_values::{basis_values, room_for_polynomials};
+use super::budget::LINES_FOR_FEW;
 use super::pass::{ORDERS, Pass};
 use super::quads::QuadBatch;
 use super::spans::PlacedParameters;
@@ -108,7 +109,11 @@ impl<'a, T: Scalar> BasisAlong<'a, T> {
 #[inline(never)]
 pub(crate) fn scattered<T: Scalar, S: Isa>(task: &Task<T>, indices: Range<usize>) {
     // Curves may come by way of `few_curves`, and have only one basis to keep.
-    let with = if task.job.across.is_none() { Workspace::tight } else { Workspace::with };
+    let with = if task.job.across.is_none() {
+        Workspace::within::<LINES_FOR_FEW>
+    } else {
+        Workspace::with
+    };
     with(task.job.degree(), &mut |workspace| all_rows::<T, S>(task, indices.clone(), workspace));
 }
 

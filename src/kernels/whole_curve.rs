@@ -7,6 +7,7 @@
 //!
 //! Cost: m + 1 multiply-adds of a quad for a point.
 
+use super::budget::LINES_FOR_FEW;
 use super::hodograph::Hodograph;
 use super::quads::QuadBatch;
 use super::spans::{BATCH, PlacedParameters};
@@ -27,7 +28,7 @@ pub(super) fn try_whole_curve<T: Scalar, S: Isa>(task: &Task<T>, indices: Range<
         return false;
     }
     // A line for each polynomial, and what two parts lose by starting one.
-    let lines = Workspace::tight_lines_for(along.degree()) - terms - 2;
+    let lines = Workspace::lines_within(LINES_FOR_FEW, along.degree()) - terms - 2;
     let fits = |slots: u32| {
         let needed = (4 * terms * slots.count_ones() as usize + 1) * spans;
         // Small curves fit beside any stage.
@@ -35,7 +36,7 @@ pub(super) fn try_whole_curve<T: Scalar, S: Isa>(task: &Task<T>, indices: Range<
             || needed <= (lines - QuadBatch::lines(task, indices.len())) * per_line::<T>()
     };
     let run = |task: &Task<T>| {
-        Workspace::tight(along.degree(), &mut |workspace| {
+        Workspace::within::<LINES_FOR_FEW>(along.degree(), &mut |workspace| {
             let indices = indices.clone();
             enter!(
                 S,

@@ -18,35 +18,31 @@ impl<'a> Workspace<'a> {
     /// Low degrees get less, so that they fit an engine's fibre.
     pub const MOST_SMALL_DEGREE: usize = 15;
     const SMALL_LINES: usize = 304;
-    /// For kernels that keep much else on the stack.
-    const TIGHT_LINES: usize = 256;
     const LARGE_LINES: usize = 704;
 
     /// How many cache lines `with` gives a degree.
     #[inline]
     pub fn lines_for(degree: usize) -> usize {
-        if degree <= Self::MOST_SMALL_DEGREE { Self::SMALL_LINES } else { Self::LARGE_LINES }
+        Self::lines_within(Self::SMALL_LINES, degree)
     }
 
     #[inline]
     pub fn with(degree: usize, work: &mut dyn FnMut(Workspace)) {
+        Self::within::<{ Workspace::SMALL_LINES }>(degree, work);
+    }
+
+    /// The same for `within`.
+    #[inline]
+    pub fn lines_within(small: usize, degree: usize) -> usize {
+        if degree <= Self::MOST_SMALL_DEGREE { small } else { Self::LARGE_LINES }
+    }
+
+    /// Gives low degrees only `SMALL` lines, for a kernel that keeps much else on the stack.
+    #[inline]
+    pub fn within<const SMALL: usize>(degree: usize, work: &mut dyn FnMut(Workspace)) {
         match degree <= Self::MOST_SMALL_DEGREE {
-            true => Self::of_lines::<{ Workspace::SMALL_LINES }>(work),
+            true => Self::of_lines::<SMALL>(work),
             false => Self::of_lines::<{ Workspace::LARGE_LINES }>(work),
-        }
-    }
-
-    /// As `lines_for`, and `with`, for `TIGHT_LINES`.
-    #[inline]
-    pub fn tight_lines_for(degree: usize) -> usize {
-        if degree <= Self::MOST_SMALL_DEGREE { Self::TIGHT_LINES } else { Self::LARGE_LINES }
-    }
-
-    #[inline]
-    pub fn tight(degree: usize, work: &mut dyn FnMut(Workspace)) {
-        match degree <= Self::MOST_SMALL_DEGREE {
-            true => Self::of_lines::<{ Workspace::TIGHT_LINES }>(work),
-            false => Self::with(degree, work),
         }
     }
 
