@@ -19,7 +19,7 @@ use super::task::{BEYOND_CACHE, Task};
 use super::tile::{Tile, Tiler, Tiling};
 use crate::simd::{
     Isa, MAX_LANES, Scalar, Scratch, Strided, Vector, Workspace, bits, cells, enter, low_bits,
-    rank, store_packed, with_width,
+    per_line, rank, store_packed, with_width,
 };
 use std::cell::Cell;
 use std::ops::Range;
@@ -58,11 +58,13 @@ fn all_tiles<'a, T: Scalar, S: Isa>(
             || target.stride != job.net.dim
             || count < T::Block::<S>::LANES
     });
-    let (points, mut segments, mut workspace) =
-        (count.saturating_mul(job.rows), Scratch::new(), workspace);
+    let points = count.saturating_mul(job.rows).min(most_staged(task));
+    let (mut segments, mut workspace) = (Scratch::new(), workspace);
     let mut stage = Stage::new(task, staged, points, &mut segments, &mut workspace);
     let mut scratch = BasisScratch::new::<S>(job.along, job.degree(), &mut workspace);
-    let mut polygons = NetPolygons::new(task, columns, step, &mut workspace);
+    let is_scattered = stored.is_none() && !job.along.is_sorted;
+    let window = if is_scattered { columns } else { job.along.degree() + 1 };
+    let mut polygons = NetPolygons::new(task, [columns, window], step, &mut workspace);
     let reader = job.net.reader();
     let mut apply = |tile: &Tile<T>, scratch: &mut BasisScratch<T>| {
         let mut rows = task.rows.clone();
@@ -101,6 +103,17 @@ fn all_tiles<'a, T: Scalar, S: Isa>(
         }
     }
     stage.flush::<S>();
+}
+
+/// The most points to stage. Above degree 5 a surface's slab is large, and its tile needs the room more.
+#[inline(always)]
+fn most_staged<T: Scalar>(task: &Task<T>) -> usize {
+    match task.job.across.is_some()
+        && (6..=Workspace::MOST_SMALL_DEGREE).contains(&task.job.degree())
+    {
+        true => 10 / task.pass.slots.count_ones().max(1) as usize * per_line::<T>(),
+        false => usize::MAX,
+    }
 }
 
 /// Dense, sorted parameters fill a tile with few columns, which leaves it more of the workspace.

@@ -62,12 +62,13 @@ pub(super) struct NetPolygons<'a, T> {
 }
 
 impl<'a, T: Scalar> NetPolygons<'a, T> {
-    /// For tiles of at most `columns`. What it takes does not depend on the task's rows, so that
-    /// tiles are cut at the same places for any number of threads.
+    /// For tiles of at most `columns`. It tries to leave room for a block of `window` functions. What it
+    /// takes does not depend on the task's rows, so that tiles are cut at the same places for any
+    /// number of threads.
     #[inline(never)]
     pub fn new(
         task: &'a Task<'a, T>,
-        columns: usize,
+        [columns, window]: [usize; 2],
         step: usize,
         workspace: &mut Workspace<'a>,
     ) -> Self {
@@ -82,12 +83,15 @@ impl<'a, T: Scalar> NetPolygons<'a, T> {
         let quads = workspace.take(4 * quads);
         let basis = workspace.take(basis.min(MOST_BASIS_ACROSS * per_double));
         let is_in_place = is_read_in_place(job);
-        let least_tile =
-            task.pass.orders(1).count_ones() as usize * (job.along.degree() + 1) * per_line::<T>();
+        let orders = task.pass.orders(1).count_ones() as usize;
+        let beside =
+            |window: usize| workspace.left::<T>().saturating_sub(orders * window * per_line::<T>());
+        // A narrow slab is only filled more often, but a narrow window leaves each point a tile of its own.
+        let room = beside(window).max(2 * terms * per_line::<T>());
         let slab = match terms {
             0 if kinds == 2 => quads.len(),
             _ if is_in_place => 0,
-            _ => (4 * most_slab.min(terms * columns)).min(workspace.left::<T>() - least_tile),
+            _ => (4 * most_slab.min(terms * columns)).min(room).min(beside(job.along.degree() + 1)),
         };
         Self {
             task,
