@@ -105,13 +105,13 @@ fn all_tiles<'a, T: Scalar, S: Isa>(
     stage.flush::<S>();
 }
 
-/// The most points to stage. Above degree 5 a surface's slab is large, and its tile needs the room more.
+/// The most points to stage. Where a surface's slab and basis are large, its tile needs the room more.
 #[inline(always)]
 fn most_staged<T: Scalar>(task: &Task<T>) -> usize {
-    match task.job.across.is_some()
-        && (6..=Workspace::MOST_SMALL_DEGREE).contains(&task.job.degree())
-    {
-        true => 10 / task.pass.slots.count_ones().max(1) as usize * per_line::<T>(),
+    let slots = task.pass.slots.count_ones().max(1) as usize;
+    let crowded = if slots > 3 { 4 } else { 6 }..=Workspace::MOST_SMALL_DEGREE;
+    match task.job.across.is_some() && crowded.contains(&task.job.degree()) {
+        true => 10 / slots * per_line::<T>(),
         false => usize::MAX,
     }
 }
