@@ -91,7 +91,8 @@ fn all_rows<'a, T: Scalar, S: Isa>(
                 let terms = along.shape(pass.order(slot, 1))[1];
                 let own = &beziers[rank(pass.slots, slot) * per_slot..];
                 let polygons = Strided::new(own, [1, spans], [0, terms], terms);
-                BezierSums { polygons, located: &located }.run::<S>(polynomials, quads);
+                // The sums are of quads, so wider vectors would add only code.
+                BezierSums { polygons, located: &located }.run::<S::ForQuads>(polynomials, quads);
             });
             at += count;
         }
